@@ -1,0 +1,109 @@
+import { index, integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import type { StoredFile } from "../../src/index.ts";
+
+export interface Link {
+  type: string;
+  url: string;
+  title?: string;
+}
+
+const identity = {
+  id: integer().primaryKey({ autoIncrement: true }),
+  guid: text()
+    .notNull()
+    .$defaultFn(() => crypto.randomUUID()),
+};
+const stamps = { created_at: text().notNull(), updated_at: text().notNull() };
+
+/** Holds one row, which a migration inserts. */
+export const conference = sqliteTable("conference", {
+  ...identity,
+  title: text(),
+  acronym: text(),
+  url: text(),
+  /** Null until it is set or imported; times are then read as UTC. */
+  timezone: text(),
+  day_change: text().notNull().default("04:00"),
+  ratings_open: integer({ mode: "boolean" }).notNull().default(false),
+  ...stamps,
+});
+
+export const speakers = sqliteTable("speakers", {
+  ...identity,
+  name: text().notNull(),
+  title: text(),
+  company: text(),
+  url_company: text(),
+  twitter: text(),
+  bio: text(),
+  status: text({ enum: ["confirmed", "draft"] })
+    .notNull()
+    .default("confirmed"),
+  /** Made inside a draft talk, and published with it. */
+  awaits_talk: integer({ mode: "boolean" }).notNull().default(false),
+  links: text({ mode: "json" }).$type<Link[]>().notNull().default([]),
+  contact: text({ mode: "json" }).$type<{ email?: string; phone?: string }>(),
+  photo: text({ mode: "json" }).$type<StoredFile>(),
+  ...stamps,
+});
+
+export const rooms = sqliteTable("rooms", {
+  ...identity,
+  name: text().notNull().unique(),
+  capacity: integer(),
+  description: text(),
+  ...stamps,
+});
+
+export const talks = sqliteTable(
+  "talks",
+  {
+    ...identity,
+    title: text().notNull(),
+    subtitle: text(),
+    abstract: text(),
+    description: text(),
+    track: text(),
+    language: text(),
+    format: text(),
+    day: text(),
+    start_time: text(),
+    end_time: text(),
+    starts_at: text(),
+    ends_at: text(),
+    duration: integer(),
+    status: text({ enum: ["confirmed", "draft", "cancelled"] })
+      .notNull()
+      .default("confirmed"),
+    links: text({ mode: "json" }).$type<Link[]>().notNull().default([]),
+    type: text({ enum: ["talk", "workshop", "panel", "break"] })
+      .notNull()
+      .default("talk"),
+    details: text({ mode: "json" }).$type<Record<string, unknown>>(),
+    room_id: integer().references(() => rooms.id),
+    ...stamps,
+  },
+  (table) => [
+    // Counting the public talks then reads an index, not every abstract.
+    index("talks_status").on(table.status),
+    index("talks_day").on(table.day, table.status),
+    index("talks_room").on(table.room_id, table.day),
+  ],
+);
+
+export const talksSpeakers = sqliteTable(
+  "talks_speakers",
+  {
+    talk_id: integer()
+      .notNull()
+      .references(() => talks.id, { onDelete: "cascade" }),
+    speaker_id: integer()
+      .notNull()
+      .references(() => speakers.id, { onDelete: "cascade" }),
+    position: integer().notNull().default(0),
+  },
+  (table) => [
+    primaryKey({ columns: [table.talk_id, table.speaker_id] }),
+    index("talks_speakers_speaker").on(table.speaker_id),
+  ],
+);

@@ -1,0 +1,63 @@
+import type { GenericSchema } from "valibot";
+import type { Caller } from "./access.ts";
+import type { Context } from "./context.ts";
+
+export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+
+/** One method of an action. */
+export interface Operation<Input = undefined> {
+  summary: string;
+  access: (caller: Caller) => boolean;
+  /** The scope that a narrowed token needs: by default `read` for GET, else `write`. Null: none. */
+  scope?: string | null;
+  /** The schema of a JSON or form body. Without one, the body is the handler's to read. */
+  input?: GenericSchema<unknown, Input>;
+  /** The media types of a body that the handler reads itself, for the descriptions. */
+  consumes?: readonly string[];
+  /** The schema of the reply, for the descriptions. */
+  output?: GenericSchema;
+  /** The reply's media types, preferred first. `application/json` unless given. */
+  produces?: readonly string[];
+  /** Query parameters and what each means. A strict version refuses others; "any" takes all. */
+  parameters?: Record<string, string> | "any";
+  /** A resource whose filters the query string may hold too. */
+  filters?: string;
+  /** Set when a guest's reply depends on nothing but the URL and public resources. */
+  cache?: boolean;
+  /** Gives a `Response`, a text in the negotiated type, a value for JSON, or nothing for a 204. */
+  handle(context: Context, input: Input): unknown;
+}
+
+export interface ActionOptions<Post, Put, Patch> {
+  /** Its link relation, and its name in the descriptions. */
+  name: string;
+  /** `/<name>` unless given. May hold `:parameters`. */
+  path?: string;
+  description?: string;
+  /** False keeps it out of the entry point and the descriptions, as suits a page's assets. */
+  listed?: boolean;
+  /** False leaves `Authorization` to the handler, and makes every caller a guest. */
+  authenticate?: boolean;
+  get?: Operation;
+  post?: Operation<Post>;
+  put?: Operation<Put>;
+  patch?: Operation<Patch>;
+  delete?: Operation;
+}
+
+export interface Action extends ActionOptions<unknown, unknown, unknown> {
+  kind: "action";
+  path: string;
+}
+
+/**
+ * Declares an RPC service.
+ *
+ * @example
+ * action({ name: "ping", get: { summary: "Say hello", access: anyone, handle: () => ({ ok: true }) } })
+ */
+export function action<Post = undefined, Put = undefined, Patch = undefined>(
+  options: ActionOptions<Post, Put, Patch>,
+): Action {
+  return { kind: "action", path: `/${options.name}`, ...options };
+}

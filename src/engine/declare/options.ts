@@ -1,0 +1,47 @@
+import type { FileStore } from "../files/file-store.ts";
+import type { Database } from "../store/database.ts";
+import type { MigrationSets } from "../store/migrate.ts";
+import type { Api } from "./api.ts";
+
+export interface CorsOptions {
+  /** `*` allows any origin, without credentials. A list is echoed, with credentials. */
+  origins?: "*" | readonly string[];
+  methods?: readonly string[];
+  /** Request headers to allow; whichever the preflight asks for unless given. */
+  headers?: readonly string[];
+  /** Reply headers to expose besides the engine's own. */
+  exposedHeaders?: readonly string[];
+  /** Seconds for which a preflight holds. */
+  maxAge?: number;
+}
+
+/** One request, for a log. It holds no query string, header or body, so no secret. */
+export interface LogEntry {
+  method: string;
+  path: string;
+  status: number;
+  milliseconds: number;
+  /** The cause of a 5xx. */
+  error?: unknown;
+}
+
+export interface AppOptions {
+  apis: readonly Api[];
+  database: Database;
+  /** Needed by file fields. */
+  files?: FileStore;
+  /** Applied before the first request is answered. */
+  migrations?: MigrationSets;
+  /** Runs once after the migrations, and again at the next request if it throws. */
+  setup?(database: Database): Promise<void>;
+  /** What links start with; the request's origin unless given. */
+  publicUrl?: string;
+  /** Believe `X-Forwarded-For`, `-Proto` and `-Host`. */
+  trustProxy?: boolean;
+  /** The peer's address. `env` is the second argument that the runtime gives to `fetch`. */
+  address?(request: Request, env: unknown): string | undefined;
+  cors?: CorsOptions;
+  /** False turns off the cache of guests' replies. */
+  cache?: boolean;
+  log?(entry: LogEntry): void;
+}

@@ -1,0 +1,16 @@
+export { type App, createApp } from "./engine/app.ts";
+export { anyone, authenticated, type Caller, type Rule, role } from "./engine/declare/access.ts";
+export { type Action, action } from "./engine/declare/action.ts";
+export { type Api, api } from "./engine/declare/api.ts";
+export type { Context, Entry, Warning } from "./engine/declare/context.ts";
+export type { AppOptions, LogEntry } from "./engine/declare/options.ts";
+export { belongsTo, hasMany, manyToMany } from "./engine/declare/relations.ts";
+export { type Resource, resource, type Write } from "./engine/declare/resource.ts";
+export type { Scheme } from "./engine/declare/scheme.ts";
+export type { ByteRange, FileStore, StoredFile } from "./engine/files/file-store.ts";
+export { Problem } from "./engine/http/problem.ts";
+export type { Database, Row, SqlValue, Statement } from "./engine/store/database.ts";
+export { guard, retrying } from "./engine/store/guard.ts";
+export type { Migration } from "./engine/store/migrate.ts";
+export { rows, statement } from "./engine/store/statement.ts";
+export { check } from "./engine/validation/check.ts";
