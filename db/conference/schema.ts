@@ -107,3 +107,44 @@ export const talksSpeakers = sqliteTable(
     index("talks_speakers_speaker").on(table.speaker_id),
   ],
 );
+
+/** Where each imported record came from, and what the file said of it last. */
+export const imported = sqliteTable(
+  "imported",
+  {
+    kind: text({ enum: ["conference", "talk", "speaker", "room"] }).notNull(),
+    record_id: integer().notNull(),
+    source: text().notNull(),
+    /** The record's key in the file, and its fields, of which the long ones are digests. */
+    memory: text({ mode: "json" }).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.source, table.kind, table.record_id] })],
+);
+
+export const attachments = sqliteTable(
+  "attachments",
+  {
+    ...identity,
+    talk_id: integer()
+      .notNull()
+      .references(() => talks.id, { onDelete: "cascade" }),
+    title: text(),
+    file: text({ mode: "json" }).$type<StoredFile>().notNull(),
+    ...stamps,
+  },
+  (table) => [index("attachments_talk").on(table.talk_id)],
+);
+
+export const ratings = sqliteTable(
+  "ratings",
+  {
+    ...identity,
+    talk_id: integer()
+      .notNull()
+      .references(() => talks.id, { onDelete: "cascade" }),
+    score: integer().notNull(),
+    comment: text(),
+    ...stamps,
+  },
+  (table) => [index("ratings_talk").on(table.talk_id)],
+);

@@ -18,6 +18,8 @@ export interface Operation<Input = undefined> {
   output?: GenericSchema;
   /** The reply's media types, preferred first. `application/json` unless given. */
   produces?: readonly string[];
+  /** Headers for each reply that is not a `Response` of the handler's own. */
+  headers?: Record<string, string>;
   /** Query parameters and what each means. A strict version refuses others; "any" takes all. */
   parameters?: Record<string, string> | "any";
   /** A resource whose filters the query string may hold too. */

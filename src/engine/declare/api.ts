@@ -1,3 +1,4 @@
+import type { Database } from "../store/database.ts";
 import type { Action } from "./action.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
@@ -14,11 +15,18 @@ export interface Api {
   description?: string;
   /** A prefix for all its routes, to tell several APIs of one app apart. */
   path: string;
+  /** The path of a page to which a browser is sent from the entry point. */
+  home?: string;
   /** The lowest is the default. */
   versions: Record<number, { style?: Style }>;
   services: readonly (Resource | Action)[];
   /** The schemes that it accepts, tried in order. */
   schemes: readonly Scheme[];
+  /**
+   * Another database for its resources, whose schema the engine never changes. They then go
+   * without file fields, `/changes` and the cache, and `q` scans.
+   */
+  database?: Database;
 }
 
 /** @example api({ name: "library", services: [book, author], schemes: [bearer] }) */

@@ -17,6 +17,8 @@ export interface CorsOptions {
 
 /** One request, for a log. It holds no query string, header or body, so no secret. */
 export interface LogEntry {
+  /** Also in the reply, as `X-Request-Id`. */
+  id: string;
   method: string;
   path: string;
   status: number;

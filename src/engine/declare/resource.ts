@@ -16,8 +16,8 @@ export interface FieldOptions {
   write?: Rule;
   /** PUT leaves it as it is when it is omitted. */
   keep?: boolean;
-  /** It holds RFC 3339 text, to be filtered and sorted as a moment in time. */
-  instant?: boolean;
+  /** For filters and sorts: its text is `YYYY-MM-DD`, `HH:MM` or an RFC 3339 moment. */
+  holds?: "date" | "time" | "instant";
 }
 
 export interface FileOptions {
@@ -44,6 +44,8 @@ export interface Write<Row = Fields> {
   also(...statements: Statement[]): void;
   /** Adds a fault to the 422 reply, and so stops the write. */
   fault(field: string, key: string, message: string): void;
+  /** Adds a warning to the reply. */
+  warn(field: string, message: string): void;
   /** Members to show in this reply alone, such as a new secret. */
   reveal: Fields;
 }
@@ -67,6 +69,8 @@ export interface ResourceRules {
 export interface ResourceOptions<Row = Fields> extends ResourceRules {
   /** Its path and link relation. */
   name: string;
+  /** Its path without the leading slash, where that is not the name. */
+  path?: string;
   /** A collection's key in a strict version; the name and an "s" unless given. */
   plural?: string;
   description?: string;
@@ -83,15 +87,15 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
   search?: readonly string[];
   /**
    * A missing rule denies, and its methods are not routed. A condition in `create` is tested on
-   * the new row, or on the parent of a resource that is `under` one.
+   * the new row. A resource that is `under` another may use its parent's columns too.
    */
   access: Partial<Record<"read" | "create" | "update" | "delete", Rule>>;
   /** The scope that a narrowed token needs here, in place of `read` and `write`. */
   scope?: string;
+  /** False refuses a list in a POST or PATCH, as suits records that are costly or rate limited. */
+  lists?: boolean;
   /** Turns on replacing or deleting a whole collection. */
   collectionMethods?: readonly ("PUT" | "DELETE")[];
-  /** False when a guest's read rule depends on the time, or on tables that guests cannot read. */
-  cache?: boolean;
   /** Each version's differences from the one before. */
   versions?: Record<number, ResourceRules>;
   /** Runs for each record before anything is stored, and again if the write is retried. */

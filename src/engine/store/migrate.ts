@@ -1,9 +1,9 @@
 import { sql } from "drizzle-orm";
 import { Problem } from "../http/problem.ts";
-import type { Database, Statement } from "./database.ts";
+import type { Database } from "./database.ts";
 import { dropDerived, ENGINE_TABLES } from "./derived.ts";
 import { guard, retrying } from "./guard.ts";
-import { rows, statement } from "./statement.ts";
+import { raw, rows, statement } from "./statement.ts";
 
 export interface Migration {
   name: string;
@@ -12,8 +12,6 @@ export interface Migration {
 
 /** Lists of migrations in order, each under the name of the schema that it builds. */
 export type MigrationSets = Record<string, readonly Migration[]>;
-
-export const raw = (text: string): Statement => ({ sql: text, params: [] });
 
 async function applied(database: Database): Promise<{ schema: string; name: string }[]> {
   const found = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_migrations'`);

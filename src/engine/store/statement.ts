@@ -65,14 +65,11 @@ export function inline(query: SQLWrapper): string {
  *
  * @example const [note] = await rows<{ text: string }>(database, sql`select text from ${notes}`);
  */
-export async function rows<T = Row>(
-  database: Database,
-  query: SQLWrapper,
-  values?: Values,
-): Promise<T[]> {
+export async function rows<T = Row>(database: Database, query: SQLWrapper, values?: Values): Promise<T[]> {
   const [result] = await database.read([statement(query, values)]);
   return result as T[];
 }
 
-export const list = (parts: SQLWrapper[], separator = ", "): SQL =>
-  sql.join(parts, sql.raw(separator));
+export const list = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
+
+export const raw = (text: string): Statement => ({ sql: text, params: [] });

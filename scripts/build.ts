@@ -1,0 +1,14 @@
+// Compiles the CLI into one executable: dist/hallway, or the path that is given.
+export {};
+
+const outfile = process.argv[2] ?? "dist/hallway";
+await Bun.build({
+  entrypoints: ["src/main.ts"],
+  compile: { outfile, autoloadBunfig: false },
+  format: "esm",
+  splitting: true,
+  bytecode: true,
+  // Names are kept so that a stack in the log can be read.
+  minify: { whitespace: true, syntax: true },
+});
+console.log(`Wrote ${outfile}`);

@@ -1,0 +1,38 @@
+export interface Flag {
+  /** What the flag takes, for the help. Without it, the flag is a switch. */
+  value?: string;
+  multiple?: boolean;
+  help: string;
+}
+
+export type Flags = Record<string, string | boolean | string[] | undefined>;
+
+export interface Command {
+  /** The arguments, as the help shows them. */
+  usage: string;
+  /** The fewest and the most of them. */
+  arity: [number, number];
+  about?: string;
+  flags: Record<string, Flag>;
+  run(flags: Flags, ...positionals: string[]): Promise<void>;
+}
+
+/** The command line is wrong: exit code 2. */
+export class Misuse extends Error {}
+
+export const DATA_FLAG = { data: { value: "DIR", help: "The data folder (HALLWAY_DATA, or ./data)" } };
+
+export const text = (flag: Flags[string]): string | undefined =>
+  typeof flag === "string" ? flag : undefined;
+
+/** Text from a file or a database, with nothing that a terminal would act on. */
+export const printable = (value: unknown): string =>
+  String(value).replace(/[\p{Cc}\p{Bidi_Control}]+/gu, " ");
+
+/** Rows of cells as aligned lines. */
+export function columns(rows: string[][]): string {
+  const widths = rows[0]?.map((_, index) => Math.max(...rows.map((row) => row[index]?.length ?? 0))) ?? [];
+  return rows
+    .map((row) => `  ${row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join("  ")}`.trimEnd())
+    .join("\n");
+}

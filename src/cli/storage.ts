@@ -1,0 +1,94 @@
+import { mkdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { conferenceApp, type Platform } from "../app.ts";
+import { IMPORT_BYTES } from "../conference/import/options.ts";
+import { withGuards } from "../engine/store/failures.ts";
+import type { App, Database, FileStore } from "../index.ts";
+import { disk } from "../platform/bun/disk.ts";
+import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
+import { libsql } from "../platform/libsql.ts";
+import { readSettings, SettingError, type Settings } from "../settings.ts";
+import { type Flags, text } from "./command.ts";
+
+export interface Storage {
+  folder: string;
+  database: Database;
+  files: FileStore;
+  close(): void;
+}
+
+/** The environment's settings, with the flags that stand for some of them. */
+export function settingsOf({ data, port, host }: Flags): Settings {
+  const { env } = process;
+  return readSettings({
+    ...env,
+    HALLWAY_DATA: text(data) ?? env.HALLWAY_DATA,
+    PORT: text(port) ?? env.PORT,
+    HALLWAY_HOST: text(host) ?? env.HALLWAY_HOST,
+  });
+}
+
+async function openLibsql(url: string, authToken: string | undefined): Promise<ClosableDatabase> {
+  const local = url.startsWith("file:");
+  if (local && Bun.isStandaloneExecutable) {
+    throw new SettingError(
+      "HALLWAY_DATABASE_URL cannot be a file: URL in the executable. Leave it unset, and give --data",
+    );
+  }
+  // The name is a variable so that the native part, which an executable cannot carry, is not bundled.
+  const native = ["@libsql", "client"].join("/");
+  const { createClient }: typeof import("@libsql/client/web") = local
+    ? await import(native)
+    : await import("@libsql/client/web");
+  const client = createClient({ url, authToken });
+  if (local) await client.execute("pragma journal_mode = wal");
+  return { ...libsql(client), close: () => client.close() };
+}
+
+export async function openStorage(settings: Settings): Promise<Storage> {
+  const { HALLWAY_DATABASE_URL: url, HALLWAY_DATABASE_TOKEN: token } = settings;
+  const folder = resolve(settings.HALLWAY_DATA);
+  let database: ClosableDatabase | undefined;
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    if (!url) database = sqlite(join(folder, "hallway.db"));
+  } catch (error) {
+    throw new SettingError(`HALLWAY_DATA: cannot use ${folder} (${(error as Error).message})`);
+  }
+  const opened = database ?? (await openLibsql(url as string, token));
+  return {
+    folder,
+    database: withGuards(opened),
+    files: disk(join(folder, "files")),
+    close: () => opened.close(),
+  };
+}
+
+/** The conference, migrated and ready, on its storage. */
+export async function openConference(
+  storage: Storage,
+  settings: Settings,
+  more: Partial<Platform> = {},
+): Promise<App> {
+  const app = conferenceApp(
+    { database: storage.database, files: storage.files, importBytes: IMPORT_BYTES, ...more },
+    settings,
+  );
+  await app.ready();
+  return app;
+}
+
+/** Runs a command's work on the conference's data, and closes it. */
+export async function withConference<T>(
+  flags: Flags,
+  work: (storage: Storage, settings: Settings) => Promise<T>,
+): Promise<T> {
+  const settings = settingsOf(flags);
+  const storage = await openStorage(settings);
+  try {
+    await openConference(storage, settings);
+    return await work(storage, settings);
+  } finally {
+    storage.close();
+  }
+}

@@ -1,0 +1,83 @@
+import * as v from "valibot";
+import { check } from "../index.ts";
+import { isDay, isZone, readClock } from "./time.ts";
+
+export const SHORT = 300;
+export const LONG = 50_000;
+export const MAX_URL = 2048;
+export const MAX_LINKS = 100;
+
+type Text = v.GenericSchema<string>;
+
+export const isWebUrl = (text: string): boolean =>
+  /^https?:\/\/[^\s/\p{Cc}][^\s\p{Cc}]*$/iu.test(text) && URL.canParse(text);
+
+/** An emoji is two UTF-16 units, but one character. */
+export const lengthOf = (text: string): number =>
+  text.length - (text.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
+
+function atMost(limit: number): v.MaxLengthAction<string, number, undefined> {
+  const action = v.maxLength<string, number>(limit);
+  const run = action["~run"].bind(action);
+  return {
+    ...action,
+    "~run": (dataset, config) =>
+      dataset.typed && lengthOf(dataset.value) <= limit ? dataset : run(dataset, config),
+  };
+}
+
+/** Some SQLite drivers, and its own text functions, take it for the end of the text. */
+const noNul = check("regexNotMatch", (text: string) => !text.includes("\0"), "Must not hold a NUL character");
+
+export const line = v.pipe(v.string(), atMost(SHORT), noNul);
+export const prose = v.pipe(v.string(), atMost(LONG), noNul);
+
+/** A line that must be given, with the message for when it is not. */
+export const needed = (message: string, example: string): Text =>
+  v.pipe(
+    v.string((issue) => (issue.input === undefined ? message : "Must be text")),
+    atMost(SHORT),
+    noNul,
+    v.examples([example]),
+  );
+
+export const webUrl = v.pipe(
+  v.string(),
+  v.maxLength(MAX_URL),
+  check("notUri", isWebUrl, "Must be an http or https URL"),
+  v.examples(["https://example.org/"]),
+);
+
+export const links = v.optional(
+  v.pipe(v.array(v.object({ type: line, url: webUrl, title: v.optional(line) })), v.maxLength(MAX_LINKS)),
+  [],
+);
+
+const DAY_FORM = /^\d{4}-\d\d-\d\d$/;
+const DAY_MESSAGE = "The day must be in the format YYYY-MM-DD";
+
+export const day = v.pipe(
+  v.string(),
+  check("dateInvalidDate", (text: string) => DAY_FORM.test(text), DAY_MESSAGE),
+  check("dateFalseFormat", (text: string) => !DAY_FORM.test(text) || isDay(text), DAY_MESSAGE),
+  v.examples(["2027-05-14"]),
+);
+
+export const clock = v.pipe(
+  v.string(),
+  check(
+    "dateInvalidDate",
+    (text: string) => readClock(text) !== undefined,
+    "The time must be in the format HH:MM",
+  ),
+  v.examples(["09:30"]),
+  v.transform((text) => readClock(text) as string),
+);
+
+export const zone = v.pipe(
+  v.string(),
+  check("notInArray", isZone, "Must be a time zone such as Europe/Brussels, or an offset such as +01:00"),
+  v.examples(["Europe/Brussels"]),
+);
+
+export const positive = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(1_000_000_000));

@@ -1,0 +1,92 @@
+import { createHash } from "node:crypto";
+import type { Incoming, IncomingTalk } from "./records.ts";
+
+/** What a file said of a record: each value as JSON, or a digest of that where it is long. */
+export type Memory = Record<string, string>;
+
+export function mark(value: unknown): string {
+  const text = JSON.stringify(value ?? null);
+  return text.length <= 40 ? text : createHash("sha1").update(text).digest("base64url").slice(0, 16);
+}
+
+const NOTHING = mark(null);
+const marks = (values: Record<string, unknown>): Memory =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, mark(value)]));
+
+/** The key is kept as a digest, since some files make a person's from their e-mail address. */
+export const memoryOf = ({ key, values }: Incoming): Memory => ({
+  ...marks(values),
+  key: mark(key?.padEnd(40)),
+});
+
+export function talkMemory(talk: IncomingTalk): Memory {
+  const { day, start_time } = talk.times;
+  const names = talk.speakers.map(({ values }) => values.name);
+  const [start, room] = [day || start_time ? [day, start_time] : null, talk.room?.values.name];
+  return {
+    ...memoryOf(talk),
+    ...marks({ start, said: talk.said, room, names: names.length > 0 ? names : null }),
+    listed: names.map(mark).join("\n"),
+  };
+}
+
+/** The members that must be alike in one round of matching. One that ends in `?` may be empty. */
+export interface Round {
+  by: string[];
+  /** Only where the file gives the record no key. */
+  keyless?: boolean;
+  /** Only where no other record of either file is alike. */
+  sole?: boolean;
+}
+
+/** From sure to likely. Keys repeat and shift in real files, so a key alone comes late. */
+export const TALK_ROUNDS: Round[] = [
+  { by: ["key?", "title", "start?", "room?"] },
+  { by: ["key", "title", "start"] },
+  { by: ["key", "title", "room"] },
+  { by: ["key", "title"] },
+  { by: ["title", "start", "room?"] },
+  { by: ["title", "names"], sole: true },
+  { by: ["key", "start", "room?"] },
+  { by: ["key"] },
+  { by: ["title", "start"], keyless: true },
+  { by: ["title", "names?", "room?"], keyless: true },
+  { by: ["title"], keyless: true },
+  { by: ["abstract", "names?"], keyless: true, sole: true },
+  { by: ["start", "room?", "names?"], keyless: true },
+];
+export const SPEAKER_ROUNDS: Round[] = [
+  { by: ["key?", "name"] },
+  { by: ["name"] },
+  { by: ["key"], sole: true },
+];
+export const ROOM_ROUNDS: Round[] = [{ by: ["name"] }];
+
+/** Pairs each record of this file with one of the last, each at most once, and repeats in order. */
+export function match<Old extends { memory: Memory }>(
+  fresh: Memory[],
+  old: Old[],
+  rounds: Round[],
+): (Old | undefined)[] {
+  const pairs = new Array<Old | undefined>(fresh.length).fill(undefined);
+  const free = new Set(old);
+  for (const { by, keyless, sole } of rounds) {
+    if (free.size === 0) break;
+    const parts = by.map((name) => ({ name: name.replace("?", ""), needed: !name.endsWith("?") }));
+    const label = (memory: Memory): string | undefined =>
+      parts.some(({ name, needed }) => needed && (memory[name] ?? NOTHING) === NOTHING)
+        ? undefined
+        : parts.map(({ name }) => memory[name]).join("\n");
+    const waiting = Map.groupBy(sole ? old : free, ({ memory }) => label(memory));
+    const rivals = sole ? Map.groupBy(fresh, label) : undefined;
+    for (const group of waiting.values()) group.reverse();
+    fresh.forEach((memory, index) => {
+      const key = pairs[index] || (keyless && memory.key !== NOTHING) ? undefined : label(memory);
+      const group = key === undefined ? undefined : waiting.get(key);
+      if (rivals && (group?.length !== 1 || rivals.get(key)?.length !== 1)) return;
+      const found = group?.pop();
+      if (found && free.delete(found)) pairs[index] = found;
+    });
+  }
+  return pairs;
+}

@@ -1,0 +1,119 @@
+import type { Link } from "../../../db/conference/schema.ts";
+import { Problem, type Warning } from "../../index.ts";
+
+/** A time as a file gives it. With no `zone` it is the wall clock of the file's or the conference's. */
+export interface When {
+  day?: string;
+  clock?: string;
+  /** A zone's name or an offset. */
+  zone?: string;
+}
+
+export interface PersonIn {
+  /** The file's own id, which may be shared or absent. */
+  key?: string;
+  name: string;
+  title?: string;
+  company?: string;
+  twitter?: string;
+  bio?: string;
+  links?: Partial<Link>[];
+}
+
+export interface RoomIn {
+  name: string;
+  capacity?: number;
+  description?: string;
+}
+
+export interface TalkIn {
+  /** How a person would find it in the file, such as "event 4412" or "row 7". */
+  where: string;
+  key?: string;
+  guid?: string;
+  title?: string;
+  subtitle?: string;
+  abstract?: string;
+  description?: string;
+  track?: string;
+  language?: string;
+  format?: string;
+  type?: "talk" | "workshop" | "break" | "panel";
+  details?: Record<string, unknown>;
+  status?: "confirmed" | "draft" | "cancelled";
+  start?: When;
+  end?: When;
+  minutes?: number;
+  room?: string;
+  speakers: PersonIn[];
+  links?: Partial<Link>[];
+}
+
+/** What every reader gives, and the merge step takes. Nothing in it has been checked yet. */
+export interface Programme {
+  format: string;
+  conference: { title?: string; acronym?: string; url?: string; timezone?: string; day_change?: string };
+  /** What tells this conference from others of the same format, if not its acronym or title. */
+  identity?: string;
+  /** What relative links are relative to. */
+  base?: string;
+  /** Set when namesakes with different keys are surely different people. */
+  exactKeys?: boolean;
+  talks: TalkIn[];
+  /** Rooms and people that the file lists apart from its talks. */
+  rooms?: RoomIn[];
+  speakers?: PersonIn[];
+  /** For a sheet: the column that each field was read from. */
+  columns?: Record<string, string>;
+}
+
+export interface ImportOptions {
+  timezone?: string;
+  date?: string;
+  /** Field to column header. */
+  map?: Record<string, string>;
+  source?: string;
+  dateOrder?: "dmy" | "mdy";
+  encoding?: string;
+  dryRun?: boolean;
+  prune?: boolean;
+  progress?(step: string): void;
+}
+
+/** What a reader has besides the file. */
+export interface Reading extends ImportOptions {
+  /** The most bytes that a file may be, or unpack to. */
+  limit: number;
+  warn(where: string, message: string): void;
+}
+
+export interface Counts {
+  created: number;
+  updated: number;
+  unchanged: number;
+  removed: number;
+}
+
+export interface Report {
+  format: string;
+  source: string;
+  dry_run: boolean;
+  talks: Counts;
+  speakers: Counts;
+  rooms: Counts;
+  /** Each record that is updated or removed, and the first of those that are created. */
+  changes: { kind: string; change: keyof Counts; name: string; fields?: string[] }[];
+  columns?: Record<string, string>;
+  warnings: Warning[];
+}
+
+export const refusal = (detail: string): Problem => new Problem("unprocessable", detail);
+
+/** A member of a parsed file as trimmed text, whatever it was. Of translations, English or the first. */
+export function textOf(value: unknown): string | undefined {
+  if (typeof value === "string" || typeof value === "number") return String(value).trim() || undefined;
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return undefined;
+  const texts = value as Record<string, unknown>;
+  const first = texts.en ?? Object.values(texts)[0];
+  return typeof first === "string" ? textOf(first) : undefined;
+}

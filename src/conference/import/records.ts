@@ -1,0 +1,158 @@
+import type { Times } from "../time.ts";
+import { place, type Zones } from "./place.ts";
+import type { PersonIn, Programme, Reading, RoomIn, TalkIn } from "./programme.ts";
+import { Tidier } from "./tidy.ts";
+
+/** A record as the file has it, made fit to store. */
+export interface Incoming {
+  where: string;
+  key: string | null;
+  values: Record<string, unknown>;
+}
+
+export interface IncomingTalk extends Incoming {
+  guid: string | undefined;
+  times: Times;
+  /** Its time as the file words it, which a change of the conference's zone does not alter. */
+  said: unknown;
+  room: Incoming | undefined;
+  speakers: Incoming[];
+}
+
+export interface Records {
+  talks: IncomingTalk[];
+  speakers: Incoming[];
+  rooms: Incoming[];
+}
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const MAX_SPEAKERS = 1000;
+
+const fillIn = (values: Incoming["values"], more: Incoming["values"]): void => {
+  for (const [name, value] of Object.entries(more)) values[name] ??= value;
+};
+
+/** Gathers the file's people. Ids are shared, reused and doubled in real files, so the name comes first. */
+class People {
+  readonly byName = new Map<string, Incoming[]>();
+  readonly #doubled = new Set<Incoming>();
+  readonly #tidy: Tidier;
+  readonly #exact: boolean;
+  readonly #warn: Reading["warn"];
+
+  constructor(tidy: Tidier, exact: boolean, warn: Reading["warn"]) {
+    this.#tidy = tidy;
+    this.#exact = exact;
+    this.#warn = warn;
+  }
+
+  /** `beside` are the talk's other speakers: a namesake among them with another key is someone else. */
+  add(person: PersonIn, where: string, beside: Incoming[] = []): Incoming | undefined {
+    const tidy = this.#tidy;
+    const name = tidy.line(where, "speaker's name", person.name);
+    if (!name) return undefined;
+    const key = person.key && person.key !== "0" ? person.key : null;
+    const namesakes = this.byName.get(name.normalize()) ?? [];
+    const bio = tidy.prose(where, "bio", person.bio);
+    const isOther = (known: Incoming): boolean =>
+      key !== null &&
+      known.key !== null &&
+      (this.#exact || beside.includes(known) || Boolean(bio && known.values.bio && bio !== known.values.bio));
+    const known = namesakes.find((each) => each.key === key) ?? namesakes.find((each) => !isOther(each));
+    if (known && key && known.key === key) return known;
+    const values = {
+      name,
+      title: tidy.line(where, "speaker's title", person.title),
+      company: tidy.line(where, "company", person.company),
+      twitter: tidy.line(where, "twitter name", person.twitter),
+      bio,
+      links: tidy.links(where, person.links),
+    };
+    if (!known) {
+      if (/^\S+@\S+\.\w+$/.test(name))
+        this.#warn(
+          where,
+          `The speaker's name "${name}" looks like an e-mail address, and is published as it is`,
+        );
+      const made = { where, key, values };
+      this.byName.set(name.normalize(), [...namesakes, made]);
+      return made;
+    }
+    if (key && known.key && !this.#doubled.has(known)) {
+      this.#doubled.add(known);
+      this.#warn(where, `"${name}" has more than one id in the file, and was taken for one speaker`);
+    }
+    fillIn(known.values, values);
+    return known;
+  }
+}
+
+/** The file's word for the kind of session picks a type only where that needs nothing more. */
+function typeOf({ type, format = "", details }: TalkIn, speakers: number): string {
+  const word = type ?? format.toLowerCase();
+  if (word === "workshop" || (word === "panel" && details?.moderator)) return word;
+  return word === "break" && speakers === 0 ? "break" : "talk";
+}
+
+export function recordsOf(programme: Programme, zones: Zones, reading: Reading): Records {
+  const { warn } = reading;
+  const tidy = new Tidier(warn, programme.base);
+  const people = new People(tidy, programme.exactKeys ?? false, warn);
+  const rooms = new Map<string, Incoming>();
+  const addRoom = (room: Partial<RoomIn>, where: string): Incoming | undefined => {
+    const name = tidy.line(where, "room's name", room.name);
+    if (!name || rooms.has(name)) return rooms.get(name ?? "");
+    const { capacity = 0 } = room;
+    const values = {
+      name,
+      capacity: Number.isSafeInteger(capacity) && capacity > 0 ? capacity : null,
+      description: tidy.prose(where, "room's description", room.description),
+    };
+    return rooms.set(name, { where, key: name, values }).get(name);
+  };
+  for (const room of programme.rooms ?? []) addRoom(room, `room ${room.name}`);
+  for (const person of programme.speakers ?? []) people.add(person, `speaker ${person.name}`);
+
+  const talks = programme.talks.flatMap((talk): IncomingTalk[] => {
+    const { where } = talk;
+    const title = tidy.line(where, "title", talk.title);
+    if (!title) {
+      warn(where, "It has no title, and was skipped");
+      return [];
+    }
+    const speakers: Incoming[] = [];
+    if (talk.speakers.length > MAX_SPEAKERS) warn(where, `Only the first ${MAX_SPEAKERS} speakers were kept`);
+    for (const person of talk.speakers.slice(0, MAX_SPEAKERS)) {
+      const speaker = people.add(person, where, speakers);
+      if (speaker && !speakers.includes(speaker)) speakers.push(speaker);
+    }
+    const type = typeOf(talk, speakers.length);
+    const values = {
+      title,
+      subtitle: tidy.line(where, "subtitle", talk.subtitle),
+      abstract: tidy.prose(where, "abstract", talk.abstract),
+      description: tidy.prose(where, "description", talk.description),
+      track: tidy.line(where, "track", talk.track),
+      language: tidy.line(where, "language", talk.language),
+      format: tidy.line(where, "format", talk.format),
+      status: talk.status ?? "confirmed",
+      links: tidy.links(where, talk.links),
+      type,
+      details: type === "workshop" || type === "panel" ? (talk.details ?? null) : null,
+    };
+    const guid = UUID.test(talk.guid ?? "") ? talk.guid?.toLowerCase() : undefined;
+    return [
+      {
+        where,
+        key: talk.key ?? null,
+        guid,
+        values,
+        said: [talk.start, talk.end, talk.minutes, reading.timezone ?? programme.conference.timezone],
+        times: place(talk, zones, reading),
+        room: addRoom({ name: talk.room }, where),
+        speakers,
+      },
+    ];
+  });
+  return { talks, speakers: [...people.byName.values()].flat(), rooms: [...rooms.values()] };
+}

@@ -1,0 +1,55 @@
+import type { Link } from "../../../db/conference/schema.ts";
+import { isWebUrl, LONG, lengthOf, MAX_LINKS, MAX_URL, SHORT } from "../fields.ts";
+import type { Reading } from "./programme.ts";
+
+const CONTROLS = /[^\t\n\r\P{Cc}]/gu;
+
+/** Makes a file's values fit the rules that a write through the API obeys, and says what that cost. */
+export class Tidier {
+  readonly #warn: Reading["warn"];
+  readonly #base: string | undefined;
+
+  constructor(warn: Reading["warn"], base: string | undefined) {
+    this.#warn = warn;
+    this.#base = base;
+  }
+
+  #fit(where: string, field: string, given: string | undefined, limit: number): string | null {
+    if (!given) return null;
+    const whole = given.replace(CONTROLS, "");
+    if (whole.length < given.length) this.#warn(where, `Control characters were removed from the ${field}`);
+    const text = whole.replace(/\r\n?/g, "\n").toWellFormed().trim();
+    if (text.length <= limit || lengthOf(text) <= limit) return text || null;
+    this.#warn(where, `The ${field} was cut to ${limit} characters`);
+    return [...text].slice(0, limit).join("").trim();
+  }
+
+  line(where: string, field: string, given: string | undefined): string | null {
+    return this.#fit(where, field, given, SHORT);
+  }
+
+  prose(where: string, field: string, given: string | undefined): string | null {
+    return this.#fit(where, field, given, LONG);
+  }
+
+  url(where: string, given: string | undefined): string | null {
+    const text = given?.trim();
+    if (!text) return null;
+    const spelt = (/^www\./i.test(text) ? `https://${text}` : text).replaceAll(" ", "%20");
+    const relative = /^\.{0,2}\//.test(spelt) && this.#base && URL.canParse(spelt, this.#base);
+    const url = relative ? new URL(spelt, this.#base).href : spelt;
+    if (isWebUrl(url) && url.length <= MAX_URL) return url;
+    this.#warn(where, `The link "${text.slice(0, 100)}" is not an http or https URL, and was left out`);
+    return null;
+  }
+
+  links(where: string, given: Partial<Link>[] = []): Link[] {
+    const links = given.flatMap((link) => {
+      const url = this.url(where, link.url);
+      const title = this.line(where, "link's title", link.title) ?? undefined;
+      return url ? { type: this.line(where, "link's type", link.type) ?? "related", url, title } : [];
+    });
+    if (links.length > MAX_LINKS) this.#warn(where, `Only the first ${MAX_LINKS} links were kept`);
+    return links.slice(0, MAX_LINKS);
+  }
+}

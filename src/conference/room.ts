@@ -1,0 +1,21 @@
+import * as v from "valibot";
+import { rooms, talks } from "../../db/conference/schema.ts";
+import { anyone, hasMany, resource } from "../index.ts";
+import { needed, positive, prose } from "./fields.ts";
+import { organiser } from "./roles.ts";
+
+export const room = resource({
+  name: "room",
+  description: "Where the talks are held",
+  table: rooms,
+  input: v.object({
+    name: needed("You miss the name of the room", "Main Hall"),
+    capacity: v.optional(positive),
+    description: v.optional(prose),
+  }),
+  putClears: [],
+  versions: { 2: { putClears: "all" } },
+  relations: { talks: hasMany("talk", talks.room_id) },
+  search: ["name", "description"],
+  access: { read: anyone, create: organiser, update: organiser, delete: organiser },
+});

@@ -1,0 +1,67 @@
+import { eq, type SQL, sql } from "drizzle-orm";
+import * as v from "valibot";
+import { speakers, talksSpeakers } from "../../db/conference/schema.ts";
+import { type Caller, manyToMany, resource } from "../index.ts";
+import { line, links, needed, prose, webUrl } from "./fields.ts";
+import { organiser, publishedOr, speakerId } from "./roles.ts";
+
+export const IMAGES = ["image/png", "image/jpeg", "image/webp", "image/gif", "image/avif"];
+
+function self(caller: Caller): boolean | SQL {
+  const id = speakerId(caller);
+  return id === undefined ? organiser(caller) : eq(speakers.id, id);
+}
+
+const Speaker = v.object({
+  name: needed("You miss the name of the speaker", "Ada Example"),
+  title: needed("You miss the job title of the speaker", "Engineer"),
+  company: needed("You miss the company of the speaker", "Example Ltd"),
+  url_company: v.optional(webUrl),
+  twitter: v.optional(line),
+  bio: v.optional(prose),
+  status: v.optional(v.picklist(speakers.status.enumValues), "confirmed"),
+  links,
+  contact: v.optional(
+    v.object({
+      email: v.optional(v.pipe(v.string(), v.maxLength(254), v.rfcEmail())),
+      phone: v.optional(line),
+    }),
+  ),
+});
+
+export const speaker = resource({
+  name: "speaker",
+  description: "The people who give the talks",
+  table: speakers,
+  input: Speaker,
+  putClears: ["url_company", "twitter"],
+  versions: { 2: { input: v.partial(Speaker, ["title", "company"]), putClears: "all" } },
+  relations: {
+    talks: manyToMany("talk", { from: talksSpeakers.speaker_id, to: talksSpeakers.talk_id, readOnly: true }),
+  },
+  embed: ["talks"],
+  search: ["name", "company", "bio"],
+  hidden: ["awaits_talk"],
+  files: { photo: { types: IMAGES, maxBytes: 10 * 2 ** 20 } },
+  fields: {
+    title: { description: "The job title" },
+    status: {
+      write: organiser,
+      keep: true,
+      description: "A draft is seen only by organisers and the speaker",
+    },
+    contact: { read: self, description: "Seen only by organisers and the speaker" },
+  },
+  access: {
+    read: (caller) => publishedOr(sql`${speakers.status} != 'draft'`, self(caller)),
+    create: organiser,
+    update: self,
+    delete: organiser,
+  },
+  before({ values, within, operation }) {
+    if (operation === "update" && values.status) values.awaits_talk = false;
+    const talkStatus = within?.values.status ?? within?.previous?.status;
+    if (talkStatus === "draft" && values.status !== "draft")
+      Object.assign(values, { status: "draft", awaits_talk: true });
+  },
+});

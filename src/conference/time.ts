@@ -1,0 +1,119 @@
+export const MINUTE = 60_000;
+export const DAY = 24 * 60 * MINUTE;
+
+/** The columns that place a talk in time. */
+export interface Times {
+  day: string | null;
+  start_time: string | null;
+  end_time: string | null;
+  starts_at: string | null;
+  ends_at: string | null;
+  duration: number | null;
+}
+
+export const TIME_FIELDS = ["day", "start_time", "end_time", "starts_at", "ends_at", "duration"] as const;
+
+const two = (number: number): string => String(number).padStart(2, "0");
+
+export function isDay(text: string): boolean {
+  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : Number.NaN;
+  // The bounds leave room for an offset and for a talk past midnight.
+  return (
+    text > "1000" && text < "9999" && !Number.isNaN(time) && new Date(time).toISOString().startsWith(text)
+  );
+}
+
+/** `HH:MM`, from that, `9:30` or `09:30:00`. */
+export function readClock(text: string): string | undefined {
+  const [, hour, minute] = /^([01]?\d|2[0-3]):([0-5]\d)(?::[0-5]\d)?$/.exec(text) ?? [];
+  return hour === undefined ? undefined : `${two(Number(hour))}:${minute}`;
+}
+
+export const minutesOf = (clock: string): number =>
+  Number(clock.slice(0, 2)) * 60 + Number(clock.slice(3, 5));
+export const clockOf = (minutes: number): string => `${two(Math.floor(minutes / 60))}:${two(minutes % 60)}`;
+export const addDays = (day: string, days: number): string =>
+  new Date(Date.parse(day) + days * DAY).toISOString().slice(0, 10);
+
+/** A zone's name in its proper case, or undefined if there is no such zone. */
+export function zoneName(text: string): string | undefined {
+  try {
+    // Temporal would also take the zone out of a whole timestamp.
+    return /^[a-z+-][\w/+:-]*$/i.test(text) ? new Temporal.ZonedDateTime(0n, text).timeZoneId : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export const isZone = (text: string): boolean => zoneName(text) !== undefined;
+
+const remembered = new Map<string, unknown>();
+
+/** A programme has few distinct times, and asking the zone database is slow. */
+function remember<T>(key: string, make: () => T): T {
+  if (remembered.size > 5000) remembered.clear();
+  if (!remembered.has(key)) remembered.set(key, make());
+  return remembered.get(key) as T;
+}
+
+/** An instant as RFC 3339, with the zone's offset. */
+export const inZone = (instant: number, zone: string): string =>
+  remember(`${zone} ${instant}`, () =>
+    Temporal.Instant.fromEpochMilliseconds(instant)
+      .toZonedDateTimeISO(zone)
+      .toString({ timeZoneName: "never", smallestUnit: "second" }),
+  );
+
+/** When a zone's clocks show a time: the first of a repeated one, and after the gap for a skipped one. */
+export const instantOf = (
+  day: string,
+  clock: string,
+  zone: string,
+  disambiguation: "compatible" | "later" = "compatible",
+): number =>
+  remember(
+    `${zone} ${day} ${clock} ${disambiguation}`,
+    () =>
+      Temporal.PlainDateTime.from(`${day}T${clock}`).toZonedDateTime(zone, { disambiguation })
+        .epochMilliseconds,
+  );
+
+export function timesBetween(start: number, end: number | undefined, zone: string): Times {
+  const starts_at = inZone(start, zone);
+  const ends_at = end === undefined ? null : inZone(end, zone);
+  const duration = end === undefined ? null : Math.round((end - start) / MINUTE);
+  return {
+    day: starts_at.slice(0, 10),
+    start_time: starts_at.slice(11, 16),
+    end_time: ends_at?.slice(11, 16) ?? null,
+    starts_at,
+    ends_at,
+    duration,
+  };
+}
+
+/** The first time from `start` on that the clocks show `clock`. */
+export function nextShowing(start: number, clock: string, zone: string): number {
+  const day = inZone(start, zone).slice(0, 10);
+  const today = [instantOf(day, clock, zone), instantOf(day, clock, zone, "later")];
+  return today.find((instant) => instant >= start) ?? instantOf(addDays(day, 1), clock, zone);
+}
+
+/** All of a talk's times from its wall clock. `known` is its start, where that is not to move. */
+export function timesOf(
+  { day, start_time, end_time }: Pick<Times, "day" | "start_time" | "end_time">,
+  zone: string,
+  known?: string | null,
+): Times {
+  if (!day || !start_time) {
+    const duration =
+      start_time && end_time ? (minutesOf(end_time) - minutesOf(start_time) + 1440) % 1440 : null;
+    return { day, start_time, end_time, starts_at: null, ends_at: null, duration };
+  }
+  const start = known ? Date.parse(known) : instantOf(day, start_time, zone);
+  return timesBetween(start, end_time ? nextShowing(start, end_time, zone) : undefined, zone);
+}
+
+/** The conference day that a talk belongs to: before the day change, it is still the day before. */
+export const programmeDay = (day: string, start: string | null, dayChange: string): string =>
+  start !== null && start < dayChange ? addDays(day, -1) : day;

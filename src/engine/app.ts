@@ -1,0 +1,107 @@
+import { Hono } from "hono";
+import type { Api } from "./declare/api.ts";
+import { modelsOf } from "./declare/model.ts";
+import type { AppOptions } from "./declare/options.ts";
+import { Cors } from "./http/cors.ts";
+import type { Edition } from "./http/endpoint.ts";
+import type { Site } from "./http/exchange.ts";
+import { Pipeline, type Route } from "./http/pipeline.ts";
+import { pathOf } from "./http/send.ts";
+import { lazily } from "./memo.ts";
+import { actionEndpoint } from "./routes/action.ts";
+import { builtInEndpoints } from "./routes/built-in.ts";
+import { resourceEndpoints } from "./routes/resource.ts";
+import { installDerived } from "./store/derived.ts";
+import { withGuards } from "./store/failures.ts";
+import { migrate } from "./store/migrate.ts";
+import { isPublic, isTracked } from "./store/tracking.ts";
+
+/** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
+export type App = Hono & { ready(): Promise<void> };
+
+function editionOf(api: Api, version: number): Edition {
+  const models = modelsOf(api, version);
+  const style = api.versions[version]?.style ?? "strict";
+  const cacheable = !api.database && [...models.values()].filter(isPublic).every(isTracked);
+  const edition: Edition = { api, version, style, models, endpoints: [], cacheable };
+  const declared = api.services.flatMap((service) => {
+    const model = service.kind === "resource" && models.get(service.name);
+    return service.kind === "action"
+      ? actionEndpoint(service, edition)
+      : model
+        ? resourceEndpoints(model)
+        : [];
+  });
+  edition.endpoints = [...builtInEndpoints(edition), ...declared];
+  return edition;
+}
+
+/** Every path that is served, with the version that it names. Of two alike, the first is kept. */
+function routesOf(editions: Edition[]): Map<string, { route: Route; pathVersion: number | undefined }> {
+  const paths: ReturnType<typeof routesOf> = new Map();
+  for (const [api, versions] of Map.groupBy(editions, (edition) => edition.api)) {
+    const routes = new Map<string, Route>();
+    for (const edition of versions) {
+      for (const endpoint of edition.endpoints) {
+        const route = routes.get(endpoint.path) ?? new Map();
+        if (!route.has(edition.version)) route.set(edition.version, { edition, endpoint });
+        routes.set(endpoint.path, route);
+      }
+    }
+    for (const [path, route] of routes) {
+      for (const pathVersion of [undefined, ...route.keys()]) {
+        const full = `${api.path}${pathVersion === undefined ? "" : `/v${pathVersion}`}${path === "/" ? "" : path}`;
+        if (!paths.has(full)) paths.set(full, { route, pathVersion });
+      }
+    }
+  }
+  return paths;
+}
+
+/** What stands before a route's own segments, when the app is mounted in another. */
+function mountOf(request: Request, segments: number): string {
+  const path = pathOf(request);
+  let end = path.endsWith("/") ? path.length - 1 : path.length;
+  for (let count = 0; count < segments; count++) end = path.lastIndexOf("/", end - 1);
+  return end > 0 ? path.slice(0, end) : "";
+}
+
+/**
+ * Serves APIs from their declarations.
+ *
+ * @example export default createApp({ apis: [library], database });
+ */
+export function createApp(options: AppOptions): App {
+  const editions = options.apis.flatMap((api) =>
+    Object.keys(api.versions).map((version) => editionOf(api, Number(version))),
+  );
+  const database = withGuards(options.database);
+  const site: Site = { options, database, cors: new Cors(options.cors), editions };
+  const ready = lazily(async () => {
+    await migrate(database, options.migrations ?? {});
+    const own = editions.filter(({ api }) => !api.database);
+    await installDerived(
+      database,
+      own.map(({ models }) => [...models.values()]),
+    );
+    await options.setup?.(database);
+  });
+  const pipeline = new Pipeline(site, ready);
+  const app = new Hono();
+  for (const [path, { route, pathVersion }] of routesOf(editions)) {
+    const segments = path.split("/").length - 1;
+    for (const spelling of new Set([path || "/", `${path}/`])) {
+      app.all(spelling, ({ req, env }) => {
+        const params = path.includes(":") ? (req.param() as Record<string, string>) : {};
+        return pipeline.answer(
+          { request: req.raw, env, params, mount: mountOf(req.raw, segments), pathVersion },
+          route,
+        );
+      });
+    }
+  }
+  app.notFound(({ req, env }) =>
+    pipeline.answer({ request: req.raw, env, params: {}, mount: "", pathVersion: undefined }, undefined),
+  );
+  return Object.assign(app, { ready });
+}

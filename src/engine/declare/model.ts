@@ -1,0 +1,155 @@
+import { getTableColumns } from "drizzle-orm";
+import { getTableConfig, type SQLiteColumn, type SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { Api, Style } from "./api.ts";
+import type { Relation } from "./relations.ts";
+import type { FieldOptions, FileOptions, Resource, ResourceRules } from "./resource.ts";
+
+export type FieldType =
+  "text" | "integer" | "number" | "boolean" | "date" | "time" | "instant" | "json" | "blob";
+
+export interface Field extends FieldOptions {
+  name: string;
+  column: SQLiteColumn;
+  type: FieldType;
+  file: (FileOptions & { rel: string }) | undefined;
+}
+
+export type Link = Relation & FieldOptions & { name: string; model: Model; writable: boolean };
+
+/** A resource as one version has it, with every name resolved. */
+export interface Model {
+  api: Api;
+  version: number;
+  style: Style;
+  /** The declaration, with this version's differences applied. */
+  resource: Resource;
+  name: string;
+  table: SQLiteTable;
+  /** Every column by its name in the declaration, hidden ones too. */
+  columns: Map<string, Field>;
+  /** The columns that clients see as members. */
+  fields: Map<string, Field>;
+  /** Empty for a view, or a table with no primary key. */
+  keys: Field[];
+  links: Map<string, Link>;
+  /** The relation that it is served under. */
+  parent: (Link & { kind: "belongsTo" }) | undefined;
+  /** The name of a collection's `_embedded` member. */
+  collectionKey: string;
+}
+
+const STAMPS = ["created_at", "updated_at"];
+
+function typeOf(name: string, column: SQLiteColumn): FieldType {
+  if (column.dataType === "json" || column.dataType === "boolean") return column.dataType;
+  if (column.dataType === "date") return "instant";
+  const declared = column.getSQLType().toLowerCase();
+  if (declared === "blob" || declared === "integer") return declared;
+  if (declared === "real" || declared === "numeric") return "number";
+  return STAMPS.includes(name) && column.dataType === "string" ? "instant" : "text";
+}
+
+function rulesAt(resource: Resource, version: number): ResourceRules {
+  const steps = Object.entries(resource.versions ?? {}).filter(([each]) => Number(each) <= version);
+  return Object.assign({}, ...steps.map(([, rules]) => rules));
+}
+
+function modelOf(api: Api, version: number, declared: Resource): Model {
+  const resource = { ...declared, ...rulesAt(declared, version) };
+  const { name, table } = resource;
+  const style = api.versions[version]?.style ?? "strict";
+  const columns = new Map<string, Field>();
+  for (const [key, column] of Object.entries(getTableColumns(table))) {
+    const options = resource.fields?.[key];
+    const file = resource.files?.[key];
+    const type = options?.holds ?? typeOf(key, column);
+    columns.set(key, { ...options, name: key, column, type, file: file && { rel: key, ...file } });
+  }
+  const pointers = Object.values(resource.relations ?? {}).map(
+    (relation) => relation.kind === "belongsTo" && relation.column,
+  );
+  const all = [...columns.values()];
+  const keyColumns =
+    getTableConfig(table).primaryKeys[0]?.columns.map((column) => column.name) ??
+    all.filter(({ column }) => column.primary).map(({ column }) => column.name);
+  const keys = keyColumns.flatMap((key) => all.filter(({ column }) => column.name === key));
+  const shown = all.filter(
+    (field) =>
+      !resource.hidden?.includes(field.name) && (keys.includes(field) || !pointers.includes(field.column)),
+  );
+  return {
+    api,
+    version,
+    style,
+    resource,
+    name,
+    table,
+    columns,
+    fields: new Map(shown.map((field) => [field.name, field])),
+    keys,
+    links: new Map(),
+    parent: undefined,
+    collectionKey: style === "apigility" ? name : (resource.plural ?? `${name}s`),
+  };
+}
+
+function resolve(model: Model, models: Map<string, Model>): void {
+  const { resource } = model;
+  const fail = (fault: string): never => {
+    throw new Error(`The resource "${model.name}" ${fault}`);
+  };
+  for (const [name, relation] of Object.entries(resource.relations ?? {})) {
+    const target = models.get(relation.target) ?? fail(`relates to an unknown "${relation.target}"`);
+    const pointsOut = relation.kind !== "hasMany";
+    const pointsIn = relation.kind !== "belongsTo";
+    if ((pointsOut && target.keys.length !== 1) || (pointsIn && model.keys.length !== 1)) {
+      fail(`needs a key of one column for the relation "${name}"`);
+    }
+    const writable =
+      relation.kind === "belongsTo"
+        ? name !== resource.under && !model.keys.some((key) => key.column === relation.column)
+        : relation.kind === "manyToMany" && !relation.readOnly;
+    model.links.set(name, { ...relation, ...resource.fields?.[name], name, model: target, writable });
+  }
+  if (resource.under) {
+    const parent = model.links.get(resource.under);
+    model.parent = parent?.kind === "belongsTo" ? parent : fail("is under no belongsTo relation");
+  }
+  // A misspelt name must not leave a field public.
+  const named = [
+    ...Object.keys({ ...resource.fields, ...resource.files }),
+    ...(resource.hidden ?? []),
+    ...(resource.embed ?? []),
+    ...(resource.search ?? []).map((path) => (model.columns.has(path) ? path : path.split(".")[0])),
+  ];
+  for (const name of named as string[]) {
+    const known = model.columns.has(name) || model.links.has(name);
+    if (!known && !resource.input?.entries[name]) fail(`has no column or relation "${name}"`);
+  }
+}
+
+export function modelsOf(api: Api, version: number): Map<string, Model> {
+  const models = new Map<string, Model>();
+  for (const service of api.services) {
+    if (service.kind === "resource") models.set(service.name, modelOf(api, version, service));
+  }
+  for (const model of models.values()) resolve(model, models);
+  return models;
+}
+
+/** The one key of a model that relations point at. */
+export const soleKey = (model: Model): Field => model.keys[0] as Field;
+
+/** Whether the server, not the client, picks a new record's key. */
+export const picksKey = ({ keys: [key, second] }: Model): boolean =>
+  key !== undefined && !second && key.column.hasDefault;
+
+/** The field that a relation's column is in the model that has it. */
+export const fieldOf = (model: Model, column: SQLiteColumn): Field =>
+  [...model.columns.values()].find((field) => field.column === column) as Field;
+
+/** The name of the parent's relation that leads to a model served under it. */
+export function segmentOf(model: Model): string {
+  const links = [...(model.parent?.model.links.values() ?? [])];
+  return links.find((link) => link.model === model)?.name ?? model.name;
+}

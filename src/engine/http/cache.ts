@@ -1,0 +1,98 @@
+import { sql } from "drizzle-orm";
+import type { Database } from "../store/database.ts";
+import { statement } from "../store/statement.ts";
+import type { Rendered } from "./rendered.ts";
+
+const MAX_BYTES = 32 * 2 ** 20;
+
+/** The last change to the data. */
+export interface Moment {
+  /** Moves with every change that a guest could see. */
+  seq: string;
+  /** Its time, or null if it is too fresh for `Last-Modified` to tell it from the next. */
+  modified: number | null;
+}
+
+const settled = (time: string): string => `nullif(unixepoch(${time}), max(unixepoch(${time}), unixepoch()))`;
+const PUBLIC = [
+  statement(
+    sql.raw(
+      `select seq || at as seq, ${settled("at")} as modified from hallway_changes order by seq desc limit 1`,
+    ),
+  ),
+];
+const ANY = [
+  statement(
+    sql.raw(`select '' as seq, ${settled("value")} as modified from hallway_state where name = 'written'`),
+  ),
+];
+
+/** Guests are told only of public changes, so that a draft's edit leaves no trace. */
+export async function lastChange(database: Database, guest: boolean): Promise<Moment> {
+  const [found] = await database.read(guest ? PUBLIC : ANY);
+  return (found?.[0] as Moment | undefined) ?? { seq: "", modified: null };
+}
+
+interface Slot {
+  reply: Rendered | Promise<Rendered | Response>;
+  bytes: number;
+}
+
+/**
+ * Guests' replies. Each request first asks the database for its last public change, so nothing
+ * stale is served, whichever process wrote.
+ */
+export class ReplyCache {
+  readonly #slots = new Map<string, Slot>();
+  #bytes = 0;
+  #seq = "";
+
+  get(
+    key: string,
+    seq: string,
+    render: () => Promise<Rendered | Response>,
+  ): Rendered | Promise<Rendered | Response> {
+    if (seq !== this.#seq) {
+      this.#slots.clear();
+      this.#bytes = 0;
+      this.#seq = seq;
+    }
+    const known = this.#slots.get(key)?.reply;
+    if (!known) return this.#fill(key, render);
+    // Concurrent misses wait for one render. A stream has one reader, and a failure may be its own.
+    if (known instanceof Promise)
+      return known.then((reply) => (reply instanceof Response ? render() : reply), render);
+    return known;
+  }
+
+  async #fill(key: string, render: () => Promise<Rendered | Response>): Promise<Rendered | Response> {
+    const slot: Slot = { reply: render(), bytes: 0 };
+    this.#slots.set(key, slot);
+    let reply: Rendered | Response | undefined;
+    try {
+      reply = await slot.reply;
+      return reply;
+    } finally {
+      if (this.#slots.get(key) === slot) this.#keep(key, slot, reply);
+    }
+  }
+
+  #keep(key: string, slot: Slot, reply: Rendered | Response | undefined): void {
+    const bytes =
+      reply && !(reply instanceof Response) && reply.status === 200
+        ? reply.retain() + key.length * 2
+        : MAX_BYTES;
+    if (bytes > MAX_BYTES / 2) {
+      this.#slots.delete(key);
+      return;
+    }
+    slot.reply = reply as Rendered;
+    slot.bytes = bytes;
+    this.#bytes += bytes;
+    for (const [oldest, each] of this.#slots) {
+      if (this.#bytes <= MAX_BYTES) break;
+      this.#slots.delete(oldest);
+      this.#bytes -= each.bytes;
+    }
+  }
+}

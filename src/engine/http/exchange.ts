@@ -1,0 +1,148 @@
+import { type Caller, GUEST } from "../declare/access.ts";
+import type { Context, Entry, Fields } from "../declare/context.ts";
+import type { Model } from "../declare/model.ts";
+import type { AppOptions } from "../declare/options.ts";
+import type { FileStore } from "../files/file-store.ts";
+import { parseQuery } from "../query/parse.ts";
+import { halRecord } from "../render/hal.ts";
+import { tables } from "../store/commit.ts";
+import type { Database } from "../store/database.ts";
+import { bytesOf } from "./body.ts";
+import type { Cors } from "./cors.ts";
+import type { Edition } from "./endpoint.ts";
+
+/** What all of an app's requests share. */
+export interface Site {
+  options: AppOptions;
+  database: Database;
+  cors: Cors;
+  editions: Edition[];
+}
+
+/** Where in the app a request came in. */
+export interface Arrival {
+  request: Request;
+  env: unknown;
+  params: Record<string, string>;
+  /** The path that the app is mounted under. */
+  mount: string;
+  /** The version in the path, if there is one. */
+  pathVersion: number | undefined;
+}
+
+const last = (header: string | null): string | undefined => header?.split(",").at(-1)?.trim() || undefined;
+
+function originOf(request: Request, trustProxy: boolean | undefined): string {
+  const { url, headers } = request;
+  const own = url.slice(0, url.indexOf("/", 8));
+  if (!trustProxy) return own;
+  const [scheme, host] = own.split("://");
+  const protocol = headers.get("x-forwarded-proto")?.split(",")[0]?.trim();
+  const forwarded = `${protocol === "https" || protocol === "http" ? protocol : scheme}://${last(headers.get("x-forwarded-host")) ?? host}`;
+  return URL.canParse(forwarded) ? new URL(forwarded).origin : own;
+}
+
+/** One request, as it is learnt more of on its way through the pipeline. */
+export class Exchange implements Context {
+  readonly site: Site;
+  readonly arrival: Arrival;
+  readonly request: Request;
+  readonly root: string;
+  /** The query string, without its `?`. */
+  readonly search: string;
+  edition: Edition;
+  caller: Caller = GUEST;
+  mediaType = "";
+  #url: URL | undefined;
+  #loaded: Map<unknown, Promise<unknown>> | undefined;
+
+  constructor(site: Site, arrival: Arrival, edition: Edition) {
+    const { request } = arrival;
+    const { publicUrl, trustProxy } = site.options;
+    const mark = request.url.indexOf("?");
+    this.site = site;
+    this.arrival = arrival;
+    this.request = request;
+    this.edition = edition;
+    this.root = publicUrl?.replace(/\/+$/, "") ?? originOf(request, trustProxy) + arrival.mount;
+    this.search = mark < 0 ? "" : request.url.slice(mark + 1);
+  }
+
+  get url(): URL {
+    this.#url ??= new URL(this.request.url);
+    return this.#url;
+  }
+
+  get params(): Record<string, string> {
+    return this.arrival.params;
+  }
+
+  get version(): number {
+    return this.edition.version;
+  }
+
+  /** A version chosen by media type is in the links too, so that following one keeps it. */
+  get base(): string {
+    const { api, version } = this.edition;
+    const implied =
+      this.arrival.pathVersion === undefined && Number(Object.keys(api.versions)[0]) === version;
+    return implied ? this.root + api.path : `${this.root}${api.path}/v${version}`;
+  }
+
+  get address(): string {
+    const { trustProxy, address } = this.site.options;
+    // Only the last entry is the proxy's own word; the client may have sent the rest.
+    const forwarded = trustProxy ? last(this.request.headers.get("x-forwarded-for")) : undefined;
+    return forwarded ?? address?.(this.request, this.arrival.env) ?? "unknown";
+  }
+
+  get database(): Database {
+    return this.site.database;
+  }
+
+  get files(): FileStore {
+    const { files } = this.site.options;
+    if (!files) throw new Error("createApp needs the option files for file fields");
+    return files;
+  }
+
+  /** The same request, made by another caller. */
+  as(caller: Caller): Exchange {
+    return Object.assign(new Exchange(this.site, this.arrival, this.edition), {
+      caller,
+      mediaType: this.mediaType,
+    });
+  }
+
+  model(name: string): Model {
+    const model = this.edition.models.get(name);
+    if (!model) throw new Error(`There is no resource "${name}"`);
+    return model;
+  }
+
+  async records<T>(resource: string, text: string | URLSearchParams = ""): Promise<Entry<T>[]> {
+    const model = this.model(resource);
+    const query = parseQuery(model, this.caller, String(text));
+    const everything = { ...query, after: undefined, page: 1, pageSize: Number.POSITIVE_INFINITY };
+    return (await tables.page(model, this, everything)).entries as Entry<T>[];
+  }
+
+  hal(resource: string, entry: Entry<object>): Fields {
+    return halRecord(this.model(resource), entry as Entry, this.base, this.caller);
+  }
+
+  bytes(limit: number): Promise<Uint8Array<ArrayBuffer>> {
+    return bytesOf(this.request, limit);
+  }
+
+  once<T>(load: (context: Context) => Promise<T>): Promise<T> {
+    this.#loaded ??= new Map();
+    if (!this.#loaded.has(load)) this.#loaded.set(load, load(this));
+    return this.#loaded.get(load) as Promise<T>;
+  }
+
+  /** Makes `once` load again, for a write that is being retried. */
+  forget(): void {
+    this.#loaded = undefined;
+  }
+}

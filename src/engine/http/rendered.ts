@@ -1,0 +1,48 @@
+import type { Reply } from "./endpoint.ts";
+import { tagOf } from "./etag.ts";
+
+/** Below this a reply fits in the first flight of packets, and compression gains little. */
+const COMPRESS_FROM = 8192;
+
+/** A reply's bytes, with what is worth working out only once. */
+export class Rendered {
+  readonly status: number;
+  readonly headers: Record<string, string>;
+  readonly tag: string | undefined;
+  readonly large: boolean;
+  body: string | Uint8Array<ArrayBuffer> | null;
+  #gzipped: Uint8Array<ArrayBuffer> | undefined;
+  #gzipping: Promise<Uint8Array<ArrayBuffer>> | undefined;
+
+  constructor(
+    { status = 200, body, type, headers = {}, state }: Reply,
+    negotiated: string,
+    reading: boolean,
+  ) {
+    this.status = status;
+    this.headers = { ...headers };
+    this.body = body ?? null;
+    this.large = (body?.length ?? 0) >= COMPRESS_FROM;
+    if (body === undefined) return;
+    const media = type ?? negotiated;
+    this.headers["content-type"] = /^text\/|\/xml$/.test(media) ? `${media}; charset=utf-8` : media;
+    this.tag = state || (reading && status === 200) ? tagOf(body, state) : undefined;
+  }
+
+  /** Encodes the body for good, and gives the bytes to budget for it and its compressed form. */
+  retain(): number {
+    if (typeof this.body === "string") this.body = new TextEncoder().encode(this.body);
+    return Math.ceil((this.body?.length ?? 0) * 1.5) + 1024;
+  }
+
+  gzipped(): Uint8Array<ArrayBuffer> | Promise<Uint8Array<ArrayBuffer>> {
+    if (this.#gzipped) return this.#gzipped;
+    this.#gzipping ??= new Response(new Response(this.body).body?.pipeThrough(new CompressionStream("gzip")))
+      .arrayBuffer()
+      .then((buffer) => {
+        this.#gzipped = new Uint8Array(buffer);
+        return this.#gzipped;
+      });
+    return this.#gzipping;
+  }
+}

@@ -1,0 +1,33 @@
+/** Remembers what `make` gave for the latest keys, so that no run of requests can fill memory. */
+export class Memo<T> {
+  readonly #values = new Map<string, T>();
+  readonly #capacity: number;
+
+  constructor(capacity = 256) {
+    this.#capacity = capacity;
+  }
+
+  get(key: string, make: () => T): T {
+    const known = this.#values.get(key);
+    if (known !== undefined) return known;
+    const value = make();
+    if (key.length > 4096) return value;
+    if (this.#values.size >= this.#capacity) {
+      this.#values.delete(this.#values.keys().next().value as string);
+    }
+    this.#values.set(key, value);
+    return value;
+  }
+}
+
+/** Runs `task` once it is first needed, and again only if it failed. */
+export function lazily<T>(task: () => Promise<T>): () => Promise<T> {
+  let pending: Promise<T> | undefined;
+  return () => {
+    pending ??= task().catch((error: unknown) => {
+      pending = undefined;
+      throw error;
+    });
+    return pending;
+  };
+}

@@ -1,0 +1,51 @@
+import type { Caller } from "../declare/access.ts";
+import { type Field, type Model, soleKey } from "../declare/model.ts";
+import { Problem } from "../http/problem.ts";
+import { mayRead, prepared } from "../store/rules.ts";
+import type { Path } from "./query.ts";
+
+export interface Named {
+  path: Path;
+  field: Field;
+  /** Whether a record has at most one such value. */
+  sortable: boolean;
+}
+
+export function badQuery(detail: string): Problem {
+  return new Problem("bad-query", detail);
+}
+
+export function unknownName(what: string, name: unknown, known: Iterable<string>): Problem {
+  return badQuery(`Unknown ${what} ${JSON.stringify(name)}. Known: ${[...known].join(", ") || "none"}`);
+}
+
+const comparable = (model: Model, caller: Caller): Field[] =>
+  [...model.fields.values()].filter(
+    (field) => field.type !== "json" && field.type !== "blob" && mayRead(field, caller) === true,
+  );
+
+/** The relations that a caller may follow from every record that it can read. */
+export const openLinks = (model: Model, caller: Caller): string[] =>
+  prepared(model, caller, "links", () =>
+    [...model.links.values()].filter((link) => mayRead(link, caller) === true).map(({ name }) => name),
+  );
+
+/** What a caller may filter or sort by. A field that it sees on only some records is not here. */
+export const namesOf = (model: Model, caller: Caller): Map<string, Named> =>
+  prepared(model, caller, "names", () => {
+    const names = new Map<string, Named>();
+    for (const field of comparable(model, caller)) {
+      names.set(field.name, { path: { field: field.name }, field, sortable: true });
+    }
+    for (const relation of openLinks(model, caller)) {
+      const link = model.links.get(relation);
+      if (link?.model.keys.length !== 1) continue;
+      const single = link.kind === "belongsTo";
+      names.set(relation, { path: { relation }, field: soleKey(link.model), sortable: single });
+      for (const field of comparable(link.model, caller)) {
+        const sortable = single && link.model.table !== model.table;
+        names.set(`${relation}.${field.name}`, { path: { relation, field: field.name }, field, sortable });
+      }
+    }
+    return names;
+  });

@@ -1,0 +1,153 @@
+import type { Caller } from "../declare/access.ts";
+import type { Fields } from "../declare/context.ts";
+import { type Model, soleKey } from "../declare/model.ts";
+import { parseBrackets } from "../http/brackets.ts";
+import { mayRead, prepared } from "../store/rules.ts";
+import {
+  countTests,
+  itemsOf,
+  listed,
+  longFilters,
+  type Names,
+  readValue,
+  shortFilters,
+  single,
+} from "./filters.ts";
+import { badQuery, namesOf, openLinks, unknownName } from "./names.ts";
+import { DEFAULT_PAGE_SIZE, LIMITS, type Order, type Query } from "./query.ts";
+
+export function positiveInteger(name: string, value: unknown, most = 1e12): number {
+  if (typeof value !== "string" || !/^0*[1-9]\d*$/.test(value)) {
+    throw badQuery(`${name} must be a positive integer; received ${JSON.stringify(value)}`);
+  }
+  if (Number(value) > most) throw badQuery(`${name} is limited to ${most}`);
+  return Number(value);
+}
+
+function order(names: Names, field: unknown, direction: unknown = "asc"): Order {
+  const named = names.get(single("A sort's field", field));
+  if (!named?.sortable) {
+    const known = [...names].filter(([, each]) => each.sortable).map(([name]) => name);
+    throw unknownName("sort field", field, known);
+  }
+  const way = single("A sort's direction", direction).toLowerCase();
+  if (way !== "asc" && way !== "desc") throw unknownName("direction", direction, ["asc", "desc"]);
+  return { ...named.path, descending: way === "desc" };
+}
+
+const words = (name: string, value: unknown): string[] =>
+  listed(name, value)
+    .flatMap((item) => item.split(","))
+    .map((item) => item.trim())
+    .filter(Boolean);
+
+function among(name: string, what: string, value: unknown, known: string[]): string[] {
+  const given = [...new Set(words(name, value))];
+  for (const item of given) if (!known.includes(item)) throw unknownName(what, item, known);
+  return given;
+}
+
+interface Reading {
+  query: Query;
+  model: Model;
+  caller: Caller;
+  names: Names;
+  name: string;
+}
+
+const pageSize = (value: unknown, { query, name }: Reading): void => {
+  query.pageSize = positiveInteger(name, value, LIMITS.pageSize);
+};
+const long = (value: unknown, { query, names }: Reading): void => {
+  query.where.push(longFilters(names, value));
+};
+
+/** The parameters with a meaning of their own. Any other is a short filter. */
+const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
+  page(value, { query }) {
+    query.page = positiveInteger("page", value);
+  },
+  page_size: pageSize,
+  per_page: pageSize,
+  after(value, { query, model }) {
+    if (model.keys.length === 0) throw badQuery(`${model.name} has no key, so it has no cursor pages`);
+    query.after = single("after", value);
+  },
+  sort(value, { query, names }) {
+    for (const item of words("sort", value)) {
+      query.sort.push(order(names, item.replace(/^[-+]/, ""), item[0] === "-" ? "desc" : "asc"));
+    }
+  },
+  orderBy(value, { query, names }) {
+    const pairs = typeof value === "string" ? [[value, "asc"]] : Object.entries(value as Fields);
+    for (const [field, direction] of pairs) query.sort.push(order(names, field, direction));
+  },
+  "order-by"(value, { query, names }) {
+    for (const item of itemsOf(value)) {
+      const { field, direction } = Object(item) as Fields;
+      query.sort.push(order(names, field, direction));
+    }
+  },
+  query: long,
+  filter: long,
+  q(value, { query, model }) {
+    query.search = single("q", value).trim() || undefined;
+    if (query.search && !model.resource.search) throw badQuery(`${model.name} cannot be searched`);
+  },
+  since(value, { query, model }) {
+    if (model.fields.get("updated_at")?.type !== "instant") {
+      throw badQuery(`${model.name} has no updated_at, which since needs`);
+    }
+    query.since = readValue("since", "instant", single("since", value)) as string;
+  },
+  since_id(value, { query, model, names }) {
+    if (model.keys.length !== 1) throw badQuery(`${model.name} has no id, which since_id needs`);
+    query.where.push(...shortFilters(names, soleKey(model).name, { gt: value }));
+  },
+  zoom(value, { query, model, caller }) {
+    query.zoom = among("zoom", "relation", value, openLinks(model, caller));
+  },
+  fields(value, { query, model, caller }) {
+    const members = [...model.fields.values(), ...model.links.values()];
+    const known = members.filter((each) => mayRead(each, caller) !== false).map(({ name }) => name);
+    const fields = among("fields", "field", value, known);
+    query.fields = fields.length > 0 ? fields : undefined;
+  },
+};
+
+function parse(model: Model, caller: Caller, text: string): Query {
+  const query: Query = {
+    where: [],
+    search: undefined,
+    since: undefined,
+    sort: [],
+    page: 1,
+    pageSize: DEFAULT_PAGE_SIZE,
+    after: undefined,
+    zoom: [],
+    fields: undefined,
+  };
+  const names = namesOf(model, caller);
+  const parameters = parseBrackets(text, "query");
+  for (const [name, value] of Object.entries(parameters)) {
+    const head = name.split(".")[0] as string;
+    const isMember = names.has(name) || model.fields.has(head) || model.links.has(head);
+    if (Object.hasOwn(PARAMETERS, name)) {
+      PARAMETERS[name]?.(value, { query, model, caller, names, name });
+    } else if (isMember || (typeof value !== "string" && !Array.isArray(value))) {
+      query.where.push(...shortFilters(names, name, value));
+    } else if (model.style === "strict") {
+      throw unknownName("parameter", name, [...Object.keys(PARAMETERS), ...names.keys()]);
+    }
+  }
+  if (countTests(query.where) > LIMITS.conditions) {
+    throw badQuery(`A query is limited to ${LIMITS.conditions} conditions`);
+  }
+  if (query.sort.length > LIMITS.sorts) throw badQuery(`A sort is limited to ${LIMITS.sorts} fields`);
+  if (query.after !== undefined && "page" in parameters) throw badQuery("Give page or after, not both");
+  return query;
+}
+
+/** The query that a query string, without its `?`, asks. The result is shared: do not change it. */
+export const parseQuery = (model: Model, caller: Caller, text: string): Query =>
+  prepared(model, caller, `?${text}`, () => parse(model, caller, text));

@@ -1,0 +1,63 @@
+import type { Action, Method, Operation } from "../declare/action.ts";
+import type { Edition, Endpoint, Handler, Reply } from "../http/endpoint.ts";
+import type { Exchange } from "../http/exchange.ts";
+import { JSON_TYPE } from "../http/negotiate.ts";
+import { readPayload } from "../http/payload.ts";
+import { Problem } from "../http/problem.ts";
+import { unknownName } from "../query/names.ts";
+import { Review } from "../validation/review.ts";
+
+const METHODS = { get: "GET", post: "POST", put: "PUT", patch: "PATCH", delete: "DELETE" } as const;
+
+/** A strict version refuses a query parameter that the route does not take. */
+export function checkParameters({ edition, search }: Exchange, known: string[]): void {
+  if (edition.style !== "strict" || search === "") return;
+  for (const name of new URLSearchParams(search).keys()) {
+    if (!known.includes(name.replace(/\[.*/, ""))) throw unknownName("parameter", name, known);
+  }
+}
+
+async function readInput(exchange: Exchange, { input }: Operation<unknown>): Promise<unknown> {
+  if (!input) return undefined;
+  const { value, form } = await readPayload(exchange.request);
+  if (Array.isArray(value) && input.type !== "array")
+    throw new Problem("bad-request", "The body must be an object, not a list");
+  const review = new Review(exchange.edition.style, exchange.request.method, form);
+  const output = review.read(input, value, []);
+  review.conclude();
+  return output;
+}
+
+function handlerOf(operation: Operation<unknown>, method: Method, edition: Edition): Handler {
+  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers } = operation;
+  return {
+    summary,
+    allows: operation.access,
+    scope: operation.scope === undefined ? (method === "GET" ? "read" : "write") : operation.scope,
+    produces,
+    cache,
+    model: filters === undefined ? undefined : edition.models.get(filters),
+    query: filters === undefined ? undefined : "filters",
+    parameters: parameters === "any" ? {} : parameters,
+    takes: operation.input,
+    consumes: operation.consumes,
+    gives: operation.output,
+    async run(exchange): Promise<Reply | Response> {
+      if (parameters !== "any" && !filters) checkParameters(exchange, Object.keys(parameters));
+      const result = await operation.handle(exchange, await readInput(exchange, operation));
+      if (result instanceof Response) return result;
+      if (result === undefined) return { status: 204, headers };
+      return { body: typeof result === "string" ? result : JSON.stringify(result), headers };
+    },
+  };
+}
+
+export function actionEndpoint(action: Action, edition: Edition): Endpoint {
+  const handlers: Endpoint["handlers"] = {};
+  for (const [key, method] of Object.entries(METHODS)) {
+    const operation = action[key as keyof typeof METHODS] as Operation<unknown> | undefined;
+    if (operation) handlers[method] = handlerOf(operation, method, edition);
+  }
+  const { path, name, description, listed = true, authenticate = true } = action;
+  return { path, service: name, description, role: "action", listed, authenticate, handlers };
+}

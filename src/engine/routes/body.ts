@@ -1,0 +1,53 @@
+import type { Field, Model } from "../declare/model.ts";
+import { partUpload, rawUpload, type Upload } from "../files/upload.ts";
+import type { Exchange } from "../http/exchange.ts";
+import { COLLECTION_JSON, essenceOf } from "../http/negotiate.ts";
+import { FORM, isStructured, MULTIPART, readPayload } from "../http/payload.ts";
+import { Problem } from "../http/problem.ts";
+import { fromTemplate } from "../render/collection-json.ts";
+
+export interface Body {
+  value: object;
+  form: boolean;
+  uploads: Map<string, Upload>;
+}
+
+export const fileFields = (model: Model): Field[] => [...model.fields.values()].filter(({ file }) => file);
+
+/** A record's or a list's body, with the parts that are files of its fields. */
+export async function readBody({ request }: Exchange, model: Model): Promise<Body> {
+  const room = fileFields(model).reduce((sum, { file }) => sum + (file?.maxBytes ?? 0), 0);
+  const { value, form, files } = await readPayload(request, room);
+  if (essenceOf(request.headers.get("content-type")) === COLLECTION_JSON) {
+    return { value: fromTemplate(value), form: true, uploads: new Map() };
+  }
+  const uploads = new Map<string, Upload>();
+  const members = value as Record<string, unknown>;
+  for (const [name, file] of files) {
+    const takesFile = model.fields.get(name)?.file !== undefined;
+    if (takesFile) uploads.set(name, await partUpload(file));
+    // It is judged as any member is: known, unknown, or of the wrong type.
+    members[name] = takesFile ? null : [];
+  }
+  return { value, form, uploads };
+}
+
+/** A body that is one field's file: raw, or that field's part of a form. */
+export async function readFileBody(exchange: Exchange, model: Model, { name, file }: Field): Promise<Body> {
+  const type = essenceOf(exchange.request.headers.get("content-type"));
+  if (type !== MULTIPART && file)
+    return { value: {}, form: true, uploads: new Map([[name, await rawUpload(exchange, file)]]) };
+  const body = await readBody(exchange, model);
+  if (!body.uploads.has(name)) throw new Problem("bad-request", `The form has no file part named "${name}"`);
+  return body;
+}
+
+/** The body of a POST, which for a record that needs a file may be that file, with members in the query. */
+export async function readNewBody(exchange: Exchange, model: Model): Promise<Body> {
+  const needed = fileFields(model).find(({ file }) => file?.required);
+  const type = essenceOf(exchange.request.headers.get("content-type"));
+  // curl labels any bytes as a form, and a real form of that kind could not hold the file.
+  if (!needed || (isStructured(type) && type !== FORM)) return readBody(exchange, model);
+  const members = [...exchange.url.searchParams].filter(([name]) => name !== "filename");
+  return { ...(await readFileBody(exchange, model, needed)), value: Object.fromEntries(members) };
+}

@@ -1,0 +1,75 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import type { Caller, Verdict } from "../declare/access.ts";
+import { type Field, type Link, type Model, soleKey } from "../declare/model.ts";
+import type { Comparison, Condition, Test } from "../query/query.ts";
+import { all, asSql, verdictOn } from "./rules.ts";
+import { list } from "./statement.ts";
+import { encode } from "./values.ts";
+import { pointer } from "./view.ts";
+
+const SIGNS = { eq: "=", neq: "!=", lt: "<", lte: "<=", gt: ">", gte: ">=" };
+const OPPOSITES: Partial<Record<Comparison, Comparison>> = { neq: "eq", notin: "in", isnull: "isnotnull" };
+
+/** Text with offsets does not compare as time does, so instants compare as numbers. */
+export const comparableForm = (field: Field, value: SQLWrapper): SQL =>
+  field.type === "instant" && field.column.dataType === "string" ? sql`julianday(${value})` : sql`${value}`;
+
+export function compare(field: Field, column: SQLWrapper, { type, values }: Omit<Test, "field">): SQL {
+  const subject = comparableForm(field, column);
+  const operand = (index: number): SQL => comparableForm(field, sql`${encode(field, values[index])}`);
+  switch (type) {
+    case "isnull":
+      return sql`${column} is null`;
+    case "isnotnull":
+      return sql`${column} is not null`;
+    case "in":
+    case "notin": {
+      const items = JSON.stringify(values.map((value) => encode(field, value)));
+      const set = sql`select ${comparableForm(field, sql`+value`)} from json_each(${items})`;
+      return sql`${subject} ${sql.raw(type === "in" ? "in" : "not in")} (${set})`;
+    }
+    case "between":
+      return sql`${subject} between ${operand(0)} and ${operand(1)}`;
+    case "like":
+    case "notlike":
+      return sql`${column} ${sql.raw(type === "like" ? "like" : "not like")} ${values[0]} escape '\\'`;
+    case "decimation":
+      return sql`${column} % ${values[0]} = 0`;
+    default:
+      return sql`${subject} ${sql.raw(SIGNS[type])} ${operand(0)}`;
+  }
+}
+
+/** Selects the values that tie this side to the readable records that meet `condition`. */
+export function through(link: Link, caller: Caller, condition: Verdict): SQL {
+  const { table } = link.model;
+  const where = asSql(all(verdictOn(link.model, "read", caller), condition));
+  if (link.kind === "hasMany") {
+    return sql`select ${link.column} from ${table} where ${link.column} is not null and ${where}`;
+  }
+  const key = soleKey(link.model).column;
+  if (link.kind === "belongsTo") return sql`select ${key} from ${table} where ${where}`;
+  return sql`select ${link.from} from ${link.from.table} join ${table} on ${key} = ${link.to} where ${where}`;
+}
+
+/** This side's column that `through` gives values of. */
+export const nearSide = (model: Model, link: Link): SQLWrapper =>
+  link.kind === "belongsTo" ? link.column : soleKey(model).column;
+
+function testSql(model: Model, caller: Caller, test: Test): SQL {
+  const link = test.relation === undefined ? undefined : model.links.get(test.relation);
+  const owner = link?.model ?? model;
+  const field = test.field === undefined ? soleKey(owner) : (owner.fields.get(test.field) as Field);
+  if (!link) return compare(field, field.column, test);
+  if (link.kind === "belongsTo" && !test.field) return compare(field, pointer(link, caller), test);
+  // Of a list as a whole, "is not 7" means that no item is, and "is null" that there is none.
+  const opposite = test.field ? undefined : OPPOSITES[test.type];
+  const inner = compare(field, field.column, { ...test, type: opposite ?? test.type });
+  return sql`${nearSide(model, link)} ${sql.raw(opposite ? "not in" : "in")} (${through(link, caller, inner)})`;
+}
+
+export function conditionSql(model: Model, caller: Caller, condition: Condition): SQL {
+  if (!("conditions" in condition)) return testSql(model, caller, condition);
+  const parts = condition.conditions.map((each) => sql`(${conditionSql(model, caller, each)})`);
+  return list(parts, ` ${condition.type} `);
+}

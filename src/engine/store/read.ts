@@ -1,0 +1,170 @@
+import { type SQL, sql } from "drizzle-orm";
+import type { Caller, Verdict } from "../declare/access.ts";
+import type { Context, Entry } from "../declare/context.ts";
+import { type Field, type Model, soleKey } from "../declare/model.ts";
+import { badQuery } from "../query/names.ts";
+import type { Query } from "../query/query.ts";
+import { compare, conditionSql } from "./conditions.ts";
+import type { Row, SqlValue } from "./database.ts";
+import { databaseOf } from "./failures.ts";
+import { bindKey, fromText, isKey, keyIs, splitKey } from "./keys.ts";
+import { beyond, keyTerms, orderBy, readCursor, type Term, termOf, writeCursor } from "./order.ts";
+import { all, asSql, prepared, verdictOn } from "./rules.ts";
+import { searchSql } from "./search.ts";
+import { BOUNDED, checkEmbedded, selection, UNBOUNDED } from "./selection.ts";
+import type { Page, Scope } from "./source.ts";
+import { list, rows, statement } from "./statement.ts";
+import { changedSince } from "./tracking.ts";
+import { named } from "./view.ts";
+
+interface Plan {
+  where: SQL;
+  terms: Term[];
+}
+
+/** Narrows a model to the relation of the record whose key is in the placeholder `owner`. */
+function scoped(model: Model, { link, owner }: Scope): { where: SQL; terms: Term[] } {
+  const key = fromText(sql.placeholder("owner"), soleKey(owner));
+  if (link.kind !== "manyToMany") return { where: sql`${link.column} = ${key}`, terms: [] };
+  const pairs = sql`from ${link.from.table} where ${link.from} = ${key}`;
+  const own = soleKey(model).column;
+  const position = link.position && sql`(select ${link.position} ${pairs} and ${link.to} = ${own})`;
+  return {
+    where: sql`${own} in (select ${link.to} ${pairs})`,
+    terms: position ? [{ value: position, descending: false }] : [],
+  };
+}
+
+function planOf(model: Model, caller: Caller, query: Query, scope: Scope | undefined): Plan {
+  const conditions: Verdict[] = [verdictOn(model, "read", caller)];
+  conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition)));
+  if (query.since) {
+    const stamp = model.fields.get("updated_at") as Field;
+    const stamped = compare(stamp, stamp.column, { type: "gte", values: [query.since] });
+    conditions.push(sql`${stamped} or ${changedSince(model, query.since)}`);
+  }
+  const within = scope && scoped(model, scope);
+  const search = query.search === undefined ? undefined : searchSql(model, caller, query.search);
+  let terms = query.sort.map((order) => termOf(model, caller, order));
+  if (terms.length === 0) {
+    terms = search ? [{ value: search.score, descending: true }] : (within?.terms ?? []);
+  }
+  return {
+    where: asSql(all(...conditions, within?.where ?? true, search?.where ?? true)),
+    terms: [...terms, ...keyTerms(model)],
+  };
+}
+
+const shapeOf = (query: Query, scope?: Scope): string =>
+  JSON.stringify([
+    query.where,
+    query.search,
+    query.since,
+    query.sort,
+    query.zoom,
+    scope?.owner.name,
+    scope?.link.name,
+  ]);
+
+const placeColumns = (terms: Term[]): SQL =>
+  list(terms.map((term, index) => named(term.out ?? term.value, `$at${index}`)));
+const placeIn = (row: Row, terms: Term[]): SqlValue[] => terms.map((_, index) => row[`$at${index}`] ?? null);
+
+/** Where `after` stands in the order: what its cursor says, or where the row with that key is. */
+async function placeOf(
+  model: Model,
+  context: Context,
+  after: string,
+  { terms }: Plan,
+  scope?: Scope,
+): Promise<SqlValue[]> {
+  const place = readCursor(after);
+  if (place?.length === terms.length) return place;
+  if (!place && isKey(model, after)) {
+    if (terms.length === model.keys.length) return splitKey(model, after);
+    const readable = asSql(verdictOn(model, "read", context.caller));
+    const query = sql`select ${placeColumns(terms)} from ${model.table} where ${keyIs(model)} and ${readable}`;
+    const [row] = await rows(databaseOf(model, context), query, {
+      ...bindKey(model, after),
+      owner: scope?.key,
+    });
+    if (row) return placeIn(row, terms);
+  }
+  throw badQuery("after needs the id of a record, or the cursor from a next link with the same sort");
+}
+
+async function cursorPage(model: Model, context: Context, query: Query, scope?: Scope): Promise<Page> {
+  const { caller } = context;
+  const shape = shapeOf(query, scope);
+  const plan = prepared(model, caller, `plan ${shape}`, () => planOf(model, caller, query, scope));
+  const place = query.after ? await placeOf(model, context, query.after, plan, scope) : undefined;
+  const nulls = place?.map((value) => value === null);
+  const chosen = prepared(model, caller, `cursor ${nulls} ${shape}`, () => {
+    const from = nulls ? beyond(plan.terms, nulls) : sql`1`;
+    const tail = sql`where ${plan.where} and ${from} ${orderBy(plan.terms)} limit ${sql.placeholder("limit")}`;
+    return selection(model, caller, query.zoom, tail, sql`, ${placeColumns(plan.terms)}`);
+  });
+  const at = Object.fromEntries((place ?? []).map((value, index) => [`at${index}`, value]));
+  const values = { ...BOUNDED, ...at, owner: scope?.key, limit: query.pageSize + 1 };
+  const results = await databaseOf(model, context).read(chosen.statements(values));
+  checkEmbedded(results, query.zoom);
+  const entries = chosen.entries(results);
+  const last = entries.length > query.pageSize ? results[0]?.[query.pageSize - 1] : undefined;
+  return { entries: entries.slice(0, query.pageSize), next: last && writeCursor(placeIn(last, plan.terms)) };
+}
+
+/** One page of a collection, or all of it when the page size is infinite. */
+export async function page(model: Model, context: Context, query: Query, scope?: Scope): Promise<Page> {
+  if (query.after !== undefined) return cursorPage(model, context, query, scope);
+  const { caller } = context;
+  const { chosen, count } = prepared(model, caller, `page ${shapeOf(query, scope)}`, () => {
+    const { where, terms } = planOf(model, caller, query, scope);
+    const tail = sql`where ${where} ${orderBy(terms)} limit ${sql.placeholder("limit")} offset ${sql.placeholder("offset")}`;
+    return {
+      chosen: selection(model, caller, query.zoom, tail),
+      count: sql`select count(*) as total from ${model.table} where ${where}`,
+    };
+  });
+  const database = databaseOf(model, context);
+  const owner = scope?.key;
+  if (query.pageSize === Number.POSITIVE_INFINITY) {
+    const everything = chosen.statements({ ...UNBOUNDED, owner, limit: -1, offset: 0 });
+    return { entries: chosen.entries(await database.read(everything)) };
+  }
+  const values = { ...BOUNDED, owner, limit: query.pageSize, offset: (query.page - 1) * query.pageSize };
+  const results = await database.read([...chosen.statements(values), statement(count, values)]);
+  checkEmbedded(results, query.zoom);
+  return { entries: chosen.entries(results), total: results.at(-1)?.[0]?.total as number };
+}
+
+export async function find(
+  model: Model,
+  context: Context,
+  key: string,
+  zoom: readonly string[],
+): Promise<Entry | undefined> {
+  if (!isKey(model, key)) return undefined;
+  const { caller } = context;
+  const chosen = prepared(model, caller, `find ${zoom}`, () =>
+    selection(model, caller, zoom, sql`where ${keyIs(model)} and ${asSql(verdictOn(model, "read", caller))}`),
+  );
+  const results = await databaseOf(model, context).read(
+    chosen.statements({ ...BOUNDED, ...bindKey(model, key) }),
+  );
+  checkEmbedded(results, zoom);
+  return chosen.entries(results)[0];
+}
+
+/** Whether a condition holds for a record, or undefined when the caller cannot read that record. */
+export async function holdsFor(
+  model: Model,
+  context: Context,
+  key: string,
+  verdict: Verdict,
+): Promise<boolean | undefined> {
+  if (!isKey(model, key)) return undefined;
+  const readable = asSql(verdictOn(model, "read", context.caller));
+  const query = sql`select ${asSql(verdict)} as holds from ${model.table} where ${keyIs(model)} and ${readable}`;
+  const [row] = await rows(databaseOf(model, context), query, bindKey(model, key));
+  return row && Boolean(row.holds);
+}

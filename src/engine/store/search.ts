@@ -1,0 +1,90 @@
+import { getTableName, type SQL, sql } from "drizzle-orm";
+import type { Caller } from "../declare/access.ts";
+import { type Field, type Link, type Model, soleKey } from "../declare/model.ts";
+import { nearSide, through } from "./conditions.ts";
+import { mayRead } from "./rules.ts";
+import { list } from "./statement.ts";
+
+const MAX_WORDS = 12;
+/** Scripts with no spaces between words, which the index would hold as whole sentences. */
+const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
+
+export interface Searched {
+  link: Link | undefined;
+  owner: Model;
+  field: Field;
+}
+
+export function searchedBy(model: Model): Searched[] {
+  return (model.resource.search ?? []).map((path) => {
+    const [head = "", tail = head] = model.columns.has(path) ? [path] : path.split(".");
+    const link = model.columns.has(path) ? undefined : model.links.get(head);
+    const owner = link?.model ?? model;
+    const field = owner.columns.get(tail);
+    if (!field) throw new Error(`The resource "${model.name}" cannot search "${path}"`);
+    return { link, owner, field };
+  });
+}
+
+/** The FTS5 table of a model that can have one. */
+export const indexOf = (model: Model): string | undefined =>
+  !model.api.database && model.keys.length === 1 && soleKey(model).type === "integer"
+    ? `hallway_search_${getTableName(model.table)}`
+    : undefined;
+
+const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
+
+function wordsOf(text: string): string[] {
+  const clean = text.normalize("NFC").replace(/\p{Cc}/gu, " ");
+  const words = clean.match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(\+\+|#)?/gu) ?? [clean.trim() || text];
+  return [...new Set(words)].slice(0, MAX_WORDS);
+}
+
+/** Whether a word is in some fields of one table. */
+function hit(owner: Model, fields: Field[], word: string): SQL {
+  const index = indexOf(owner);
+  if (!index || UNSPACED.test(word) || !/[\p{L}\p{N}\p{M}]$/u.test(word)) {
+    const tests = fields.map(({ column }) => sql`instr(lower(${column}), lower(${word})) > 0`);
+    return sql`(${list(tests, " or ")})`;
+  }
+  const table = sql.identifier(index);
+  const columns = `{${fields.map(({ column }) => quoted(column.name)).join(" ")}} : `;
+  return sql`${soleKey(owner).column} in (select rowid from ${table} where ${table} match ${columns} || ${`${quoted(word)}*`})`;
+}
+
+/**
+ * Every word must begin a word of some searched field. The score adds up where the words are.
+ * It is not BM25, whose counts over the whole index would let hidden rows show in the order.
+ */
+export function searchSql(model: Model, caller: Caller, text: string): { where: SQL; score: SQL } {
+  const searched = searchedBy(model).filter(
+    ({ link, field }) => mayRead(field, caller) === true && (!link || mayRead(link, caller) === true),
+  );
+  const found = (link: Link | undefined, fields: Field[], word: string): SQL =>
+    link
+      ? sql`${nearSide(model, link)} in (${through(link, caller, hit(link.model, fields, word))})`
+      : hit(model, fields, word);
+  const groups = [...Map.groupBy(searched, ({ link }) => link)];
+  const words = wordsOf(text);
+  const matches = words.map((word) => {
+    const places = groups.map(([link, each]) =>
+      found(
+        link,
+        each.map(({ field }) => field),
+        word,
+      ),
+    );
+    return sql`(${places.length > 0 ? list(places, " or ") : sql`0`})`;
+  });
+  // The lightest field is left out: a word that is in no other must be there.
+  const scores = words.map((word) => {
+    const points = searched
+      .slice(0, -1)
+      .map(
+        ({ link, field }, rank) =>
+          sql`iif(${found(link, [field], word)}, ${sql.raw(String((searched.length - 1 - rank) ** 2))}, 0)`,
+      );
+    return sql`(${list([sql`0 + 0`, ...points], " + ")})`;
+  });
+  return { where: list(matches, " and "), score: list(scores, " + ") };
+}

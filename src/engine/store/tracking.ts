@@ -1,0 +1,138 @@
+import { getTableName, type SQL, sql } from "drizzle-orm";
+import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
+import { GUEST } from "../declare/access.ts";
+import { type Link, type Model, soleKey } from "../declare/model.ts";
+import { keyText, textOf } from "./keys.ts";
+import { asSql, judge, mayRead, prepared, verdictOn } from "./rules.ts";
+import { inline, list, quoteText } from "./statement.ts";
+
+/**
+ * `hallway_changes` holds the latest change to each record that is or was public. Triggers keep
+ * it, so it is right whichever process wrote. `/changes`, `since` and the cache all rest on it.
+ */
+export interface Trigger {
+  name: string;
+  on: SQL;
+  body: SQL[];
+}
+
+export const NOW = sql.raw("strftime('%Y-%m-%dT%H:%M:%fZ', 'now')");
+
+/** A rule like this can change its verdict while its row stays as it is. */
+const UNSTEADY = /\bselect\b|\bnow\b|\bcurrent_|\(\s*\)/i;
+
+export const isPublic = (model: Model): boolean => verdictOn(model, "read", GUEST) !== false;
+
+/** Whether triggers can tell each time that what guests see of a model changes. */
+export const isTracked = (model: Model): boolean =>
+  prepared(model, GUEST, "tracked", () => {
+    const members = [...model.fields.values(), ...model.links.values()];
+    const rules = [judge(model.resource.access.read, GUEST), ...members.map((each) => mayRead(each, GUEST))];
+    return (
+      !model.api.database &&
+      model.keys.length === 1 &&
+      isPublic(model) &&
+      (!model.parent || isTracked(model.parent.model)) &&
+      !rules.some((rule) => UNSTEADY.test(inline(asSql(rule))))
+    );
+  });
+
+/** Two APIs may give one name to different tables. */
+export const logName = (model: Model): string => `${model.name} ${getTableName(model.table)}`;
+
+const resourceOf = (model: Model): SQL => sql.raw(quoteText(logName(model)));
+const of = (row: string, column: SQLiteColumn): SQL => sql`${sql.raw(row)}.${sql.identifier(column.name)}`;
+const open = (model: Model): SQL => asSql(verdictOn(model, "read", GUEST));
+const INSERT = sql.raw("insert into hallway_changes (resource, key, gone, at)");
+
+export const changedSince = (model: Model, time: string): SQL =>
+  isTracked(model)
+    ? sql`${keyText(model)} in (select key from hallway_changes where resource = ${resourceOf(model)} and at >= ${time})`
+    : sql`0`;
+
+const wasPublic = (model: Model, key: SQL): SQL =>
+  sql`exists (select 1 from hallway_changes where hallway_changes.resource = ${resourceOf(model)}
+    and hallway_changes.key = ${textOf(key, soleKey(model))} and not hallway_changes.gone)`;
+
+/** Logs a change to each public record that meets a condition. */
+const touch = (model: Model, where: SQL): SQL =>
+  sql`${INSERT} select ${resourceOf(model)}, ${keyText(model)}, 0, ${NOW} from ${model.table} where ${where} and ${open(model)}`;
+
+const bury = (model: Model, key: SQL, when: SQL): SQL =>
+  sql`${INSERT} select ${resourceOf(model)}, ${textOf(key, soleKey(model))}, 1, ${NOW} where ${wasPublic(model, key)} and ${when}`;
+
+/** The records whose own data shows this one: they change when it appears or goes. */
+function holders(model: Model, models: Model[], key: SQL, when: SQL): SQL[] {
+  return models.flatMap((other) =>
+    [...other.links.values()].flatMap((link) => {
+      if (link.model !== model || link.kind === "hasMany" || link === other.parent) return [];
+      if (link.kind === "belongsTo") return touch(other, sql`${when} and ${link.column} = ${key}`);
+      const owners = sql`select ${link.from} from ${link.from.table} where ${link.to} = ${key}`;
+      return touch(other, sql`${when} and ${soleKey(other).column} in (${owners})`);
+    }),
+  );
+}
+
+function rowTriggers(model: Model, models: Model[]): Trigger[] {
+  const { table, parent } = model;
+  const { column } = soleKey(model);
+  const [fresh, old] = [of("new", column), of("old", column)];
+  const isOpen = sql`exists (select 1 from ${table} where ${column} = ${fresh} and ${open(model)})`;
+  const flipped = sql`${isOpen} != ${wasPublic(model, fresh)}`;
+  const differences = [...model.columns.values()]
+    .filter((field) => !model.resource.hidden?.includes(field.name) && mayRead(field, GUEST) !== false)
+    .map((field) => sql`${of("new", field.column)} is not ${of("old", field.column)}`);
+  const conditional = [...model.fields.values()].some((field) => typeof mayRead(field, GUEST) !== "boolean");
+  const above = (row: string, when: SQL): SQL[] =>
+    parent
+      ? [touch(parent.model, sql`${when} and ${soleKey(parent.model).column} = ${of(row, parent.column)}`)]
+      : [];
+  const own = touch(model, sql`${column} = ${fresh}`);
+  return [
+    { name: "insert", on: sql`after insert on ${table}`, body: [own, ...above("new", isOpen)] },
+    {
+      name: "update",
+      on: sql`after update on ${table} when ${conditional ? sql`1` : list([...differences, flipped], " or ")}`,
+      body: [
+        ...holders(model, models, fresh, flipped),
+        ...above("new", sql`(${isOpen} or ${flipped})`),
+        bury(model, old, sql`(${old} is not ${fresh} or not ${isOpen})`),
+        own,
+      ],
+    },
+    {
+      name: "delete",
+      on: sql`after delete on ${table}`,
+      body: [...above("old", wasPublic(model, old)), bury(model, old, sql`1`)],
+    },
+  ];
+}
+
+function listTriggers(model: Model, link: Link): Trigger[] {
+  if (link.kind !== "manyToMany" || !isTracked(link.model)) return [];
+  const log = (row: string): SQL =>
+    touch(
+      model,
+      sql`${soleKey(model).column} = ${of(row, link.from)} and ${wasPublic(link.model, of(row, link.to))}`,
+    );
+  const bodies = { insert: [log("new")], update: [log("old"), log("new")], delete: [log("old")] };
+  return Object.entries(bodies).map(([event, body]) => ({
+    name: `${link.name} ${event}`,
+    on: sql`after ${sql.raw(event)} on ${link.from.table}`,
+    body,
+  }));
+}
+
+/** The triggers for a tracked model, one of `models`. */
+export const trackingTriggers = (model: Model, models: Model[]): Trigger[] =>
+  [
+    ...rowTriggers(model, models),
+    ...[...model.links.values()].flatMap((link) => listTriggers(model, link)),
+  ].map((trigger) => ({ ...trigger, name: `log ${logName(model)} ${trigger.name}` }));
+
+/** Brings the log into line with a table that had other triggers, or none. */
+export const catchUp = (model: Model): SQL[] => [
+  sql`${INSERT} select resource, key, 1, ${NOW} from hallway_changes where resource = ${resourceOf(model)}
+    and not gone and key not in (select ${keyText(model)} from ${model.table} where ${open(model)})`,
+  touch(model, sql`1`),
+];

@@ -1,0 +1,44 @@
+import type { GenericSchema } from "valibot";
+import type { Style } from "../declare/api.ts";
+import type { Warning } from "../declare/context.ts";
+import { Problem } from "../http/problem.ts";
+import { Faults } from "./faults.ts";
+import { type Normalising, normalise } from "./normalise.ts";
+import { nodeOf } from "./schemas.ts";
+
+const MAX_WARNINGS = 1000;
+
+/** What reading one body has turned up. */
+export class Review implements Normalising {
+  readonly faults = new Faults();
+  readonly warnings: Warning[] = [];
+  readonly form: boolean;
+  readonly #style: Style;
+  readonly #patching: boolean;
+
+  constructor(style: Style, method: string, form: boolean) {
+    this.#style = style;
+    this.#patching = method === "PATCH";
+    this.form = form;
+  }
+
+  unknown(path: string[]): void {
+    const name = path.join(".");
+    if (this.#style === "strict") this.faults.add(path, "unknownField", "There is no such field");
+    else if (this.#patching) throw new Problem("bad-request", `Unrecognized field "${name}"`);
+    else this.warn(path, `Unrecognized field "${name}" was ignored`);
+  }
+
+  warn(path: string[], message: string): void {
+    if (this.warnings.length < MAX_WARNINGS) this.warnings.push({ where: path.join("."), message });
+  }
+
+  /** A value as its schema filters it. */
+  read(schema: GenericSchema, value: unknown, path: string[]): unknown {
+    return this.faults.parse(schema, normalise(nodeOf(schema), value, path, this), path);
+  }
+
+  conclude(): void {
+    if (this.faults.any) throw this.faults.problem();
+  }
+}

@@ -1,0 +1,55 @@
+import type { GenericSchema } from "valibot";
+
+/** The parts of Valibot's schemas and actions that the engine reads. They are plain data. */
+export interface Node {
+  kind: string;
+  type: string;
+  pipe?: Node[];
+  wrapped?: Node;
+  default?: unknown;
+  entries?: Record<string, Node>;
+  rest?: Node;
+  item?: Node;
+  items?: Node[];
+  value?: Node;
+  key?: string | Node;
+  options?: unknown[];
+  literal?: unknown;
+  requirement?: unknown;
+  metadata?: Record<string, unknown>;
+  paths?: string[][];
+  getter?(input: unknown): Node;
+}
+
+export const nodeOf = (schema: GenericSchema | Node): Node => schema as Node;
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** The schema inside any `optional`, `nullable` or `nullish`. */
+export const unwrapped = (node: Node): Node => (node.wrapped ? unwrapped(node.wrapped) : node);
+
+/** Whether a member may be left out. To clients, absent, null and empty are all the same. */
+export const isOptional = (schema: GenericSchema | Node): boolean =>
+  ["optional", "exact_optional", "nullable", "nullish", "undefinedable"].includes(schema.type);
+
+/** Every action in a schema's pipe, and in those that it wraps or extends. */
+export function actionsOf(node: Node): Node[] {
+  if (!node.pipe) return node.wrapped ? actionsOf(node.wrapped) : [];
+  return node.pipe.flatMap((item) => (item.kind === "schema" ? actionsOf(item) : item));
+}
+
+export const maxLengthOf = (schema: GenericSchema | undefined): number | undefined =>
+  schema && (actionsOf(nodeOf(schema)).find(({ type }) => type === "max_length")?.requirement as number);
+
+const verbatim = new WeakMap<Node, boolean>();
+
+/** Whether `v.metadata({ trim: false })` asks for text exactly as it was sent. */
+export function isVerbatim(node: Node): boolean {
+  if (!verbatim.has(node))
+    verbatim.set(
+      node,
+      actionsOf(node).some(({ metadata }) => metadata?.trim === false),
+    );
+  return verbatim.get(node) as boolean;
+}

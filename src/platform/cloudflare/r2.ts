@@ -1,0 +1,34 @@
+import type { ByteRange, FileStore } from "../../index.ts";
+
+/** The part of an R2 binding that is used. */
+export interface R2Binding {
+  put(key: string, body: ReadableStream | Blob): Promise<unknown>;
+  get(key: string, options: { range?: ByteRange }): Promise<{ body: ReadableStream<Uint8Array> } | null>;
+  delete(keys: string[]): Promise<void>;
+}
+
+declare const FixedLengthStream: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
+
+/**
+ * Files in an R2 bucket.
+ *
+ * @example createApp({ apis: [library], database: d1(env.DB), files: r2(env.FILES) })
+ */
+export function r2(bucket: R2Binding): FileStore {
+  return {
+    async put(key, body, size) {
+      // R2 takes a stream only with its length, so a chunked upload has to be gathered first.
+      if (size === undefined) {
+        await bucket.put(key, new Blob((await Array.fromAsync(body)) as BlobPart[]));
+        return;
+      }
+      const { readable, writable } = new FixedLengthStream(size);
+      await Promise.all([bucket.put(key, readable), body.pipeTo(writable)]);
+    },
+    get: async (key, range) => (await bucket.get(key, range ? { range } : {}))?.body,
+    async delete(keys) {
+      for (let start = 0; start < keys.length; start += 1000)
+        await bucket.delete(keys.slice(start, start + 1000));
+    },
+  };
+}

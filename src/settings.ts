@@ -1,0 +1,72 @@
+import * as v from "valibot";
+
+/** A setting that cannot be used. Its message is one line, and names the setting. */
+export class SettingError extends Error {}
+
+const OFF = ["off", "false", "0", "no"];
+const toggle = (fallback: "on" | "off"): v.GenericSchema<string | undefined, boolean> =>
+  v.pipe(
+    v.optional(v.string(), fallback),
+    v.toLowerCase(),
+    v.values([...OFF, "on", "true", "1", "yes"], "must be on or off"),
+    v.transform((word) => !OFF.includes(word)),
+  );
+const commas = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
+const isWeb = (text: string): boolean => /^https?:\/\/[^?#]+$/.test(text) && URL.canParse(text);
+const webUrl = v.pipe(v.string(), v.check(isWeb, "must be an http or https URL with no query"));
+
+const Settings = v.object({
+  PORT: v.pipe(
+    v.optional(v.string(), "8080"),
+    v.check((text) => /^\d+$/.test(text) && Number(text) < 65536, "must be a number from 0 to 65535"),
+    v.transform(Number),
+  ),
+  HALLWAY_HOST: v.optional(v.string(), "127.0.0.1"),
+  HALLWAY_DATA: v.optional(v.string(), "./data"),
+  HALLWAY_DATABASE_URL: v.optional(
+    v.pipe(
+      v.string(),
+      v.regex(/^((libsql|https?|wss?):\/\/|file:)./, "must be a libsql:, https:, wss: or file: URL"),
+    ),
+  ),
+  HALLWAY_DATABASE_TOKEN: v.optional(v.string()),
+  HALLWAY_ADMIN_PASSWORD: v.optional(v.string()),
+  HALLWAY_SECRET: v.optional(v.pipe(v.string(), v.minLength(16, "must have at least 16 characters"))),
+  HALLWAY_PUBLIC_URL: v.optional(
+    v.pipe(
+      webUrl,
+      v.transform((text) => new URL(text).href.replace(/\/+$/, "")),
+    ),
+  ),
+  HALLWAY_TRUST_PROXY: toggle("off"),
+  HALLWAY_CORS_ORIGINS: v.pipe(
+    v.optional(v.string(), "*"),
+    v.check(
+      (text) => text === "*" || commas(text).every((each) => isWeb(each) && new URL(each).pathname === "/"),
+      "must be * or a list of origins such as https://example.org",
+    ),
+    v.transform((text) => (text === "*" ? ("*" as const) : commas(text).map((each) => new URL(each).origin))),
+  ),
+  HALLWAY_AUTH: v.pipe(
+    v.optional(v.string(), "bearer,key"),
+    v.transform(commas),
+    v.array(
+      v.picklist(["bearer", "key", "basic", "digest"], "must list some of bearer, key, basic and digest"),
+    ),
+  ),
+  HALLWAY_CACHE: toggle("on"),
+  HALLWAY_RATE_LIMIT: toggle("on"),
+  HALLWAY_LOG: v.optional(v.picklist(["text", "json", "off"], "must be text, json or off"), "text"),
+});
+
+export type Settings = v.InferOutput<typeof Settings>;
+
+/** Reads the environment, or a Worker's variables. An empty value is the same as none. */
+export function readSettings(environment: Record<string, unknown>): Settings {
+  const given = Object.keys(Settings.entries)
+    .filter((name) => (environment[name] ?? "") !== "")
+    .map((name) => [name, String(environment[name])]);
+  const { output, issues } = v.safeParse(Settings, Object.fromEntries(given));
+  if (issues) throw new SettingError(`${issues[0].path?.[0].key} ${issues[0].message}`);
+  return output as Settings;
+}

@@ -1,0 +1,94 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+
+export const ROOT = resolve(import.meta.dir, "../..");
+export const PASSWORD = "the admin's password";
+export const SECRET = "a secret that only the tests know";
+
+/** Real programmes and recordings, which the repository does not hold. */
+export const SAMPLES = process.env.HALLWAY_SAMPLES && resolve(process.env.HALLWAY_SAMPLES);
+export const NEEDS_SAMPLES = SAMPLES ? "" : " (skipped: HALLWAY_SAMPLES is not set)";
+
+const QUIET = {
+  WRANGLER_SEND_METRICS: "false",
+  WRANGLER_SEND_ERROR_REPORTS: "false",
+  WRANGLER_HIDE_BANNER: "true",
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+  DO_NOT_TRACK: "1",
+};
+const inherited = Object.entries(process.env).filter(([name]) => !/^(HALLWAY_|PORT$|NODE_ENV$)/.test(name));
+export const ENV = {
+  ...Object.fromEntries(inherited),
+  ...QUIET,
+  PATH: `${ROOT}/node_modules/.bin:${process.env.PATH}`,
+};
+
+const folders = [];
+
+/** A folder that goes when the run ends. */
+export function scratch() {
+  folders.push(mkdtempSync(join(tmpdir(), "hallway-")));
+  return folders.at(-1);
+}
+
+const running = new Set();
+
+export function cleanUp() {
+  for (const child of running) child.kill();
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
+}
+
+export const HALLWAY = [process.execPath, join(ROOT, "src/main.ts")];
+
+export async function run(command, { env = {}, cwd = ROOT, input = undefined } = {}) {
+  const child = Bun.spawn(command, {
+    cwd,
+    env: { ...ENV, ...env },
+    stdin: input && new Blob([input]),
+    stderr: "pipe",
+  });
+  const [out, err, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
+  return { out, err, code };
+}
+
+export const hallway = (args, options = {}) => run([...HALLWAY, ...args], options);
+
+/** Starts a server, and waits for the address that it prints. */
+export async function launch(command, { env = {}, cwd = ROOT } = {}) {
+  const child = Bun.spawn(command, { cwd, env: { ...ENV, ...env }, stderr: "pipe" });
+  running.add(child);
+  let output = "";
+  const url = await new Promise((found, fail) => {
+    const watch = async (stream) => {
+      let address;
+      for await (const text of stream.pipeThrough(new TextDecoderStream())) {
+        output = output.slice(-200_000) + text;
+        address ??= /(?:serving at|Ready on|server:) \S*?(http:\/\/127\.0\.0\.1:\d+)\D/.exec(output)?.[1];
+        if (address) found(address);
+      }
+    };
+    Promise.all([watch(child.stdout), watch(child.stderr)]).then(() =>
+      fail(new Error(`The server ended:\n${output}`)),
+    );
+  });
+  const stop = (signal = "SIGTERM") => {
+    running.delete(child);
+    child.kill(signal);
+    return child.exited;
+  };
+  return { url, pid: child.pid, stop, output: () => output };
+}
+
+export function wranglerDev(folder, env, extra = []) {
+  const vars = Object.entries(env).flatMap(([name, value]) => ["--var", `${name}:${value}`]);
+  const local = ["--ip", "127.0.0.1", "--port", "0", "--inspector-port", "0", "--persist-to", folder];
+  return launch([
+    join(ROOT, "node_modules/.bin/node"),
+    join(ROOT, "node_modules/wrangler/bin/wrangler.js"),
+    "dev",
+    ...extra,
+    ...local,
+    ...vars,
+  ]);
+}
