@@ -25,7 +25,10 @@ function expectCovers(ours, theirs, path) {
     return expect(ours, path).toBe(typeof padded === "string" ? padded.trim() : padded);
   }
   if (Array.isArray(theirs)) expect(ours, path).toHaveLength(theirs.length);
-  for (const [key, value] of Object.entries(theirs)) expectCovers(ours?.[key], value, `${path}.${key}`);
+  for (const [key, value] of Object.entries(theirs)) {
+    // Its null for a relation means "not loaded", and our reply to a write embeds the relation.
+    if (value !== null || !ours?._embedded?.[key]) expectCovers(ours?.[key], value, `${path}.${key}`);
+  }
 }
 
 describe.skipIf(!SAMPLES)(`the Apigility workshop${NEEDS_SAMPLES}`, () => {

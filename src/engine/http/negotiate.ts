@@ -77,5 +77,8 @@ export function negotiate(header: string | null, offers: readonly string[], api:
   );
 }
 
-export const acceptsGzip = (header: string | null): boolean =>
-  header !== null && rangesIn(header).some(({ type, q }) => type === "gzip" && q > 0);
+export function acceptsGzip(request: Request & { cf?: { clientAcceptEncoding?: string } }): boolean {
+  // Cloudflare replaces the header with its own, and keeps the client's aside.
+  const header = request.cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding");
+  return header !== null && rangesIn(header).some(({ type, q }) => type === "gzip" && q > 0);
+}

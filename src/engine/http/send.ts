@@ -42,7 +42,7 @@ export function send(
 ): Response | Promise<Response> {
   const { status, tag, body } = reply;
   const head = request.method === "HEAD";
-  const gzip = reply.large && !head && acceptsGzip(request.headers.get("accept-encoding"));
+  const gzip = reply.large && !head && acceptsGzip(request);
   if (tag) headers.etag = gzip ? gzipTag(tag) : tag;
   if (modified !== null) headers["last-modified"] = httpDate(modified);
   if (status === 200 && (head || request.method === "GET") && isFresh(request, tag, modified)) {
