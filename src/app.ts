@@ -10,6 +10,7 @@ import { timezone } from "./conference/timezone.ts";
 import { health } from "./health.ts";
 import { type App, type AppOptions, api, createApp, type Database, type FileStore } from "./index.ts";
 import type { Settings } from "./settings.ts";
+import { docsPage } from "./ui/docs.ts";
 
 /** What a runtime brings. */
 export interface Platform extends Pick<AppOptions, "address" | "log"> {
@@ -38,6 +39,7 @@ export function conferenceApp(platform: Platform, settings: Settings): App {
     importAction(platform.importBytes),
     health,
     ...auth.services,
+    ...docsPage(),
   ];
   return createApp({
     ...platform,

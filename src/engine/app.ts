@@ -19,7 +19,7 @@ import { isPublic, isTracked } from "./store/tracking.ts";
 /** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
 export type App = Hono & { ready(): Promise<void> };
 
-function editionOf(api: Api, version: number): Edition {
+function editionOf(api: Api, version: number, options: AppOptions): Edition {
   const models = modelsOf(api, version);
   const style = api.versions[version]?.style ?? "strict";
   const cacheable = !api.database && [...models.values()].filter(isPublic).every(isTracked);
@@ -32,7 +32,7 @@ function editionOf(api: Api, version: number): Edition {
         ? resourceEndpoints(model)
         : [];
   });
-  edition.endpoints = [...builtInEndpoints(edition), ...declared];
+  edition.endpoints = [...builtInEndpoints(edition, options), ...declared];
   return edition;
 }
 
@@ -73,7 +73,7 @@ function mountOf(request: Request, segments: number): string {
  */
 export function createApp(options: AppOptions): App {
   const editions = options.apis.flatMap((api) =>
-    Object.keys(api.versions).map((version) => editionOf(api, Number(version))),
+    Object.keys(api.versions).map((version) => editionOf(api, Number(version), options)),
   );
   const database = withGuards(options.database);
   const site: Site = { options, database, cors: new Cors(options.cors), editions };

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe } from "bun:test";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Client } from "./client.ts";
+import { replyChecker } from "./openapi.ts";
 import { HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
 
 const wanted = process.env.HALLWAY_TARGETS?.split(",");
@@ -39,7 +40,7 @@ export function suite(name, { targets = RUNTIMES, ...options }, cases) {
       const admin = new Client(server);
       beforeAll(async () => {
         Object.assign(server, await start(target, options));
-        await options.before?.(server);
+        server.check = await replyChecker(server.url);
         admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
       });
       afterAll(() => server.stop?.());

@@ -172,7 +172,7 @@ export class Merge {
   statements(source: string): Statement[] {
     const relinked = [...this.#lists.keys()].filter((id) => id > 0);
     const links = [...this.#lists].flatMap(([talk_id, ids]) =>
-      ids.map((speaker_id, position) => ({ talk_id, speaker_id, position })),
+      ids.map((speaker_id, index) => ({ talk_id, speaker_id, position: index * 1000 })),
     );
     return [
       ...this.rooms.writes(source),

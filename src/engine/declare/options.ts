@@ -1,3 +1,4 @@
+import type { OpenApi } from "../docs/document.ts";
 import type { FileStore } from "../files/file-store.ts";
 import type { Database } from "../store/database.ts";
 import type { MigrationSets } from "../store/migrate.ts";
@@ -45,5 +46,7 @@ export interface AppOptions {
   cors?: CorsOptions;
   /** False turns off the cache of guests' replies. */
   cache?: boolean;
+  /** More formats for `/api-tools/documentation`, by media type, each made from the OpenAPI document. */
+  descriptions?: Record<string, (document: OpenApi) => string | Promise<string>>;
   log?(entry: LogEntry): void;
 }

@@ -83,6 +83,8 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
   fields?: Record<string, FieldOptions>;
   /** File fields, each named after the JSON column that holds its `StoredFile`. */
   files?: Record<string, FileOptions>;
+  /** What `before` shows through `reveal`, with a description of each. */
+  reveals?: Record<string, string>;
   /** What `q` looks in, weightiest first: text columns, or `relation.column`. */
   search?: readonly string[];
   /**

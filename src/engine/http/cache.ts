@@ -17,7 +17,7 @@ const settled = (time: string): string => `nullif(unixepoch(${time}), max(unixep
 const PUBLIC = [
   statement(
     sql.raw(
-      `select seq || at as seq, ${settled("at")} as modified from hallway_changes order by seq desc limit 1`,
+      `select seq || at as seq, ${settled("at")} as modified from hallway_changes order by rowid desc limit 1`,
     ),
   ),
 ];

@@ -96,9 +96,7 @@ function recordForm(
     }
     const key = soleKey(link.model).name;
     const single = link.kind === "belongsTo";
-    const selectedValues = single
-      ? [value ?? []].flat()
-      : entry?.related[link.name]?.map(({ fields }) => fields[key]);
+    const selectedValues = single ? undefined : entry?.related[link.name]?.map(({ fields }) => fields[key]);
     const href = exchange.base + collectionPath(link.model);
     const options = {
       link: { href },

@@ -8,6 +8,7 @@ import { fingerprintOf, type Joined } from "./current.ts";
 import type { Statement } from "./database.ts";
 import { guard } from "./guard.ts";
 import { bindKey, bindKeys, fromText, joinKey, keyIn, keyIs, keyText } from "./keys.ts";
+import { positionsFor } from "./positions.ts";
 import { asSql, mayRead, prepared, verdictOn } from "./rules.ts";
 import type { Change, Current } from "./source.ts";
 import { list, statement, type Values } from "./statement.ts";
@@ -61,7 +62,7 @@ export class Batch {
   }
 
   #push(model: Model, what: string, make: () => SQL, values: Values): void {
-    this.statements.push(statement(prepared(model, GUEST, what, make), values));
+    this.statements.push(statement(prepared(model, GUEST, `batch ${what}`, make), values));
   }
 
   #stamp(field: Field, previous?: unknown): unknown {
@@ -177,8 +178,10 @@ export class Batch {
     const dropped = [...before.keys()].filter((key) => !after.includes(key));
     for (const key of dropped)
       run("unlink", key, 0, (from, to) => sql`delete from ${table} where ${pair(from, to)}`);
-    const moved = after.filter((item, position) => {
-      const was = typeof item === "string" ? before.get(item) : undefined;
+    const standing = after.map((item) => (typeof item === "string" ? before.get(item) : undefined));
+    const positions = positionsFor(standing);
+    const moved = after.filter((item, index) => {
+      const [was, position = 0] = [standing[index], positions[index]];
       if (was === undefined) {
         const columns = list([link.from, link.to, ...(order ? [order] : [])].map(nameOf));
         const more = order ? sql`, ${slot("position")}` : sql``;

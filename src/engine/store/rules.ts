@@ -20,7 +20,7 @@ export const judge = (rule: Rule | undefined, caller: Caller): Verdict => rule?.
 
 /** Which rows a caller may read, or do a deed to. Those under a hidden parent are never among them. */
 export function verdictOn(model: Model, deed: Deed, caller: Caller): Verdict {
-  return prepared(model, caller, deed, () => {
+  return prepared(model, caller, `rule ${deed}`, () => {
     const { access, scope } = model.resource;
     // A scope holds through relations too, where no route of this resource has checked it.
     const outOfScope = scope !== undefined && caller.scopes?.includes(scope) === false;
@@ -54,7 +54,8 @@ export function mentions(chunk: unknown, model: Model): boolean {
 const plans = new WeakMap<Model, Memo<unknown>>();
 const callerKeys = new WeakMap<Caller, string>();
 
-/** Builds something once for a model and a caller, since rules depend on nothing else. */
+/** Builds something once for a model and a caller, since rules depend on nothing else. `what` starts
+ * with a word that no other use of this function does. */
 export function prepared<T>(model: Model, caller: Caller, what: string, make: () => T): T {
   let memo = plans.get(model);
   if (!memo) {

@@ -1,0 +1,96 @@
+import { sql } from "drizzle-orm";
+import * as v from "valibot";
+import type { Model } from "../declare/model.ts";
+import type { Edition, Endpoint, Reply } from "../http/endpoint.ts";
+import type { Exchange } from "../http/exchange.ts";
+import { HAL } from "../http/negotiate.ts";
+import { readValue } from "../query/filters.ts";
+import { badQuery } from "../query/names.ts";
+import { positiveInteger } from "../query/parse.ts";
+import { LIMITS } from "../query/query.ts";
+import { linkHeader, recordUrl } from "../render/links.ts";
+import { statement } from "../store/statement.ts";
+import { isTracked, logName } from "../store/tracking.ts";
+import { keyValue } from "../write/drafter.ts";
+import { checkParameters } from "./action.ts";
+import { fixedEndpoint } from "./fixed.ts";
+
+const PARAMETERS = {
+  since: "Start at this RFC 3339 or Unix time",
+  after: "Where the last reply left off. Take it from the next link",
+  page_size: `How many changes a reply holds, at most ${LIMITS.pageSize}`,
+};
+const Link = v.object({ href: v.string() });
+const Changes = v.object({
+  _links: v.object({ self: Link, next: Link }),
+  _embedded: v.object({
+    changes: v.array(
+      v.object({
+        resource: v.string(),
+        id: v.union([v.number(), v.string()]),
+        change: v.picklist(["updated", "gone"]),
+        at: v.string(),
+        _links: v.object({ self: Link }),
+      }),
+    ),
+  }),
+  count: v.number(),
+  more: v.boolean(),
+});
+
+const slot = sql.placeholder;
+const LOG = sql`select seq, resource, key, gone, at from hallway_changes where seq > ${slot("after")} and at >= ${slot("since")}
+  and +resource in (select value from json_each(${slot("resources")})) order by seq limit ${slot("limit")}`;
+const END = sql`select coalesce(max(seq), 0) as seq from hallway_changes`;
+
+async function changes(exchange: Exchange, models: Map<string, Model>): Promise<Reply> {
+  checkParameters(exchange, Object.keys(PARAMETERS));
+  const { base, url, database } = exchange;
+  const [after, since, size] = ["after", "since", "page_size"].map((name) => url.searchParams.get(name));
+  if (after && !/^\d{1,15}$/.test(after)) throw badQuery("after must be taken from a next link");
+  const limit = size === null ? LIMITS.pageSize : positiveInteger("page_size", size, LIMITS.pageSize);
+  const from = since ? String(readValue("since", "instant", since)) : "";
+  const values = { after: Number(after), since: from, resources: [...models.keys()], limit: limit + 1 };
+  const [found = [], [end] = []] = await database.read([statement(LOG, values), statement(END)]);
+  if (Number(after) > Number(end?.seq))
+    throw badQuery("after is past the last change, so it is of other data. Start again without it");
+  const more = found.length > limit;
+  const items = found.slice(0, limit).map(({ resource, key, gone, at }) => {
+    const model = models.get(resource as string) as Model;
+    const href = recordUrl(model, { key: key as string, fields: {}, related: {} }, base);
+    return {
+      resource: model.name,
+      id: keyValue(model, key as string),
+      change: gone ? "gone" : "updated",
+      at,
+      _links: { self: { href } },
+    };
+  });
+  const at = (place: unknown, time = ""): { href: string } => ({
+    href: `${base}/changes?after=${place}${time && `&since=${time}`}${size ? `&page_size=${limit}` : ""}`,
+  });
+  const links = { self: at(Number(after), from), next: at((more ? found[limit - 1] : end)?.seq) };
+  return {
+    body: JSON.stringify({ _links: links, _embedded: { changes: items }, count: items.length, more }),
+    headers: linkHeader(links),
+  };
+}
+
+/** The feed of public changes, the same for every caller. A record under another shows as its parent. */
+export function changesEndpoints({ models }: Edition): Endpoint[] {
+  const tracked = new Map(
+    [...models.values()]
+      .filter((model) => isTracked(model) && !model.parent)
+      .map((model) => [logName(model), model]),
+  );
+  const summary = "List what has changed or gone, in order";
+  const get = {
+    summary,
+    produces: [HAL],
+    cache: true,
+    parameters: PARAMETERS,
+    gives: Changes,
+    run: (exchange: Exchange) => changes(exchange, tracked),
+  };
+  return tracked.size > 0 ? [fixedEndpoint("changes", "/changes", get)] : [];
+}

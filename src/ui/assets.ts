@@ -1,0 +1,40 @@
+import { type Action, action, anyone } from "../index.ts";
+
+/** Nothing from another host, no inline script or style, and no frame but where it is asked for. */
+export function pageHeaders(more: Record<string, string> = {}): Record<string, string> {
+  const own = Object.fromEntries(
+    ["script-src", "style-src", "connect-src", "img-src", "form-action"].map((name) => [name, "'self'"]),
+  );
+  const policy = {
+    "default-src": "'none'",
+    ...own,
+    "base-uri": "'none'",
+    "frame-ancestors": "'none'",
+    ...more,
+  };
+  return {
+    "content-security-policy": Object.entries(policy)
+      .map((pair) => pair.join(" "))
+      .join("; "),
+    "referrer-policy": "same-origin",
+  };
+}
+
+const TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
+
+/** A script, stylesheet or icon from the bundle, loaded when it is first asked for. */
+export const asset = (path: string, load: () => string | Promise<string>): Action =>
+  action({
+    name: path,
+    path,
+    listed: false,
+    authenticate: false,
+    get: {
+      summary: "Read an asset",
+      access: anyone,
+      produces: [TYPES[path.split(".").at(-1) as string] as string],
+      parameters: "any",
+      cache: true,
+      handle: load,
+    },
+  });
