@@ -1,61 +1,79 @@
 import migrations from "../db/conference/migrations.json" with { type: "json" };
-import { accounts } from "./auth/index.ts";
-import { conference } from "./conference/conference.ts";
-import { importAction } from "./conference/import/action.ts";
+import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
+import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
-import { room } from "./conference/room.ts";
-import { speaker } from "./conference/speaker.ts";
-import { talk } from "./conference/talk.ts";
-import { timezone } from "./conference/timezone.ts";
 import { health } from "./health.ts";
-import { type App, type AppOptions, api, createApp, type Database, type FileStore } from "./index.ts";
+import {
+  type Api,
+  type App,
+  type AppOptions,
+  api,
+  createApp,
+  type Database,
+  type FileStore,
+  type Scheme,
+} from "./index.ts";
 import type { Settings } from "./settings.ts";
 import { docsPage } from "./ui/docs.ts";
 
 /** What a runtime brings. */
-export interface Platform extends Pick<AppOptions, "address" | "log"> {
+export interface Platform
+  extends Pick<AppOptions, "address" | "log">,
+    Pick<AccountOptions, "onAdminPassword" | "secondary"> {
   database: Database;
   files: FileStore;
   /** The largest import that it has the memory for. */
   importBytes: number;
-  /** Where there is a terminal to show it on. */
-  onAdminPassword?(password: string): void;
+  /** Tried before the others. */
+  schemes?: Scheme[];
 }
 
-export function conferenceApp(platform: Platform, settings: Settings): App {
+function outsideIssuer({
+  HALLWAY_JWT_ISSUER: name,
+  HALLWAY_JWT_AUDIENCE: audience,
+  HALLWAY_JWKS_URL: jwksUrl,
+  HALLWAY_JWT_ROLE_CLAIM: roleClaim,
+}: Settings): Scheme[] {
+  return name && audience && jwksUrl
+    ? [issuer({ issuer: name, audience, jwksUrl, roleClaim, roles: ROLES })]
+    : [];
+}
+
+/** An API with what every server of ours has: the settings, accounts, the pages and a health check. */
+export function serverApp(
+  platform: Platform,
+  settings: Settings,
+  declared: Parameters<typeof api>[0],
+  link?: AccountOptions["link"],
+): App {
   const auth = accounts({
-    roles: ROLES,
-    adminPassword: settings.HALLWAY_ADMIN_PASSWORD,
+    roles: link ? ROLES : [ROLES[0], ROLES[1]],
+    link,
+    schemes: settings.HALLWAY_AUTH,
     secret: settings.HALLWAY_SECRET,
+    adminPassword: settings.HALLWAY_ADMIN_PASSWORD,
     onAdminPassword: platform.onAdminPassword,
+    secondary: platform.secondary,
     rateLimit: settings.HALLWAY_RATE_LIMIT,
   });
-  const services = [
-    conference,
-    talk,
-    speaker,
-    room,
-    timezone,
-    importAction(platform.importBytes),
-    health,
-    ...auth.services,
-    ...docsPage(),
-  ];
+  const use: Api["use"] = [auth, docsPage(), { services: [health] }, ...(declared.use ?? [])];
   return createApp({
     ...platform,
-    apis: [
-      api({
-        name: "conference",
-        versions: { 1: { style: "apigility" }, 2: {} },
-        services,
-        schemes: auth.schemes,
-      }),
-    ],
-    migrations: { ...auth.migrations, conference: migrations },
-    setup: auth.setup,
+    apis: [api({ ...declared, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],
     publicUrl: settings.HALLWAY_PUBLIC_URL,
     trustProxy: settings.HALLWAY_TRUST_PROXY,
     cors: { origins: settings.HALLWAY_CORS_ORIGINS },
     cache: settings.HALLWAY_CACHE,
   });
+}
+
+export function conferenceApp(platform: Platform, settings: Settings): App {
+  const declared = {
+    name: "conference",
+    description: "The programme of one conference: its talks, speakers and rooms.",
+    versions: { 1: { style: "apigility" }, 2: { style: "strict" } } as const,
+    services: conferenceServices(platform.importBytes),
+    use: [{ migrations: { conference: migrations } }],
+  };
+  return serverApp(platform, settings, declared, { role: "speaker", resource: "speaker" });
 }

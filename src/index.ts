@@ -1,7 +1,7 @@
 export { type App, createApp } from "./engine/app.ts";
 export { anyone, authenticated, type Caller, type Rule, role } from "./engine/declare/access.ts";
 export { type Action, action } from "./engine/declare/action.ts";
-export { type Api, api } from "./engine/declare/api.ts";
+export { type Api, api, type Plugin } from "./engine/declare/api.ts";
 export type { Context, Entry, Warning } from "./engine/declare/context.ts";
 export type { AppOptions, LogEntry } from "./engine/declare/options.ts";
 export { belongsTo, hasMany, manyToMany } from "./engine/declare/relations.ts";

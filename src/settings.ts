@@ -54,12 +54,32 @@ const Settings = v.object({
       v.picklist(["bearer", "key", "basic", "digest"], "must list some of bearer, key, basic and digest"),
     ),
   ),
+  HALLWAY_JWT_ISSUER: v.optional(v.string()),
+  HALLWAY_JWT_AUDIENCE: v.optional(v.string()),
+  HALLWAY_JWKS_URL: v.optional(
+    v.pipe(
+      v.string(),
+      v.check((text) => isWeb(text.split("?")[0] ?? ""), "must be an http or https URL"),
+    ),
+  ),
+  HALLWAY_JWT_ROLE_CLAIM: v.optional(v.string()),
+  HALLWAY_S3_ENDPOINT: v.optional(webUrl),
+  HALLWAY_S3_BUCKET: v.optional(v.string()),
+  HALLWAY_S3_ACCESS_KEY_ID: v.optional(v.string()),
+  HALLWAY_S3_SECRET_ACCESS_KEY: v.optional(v.string()),
+  HALLWAY_S3_REGION: v.optional(v.string(), "auto"),
   HALLWAY_CACHE: toggle("on"),
   HALLWAY_RATE_LIMIT: toggle("on"),
   HALLWAY_LOG: v.optional(v.picklist(["text", "json", "off"], "must be text, json or off"), "text"),
 });
 
 export type Settings = v.InferOutput<typeof Settings>;
+
+/** Settings that are of no use without each other. */
+const TOGETHER: (keyof Settings)[][] = [
+  ["HALLWAY_JWT_ISSUER", "HALLWAY_JWT_AUDIENCE", "HALLWAY_JWKS_URL"],
+  ["HALLWAY_S3_ENDPOINT", "HALLWAY_S3_BUCKET", "HALLWAY_S3_ACCESS_KEY_ID", "HALLWAY_S3_SECRET_ACCESS_KEY"],
+];
 
 /** Reads the environment, or a Worker's variables. An empty value is the same as none. */
 export function readSettings(environment: Record<string, unknown>): Settings {
@@ -68,5 +88,9 @@ export function readSettings(environment: Record<string, unknown>): Settings {
     .map((name) => [name, String(environment[name])]);
   const { output, issues } = v.safeParse(Settings, Object.fromEntries(given));
   if (issues) throw new SettingError(`${issues[0].path?.[0].key} ${issues[0].message}`);
-  return output as Settings;
+  for (const names of TOGETHER) {
+    const [set, unset] = [names.find((name) => output[name]), names.find((name) => !output[name])];
+    if (set && unset) throw new SettingError(`${set} needs ${unset} too`);
+  }
+  return output;
 }

@@ -20,6 +20,8 @@ export interface AccountOptions {
   adminPassword?: string;
   /** Without `adminPassword`, one is made up and told to this, once. */
   onAdminPassword?(password: string): void;
+  /** Set in a tool that runs beside the server, perhaps with other schemes: it leaves Digest's hashes. */
+  secondary?: boolean;
   /** False turns off the limits on failed logins and anonymous writes. */
   rateLimit?: boolean;
   /** Users with this role stand for a record of this resource, whose id is the claim `<resource>_id`. */

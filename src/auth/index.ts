@@ -1,23 +1,52 @@
 import migrations from "../../db/auth/migrations.json" with { type: "json" };
-import type { Action, Database, Migration, Resource, Scheme } from "../index.ts";
-import { type AccountOptions, configOf } from "./config.ts";
-import { tokenAction } from "./oauth/token.ts";
+import type { Context, Plugin, Scheme } from "../index.ts";
+import { type AccountOptions, type Config, configOf } from "./config.ts";
+import { checkLimits, networkOf, spend } from "./limits.ts";
+import { authorizeAction } from "./oauth/authorize.ts";
+import { tokenActions } from "./oauth/token.ts";
+import { clientResource } from "./resources/client.ts";
+import { keyResource } from "./resources/key.ts";
+import { meAction } from "./resources/me.ts";
+import { userResource } from "./resources/user.ts";
+import { basic } from "./schemes/basic.ts";
 import { bearer } from "./schemes/bearer.ts";
+import { digest } from "./schemes/digest.ts";
+import { key } from "./schemes/key.ts";
 import { setUp } from "./users.ts";
 
-export interface Accounts {
-  services: (Resource | Action)[];
-  schemes: Scheme[];
-  migrations: Record<string, Migration[]>;
-  setup(database: Database): Promise<void>;
+export type { AccountOptions } from "./config.ts";
+export { issuer } from "./schemes/issuer.ts";
+
+/** In the order that they are tried: `bearer` refuses every token that another has not claimed. */
+const SCHEMES: Record<Config["schemes"][number], (config: Config) => Scheme> = { key, bearer, digest, basic };
+
+async function limitGuest({ database, address }: Context): Promise<void> {
+  const limits = [{ name: `guest ${networkOf(address)}`, most: 60, window: 60 }];
+  await checkLimits(database, "writes from this address", limits);
+  await spend(database, "writes from this address", limits);
 }
 
-export function accounts(options: AccountOptions = {}): Accounts {
+/**
+ * Users, OAuth 2, API keys, Basic and Digest, with their routes and tables. One call serves one
+ * database. Another API of the same app can take some of its `schemes`.
+ *
+ * @example api({ name: "library", services: [book], use: [accounts({ adminPassword })] })
+ */
+export function accounts(options: AccountOptions = {}): Plugin & { schemes: Scheme[] } {
   const config = configOf(options);
+  const on = (name: string): boolean => (config.schemes as readonly string[]).includes(name);
   return {
-    services: [tokenAction(config)],
-    schemes: [bearer(config)],
+    services: [
+      meAction(config),
+      userResource(config),
+      clientResource(config),
+      keyResource(config),
+      ...tokenActions(config),
+      authorizeAction(config),
+    ],
+    schemes: Object.entries(SCHEMES).flatMap(([name, make]) => (on(name) ? make(config) : [])),
     migrations: { auth: migrations },
     setup: (database) => setUp(database, config),
+    beforeGuestWrite: config.rateLimit === false ? undefined : limitGuest,
   };
 }

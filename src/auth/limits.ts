@@ -55,17 +55,22 @@ export async function checkLimits(database: Database, what: string, limits: Limi
   }
 }
 
-/** Counts one against each limit, and throws a 429 if that passes any. */
-export async function spend(database: Database, what: string, limits: Limit[]): Promise<void> {
-  if (limits.length === 0) return;
+/** Counts one against each limit. */
+export async function count(database: Database, limits: Limit[]): Promise<Count[]> {
+  if (limits.length === 0) return [];
   const [, ...counts] = await database.write([
     statement(LAPSE, { now: seconds() }),
     ...limits.map((limit) => statement(ADD, bound(limit))),
   ]);
-  limits.forEach(({ most }, index) => {
-    const found = counts[index]?.[0] as unknown as Count;
-    if (found.count > most) throw refuse(what, found);
-  });
+  return counts.flat() as unknown as Count[];
+}
+
+/** Counts, and throws a 429 if that passes a limit. */
+export async function spend(database: Database, what: string, limits: Limit[]): Promise<void> {
+  const over = (await count(database, limits)).find(
+    (each, index) => each.count > (limits[index] as Limit).most,
+  );
+  if (over) throw refuse(what, over);
 }
 
 export const refund = (limit: Limit, amount: number): Statement =>

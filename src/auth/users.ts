@@ -75,7 +75,7 @@ async function storedSecret(database: Database): Promise<string> {
 export async function setUp(database: Database, config: Config): Promise<void> {
   config.signingKey = config.secret ?? (await storedSecret(database));
   await makeFirstAdmin(database, config);
-  if (config.schemes.includes("digest")) return;
+  if (config.schemes.includes("digest") || config.secondary) return;
   if (
     (await rows(database, sql`select 1 from ${users} where digest_hashes is not null limit 1`)).length === 0
   )

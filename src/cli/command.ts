@@ -36,3 +36,8 @@ export function columns(rows: string[][]): string {
     .map((row) => `  ${row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join("  ")}`.trimEnd())
     .join("\n");
 }
+
+export const recordTable = (records: Record<string, unknown>[], fields: string[]): string =>
+  records.length === 0
+    ? "There are none."
+    : columns([fields, ...records.map((record) => fields.map((name) => printable(record[name] ?? "")))]);

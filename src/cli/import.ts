@@ -7,7 +7,7 @@ import { importWorkshop } from "../conference/import/workshop.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import { type Command, DATA_FLAG, type Flag } from "./command.ts";
 import { reportText } from "./report.ts";
-import { withConference } from "./storage.ts";
+import { openConference, withStorage } from "./storage.ts";
 
 const VALUES: Record<string, string> = {
   timezone: "ZONE",
@@ -46,7 +46,9 @@ export const command: Command = {
       void (process.stderr.isTTY && process.stderr.write(`\r\x1b[K${step && `${step}…`}`));
     const options = { ...readOptions(new URLSearchParams(given)), progress };
     const bytes = await readFile(path);
-    const report = await withConference(flags, async ({ database }): Promise<Report> => {
+    const report = await withStorage(flags, async (storage, settings): Promise<Report> => {
+      const { database } = storage;
+      await openConference(storage, settings);
       if (!isSqlite(bytes)) return importFile(database, bytes, options, IMPORT_BYTES);
       const file = sqlite(path, { existing: true });
       return importWorkshop(database, file, options).finally(() => file.close());

@@ -19,10 +19,12 @@ export const command: Command = {
       Object.assign(settings, {
         HALLWAY_DATA: join(settings.HALLWAY_DATA, "demo"),
         HALLWAY_DATABASE_URL: undefined,
+        HALLWAY_S3_ENDPOINT: undefined,
       });
     const storage = await openStorage(settings);
     try {
       const app = await openConference(storage, settings, {
+        secondary: false,
         address: peerAddress,
         log: logger(settings.HALLWAY_LOG, writeLine),
         onAdminPassword: (password) =>

@@ -5,6 +5,7 @@ import { IMPORT_BYTES } from "../conference/import/options.ts";
 import { withGuards } from "../engine/store/failures.ts";
 import type { App, Database, FileStore } from "../index.ts";
 import { disk } from "../platform/bun/disk.ts";
+import { s3 } from "../platform/bun/s3.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
 import { libsql } from "../platform/libsql.ts";
 import { readSettings, SettingError, type Settings } from "../settings.ts";
@@ -45,6 +46,17 @@ async function openLibsql(url: string, authToken: string | undefined): Promise<C
   return { ...libsql(client), close: () => client.close() };
 }
 
+function filesOf(settings: Settings, folder: string): FileStore {
+  if (!settings.HALLWAY_S3_ENDPOINT) return disk(join(folder, "files"));
+  return s3({
+    endpoint: settings.HALLWAY_S3_ENDPOINT,
+    bucket: settings.HALLWAY_S3_BUCKET,
+    region: settings.HALLWAY_S3_REGION,
+    accessKeyId: settings.HALLWAY_S3_ACCESS_KEY_ID,
+    secretAccessKey: settings.HALLWAY_S3_SECRET_ACCESS_KEY,
+  });
+}
+
 export async function openStorage(settings: Settings): Promise<Storage> {
   const { HALLWAY_DATABASE_URL: url, HALLWAY_DATABASE_TOKEN: token } = settings;
   const folder = resolve(settings.HALLWAY_DATA);
@@ -59,7 +71,7 @@ export async function openStorage(settings: Settings): Promise<Storage> {
   return {
     folder,
     database: withGuards(opened),
-    files: disk(join(folder, "files")),
+    files: filesOf(settings, folder),
     close: () => opened.close(),
   };
 }
@@ -71,22 +83,21 @@ export async function openConference(
   more: Partial<Platform> = {},
 ): Promise<App> {
   const app = conferenceApp(
-    { database: storage.database, files: storage.files, importBytes: IMPORT_BYTES, ...more },
+    { database: storage.database, files: storage.files, importBytes: IMPORT_BYTES, secondary: true, ...more },
     settings,
   );
   await app.ready();
   return app;
 }
 
-/** Runs a command's work on the conference's data, and closes it. */
-export async function withConference<T>(
+/** Runs a command's work on the data, and closes it. */
+export async function withStorage<T>(
   flags: Flags,
   work: (storage: Storage, settings: Settings) => Promise<T>,
 ): Promise<T> {
   const settings = settingsOf(flags);
   const storage = await openStorage(settings);
   try {
-    await openConference(storage, settings);
     return await work(storage, settings);
   } finally {
     storage.close();

@@ -1,7 +1,16 @@
 import { sql } from "drizzle-orm";
 import * as v from "valibot";
-import { speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
-import { belongsTo, type Context, check, manyToMany, resource, statement, type Write } from "../index.ts";
+import { attachments, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
+import {
+  belongsTo,
+  type Context,
+  check,
+  hasMany,
+  manyToMany,
+  resource,
+  statement,
+  type Write,
+} from "../index.ts";
 import { loadConference, sameZone } from "./conference.ts";
 import { clock, day, line, links, needed, positive, prose } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
@@ -85,6 +94,7 @@ export const talk = resource({
       position: talksSpeakers.position,
     }),
     room: belongsTo("room", talks.room_id),
+    attachments: hasMany("attachment", attachments.talk_id),
   },
   embed: ["speakers", "room"],
   search: ["title", "speakers.name", "abstract"],

@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import type { Api } from "./declare/api.ts";
-import { modelsOf } from "./declare/model.ts";
+import { isOwn, modelsOf } from "./declare/model.ts";
 import type { AppOptions } from "./declare/options.ts";
 import { Cors } from "./http/cors.ts";
 import type { Edition } from "./http/endpoint.ts";
@@ -22,7 +22,9 @@ export type App = Hono & { ready(): Promise<void> };
 function editionOf(api: Api, version: number, options: AppOptions): Edition {
   const models = modelsOf(api, version);
   const style = api.versions[version]?.style ?? "strict";
-  const cacheable = !api.database && [...models.values()].filter(isPublic).every(isTracked);
+  const cacheable = [...models.values()].every(
+    (model) => isOwn(model) && (!isPublic(model) || isTracked(model)),
+  );
   const edition: Edition = { api, version, style, models, endpoints: [], cacheable };
   const declared = api.services.flatMap((service) => {
     const model = service.kind === "resource" && models.get(service.name);
@@ -78,13 +80,13 @@ export function createApp(options: AppOptions): App {
   const database = withGuards(options.database);
   const site: Site = { options, database, cors: new Cors(options.cors), editions };
   const ready = lazily(async () => {
-    await migrate(database, options.migrations ?? {});
-    const own = editions.filter(({ api }) => !api.database);
+    const plugins = [...new Set(options.apis.flatMap(({ use }) => use))];
+    await migrate(database, Object.assign({}, ...plugins.map(({ migrations }) => migrations)));
     await installDerived(
       database,
-      own.map(({ models }) => [...models.values()]),
+      editions.map(({ models }) => [...models.values()].filter(isOwn)),
     );
-    await options.setup?.(database);
+    for (const plugin of plugins) await plugin.setup?.(database);
   });
   const pipeline = new Pipeline(site, ready);
   const app = new Hono();

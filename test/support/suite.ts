@@ -1,3 +1,4 @@
+import { Database } from "bun:sqlite";
 import { afterAll, beforeAll, describe } from "bun:test";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
@@ -12,6 +13,18 @@ export const RUNTIMES = only(["bun", "worker"]);
 /** For cases about storage, which run on the libSQL driver too. */
 export const STORES = only(["bun", "worker", "libsql"]);
 
+/** How many files a store holds. The local R2 lists its objects in SQLite files. */
+function countFiles(target, folder) {
+  const place = join(folder, target === "worker" ? "v3/r2" : "files");
+  const names = existsSync(place) ? readdirSync(place, { recursive: true }) : [];
+  if (target !== "worker") return names.length;
+  const lists = names.filter((name) => /[\da-f]{20}\.sqlite$/.test(name));
+  return lists.reduce((sum, name) => {
+    using list = new Database(join(place, name), { readonly: true });
+    return sum + list.query("select count(*) as count from _mf_objects").get().count;
+  }, 0);
+}
+
 /** Starts the conference, or with `app` one of test/apps, on a target with storage of its own. */
 export async function start(target, { env = {}, args = [], app = undefined, folder = scratch() } = {}) {
   const vars = { HALLWAY_ADMIN_PASSWORD: PASSWORD, HALLWAY_SECRET: SECRET, ...env };
@@ -21,13 +34,7 @@ export async function start(target, { env = {}, args = [], app = undefined, fold
     target === "worker"
       ? await wranglerDev(folder, vars, app ? [`test/apps/${app}.worker.ts`] : [])
       : await launch(command, { env: { ...vars, ...libsql, PORT: "0", HALLWAY_DATA: folder } });
-  /** How many files the store holds. */
-  const storedFiles = () => {
-    const place = join(folder, target === "worker" ? "v3/r2" : "files");
-    const found = existsSync(place) ? readdirSync(place, { recursive: true, withFileTypes: true }) : [];
-    return found.filter((entry) => entry.isFile() && !entry.name.includes("sqlite")).length;
-  };
-  const started = { ...server, target, folder, storedFiles };
+  const started = { ...server, target, folder, storedFiles: () => countFiles(target, folder) };
   return Object.assign(started, { guest: new Client(started) });
 }
 

@@ -48,7 +48,7 @@ export function bearer(config: Config): Scheme {
   }
 
   return {
-    name: "oauth2",
+    name: "bearer",
     authenticate(context) {
       const token = bearerToken(context);
       return token === undefined ? undefined : identify(token, context);

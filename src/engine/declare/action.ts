@@ -1,4 +1,5 @@
 import type { GenericSchema } from "valibot";
+import type { Problem } from "../http/problem.ts";
 import type { Caller } from "./access.ts";
 import type { Context } from "./context.ts";
 
@@ -26,6 +27,8 @@ export interface Operation<Input = undefined> {
   filters?: string;
   /** Set when a guest's reply depends on nothing but the URL and public resources. */
   cache?: boolean;
+  /** Rewords a refusal of the body or by the handler, for a protocol that has errors of its own. */
+  rephrase?(problem: Problem, context: Context): Problem;
   /** Gives a `Response`, a text in the negotiated type, a value for JSON, or nothing for a 204. */
   handle(context: Context, input: Input): unknown;
 }

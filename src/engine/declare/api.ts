@@ -1,5 +1,7 @@
 import type { Database } from "../store/database.ts";
+import type { MigrationSets } from "../store/migrate.ts";
 import type { Action } from "./action.ts";
+import type { Context } from "./context.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
 
@@ -8,6 +10,18 @@ import type { Scheme } from "./scheme.ts";
  * what that server's clients expect: it ignores the unknown, and a page past the end is a 409.
  */
 export type Style = "strict" | "apigility";
+
+/** Services that come with what they need, as accounts and pages do. */
+export interface Plugin {
+  services?: readonly (Resource | Action)[];
+  schemes?: readonly Scheme[];
+  /** Applied before the first request is answered. */
+  migrations?: MigrationSets;
+  /** Runs once after the migrations, and again at the next request if it throws. */
+  setup?(database: Database): Promise<void>;
+  /** Runs before a guest's valid write is stored, and may throw to refuse it. */
+  beforeGuestWrite?(context: Context): Promise<void>;
+}
 
 export interface Api {
   /** Names the media type `application/vnd.<name>.v1+json`. */
@@ -20,16 +34,24 @@ export interface Api {
   /** The lowest is the default. */
   versions: Record<number, { style?: Style }>;
   services: readonly (Resource | Action)[];
-  /** The schemes that it accepts, tried in order. */
+  /** The schemes that it accepts, tried in order, and before those of its plugins. */
   schemes: readonly Scheme[];
-  /**
-   * Another database for its resources, whose schema the engine never changes. They then go
-   * without file fields, `/changes` and the cache, and `q` scans.
-   */
-  database?: Database;
+  use: readonly Plugin[];
 }
 
-/** @example api({ name: "library", services: [book, author], schemes: [bearer] }) */
+/** @example api({ name: "library", services: [book, author], use: [accounts()] }) */
 export function api(options: Pick<Api, "name" | "services"> & Partial<Api>): Api {
-  return { path: "", versions: { 1: {} }, schemes: [], ...options };
+  const { use = [], schemes = [] } = options;
+  const services = [...options.services, ...use.flatMap((plugin) => plugin.services ?? [])];
+  const names = services.map(({ name }) => name);
+  const doubled = names.find((name, index) => names.indexOf(name) < index);
+  if (doubled) throw new Error(`The API "${options.name}" has two services named "${doubled}"`);
+  return {
+    path: "",
+    versions: { 1: {} },
+    ...options,
+    use,
+    services,
+    schemes: [...schemes, ...use.flatMap((plugin) => plugin.schemes ?? [])],
+  };
 }

@@ -153,3 +153,6 @@ export function segmentOf(model: Model): string {
   const links = [...(model.parent?.model.links.values() ?? [])];
   return links.find((link) => link.model === model)?.name ?? model.name;
 }
+
+/** Whether its table is in the app's database, where the engine may add triggers and indexes. */
+export const isOwn = ({ resource }: Model): boolean => !resource.database;

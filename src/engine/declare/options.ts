@@ -1,7 +1,6 @@
 import type { OpenApi } from "../docs/document.ts";
 import type { FileStore } from "../files/file-store.ts";
 import type { Database } from "../store/database.ts";
-import type { MigrationSets } from "../store/migrate.ts";
 import type { Api } from "./api.ts";
 
 export interface CorsOptions {
@@ -33,10 +32,6 @@ export interface AppOptions {
   database: Database;
   /** Needed by file fields. */
   files?: FileStore;
-  /** Applied before the first request is answered. */
-  migrations?: MigrationSets;
-  /** Runs once after the migrations, and again at the next request if it throws. */
-  setup?(database: Database): Promise<void>;
   /** What links start with; the request's origin unless given. */
   publicUrl?: string;
   /** Believe `X-Forwarded-For`, `-Proto` and `-Host`. */

@@ -1,6 +1,6 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { GenericSchema } from "valibot";
-import type { Statement } from "../store/database.ts";
+import type { Database, Statement } from "../store/database.ts";
 import type { Rule } from "./access.ts";
 import type { Context, Entry, Fields, Warning } from "./context.ts";
 import type { Relation } from "./relations.ts";
@@ -76,6 +76,11 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
   description?: string;
   /** There is one record, served at the name itself. */
   singleton?: boolean;
+  /**
+   * Another database than the app's, whose schema the engine never changes. The resource then goes
+   * without file fields, `/changes` and the cache, and `q` scans.
+   */
+  database?: Database;
   /** A `belongsTo` relation: records live under their parent's URL, and are hidden with it. */
   under?: string;
   relations?: Record<string, Relation>;

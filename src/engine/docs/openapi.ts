@@ -59,6 +59,7 @@ function queryParameters({ model, query }: Handler): Parameter[] {
     }),
     inQuery("after", "A cursor from a next link, or the last id seen. Empty starts a walk"),
     inQuery("sort", "Fields with commas between; a minus sign reverses one"),
+    inQuery("editable", "Only the records that the caller may change", { type: "boolean" }),
     ...shape,
     ...(model.fields.get("updated_at")?.type === "instant"
       ? [inQuery("since", "Only what has changed since this RFC 3339 or Unix time")]

@@ -46,7 +46,7 @@ export async function admit(
     return;
   }
   exchange.caller = caller;
-  if (!handler.allows(caller))
+  if (!handler.allows({ ...caller, scopes: null }))
     throw denial(
       caller,
       handler.summary.replace(/^./, (first) => first.toLowerCase()),

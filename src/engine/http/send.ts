@@ -76,8 +76,8 @@ export async function sendProblem(
   const headers = new Headers({
     ...common,
     "cache-control": "no-store",
-    ...problem.headers,
     "content-type": "application/problem+json",
+    ...problem.headers,
   });
   // A scheme may need the database for its challenge; the refusal stands without one.
   for (const challenge of await challenges(exchange, problem).catch(() => []))

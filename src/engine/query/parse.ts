@@ -100,6 +100,9 @@ const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
     }
     query.since = readValue("since", "instant", single("since", value)) as string;
   },
+  editable(value, { query }) {
+    query.editable = readValue("editable", "boolean", single("editable", value)) === true;
+  },
   since_id(value, { query, model, names }) {
     if (model.keys.length !== 1) throw badQuery(`${model.name} has no id, which since_id needs`);
     query.where.push(...shortFilters(names, soleKey(model).name, { gt: value }));
@@ -120,6 +123,7 @@ function parse(model: Model, caller: Caller, text: string): Query {
     where: [],
     search: undefined,
     since: undefined,
+    editable: false,
     sort: [],
     page: 1,
     pageSize: DEFAULT_PAGE_SIZE,

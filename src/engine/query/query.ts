@@ -40,6 +40,8 @@ export interface Query {
   search: string | undefined;
   /** An ISO time in UTC. */
   since: string | undefined;
+  /** Only the records that the caller may change. */
+  editable: boolean;
   sort: Order[];
   page: number;
   pageSize: number;

@@ -44,7 +44,11 @@ function handlerOf(operation: Operation<unknown>, method: Method, edition: Editi
     gives: operation.output,
     async run(exchange): Promise<Reply | Response> {
       if (parameters !== "any" && !filters) checkParameters(exchange, Object.keys(parameters));
-      const result = await operation.handle(exchange, await readInput(exchange, operation));
+      const result = await readInput(exchange, operation)
+        .then((input) => operation.handle(exchange, input))
+        .catch((error: unknown) => {
+          throw error instanceof Problem ? (operation.rephrase?.(error, exchange) ?? error) : error;
+        });
       if (result instanceof Response) return result;
       if (result === undefined) return { status: 204, headers };
       return { body: typeof result === "string" ? result : JSON.stringify(result), headers };

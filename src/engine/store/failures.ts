@@ -47,8 +47,8 @@ export function withGuards(database: Database): Database {
   return wrapped;
 }
 
-export const databaseOf = ({ api }: Model, context: Context): Database =>
-  api.database ? withGuards(api.database) : context.database;
+export const databaseOf = ({ resource }: Model, context: Context): Database =>
+  resource.database ? withGuards(resource.database) : context.database;
 
 const BROKEN = {
   UNIQUE: ["recordFound", "A record with this value already exists"],

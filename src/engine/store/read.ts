@@ -38,6 +38,7 @@ function scoped(model: Model, { link, owner }: Scope): { where: SQL; terms: Term
 function planOf(model: Model, caller: Caller, query: Query, scope: Scope | undefined): Plan {
   const conditions: Verdict[] = [verdictOn(model, "read", caller)];
   conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition)));
+  if (query.editable) conditions.push(verdictOn(model, "update", caller));
   if (query.since) {
     const stamp = model.fields.get("updated_at") as Field;
     const stamped = compare(stamp, stamp.column, { type: "gte", values: [query.since] });
@@ -60,6 +61,7 @@ const shapeOf = (query: Query, scope?: Scope): string =>
     query.where,
     query.search,
     query.since,
+    query.editable,
     query.sort,
     query.zoom,
     scope?.owner.name,

@@ -1,6 +1,6 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../declare/access.ts";
-import { type Field, type Link, type Model, soleKey } from "../declare/model.ts";
+import { type Field, isOwn, type Link, type Model, soleKey } from "../declare/model.ts";
 import { nearSide, through } from "./conditions.ts";
 import { mayRead } from "./rules.ts";
 import { list } from "./statement.ts";
@@ -28,7 +28,7 @@ export function searchedBy(model: Model): Searched[] {
 
 /** The FTS5 table of a model that can have one. */
 export const indexOf = (model: Model): string | undefined =>
-  !model.api.database && model.keys.length === 1 && soleKey(model).type === "integer"
+  isOwn(model) && model.keys.length === 1 && soleKey(model).type === "integer"
     ? `hallway_search_${getTableName(model.table)}`
     : undefined;
 

@@ -1,7 +1,7 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../declare/access.ts";
-import { type Link, type Model, soleKey } from "../declare/model.ts";
+import { isOwn, type Link, type Model, soleKey } from "../declare/model.ts";
 import { keyText, textOf } from "./keys.ts";
 import { asSql, judge, mayRead, prepared, verdictOn } from "./rules.ts";
 import { inline, list, quoteText } from "./statement.ts";
@@ -29,7 +29,7 @@ export const isTracked = (model: Model): boolean =>
     const members = [...model.fields.values(), ...model.links.values()];
     const rules = [judge(model.resource.access.read, GUEST), ...members.map((each) => mayRead(each, GUEST))];
     return (
-      !model.api.database &&
+      isOwn(model) &&
       model.keys.length === 1 &&
       isPublic(model) &&
       (!model.parent || isTracked(model.parent.model)) &&

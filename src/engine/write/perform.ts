@@ -1,5 +1,5 @@
 import type { Entry, Fields, Warning } from "../declare/context.ts";
-import { type Field, fieldOf, type Model } from "../declare/model.ts";
+import { type Field, fieldOf, isOwn, type Model } from "../declare/model.ts";
 import type { FileOptions } from "../declare/resource.ts";
 import type { StoredFile } from "../files/file-store.ts";
 import { inspect, store, sweep, type Upload } from "../files/upload.ts";
@@ -52,6 +52,7 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
   const files = new Map<Upload, StoredFile>();
   const stored = new Set<StoredFile>();
   let freesFiles = false;
+  let counted = false;
 
   async function attempt(): Promise<Outcome & { changes: Change[] }> {
     exchange.forget();
@@ -70,6 +71,10 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
     review.conclude();
     for (const change of drafter.changes) await change.model.resource.before?.(change.write, exchange);
     review.conclude();
+    if (exchange.caller.id === null && !counted) {
+      counted = true;
+      for (const plugin of model.api.use) await plugin.beforeGuestWrite?.(exchange);
+    }
     for (const [upload, file] of files) {
       if (stored.has(file)) continue;
       stored.add(file);
@@ -88,7 +93,7 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
   }
 
   const outcome = await retrying(attempt).finally(async () => {
-    if (!exchange.site.options.files || model.api.database) return;
+    if (!exchange.site.options.files || !isOwn(model)) return;
     if (freesFiles) await sweep(exchange);
     else if (stored.size > 0)
       await sweep(

@@ -1,0 +1,26 @@
+import * as v from "valibot";
+import { type Rule, role } from "../../index.ts";
+import type { Config } from "../config.ts";
+
+export const name = v.pipe(v.string(), v.maxLength(300), v.examples(["Signage"]));
+
+export const password = v.pipe(
+  v.string(),
+  v.minLength(8),
+  v.maxLength(1024),
+  v.metadata({ trim: false, format: "password" }),
+);
+
+/** What the three kinds of account share: they need the administrator's role, and the scope. */
+export function administered({ roles }: Config): {
+  scope: string;
+  lists: boolean;
+  access: Record<"read" | "create" | "update" | "delete", Rule>;
+} {
+  const admin = role(roles[0]);
+  return {
+    scope: "admin",
+    lists: false,
+    access: { read: admin, create: admin, update: admin, delete: admin },
+  };
+}

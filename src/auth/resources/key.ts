@@ -1,0 +1,64 @@
+import * as v from "valibot";
+import { keys } from "../../../db/auth/schema.ts";
+import { check, type Resource, resource } from "../../index.ts";
+import { type Config, SCOPES } from "../config.ts";
+import { KEY_PREFIX } from "../schemes/key.ts";
+import { randomSecret, sha256 } from "../secrets.ts";
+import { administered, name } from "./common.ts";
+
+const scope = v.pipe(
+  v.string(),
+  check(
+    "notInArray",
+    (text: string) => text.split(" ").every((each) => SCOPES.includes(each)),
+    `Must be some of these, with spaces between: ${SCOPES.join(" ")}`,
+  ),
+);
+
+function instantOf(text: string): string | undefined {
+  try {
+    return new Date(
+      Temporal.Instant.from(/^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T00:00Z` : text).epochMilliseconds,
+    ).toISOString();
+  } catch {
+    return undefined;
+  }
+}
+
+const moment = v.pipe(
+  v.string(),
+  check(
+    "dateInvalidDate",
+    (text: string) => /^\d/.test(instantOf(text) ?? ""),
+    "Must be an RFC 3339 time, such as 2027-05-14T18:00:00Z",
+  ),
+  v.transform(instantOf),
+);
+
+export const keyResource = (config: Config): Resource =>
+  resource({
+    name: "key",
+    description: "API keys, for scripts",
+    table: keys,
+    input: v.object({
+      name,
+      role: v.picklist(config.roles),
+      scope: v.optional(scope),
+      expires_at: v.optional(moment),
+    }),
+    hidden: ["key_hash"],
+    fields: {
+      // Leaving these out of a PUT must not widen a key.
+      scope: { keep: true, description: "Narrows the role: read, write or admin, with spaces between" },
+      expires_at: { keep: true, holds: "instant" },
+      prefix: { description: "How the key begins" },
+    },
+    reveals: { key: "Shown once, when the key is created" },
+    ...administered(config),
+    before({ operation, values, reveal }) {
+      if (operation !== "create") return;
+      const key = KEY_PREFIX + randomSecret();
+      reveal.key = key;
+      Object.assign(values, { key_hash: sha256(key), prefix: key.slice(0, 8) });
+    },
+  });
