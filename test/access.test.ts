@@ -67,6 +67,26 @@ const TABLE = {
     (admin) => admin.post("/talk/1/attachments", PDF),
   ],
   "GET /talk/{talk_id}/attachments/{attachment_id}/download": [EVERYONE],
+  "GET /talk/{talk_id}/ratings": [[...OWNERS, "readOnly"]],
+  "POST /talk/{talk_id}/ratings": [
+    EVERYONE,
+    () => ({ score: 5 }),
+    (admin) => admin.patch("/conference", { ratings_open: true }).then(() => "/talk/1/ratings"),
+  ],
+  "GET /talk/{talk_id}/ratings/{rating_id}": [[...OWNERS, "readOnly"]],
+  "DELETE /talk/{talk_id}/ratings/{rating_id}": [
+    ORGANISERS,
+    undefined,
+    (admin) => admin.post("/talk/1/ratings", { score: 1 }),
+  ],
+  "POST /stats/ratings": [[...ORGANISERS, "readOnly"], () => ({ by: "talk" })],
+  "GET /conflicts": [[...ORGANISERS, "readOnly"]],
+  ...Object.fromEntries(
+    ["now", "schedule.json", "schedule.xml", "schedule.ics", "schedule.csv"].map((path) => [
+      `GET /${path}`,
+      [EVERYONE],
+    ]),
+  ),
   "GET /speaker": [EVERYONE],
   "POST /speaker": [ORGANISERS, speaker],
   "PATCH /speaker": [OWNERS, () => [{ id: 1, bio: fresh() }]],
@@ -155,7 +175,9 @@ suite("access", {}, ({ guest, admin }) => {
       const made = !path && (await make?.(admin));
       path ??= made?.headers?.get("location") ?? made ?? template.replace(/\{\w+\}/g, "1");
       const { status, body: reply, headers } = await as[name].send(method, path, body?.());
-      outcomes[name] = status < 300 || status === success ? "allowed" : (reply?.error ?? status);
+      // A record that the caller may not read is not there.
+      const refusal = status === 404 && route.includes("rating_id") ? 403 : status;
+      outcomes[name] = status < 300 || status === success ? "allowed" : (reply?.error ?? refusal);
       if (status === 401) expect(headers.get("www-authenticate")).toBe('Bearer realm="hallway"');
       if (outcomes[name] === "allowed") path = undefined;
     }

@@ -45,7 +45,19 @@ const PROBES = [
     "/speaker/3",
     "/speaker/3/photo",
   ],
-  ...["/talk/1", "/talk/2", "/talk/2/speakers", "/talk/3", "/talk/3/speakers", "/changes"],
+  ...[
+    "/talk/1",
+    "/talk/2",
+    "/talk/2/speakers",
+    "/talk/3",
+    "/talk/3/speakers",
+    "/changes",
+    "/now?at=2027-05-14T10:40Z",
+    "/schedule.json",
+    "/schedule.xml",
+    "/schedule.ics",
+    "/schedule.csv",
+  ],
 ];
 
 suite("privacy", {}, ({ guest, admin }) => {

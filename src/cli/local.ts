@@ -1,6 +1,6 @@
 import type { Caller, Scheme } from "../index.ts";
 import type { Flags } from "./command.ts";
-import { openConference, withStorage } from "./storage.ts";
+import { type Opening, openConference, withStorage } from "./storage.ts";
 
 export type Call = (method: string, path: string, body?: object) => Promise<Response>;
 
@@ -34,22 +34,27 @@ export function withApi<T>(
   flags: Flags,
   caller: "admin" | "guest",
   work: (call: Call) => Promise<T>,
+  options: Opening = {},
 ): Promise<T> {
-  return withStorage(flags, async (storage, settings) => {
-    const app = await openConference(storage, settings, { schemes: caller === "admin" ? [AS_OWNER] : [] });
-    const origin = `http://127.0.0.1:${settings.PORT}`;
-    return work(async (method, path, body) =>
-      successful(
-        await app.fetch(
-          new Request(origin + path, {
-            method,
-            body: JSON.stringify(body),
-            headers: { "content-type": "application/json" },
-          }),
+  return withStorage(
+    flags,
+    async (storage, settings) => {
+      const app = await openConference(storage, settings, { schemes: caller === "admin" ? [AS_OWNER] : [] });
+      const origin = `http://127.0.0.1:${settings.PORT}`;
+      return work(async (method, path, body) =>
+        successful(
+          await app.fetch(
+            new Request(origin + path, {
+              method,
+              body: JSON.stringify(body),
+              headers: { "content-type": "application/json" },
+            }),
+          ),
         ),
-      ),
-    );
-  });
+      );
+    },
+    options,
+  );
 }
 
 /** Every record of a collection. */

@@ -6,6 +6,7 @@ import { type Command, columns, type Flags, Misuse, printable } from "./command.
 const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: Command }>]> = {
   serve: ["Serve the API and its pages", () => import("./serve.ts")],
   import: ["Read a programme from a file", () => import("./import.ts")],
+  export: ["Write the programme as a feed", () => import("./export.ts")],
   user: ["List, add or change the people who can log in", () => import("./user.ts")],
   key: ["List, add or revoke API keys", () => import("./key.ts")],
 };

@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
 import { IMPORT_BYTES } from "../conference/import/options.ts";
@@ -90,12 +90,20 @@ export async function openConference(
   return app;
 }
 
+export interface Opening {
+  /** Refuse a folder with no data, where a typing error would otherwise give an empty result. */
+  existing?: boolean;
+}
+
 /** Runs a command's work on the data, and closes it. */
 export async function withStorage<T>(
   flags: Flags,
   work: (storage: Storage, settings: Settings) => Promise<T>,
+  { existing }: Opening = {},
 ): Promise<T> {
   const settings = settingsOf(flags);
+  if (existing && !settings.HALLWAY_DATABASE_URL && !existsSync(join(settings.HALLWAY_DATA, "hallway.db")))
+    throw new Error(`There is no data in ${resolve(settings.HALLWAY_DATA)}. Name the folder with --data`);
   const storage = await openStorage(settings);
   try {
     return await work(storage, settings);

@@ -30,6 +30,7 @@ function atMost(limit: number): v.MaxLengthAction<string, number, undefined> {
 const noNul = check("regexNotMatch", (text: string) => !text.includes("\0"), "Must not hold a NUL character");
 
 export const line = v.pipe(v.string(), atMost(SHORT), noNul);
+export const note = v.pipe(v.string(), atMost(2000), noNul);
 export const prose = v.pipe(v.string(), atMost(LONG), noNul);
 
 /** A line that must be given, with the message for when it is not. */

@@ -1,7 +1,12 @@
 import type { Action, Resource } from "../index.ts";
 import { attachment } from "./attachment.ts";
 import { conference } from "./conference.ts";
+import { conflicts } from "./conflicts.ts";
+import { feeds } from "./export/feeds.ts";
 import { importAction } from "./import/action.ts";
+import { now } from "./now.ts";
+import { rating } from "./rating.ts";
+import { ratingStats } from "./rating-stats.ts";
 import { room } from "./room.ts";
 import { speaker } from "./speaker.ts";
 import { talk } from "./talk.ts";
@@ -13,6 +18,11 @@ export const conferenceServices = (importBytes: number): (Resource | Action)[] =
   room,
   conference,
   attachment,
+  rating,
+  now,
+  ...feeds,
   timezone,
+  conflicts,
+  ratingStats,
   importAction(importBytes),
 ];

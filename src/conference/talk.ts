@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import * as v from "valibot";
-import { attachments, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
+import { attachments, ratings, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
 import {
   belongsTo,
   type Context,
@@ -12,6 +12,7 @@ import {
   type Write,
 } from "../index.ts";
 import { loadConference, sameZone } from "./conference.ts";
+import { overlapWarnings } from "./conflicts.ts";
 import { clock, day, line, links, needed, positive, prose } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
 import { timesOf } from "./time.ts";
@@ -95,6 +96,7 @@ export const talk = resource({
     }),
     room: belongsTo("room", talks.room_id),
     attachments: hasMany("attachment", attachments.talk_id),
+    ratings: hasMany("rating", ratings.talk_id),
   },
   embed: ["speakers", "room"],
   search: ["title", "speakers.name", "abstract"],
@@ -119,6 +121,8 @@ export const talk = resource({
     update: ownsTalk,
     delete: organiser,
   },
+  after: ({ operation, entries }, context) =>
+    operation === "delete" ? undefined : overlapWarnings(entries, context),
   async before(write, context) {
     await place(write, context);
     if (write.previous && write.values.status === "confirmed") {

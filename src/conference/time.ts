@@ -113,7 +113,3 @@ export function timesOf(
   const start = known ? Date.parse(known) : instantOf(day, start_time, zone);
   return timesBetween(start, end_time ? nextShowing(start, end_time, zone) : undefined, zone);
 }
-
-/** The conference day that a talk belongs to: before the day change, it is still the day before. */
-export const programmeDay = (day: string, start: string | null, dayChange: string): string =>
-  start !== null && start < dayChange ? addDays(day, -1) : day;

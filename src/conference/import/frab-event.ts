@@ -1,3 +1,4 @@
+import { CANCELLED, NO_ROOM } from "../export/marks.ts";
 import { addDays, clockOf, isDay, minutesOf, readClock } from "../time.ts";
 import type { Reading, TalkIn, When } from "./programme.ts";
 
@@ -71,4 +72,15 @@ export function frabTimes(
 export function dayChangeOf(declared: string | undefined, dayStart: string | undefined): string {
   const start = readStamp(dayStart)?.clock;
   return readClock(declared ?? "") ?? (start && start <= "06:00" ? start : "04:00");
+}
+
+/** Takes back what our own feeds write for the two things that the format cannot say. */
+export function ownExport(talk: TalkIn): TalkIn {
+  const { subtitle = "", room } = talk;
+  const cancelled = subtitle === CANCELLED || subtitle.startsWith(`${CANCELLED} `);
+  return {
+    ...talk,
+    room: room === NO_ROOM ? undefined : room,
+    ...(cancelled && { status: "cancelled", subtitle: subtitle.slice(CANCELLED.length) }),
+  };
 }

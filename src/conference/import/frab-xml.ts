@@ -1,6 +1,6 @@
 import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
 import { readClock } from "../time.ts";
-import { dayChangeOf, frabTimes } from "./frab-event.ts";
+import { dayChangeOf, frabTimes, ownExport, readStamp } from "./frab-event.ts";
 import { type Programme, type Reading, refusal, type TalkIn, textOf } from "./programme.ts";
 
 const all = (parent: XmlElement | undefined, name: string): XmlElement[] =>
@@ -86,14 +86,15 @@ export function readFrabXml(source: string, reading: Reading): Programme {
     const dayChange = dayChangeOf(text(about, "day_change"), day.attributes.start);
     for (const holder of [day, ...all(day, "room")]) {
       const name = holder === day ? undefined : textOf(holder.attributes.name);
-      if (name) rooms.add(name);
+      if (name && (!ours || holder.attributes.guid)) rooms.add(name);
       for (const event of all(holder, "event")) {
         const where = `event ${event.attributes.id ?? event.attributes.guid ?? `number ${talks.length + 1}`}`;
         const [date, start, end, duration] = ["date", "start", "end", "duration"].map((each) =>
           text(event, each),
         );
         const times = frabTimes({ date, start, end, duration, dayLabel, dayChange }, where, reading);
-        talks.push({ ...talkOf(event, where, ours), ...times, room: text(event, "room") ?? name });
+        const talk = { ...talkOf(event, where, ours), ...times, room: text(event, "room") ?? name };
+        talks.push(ours ? ownExport(talk) : talk);
       }
     }
   }
@@ -105,7 +106,9 @@ export function readFrabXml(source: string, reading: Reading): Programme {
       acronym: text(about, "acronym"),
       url: text(about, "url") ?? (ours ? undefined : base),
       timezone: text(about, "time_zone_name"),
-      day_change: readClock(text(about, "day_change") ?? ""),
+      day_change: ours
+        ? readStamp(one(root, "day")?.attributes.start)?.clock
+        : readClock(text(about, "day_change") ?? ""),
     },
     base,
     exactKeys: ours,

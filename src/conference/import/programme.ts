@@ -53,8 +53,8 @@ export interface TalkIn {
 export interface Programme {
   format: string;
   conference: { title?: string; acronym?: string; url?: string; timezone?: string; day_change?: string };
-  /** What tells this conference from others of the same format, if not its acronym or title. */
-  identity?: string;
+  /** The source's name, where that is not the format and the conference's acronym or title. */
+  source?: string;
   /** What relative links are relative to. */
   base?: string;
   /** Set when namesakes with different keys are surely different people. */

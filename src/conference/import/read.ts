@@ -1,16 +1,35 @@
 import { decode } from "./decode.ts";
+import { objectOf, parseJson } from "./json.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
 
-export const isSqlite = (bytes: Uint8Array): boolean =>
-  new TextDecoder().decode(bytes.subarray(0, 16)) === "SQLite format 3\0";
+const startsWith = (bytes: Uint8Array, mark: string): boolean =>
+  [...mark].every((letter, index) => bytes[index] === letter.charCodeAt(0));
+
+export const isSqlite = (bytes: Uint8Array): boolean => startsWith(bytes, "SQLite format 3\0");
+
+async function readJson(text: string, reading: Reading): Promise<Programme> {
+  const root = objectOf(parseJson(text));
+  if (objectOf(root.schedule).conference) return (await import("./frab-json.ts")).readFrabJson(root, reading);
+  if (Array.isArray(root.sessions)) return (await import("./sessionize.ts")).readSessionize(root, reading);
+  throw refusal('This JSON is neither a c3voc schedule.json nor Sessionize\'s "All" view');
+}
 
 /** Tells a file's format from its bytes, and loads only that format's reader. */
-export async function readProgramme(bytes: Uint8Array<ArrayBuffer>, reading: Reading): Promise<Programme> {
+export async function readProgramme(bytes: Uint8Array, reading: Reading): Promise<Programme> {
   if (isSqlite(bytes))
     throw refusal("A SQLite file can be imported only from the command line: hallway import FILE");
+  if (startsWith(bytes, "PK\x03\x04")) return (await import("./xlsx.ts")).readXlsx(bytes, reading);
+  if (startsWith(bytes, "\xd0\xcf\x11\xe0"))
+    throw refusal("This is an old .xls or a protected workbook. Save it as xlsx or CSV");
+  if (startsWith(bytes, "\x1f\x8b")) throw refusal("The file is compressed with gzip. Unpack it first");
   const text = decode(bytes, reading);
-  const start = text.slice(0, 1000).trimStart();
-  if (!text.trim()) throw refusal("The file is empty");
-  if (start.startsWith("<")) return (await import("./frab-xml.ts")).readFrabXml(text, reading);
-  throw refusal("The format is not known");
+  const start = text.trimStart().slice(0, 1000);
+  if (!start) throw refusal("The file is empty");
+  if (/^<(\?xml|!|schedule|[\w:]+[\s>][^\n]*(<|xmlns))/i.test(start))
+    return (await import("./frab-xml.ts")).readFrabXml(text, reading);
+  if (/^(\{|\[\s*[[{"\]])/.test(start)) return readJson(text, reading);
+  if (/^BEGIN:VCALENDAR/i.test(start)) return (await import("./ical.ts")).readIcal(text, reading);
+  if (start.includes("\0") || start.startsWith("%PDF"))
+    throw refusal("The file is not frab XML, c3voc or Sessionize JSON, iCalendar, CSV or xlsx");
+  return (await import("./csv.ts")).readCsv(text, reading);
 }

@@ -62,9 +62,11 @@ export function importProgramme(
   options: ImportOptions,
   earlier: Warning[] = [],
 ): Promise<Report> {
-  const { format, conference, identity, columns } = programme;
+  const { format, conference, columns } = programme;
   const source =
-    options.source ?? [format, identity ?? conference.acronym ?? conference.title].filter(Boolean).join(":");
+    options.source ??
+    programme.source ??
+    [format, conference.acronym ?? conference.title].filter(Boolean).join(":");
   return retrying(async () => {
     const warnings = [...earlier];
     const reading: Reading = {

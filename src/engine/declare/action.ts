@@ -11,13 +11,16 @@ export interface Operation<Input = undefined> {
   access: (caller: Caller) => boolean;
   /** The scope that a narrowed token needs: by default `read` for GET, else `write`. Null: none. */
   scope?: string | null;
+  /** Every caller gets what a guest would, once their credentials have been found good. */
+  asGuest?: boolean;
   /** The schema of a JSON or form body. Without one, the body is the handler's to read. */
   input?: GenericSchema<unknown, Input>;
   /** The media types of a body that the handler reads itself, for the descriptions. */
   consumes?: readonly string[];
   /** The schema of the reply, for the descriptions. */
   output?: GenericSchema;
-  /** The reply's media types, preferred first. `application/json` unless given. */
+  /** The reply's media types, preferred first. `application/json` unless given. A full wildcard
+   * at the end serves the first to any `Accept`. */
   produces?: readonly string[];
   /** Headers for each reply that is not a `Response` of the handler's own. */
   headers?: Record<string, string>;

@@ -2,7 +2,7 @@ import { GUEST } from "../declare/access.ts";
 import type { Method } from "../declare/action.ts";
 import type { Model } from "../declare/model.ts";
 import { type Edition, type Endpoint, type Handler, handlersOf } from "../http/endpoint.ts";
-import { HAL, HAL_FORMS, JSON_TYPE } from "../http/negotiate.ts";
+import { ANY, HAL, HAL_FORMS, JSON_TYPE } from "../http/negotiate.ts";
 import { FORM, MULTIPART } from "../http/payload.ts";
 import { TITLES } from "../http/problem.ts";
 import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS } from "../query/query.ts";
@@ -125,7 +125,9 @@ function replyOf({ gives, model, produces, takes }: Handler): Content | undefine
     schema = gives !== "record" ? page : takes === "record or list" ? { anyOf: [record, page] } : record;
   }
   return Object.fromEntries(
-    produces.map((type) => [type, schema && [HAL, HAL_FORMS, JSON_TYPE].includes(type) ? { schema } : {}]),
+    produces
+      .filter((type) => type !== ANY)
+      .map((type) => [type, schema && [HAL, HAL_FORMS, JSON_TYPE].includes(type) ? { schema } : {}]),
   );
 }
 

@@ -22,6 +22,7 @@ export interface Handler {
   /** False when the caller can be refused without a look at the data. */
   allows(caller: Caller): boolean;
   scope: string | null;
+  asGuest?: boolean;
   produces: readonly string[];
   /** Whether the reply depends on nothing but the request and the declared tables. */
   cache?: boolean;
@@ -69,6 +70,6 @@ const hasScope = (caller: Caller, { scope }: Handler): boolean =>
 
 /** As whom a handler runs for a caller: itself, a guest where it lacks the scope, or not at all. */
 export function admitted(caller: Caller, handler: Handler): Caller | undefined {
-  const acting = hasScope(caller, handler) ? caller : GUEST;
+  const acting = hasScope(caller, handler) && !handler.asGuest ? caller : GUEST;
   return handler.allows(acting) ? acting : undefined;
 }

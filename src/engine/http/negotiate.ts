@@ -6,6 +6,7 @@ export const HAL = "application/hal+json";
 export const HAL_FORMS = "application/prs.hal-forms+json";
 export const COLLECTION_JSON = "application/vnd.collection+json";
 export const JSON_TYPE = "application/json";
+export const ANY = "*/*";
 export const HTML = "text/html";
 
 export const vendorType = (api: string, version: number): string => `application/vnd.${api}.v${version}+json`;
@@ -70,7 +71,8 @@ export function negotiate(header: string | null, offers: readonly string[], api:
     const named = match.q === best.q && match.close > 2 && best.close <= 2;
     if (match.q > best.q || (match.q > 0 && named)) best = match;
   }
-  if (best.offer) return best.offer;
+  if (best.offer && best.offer !== ANY) return best.offer;
+  if (offers.includes(ANY)) return offers[0] as string;
   throw new Problem(
     "not-acceptable",
     `Cannot honor the Accept header. This route serves ${offers.join(", ")}`,

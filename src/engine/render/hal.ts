@@ -2,7 +2,7 @@ import type { Caller } from "../declare/access.ts";
 import type { Entry, Fields } from "../declare/context.ts";
 import type { Field, Link, Model } from "../declare/model.ts";
 import type { StoredFile } from "../files/file-store.ts";
-import { mayRead, prepared } from "../store/rules.ts";
+import { mayRead, prepared, verdictOn } from "../store/rules.ts";
 import { collectionPath, type HalLink, recordUrl, segment } from "./links.ts";
 
 interface Layout {
@@ -14,7 +14,10 @@ const layoutOf = (model: Model, caller: Caller): Layout =>
   prepared(model, caller, "layout", () => ({
     fields: [...model.fields.values()],
     links: [...model.links.values()].filter((link) =>
-      link.kind === "belongsTo" ? mayRead(link, caller) !== false : mayRead(link, caller) === true,
+      link.kind === "belongsTo"
+        ? mayRead(link, caller) !== false
+        : mayRead(link, caller) === true ||
+          (link.model.parent !== undefined && verdictOn(link.model, "create", caller) !== false),
     ),
   }));
 

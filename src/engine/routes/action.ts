@@ -35,6 +35,7 @@ function handlerOf(operation: Operation<unknown>, method: Method, edition: Editi
     allows: operation.access,
     scope: operation.scope === undefined ? (method === "GET" ? "read" : "write") : operation.scope,
     produces,
+    asGuest: operation.asGuest,
     cache,
     model: filters === undefined ? undefined : edition.models.get(filters),
     query: filters === undefined ? undefined : "filters",

@@ -1,0 +1,77 @@
+import type { Programme } from "../programme.ts";
+import { type FrabEvent, frabOf, strictUri } from "./frab.ts";
+
+const ENTITIES: Record<string, string> = {
+  "&": "&amp;",
+  "<": "&lt;",
+  ">": "&gt;",
+  '"': "&quot;",
+  "\r": "&#13;",
+  "\n": "&#10;",
+  "\t": "&#9;",
+};
+
+/** XML has no way at all to write most control characters. */
+const escaped = (value: unknown, marks: RegExp): string =>
+  String(value ?? "")
+    .replace(/[^\t\n\r -\uFFFD]/g, "")
+    .replace(marks, (mark) => ENTITIES[mark] as string);
+
+function element(name: string, attributes: Record<string, unknown>, content: string): string {
+  const pairs = Object.entries(attributes).flatMap(([key, value]) =>
+    value === undefined ? [] : ` ${key}="${escaped(value, /[&<>"\r\n\t]/g)}"`,
+  );
+  return `<${name}${pairs.join("")}>${content}</${name}>\n`;
+}
+
+const leaf = (name: string, text: unknown, attributes = {}): string =>
+  element(name, attributes, escaped(text, /[&<>\r]/g));
+const branch = (name: string, attributes: Record<string, unknown>, children: string[]): string =>
+  element(name, attributes, `\n${children.join("")}`);
+const leaves = (members: Record<string, unknown>): string[] =>
+  Object.entries(members).flatMap(([name, text]) => (text === undefined ? [] : leaf(name, text)));
+
+const eventOf = ({ session, members }: FrabEvent): string =>
+  branch("event", { guid: session.guid, id: session.id }, [
+    ...leaves(members),
+    branch(
+      "persons",
+      {},
+      session.speakers.map(({ id, guid, name }) => leaf("person", name, { id, guid })),
+    ),
+    branch(
+      "links",
+      {},
+      session.links.map(({ type, url, title }) => leaf("link", title, { href: url, type })),
+    ),
+  ]);
+
+/** frab's schedule.xml. */
+export function frabXml(programme: Programme, root: string): string {
+  const { version, title, acronym, days } = frabOf(programme, root);
+  const { zone, conference } = programme;
+  const about = {
+    acronym,
+    title,
+    start: days[0]?.date,
+    end: days.at(-1)?.date,
+    days: days.length,
+    timeslot_duration: "00:05",
+    base_url: `${root}/`,
+    url: conference.url ? strictUri(conference.url) : undefined,
+    time_zone_name: zone,
+  };
+  const body = days.map(({ rooms, ...day }) =>
+    branch(
+      "day",
+      day,
+      rooms.map(({ name, room, events }) => branch("room", { name, guid: room?.guid }, events.map(eventOf))),
+    ),
+  );
+  const head = [
+    leaf("generator", "", { name: "Hallway" }),
+    leaf("version", version),
+    branch("conference", {}, leaves(about)),
+  ];
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${branch("schedule", {}, [...head, ...body])}`;
+}

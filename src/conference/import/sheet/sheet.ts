@@ -1,0 +1,168 @@
+import { unguarded } from "../../export/marks.ts";
+import { HARD_SEPARATOR, listedPeople, separatedPeople } from "../people.ts";
+import { type PersonIn, type Programme, type Reading, refusal, type TalkIn } from "../programme.ts";
+import { type Field, findHeader, folded, type Header, letterOf, mappings } from "./columns.ts";
+import { readDay, type Said } from "./dates.ts";
+import { type Line, scheduleOf } from "./schedule.ts";
+
+export interface Sheet {
+  name?: string;
+  rows: string[][];
+}
+
+interface Row extends Line {
+  /** The cells of the speakers' columns. */
+  people: string[];
+  isBreak: boolean;
+}
+
+const YES = /^(true|yes|y|x|1|ja|oui|si|wahr|cancell?ed)$/i;
+const DRAFT =
+  /^(draft|pending|submitted|proposed|rejected|declined|withdrawn|waitlist\w*|tentative|unconfirmed|hidden|private|entwurf)$/i;
+const TYPES = ["talk", "workshop", "break"] as const;
+
+function linesOf(
+  { name, rows }: Sheet,
+  header: Header,
+  exact: boolean,
+  many: boolean,
+  { warn }: Reading,
+): Row[] {
+  const { columns, labels } = header;
+  const timed = columns.has("start_time") || columns.has("starts_at");
+  const titles = (rows[header.row] ?? []).map(folded).join();
+  let heading: Said | undefined = many && name ? readDay(name) : undefined;
+  return rows.flatMap((raw, index): Row[] => {
+    const where = `${many ? `${name}, ` : ""}row ${index + 1}`;
+    const cells = raw.map((cell) => (exact ? unguarded(cell) : cell).trim());
+    const filled = [...new Set(cells.filter(Boolean))];
+    if (filled.length === 0 || raw.map(folded).join() === titles) return [];
+    const at = (field: Field): string[] => (columns.get(field) ?? []).map((column) => cells[column] ?? "");
+    const cell = (field: Field): string => at(field)[0] ?? "";
+    const alone = filled.length === 1 && columns.size > 1 && !exact;
+    const day = alone || (filled.length === 2 && !cell("title")) ? readDay(filled.join(" ")) : undefined;
+    if (day && !/^[\d.]{1,5}$/.test(day.text)) heading = day;
+    if (day || index < header.row) return [];
+    if (cells.slice(labels.length).some(Boolean))
+      warn(
+        where,
+        "It has more cells than the header. If a cell holds the separator, it needs quotation marks",
+      );
+    // A break is often written where the speaker's name would be.
+    const isBreak =
+      !cell("title") && cell("speakers") !== "" && (cell("start_time") || cell("starts_at")) !== "";
+    if (isBreak) warn(where, `It has no title, so "${cell("speakers")}" was taken for a break`);
+    const junk = (alone && timed) || /^(total|sum|summe):?$/i.test(cell("title"));
+    if (junk || (!cell("title") && !isBreak)) {
+      warn(where, `"${filled.join(", ").slice(0, 60)}" does not look like a talk, and was skipped`);
+      return [];
+    }
+    return [
+      {
+        where,
+        heading,
+        isBreak,
+        people: isBreak ? [] : at("speakers"),
+        cell: (field) => (isBreak && field === "title" ? cell("speakers") : cell(field)),
+      },
+    ];
+  });
+}
+
+/** How the whole column parts its people decides what a comma in it means. */
+function peopleReader(rows: Row[], exact: boolean, { warn }: Reading): (cell: string) => PersonIn[] {
+  if (exact)
+    return (cell) =>
+      (cell.match(/(?:\\.|[^;\\])+/gs) ?? []).map((name) => ({ name: name.replace(/\\(.)/gs, "$1") }));
+  const cells = rows.flatMap(({ people }) => people);
+  const example = cells.find((cell) => cell.includes(","))?.slice(0, 60);
+  if (!rows.some(({ people }) => people.length > 1) && !cells.some((cell) => HARD_SEPARATOR.test(cell))) {
+    if (example)
+      warn(
+        "sheet",
+        `A comma, as in "${example}", was taken to part two speakers. For "Name, Company", end one cell with a semicolon`,
+      );
+    return listedPeople;
+  }
+  const paired = cells.flatMap(separatedPeople).filter(({ company }) => company);
+  if (!example || paired.filter(({ name }) => !name.includes(" ")).length < paired.length * 0.8)
+    return separatedPeople;
+  warn("sheet", `"${example}" was taken for a surname and then a first name`);
+  return (cell) =>
+    separatedPeople(cell).map(({ name, company }) => ({ name: company ? `${company} ${name}` : name }));
+}
+
+function talkOf({ where, cell, isBreak, people }: Row, readPeople: (cell: string) => PersonIn[]): TalkIn {
+  const speakers = people.flatMap(readPeople);
+  if (speakers.length === 1 && speakers[0]) speakers[0].company ??= cell("company");
+  const cancelled = YES.test(cell("cancelled")) || /^(cancel|abgesagt|annul)/i.test(cell("status"));
+  return {
+    where,
+    key: cell("guid") || cell("id") || undefined,
+    guid: cell("guid"),
+    title: cell("title"),
+    subtitle: cell("subtitle"),
+    abstract: cell("abstract"),
+    description: cell("description"),
+    track: cell("track"),
+    language: cell("language"),
+    format: cell("format"),
+    type: isBreak ? "break" : TYPES.find((type) => type === cell("type").toLowerCase()),
+    status: DRAFT.test(cell("status")) ? "draft" : cancelled ? "cancelled" : "confirmed",
+    room: cell("room"),
+    speakers,
+    links: [{ type: "web", url: cell("url") }],
+  };
+}
+
+function noHeader(sheets: Sheet[], reading: Reading): Error {
+  const top = sheets.flatMap(({ rows }) => rows.slice(0, 10)).map((row) => row.filter((cell) => cell.trim()));
+  const widest = top.sort((a, b) => b.length - a.length)[0] ?? [];
+  const seen = `The likeliest header has: ${widest
+    .slice(0, 20)
+    .map((cell) => cell.slice(0, 30))
+    .join(", ")}`;
+  const lost = mappings(reading).find(
+    ([, column]) =>
+      column && !/^[A-Z]$/.test(column) && !widest.some((cell) => folded(cell) === folded(column)),
+  );
+  return refusal(
+    lost
+      ? `There is no column "${lost[1]}". ${seen}`
+      : `No column of titles was found. Name it with --map title=Column. ${seen}`,
+  );
+}
+
+/** Reads the sheet with the best header, and any others that have the same fields, such as one for each day. */
+export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "format"> {
+  const headed = sheets.map((sheet) => ({ sheet, header: findHeader(sheet.rows, reading) }));
+  const best = headed
+    .flatMap(({ header }) => header ?? [])
+    .sort((a, b) => b.columns.size - a.columns.size)[0];
+  if (!best) throw noHeader(sheets, reading);
+  const fieldsOf = (header: Header | undefined): string => [...(header?.columns.keys() ?? [])].sort().join();
+  const chosen = headed.filter(({ header, sheet }) => {
+    const alike = fieldsOf(header) === fieldsOf(best);
+    if (!alike && sheet.rows.length > 0)
+      reading.warn(`sheet ${sheet.name}`, "Its columns are not those of the programme, so it was skipped");
+    return alike;
+  });
+  const exact = ["guid", "starts_at", "timezone"].every((label) => best.labels.includes(label));
+  const rows = chosen.flatMap(({ sheet, header }) =>
+    linesOf(sheet, header as Header, exact, chosen.length > 1, reading),
+  );
+  if (rows.length === 0) throw refusal(`There is no talk below the header in row ${best.row + 1}`);
+  const labelOf = (index: number): string => best.labels[index] || `column ${letterOf(index)}`;
+  const columns = Object.fromEntries(
+    [...best.columns].map(([field, indexes]) => [field, indexes.map(labelOf).join(", ")]),
+  );
+  const times = scheduleOf(rows, columns.duration ?? "", exact, reading);
+  const readPeople = peopleReader(rows, exact, reading);
+  const talks = rows.map((row, index) => ({ ...talkOf(row, readPeople), ...times[index] }));
+  return {
+    source: "sheet",
+    conference: { timezone: rows[0]?.cell("timezone") || undefined },
+    columns,
+    talks,
+  };
+}

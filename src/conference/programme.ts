@@ -1,0 +1,51 @@
+import type { rooms, speakers } from "../../db/conference/schema.ts";
+import type { Context, Entry } from "../index.ts";
+import { type Conference, loadConference } from "./conference.ts";
+import type { Talk } from "./talk.ts";
+import { addDays, instantOf } from "./time.ts";
+
+export type Speaker = typeof speakers.$inferSelect;
+export type Room = typeof rooms.$inferSelect;
+
+/** A talk with its room and speakers, as the feeds and the pages show it. */
+export interface Session extends Omit<Talk, "room_id"> {
+  room: Room | undefined;
+  speakers: Speaker[];
+  /** The conference day that it falls in: before the day change, that is still the day before. */
+  date: string | null;
+}
+
+export interface Programme {
+  conference: Conference;
+  zone: string;
+  /** By their start. Those with no time come last in their day, and those with no day last of all. */
+  sessions: Session[];
+}
+
+function sessionOf({ fields, related }: Entry<Talk>, { day_change }: Conference, zone: string): Session {
+  const { day, starts_at } = fields;
+  const early = day && starts_at && Date.parse(starts_at) < instantOf(day, day_change, zone);
+  const speakers = related.speakers?.map((each) => each.fields as Speaker) ?? [];
+  return {
+    ...fields,
+    room: related.room?.[0]?.fields as Room | undefined,
+    speakers,
+    date: early ? addDays(day, -1) : day,
+  };
+}
+
+export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+/** The talks that `/talk` would give for a query string. */
+export async function loadProgramme(context: Context, query: string): Promise<Programme> {
+  const conference = await loadConference(context);
+  const zone = conference.timezone ?? "UTC";
+  const entries = await context.records<Talk>("talk", `${query}&zoom=speakers,room`);
+  const start = ({ starts_at }: Session): number =>
+    starts_at ? Date.parse(starts_at) : Number.MAX_SAFE_INTEGER;
+  const sessions = entries.map((entry) => sessionOf(entry, conference, zone));
+  sessions.sort((a, b) => compareText(a.date ?? "~", b.date ?? "~") || start(a) - start(b) || a.id - b.id);
+  return { conference, zone, sessions };
+}
+
+export const talkPage = (root: string, { id }: Pick<Session, "id">): string => `${root}/schedule/talk/${id}`;
