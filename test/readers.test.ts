@@ -70,6 +70,7 @@ suite("readers", {}, ({ guest, admin }) => {
       `Our programme, final, really\n\n,,,\n${CLEAN.replace("\nTwo", "\n,,,,,\nTwo")}\nPrinted on Monday\n`,
     ],
     ["other headers", CLEAN.replace(/.*/, " SESSION TITLE ,Presenter(s),location,Day,From,To")],
+    ["a room typed in two ways", CLEAN.replace("Li,Hall,2026-06-19", "Li,hall.,2026-06-19")],
     ["speakers in a sentence", CLEAN.replace("Zoë Roe; Bo Li", "Zoë Roe (Acme) and Bo Li")],
     ["speakers with commas", CLEAN.replace("Zoë Roe; Bo Li", '"Zoë Roe, Bo Li"')],
     ["speakers with companies", CLEAN.replace("Zoë Roe; Bo Li", '"Zoë Roe, Acme, Inc.; Bo Li, Sons & Co"')],
@@ -107,6 +108,7 @@ suite("readers", {}, ({ guest, admin }) => {
     [dated("31/06/2026", "19/06/2026"), 422, /not in the calendar/],
     [dated("soon", "later"), 422, /"soon" cannot be read/],
     ["Title,Time\nA,9:00", 422, /no dates.*--date/],
+    [CLEAN.replace(/Café|Two/g, ""), 422, /no talk with a title/],
     ["Foo,Bar\n1,2", 422, /--map title=Column.*Foo, Bar/],
     [CLEAN.replace("Two", '"Two'), 422, /Row 3.*quotation/],
     [Buffer.from("Title\n\xcf\xf0\xe8\xe2\xe5\xf2", "latin1"), 422, /--encoding/],
@@ -211,7 +213,7 @@ suite("readers", {}, ({ guest, admin }) => {
           "EXDATE:20260619T080000",
         ),
         event("daily", "RECURRENCE-ID:20260620T080000", "DTSTART:20260620T090000Z"),
-        event("all day", "DTSTART:20260618"),
+        event("all day", "DTSTART:20260618").replaceAll("\r", " \r"),
       ),
     );
     expect(lines).toEqual([

@@ -102,12 +102,9 @@ function wordsOf(event: Component, product: string): Pick<TalkIn, "title" | "abs
   if (/pretalx/i.test(product)) return { ...titleAndPeople(title ?? ""), abstract };
   if (product === CALENDAR_PRODUCT) {
     const names = event.getAllProperties("x-speaker").map((each) => String(each.getFirstValue()));
-    const ending = calendarDescription(null, names).trim();
-    return {
-      title,
-      abstract: abstract?.slice(0, abstract.length - ending.length),
-      speakers: names.map((name) => ({ name })),
-    };
+    const ending = calendarDescription(null, names);
+    const own = abstract?.endsWith(ending) ? abstract.slice(0, abstract.length - ending.length) : abstract;
+    return { title, abstract: own, speakers: names.map((name) => ({ name })) };
   }
   // In a personal calendar the attendees are guests, whose names are not ours to publish.
   const listed = /pentabarf|frab/i.test(product) ? event.getAllProperties("attendee") : [];
@@ -119,7 +116,13 @@ function wordsOf(event: Component, product: string): Pick<TalkIn, "title" | "abs
 }
 
 function read(text: string, reading: Reading): Programme {
-  const parsed = ICAL.parse(text.trim().replace(/\r(?!\n)/g, "\n"));
+  // A space after BEGIN:VEVENT would make it another component, and one after a time another value.
+  const lines = text
+    .trim()
+    .replace(/\r\n?/g, "\n")
+    .replace(/\n[ \t]/g, "")
+    .split("\n");
+  const parsed = ICAL.parse(lines.map((line) => line.trimEnd()).join("\n"));
   const calendars = (typeof parsed[0] === "string" ? [parsed] : parsed).map(
     (each: unknown[]) => new ICAL.Component(each),
   ) as [Component];

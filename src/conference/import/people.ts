@@ -59,5 +59,10 @@ export function titleAndPeople(summary: string): { title: string; speakers: Pers
     .trimEnd()
     .slice(0, summary.trimEnd().length - last.length)
     .replace(/ -\s*$/, "");
-  return { title, speakers: splitOutside(last, /,/).map((name) => ({ name })) };
+  return {
+    title,
+    speakers: splitOutside(last, /,/)
+      .filter(Boolean)
+      .map((name) => ({ name })),
+  };
 }

@@ -29,7 +29,9 @@ export async function readProgramme(bytes: Uint8Array, reading: Reading): Promis
     return (await import("./frab-xml.ts")).readFrabXml(text, reading);
   if (/^(\{|\[\s*[[{"\]])/.test(start)) return readJson(text, reading);
   if (/^BEGIN:VCALENDAR/i.test(start)) return (await import("./ical.ts")).readIcal(text, reading);
-  if (start.includes("\0") || start.startsWith("%PDF"))
+  if (/^\s*(```|\/\/|\/\*).*\s*[{<]/.test(start))
+    throw refusal("Line 1 is a comment or a code fence. Remove it, and try again");
+  if (start.split("\0").length > 8 || start.startsWith("%PDF"))
     throw refusal("The file is not frab XML, c3voc or Sessionize JSON, iCalendar, CSV or xlsx");
   return (await import("./csv.ts")).readCsv(text, reading);
 }

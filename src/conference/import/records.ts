@@ -50,7 +50,10 @@ class People {
   add(person: PersonIn, where: string, beside: Incoming[] = []): Incoming | undefined {
     const tidy = this.#tidy;
     const name = tidy.line(where, "speaker's name", person.name);
-    if (!name) return undefined;
+    if (!name) {
+      this.#warn(where, "A speaker has no name, and was left out");
+      return undefined;
+    }
     const key = person.key && person.key !== "0" ? person.key : null;
     const namesakes = this.byName.get(name.normalize()) ?? [];
     const bio = tidy.prose(where, "bio", person.bio);

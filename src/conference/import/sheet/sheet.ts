@@ -151,7 +151,8 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
   const rows = chosen.flatMap(({ sheet, header }) =>
     linesOf(sheet, header as Header, exact, chosen.length > 1, reading),
   );
-  if (rows.length === 0) throw refusal(`There is no talk below the header in row ${best.row + 1}`);
+  if (rows.every(({ isBreak }) => isBreak))
+    throw refusal(`There is no talk with a title below the header in row ${best.row + 1}`);
   const labelOf = (index: number): string => best.labels[index] || `column ${letterOf(index)}`;
   const columns = Object.fromEntries(
     [...best.columns].map(([field, indexes]) => [field, indexes.map(labelOf).join(", ")]),
@@ -159,6 +160,14 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
   const times = scheduleOf(rows, columns.duration ?? "", exact, reading);
   const readPeople = peopleReader(rows, exact, reading);
   const talks = rows.map((row, index) => ({ ...talkOf(row, readPeople), ...times[index] }));
+  // People type one room in several ways. The first spelling stands for the rest.
+  for (const alike of exact
+    ? []
+    : Map.groupBy(talks, ({ room = "" }) =>
+        room.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").replace(/\.$/, ""),
+      ).values()) {
+    for (const talk of alike) talk.room = alike[0]?.room;
+  }
   return {
     source: "sheet",
     conference: { timezone: rows[0]?.cell("timezone") || undefined },
