@@ -1,10 +1,11 @@
 // Compiles the CLI into one executable: dist/hallway, or the path that is given.
-export {};
+import { packedSource } from "../src/cli/pack.ts";
 
 const outfile = process.argv[2] ?? "dist/hallway";
 await Bun.build({
   entrypoints: ["src/main.ts"],
   compile: { outfile, autoloadBunfig: false },
+  define: { PACKED_SOURCE: JSON.stringify((await packedSource()).toBase64()) },
   format: "esm",
   splitting: true,
   bytecode: true,

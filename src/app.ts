@@ -41,7 +41,7 @@ function outsideIssuer({
 
 /** An API with what every server of ours has: the settings, accounts, the pages and a health check. */
 export function serverApp(
-  platform: Platform,
+  platform: Omit<Platform, "importBytes">,
   settings: Settings,
   declared: Parameters<typeof api>[0],
   link?: AccountOptions["link"],

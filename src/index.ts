@@ -3,6 +3,7 @@ export { anyone, authenticated, type Caller, type Rule, role } from "./engine/de
 export { type Action, action } from "./engine/declare/action.ts";
 export { type Api, api, type Plugin } from "./engine/declare/api.ts";
 export type { Context, Entry, Warning } from "./engine/declare/context.ts";
+export { customResource } from "./engine/declare/custom.ts";
 export type { AppOptions, LogEntry } from "./engine/declare/options.ts";
 export { belongsTo, hasMany, manyToMany } from "./engine/declare/relations.ts";
 export { type Resource, resource, type Write } from "./engine/declare/resource.ts";
@@ -10,6 +11,7 @@ export type { Scheme } from "./engine/declare/scheme.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/files/file-store.ts";
 export { Problem } from "./engine/http/problem.ts";
 export type { Database, Row, SqlValue, Statement } from "./engine/store/database.ts";
+export { ensureTables } from "./engine/store/ensure-tables.ts";
 export { guard, retrying } from "./engine/store/guard.ts";
 export type { Migration } from "./engine/store/migrate.ts";
 export { rows, statement } from "./engine/store/statement.ts";

@@ -2,8 +2,7 @@ import { createClient } from "@libsql/client/web";
 import { conferenceApp } from "./app.ts";
 import type { App } from "./index.ts";
 import { logger } from "./log.ts";
-import { type D1Binding, d1 } from "./platform/cloudflare/d1.ts";
-import { type R2Binding, r2 } from "./platform/cloudflare/r2.ts";
+import { clientAddress, type D1Binding, d1, type R2Binding, r2 } from "./platform/cloudflare/index.ts";
 import { libsql } from "./platform/libsql.ts";
 import { readSettings, SettingError } from "./settings.ts";
 
@@ -19,7 +18,7 @@ function build(env: Bindings): App {
     database: url ? libsql(createClient({ url, authToken })) : d1(env.DB),
     files: r2(env.FILES),
     importBytes: 6 * 2 ** 20,
-    address: (request: Request) => request.headers.get("cf-connecting-ip") ?? undefined,
+    address: clientAddress,
     log: logger(settings.HALLWAY_LOG, console.log),
   };
   return conferenceApp(platform, settings);

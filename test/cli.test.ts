@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { readdirSync } from "node:fs";
-import { gzipSync } from "node:zlib";
 import { version } from "../package.json";
+import { bundleWorker } from "./support/bundle.ts";
 import { Client, expectProblem } from "./support/client.ts";
 import { expectFosdem, FOSDEM, FOSDEM_COUNTS } from "./support/fosdem.ts";
 import { frab } from "./support/frab.ts";
@@ -103,11 +103,7 @@ describe("the executable, alone in a folder", () => {
 
 describe.skipIf(!RUNTIMES.includes("worker"))("the Worker", () => {
   test("passes a dry run of its deploy, in under 1 MB gzipped", async () => {
-    const folder = scratch();
-    expect(await run(["wrangler", "deploy", "--dry-run", "--outdir", folder])).toMatchObject({ code: 0 });
-    const files = readdirSync(folder).filter((name) => !/\.(map|md)$/.test(name));
-    const bytes = await new Blob(files.map((name) => Bun.file(`${folder}/${name}`))).bytes();
-    expect(gzipSync(bytes).length).toBeWithin(50_000, 1_000_000);
+    expect((await bundleWorker()).gzipped).toBeWithin(50_000, 1_000_000);
   });
 
   test("with no admin password it stays read-only, and says what to set", async () => {

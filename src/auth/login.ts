@@ -31,7 +31,7 @@ export async function adopt({ database }: Context, { username, role }: Identity)
       values (${crypto.randomUUID()}, ${username}, ${role}, ${OUTSIDE}, ${now}, ${now})
       on conflict (username) do update set role = ${role}, updated_at = ${now} where password_hash = ${OUTSIDE} returning *`),
   ]);
-  return made?.[0] as User | undefined;
+  return made?.[0] as unknown as User | undefined;
 }
 
 /**

@@ -22,6 +22,15 @@ export class Misuse extends Error {}
 
 export const DATA_FLAG = { data: { value: "DIR", help: "The data folder (HALLWAY_DATA, or ./data)" } };
 
+export const CONNECT_FLAGS = {
+  connect: {
+    value: "FILE",
+    help: "An existing SQLite database, whose tables are served in place of a conference",
+  },
+  tables: { value: "A,B", help: "Only these of its tables and views" },
+  "public-read": { help: "Let anyone read them" },
+};
+
 export const text = (flag: Flags[string]): string | undefined =>
   typeof flag === "string" ? flag : undefined;
 

@@ -5,9 +5,6 @@ import { SettingError, type Settings } from "../settings.ts";
 /** How long a stop waits for the requests in flight. */
 const DRAIN_MS = 25_000;
 
-export const peerAddress = (request: Request, server: unknown): string | undefined =>
-  (server as Server<undefined> | undefined)?.requestIP(request)?.address;
-
 let lines = "";
 
 function flush(): void {

@@ -9,6 +9,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   export: ["Write the programme as a feed", () => import("./export.ts")],
   user: ["List, add or change the people who can log in", () => import("./user.ts")],
   key: ["List, add or revoke API keys", () => import("./key.ts")],
+  scaffold: ["Write a project that serves an existing SQLite database", () => import("./scaffold.ts")],
 };
 
 const HELP = `Hallway ${manifest.version}: a conference programme API

@@ -1,8 +1,80 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
+import { type Platform, serverApp } from "../app.ts";
+import { organiser } from "../conference/roles.ts";
+import { type App, anyone } from "../index.ts";
 import { logger } from "../log.ts";
-import { type Command, columns, DATA_FLAG } from "./command.ts";
-import { listen, peerAddress, writeLine } from "./listen.ts";
-import { openConference, openStorage, settingsOf } from "./storage.ts";
+import { peerAddress } from "../platform/bun/index.ts";
+import type { Settings } from "../settings.ts";
+import { CONNECT_FLAGS, type Command, columns, DATA_FLAG, type Flags, Misuse } from "./command.ts";
+import { listen, writeLine } from "./listen.ts";
+import { openConference, openStorage, type Storage, settingsOf } from "./storage.ts";
+
+interface Served {
+  app: App;
+  /** What to try next. */
+  hints(origin: string): string[][];
+  close?(): void;
+}
+
+const pages = (origin: string): string[][] => [
+  ["Console", `${origin}/admin`],
+  ["Docs", `${origin}/docs`],
+];
+
+async function conference(
+  flags: Flags,
+  storage: Storage,
+  settings: Settings,
+  platform: Partial<Platform>,
+): Promise<Served> {
+  const app = await openConference(storage, settings, platform);
+  if (flags.demo) await (await import("../conference/demo.ts")).seedDemo(storage.database);
+  const load = flags.demo ? [] : [["Import", "hallway import FILE, or in the console"]];
+  return {
+    app,
+    hints: (origin) => [
+      ["Schedule", `${origin}/schedule`],
+      ...pages(origin),
+      ["API", `curl ${origin}/talk`],
+      ...load,
+    ],
+  };
+}
+
+async function connected(
+  flags: Flags,
+  storage: Storage,
+  settings: Settings,
+  platform: Partial<Platform>,
+): Promise<Served> {
+  const { database, plans } = await (await import("./connect/open.ts")).connect(flags);
+  const services = (await import("./connect/resources.ts")).resourcesOf(
+    database,
+    plans,
+    flags["public-read"] ? anyone : organiser,
+    organiser,
+  );
+  const declared = {
+    name: "database",
+    description: `The tables of ${basename(String(flags.connect))}`,
+    home: "/admin",
+    services,
+  };
+  const app = serverApp({ ...storage, ...platform }, settings, declared);
+  await app.ready();
+  const access = flags["public-read"]
+    ? "anyone reads; writing needs a login"
+    : "reading and writing need a login";
+  return {
+    app,
+    hints: (origin) => [
+      ["Tables", `${plans.length}; ${access}`],
+      ...pages(origin),
+      ["API", `curl ${origin}/${plans[0]?.path}`],
+    ],
+    close: () => database.close(),
+  };
+}
 
 export const command: Command = {
   usage: "",
@@ -12,8 +84,11 @@ export const command: Command = {
     host: { value: "HOST", help: "The address to listen on (HALLWAY_HOST, or 127.0.0.1)" },
     ...DATA_FLAG,
     demo: { help: "Serve an invented programme, kept in the data folder's demo/" },
+    ...CONNECT_FLAGS,
   },
   async run(flags) {
+    if (flags.connect === undefined ? flags.tables || flags["public-read"] : flags.demo)
+      throw new Misuse("--tables and --public-read go with --connect, and --demo does not");
     const settings = settingsOf(flags);
     if (flags.demo)
       Object.assign(settings, {
@@ -22,24 +97,23 @@ export const command: Command = {
         HALLWAY_S3_ENDPOINT: undefined,
       });
     const storage = await openStorage(settings);
+    let served: Served | undefined;
     try {
-      const app = await openConference(storage, settings, {
+      served = await (flags.connect === undefined ? conference : connected)(flags, storage, settings, {
         secondary: false,
         address: peerAddress,
         log: logger(settings.HALLWAY_LOG, writeLine),
         onAdminPassword: (password) =>
           console.log(`The password of the user admin is shown this once: ${password}\n`),
       });
-      if (flags.demo) await (await import("../conference/demo.ts")).seedDemo(storage.database);
-      await listen(app, settings, (origin) => {
+      const { app, hints } = served;
+      await listen(app, settings, (origin) =>
         console.log(
-          `Hallway is serving at ${origin}\n${columns([
-            ["Data", storage.folder],
-            ["Try", `curl ${origin}/talk`],
-          ])}\n`,
-        );
-      });
+          `Hallway is serving at ${origin}\n${columns([["Data", storage.folder], ...hints(origin)])}\n`,
+        ),
+      );
     } finally {
+      served?.close?.();
       storage.close();
     }
   },

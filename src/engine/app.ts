@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import type { Api } from "./declare/api.ts";
-import { isOwn, modelsOf } from "./declare/model.ts";
+import { isOwn, type Model, modelsOf } from "./declare/model.ts";
 import type { AppOptions } from "./declare/options.ts";
 import { Cors } from "./http/cors.ts";
 import type { Edition } from "./http/endpoint.ts";
@@ -19,11 +19,14 @@ import { isPublic, isTracked } from "./store/tracking.ts";
 /** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
 export type App = Hono & { ready(): Promise<void> };
 
+/** Whether triggers can be put on its table. One with no key may be a view. */
+const isWatched = (model: Model): boolean => isOwn(model) && model.keys.length > 0;
+
 function editionOf(api: Api, version: number, options: AppOptions): Edition {
   const models = modelsOf(api, version);
   const style = api.versions[version]?.style ?? "strict";
   const cacheable = [...models.values()].every(
-    (model) => isOwn(model) && (!isPublic(model) || isTracked(model)),
+    (model) => isWatched(model) && (!isPublic(model) || isTracked(model)),
   );
   const edition: Edition = { api, version, style, models, endpoints: [], cacheable };
   const declared = api.services.flatMap((service) => {
@@ -60,6 +63,17 @@ function routesOf(editions: Edition[]): Map<string, { route: Route; pathVersion:
   return paths;
 }
 
+/** A path as Hono's router needs it: decoded as it decodes requests, and with no mark taken for a wildcard. */
+const patternOf = (path: string): string =>
+  path.replace(/[^/]+/g, (part, index) => {
+    if (/^:?[\w.-]+$/.test(part)) return part;
+    const letters = decodeURI(part.replaceAll("%25", "%2525")).replace(
+      /\W/g,
+      (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
+    return `:_${index}{${letters}}`;
+  });
+
 /** What stands before a route's own segments, when the app is mounted in another. */
 function mountOf(request: Request, segments: number): string {
   const path = pathOf(request);
@@ -82,17 +96,17 @@ export function createApp(options: AppOptions): App {
   const ready = lazily(async () => {
     const plugins = [...new Set(options.apis.flatMap(({ use }) => use))];
     await migrate(database, Object.assign({}, ...plugins.map(({ migrations }) => migrations)));
+    for (const plugin of plugins) await plugin.setup?.(database);
     await installDerived(
       database,
-      editions.map(({ models }) => [...models.values()].filter(isOwn)),
+      editions.map(({ models }) => [...models.values()].filter(isWatched)),
     );
-    for (const plugin of plugins) await plugin.setup?.(database);
   });
   const pipeline = new Pipeline(site, ready);
   const app = new Hono();
   for (const [path, { route, pathVersion }] of routesOf(editions)) {
     const segments = path.split("/").length - 1;
-    for (const spelling of new Set([path || "/", `${path}/`])) {
+    for (const spelling of new Set([patternOf(path) || "/", `${patternOf(path)}/`])) {
       app.all(spelling, ({ req, env }) => {
         const params = path.includes(":") ? (req.param() as Record<string, string>) : {};
         return pipeline.answer(

@@ -1,6 +1,6 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 
 export const ROOT = resolve(import.meta.dir, "../..");
 export const PASSWORD = "the admin's password";
@@ -21,7 +21,7 @@ const inherited = Object.entries(process.env).filter(([name]) => !/^(HALLWAY_|PO
 export const ENV = {
   ...Object.fromEntries(inherited),
   ...QUIET,
-  PATH: `${ROOT}/node_modules/.bin:${process.env.PATH}`,
+  PATH: `${ROOT}/node_modules/.bin:${dirname(process.execPath)}:${process.env.PATH}`,
 };
 
 const folders = [];

@@ -44,7 +44,7 @@ function typeOf(name: string, column: SQLiteColumn): FieldType {
   if (column.dataType === "json" || column.dataType === "boolean") return column.dataType;
   if (column.dataType === "date") return "instant";
   const declared = column.getSQLType().toLowerCase();
-  if (declared === "blob" || declared === "integer") return declared;
+  if (declared === "blob" || declared === "integer" || declared === "boolean") return declared;
   if (declared === "real" || declared === "numeric") return "number";
   return STAMPS.includes(name) && column.dataType === "string" ? "instant" : "text";
 }
@@ -75,7 +75,10 @@ function modelOf(api: Api, version: number, declared: Resource): Model {
   const keys = keyColumns.flatMap((key) => all.filter(({ column }) => column.name === key));
   const shown = all.filter(
     (field) =>
-      !resource.hidden?.includes(field.name) && (keys.includes(field) || !pointers.includes(field.column)),
+      !resource.hidden?.includes(field.name) && // A relation stands for its column, unless the input names the column too.
+      (keys.includes(field) ||
+        !pointers.includes(field.column) ||
+        resource.input?.entries[field.name] !== undefined),
   );
   return {
     api,
@@ -140,9 +143,9 @@ export function modelsOf(api: Api, version: number): Map<string, Model> {
 /** The one key of a model that relations point at. */
 export const soleKey = (model: Model): Field => model.keys[0] as Field;
 
-/** Whether the server, not the client, picks a new record's key. */
-export const picksKey = ({ keys: [key, second] }: Model): boolean =>
-  key !== undefined && !second && key.column.hasDefault;
+/** Whether the database picks a new record's key. */
+export const picksKey = ({ keys: [key, second], resource }: Model): boolean =>
+  key !== undefined && !second && key.column.hasDefault && !resource.source;
 
 /** The field that a relation's column is in the model that has it. */
 export const fieldOf = (model: Model, column: SQLiteColumn): Field =>
@@ -155,4 +158,4 @@ export function segmentOf(model: Model): string {
 }
 
 /** Whether its table is in the app's database, where the engine may add triggers and indexes. */
-export const isOwn = ({ resource }: Model): boolean => !resource.database;
+export const isOwn = ({ resource }: Model): boolean => !resource.database && !resource.source;

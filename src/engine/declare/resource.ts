@@ -1,6 +1,7 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { GenericSchema } from "valibot";
 import type { Database, Statement } from "../store/database.ts";
+import type { Source } from "../store/source.ts";
 import type { Rule } from "./access.ts";
 import type { Context, Entry, Fields, Warning } from "./context.ts";
 import type { Relation } from "./relations.ts";
@@ -69,8 +70,10 @@ export interface ResourceRules {
 export interface ResourceOptions<Row = Fields> extends ResourceRules {
   /** Its path and link relation. */
   name: string;
-  /** Its path without the leading slash, where that is not the name. */
+  /** Its path, percent-encoded and without the leading slash, where that is not the name. */
   path?: string;
+  /** More paths at which it answers. Links keep to the first. */
+  aliases?: readonly string[];
   /** A collection's key in a strict version; the name and an "s" unless given. */
   plural?: string;
   description?: string;
@@ -117,6 +120,9 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
 export interface Resource extends ResourceOptions {
   kind: "resource";
   table: SQLiteTable;
+  /** These two are set by `customResource`. */
+  source?: Source;
+  parameters?: Record<string, string>;
 }
 
 /**

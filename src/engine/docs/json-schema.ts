@@ -47,6 +47,7 @@ export function typeSchema({ type, column }: Field): JsonSchema {
   // A column of a database that is not ours may hold anything, and a long integer comes as text.
   if (column.dataType === "custom" && (type === "integer" || type === "number"))
     return { type: [type, "string"] };
+  if (column.getSQLType() === "any") return { type: ["string", "number"] };
   return column.enumValues?.length ? { type: "string", enum: column.enumValues } : TYPES[type];
 }
 
@@ -105,8 +106,9 @@ function build(model: Model, method: WriteMethod): JsonSchema {
   for (const link of model.links.values()) {
     if (!link.writable) continue;
     properties[link.name] = relationSchema(link);
-    const column = link.kind === "belongsTo" && fieldOf(model, link.column).column;
-    if (method === "POST" && column && column.notNull && !column.hasDefault) required.push(link.name);
+    const column = link.kind === "belongsTo" ? link.column : undefined;
+    const alone = link.kind === "belongsTo" && !model.fields.has(fieldOf(model, link.column).name);
+    if (method === "POST" && alone && column?.notNull && !column.hasDefault) required.push(link.name);
   }
   const allOf = Object.entries(model.resource.depends ?? {}).flatMap(([on, cases]) =>
     Object.entries(cases).map(([value, entries]) => ({

@@ -5,6 +5,7 @@ import { type Edition, type Endpoint, type Handler, handlersOf } from "../http/e
 import { ANY, HAL, HAL_FORMS, JSON_TYPE } from "../http/negotiate.ts";
 import { FORM, MULTIPART } from "../http/payload.ts";
 import { TITLES } from "../http/problem.ts";
+import { WITHOUT_SQL } from "../query/parse.ts";
 import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS } from "../query/query.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
@@ -74,7 +75,9 @@ function parametersOf(endpoint: Endpoint, handler: Handler): Parameter[] {
       ([, name]): Parameter => ({ name: name as string, in: "path", required: true, schema: TEXT }),
     ),
     ...Object.entries(handler.parameters ?? {}).map(([name, description]) => inQuery(name, description)),
-    ...queryParameters(handler),
+    ...queryParameters(handler).filter(
+      ({ name }) => !handler.model?.resource.source || WITHOUT_SQL.includes(name),
+    ),
   ];
   if (handler.conditional)
     all.push({

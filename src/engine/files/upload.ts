@@ -1,11 +1,10 @@
-import { sql } from "drizzle-orm";
 import type { Context } from "../declare/context.ts";
 import type { FileOptions } from "../declare/resource.ts";
 import { chunksOf, concat, declaredSize, sizeText } from "../http/body.ts";
-import { rows, statement } from "../store/statement.ts";
 import type { Faults } from "../validation/faults.ts";
 import type { StoredFile } from "./file-store.ts";
 import { SNIFFED_BYTES, sniff } from "./sniff.ts";
+import { expectFile } from "./trash.ts";
 
 /** A file that has begun to arrive. */
 export interface Upload {
@@ -15,9 +14,6 @@ export interface Upload {
   /** All of its bytes, the head included. */
   chunks: AsyncIterable<Uint8Array>;
 }
-
-/** An upload that is this old and belongs to no record was left by a crash. */
-const ABANDONED_MS = 24 * 3600 * 1000;
 
 /** The last part of a path, with nothing that could disguise it or break a header. */
 function cleanName(name: string | null | undefined): string | null {
@@ -79,19 +75,8 @@ export function inspect(
   return type ? { key: crypto.randomUUID(), type, size: upload.size ?? 0, name: upload.name } : undefined;
 }
 
-const DOOM = sql`insert into hallway_trash select value, ${sql.placeholder("due")} from json_each(${sql.placeholder("keys")})
-  where true on conflict (key) do update set due = excluded.due`;
-const HASTEN = sql`update hallway_trash set due = '' where key in (select value from json_each(${sql.placeholder("keys")}))`;
-const DUE = sql`select key from hallway_trash where due <= strftime('%Y-%m-%dT%H:%M:%fZ', 'now') limit 1000`;
-const FORGET = sql`delete from hallway_trash where key in (select value from json_each(${sql.placeholder("keys")}))`;
-
-/**
- * Stores the bytes. The key starts in the trash, and the commit of a record that holds it takes it
- * out, so neither a refusal nor a crash leaves a file behind for good.
- */
-export async function store({ database, files }: Context, upload: Upload, file: StoredFile): Promise<void> {
-  const due = new Date(Date.now() + ABANDONED_MS).toISOString();
-  await database.write([statement(DOOM, { keys: [file.key], due })]);
+export async function store(context: Context, upload: Upload, file: StoredFile): Promise<void> {
+  await expectFile(context, file.key);
   const chunks = upload.chunks[Symbol.asyncIterator]();
   let failure: unknown;
   file.size = 0;
@@ -107,20 +92,7 @@ export async function store({ database, files }: Context, upload: Upload, file: 
     },
   });
   // A store may wrap the body's error in one of its own.
-  await files.put(file.key, body, upload.size).catch((error: unknown) => {
+  await context.files.put(file.key, body, upload.size).catch((error: unknown) => {
     throw failure ?? error;
   });
-}
-
-/** Deletes the files that no record holds, among them `unused` if none took it. */
-export async function sweep({ database, files }: Context, unused: string[] = []): Promise<void> {
-  try {
-    if (unused.length > 0) await database.write([statement(HASTEN, { keys: unused })]);
-    const keys = (await rows<{ key: string }>(database, DUE)).map(({ key }) => key);
-    if (keys.length === 0) return;
-    await files.delete(keys);
-    await database.write([statement(FORGET, { keys })]);
-  } catch {
-    // The write that this follows stands. The keys stay in the trash for the next sweep.
-  }
 }

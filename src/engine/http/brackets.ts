@@ -1,30 +1,38 @@
-import qs from "qs";
 import type { Fields } from "../declare/context.ts";
+import { isObject } from "../validation/schemas.ts";
 import { Problem } from "./problem.ts";
 
 export const MAX_DEPTH = 32;
 const MAX_PARAMETERS = 10_000;
 
 /**
- * Reads `a[0][b]=c` as nested data. A list may come out as an object keyed by index, which is what
- * keeps a large index from costing memory.
+ * Nests a query's or a form's pairs by their brackets, as in `a[0][b]=c`. A repeated name, or one
+ * that ends in `[]`, is a list. Indexes stay an object's keys, so a large one costs no memory.
+ * `qs` does the same, but would be a sixth of a small Worker.
  */
-export function parseBrackets(text: string, what: "query" | "form"): Fields {
-  if (text === "") return {};
-  const refuse = (limit: string): Problem =>
-    new Problem(what === "query" ? "bad-query" : "bad-request", `A ${what} is limited to ${limit}`);
-  if (text.split("&", MAX_PARAMETERS + 1).length > MAX_PARAMETERS) {
-    throw refuse(`${MAX_PARAMETERS} parameters`);
+export function nest(pairs: Iterable<[name: string, value: string]>, what: "query" | "form"): Fields {
+  const refuse = (detail: string): Problem =>
+    new Problem(what === "query" ? "bad-query" : "bad-request", detail);
+  const root: Fields = Object.create(null);
+  let count = 0;
+  for (const [name, value] of pairs) {
+    if (++count > MAX_PARAMETERS) throw refuse(`A ${what} is limited to ${MAX_PARAMETERS} parameters`);
+    const [, head = name, brackets = ""] = /^([^[]+)((?:\[[^[\]]*\])+)$/.exec(name) ?? [];
+    const steps = [head, ...brackets.split(/[[\]]/).filter((_, index) => index % 2 === 1)];
+    if (steps.length > MAX_DEPTH) throw refuse(`A ${what} is limited to ${MAX_DEPTH} levels of brackets`);
+    const appends = steps.length > 1 && steps.at(-1) === "";
+    const [last = ""] = steps.splice(appends ? -2 : -1);
+    let holder: unknown = root;
+    for (const step of steps) {
+      if (!isObject(holder)) break;
+      holder[step] ??= Object.create(null);
+      holder = holder[step];
+    }
+    if (!isObject(holder) || isObject(holder[last]) || steps.includes(""))
+      throw refuse(`"${name}" needs an index, or clashes with another name`);
+    const known = holder[last];
+    if (Array.isArray(known)) known.push(value);
+    else holder[last] = known !== undefined ? [known, value] : appends ? [value] : value;
   }
-  try {
-    return qs.parse(text, {
-      depth: MAX_DEPTH,
-      strictDepth: true,
-      plainObjects: true,
-      arrayLimit: 1000,
-      parameterLimit: MAX_PARAMETERS,
-    });
-  } catch {
-    throw refuse(`${MAX_DEPTH} levels of brackets`);
-  }
+  return root;
 }

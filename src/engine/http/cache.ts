@@ -30,7 +30,7 @@ const ANY = [
 /** Guests are told only of public changes, so that a draft's edit leaves no trace. */
 export async function lastChange(database: Database, guest: boolean): Promise<Moment> {
   const [found] = await database.read(guest ? PUBLIC : ANY);
-  return (found?.[0] as Moment | undefined) ?? { seq: "", modified: null };
+  return (found?.[0] as unknown as Moment | undefined) ?? { seq: "", modified: null };
 }
 
 interface Slot {

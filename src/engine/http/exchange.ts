@@ -5,7 +5,7 @@ import type { AppOptions } from "../declare/options.ts";
 import type { FileStore } from "../files/file-store.ts";
 import { parseQuery } from "../query/parse.ts";
 import { halRecord } from "../render/hal.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import type { Database } from "../store/database.ts";
 import { bytesOf } from "./body.ts";
 import type { Cors } from "./cors.ts";
@@ -124,7 +124,7 @@ export class Exchange implements Context {
     const model = this.model(resource);
     const query = parseQuery(model, this.caller, String(text));
     const everything = { ...query, after: undefined, page: 1, pageSize: Number.POSITIVE_INFINITY };
-    return (await tables.page(model, this, everything)).entries as Entry<T>[];
+    return (await sourceOf(model).page(model, this, everything)).entries as Entry<T>[];
   }
 
   hal(resource: string, entry: Entry<object>): Fields {

@@ -1,5 +1,5 @@
 import { bytesOf, sizeText } from "./body.ts";
-import { MAX_DEPTH, parseBrackets } from "./brackets.ts";
+import { MAX_DEPTH, nest } from "./brackets.ts";
 import { essenceOf, JSON_TYPE } from "./negotiate.ts";
 import { Problem } from "./problem.ts";
 
@@ -52,7 +52,7 @@ function parseForm(text: string): object {
       `This body looks like JSON: send it with Content-Type: ${JSON_TYPE}`,
     );
   }
-  return parseBrackets(text, "form");
+  return nest(new URLSearchParams(text), "form");
 }
 
 async function parseMultipart(bytes: Uint8Array<ArrayBuffer>, contentType: string): Promise<Payload> {
@@ -61,12 +61,12 @@ async function parseMultipart(bytes: Uint8Array<ArrayBuffer>, contentType: strin
     .catch(() => {
       throw new Problem("bad-request", "The multipart body is malformed");
     });
-  const fields = new URLSearchParams();
+  const fields: [string, string][] = [];
   const files = new Map<string, File>();
   let size = 0;
   for (const [name, part] of parts) {
     if (typeof part === "string") {
-      fields.append(name, part);
+      fields.push([name, part]);
       size += name.length + part.length;
     } else if (files.has(name)) {
       throw new Problem("bad-request", `The part "${name}" takes one file`);
@@ -77,7 +77,7 @@ async function parseMultipart(bytes: Uint8Array<ArrayBuffer>, contentType: strin
   }
   if (size > MAX_BYTES)
     throw new Problem("too-large", `A form's fields are limited to ${sizeText(MAX_BYTES)}`);
-  return { value: parseBrackets(fields.toString(), "form"), form: true, files };
+  return { value: nest(fields, "form"), form: true, files };
 }
 
 /** Reads a JSON, form or multipart body. The last may hold `fileBytes` of files as well. */

@@ -34,6 +34,7 @@ export const openLinks = (model: Model, caller: Caller): string[] =>
 export const namesOf = (model: Model, caller: Caller): Map<string, Named> =>
   prepared(model, caller, "names", () => {
     const names = new Map<string, Named>();
+    if (model.resource.source) return names;
     for (const field of comparable(model, caller)) {
       names.set(field.name, { path: { field: field.name }, field, sortable: true });
     }

@@ -1,8 +1,9 @@
 import type { Caller } from "../declare/access.ts";
 import type { Fields } from "../declare/context.ts";
 import { type Model, soleKey } from "../declare/model.ts";
-import { parseBrackets } from "../http/brackets.ts";
+import { nest } from "../http/brackets.ts";
 import { mayRead, prepared } from "../store/rules.ts";
+import { isObject } from "../validation/schemas.ts";
 import {
   countTests,
   itemsOf,
@@ -14,7 +15,7 @@ import {
   single,
 } from "./filters.ts";
 import { badQuery, namesOf, openLinks, unknownName } from "./names.ts";
-import { DEFAULT_PAGE_SIZE, LIMITS, type Order, type Query } from "./query.ts";
+import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS, type Order, type Query } from "./query.ts";
 
 export function positiveInteger(name: string, value: unknown, most = 1e12): number {
   if (typeof value !== "string" || !/^0*[1-9]\d*$/.test(value)) {
@@ -118,6 +119,9 @@ const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
   },
 };
 
+/** The ones that a resource with handlers takes. */
+export const WITHOUT_SQL = ["page", "page_size", "per_page", "fields"];
+
 function parse(model: Model, caller: Caller, text: string): Query {
   const query: Query = {
     where: [],
@@ -132,13 +136,22 @@ function parse(model: Model, caller: Caller, text: string): Query {
     fields: undefined,
   };
   const names = namesOf(model, caller);
-  const parameters = parseBrackets(text, "query");
+  const parameters = nest(new URLSearchParams(text), "query");
   for (const [name, value] of Object.entries(parameters)) {
     const head = name.split(".")[0] as string;
     const isMember = names.has(name) || model.fields.has(head) || model.links.has(head);
+    const { source, parameters: own = {} } = model.resource;
+    if (Object.hasOwn(own, name)) continue;
+    if (
+      source &&
+      !WITHOUT_SQL.includes(name) &&
+      (isMember || model.style === "strict" || Object.hasOwn(PARAMETERS, name))
+    ) {
+      throw unknownName("parameter", name, [...WITHOUT_SQL, ...Object.keys(own)]);
+    }
     if (Object.hasOwn(PARAMETERS, name)) {
       PARAMETERS[name]?.(value, { query, model, caller, names, name });
-    } else if (isMember || (typeof value !== "string" && !Array.isArray(value))) {
+    } else if (isMember || COMPARISONS.some((type) => isObject(value) && type in value)) {
       query.where.push(...shortFilters(names, name, value));
     } else if (model.style === "strict") {
       throw unknownName("parameter", name, [...Object.keys(PARAMETERS), ...names.keys()]);

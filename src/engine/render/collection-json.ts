@@ -1,5 +1,5 @@
 import type { Fields } from "../declare/context.ts";
-import { parseBrackets } from "../http/brackets.ts";
+import { nest } from "../http/brackets.ts";
 import { Problem } from "../http/problem.ts";
 import { isObject } from "../validation/schemas.ts";
 import type { HalLink } from "./links.ts";
@@ -78,8 +78,8 @@ export function fromTemplate(body: object): Fields {
   const pairs = data.flatMap(({ name, value }) =>
     Array.isArray(value) && value.length === 0 ? { name, value: "" } : flatten(name, value),
   );
-  return parseBrackets(
-    new URLSearchParams(pairs.map(({ name, value }) => [String(name), String(value ?? "")])).toString(),
+  return nest(
+    pairs.map(({ name, value }) => [String(name), String(value ?? "")]),
     "form",
   );
 }

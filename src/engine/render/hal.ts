@@ -56,7 +56,7 @@ export function halRecords(
       const entries = related[name];
       const single = link.kind === "belongsTo";
       const key = single ? fields[name] : undefined;
-      if (!single) links[name] = { href: `${self}/${name}` };
+      if (!single) links[name] = { href: `${self}/${segment(name)}` };
       else if (key !== null && key !== undefined && !link.model.parent)
         links[name] = { href: `${base}${collectionPath(link.model)}/${segment(key)}` };
       // A relation is a member or an embed, never both, so that an edit of either can be sent back.

@@ -10,11 +10,13 @@ export interface HalLink {
 
 /** A key as a path segment. */
 export const segment = (key: unknown): string =>
-  typeof key === "number" ? String(key) : encodeURIComponent(String(key)).replaceAll("%2C", ",");
+  typeof key === "number" || /^\w*$/.test(key as string)
+    ? String(key)
+    : encodeURIComponent(String(key)).replaceAll("%2C", ",");
 
 /** The path of a model's collection, under the parent with this segment if it has a parent. */
 export function collectionPath(model: Model, parentSegment = ""): string {
-  if (!model.parent) return `/${model.resource.path ?? model.name}`;
+  if (!model.parent) return `/${model.resource.path ?? segment(model.name)}`;
   return `${collectionPath(model.parent.model)}/${parentSegment}/${segmentOf(model)}`;
 }
 
@@ -27,7 +29,7 @@ export function recordUrl(model: Model, { key, fields }: Entry, base: string): s
 export function linkHeader(links: Record<string, HalLink | HalLink[]>): Record<string, string> {
   const link = Object.entries(links)
     .flatMap(([rel, each]) =>
-      Array.isArray(each) || each.templated || rel.includes(":") ? [] : `<${each.href}>; rel="${rel}"`,
+      Array.isArray(each) || each.templated || !/^[\w.-]+$/.test(rel) ? [] : `<${each.href}>; rel="${rel}"`,
     )
     .join(", ");
   return link.length <= 3500 && /^[ -~]+$/.test(link) ? { link } : {};

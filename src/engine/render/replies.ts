@@ -40,7 +40,10 @@ function queryLinks(
     const names = [...namesOf(model, caller)]
       .filter(([, { path }]) => !(path.relation && path.field))
       .map(([name]) => variable(name));
-    return [...new Set([...names, "sort", "zoom", "fields", "page_size"])].join();
+    const own = model.resource.source
+      ? Object.keys(model.resource.parameters ?? {}).map(variable)
+      : [...names, "sort", "zoom"];
+    return [...new Set([...own, "fields", "page_size"])].join();
   });
   return {
     ...(model.resource.search && { search: { href: `${url}{?q}`, templated: true } }),

@@ -5,7 +5,7 @@ import { admitted, type Endpoint, handlersOf } from "../http/endpoint.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { JSON_TYPE } from "../http/negotiate.ts";
 import { MULTIPART } from "../http/payload.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import { holdsFor } from "../store/read.ts";
 import { type Deed, judge, mayWrite, mentions, verdictOn } from "../store/rules.ts";
 import type { WriteMethod } from "../validation/record.ts";
@@ -164,7 +164,9 @@ export async function recordTemplates(
 ): Promise<Record<string, Template>> {
   const [updates, deletes] = [mayEver(exchange, model, "update"), mayEver(exchange, model, "delete")];
   const current =
-    updates || deletes ? (await tables.load(model, exchange, [entry.key])).get(entry.key) : undefined;
+    updates || deletes
+      ? (await sourceOf(model).load(model, exchange, [entry.key])).get(entry.key)
+      : undefined;
   const templates: Record<string, Template> = {};
   if (updates && current?.may.update) {
     const denied = (name: string): boolean => current.unwritable.has(name);

@@ -6,7 +6,7 @@ import { badQuery } from "../query/names.ts";
 import { parseQuery } from "../query/parse.ts";
 import { collectionPath, segment } from "../render/links.ts";
 import { collectionReply } from "../render/replies.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import { joinKey } from "../store/keys.ts";
 import type { Change, Scope } from "../store/source.ts";
 import type { WriteMethod } from "../validation/record.ts";
@@ -46,7 +46,12 @@ async function deletions(
     (name) => !model.fields.has(name) && !model.links.has(name) && !["query", "filter", "q"].includes(name),
   );
   if (other !== undefined) throw badQuery(`Only filters can narrow this write, and "${other}" is none`);
-  const { entries, total = 0 } = await tables.page(model, exchange, { ...query, pageSize: MAX_ITEMS }, scope);
+  const { entries, total = 0 } = await sourceOf(model).page(
+    model,
+    exchange,
+    { ...query, pageSize: MAX_ITEMS },
+    scope,
+  );
   if (total > MAX_ITEMS)
     throw new Problem(
       "too-large",

@@ -23,7 +23,9 @@ async function entry(exchange: Exchange): Promise<Reply> {
   const { api } = edition;
   if (mediaType === HTML) return { status: 302, headers: { location: base + api.home } };
   checkParameters(exchange, []);
-  const links: Record<string, HalLink | HalLink[]> = { self: { href: `${base}/` } };
+  // A host app serves the path that we are mounted under only without a trailing slash.
+  const self = exchange.arrival.mount ? base : `${base}/`;
+  const links: Record<string, HalLink | HalLink[]> = { self: { href: self } };
   const curied: Record<string, HalLink> = {};
   const own = offered(exchange, edition);
   for (const { service, path, description, role } of own) {
@@ -53,7 +55,7 @@ async function entry(exchange: Exchange): Promise<Reply> {
       : undefined;
   const document =
     mediaType === COLLECTION_JSON
-      ? collectionJson(`${base}/`, [], links, undefined)
+      ? collectionJson(self, [], links, undefined)
       : {
           name: api.name,
           description: api.description,

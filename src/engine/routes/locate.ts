@@ -7,7 +7,7 @@ import type { Exchange } from "../http/exchange.ts";
 import { Problem } from "../http/problem.ts";
 import { openLinks } from "../query/names.ts";
 import { parseQuery } from "../query/parse.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import { holdsFor } from "../store/read.ts";
 import { type Deed, judge, mentions } from "../store/rules.ts";
 import type { Current, Scope } from "../store/source.ts";
@@ -30,7 +30,11 @@ export async function parentScope(exchange: Exchange, model: Model, deed: Deed):
 /** The key that the path names; for a singleton, that of its one record. */
 export async function keyInPath(exchange: Exchange, model: Model): Promise<string> {
   if (!model.resource.singleton) return exchange.params[parameterOf(model)] as string;
-  const { entries } = await tables.page(model, exchange, parseQuery(model, exchange.caller, "page_size=1"));
+  const { entries } = await sourceOf(model).page(
+    model,
+    exchange,
+    parseQuery(model, exchange.caller, "page_size=1"),
+  );
   return entries[0]?.key ?? "";
 }
 
@@ -43,7 +47,7 @@ export async function findEntry(
   key: string,
   zoom: readonly string[],
 ): Promise<Entry> {
-  const entry = await tables.find(model, exchange, key, zoom);
+  const entry = await sourceOf(model).find(model, exchange, key, zoom);
   if (!entry || isElsewhere(exchange, model, entry.fields[model.parent?.name ?? ""]))
     throw notFound(model.name, key);
   return entry;
@@ -55,7 +59,7 @@ export async function loadHere(
   model: Model,
   keys: string[],
 ): Promise<Map<string, Current>> {
-  const found = await tables.load(model, exchange, keys);
+  const found = await sourceOf(model).load(model, exchange, keys);
   const pointer = model.parent && fieldOf(model, model.parent.column).name;
   return pointer
     ? new Map([...found].filter(([, { row }]) => !isElsewhere(exchange, model, row[pointer])))
@@ -96,7 +100,7 @@ export async function checkMatch(
     ["own", exchange.caller],
     ["guest", GUEST],
   ] as const) {
-    const entry = await tables.find(model, exchange.as(caller), key, embedsOf(model, { caller }));
+    const entry = await sourceOf(model).find(model, exchange.as(caller), key, embedsOf(model, { caller }));
     if (entry && matchesState(header, stateOf(model, entry))) return view;
   }
   throw new Problem(

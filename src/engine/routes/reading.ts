@@ -9,7 +9,7 @@ import { parseQuery } from "../query/parse.ts";
 import type { Query } from "../query/query.ts";
 import { collectionPath, type HalLink, paged, segment } from "../render/links.ts";
 import { collectionReply, type Listing, recordReply } from "../render/replies.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import { holdsFor } from "../store/read.ts";
 import { mayRead } from "../store/rules.ts";
 import type { Page, Scope } from "../store/source.ts";
@@ -61,7 +61,7 @@ async function pageReply(
   creates: boolean,
 ): Promise<Reply> {
   const query = parseQuery(model, exchange.caller, exchange.search);
-  const page = await tables.page(model, exchange, query, scope);
+  const page = await sourceOf(model).page(model, exchange, query, scope);
   const url = exchange.base + path;
   const { links, counts } = paging(model, query, page, paged(url, exchange.search));
   return collectionReply(exchange, model, {
@@ -83,7 +83,7 @@ export async function getRelated(exchange: Exchange, owner: Model, link: Link): 
   const key = exchange.params[parameterOf(owner)] as string;
   if (!(await holdsFor(owner, exchange, key, mayRead(link, exchange.caller))))
     throw notFound(owner.name, key);
-  const path = `${collectionPath(owner)}/${segment(key)}/${link.name}`;
+  const path = `${collectionPath(owner)}/${segment(key)}/${segment(link.name)}`;
   return pageReply(exchange, link.model, path, { owner, link, key }, false);
 }
 

@@ -7,7 +7,7 @@ import type { Exchange } from "../http/exchange.ts";
 import { Problem } from "../http/problem.ts";
 import { recordUrl } from "../render/links.ts";
 import { recordReply } from "../render/replies.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import type { Change } from "../store/source.ts";
 import type { Drafter, Target } from "../write/drafter.ts";
 import { type Outcome, perform } from "../write/perform.ts";
@@ -117,7 +117,7 @@ export async function deleteFile(exchange: Exchange, model: Model, field: Field)
 
 /** The name of the path parameter for the other end of a link, which may be of the same resource. */
 export const otherParameter = (model: Model, link: Link): string =>
-  link.model === model ? "other_id" : parameterOf(link.model);
+  parameterOf(link.model) === parameterOf(model) ? "other_id" : parameterOf(link.model);
 
 /** Links or unlinks one record, as a PATCH of the whole list would. */
 export async function setLink(exchange: Exchange, model: Model, link: Link, linked: boolean): Promise<Reply> {
@@ -127,7 +127,8 @@ export async function setLink(exchange: Exchange, model: Model, link: Link, link
     const keys = (target.current.linked[link.name] ?? [])
       .filter(({ readable }) => readable)
       .map(({ key }) => key);
-    const exists = keys.includes(other) || (linked && (await tables.find(link.model, exchange, other, [])));
+    const exists =
+      keys.includes(other) || (linked && (await sourceOf(link.model).find(link.model, exchange, other, [])));
     if (!exists) throw notFound(linked ? link.model.name : `linked ${link.model.name}`, other);
     const wanted = linked ? [...keys, other] : keys.filter((key) => key !== other);
     return drafter.draft(target, "PATCH", { [link.name]: wanted });

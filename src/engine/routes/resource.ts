@@ -1,7 +1,7 @@
 import type { Model } from "../declare/model.ts";
 import type { Endpoint, Handler } from "../http/endpoint.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS } from "../http/negotiate.ts";
-import { collectionPath } from "../render/links.ts";
+import { collectionPath, segment } from "../render/links.ts";
 import { type Deed, mayRead, verdictOn } from "../store/rules.ts";
 import { checkParameters } from "./action.ts";
 import { fileFields } from "./body.ts";
@@ -47,6 +47,7 @@ function collectionHandlers(model: Model): Endpoint["handlers"] {
   const list = { takes: "list", gives: "list" } as const;
   return {
     GET: handler(model, "read", `List ${plural}`, (x) => getCollection(x, model), {
+      parameters: model.resource.parameters,
       query: "collection",
       gives: "page",
     }),
@@ -110,7 +111,7 @@ function partHandlers(model: Model): [string, Endpoint["handlers"]][] {
         allows: (caller) => verdictOn(model, "read", caller) !== false && mayRead(link, caller) !== false,
       },
     );
-    parts.push([link.name, { GET }]);
+    parts.push([segment(link.name), { GET }]);
     if (!link.writable) continue;
     const PUT = handler(
       model,
@@ -126,7 +127,7 @@ function partHandlers(model: Model): [string, Endpoint["handlers"]][] {
       (x) => setLink(x, model, link, false),
       remove,
     );
-    parts.push([`${link.name}/:${otherParameter(model, link)}`, { PUT, DELETE }]);
+    parts.push([`${segment(link.name)}/:${otherParameter(model, link)}`, { PUT, DELETE }]);
   }
   for (const field of fileFields(model)) {
     const { name, file } = field;
@@ -157,8 +158,12 @@ export function resourceEndpoints(model: Model): Endpoint[] {
     ...endpoint(record, "record", recordHandlers(model)),
     ...partHandlers(model).flatMap(([path, handlers]) => endpoint(`${record}/${path}`, "part", handlers)),
   ];
-  return [
+  const own = [
     ...(singleton ? [] : endpoint(collection, "collection", collectionHandlers(model))),
     ...(model.keys.length > 0 ? records : []),
   ];
+  const aliases = (model.resource.aliases ?? []).flatMap((alias) =>
+    own.map((each) => ({ ...each, path: `/${alias}${each.path.slice(collection.length)}`, listed: false })),
+  );
+  return [...own, ...aliases];
 }

@@ -145,7 +145,7 @@ export class Batch {
   #delete(model: Model, key: string): void {
     // A join table need not have foreign keys that cascade.
     for (const link of model.links.values()) {
-      if (link.kind !== "manyToMany") continue;
+      if (link.kind !== "manyToMany" || !link.writable) continue;
       const unlink = (): SQL =>
         sql`delete from ${link.from.table} where ${link.from} = ${fromText(slot("key"), soleKey(model))}`;
       this.#push(model, `unlink all ${link.name}`, unlink, { key });

@@ -48,4 +48,6 @@ async function commit(
     .flatMap((key) => entries.get(key as string) ?? []);
 }
 
-export const tables: Source = { page, find, load, commit };
+const TABLES: Source = { page, find, load, commit };
+
+export const sourceOf = ({ resource }: Model): Source => resource.source ?? TABLES;

@@ -1,4 +1,5 @@
 import { getTableName } from "drizzle-orm";
+import { getTableConfig } from "drizzle-orm/sqlite-core";
 import type { Context } from "../declare/context.ts";
 import type { Model } from "../declare/model.ts";
 import { Problem } from "../http/problem.ts";
@@ -6,6 +7,7 @@ import { Faults } from "../validation/faults.ts";
 import type { Database, Statement } from "./database.ts";
 import { refusalIn } from "./guard.ts";
 import type { Change } from "./source.ts";
+import { inline } from "./statement.ts";
 
 const UNAVAILABLE =
   /SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOTADB|CORRUPT)|database (table )?is locked|disk is full|disk I\/O|unable to open|overloaded|ENOSPC|EDQUOT|Network connection lost|reset because|exceeded maximum DB size|ECONNRE|ConnectionRefused|fetch failed|SERVER_ERROR/i;
@@ -67,7 +69,12 @@ export function explainConstraint(error: unknown, model: Model, changes: Change[
     const names = holders.map(({ name }) => name).join(" or ") || "other records";
     return new Problem("conflict", `This ${model.name} cannot be deleted while ${names} refer to it`);
   }
-  const [, kind, subject = ""] = /(UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/.exec(text) ?? [];
+  const [, kind, named = ""] = /(UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/.exec(text) ?? [];
+  // Of a check with a name, SQLite gives only that.
+  const declared =
+    kind === "CHECK" &&
+    getTableConfig(model.table).checks.find(({ name }) => named.split(": SQLITE")[0] === name);
+  const subject = declared ? inline(declared.value) : named;
   const faults = new Faults();
   const prefix = kind === "CHECK" ? "" : `${getTableName(model.table)}.`;
   const path = changes.length === 1 ? (changes[0]?.path ?? []) : [];
@@ -81,7 +88,7 @@ export function explainConstraint(error: unknown, model: Model, changes: Change[
     faults.add([...path, model.fields.has(name) ? name : (link?.name ?? name)], key, message);
   }
   if (faults.any) return faults.problem();
-  const rule = kind === "CHECK" && /^\w+(?=$|:)/.exec(subject)?.[0];
+  const rule = kind === "CHECK" && /^\w+(?=$|:)/.exec(named)?.[0];
   return new Problem(
     "conflict",
     `The write breaks ${rule ? `the rule ${rule}` : "a constraint"} of the database`,

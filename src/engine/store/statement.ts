@@ -47,7 +47,7 @@ export function statement(query: SQLWrapper, values: Values = {}): Statement {
     compiled.set(query, template);
   }
   const params = template.params.map((param) =>
-    toSqlValue(param instanceof Placeholder ? values[param.name] : param),
+    toSqlValue(is(param, Placeholder) ? values[param.name] : param),
   );
   return { sql: template.sql, params };
 }

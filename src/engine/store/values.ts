@@ -5,7 +5,8 @@ import type { SqlValue } from "./database.ts";
 /** A column as it is read. An integer too long for a JSON number is read as text. */
 export const selected = (field: Field, column: SQLWrapper = field.column): SQL => {
   if (field.type === "blob") return sql`case when ${column} is not null then hex(${column}) end`;
-  if (field.column.dataType !== "custom") return sql`${column}`;
+  const { dataType, autoIncrement } = field.column as Field["column"] & { autoIncrement?: boolean };
+  if (dataType !== "custom" && (field.type !== "integer" || autoIncrement)) return sql`${column}`;
   return sql`case typeof(${column}) when 'blob' then hex(${column}) when 'integer' then
     iif(${column} between -9007199254740991 and 9007199254740991, ${column}, cast(${column} as text))
     else ${column} end`;

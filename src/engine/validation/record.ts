@@ -110,6 +110,10 @@ export function readRecord(
   function read(name: string, schema: v.GenericSchema, again: boolean): void {
     const sent = Object.hasOwn(body, name);
     const field = model.columns.get(name);
+    // A key cannot change, and text that is sent back as it is stored stays so, trimmed or not.
+    const resent =
+      typeof body[name] === "string" && body[name] === row?.[name] && model.fields.has(name) && !field?.read;
+    if (row && !again && (resent || (field && model.keys.includes(field)))) return;
     const cleared = !sent && method === "PUT" && putClears(model, name) && writable(name);
     const demanded = method === "PUT" && !isOptional(schema) && writable(name) && !again;
     if (!sent && row && !cleared && !demanded && !again) return;

@@ -133,17 +133,28 @@ export class Drafter {
     write.values[name] = current ? (value ?? null) : value;
   }
 
+  /** A to-one relation, which its column may set as well, where that is a member too. */
   #point(change: Change, link: Link & { kind: "belongsTo" }, items: Item[] | undefined): void {
     const { model, current, write, path } = change;
     const { name, column } = fieldOf(model, link.column);
     const key = items?.[0]?.value as string | undefined;
-    const needed = link.writable && column.notNull && (current ? items !== undefined : !column.hasDefault);
-    if (key === undefined && needed && !model.resource.before)
-      this.#review.faults.add([...path, link.name], "isEmpty", "A value is required");
-    if (!items || (key ?? "") === String(current?.row[name] ?? "")) return;
-    this.permit(change, link.name);
-    write.values[name] = key === undefined ? null : keyValue(link.model, key);
-    if (key !== undefined) this.mentions.push({ model: link.model, key, path: [...path, link.name] });
+    const byRelation = items !== undefined && (key ?? "") !== String(current?.row[name] ?? "");
+    if (byRelation) {
+      this.permit(change, link.name);
+      write.values[name] = key === undefined ? null : keyValue(link.model, key);
+    }
+    const value = write.values[name];
+    const at = [...path, byRelation || !model.fields.has(name) ? link.name : name];
+    if (value !== undefined && value !== null)
+      this.mentions.push({ model: link.model, key: String(value), path: at });
+    // A hook may yet supply it; if it does not, the constraint names the field.
+    else if (
+      link.writable &&
+      column.notNull &&
+      (current ? value === null : !column.hasDefault) &&
+      !model.resource.before
+    )
+      this.#review.faults.add(at, "isEmpty", "A value is required");
   }
 
   /** Links to records that the caller cannot read keep their places. */

@@ -1,10 +1,11 @@
 import type { Entry, Fields, Warning } from "../declare/context.ts";
-import { type Field, fieldOf, isOwn, type Model } from "../declare/model.ts";
+import { type Field, fieldOf, type Model } from "../declare/model.ts";
 import type { FileOptions } from "../declare/resource.ts";
 import type { StoredFile } from "../files/file-store.ts";
-import { inspect, store, sweep, type Upload } from "../files/upload.ts";
+import { sweep } from "../files/trash.ts";
+import { inspect, store, type Upload } from "../files/upload.ts";
 import type { Exchange } from "../http/exchange.ts";
-import { tables } from "../store/commit.ts";
+import { sourceOf } from "../store/commit.ts";
 import { retrying } from "../store/guard.ts";
 import { checkReferences } from "../store/references.ts";
 import type { Change } from "../store/source.ts";
@@ -80,7 +81,7 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
       stored.add(file);
       await store(exchange, upload, file);
     }
-    const entries = await tables.commit(model, exchange, changes, job.zoom);
+    const entries = await sourceOf(model).commit(model, exchange, changes, job.zoom);
     freesFiles = changes.some(
       ({ write }) =>
         write.operation === "delete" ||
@@ -93,7 +94,7 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
   }
 
   const outcome = await retrying(attempt).finally(async () => {
-    if (!exchange.site.options.files || !isOwn(model)) return;
+    if (!exchange.site.options.files || model.resource.database) return;
     if (freesFiles) await sweep(exchange);
     else if (stored.size > 0)
       await sweep(

@@ -1,0 +1,150 @@
+import type { Column, ColumnType, Table } from "./introspect.ts";
+import { embedsOf, type Plan, type Relation, searchedOf, tablesOf, writableOf } from "./plan.ts";
+
+const quoted = (text: string): string => JSON.stringify(text);
+const isPlain = (name: string): boolean => /^[a-z_$][\w$]*$/i.test(name);
+const key = (name: string): string => (isPlain(name) ? name : quoted(name));
+const texts = (names: string[]): string => `[${names.map(quoted).join(", ")}]`;
+const indent = (text: string): string => text.replace(/^(?=.)/gm, "  ");
+const block = (lines: string[]): string => `{\n${indent(lines.map((line) => `${line},`).join("\n"))}\n}`;
+const used = (code: string, names: string[]): string =>
+  names.filter((name) => new RegExp(`(?<![.\\w"])${name}[(\`]`).test(code)).join(", ");
+
+/** An identifier for each table. The suffix that each use adds keeps it from being a keyword. */
+function identifiers(tables: Table[]): Map<Table, string> {
+  const names = new Map<Table, string>();
+  for (const table of tables) {
+    const camel = table.name
+      .normalize("NFKD")
+      .replace(/[^\w ]/g, "")
+      .replace(/[ _]+(\w)/g, (_, letter: string) => letter.toUpperCase())
+      .replaceAll(" ", "");
+    let name = camel
+      .replace(/^[A-Z]/, (first) => first.toLowerCase())
+      .replace(/^(?![a-z])|^(?=sqlite$)/, "t");
+    while ([...names.values()].includes(name)) name += "_";
+    names.set(table, name);
+  }
+  return names;
+}
+
+const BUILDERS: Record<ColumnType, string> = {
+  integer: "integer()",
+  real: "real()",
+  text: "text()",
+  blob: 'blob({ mode: "buffer" })',
+  boolean: 'integer({ mode: "boolean" })',
+  any: "text()",
+};
+const RULES: Record<ColumnType, string> = {
+  integer: "v.pipe(v.number(), v.safeInteger())",
+  real: "v.number()",
+  text: "v.string()",
+  blob: "v.pipe(v.string(), v.base64())",
+  boolean: "v.boolean()",
+  any: "v.union([v.string(), v.number()])",
+};
+
+function columnCode({ name, type, notNull, unique, fallback }: Column, { keys, picksKey }: Table): string {
+  const sole = keys.length === 1 && keys[0] === name;
+  const defaults = fallback !== undefined && (!keys.includes(name) || picksKey);
+  const steps = [
+    sole ? ".primaryKey()" : notNull && ".notNull()",
+    unique && ".unique()",
+    defaults && `.default(sql\`${fallback.replace(/[`\\]|\$(?=\{)/g, "\\$&")}\`)`,
+  ];
+  // Drizzle takes any integer primary key for one that SQLite picks.
+  const builder = sole && type === "integer" && !picksKey ? 'numeric({ mode: "number" })' : BUILDERS[type];
+  return `${key(name)}: ${builder}${steps.filter(Boolean).join("")}`;
+}
+
+const member = (owner: string, name: string): string =>
+  isPlain(name) ? `${owner}.${name}` : `${owner}[${quoted(name)}]`;
+
+/** The Drizzle tables. */
+export function tablesCode(plans: Plan[]): string {
+  const code = [...identifiers(tablesOf(plans))]
+    .map(([table, name]) => {
+      const extras = [
+        ...(table.keys.length > 1
+          ? [`primaryKey({ columns: [${table.keys.map((each) => member("table", each)).join(", ")}] })`]
+          : []),
+        ...table.checks.map((each) => `check(${quoted(each.name)}, sql.raw(${quoted(each.condition)}))`),
+      ];
+      const more =
+        extras.length > 0 ? `, (${table.keys.length > 1 ? "table" : ""}) => [${extras.join(", ")}]` : "";
+      return `export const ${name}Table = sqliteTable(${quoted(table.name)}, ${block(table.columns.map((column) => columnCode(column, table)))}${more});`;
+    })
+    .join("\n\n");
+  const builders = used(code, [
+    "blob",
+    "check",
+    "integer",
+    "numeric",
+    "primaryKey",
+    "real",
+    "sqliteTable",
+    "text",
+  ]);
+  return `${/\bsql[`.]/.test(code) ? 'import { sql } from "drizzle-orm";\n' : ""}import { ${builders} } from "drizzle-orm/sqlite-core";\n\n${code}\n`;
+}
+
+function ruleCode({ type, choices, maxLength }: Column): string {
+  if (choices) return `v.picklist(${texts(choices)})`;
+  return maxLength && type === "text" ? `v.pipe(v.string(), v.maxLength(${maxLength}))` : RULES[type];
+}
+
+/** The resources. */
+export function resourcesCode(plans: Plan[], publicRead: boolean): string {
+  const names = identifiers(tablesOf(plans));
+  function relationCode(relation: Relation): string {
+    const column = (name: string): string => member(`tables.${names.get(relation.holder)}Table`, name);
+    const rest =
+      relation.kind === "manyToMany"
+        ? `{ from: ${column(relation.from)}, to: ${column(relation.to)}${relation.readOnly ? ", readOnly: true" : ""} }`
+        : column(relation.column);
+    return `${relation.kind}(${quoted(relation.target.name)}, ${rest})`;
+  }
+  const code = plans
+    .map((plan) => {
+      const { table, name, path, relations } = plan;
+      // The engine keeps up these two itself.
+      const writable = writableOf(plan).filter(
+        ({ column }) => !["created_at", "updated_at"].includes(column.name),
+      );
+      const entries = writable.map(
+        ({ column, required }) =>
+          `${key(column.name)}: ${required ? ruleCode(column) : `v.optional(${ruleCode(column)})`}`,
+      );
+      const kept = writable
+        .filter(({ keep }) => keep)
+        .map(({ column }) => `${key(column.name)}: { keep: true }`);
+      const [embed, search] = [embedsOf(plan), searchedOf(plan)];
+      const lines = [
+        `name: ${quoted(name)}`,
+        path !== name && `path: ${quoted(path)}`,
+        `plural: ${quoted(table.name)}`,
+        `table: tables.${names.get(table)}Table`,
+        entries.length > 0 && `input: v.object(${block(entries)})`,
+        kept.length > 0 && `fields: { ${kept.join(", ")} }`,
+        relations.size > 0 &&
+          `relations: ${block([...relations].map(([label, relation]) => `${key(label)}: ${relationCode(relation)}`))}`,
+        embed.length > 0 && `embed: ${texts(embed)}`,
+        search.length > 0 && `search: ${texts(search)}`,
+        table.keys.length > 0 ? "access" : "access: { read: access.read }",
+      ];
+      return `const ${names.get(table)}Resource = resource(${block(lines.filter((line) => line !== false))});`;
+    })
+    .join("\n\n");
+  return `import { ${publicRead ? "anyone, " : ""}${used(code, ["belongsTo", "hasMany", "manyToMany", "resource"])}, role } from "hallway";
+import * as v from "valibot";
+import * as tables from "./tables.ts";
+
+const staff = role("admin", "user");
+const access = { read: ${publicRead ? "anyone" : "staff"}, create: staff, update: staff, delete: staff };
+
+${code}
+
+export const resources = [\n${plans.map(({ table }) => `  ${names.get(table)}Resource,\n`).join("")}];
+`;
+}
