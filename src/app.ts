@@ -14,7 +14,8 @@ import {
   type Scheme,
 } from "./index.ts";
 import type { Settings } from "./settings.ts";
-import { docsPage } from "./ui/docs.ts";
+import { consolePage, docsPage } from "./ui/index.ts";
+import { schedulePages } from "./ui/schedule/index.ts";
 
 /** What a runtime brings. */
 export interface Platform
@@ -56,7 +57,7 @@ export function serverApp(
     secondary: platform.secondary,
     rateLimit: settings.HALLWAY_RATE_LIMIT,
   });
-  const use: Api["use"] = [auth, docsPage(), { services: [health] }, ...(declared.use ?? [])];
+  const use: Api["use"] = [auth, docsPage(), consolePage(), { services: [health] }, ...(declared.use ?? [])];
   return createApp({
     ...platform,
     apis: [api({ ...declared, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],
@@ -73,7 +74,8 @@ export function conferenceApp(platform: Platform, settings: Settings): App {
     description: "The programme of one conference: its talks, speakers and rooms.",
     versions: { 1: { style: "apigility" }, 2: { style: "strict" } } as const,
     services: conferenceServices(platform.importBytes),
-    use: [{ migrations: { conference: migrations } }],
+    use: [{ migrations: { conference: migrations } }, schedulePages],
+    home: "/schedule",
   };
   return serverApp(platform, settings, declared, { role: "speaker", resource: "speaker" });
 }

@@ -29,6 +29,8 @@ const TABLE = {
   "GET /openapi.json": [EVERYONE],
   "GET /api-tools/documentation": [EVERYONE],
   "GET /docs": [EVERYONE],
+  "GET /admin": [EVERYONE],
+  "GET /schedule": [EVERYONE],
   "GET /health": [EVERYONE],
   "GET /timezone": [EVERYONE],
   "POST /timezone": [EVERYONE, () => ({ timezone: "UTC" })],

@@ -38,3 +38,11 @@ export const asset = (path: string, load: () => string | Promise<string>): Actio
       handle: load,
     },
   });
+
+const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#0b5d6b"/><path d="M10 26V14a6 6 0 0 1 12 0v12z" fill="#f7f5f0"/></svg>`;
+
+/** A page's icon, and its script as `bun run assets` built it. */
+export const bundleAssets = (folder: string, name: "schedule" | "console"): Action[] => [
+  asset(`${folder}/icon.svg`, () => ICON),
+  asset(`${folder}/script.js`, async () => (await import("./built.ts")).scripts[name]),
+];

@@ -1,1 +1,2 @@
+export { consolePage } from "./console/index.ts";
 export { docsPage } from "./docs.ts";

@@ -1,4 +1,5 @@
-import { afterAll } from "bun:test";
+import { afterAll, expect } from "bun:test";
+import AxeBuilder from "@axe-core/playwright";
 import { chromium } from "playwright-core";
 
 const executablePath =
@@ -40,4 +41,17 @@ export function browsing() {
     await page.goto(url);
     return Object.assign(page, { faults });
   };
+}
+
+/** Fails for a violation that axe calls serious or critical, in either theme. */
+export async function expectAccessible(page) {
+  for (const colorScheme of ["dark", "light"]) {
+    await page.emulateMedia({ colorScheme });
+    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+    const grave = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+    expect(
+      grave.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+      page.url(),
+    ).toEqual([]);
+  }
 }

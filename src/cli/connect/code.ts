@@ -46,16 +46,14 @@ const RULES: Record<ColumnType, string> = {
 };
 
 function columnCode({ name, type, notNull, unique, fallback }: Column, { keys, picksKey }: Table): string {
-  const sole = keys.length === 1 && keys[0] === name;
+  const sole = picksKey && keys[0] === name;
   const defaults = fallback !== undefined && (!keys.includes(name) || picksKey);
   const steps = [
     sole ? ".primaryKey()" : notNull && ".notNull()",
     unique && ".unique()",
     defaults && `.default(sql\`${fallback.replace(/[`\\]|\$(?=\{)/g, "\\$&")}\`)`,
   ];
-  // Drizzle takes any integer primary key for one that SQLite picks.
-  const builder = sole && type === "integer" && !picksKey ? 'numeric({ mode: "number" })' : BUILDERS[type];
-  return `${key(name)}: ${builder}${steps.filter(Boolean).join("")}`;
+  return `${key(name)}: ${BUILDERS[type]}${steps.filter(Boolean).join("")}`;
 }
 
 const member = (owner: string, name: string): string =>
@@ -66,13 +64,15 @@ export function tablesCode(plans: Plan[]): string {
   const code = [...identifiers(tablesOf(plans))]
     .map(([table, name]) => {
       const extras = [
-        ...(table.keys.length > 1
+        ...(table.keys.length > 0 && !table.picksKey
           ? [`primaryKey({ columns: [${table.keys.map((each) => member("table", each)).join(", ")}] })`]
           : []),
         ...table.checks.map((each) => `check(${quoted(each.name)}, sql.raw(${quoted(each.condition)}))`),
       ];
       const more =
-        extras.length > 0 ? `, (${table.keys.length > 1 ? "table" : ""}) => [${extras.join(", ")}]` : "";
+        extras.length > 0
+          ? `, (${table.keys.length > 0 && !table.picksKey ? "table" : ""}) => [${extras.join(", ")}]`
+          : "";
       return `export const ${name}Table = sqliteTable(${quoted(table.name)}, ${block(table.columns.map((column) => columnCode(column, table)))}${more});`;
     })
     .join("\n\n");
@@ -80,7 +80,7 @@ export function tablesCode(plans: Plan[]): string {
     "blob",
     "check",
     "integer",
-    "numeric",
+
     "primaryKey",
     "real",
     "sqliteTable",

@@ -6,12 +6,12 @@ const pick = (versions: Record<string, string>, names: string[]): object =>
 
 const appCode = (name: string): string => `import { type AppOptions, api, createApp } from "hallway";
 import { type AccountOptions, accounts } from "hallway/auth";
-import { docsPage } from "hallway/pages";
+import { consolePage, docsPage } from "hallway/pages";
 import { resources } from "./resources.ts";
 import schema from "./schema.json" with { type: "json" };
 
 export function app(platform: Omit<AppOptions, "apis">, options: AccountOptions) {
-  const use = [{ migrations: { schema } }, accounts(options), docsPage()];
+  const use = [{ migrations: { schema } }, accounts(options), docsPage(), consolePage()];
   return createApp({ ...platform, apis: [api({ name: "${name}", services: resources, use })] });
 }
 `;

@@ -22,7 +22,7 @@ export interface Operation<Input = undefined> {
   /** The reply's media types, preferred first. `application/json` unless given. A full wildcard
    * at the end serves the first to any `Accept`. */
   produces?: readonly string[];
-  /** Headers for each reply that is not a `Response` of the handler's own. */
+  /** Headers for each reply that is not a problem. */
   headers?: Record<string, string>;
   /** Query parameters and what each means. A strict version refuses others; "any" takes all. */
   parameters?: Record<string, string> | "any";

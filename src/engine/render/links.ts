@@ -6,6 +6,7 @@ export interface HalLink {
   templated?: true;
   title?: string;
   name?: string;
+  hints?: { label: string; may: string[]; own: boolean };
 }
 
 /** A key as a path segment. */

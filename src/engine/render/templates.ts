@@ -1,3 +1,4 @@
+import type { Caller } from "../declare/access.ts";
 import type { Entry, Fields } from "../declare/context.ts";
 import { type Model, soleKey } from "../declare/model.ts";
 import { inputSchema, type JsonSchema, jsonSchemaOf } from "../docs/json-schema.ts";
@@ -122,7 +123,9 @@ function fileProperty(model: Model, name: string): Property {
   };
 }
 
-function mayEver({ caller }: Exchange, model: Model, deed: Deed): boolean {
+/** Whether a caller may do a deed to any record at all. */
+export function mayEver(caller: Caller, model: Model, deed: Deed): boolean {
+  if (deed === "read") return verdictOn(model, deed, caller) !== false;
   const inScope = caller.scopes?.includes(model.resource.scope ?? "write") ?? true;
   return inScope && model.keys.length > 0 && verdictOn(model, deed, caller) !== false;
 }
@@ -134,7 +137,7 @@ export async function createTemplate(
   target: string,
   parent: string | undefined,
 ): Promise<Template | undefined> {
-  if (!mayEver(exchange, model, "create")) return undefined;
+  if (!mayEver(exchange.caller, model, "create")) return undefined;
   const verdict = judge(model.resource.access.create, exchange.caller);
   if (
     model.parent &&
@@ -162,7 +165,10 @@ export async function recordTemplates(
   entry: Entry,
   target: string,
 ): Promise<Record<string, Template>> {
-  const [updates, deletes] = [mayEver(exchange, model, "update"), mayEver(exchange, model, "delete")];
+  const [updates, deletes] = [
+    mayEver(exchange.caller, model, "update"),
+    mayEver(exchange.caller, model, "delete"),
+  ];
   const current =
     updates || deletes
       ? (await sourceOf(model).load(model, exchange, [entry.key])).get(entry.key)

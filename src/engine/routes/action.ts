@@ -4,6 +4,7 @@ import type { Exchange } from "../http/exchange.ts";
 import { JSON_TYPE } from "../http/negotiate.ts";
 import { readPayload } from "../http/payload.ts";
 import { Problem } from "../http/problem.ts";
+import { adopt } from "../http/send.ts";
 import { unknownName } from "../query/names.ts";
 import { Review } from "../validation/review.ts";
 
@@ -50,7 +51,7 @@ function handlerOf(operation: Operation<unknown>, method: Method, edition: Editi
         .catch((error: unknown) => {
           throw error instanceof Problem ? (operation.rephrase?.(error, exchange) ?? error) : error;
         });
-      if (result instanceof Response) return result;
+      if (result instanceof Response) return headers ? adopt(result, headers) : result;
       if (result === undefined) return { status: 204, headers };
       return { body: typeof result === "string" ? result : JSON.stringify(result), headers };
     },

@@ -1,10 +1,13 @@
+import type { Caller } from "../declare/access.ts";
+import type { Model } from "../declare/model.ts";
 import { documentationUrl } from "../docs/names.ts";
 import { admitted, type Edition, type Endpoint, handlersOf, type Reply } from "../http/endpoint.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../http/negotiate.ts";
 import { collectionJson } from "../render/collection-json.ts";
 import { type HalLink, linkHeader } from "../render/links.ts";
-import { actionTemplates } from "../render/templates.ts";
+import { actionTemplates, mayEver } from "../render/templates.ts";
+import { verdictOn } from "../store/rules.ts";
 import { checkParameters } from "./action.ts";
 import { fixedEndpoint } from "./fixed.ts";
 
@@ -18,6 +21,19 @@ const offered = ({ caller }: Exchange, { endpoints }: Edition): Endpoint[] =>
       handlersOf(endpoint).some(([, handler]) => admitted(caller, handler)),
   );
 
+/** What a client such as the console needs to offer a resource: what the caller may do, and whether to only some records. */
+function hintsOf(model: Model, caller: Caller): HalLink["hints"] {
+  const may = (["read", "create", "update", "delete"] as const).filter((deed) =>
+    mayEver(caller, model, deed),
+  );
+  const { singleton, plural = `${model.name}s` } = model.resource;
+  return {
+    label: singleton ? model.name : plural,
+    may,
+    own: may.includes("update") && verdictOn(model, "update", caller) !== true,
+  };
+}
+
 async function entry(exchange: Exchange): Promise<Reply> {
   const { edition, base, root, mediaType, site } = exchange;
   const { api } = edition;
@@ -30,7 +46,13 @@ async function entry(exchange: Exchange): Promise<Reply> {
   const own = offered(exchange, edition);
   for (const { service, path, description, role } of own) {
     // `name` tells a client such as the console what kind of thing a link leads to.
-    links[service] ??= { href: base + path, title: description, name: role };
+    const model = mediaType === HAL_FORMS && role !== "action" ? edition.models.get(service) : undefined;
+    links[service] ??= {
+      href: base + path,
+      title: description,
+      name: role,
+      hints: model && hintsOf(model, exchange.caller),
+    };
     curied[`${api.name}:${service}`] ??= { href: base + path };
   }
   for (const other of site.editions.filter((each) => each.api !== api)) {

@@ -1,0 +1,29 @@
+// Bundles the pages' scripts into src/ui/built.ts. That file is committed, since neither
+// `wrangler deploy` nor an install from git runs a build step. A test fails when it is out of date.
+const ENTRIES = { schedule: "src/ui/schedule/client.ts", console: "src/ui/console/client/main.ts" };
+
+/** A digest of the scripts' sources. Their bundles would differ from one Bun to the next. */
+export async function sourceDigest(): Promise<string> {
+  const paths = [
+    ENTRIES.schedule,
+    "src/ui/theme.ts",
+    ...new Bun.Glob("src/ui/console/client/*.ts").scanSync(),
+  ].sort();
+  const texts = await Promise.all(paths.map((path) => Bun.file(path).text()));
+  return Bun.SHA256.hash(texts.join("").replaceAll("\r", ""), "hex");
+}
+
+if (import.meta.main) {
+  const scripts: Record<string, string | undefined> = {};
+  for (const [name, entry] of Object.entries(ENTRIES)) {
+    const { outputs } = await Bun.build({
+      entrypoints: [entry],
+      target: "browser",
+      format: "iife",
+      minify: true,
+    });
+    scripts[name] = await outputs[0]?.text();
+  }
+  const exports = `export const digest = "${await sourceDigest()}";\nexport const scripts = ${JSON.stringify(scripts, null, 2)};\n`;
+  await Bun.write("src/ui/built.ts", `// Written by \`bun run assets\`. Do not edit.\n${exports}`);
+}

@@ -1,0 +1,73 @@
+// What the schedule adds with JavaScript: the theme, stars, the mark on what is running, and ratings.
+import { recall, remember, startTheme, toggleTheme } from "../theme.ts";
+
+const page = document.documentElement;
+const STARS = `hallway stars ${page.dataset.conference}`;
+const all = <T extends HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
+const stars = (): string[] => recall(STARS)?.split(",").filter(Boolean) ?? [];
+
+function showStars(): void {
+  const ids = stars();
+  for (const button of all(".star")) button.ariaPressed = String(ids.includes(button.dataset.talk ?? ""));
+  for (const link of all<HTMLAnchorElement>(".starred, .starred-calendar")) {
+    link.hidden = ids.length === 0;
+    link.search = `id[in]=${ids}`;
+    if (link.matches(".starred")) link.textContent = `Starred (${ids.length})`;
+  }
+}
+
+function markRunning(): void {
+  const now = Date.now();
+  for (const talk of all("[data-from]")) {
+    const running = Date.parse(talk.dataset.from ?? "") <= now && now < Date.parse(talk.dataset.until ?? "");
+    if (running === talk.classList.contains("running")) continue;
+    talk.classList.toggle("running", running);
+    const badge = Object.assign(document.createElement("span"), {
+      className: "badge live",
+      textContent: "Now",
+    });
+    if (running) talk.querySelector(".when")?.prepend(badge);
+    else talk.querySelector(".live")?.remove();
+  }
+  for (const link of all(".jump")) link.hidden = all(".running").length === 0;
+}
+
+async function rate(form: HTMLFormElement): Promise<void> {
+  const status = form.nextElementSibling as HTMLElement;
+  form.inert = true;
+  try {
+    const response = await fetch(form.action, { method: "POST", body: new FormData(form) });
+    form.hidden = response.ok;
+    status.textContent = response.ok ? "Thank you. Your rating was sent." : (await response.json()).detail;
+  } catch {
+    status.textContent = "The rating could not be sent. Check your connection, and try again.";
+  }
+  form.inert = false;
+  status.focus();
+}
+
+page.classList.add("scripted");
+page.classList.toggle("framed", window.self !== window.top);
+startTheme();
+
+addEventListener("click", (event) => {
+  const target = event.target as HTMLElement;
+  const id = target.dataset.talk;
+  if (target.matches(".theme")) toggleTheme();
+  if (target.matches(".jump")) {
+    event.preventDefault();
+    all(".running > a")[0]?.focus();
+  }
+  if (!id) return;
+  remember(STARS, String(stars().includes(id) ? stars().filter((each) => each !== id) : [...stars(), id]));
+  showStars();
+});
+addEventListener("submit", (event) => {
+  const form = event.target as HTMLFormElement;
+  if (!form.matches(".rating")) return;
+  event.preventDefault();
+  void rate(form);
+});
+for (const name of ["DOMContentLoaded", "pageshow", "storage"]) addEventListener(name, showStars);
+addEventListener("DOMContentLoaded", markRunning);
+setInterval(markRunning, 20_000);
