@@ -1,5 +1,7 @@
+import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
+import { backupRoutes } from "./backup/routes.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
 import { health } from "./health.ts";
@@ -17,14 +19,19 @@ import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
 
+/** Every migration of a conference's database. */
+export const MIGRATIONS = { auth: authMigrations, conference: migrations };
+
 /** What a runtime brings. */
 export interface Platform
-  extends Pick<AppOptions, "address" | "log">,
+  extends Pick<AppOptions, "address" | "log" | "beforeMigrating">,
     Pick<AccountOptions, "onAdminPassword" | "secondary"> {
   database: Database;
   files: FileStore;
   /** The largest import that it has the memory for. */
   importBytes: number;
+  /** The same for the rows of a restore. */
+  restoreBytes: number;
   /** Tried before the others. */
   schemes?: Scheme[];
 }
@@ -42,7 +49,7 @@ function outsideIssuer({
 
 /** An API with what every server of ours has: the settings, accounts, the pages and a health check. */
 export function serverApp(
-  platform: Omit<Platform, "importBytes">,
+  platform: Omit<Platform, "importBytes" | "restoreBytes">,
   settings: Settings,
   declared: Parameters<typeof api>[0],
   link?: AccountOptions["link"],
@@ -74,7 +81,7 @@ export function conferenceApp(platform: Platform, settings: Settings): App {
     description: "The programme of one conference: its talks, speakers and rooms.",
     versions: { 1: { style: "apigility" }, 2: { style: "strict" } } as const,
     services: conferenceServices(platform.importBytes),
-    use: [{ migrations: { conference: migrations } }, schedulePages],
+    use: [{ migrations: { conference: migrations } }, schedulePages, backupRoutes(platform.restoreBytes)],
     home: "/schedule",
   };
   return serverApp(platform, settings, declared, { role: "speaker", resource: "speaker" });

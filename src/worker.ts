@@ -18,6 +18,7 @@ function build(env: Bindings): App {
     database: url ? libsql(createClient({ url, authToken })) : d1(env.DB),
     files: r2(env.FILES),
     importBytes: 6 * 2 ** 20,
+    restoreBytes: 16 * 2 ** 20,
     address: clientAddress,
     log: logger(settings.HALLWAY_LOG, console.log),
   };

@@ -112,6 +112,14 @@ const TABLE = {
   "PATCH /room/{room_id}": [ORGANISERS, room],
   "DELETE /room/{room_id}": [ORGANISERS, undefined, (admin) => admin.post("/room", room())],
   "GET /room/{room_id}/talks": [EVERYONE],
+  "GET /backup": [ADMIN],
+  "PUT /backup": [ADMIN, () => ({}), undefined, 422],
+  "GET /backup/files/{key}": [
+    ADMIN,
+    undefined,
+    (admin) => admin.put("/backup/files/1", PDF).then(() => "/backup/files/1"),
+  ],
+  "PUT /backup/files/{key}": [ADMIN, () => PDF],
   "GET /me": [KNOWN],
   // The wrong password is a 422, which only those who are let in get.
   "PATCH /me": [

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
+import { localStore } from "../backup/store.ts";
 import { IMPORT_BYTES } from "../conference/import/options.ts";
 import { withGuards } from "../engine/store/failures.ts";
 import type { App, Database, FileStore } from "../index.ts";
@@ -15,6 +16,7 @@ export interface Storage {
   folder: string;
   database: Database;
   files: FileStore;
+  beforeMigrating(): Promise<void>;
   close(): void;
 }
 
@@ -68,12 +70,17 @@ export async function openStorage(settings: Settings): Promise<Storage> {
     throw new SettingError(`HALLWAY_DATA: cannot use ${folder} (${(error as Error).message})`);
   }
   const opened = database ?? (await openLibsql(url as string, token));
-  return {
-    folder,
-    database: withGuards(opened),
-    files: filesOf(settings, folder),
-    close: () => opened.close(),
-  };
+  const stores = { database: withGuards(opened), files: filesOf(settings, folder) };
+  async function beforeMigrating(): Promise<void> {
+    const path = join(
+      folder,
+      "backups",
+      `before-upgrade-${new Date().toISOString().replace(/[:.]/g, "-")}.tar.gz`,
+    );
+    await (await import("./archive.ts")).writeArchive(localStore(stores), path);
+    process.stderr.write(`Upgrading the data. A backup of it as it was: ${path}\n`);
+  }
+  return { folder, ...stores, beforeMigrating, close: () => opened.close() };
 }
 
 /** The conference, migrated and ready, on its storage. */
@@ -83,7 +90,7 @@ export async function openConference(
   more: Partial<Platform> = {},
 ): Promise<App> {
   const app = conferenceApp(
-    { database: storage.database, files: storage.files, importBytes: IMPORT_BYTES, secondary: true, ...more },
+    { ...storage, importBytes: IMPORT_BYTES, restoreBytes: 400 * 2 ** 20, secondary: true, ...more },
     settings,
   );
   await app.ready();

@@ -29,7 +29,7 @@ export function inChunks(query: SQL, rows: readonly unknown[]): Statement[] {
 
 /** Inserts rows in order, all with the columns of the first. `special` gives other SQL for some. */
 export function insertAll(
-  table: SQLiteTable,
+  table: SQLiteTable | SQL,
   rows: readonly object[],
   special: Record<string, SQL> = {},
 ): Statement[] {

@@ -95,7 +95,11 @@ export function createApp(options: AppOptions): App {
   const site: Site = { options, database, cors: new Cors(options.cors), editions };
   const ready = lazily(async () => {
     const plugins = [...new Set(options.apis.flatMap(({ use }) => use))];
-    await migrate(database, Object.assign({}, ...plugins.map(({ migrations }) => migrations)));
+    await migrate(
+      database,
+      Object.assign({}, ...plugins.map(({ migrations }) => migrations)),
+      options.beforeMigrating,
+    );
     for (const plugin of plugins) await plugin.setup?.(database);
     await installDerived(
       database,

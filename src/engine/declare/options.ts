@@ -32,6 +32,8 @@ export interface AppOptions {
   database: Database;
   /** Needed by file fields. */
   files?: FileStore;
+  /** Runs before migrations change a database that has had some already. If it throws, they do not run. */
+  beforeMigrating?(): Promise<void>;
   /** What links start with; the request's origin unless given. */
   publicUrl?: string;
   /** Believe `X-Forwarded-For`, `-Proto` and `-Host`. */

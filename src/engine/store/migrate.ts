@@ -19,7 +19,7 @@ async function applied(database: Database): Promise<{ schema: string; name: stri
 }
 
 /** The migrations that have yet to run, and how many have. Refuses data from a newer release. */
-export async function pendingMigrations(
+async function pendingMigrations(
   database: Database,
   sets: MigrationSets,
 ): Promise<{ done: number; pending: (Migration & { schema: string })[] }> {
@@ -38,10 +38,15 @@ export async function pendingMigrations(
 }
 
 /** Applies what is pending in one batch. Of racing processes one does it, and the rest see that. */
-export function migrate(database: Database, sets: MigrationSets): Promise<void> {
+export function migrate(
+  database: Database,
+  sets: MigrationSets,
+  before?: () => Promise<void>,
+): Promise<void> {
   return retrying(async () => {
     const { done, pending } = await pendingMigrations(database, sets);
     if (pending.length === 0) return;
+    if (done > 0) await before?.();
     await database.write([
       ...ENGINE_TABLES.map(raw),
       guard(sql`(select count(*) from hallway_migrations) = ${done}`),

@@ -1,4 +1,4 @@
-import { mkdir, open, rm } from "node:fs/promises";
+import { mkdir, open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { FileStore } from "../../index.ts";
 
@@ -21,13 +21,16 @@ export function disk(folder: string): FileStore {
   return {
     async put(key, body) {
       await mkdir(folder, { recursive: true });
-      const handle = await open(pathOf(key), "w");
+      // Under its own name a file is always whole.
+      const draft = `${pathOf(key)}.part`;
+      const handle = await open(draft, "w");
       try {
         for await (const chunk of body) await handle.appendFile(chunk);
         await handle.sync();
+        await rename(draft, pathOf(key));
         await sync(folder);
       } catch (error) {
-        await rm(pathOf(key), { force: true });
+        await rm(draft, { force: true });
         throw error;
       } finally {
         await handle.close();
@@ -39,7 +42,9 @@ export function disk(folder: string): FileStore {
       return range ? file.slice(range.offset, range.offset + range.length) : file;
     },
     async delete(keys) {
-      await Promise.all(keys.map((key) => rm(pathOf(key), { force: true })));
+      await Promise.all(
+        keys.flatMap((key) => ["", ".part"].map((ending) => rm(pathOf(key) + ending, { force: true }))),
+      );
     },
   };
 }

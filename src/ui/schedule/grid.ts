@@ -57,7 +57,7 @@ export function gridOf(sessions: Session[]): Grid | undefined {
       const lane = free < 0 ? busyUntil.length : free;
       busyUntil[lane] = end;
       grid.places.set(session, {
-        cell: `s${rows.get(start)} e${rows.get(end)} c${grid.columns + lane + 2}`,
+        cell: `s${rows.get(start)} e${rows.get(end)} c${grid.columns + lane + 2}${end - start <= 10 * MINUTE ? " brief" : ""}`,
         label: `s${rows.get(start)}`,
       });
     }

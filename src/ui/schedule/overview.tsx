@@ -106,7 +106,9 @@ const Empty = ({ root }: { root: string }): JSX.Element => (
     </p>
     <h2>On the command line</h2>
     <pre>hallway import schedule.xml</pre>
-    <p class="soft">To look around first, start the server with --demo.</p>
+    <p class="soft">
+      To look around first, start the server with <code>--demo</code>.
+    </p>
   </div>
 );
 

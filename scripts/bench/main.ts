@@ -1,0 +1,226 @@
+// `bun run bench [part…]`: the executable against bknd and against bare Bun.serve. See docs/benchmark.md.
+import assert from "node:assert/strict";
+import { cpSync, mkdirSync, rmSync } from "node:fs";
+import { cpus } from "node:os";
+import { $ } from "bun";
+import { dataOf, dayOf, RARE_WORD } from "./data.ts";
+import { type Load, median, rates } from "./load.ts";
+import {
+  BKND_PAGE,
+  bknd,
+  ceiling,
+  EXECUTABLE,
+  hallway,
+  logIn,
+  prepareBknd,
+  RUN,
+  type Server,
+  seed,
+} from "./servers.ts";
+
+const PAGE = "/talk?zoom=speakers";
+const UNCACHED = { HALLWAY_CACHE: "off" };
+const data = dataOf(1000);
+
+const figure = (value = 0): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+const json = async (url: string): ReturnType<Response["json"]> => (await fetch(url)).json();
+
+function report(
+  what: string,
+  [ours = 0, theirs = 0]: number[],
+  unit: string,
+  other: string,
+  target: number,
+  lower = false,
+): void {
+  const ratio = ours / theirs;
+  const met = lower ? ratio <= target : ratio >= target;
+  console.log(
+    `| ${what} | ${figure(ours)} ${unit} | ${other}: ${figure(theirs)} ${unit} | ${ratio.toFixed(2)} | ${lower ? "≤" : "≥"} ${target}${met ? "" : ", **missed**"} |`,
+  );
+}
+
+interface Talk {
+  id: number;
+  title: string;
+  speakers?: { name: string }[] | null;
+  _embedded?: { speakers: { name: string }[] };
+}
+
+function checkTalks(talks: Talk[], from: number, count: number, source = data): void {
+  const got = talks.map(({ title, speakers, _embedded }) => [
+    title,
+    (_embedded?.speakers ?? speakers)?.map(({ name }) => name).sort(),
+  ]);
+  assert.deepEqual(
+    got,
+    source.talks
+      .slice(from, from + count)
+      .map(({ title, speakers }) => [title, speakers.map((id) => `Speaker ${id}`).sort()]),
+  );
+}
+
+async function againstCeiling(what: string, load: Load, status: number): Promise<void> {
+  const reply = await fetch(load.url, { headers: { ...load.headers, "accept-encoding": "identity" } });
+  assert.equal(reply.status, status);
+  const bare = await ceiling(reply);
+  report(
+    what,
+    await rates(load, { ...load, url: bare.url + load.url.slice(load.url.indexOf("/", 8)) }),
+    "/s",
+    "ceiling",
+    0.7,
+  );
+  await bare.stop();
+}
+
+async function peer(): Promise<void> {
+  await Promise.all([seed("cached", data), prepareBknd(data)]);
+  cpSync(`${RUN}/cached`, `${RUN}/uncached`, { recursive: true });
+  const starts: number[][] = [[], []];
+  for (let run = 0; run < 5; run++) {
+    for (const [index, start] of [() => hallway("cached"), bknd].entries()) {
+      const server = await start();
+      starts[index]?.push(server.startMs);
+      await server.stop();
+    }
+  }
+  const [cached, uncached, other] = [
+    await hallway("cached"),
+    await hallway("uncached", UNCACHED),
+    await bknd(),
+  ];
+  const one = {
+    ours: `${uncached.url}/talk/500`,
+    theirs: `${other.url}/api/data/entity/talks/500?with=speakers`,
+  };
+  for (const { url } of [cached, uncached]) checkTalks((await json(url + PAGE))._embedded.talk, 0, 25);
+  checkTalks((await json(other.url + BKND_PAGE)).data, 0, 25);
+  for (const talk of [await json(one.ours), (await json(one.theirs)).data]) checkTalks([talk], 499, 1);
+
+  const [hot = 0, cold = 0, theirs = 0] = await rates(
+    { url: cached.url + PAGE },
+    { url: uncached.url + PAGE },
+    { url: other.url + BKND_PAGE },
+  );
+  report("A page of 25 talks with speakers", [hot, theirs], "/s", "bknd", 20);
+  await againstCeiling("The same", { url: cached.url + PAGE }, 200);
+  report("The same, cache off", [cold, theirs], "/s", "bknd", 3);
+  report(
+    "One talk with speakers, cache off",
+    await rates({ url: one.ours }, { url: one.theirs }),
+    "/s",
+    "bknd",
+    6,
+  );
+  const feed = `${cached.url}/schedule.json`;
+  const tag = (await fetch(feed, { headers: { "accept-encoding": "identity" } })).headers.get("etag") ?? "";
+  await againstCeiling("304 on `/schedule.json`", { url: feed, headers: { "if-none-match": tag } }, 304);
+
+  const { speakers, ...body } = data.talks[0] as (typeof data.talks)[0];
+  const creates = [
+    { url: `${cached.url}/talk`, headers: await logIn(cached), body },
+    { url: `${other.url}/api/data/entity/talks`, body },
+  ];
+  report(
+    "Create a talk: with a token and an fsync, against no auth",
+    await rates(...creates),
+    "/s",
+    "bknd",
+    2,
+  );
+  assert.equal((await json(`${cached.url}/talk/1100`)).abstract, body.abstract);
+  assert.equal((await json(`${other.url}/api/data/entity/talks/1100`)).data.abstract, body.abstract);
+  report("Start to first reply", starts.map(median), "ms", "bknd", 0.5, true);
+  report(
+    "Peak memory under these loads",
+    [Math.max(cached.peakMiB(), uncached.peakMiB()), other.peakMiB()],
+    "MiB",
+    "bknd",
+    1,
+    true,
+  );
+  await Promise.all([cached, uncached, other].map((server) => server.stop()));
+}
+
+async function scale(): Promise<void> {
+  const sizes = [100_000, 10_000];
+  const servers: Server[] = [];
+  for (const size of sizes) {
+    const source = dataOf(size);
+    await seed(`size${size}`, source);
+    servers.push(await hallway(`size${size}`, UNCACHED));
+    checkTalks(
+      (await json(`${servers.at(-1)?.url}${PAGE}&after=${size * 0.9}`))._embedded.talk,
+      size * 0.9,
+      25,
+      source,
+    );
+  }
+  const cases: [string, (size: number) => string, number | undefined][] = [
+    ["A cursor page", (size) => `after=${size * 0.9}`, undefined],
+    ["A day's talks", (size) => `day=${dayOf(size * 0.9)}`, 250],
+    ["A search for a rare word", () => `q=${RARE_WORD}`, 5],
+  ];
+  for (const [what, query, total] of cases) {
+    const loads = servers.map(({ url }, index) => ({
+      url: `${url}${PAGE}&${query(sizes[index] as number)}`,
+    }));
+    for (const { url } of loads) assert.equal((await json(url)).total, total);
+    report(
+      `${what} at 100,000 talks, cache off`,
+      (await rates(...loads)).map((rate) => 1e6 / rate),
+      "µs",
+      "at 10,000",
+      2,
+      true,
+    );
+  }
+  await Promise.all(servers.map((server) => server.stop()));
+}
+
+/** The same schedule some times over, each copy with its own ids and people. */
+function multiplied(xml: string, times: number): string {
+  const days = xml.slice(xml.indexOf("<day "), xml.lastIndexOf("</day>") + 6);
+  const copy = (index: number): string =>
+    days
+      .replace(/<event guid="../g, `<event guid="${String(index).padStart(2, "0")}`)
+      .replace(/<person id="(\d+)">/g, `<person id="${index}-$1">${index} `)
+      .replaceAll("<title>", `<title>${index} `);
+  return xml.replace(days, () => Array.from({ length: times }, (_, index) => copy(index)).join(""));
+}
+
+async function imports(): Promise<void> {
+  if (!process.env.HALLWAY_SAMPLES)
+    return console.log("| Import | skipped: HALLWAY_SAMPLES is not set | | | |");
+  const xml = await Bun.file(`${process.env.HALLWAY_SAMPLES}/programmes/fosdem-2025.xml`).text();
+  const times: number[] = [];
+  for (const size of [1, 10]) {
+    await Bun.write(`${RUN}/import.xml`, size === 1 ? xml : multiplied(xml, size));
+    const runs: number[] = [];
+    for (let run = 0; run < 3; run++) {
+      const started = performance.now();
+      const { talks } =
+        await $`${EXECUTABLE} import ${RUN}/import.xml --json --data ${RUN}/import-${size}-${run}`.json();
+      runs.push(performance.now() - started);
+      assert.equal(talks.created, 1105 * size);
+    }
+    times.push(median(runs));
+  }
+  report("`hallway import` of FOSDEM 2025", [times[0] as number, 1000], "ms", "the limit", 1, true);
+  report("The same, ten times the size", times.toReversed(), "ms", "once", 12, true);
+}
+
+const PARTS = { peer, scale, imports };
+const wanted = process.argv.slice(2);
+if (!Bun.which("wrk") || !Bun.which("taskset") || cpus().length < 2)
+  throw new Error("The benchmark needs Linux, two cores, wrk and taskset");
+rmSync(RUN, { recursive: true, force: true });
+mkdirSync(RUN, { recursive: true });
+await $`${process.execPath} scripts/build.ts ${EXECUTABLE}`.quiet();
+console.log(
+  `Bun ${Bun.version} on ${cpus()[0]?.model}\n\n| | Hallway | Compared with | Ratio | Target |\n|---|---|---|---|---|`,
+);
+for (const [name, part] of Object.entries(PARTS))
+  if (wanted.length === 0 || wanted.includes(name)) await part();
+rmSync(RUN, { recursive: true, force: true });
