@@ -84,8 +84,6 @@ export const talks = sqliteTable(
     ...stamps,
   },
   (table) => [
-    // Counting the public talks then reads an index, not every abstract.
-    index("talks_status").on(table.status),
     index("talks_day").on(table.day, table.status),
     index("talks_room").on(table.room_id, table.day),
   ],

@@ -32,7 +32,7 @@ async function wrk({ url, headers = {}, body }: Load, seconds: number): Promise<
 /** Each load's requests a second: the median of three runs after a warm-up. They take turns, so that a noisy moment is shared. */
 export async function rates(...loads: Load[]): Promise<number[]> {
   const results = loads.map((): number[] => []);
-  for (const load of loads) await wrk(load, Math.ceil(SECONDS / 2));
+  for (const load of loads) await wrk(load, 2 * SECONDS);
   for (let run = 0; run < RUNS; run++) {
     for (const [index, load] of loads.entries()) results[index]?.push(await wrk(load, SECONDS));
   }

@@ -41,7 +41,7 @@ export async function launch(command: string[], env: Record<string, string>, pat
   running.add(child);
   while (
     !(await fetch(url + path).then(
-      (response) => response.ok,
+      (response) => response.status < 400,
       () => false,
     ))
   ) {
@@ -121,11 +121,12 @@ export async function prepareBknd(data: Data): Promise<void> {
 export const bknd = (env: Record<string, string> = {}): Promise<Server> =>
   launch([process.execPath, "bknd.js"], { DATABASE: `${RUN}/bknd.db`, ...env }, BKND_PAGE);
 
-/** Bare `Bun.serve`, answering every request with one reply's status, type and bytes. */
+/** Bare `Bun.serve`, answering every request with one reply's status, headers and bytes. */
 export async function ceiling(reply: Response): Promise<Server> {
   await Bun.write(`${RUN}/reply`, await reply.bytes());
+  const headers = [...reply.headers].filter(([name]) => name !== "date" && name !== "content-length");
   const code = `const bytes = await Bun.file("run/reply").bytes();
-    const init = { status: ${reply.status}, headers: { "content-type": "application/hal+json" } };
-    Bun.serve({ hostname: "127.0.0.1", fetch: (request) => request.method === "GET" && request.url.endsWith("?ready") ? new Response() : new Response(bytes.length ? bytes : null, init) });`;
-  return launch([process.execPath, "-e", code], {}, "/?ready");
+    const init = { status: ${reply.status}, headers: new Headers(${JSON.stringify(headers)}) };
+    Bun.serve({ hostname: "127.0.0.1", fetch: () => new Response(bytes.length ? bytes : null, init) });`;
+  return launch([process.execPath, "-e", code], {}, "/");
 }

@@ -30,24 +30,27 @@ const AT_ONCE =
   sql.raw(`b.day between date(a.day, '-1 day') and date(a.day, '+1 day') and a.status != 'cancelled' and b.status != 'cancelled'
   and a.duration > 0 and b.duration > 0 and unixepoch(a.starts_at) < unixepoch(b.ends_at) and unixepoch(b.starts_at) < unixepoch(a.ends_at)`);
 
-const overlaps = (which: SQL): SQL => sql`
+const overlaps = (subjects: SQL, which: SQL): SQL => sql`
   select 'room' as type, r.id as subject, r.name, ${brief("a")} as first, ${brief("b")} as second
-    from ${talks} a cross join ${talks} b on b.room_id = a.room_id cross join ${rooms} r on r.id = a.room_id where ${which} and ${AT_ONCE}
+    from ${subjects} cross join ${talks} b on b.room_id = a.room_id cross join ${rooms} r on r.id = a.room_id where ${which} and ${AT_ONCE}
   union all
   select 'speaker', s.id, s.name, ${brief("a")}, ${brief("b")}
-    from ${talks} a cross join ${talksSpeakers} x on x.talk_id = a.id cross join ${talksSpeakers} y on y.speaker_id = x.speaker_id
+    from ${subjects} cross join ${talksSpeakers} x on x.talk_id = a.id cross join ${talksSpeakers} y on y.speaker_id = x.speaker_id
     cross join ${talks} b on b.id = y.talk_id cross join ${speakers} s on s.id = x.speaker_id where ${which} and ${AT_ONCE}
-  limit ${sql.placeholder("limit")}`;
+  limit ${sql.placeholder("limit")} + 0`;
 
-const EVERY = overlaps(sql`a.id < b.id`);
+const EVERY = overlaps(sql`${talks} a`, sql`a.id < b.id`);
 const OF_SOME = overlaps(
-  sql`a.id in (select value from json_each(${sql.placeholder("ids")})) and a.id != b.id`,
+  sql`json_each(${sql.placeholder("ids")}) cross join ${talks} a on a.id = value`,
+  sql`a.id != b.id`,
 );
 const TOO_LONG = sql`select ${brief("a")} as talk from ${talks} a where duration > ${LONGEST_MINUTES} and status != 'cancelled'`;
 
 /** Only organisers set times, and only they may hear of every draft. */
 export async function overlapWarnings(entries: Entry[], { caller, database }: Context): Promise<Warning[]> {
-  const ids = entries.filter(({ fields }) => fields.ends_at).map(({ fields }) => fields.id);
+  const ids = entries
+    .filter(({ fields, related }) => fields.ends_at && (fields.room || related.speakers?.length))
+    .map(({ fields }) => fields.id);
   if (ids.length === 0 || !organiser(caller)) return [];
   const found = await rows<Overlap>(database, OF_SOME, { ids, limit: Math.min(10 * ids.length, 1000) });
   return found.map(({ type, name, first, second }) => {

@@ -28,7 +28,15 @@ function editionOf(api: Api, version: number, options: AppOptions): Edition {
   const cacheable = [...models.values()].every(
     (model) => isWatched(model) && (!isPublic(model) || isTracked(model)),
   );
-  const edition: Edition = { api, version, style, models, endpoints: [], cacheable };
+  const edition: Edition = {
+    api,
+    version,
+    isDefault: Number(Object.keys(api.versions)[0]) === version,
+    style,
+    models,
+    endpoints: [],
+    cacheable,
+  };
   const declared = api.services.flatMap((service) => {
     const model = service.kind === "resource" && models.get(service.name);
     return service.kind === "action"

@@ -98,7 +98,6 @@ CREATE TABLE `talks` (
 	FOREIGN KEY (`room_id`) REFERENCES `rooms`(`id`) ON UPDATE no action ON DELETE no action
 );
 --> statement-breakpoint
-CREATE INDEX `talks_status` ON `talks` (`status`);--> statement-breakpoint
 CREATE INDEX `talks_day` ON `talks` (`day`,`status`);--> statement-breakpoint
 CREATE INDEX `talks_room` ON `talks` (`room_id`,`day`);--> statement-breakpoint
 CREATE TABLE `talks_speakers` (

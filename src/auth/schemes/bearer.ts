@@ -5,8 +5,9 @@ import { type Config, REALM, SCOPES, seconds } from "../config.ts";
 import { type Claims, readToken } from "../tokens.ts";
 import { callerOf, type User } from "../users.ts";
 
+/** The plus keeps SQLite from compiling the statement again for each value. */
 const HOLDER = sql`select u.id, u.username, u.record_id, coalesce(u.role, c.role) as role, g.client_id from ${grants} g
-  left join ${users} u on u.id = g.user_id left join ${clients} c on c.client_id = g.client_id where g.id = ${sql.placeholder("sid")}`;
+  left join ${users} u on u.id = g.user_id left join ${clients} c on c.client_id = g.client_id where g.id = +${sql.placeholder("sid")}`;
 
 export const bearerToken = ({ request }: Context): string | undefined =>
   /^bearer +(\S+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];

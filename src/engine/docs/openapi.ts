@@ -188,7 +188,7 @@ function describe(
   };
 }
 
-export function openApi({ api, version, endpoints, models }: Edition, root: string): OpenApi {
+export function openApi({ api, version, isDefault, endpoints, models }: Edition, root: string): OpenApi {
   const securitySchemes = Object.fromEntries(
     api.schemes.flatMap((scheme) =>
       scheme.describe ? [[scheme.name, scheme.describe(root + api.path)]] : [],
@@ -216,9 +216,7 @@ export function openApi({ api, version, endpoints, models }: Edition, root: stri
       version: String(version),
       description: [api.description, filters].filter(Boolean).join("\n\n"),
     },
-    servers: [
-      { url: `${root}${api.path}${Number(Object.keys(api.versions)[0]) === version ? "" : `/v${version}`}` },
-    ],
+    servers: [{ url: `${root}${api.path}${isDefault ? "" : `/v${version}`}` }],
     tags: [...tags].map(([name, description]) => ({ name, description })),
     paths,
     components: { schemas: componentSchemas([...models.values()]), securitySchemes },

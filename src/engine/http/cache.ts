@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import type { Database } from "../store/database.ts";
+import type { Database, Row } from "../store/database.ts";
 import { statement } from "../store/statement.ts";
 import type { Rendered } from "./rendered.ts";
 
@@ -13,24 +13,26 @@ export interface Moment {
   modified: number | null;
 }
 
-const settled = (time: string): string => `nullif(unixepoch(${time}), max(unixepoch(${time}), unixepoch()))`;
-const PUBLIC = [
-  statement(
-    sql.raw(
-      `select seq || at as seq, ${settled("at")} as modified from hallway_changes order by rowid desc limit 1`,
-    ),
-  ),
-];
-const ANY = [
-  statement(
-    sql.raw(`select '' as seq, ${settled("value")} as modified from hallway_state where name = 'written'`),
-  ),
+const LAST_CHANGE = [
+  statement(sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any
+    from (select 1) left join hallway_changes on seq = (select max(seq) from hallway_changes)`),
 ];
 
+function momentOf([found]: Row[][], guest: boolean): Moment {
+  const { mark, public: open, any } = (found as Row[])[0] as Row;
+  const second = (guest ? open : any) as number | null;
+  return {
+    seq: mark as string,
+    modified: second !== null && second < Math.floor(Date.now() / 1000) ? second : null,
+  };
+}
+
 /** Guests are told only of public changes, so that a draft's edit leaves no trace. */
-export async function lastChange(database: Database, guest: boolean): Promise<Moment> {
-  const [found] = await database.read(guest ? PUBLIC : ANY);
-  return (found?.[0] as unknown as Moment | undefined) ?? { seq: "", modified: null };
+export function lastChange(database: Database, guest: boolean): Moment | Promise<Moment> {
+  const results = database.poll?.(LAST_CHANGE) ?? database.read(LAST_CHANGE);
+  return results instanceof Promise
+    ? results.then((each) => momentOf(each, guest))
+    : momentOf(results, guest);
 }
 
 interface Slot {

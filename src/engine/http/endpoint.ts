@@ -55,6 +55,8 @@ export interface Endpoint {
 export interface Edition {
   api: Api;
   version: number;
+  /** Whether it is the version that a request gets which names none. */
+  isDefault: boolean;
   style: Style;
   models: Map<string, Model>;
   endpoints: Endpoint[];

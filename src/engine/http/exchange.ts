@@ -4,9 +4,10 @@ import type { Model } from "../declare/model.ts";
 import type { AppOptions } from "../declare/options.ts";
 import type { FileStore } from "../files/file-store.ts";
 import { parseQuery } from "../query/parse.ts";
-import { halRecord } from "../render/hal.ts";
+import { halWriter } from "../render/hal.ts";
 import { sourceOf } from "../store/commit.ts";
 import type { Database } from "../store/database.ts";
+import { plain } from "../store/view.ts";
 import { bytesOf } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { Edition } from "./endpoint.ts";
@@ -83,9 +84,8 @@ export class Exchange implements Context {
 
   /** A version chosen by media type is in the links too, so that following one keeps it. */
   get base(): string {
-    const { api, version } = this.edition;
-    const implied =
-      this.arrival.pathVersion === undefined && Number(Object.keys(api.versions)[0]) === version;
+    const { api, version, isDefault } = this.edition;
+    const implied = isDefault && this.arrival.pathVersion === undefined;
     return implied ? this.root + api.path : `${this.root}${api.path}/v${version}`;
   }
 
@@ -124,11 +124,11 @@ export class Exchange implements Context {
     const model = this.model(resource);
     const query = parseQuery(model, this.caller, String(text));
     const everything = { ...query, after: undefined, page: 1, pageSize: Number.POSITIVE_INFINITY };
-    return (await sourceOf(model).page(model, this, everything)).entries as Entry<T>[];
+    return (await sourceOf(model).page(model, this, everything)).entries.map(plain) as Entry<T>[];
   }
 
   hal(resource: string, entry: Entry<object>): Fields {
-    return halRecord(this.model(resource), entry as Entry, this.base, this.caller);
+    return JSON.parse(halWriter(this.model(resource), this.base, this.caller)(entry as Entry));
   }
 
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>> {

@@ -113,8 +113,9 @@ export class Pipeline {
       return reply instanceof Response ? reply : new Rendered(reply, exchange.mediaType, reading);
     };
     const guest = exchange.caller.id === null;
-    const moment =
-      reading && handler.cache && edition.cacheable ? await lastChange(exchange.database, guest) : undefined;
+    const asked =
+      reading && handler.cache && edition.cacheable ? lastChange(exchange.database, guest) : undefined;
+    const moment = asked instanceof Promise ? await asked : asked;
     const pending =
       moment && guest && this.#cache
         ? this.#cache.get(`${exchange.mediaType} ${exchange.base} ${request.url}`, moment.seq, render)

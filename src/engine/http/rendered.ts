@@ -10,9 +10,9 @@ export class Rendered {
   readonly headers: Record<string, string>;
   readonly tag: string | undefined;
   readonly large: boolean;
-  body: string | Uint8Array<ArrayBuffer> | null;
-  #gzipped: Uint8Array<ArrayBuffer> | undefined;
-  #gzipping: Promise<Uint8Array<ArrayBuffer>> | undefined;
+  body: string | Blob | null;
+  #gzipped: Blob | undefined;
+  #gzipping: Promise<Blob> | undefined;
 
   constructor(
     { status = 200, body, type, headers = {}, state }: Reply,
@@ -29,18 +29,18 @@ export class Rendered {
     this.tag = state || (reading && status === 200) ? tagOf(body, state) : undefined;
   }
 
-  /** Encodes the body for good, and gives the bytes to budget for it and its compressed form. */
+  /** Makes the body a blob, which responses share without a copy, and gives the bytes to budget for it and its compressed form. */
   retain(): number {
-    if (typeof this.body === "string") this.body = new TextEncoder().encode(this.body);
-    return Math.ceil((this.body?.length ?? 0) * 1.5) + 1024;
+    if (typeof this.body === "string") this.body = new Blob([this.body]);
+    return Math.ceil((this.body?.size ?? 0) * 1.5) + 1024;
   }
 
-  gzipped(): Uint8Array<ArrayBuffer> | Promise<Uint8Array<ArrayBuffer>> {
+  gzipped(): Blob | Promise<Blob> {
     if (this.#gzipped) return this.#gzipped;
     this.#gzipping ??= new Response(new Response(this.body).body?.pipeThrough(new CompressionStream("gzip")))
       .arrayBuffer()
       .then((buffer) => {
-        this.#gzipped = new Uint8Array(buffer);
+        this.#gzipped = new Blob([buffer]);
         return this.#gzipped;
       });
     return this.#gzipping;

@@ -1,80 +1,99 @@
 import type { Caller } from "../declare/access.ts";
 import type { Entry, Fields } from "../declare/context.ts";
-import type { Field, Link, Model } from "../declare/model.ts";
+import type { Link, Model } from "../declare/model.ts";
 import type { StoredFile } from "../files/file-store.ts";
 import { mayRead, prepared, verdictOn } from "../store/rules.ts";
-import { collectionPath, type HalLink, recordUrl, segment } from "./links.ts";
+import { partsOf, viewOf } from "../store/view.ts";
+import { collectionPath, recordUrl, segment } from "./links.ts";
 
-interface Layout {
-  fields: Field[];
-  links: Link[];
+/** Writes a record as HAL, with `more` members if they are given. */
+export type HalWriter = (entry: Entry, more?: Fields) => string;
+
+function isOffered(link: Link, caller: Caller): boolean {
+  if (link.kind === "belongsTo") return mayRead(link, caller) !== false;
+  return (
+    mayRead(link, caller) === true ||
+    (link.model.parent !== undefined && verdictOn(link.model, "create", caller) !== false)
+  );
 }
 
-const layoutOf = (model: Model, caller: Caller): Layout =>
-  prepared(model, caller, "layout", () => ({
-    fields: [...model.fields.values()],
-    links: [...model.links.values()].filter((link) =>
-      link.kind === "belongsTo"
-        ? mayRead(link, caller) !== false
-        : mayRead(link, caller) === true ||
-          (link.model.parent !== undefined && verdictOn(link.model, "create", caller) !== false),
-    ),
+/** Text as it stands between JSON's quotation marks. A path's segments are percent-encoded, and need none of this. */
+const inString = (text: string): string => JSON.stringify(text).slice(1, -1);
+const label = (name: string): string => `,${JSON.stringify(name)}:`;
+
+function build(model: Model, base: string, caller: Caller, only: readonly string[] | undefined): HalWriter {
+  const root = inString(base);
+  const wanted = (name: string): boolean =>
+    !only || only.includes(name) || model.keys.some((key) => key.name === name);
+  const prefix = model.parent || model.resource.singleton ? undefined : `${root}${collectionPath(model)}/`;
+  const fields = [...model.fields.values()].map(({ name, file }) => ({
+    name,
+    file,
+    key: label(name),
+    wanted: wanted(name),
   }));
-
-/** Gives a function that lays out records in HAL. `only` narrows their members, but never the key. */
-export function halRecords(
-  model: Model,
-  base: string,
-  caller: Caller,
-  only?: readonly string[],
-): (entry: Entry) => Fields {
-  const layout = layoutOf(model, caller);
-  const wanted = (name: string): boolean => !only || only.includes(name);
-  const members = layout.fields.filter((field) => wanted(field.name) || model.keys.includes(field));
-  const files = layout.fields.filter(({ file }) => file);
-  const nested = new Map<Link, (entry: Entry) => Fields>();
-  const embed = (link: Link): ((entry: Entry) => Fields) => {
-    if (!nested.has(link)) nested.set(link, halRecords(link.model, base, caller));
-    return nested.get(link) as (entry: Entry) => Fields;
-  };
-
-  return (entry) => {
-    const { fields, related } = entry;
-    const record: Fields = {};
-    for (const { name, file } of members) {
-      const value = fields[name];
-      if (value === undefined) continue;
-      record[name] = file && value ? { ...(value as StoredFile), key: undefined } : value;
-    }
-    if (model.keys.length === 0) return record;
-
-    const self = recordUrl(model, entry, base);
-    const links: Record<string, HalLink> = { self: { href: self } };
-    let embedded: Fields | undefined;
-    for (const link of layout.links) {
-      const { name } = link;
-      const entries = related[name];
+  const links = [...model.links.values()]
+    .filter((link) => isOffered(link, caller))
+    .map((link) => {
       const single = link.kind === "belongsTo";
-      const key = single ? fields[name] : undefined;
-      if (!single) links[name] = { href: `${self}/${segment(name)}` };
-      else if (key !== null && key !== undefined && !link.model.parent)
-        links[name] = { href: `${base}${collectionPath(link.model)}/${segment(key)}` };
+      const path = !single
+        ? `/${segment(link.name)}`
+        : link.model.parent
+          ? undefined
+          : `${root}${collectionPath(link.model)}/`;
+      // Apigility's clients expect null for a list that is not embedded.
+      const member =
+        wanted(link.name) && (single || (link.kind === "manyToMany" && model.style === "apigility"));
+      return {
+        name: link.name,
+        target: link.model,
+        key: label(link.name),
+        single,
+        path,
+        member,
+        write: undefined as HalWriter | undefined,
+      };
+    });
+  const unwritten = fields.filter(({ name }) => !viewOf(model, caller).written.includes(name));
+
+  return (entry, more) => {
+    const { written, rest } = only ? { written: "", rest: entry.fields } : partsOf(entry);
+    const self = prefix ? prefix + segment(entry.key) : recordUrl(model, entry, root);
+    // Each part starts with a comma.
+    let [members, embedded, hrefs] = ["", "", ""];
+    for (const { name, file, key, wanted } of written ? unwritten : fields) {
+      const value = rest[name];
+      if (file && value) hrefs += `${label(file.rel)}{"href":"${self}/${file.rel}"}`;
+      if (wanted && value !== undefined)
+        members += key + JSON.stringify(file && value ? { ...(value as StoredFile), key: undefined } : value);
+    }
+    for (const link of links) {
+      const { name, key, single, path } = link;
+      const entries = entry.related[name];
+      const pointer = single ? rest[name] : null;
+      if (!single) hrefs += `${key}{"href":"${self}${path}"}`;
+      else if (path && pointer !== null && pointer !== undefined)
+        hrefs += `${key}{"href":"${path}${segment(pointer)}"}`;
       // A relation is a member or an embed, never both, so that an edit of either can be sent back.
       if (entries && (!single || entries[0])) {
-        embedded ??= {};
-        embedded[name] = single ? embed(link)(entries[0] as Entry) : entries.map(embed(link));
-      } else if (wanted(name) && (single || (link.kind === "manyToMany" && model.style === "apigility"))) {
-        record[name] = single ? key : null;
+        link.write ??= halWriter(link.target, base, caller);
+        let items = "";
+        for (const each of entries) items += (items && ",") + link.write(each);
+        embedded += single ? key + items : `${key}[${items}]`;
+      } else if (link.member && pointer !== undefined) {
+        members += key + JSON.stringify(pointer);
       }
     }
-    for (const { name, file } of files) {
-      if (file && fields[name]) links[file.rel] = { href: `${self}/${file.rel}` };
-    }
-    if (embedded) record._embedded = embedded;
-    record._links = links;
-    return record;
+    if (more)
+      for (const [name, value] of Object.entries(more)) members += label(name) + JSON.stringify(value);
+    if (embedded) members += `,"_embedded":{${embedded.slice(1)}}`;
+    if (model.keys.length > 0) members += `,"_links":{"self":{"href":"${self}"}${hrefs}}`;
+    return `{${written}${written ? members : members.slice(1)}}`;
   };
 }
 
-export const halRecord = (model: Model, entry: Entry, base: string, caller: Caller): Fields =>
-  halRecords(model, base, caller)(entry);
+/** `only` narrows a record's members, but never its key. */
+export const halWriter = (model: Model, base: string, caller: Caller, only?: readonly string[]): HalWriter =>
+  prepared(model, caller, only ? `hal ${base} ${JSON.stringify(only)}` : `hal ${base}`, () =>
+    build(model, base, caller, only),
+  );

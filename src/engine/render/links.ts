@@ -21,9 +21,9 @@ export function collectionPath(model: Model, parentSegment = ""): string {
   return `${collectionPath(model.parent.model)}/${parentSegment}/${segmentOf(model)}`;
 }
 
-export function recordUrl(model: Model, { key, fields }: Entry, base: string): string {
-  const collection = base + collectionPath(model, model.parent && segment(fields[model.parent.name]));
-  return model.resource.singleton ? collection : `${collection}/${segment(key)}`;
+export function recordUrl(model: Model, entry: Entry, base: string): string {
+  const collection = base + collectionPath(model, model.parent && segment(entry.fields[model.parent.name]));
+  return model.resource.singleton ? collection : `${collection}/${segment(entry.key)}`;
 }
 
 /** RFC 8288. A template is no URL, and a long query would outgrow what proxies take in a header. */

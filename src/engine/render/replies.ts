@@ -6,7 +6,7 @@ import { COLLECTION_JSON, HAL, HAL_FORMS } from "../http/negotiate.ts";
 import { namesOf } from "../query/names.ts";
 import { prepared } from "../store/rules.ts";
 import { collectionJson } from "./collection-json.ts";
-import { halRecords } from "./hal.ts";
+import { halWriter } from "./hal.ts";
 import { type HalLink, linkHeader, recordUrl } from "./links.ts";
 import { createTemplate, recordTemplates } from "./templates.ts";
 
@@ -58,17 +58,32 @@ function queryLinks(
 export async function collectionReply(exchange: Exchange, model: Model, listing: Listing): Promise<Reply> {
   const { url, entries, revealed, counts, only, creates } = listing;
   const { mediaType, base, caller } = exchange;
-  const records = entries.map(halRecords(model, base, caller, only));
-  for (const [index, more] of revealed?.entries() ?? []) Object.assign(records[index] ?? {}, more);
+  const write = halWriter(model, base, caller, only);
+  const records = entries.map((entry, index) => write(entry, revealed?.[index]));
   const links = { ...listing.links, ...queryLinks(exchange, model, url, creates !== undefined) };
   const form =
     creates && mediaType !== HAL ? await createTemplate(exchange, model, url, creates.parent) : undefined;
-  const _templates = mediaType === HAL_FORMS ? { default: form } : undefined;
-  const document =
-    mediaType === COLLECTION_JSON
-      ? collectionJson(url, records, links, form)
-      : { _links: links, _embedded: { [model.collectionKey]: records }, ...counts, _templates };
-  return { body: JSON.stringify(document), headers: linkHeader(listing.links) };
+  const headers = linkHeader(listing.links);
+  if (mediaType === COLLECTION_JSON)
+    return {
+      body: JSON.stringify(
+        collectionJson(
+          url,
+          records.map((record) => JSON.parse(record)),
+          links,
+          form,
+        ),
+      ),
+      headers,
+    };
+  const rest = JSON.stringify({
+    ...counts,
+    _templates: mediaType === HAL_FORMS ? { default: form } : undefined,
+  }).slice(1);
+  return {
+    body: `{"_links":${JSON.stringify(links)},"_embedded":{${JSON.stringify(model.collectionKey)}:[${records.join()}]},${rest}`,
+    headers,
+  };
 }
 
 export async function recordReply(
@@ -78,11 +93,15 @@ export async function recordReply(
   { only, more }: { only?: readonly string[]; more?: Fields },
 ): Promise<Reply> {
   const { mediaType, base, caller } = exchange;
-  const record = Object.assign(halRecords(model, base, caller, only)(entry), more);
-  if (mediaType === HAL) return { body: JSON.stringify(record) };
+  const write = halWriter(model, base, caller, only);
+  if (mediaType === HAL) return { body: write(entry, more) };
   const url = recordUrl(model, entry, base);
   const _templates = await recordTemplates(exchange, model, entry, url);
-  if (mediaType === HAL_FORMS) return { body: JSON.stringify({ ...record, _templates }) };
+  if (mediaType === HAL_FORMS) return { body: write(entry, { ...more, _templates }) };
   const collection = model.resource.singleton ? url : url.slice(0, url.lastIndexOf("/"));
-  return { body: JSON.stringify(collectionJson(collection, [record], {}, _templates.default)) };
+  return {
+    body: JSON.stringify(
+      collectionJson(collection, [JSON.parse(write(entry, more))], {}, _templates.default),
+    ),
+  };
 }

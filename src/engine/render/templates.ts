@@ -9,6 +9,7 @@ import { MULTIPART } from "../http/payload.ts";
 import { sourceOf } from "../store/commit.ts";
 import { holdsFor } from "../store/read.ts";
 import { type Deed, judge, mayWrite, mentions, verdictOn } from "../store/rules.ts";
+import { plain } from "../store/view.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import { collectionPath } from "./links.ts";
 
@@ -187,7 +188,7 @@ export async function recordTemplates(
       title: `Edit ${model.name}`,
       method: "PATCH",
       target,
-      ...recordForm(exchange, model, "PATCH", denied, { ...entry, related }),
+      ...recordForm(exchange, model, "PATCH", denied, { ...plain(entry), related }),
     };
     for (const { name, file } of model.fields.values()) {
       if (!file || denied(name)) continue;

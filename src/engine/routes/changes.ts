@@ -40,7 +40,7 @@ const Changes = v.object({
 
 const slot = sql.placeholder;
 const LOG = sql`select seq, resource, key, gone, at from hallway_changes where seq > ${slot("after")} and at >= ${slot("since")}
-  and +resource in (select value from json_each(${slot("resources")})) order by seq limit ${slot("limit")}`;
+  and +resource in (select value from json_each(${slot("resources")})) order by seq limit ${slot("limit")} + 0`;
 const END = sql`select coalesce(max(seq), 0) as seq from hallway_changes`;
 
 async function changes(exchange: Exchange, models: Map<string, Model>): Promise<Reply> {

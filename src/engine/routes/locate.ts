@@ -11,6 +11,7 @@ import { sourceOf } from "../store/commit.ts";
 import { holdsFor } from "../store/read.ts";
 import { type Deed, judge, mentions } from "../store/rules.ts";
 import type { Current, Scope } from "../store/source.ts";
+import { partsOf } from "../store/view.ts";
 
 /** The name of the path parameter that holds a model's key. */
 export const parameterOf = (model: Model): string => `${model.name.replace(/\W/g, "_")}_id`;
@@ -48,7 +49,7 @@ export async function findEntry(
   zoom: readonly string[],
 ): Promise<Entry> {
   const entry = await sourceOf(model).find(model, exchange, key, zoom);
-  if (!entry || isElsewhere(exchange, model, entry.fields[model.parent?.name ?? ""]))
+  if (!entry || isElsewhere(exchange, model, partsOf(entry).rest[model.parent?.name ?? ""]))
     throw notFound(model.name, key);
   return entry;
 }
@@ -79,8 +80,15 @@ export function embedsOf(model: Model, { caller }: Pick<Exchange, "caller">): st
 }
 
 /** The digest of a record's data and of what it embeds by default. */
-export const stateOf = (model: Model, { fields, related }: Entry): string =>
-  digest(JSON.stringify([fields, model.resource.embed?.map((name) => related[name])]));
+export function stateOf(model: Model, entry: Entry): string {
+  const entries = [entry, ...(model.resource.embed ?? []).flatMap((name) => entry.related[name] ?? [])];
+  return digest(
+    entries
+      .map(partsOf)
+      .map(({ written, rest }) => written + JSON.stringify(rest))
+      .join(),
+  );
+}
 
 /**
  * Checks `If-Match` against the record as the caller sees it, or as a guest does: a client may

@@ -7,7 +7,7 @@ import { denial } from "../http/denial.ts";
 import { fingerprintOf, type Joined } from "./current.ts";
 import type { Statement } from "./database.ts";
 import { guard } from "./guard.ts";
-import { bindKey, bindKeys, fromText, joinKey, keyIn, keyIs, keyText } from "./keys.ts";
+import { bindKey, bindKeys, fromText, joinKey, keyIn, keyIs } from "./keys.ts";
 import { positionsFor } from "./positions.ts";
 import { asSql, mayRead, prepared, verdictOn } from "./rules.ts";
 import type { Change, Current } from "./source.ts";
@@ -18,7 +18,7 @@ const slot = sql.placeholder;
 const nameOf = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
 
 /** A record's key, or for a new one whose key SQLite picks, how many inserts its table had before. */
-type Reference = string | number;
+export type Reference = string | number;
 
 /**
  * Turns changes into the statements of one atomic batch. No statement can see the result of
@@ -46,19 +46,16 @@ export class Batch {
     this.statements.push(guard(prepared(model, GUEST, "expect", same), values));
   }
 
-  /** Adds a change, and gives the index of the statement that returns a new record's key. */
-  add(change: Change): number {
-    const index = this.statements.length;
+  add(change: Change): Reference {
     const { model, current, write } = change;
-    if (!current) {
-      this.#create(change);
-    } else if (write.operation === "update") {
+    if (!current) return this.#create(change);
+    if (write.operation === "update") {
       this.#update(change, current);
     } else {
       this.#delete(model, current.key);
       this.statements.push(...change.statements);
     }
-    return index;
+    return current.key;
   }
 
   #push(model: Model, what: string, make: () => SQL, values: Values): void {
@@ -93,7 +90,7 @@ export class Batch {
     const { fields, bound, shape } = this.#assignments(model, values);
     const insert = (): SQL => {
       const row = sql`(${list(fields.map(({ column }) => nameOf(column)))}) values (${list(fields.map(({ name }) => slot(name)))})`;
-      return sql`insert into ${model.table} ${fields.length > 0 ? row : sql`default values`} returning ${keyText(model)} as "$key"`;
+      return sql`insert into ${model.table} ${fields.length > 0 ? row : sql`default values`}`;
     };
     this.#push(model, `insert ${shape}`, insert, bound);
 

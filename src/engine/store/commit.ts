@@ -23,7 +23,7 @@ async function commit(
   const batch = new Batch(caller);
   for (const change of changes) batch.expect(change);
   const ordered = changes.toSorted((a, b) => RANKS[a.write.operation] - RANKS[b.write.operation]);
-  const places = new Map(ordered.map((change) => [change, batch.add(change)]));
+  const references = new Map(ordered.map((change) => [change, batch.add(change)]));
 
   // The reply is read in the same batch, so it shows this write and no later one. A writer sees
   // what it wrote even where it may not read it afterwards.
@@ -33,7 +33,12 @@ async function commit(
     const known = batch.keys.length > 0 ? keyIn(model) : sql`0`;
     const fresh = sql`rowid > (select max(rowid) from ${model.table}) - ${sql.placeholder("created")}`;
     const where = created === 0 ? known : batch.keys.length > 0 ? sql`${known} or ${fresh}` : fresh;
-    return selection(model, caller, zoom, sql`where ${where}`);
+    return selection(
+      model,
+      caller,
+      zoom,
+      created === 0 ? sql`where ${where}` : sql`where ${where} order by rowid`,
+    );
   });
   const reads = written.statements({ ...UNBOUNDED, ...bindKeys(model, batch.keys), created });
   const results = await databaseOf(model, context)
@@ -41,11 +46,16 @@ async function commit(
     .catch((error: unknown) => {
       throw explainConstraint(error, model, changes);
     });
-  const entries = new Map(written.entries(results.slice(-reads.length)).map((entry) => [entry.key, entry]));
+  const entries = written.entries(results.slice(-reads.length));
+  const byKey = new Map(entries.map((entry) => [entry.key, entry]));
+  // Rows whose keys SQLite picked are read in the order of their rowids, which is that of their inserts.
+  const fresh = batch.keys.length === 0 ? entries : entries.filter(({ key }) => !batch.keys.includes(key));
   return changes
     .filter(({ write }) => write.operation !== "delete")
-    .map((change) => change.current?.key ?? results[places.get(change) as number]?.[0]?.$key)
-    .flatMap((key) => entries.get(key as string) ?? []);
+    .flatMap((change) => {
+      const reference = references.get(change);
+      return (typeof reference === "number" ? fresh[reference] : byKey.get(reference as string)) ?? [];
+    });
 }
 
 const TABLES: Source = { page, find, load, commit };

@@ -4,6 +4,7 @@ import { type Model, soleKey } from "../declare/model.ts";
 import { digest } from "../http/etag.ts";
 import type { Database, Statement } from "./database.ts";
 import { guard, retrying } from "./guard.ts";
+import { hiddenIndex } from "./hidden.ts";
 import { indexOf, searchedBy } from "./search.ts";
 import { inline, list, quoteName, raw, rows, statement } from "./statement.ts";
 import { catchUp, isTracked, NOW, type Trigger, trackingTriggers } from "./tracking.ts";
@@ -19,11 +20,11 @@ export const ENGINE_TABLES = [
 const EVENTS = ["insert", "update", "delete"];
 const name = sql.identifier;
 
-/** Statements that remove every trigger and search index that the engine made. */
+/** Statements that remove every trigger and index that the engine made. */
 export async function dropDerived(database: Database): Promise<Statement[]> {
   const found = await rows<{ type: string; name: string }>(
     database,
-    sql`select type, name from sqlite_master where (type = 'trigger' and name like 'hallway %')
+    sql`select type, name from sqlite_master where (type in ('trigger', 'index') and name glob 'hallway *')
       or (name like 'hallway_search_%' and sql like 'create virtual%')`,
   );
   return [
@@ -121,7 +122,7 @@ function definitions(versions: Model[][]): string[] {
   }
   for (const tracked of versions.map((each) => each.filter(isTracked))) {
     triggers.push(...tracked.flatMap((model) => trackingTriggers(model, tracked)));
-    setup.push(...tracked.flatMap(catchUp));
+    setup.push(...tracked.flatMap((model) => [hiddenIndex(model)?.create ?? [], catchUp(model)].flat()));
   }
   // Versions mostly give the same triggers; where they differ, each one's is kept.
   const texts = new Map(

@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Caller, Verdict } from "../declare/access.ts";
+import { type Caller, GUEST, type Verdict } from "../declare/access.ts";
 import type { Context, Entry } from "../declare/context.ts";
 import { type Field, type Model, soleKey } from "../declare/model.ts";
 import { badQuery } from "../query/names.ts";
@@ -7,6 +7,7 @@ import type { Query } from "../query/query.ts";
 import { compare, conditionSql } from "./conditions.ts";
 import type { Row, SqlValue } from "./database.ts";
 import { databaseOf } from "./failures.ts";
+import { hiddenIndex } from "./hidden.ts";
 import { bindKey, fromText, isKey, keyIs, splitKey } from "./keys.ts";
 import { beyond, keyTerms, orderBy, readCursor, type Term, termOf, writeCursor } from "./order.ts";
 import { all, asSql, prepared, verdictOn } from "./rules.ts";
@@ -103,16 +104,25 @@ async function cursorPage(model: Model, context: Context, query: Query, scope?: 
   const nulls = place?.map((value) => value === null);
   const chosen = prepared(model, caller, `cursor ${nulls} ${shape}`, () => {
     const from = nulls ? beyond(plan.terms, nulls) : sql`1`;
-    const tail = sql`where ${plan.where} and ${from} ${orderBy(plan.terms)} limit ${sql.placeholder("limit")}`;
+    const tail = sql`where ${plan.where} and ${from} ${orderBy(plan.terms)} limit ${sql.placeholder("limit")} + 0`;
     return selection(model, caller, query.zoom, tail, sql`, ${placeColumns(plan.terms)}`);
   });
   const at = Object.fromEntries((place ?? []).map((value, index) => [`at${index}`, value]));
   const values = { ...BOUNDED, ...at, owner: scope?.key, limit: query.pageSize + 1 };
   const results = await databaseOf(model, context).read(chosen.statements(values));
   checkEmbedded(results, query.zoom);
-  const entries = chosen.entries(results);
-  const last = entries.length > query.pageSize ? results[0]?.[query.pageSize - 1] : undefined;
-  return { entries: entries.slice(0, query.pageSize), next: last && writeCursor(placeIn(last, plan.terms)) };
+  const [found = []] = results;
+  const last = found.length > query.pageSize ? found[query.pageSize - 1] : undefined;
+  const next = last && writeCursor(placeIn(last, plan.terms));
+
+  return { entries: chosen.entries(results).slice(0, query.pageSize), next };
+}
+
+/** `whole` says that nothing but the read rule narrows the collection. */
+function countOf(model: Model, caller: Caller, where: SQL, whole: boolean): SQL {
+  const all = sql`select count(*) as total from ${model.table}`;
+  if (whole && verdictOn(model, "read", caller) === true) return all;
+  return (whole && caller === GUEST && hiddenIndex(model)?.count) || sql`${all} where ${where}`;
 }
 
 /** One page of a collection, or all of it when the page size is infinite. */
@@ -121,10 +131,15 @@ export async function page(model: Model, context: Context, query: Query, scope?:
   const { caller } = context;
   const { chosen, count } = prepared(model, caller, `page ${shapeOf(query, scope)}`, () => {
     const { where, terms } = planOf(model, caller, query, scope);
-    const tail = sql`where ${where} ${orderBy(terms)} limit ${sql.placeholder("limit")} offset ${sql.placeholder("offset")}`;
+    const tail = sql`where ${where} ${orderBy(terms)} limit ${sql.placeholder("limit")} + 0 offset ${sql.placeholder("offset")} + 0`;
     return {
       chosen: selection(model, caller, query.zoom, tail),
-      count: sql`select count(*) as total from ${model.table} where ${where}`,
+      count: countOf(
+        model,
+        caller,
+        where,
+        !scope && query.where.length === 0 && !query.search && !query.since && !query.editable,
+      ),
     };
   });
   const database = databaseOf(model, context);

@@ -51,21 +51,31 @@ export function mentions(chunk: unknown, model: Model): boolean {
   return parts.some((part) => mentions(part, model));
 }
 
-const plans = new WeakMap<Model, Memo<unknown>>();
-const callerKeys = new WeakMap<Caller, string>();
+type Plans = Map<Model, Memo<unknown>>;
 
-/** Builds something once for a model and a caller, since rules depend on nothing else. `what` starts
- * with a word that no other use of this function does. */
+const guestPlans = new WeakMap<Model, Memo<unknown>>();
+const plansByIdentity = new Memo<Plans>(64);
+const plansByCaller = new WeakMap<Caller, Plans>();
+
+function plansOf(caller: Caller): Plans {
+  let plans = plansByCaller.get(caller);
+  if (!plans) {
+    plans = plansByIdentity.get(JSON.stringify(caller), () => new Map());
+    plansByCaller.set(caller, plans);
+  }
+  return plans;
+}
+
+/**
+ * Builds something once for a model and a caller, since rules depend on nothing else. `what` starts
+ * with a word that no other use of this function does.
+ */
 export function prepared<T>(model: Model, caller: Caller, what: string, make: () => T): T {
+  const plans = caller === GUEST ? guestPlans : plansOf(caller);
   let memo = plans.get(model);
   if (!memo) {
-    memo = new Memo(512);
+    memo = new Memo(caller === GUEST ? 512 : 48);
     plans.set(model, memo);
   }
-  let who = callerKeys.get(caller);
-  if (who === undefined) {
-    who = caller.id === null && caller.role === null ? "" : JSON.stringify(caller);
-    callerKeys.set(caller, who);
-  }
-  return memo.get(`${what}\n${who}`, make) as T;
+  return memo.get(what, make) as T;
 }

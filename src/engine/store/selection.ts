@@ -7,10 +7,9 @@ import { LIMITS } from "../query/query.ts";
 import { nearSide } from "./conditions.ts";
 import type { Row, Statement } from "./database.ts";
 import { textOf } from "./keys.ts";
-import { keyTerms, orderBy } from "./order.ts";
 import { asSql, verdictOn } from "./rules.ts";
 import { statement, type Values } from "./statement.ts";
-import { named, viewOf } from "./view.ts";
+import { named, partsOf, viewOf } from "./view.ts";
 
 /** Some records and what they embed: one statement for the rows, and one for each relation. */
 export interface Selection {
@@ -19,39 +18,45 @@ export interface Selection {
   entries(results: Row[][]): Entry[];
 }
 
+/**
+ * A join, and no `in` or `order by`: for each of those SQLite sets up a temporary table, which
+ * takes longer than reading a record does. With a bare `limit ?` it would compile the statement
+ * again at each use, hence the `+ 0` after every limit.
+ */
 function relatedSql(model: Model, link: Link, caller: Caller, tail: SQL): SQL {
   const target = link.model;
   const { columns } = viewOf(target, caller);
-  const owners = sql`select ${nearSide(model, link)} from ${model.table} ${tail}`;
+  const owners = sql`(select ${nearSide(model, link)} as "$near" from ${model.table} ${tail})`;
+  const near = sql.identifier("$near");
   const readable = asSql(verdictOn(target, "read", caller));
   if (link.kind === "belongsTo") {
-    return sql`select ${columns} from ${target.table} where ${soleKey(target).column} in (${owners}) and ${readable}`;
+    return sql`select ${columns} from ${owners} cross join ${target.table} on ${soleKey(target).column} = ${near} where ${readable}`;
   }
-  const owner = link.kind === "hasMany" ? link.column : link.from;
-  const from =
+  const joined =
     link.kind === "hasMany"
-      ? target.table
-      : sql`${link.from.table} cross join ${target.table} on ${soleKey(target).column} = ${link.to}`;
-  const position = link.kind === "manyToMany" && link.position;
-  const terms = position ? [{ value: sql`${position}`, descending: false }] : [];
-  return sql`select ${columns}, ${named(textOf(owner, soleKey(model)), "$owner")} from ${from}
-    where ${owner} in (${owners}) and ${readable}
-    ${orderBy([...terms, ...keyTerms(target)])} limit ${sql.placeholder("embedded")}`;
+      ? sql`${target.table} on ${link.column} = ${near}`
+      : sql`${link.from.table} on ${link.from} = ${near} cross join ${target.table} on ${soleKey(target).column} = ${link.to}`;
+  const rank = (link.kind === "manyToMany" && link.position) || target.keys[0]?.column || sql`0`;
+  return sql`select ${columns}, ${named(textOf(near, soleKey(model)), "$owner")}, ${rank} as "$rank"
+    from ${owners} cross join ${joined} where ${readable} limit ${sql.placeholder("embedded")} + 0`;
 }
+
+const byRank = ({ $rank: a }: Row, { $rank: b }: Row): number =>
+  Number((a as number) > (b as number)) - Number((a as number) < (b as number));
 
 function attach(entries: Entry[], link: Link, caller: Caller, rows: Row[]): void {
   const { decode } = viewOf(link.model, caller);
-  const single = link.kind === "belongsTo";
-  const byOwner = new Map<unknown, Entry[]>();
-  for (const row of rows) {
-    const owner = single ? row.$key : row.$owner;
-    const known = byOwner.get(owner);
-    if (known) known.push(decode(row));
-    else byOwner.set(owner, [decode(row)]);
+  if (link.kind === "belongsTo") {
+    const byKey = new Map(rows.map(decode).map((entry) => [entry.key, [entry]]));
+    for (const entry of entries) {
+      const key = partsOf(entry).rest[link.name];
+      entry.related[link.name] = (key !== null && byKey.get(String(key))) || [];
+    }
+    return;
   }
-  for (const entry of entries) {
-    entry.related[link.name] = byOwner.get(single ? String(entry.fields[link.name]) : entry.key) ?? [];
-  }
+  const byOwner = Map.groupBy(rows, (row) => row.$owner);
+  for (const { key, related } of entries)
+    related[link.name] = byOwner.get(key)?.sort(byRank).map(decode) ?? [];
 }
 
 /**

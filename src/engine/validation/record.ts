@@ -1,12 +1,14 @@
 import * as v from "valibot";
+import { GUEST } from "../declare/access.ts";
 import type { Fields } from "../declare/context.ts";
 import type { Model } from "../declare/model.ts";
 import type { ObjectInput } from "../declare/resource.ts";
 import { Problem } from "../http/problem.ts";
+import { prepared } from "../store/rules.ts";
 import { type Faults, issuesOf, pathOf } from "./faults.ts";
 import { normalise } from "./normalise.ts";
 import type { Review } from "./review.ts";
-import { actionsOf, isObject, isOptional, nodeOf } from "./schemas.ts";
+import { actionsOf, isObject, isOptional, type Node, nodeOf } from "./schemas.ts";
 
 export type WriteMethod = "POST" | "PUT" | "PATCH";
 
@@ -56,16 +58,15 @@ function checkMembers(model: Model, entries: Fields, body: Fields, path: string[
 
 /** Reports the checks across fields that the write breaks, and that held before it. */
 function checkAcross(
-  input: ObjectInput,
+  across: Node[],
   before: Fields | undefined,
   after: Fields,
   bad: Set<string>,
   path: string[],
   faults: Faults,
 ): void {
-  const checks = actionsOf(nodeOf(input)).filter(
-    ({ kind, paths }) =>
-      kind === "validation" && (paths ? paths.every(([name]) => !bad.has(name as string)) : bad.size === 0),
+  const checks = across.filter(({ paths }) =>
+    paths ? paths.every(([name]) => !bad.has(name as string)) : bad.size === 0,
   );
   if (checks.length === 0) return;
   const schema = v.pipe(v.unknown(), ...(checks as unknown as v.GenericValidation<unknown>[]));
@@ -76,6 +77,29 @@ function checkAcross(
   for (const issue of issuesOf(schema, present(after))) {
     if (!standing.includes(identity(issue))) faults.addIssue(path, issue);
   }
+}
+
+interface Rules {
+  independent: [string, v.GenericSchema][];
+  /** Each member whose value picks schemas, and the members that those are for. */
+  depends: { on: string; cases: Record<string, Record<string, v.GenericSchema>>; names: string[] }[];
+  across: Node[];
+}
+
+function rulesOf({ resource }: Model, input: ObjectInput): Rules {
+  const depends = Object.entries(resource.depends ?? {}).map(([on, cases]) => ({
+    on,
+    cases,
+    names: [...new Set(Object.values(cases).flatMap(Object.keys))],
+  }));
+  const independent = Object.entries(input.entries).filter(
+    ([name]) => !depends.some(({ names }) => names.includes(name)),
+  );
+  return {
+    independent,
+    depends,
+    across: actionsOf(nodeOf(input)).filter(({ kind }) => kind === "validation"),
+  };
 }
 
 export interface Submission {
@@ -117,6 +141,7 @@ export function readRecord(
     const cleared = !sent && method === "PUT" && putClears(model, name) && writable(name);
     const demanded = method === "PUT" && !isOptional(schema) && writable(name) && !again;
     if (!sent && row && !cleared && !demanded && !again) return;
+    if (!sent && !row && isOptional(schema) && nodeOf(schema).default === undefined) return;
     const at = [...path, name];
     const count = faults.count;
     let value: unknown;
@@ -138,23 +163,22 @@ export function readRecord(
     else if (row || sent) result[name] = null;
   }
 
-  const depends = Object.entries(model.resource.depends ?? {});
-  const dependent = new Set(depends.flatMap(([, cases]) => Object.values(cases).flatMap(Object.keys)));
-  for (const [name, schema] of Object.entries(input.entries)) {
-    if (!dependent.has(name)) read(name, schema, false);
-  }
-  for (const [on, cases] of depends) {
+  const { independent, depends, across } = prepared(model, GUEST, `rules ${method}`, () =>
+    rulesOf(model, input),
+  );
+  for (const [name, schema] of independent) read(name, schema, false);
+  for (const { on, cases, names } of depends) {
     if (bad.has(on)) continue;
     const value = String(on in result ? result[on] : row?.[on]);
     const changed = row !== undefined && value !== String(row[on]);
     const picked = Object.hasOwn(cases, value) ? (cases[value] ?? {}) : {};
-    for (const name of new Set(Object.values(cases).flatMap(Object.keys))) {
+    for (const name of names) {
       const schema = picked[name] ?? input.entries[name];
       if (!schema) continue;
       if (!model.links.has(name)) read(name, schema, changed);
       else if (!row || changed || name in body) faults.parse(schema, relations[name], [...path, name]);
     }
   }
-  checkAcross(input, row, { ...row, ...result }, bad, path, faults);
+  if (across.length > 0) checkAcross(across, row, { ...row, ...result }, bad, path, faults);
   return result;
 }

@@ -9,6 +9,7 @@ import { sourceOf } from "../store/commit.ts";
 import { retrying } from "../store/guard.ts";
 import { checkReferences } from "../store/references.ts";
 import type { Change } from "../store/source.ts";
+import { plain } from "../store/view.ts";
 import { Review } from "../validation/review.ts";
 import { Drafter, keyValue } from "./drafter.ts";
 
@@ -112,7 +113,7 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
         ? { key: change.current?.key ?? "", fields: change.write.previous ?? {}, related: {} }
         : (outcome.entries[kept.indexOf(change)] ?? []),
     );
-    outcome.warnings.push(...((await after?.({ operation, entries }, exchange)) ?? []));
+    outcome.warnings.push(...((await after?.({ operation, entries: entries.map(plain) }, exchange)) ?? []));
   }
   return outcome;
 }

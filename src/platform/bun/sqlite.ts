@@ -1,7 +1,8 @@
 import { type Statement as Prepared, Database as Sqlite } from "bun:sqlite";
-import { statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
 import { Memo } from "../../engine/memo.ts";
 import type { Database, Row, Statement } from "../../index.ts";
+import { CommitWatch } from "./commit-watch.ts";
 
 export interface ClosableDatabase extends Database {
   close(): void;
@@ -33,6 +34,9 @@ class SqliteFile implements ClosableDatabase {
   #prepared = new Memo<Prepared>(1000);
   #inode: number | undefined;
   #watched = 0;
+  #commits: CommitWatch | undefined;
+  /** The result of the one read that is asked for again and again, until the next commit. */
+  #kept: { statements: readonly Statement[]; results: Row[][] } | undefined;
   #waiting: Job[] = [];
 
   constructor(path: string, options: SqliteOptions) {
@@ -46,9 +50,14 @@ class SqliteFile implements ClosableDatabase {
     db.run("pragma busy_timeout = 5000");
     if (!this.#options.existing) db.run("pragma journal_mode = wal");
     db.run(
-      "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -16000; pragma busy_timeout = 0",
+      "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -16000; pragma temp_store = memory; pragma busy_timeout = 0",
     );
     this.#inode = statSync(this.#path, { throwIfNoEntry: false })?.ino;
+    if (!this.#options.existing && this.#inode !== undefined) {
+      // The index exists once the database has been read.
+      db.run("pragma schema_version");
+      this.#commits = new CommitWatch(realpathSync(this.#path));
+    }
     return db;
   }
 
@@ -58,7 +67,7 @@ class SqliteFile implements ClosableDatabase {
     const inode = statSync(this.#path, { throwIfNoEntry: false })?.ino;
     if (inode === undefined) throw new Error(`unable to open database file: ${this.#path} is gone`);
     if (inode !== this.#inode) {
-      this.#db.close();
+      this.#shut();
       this.#prepared = new Memo(1000);
       this.#db = this.#open();
     }
@@ -80,13 +89,31 @@ class SqliteFile implements ClosableDatabase {
     }
   }
 
+  poll(statements: readonly Statement[]): Row[][] | Promise<Row[][]> {
+    if (Date.now() - this.#watched > WATCH_MS) this.#watch();
+    if (this.#commits?.changed() === false && this.#kept?.statements === statements)
+      return this.#kept.results;
+    this.#kept = undefined;
+    try {
+      this.#kept = { statements, results: this.#snapshot(statements) };
+      return this.#kept.results;
+    } catch {
+      return this.read(statements);
+    }
+  }
+
+  #snapshot(statements: readonly Statement[]): Row[][] {
+    const all = (): Row[][] => statements.map((each) => this.#run(each));
+    return statements.length === 1 ? all() : this.#within("begin", all);
+  }
+
+  /** It runs at once: Bun is five times slower to send a large reply in a later turn of the event loop. */
   async read(statements: readonly Statement[]): Promise<Row[][]> {
     const started = Date.now();
     if (started - this.#watched > WATCH_MS) this.#watch();
-    const all = (): Row[][] => statements.map((each) => this.#run(each));
     for (;;) {
       try {
-        return statements.length === 1 ? all() : this.#within("begin", all);
+        return this.#snapshot(statements);
       } catch (error) {
         if (!isBusy(error) || Date.now() - started > PATIENCE_MS) throw error;
         await Bun.sleep(10);
@@ -121,8 +148,15 @@ class SqliteFile implements ClosableDatabase {
     try {
       if (!this.#options.existing) this.#db.run("pragma wal_checkpoint(truncate)");
     } finally {
-      this.#db.close();
+      this.#shut();
     }
+  }
+
+  #shut(): void {
+    this.#db.close();
+    this.#commits?.close();
+    this.#commits = undefined;
+    this.#kept = undefined;
   }
 }
 
