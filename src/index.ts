@@ -14,5 +14,5 @@ export type { Database, Row, SqlValue, Statement } from "./engine/store/database
 export { ensureTables } from "./engine/store/ensure-tables.ts";
 export { guard, retrying } from "./engine/store/guard.ts";
 export type { Migration } from "./engine/store/migrate.ts";
-export { rows, statement } from "./engine/store/statement.ts";
+export { lookUp, rows, statement } from "./engine/store/statement.ts";
 export { check } from "./engine/validation/check.ts";

@@ -27,7 +27,10 @@ suite("queries on D1", { app: "counted", targets: RUNTIMES.filter((target) => ta
       expect(cost(await guest.get(`/talk?zoom=speakers,room&page_size=${size}`))).toEqual([2, 5]);
   });
 
-  test("a cached read takes one, even after a login and a draft", async () => {
+  test("a cached read takes one, even after a login, a rating and a draft", async () => {
+    await admin.patch("/conference", { ratings_open: true });
+    await guest.get("/talk?zoom=speakers,room&page_size=10");
+    await guest.create("/talk/1/ratings", { score: 5 });
     await admin.create("/v2/talk", { title: "Draft", status: "draft" });
     await guest.post("/oauth", { grant_type: "password", username: "admin", password: "wrong" });
     expect(cost(await guest.get("/talk?zoom=speakers,room&page_size=10"))).toEqual([1, 1]);

@@ -105,7 +105,15 @@ async function peer(): Promise<void> {
   );
   report("A page of 25 talks with speakers", [hot, theirs], "/s", "bknd", 20);
   await againstCeiling("The same", { url: cached.url + PAGE }, 200);
-  report("The same, cache off", [cold, theirs], "/s", "bknd", 3);
+  const packed = { "accept-encoding": "gzip" };
+  report(
+    "The same, for a client that takes gzip",
+    await rates({ url: cached.url + PAGE, headers: packed }, { url: other.url + BKND_PAGE, headers: packed }),
+    "/s",
+    "bknd",
+    20,
+  );
+  report("The same page, cache off", [cold, theirs], "/s", "bknd", 3);
   report(
     "One talk with speakers, cache off",
     await rates({ url: one.ours }, { url: one.theirs }),

@@ -1,7 +1,16 @@
 import { type SQL, sql } from "drizzle-orm";
 import * as v from "valibot";
 import { conference as table, talks } from "../../db/conference/schema.ts";
-import { anyone, type Context, type Database, guard, resource, rows, type Statement } from "../index.ts";
+import {
+  anyone,
+  type Context,
+  type Database,
+  guard,
+  lookUp,
+  resource,
+  rows,
+  type Statement,
+} from "../index.ts";
 import { updateAll } from "./bulk.ts";
 import { clock, line, webUrl, zone } from "./fields.ts";
 import { organiser } from "./roles.ts";
@@ -16,8 +25,7 @@ const CLOCKS: SQL = sql`(select group_concat(id || day || start_time || coalesce
 
 /** The one row. Hooks get it through `context.once`. */
 export async function loadConference({ database }: Pick<Context, "database">): Promise<Conference> {
-  const [row] = await rows<Conference>(database, ROW);
-  return row as Conference;
+  return (await lookUp<Conference>(database, ROW)) as Conference;
 }
 
 /** Fails a write whose instants were worked out in a zone that has changed since. */

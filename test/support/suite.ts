@@ -26,14 +26,19 @@ function countFiles(target, folder) {
 }
 
 /** Starts the conference, or with `app` one of test/apps, on a target with storage of its own. */
-export async function start(target, { env = {}, args = [], app = undefined, folder = scratch() } = {}) {
+export async function start(
+  target,
+  { env = {}, args = [], app = undefined, wrapper = [], folder = scratch() } = {},
+) {
   const vars = { HALLWAY_ADMIN_PASSWORD: PASSWORD, HALLWAY_SECRET: SECRET, ...env };
   const libsql = target === "libsql" && { HALLWAY_DATABASE_URL: `file:${folder}/libsql.db` };
   const command = app ? [process.execPath, `test/apps/${app}.bun.ts`] : [...HALLWAY, "serve", ...args];
   const server =
     target === "worker"
       ? await wranglerDev(folder, vars, app ? [`test/apps/${app}.worker.ts`] : [])
-      : await launch(command, { env: { ...vars, ...libsql, PORT: "0", HALLWAY_DATA: folder } });
+      : await launch([...wrapper, ...command], {
+          env: { ...vars, ...libsql, PORT: "0", HALLWAY_DATA: folder },
+        });
   const started = { ...server, target, folder, storedFiles: () => countFiles(target, folder) };
   return Object.assign(started, { guest: new Client(started) });
 }

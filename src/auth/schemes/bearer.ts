@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { clients, grants, users } from "../../../db/auth/schema.ts";
-import { type Caller, type Context, Problem, rows, type Scheme } from "../../index.ts";
+import { type Caller, type Context, lookUp, Problem, type Scheme } from "../../index.ts";
 import { type Config, REALM, SCOPES, seconds } from "../config.ts";
 import { type Claims, readToken } from "../tokens.ts";
 import { callerOf, type User } from "../users.ts";
@@ -40,7 +40,7 @@ export function bearer(config: Config): Scheme {
     if (claims.use !== "access") throw invalidToken(`This is a ${claims.use} token, not an access token`);
     if (verified.size >= 1000) verified.clear();
     verified.set(token, claims);
-    const [holder] = await rows<User & { client_id: string | null }>(database, HOLDER, { sid: claims.sid });
+    const holder = await lookUp<User & { client_id: string | null }>(database, HOLDER, { sid: claims.sid });
     if (!holder) throw invalidToken("The token has been revoked");
     const more = { scopes: claims.scope?.split(" ") ?? [], client: holder.client_id };
     return holder.id === null

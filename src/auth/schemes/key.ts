@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { keys } from "../../../db/auth/schema.ts";
-import { type Caller, type Context, rows, type Scheme } from "../../index.ts";
+import { type Caller, type Context, lookUp, type Scheme } from "../../index.ts";
 import { sha256 } from "../secrets.ts";
 import { bearerChallenge, bearerToken, invalidToken } from "./bearer.ts";
 
@@ -9,7 +9,7 @@ export const KEY_PREFIX = "hw_";
 const BY_HASH = sql`select id, name, role, scope, expires_at from ${keys} where key_hash = ${sql.placeholder("hash")}`;
 
 async function identify(token: string, { database }: Context): Promise<Caller> {
-  const [found] = await rows<typeof keys.$inferSelect>(database, BY_HASH, { hash: sha256(token) });
+  const found = await lookUp<typeof keys.$inferSelect>(database, BY_HASH, { hash: sha256(token) });
   if (!found) throw invalidToken("The key is not known, or has been revoked");
   if (found.expires_at && Date.parse(found.expires_at) <= Date.now())
     throw invalidToken("The key has expired");

@@ -1,6 +1,6 @@
-import { GUEST } from "../declare/access.ts";
+import { type Caller, GUEST } from "../declare/access.ts";
 import { denial } from "./denial.ts";
-import { admitted, type Endpoint, type Handler } from "./endpoint.ts";
+import { admitted, type Handler } from "./endpoint.ts";
 import type { Exchange } from "./exchange.ts";
 import { Problem } from "./problem.ts";
 
@@ -15,31 +15,36 @@ function isCrossSite({ request, root, site }: Exchange): boolean {
   return origin !== null && origin !== new URL(root).origin;
 }
 
-/** Learns who is calling, and refuses them if that alone settles it. */
-export async function admit(
-  exchange: Exchange,
-  endpoint: Endpoint,
-  handler: Handler,
-  reading: boolean,
-): Promise<void> {
-  let caller = GUEST;
-  if (endpoint.authenticate) {
-    const authorization = exchange.request.headers.get("authorization");
-    if (!reading && authorization && AMBIENT.test(authorization) && isCrossSite(exchange)) {
-      throw new Problem(
-        "forbidden",
-        "A page on another site may not write with the browser's stored credentials",
-      );
-    }
-    for (const scheme of exchange.edition.api.schemes) {
-      const answer = scheme.authenticate(exchange);
-      caller = (answer instanceof Promise ? await answer : answer) ?? GUEST;
-      if (caller !== GUEST) break;
-    }
-    if (caller === GUEST && authorization && exchange.edition.api.schemes.length > 0) {
-      throw new Problem("unauthorized", "The credentials are not of a kind that this API accepts");
-    }
+/** The first scheme's answer that is not "none of mine". It waits only for a scheme that has to. */
+function identify(exchange: Exchange, from = 0): Caller | Promise<Caller> {
+  const { schemes } = exchange.edition.api;
+  const scheme = schemes[from];
+  if (!scheme) {
+    if (schemes.length === 0 || !exchange.request.headers.has("authorization")) return GUEST;
+    throw new Problem("unauthorized", "The credentials are not of a kind that this API accepts");
   }
+  const answer = scheme.authenticate(exchange);
+  return answer instanceof Promise
+    ? answer.then((caller) => caller ?? identify(exchange, from + 1))
+    : (answer ?? identify(exchange, from + 1));
+}
+
+export function authenticate(exchange: Exchange, reading: boolean): Caller | Promise<Caller> {
+  if (
+    !reading &&
+    AMBIENT.test(exchange.request.headers.get("authorization") ?? "") &&
+    isCrossSite(exchange)
+  ) {
+    throw new Problem(
+      "forbidden",
+      "A page on another site may not write with the browser's stored credentials",
+    );
+  }
+  return identify(exchange);
+}
+
+/** Refuses a caller if who they are settles it. */
+export function authorise(exchange: Exchange, caller: Caller, handler: Handler): void {
   const acting = admitted(caller, handler);
   if (acting) {
     exchange.caller = acting;

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import type { Database, Row } from "../store/database.ts";
-import { statement } from "../store/statement.ts";
+import { lookUp } from "../store/statement.ts";
 import type { Rendered } from "./rendered.ts";
 
 const MAX_BYTES = 32 * 2 ** 20;
@@ -13,26 +13,21 @@ export interface Moment {
   modified: number | null;
 }
 
-const LAST_CHANGE = [
-  statement(sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any
-    from (select 1) left join hallway_changes on seq = (select max(seq) from hallway_changes)`),
-];
+const LAST_CHANGE = sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any
+  from (select 1) left join hallway_changes on seq = (select max(seq) from hallway_changes)`;
 
-function momentOf([found]: Row[][], guest: boolean): Moment {
-  const { mark, public: open, any } = (found as Row[])[0] as Row;
-  const second = (guest ? open : any) as number | null;
+function momentOf(row: Row | undefined, guest: boolean): Moment {
+  const second = (guest ? row?.public : row?.any) as number | null;
   return {
-    seq: mark as string,
+    seq: row?.mark as string,
     modified: second !== null && second < Math.floor(Date.now() / 1000) ? second : null,
   };
 }
 
 /** Guests are told only of public changes, so that a draft's edit leaves no trace. */
 export function lastChange(database: Database, guest: boolean): Moment | Promise<Moment> {
-  const results = database.poll?.(LAST_CHANGE) ?? database.read(LAST_CHANGE);
-  return results instanceof Promise
-    ? results.then((each) => momentOf(each, guest))
-    : momentOf(results, guest);
+  const found = lookUp(database, LAST_CHANGE);
+  return found instanceof Promise ? found.then((row) => momentOf(row, guest)) : momentOf(found, guest);
 }
 
 interface Slot {

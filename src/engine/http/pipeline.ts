@@ -1,6 +1,7 @@
+import { GUEST } from "../declare/access.ts";
 import type { Method } from "../declare/action.ts";
 import { asProblem } from "../store/failures.ts";
-import { admit } from "./admit.ts";
+import { authenticate, authorise } from "./admit.ts";
 import { lastChange, ReplyCache } from "./cache.ts";
 import { type Edition, type Endpoint, handlersOf } from "./endpoint.ts";
 import { type Arrival, Exchange, type Site } from "./exchange.ts";
@@ -106,7 +107,8 @@ export class Pipeline {
       await this.#prepare();
       this.#ready = true;
     }
-    await admit(exchange, endpoint, handler, reading);
+    const caller = endpoint.authenticate ? authenticate(exchange, reading) : GUEST;
+    authorise(exchange, caller instanceof Promise ? await caller : caller, handler);
 
     const render = async (): Promise<Rendered | Response> => {
       const reply = await handler.run(exchange);

@@ -30,6 +30,7 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
     name,
     file,
     key: label(name),
+    empty: `${label(name)}null`,
     wanted: wanted(name),
   }));
   const links = [...model.links.values()]
@@ -41,13 +42,17 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
         : link.model.parent
           ? undefined
           : `${root}${collectionPath(link.model)}/`;
+      const key = label(link.name);
       // Apigility's clients expect null for a list that is not embedded.
       const member =
         wanted(link.name) && (single || (link.kind === "manyToMany" && model.style === "apigility"));
       return {
         name: link.name,
         target: link.model,
-        key: label(link.name),
+        key,
+        empty: `${key}null`,
+        opening: `${key}{"href":"`,
+        closing: `${path}"}`,
         single,
         path,
         member,
@@ -61,17 +66,20 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
     const self = prefix ? prefix + segment(entry.key) : recordUrl(model, entry, root);
     // Each part starts with a comma.
     let [members, embedded, hrefs] = ["", "", ""];
-    for (const { name, file, key, wanted } of written ? unwritten : fields) {
+    for (const { name, file, key, empty, wanted } of written ? unwritten : fields) {
       const value = rest[name];
       if (file && value) hrefs += `${label(file.rel)}{"href":"${self}/${file.rel}"}`;
-      if (wanted && value !== undefined)
-        members += key + JSON.stringify(file && value ? { ...(value as StoredFile), key: undefined } : value);
+      if (!wanted || value === undefined) continue;
+      members +=
+        value === null
+          ? empty
+          : key + JSON.stringify(file ? { ...(value as StoredFile), key: undefined } : value);
     }
     for (const link of links) {
       const { name, key, single, path } = link;
       const entries = entry.related[name];
       const pointer = single ? rest[name] : null;
-      if (!single) hrefs += `${key}{"href":"${self}${path}"}`;
+      if (!single) hrefs += link.opening + self + link.closing;
       else if (path && pointer !== null && pointer !== undefined)
         hrefs += `${key}{"href":"${path}${segment(pointer)}"}`;
       // A relation is a member or an embed, never both, so that an edit of either can be sent back.
@@ -81,7 +89,7 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
         for (const each of entries) items += (items && ",") + link.write(each);
         embedded += single ? key + items : `${key}[${items}]`;
       } else if (link.member && pointer !== undefined) {
-        members += key + JSON.stringify(pointer);
+        members += pointer === null ? link.empty : key + JSON.stringify(pointer);
       }
     }
     if (more)

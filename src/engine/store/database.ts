@@ -15,10 +15,10 @@ export interface Database {
   /** Runs the statements on one snapshot. */
   read(statements: readonly Statement[]): Promise<Row[][]>;
   /**
-   * As `read`, for one list of statements that is asked for with every request and depends on the
-   * data alone. A driver that can tell that nothing was committed may give the last result again.
+   * As `read`, for a small lookup that many requests repeat and that depends on the data alone. A
+   * driver that can tell that nothing was committed since may give the same rows again.
    */
-  poll?(statements: readonly Statement[]): Row[][] | Promise<Row[][]>;
+  lookUp?(statement: Statement): Row[] | Promise<Row[]>;
   /** Runs all of the statements or none, and resolves once they are durable. */
   write(statements: readonly Statement[]): Promise<Row[][]>;
 }

@@ -45,6 +45,8 @@ function searchIndex(model: Model, index: string, names: string[]): { setup: SQL
   return {
     setup: [
       sql`create virtual table ${fts} using fts5(${columns}, content='', columnsize=0, tokenize='unicode61 remove_diacritics 2')`,
+      // Each insert makes a segment, and merging them less often makes writes quicker.
+      sql`insert into ${fts} (${fts}, rank) values ('automerge', 16)`,
       sql`insert into ${fts} (rowid, ${columns}) select ${key}, ${columns} from ${table}`,
     ],
     triggers: [

@@ -40,7 +40,7 @@ export function withGuards(database: Database): Database {
   if (known) return known;
   const wrapped: Database = {
     read: (statements: readonly Statement[]) => database.read(statements),
-    poll: database.poll?.bind(database),
+    lookUp: database.lookUp?.bind(database),
     write: (statements: readonly Statement[]) =>
       database.write(statements).catch((error: unknown) => {
         throw refusalIn(textOf(error), statements) ?? error;

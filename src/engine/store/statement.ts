@@ -73,3 +73,18 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 export const list = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
 
 export const raw = (text: string): Statement => ({ sql: text, params: [] });
+
+/**
+ * The first row of a small query that most requests make, such as who holds a token. It is never
+ * stale, but may be shared: do not change it.
+ *
+ * @example const settings = await lookUp<{ open: number }>(database, SETTINGS);
+ */
+export function lookUp<T = Row>(
+  database: Database,
+  query: SQLWrapper,
+  values?: Values,
+): T | undefined | Promise<T | undefined> {
+  const found = database.lookUp?.(statement(query, values)) ?? rows(database, query, values);
+  return found instanceof Promise ? found.then(([row]) => row as T) : (found[0] as T);
+}

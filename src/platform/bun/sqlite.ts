@@ -35,8 +35,8 @@ class SqliteFile implements ClosableDatabase {
   #inode: number | undefined;
   #watched = 0;
   #commits: CommitWatch | undefined;
-  /** The result of the one read that is asked for again and again, until the next commit. */
-  #kept: { statements: readonly Statement[]; results: Row[][] } | undefined;
+  /** What `lookUp` has read since the last commit. */
+  #kept = new Memo<Row[]>();
   #waiting: Job[] = [];
 
   constructor(path: string, options: SqliteOptions) {
@@ -50,7 +50,7 @@ class SqliteFile implements ClosableDatabase {
     db.run("pragma busy_timeout = 5000");
     if (!this.#options.existing) db.run("pragma journal_mode = wal");
     db.run(
-      "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -16000; pragma temp_store = memory; pragma busy_timeout = 0",
+      "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -8000; pragma temp_store = memory; pragma busy_timeout = 0",
     );
     this.#inode = statSync(this.#path, { throwIfNoEntry: false })?.ino;
     if (!this.#options.existing && this.#inode !== undefined) {
@@ -89,31 +89,27 @@ class SqliteFile implements ClosableDatabase {
     }
   }
 
-  poll(statements: readonly Statement[]): Row[][] | Promise<Row[][]> {
-    if (Date.now() - this.#watched > WATCH_MS) this.#watch();
-    if (this.#commits?.changed() === false && this.#kept?.statements === statements)
-      return this.#kept.results;
-    this.#kept = undefined;
+  lookUp(statement: Statement): Row[] | Promise<Row[]> {
+    const { sql, params } = statement;
     try {
-      this.#kept = { statements, results: this.#snapshot(statements) };
-      return this.#kept.results;
+      if (Date.now() - this.#watched > WATCH_MS) this.#watch();
+      if (this.#commits?.changed() !== false) this.#kept = new Memo();
+      return this.#kept.get(params.length > 0 ? JSON.stringify(params) + sql : sql, () =>
+        this.#run(statement),
+      );
     } catch {
-      return this.read(statements);
+      return this.read([statement]).then(([rows = []]) => rows);
     }
-  }
-
-  #snapshot(statements: readonly Statement[]): Row[][] {
-    const all = (): Row[][] => statements.map((each) => this.#run(each));
-    return statements.length === 1 ? all() : this.#within("begin", all);
   }
 
   /** It runs at once: Bun is five times slower to send a large reply in a later turn of the event loop. */
   async read(statements: readonly Statement[]): Promise<Row[][]> {
     const started = Date.now();
     if (started - this.#watched > WATCH_MS) this.#watch();
+    const all = (): Row[][] => statements.map((each) => this.#run(each));
     for (;;) {
       try {
-        return this.#snapshot(statements);
+        return statements.length === 1 ? all() : this.#within("begin", all);
       } catch (error) {
         if (!isBusy(error) || Date.now() - started > PATIENCE_MS) throw error;
         await Bun.sleep(10);
@@ -156,7 +152,6 @@ class SqliteFile implements ClosableDatabase {
     this.#db.close();
     this.#commits?.close();
     this.#commits = undefined;
-    this.#kept = undefined;
   }
 }
 

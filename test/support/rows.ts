@@ -1,0 +1,70 @@
+import { form, PDF, PNG } from "./client.ts";
+import { frab } from "./frab.ts";
+import { PASSWORD } from "./processes.ts";
+
+/** Gives a server some of every kind of data. The result holds what is shown only once. */
+export async function fill(admin, guest) {
+  await admin.post(
+    "/import",
+    frab([
+      {
+        id: 1,
+        title: "Café culture",
+        people: [
+          [1, "Ada"],
+          [2, "Bram"],
+        ],
+      },
+      { id: 2, title: "Gone", room: "B" },
+    ]),
+  );
+  await admin.patch("/conference", { ratings_open: true });
+  await admin.patch("/speaker/1", {
+    contact: { email: "ada@example.org" },
+    links: [{ type: "web", url: "https://example.org/" }],
+  });
+  await admin.create("/v2/talk", {
+    title: "Draft 🎉",
+    status: "draft",
+    type: "workshop",
+    details: { capacity: 9 },
+    speakers: [2, { name: "Waiting" }],
+  });
+  await admin.delete(`/talk/${(await admin.create("/v2/talk", { title: "The highest id" })).id}`);
+  await admin.put("/speaker/1/photo", PNG);
+  await admin.create("/talk/1/attachments", form({ title: "Slides", file: new File([PDF], "slides.pdf") }));
+  await guest.create("/talk/1/ratings", { score: 4, comment: "Good" });
+  await admin.create("/user", { username: "ada", password: PASSWORD, role: "speaker", speaker_id: 1 });
+  const { client_id, client_secret } = await admin.create("/client", { name: "Script", role: "organiser" });
+  return {
+    key: (await admin.create("/key", { name: "Signage", role: "admin" })).key,
+    client_id,
+    client_secret,
+  };
+}
+
+const PATHS = [
+  "/conference",
+  "/talk?zoom=speakers,room,attachments,ratings",
+  "/speaker",
+  "/room",
+  "/user",
+  "/client",
+  "/key",
+  "/talk?q=cafe",
+];
+
+/** All that an admin can read, without the server's own address. */
+export async function everything(admin) {
+  const read = async (path) =>
+    JSON.parse((await admin.get(`/v2${path}`)).text.replaceAll(admin.server.url, ""));
+  const file = async (path) => (await admin.get(path)).bytes.toBase64();
+  return {
+    ...Object.fromEntries(
+      await Promise.all(
+        PATHS.map(async (path) => [path, await read(path).then((body) => body._embedded ?? body)]),
+      ),
+    ),
+    files: await Promise.all(["/speaker/1/photo", "/talk/1/attachments/1/download"].map(file)),
+  };
+}
