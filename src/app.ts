@@ -32,6 +32,8 @@ export interface Platform
   importBytes: number;
   /** The same for the rows of a restore. */
   restoreBytes: number;
+  /** `address` gives the client's own, whatever a proxy says. */
+  addressIsFinal?: boolean;
   /** Tried before the others. */
   schemes?: Scheme[];
 }
@@ -69,7 +71,7 @@ export function serverApp(
     ...platform,
     apis: [api({ ...declared, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],
     publicUrl: settings.HALLWAY_PUBLIC_URL,
-    trustProxy: settings.HALLWAY_TRUST_PROXY,
+    trustProxy: settings.HALLWAY_TRUST_PROXY && (platform.addressIsFinal ? "links" : true),
     cors: { origins: settings.HALLWAY_CORS_ORIGINS },
     cache: settings.HALLWAY_CACHE,
   });

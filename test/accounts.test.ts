@@ -79,6 +79,17 @@ suite("accounts", { targets: STORES, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
     );
   });
 
+  test("links follow a trusted proxy, but a Worker takes no address from it", async () => {
+    const forwarded = { "x-forwarded-host": "talks.example", "x-forwarded-proto": "https" };
+    expect((await guest.get("/", forwarded)).body._links.talk.href).toBe("https://talks.example/talk");
+    const disguised = await guest.post(
+      "/oauth",
+      { grant_type: "password", username: "admin", password: PASSWORD },
+      { "x-forwarded-for": "192.0.2.3", "cf-connecting-ip": "192.0.2.1" },
+    );
+    expectStatus(disguised, target === "worker" ? 429 : 200);
+  });
+
   if (target === "bun")
     test("the command line recovers a password, and manages users and keys", async () => {
       const cli = (...args) => hallway([...args, "--data", server.folder]);

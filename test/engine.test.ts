@@ -131,6 +131,13 @@ describe.each(RUNTIMES)("another application, mounted under /api [%s]", (target)
     await eventually(() => expect(server.storedFiles()).toBe(0));
   });
 
+  test("a write stands when the hook after it fails, which the log tells of", async () => {
+    const made = await user.create("/order", { code: "late" });
+    expect(made.warnings).toEqual([{ where: "order", message: expect.stringContaining("was stored") }]);
+    expectStatus(await user.delete(`/order/${made.id}`), 204);
+    await eventually(() => expect(server.output()).toContain("The mail server is away"));
+  });
+
   test("an action gets its input and the caller, and its failure shows nothing", async () => {
     expect((await user.post("/echo/ho", { times: 2 })).body).toMatchObject({
       said: "hoho",

@@ -2,6 +2,7 @@ import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
 import { renameSync } from "node:fs";
 import { connect } from "node:net";
+import { text } from "node:stream/consumers";
 import { expectProblem, expectStatus, PNG, pluck } from "./support/client.ts";
 import { PASSWORD, run, scratch } from "./support/processes.ts";
 import { eventually, start } from "./support/suite.ts";
@@ -42,6 +43,24 @@ describe.concurrent("when things go wrong", () => {
     expect(await slow.reply).toStartWith("HTTP/1.1 408");
     for (const { socket } of [slow, large]) socket.destroy();
     await server.stop();
+  });
+
+  test("a malformed Host is a 400, and HTTP/1.0 may leave it out", async () => {
+    const { url, stop } = await start("bun");
+    const ask = (path, header) => {
+      const socket = connect(Number(new URL(url).port), "127.0.0.1");
+      socket.write(`GET ${path} HTTP/1.0\r\n${header}\r\n`);
+      return text(socket);
+    };
+    for (const path of ["/room?page_size=1", "/now", "/schedule", "/health"]) {
+      for (const host of ["a b", 'a"b', "[", "a/b", "a:99999", "x@y"])
+        expect(await ask(path, `Host: ${host}\r\n`)).toMatch(
+          /^HTTP\/1\.\d 400.*"The Host header is malformed"/s,
+        );
+      expect(await ask(path, "")).toMatch(/^HTTP\/1\.\d 200/);
+    }
+    expect(await ask("/", "")).toContain('"href":"http://localhost/room"');
+    await stop();
   });
 
   test("a locked database is a 503 for writes alone, logged as JSON by the request's id", async () => {

@@ -3,9 +3,8 @@ import { describe, expect, test } from "bun:test";
 import { cpSync, readdirSync } from "node:fs";
 import { MIGRATIONS } from "../src/app.ts";
 import { expectStatus } from "./support/client.ts";
-import { frab } from "./support/frab.ts";
 import { hallway, PASSWORD, ROOT, run, scratch } from "./support/processes.ts";
-import { everything } from "./support/rows.ts";
+import { everything, PROGRAMME } from "./support/rows.ts";
 import { start } from "./support/suite.ts";
 
 const KEPT = `${ROOT}/test/fixtures/data`;
@@ -27,20 +26,7 @@ describe.each(readdirSync(KEPT))("the data of release %s", (release) => {
     expect(await everything(admin)).toMatchObject(records);
     expectStatus(await guest.bearing(secrets.key).get("/me"), 200);
     expectStatus(await guest.post("/oauth", { grant_type: "client_credentials", ...secrets }), 200);
-    const again = await admin.post(
-      "/import",
-      frab([
-        {
-          id: 1,
-          title: "Café culture",
-          people: [
-            [1, "Ada"],
-            [2, "Bram"],
-          ],
-        },
-        { id: 2, title: "Gone", room: "B" },
-      ]),
-    );
+    const again = await admin.post("/import", PROGRAMME);
     expect(again.body.changes).toEqual([]);
     await stop();
   }

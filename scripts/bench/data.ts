@@ -3,7 +3,7 @@ const WORDS =
   "api cache query index schema token stream worker queue build deploy test type graph event proxy shard log trace edge".split(
     " ",
   );
-export const TALKS_A_DAY = 250;
+const TALKS_A_DAY = 250;
 export const RARE_WORD = "zeppelin";
 
 function words(seed: number, count: number): string {

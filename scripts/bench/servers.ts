@@ -4,7 +4,7 @@ import { $ } from "bun";
 import type { Data } from "./data.ts";
 
 /** Keeps bknd's install between runs. */
-export const HOME = resolve(".bench");
+const HOME = resolve(".bench");
 export const RUN = `${HOME}/run`;
 export const EXECUTABLE = `${RUN}/hallway`;
 const PASSWORD = "the benchmark's password";

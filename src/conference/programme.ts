@@ -34,7 +34,7 @@ function sessionOf({ fields, related }: Entry<Talk>, { day_change }: Conference,
   };
 }
 
-export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 /** The talks that `/talk` would give for a query string. */
 export async function loadProgramme(context: Context, query: string): Promise<Programme> {

@@ -2,16 +2,18 @@
 export class Memo<T> {
   readonly #values = new Map<string, T>();
   readonly #capacity: number;
+  readonly #longestKey: number;
 
-  constructor(capacity = 256) {
+  constructor(capacity = 256, longestKey = 4096) {
     this.#capacity = capacity;
+    this.#longestKey = longestKey;
   }
 
   get(key: string, make: () => T): T {
     const known = this.#values.get(key);
     if (known !== undefined) return known;
     const value = make();
-    if (key.length > 4096) return value;
+    if (key.length > this.#longestKey) return value;
     if (this.#values.size >= this.#capacity) {
       this.#values.delete(this.#values.keys().next().value as string);
     }

@@ -4,7 +4,7 @@ import worker from "../../src/worker.ts";
 let counts = [0, 0];
 
 export default {
-  async fetch(request, env) {
+  async fetch(request, env, lifetime) {
     const DB = {
       prepare: (sql) => env.DB.prepare(sql),
       batch(statements) {
@@ -13,7 +13,7 @@ export default {
       },
     };
     counts = [0, 0];
-    const response = await worker.fetch(request, { ...env, DB });
+    const response = await worker.fetch(request, { ...env, DB }, lifetime);
     response.headers.set("x-queries", counts.join());
     return response;
   },

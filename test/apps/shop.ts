@@ -68,7 +68,11 @@ const order = resource({
     if (operation === "create") values.owner = caller.id;
     also(statement(sql`insert into ${audit} (deed) values (${operation})`));
   },
-  after: ({ operation, entries }) => [{ where: "after", message: `${operation} ${entries.length}` }],
+  after({ operation, entries }) {
+    if (operation === "create" && entries[0].fields.code === "LATE")
+      throw new Error("The mail server is away");
+    return [{ where: "after", message: `${operation} ${entries.length}` }];
+  },
 });
 
 const notes = new Map();
@@ -143,7 +147,8 @@ export function shop(platform, adminPassword) {
     exposedHeaders: ["X-More"],
     maxAge: 5,
   };
+  const log = ({ error }) => error && console.log(String(error));
   return new Hono()
     .get("/", (c) => c.text("The host's own"))
-    .route("/api", createApp({ ...platform, apis, descriptions, cors }));
+    .route("/api", createApp({ ...platform, apis, descriptions, cors, log }));
 }

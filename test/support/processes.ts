@@ -18,7 +18,7 @@ const QUIET = {
   DO_NOT_TRACK: "1",
 };
 const inherited = Object.entries(process.env).filter(([name]) => !/^(HALLWAY_|PORT$|NODE_ENV$)/.test(name));
-export const ENV = {
+const ENV = {
   ...Object.fromEntries(inherited),
   ...QUIET,
   PATH: `${ROOT}/node_modules/.bin:${dirname(process.execPath)}:${process.env.PATH}`,

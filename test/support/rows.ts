@@ -2,22 +2,21 @@ import { form, PDF, PNG } from "./client.ts";
 import { frab } from "./frab.ts";
 import { PASSWORD } from "./processes.ts";
 
+export const PROGRAMME = frab([
+  {
+    id: 1,
+    title: "Café culture",
+    people: [
+      [1, "Ada"],
+      [2, "Bram"],
+    ],
+  },
+  { id: 2, title: "Gone", room: "B" },
+]);
+
 /** Gives a server some of every kind of data. The result holds what is shown only once. */
 export async function fill(admin, guest) {
-  await admin.post(
-    "/import",
-    frab([
-      {
-        id: 1,
-        title: "Café culture",
-        people: [
-          [1, "Ada"],
-          [2, "Bram"],
-        ],
-      },
-      { id: 2, title: "Gone", room: "B" },
-    ]),
-  );
+  await admin.post("/import", PROGRAMME);
   await admin.patch("/conference", { ratings_open: true });
   await admin.patch("/speaker/1", {
     contact: { email: "ada@example.org" },

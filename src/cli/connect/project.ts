@@ -65,18 +65,12 @@ await server.ready();
 const { url } = Bun.serve({ hostname: "127.0.0.1", port: process.env.PORT ?? 8080, fetch: server.fetch });
 console.log(\`${name} is serving at \${url}\`);
 `,
-    "src/worker.ts": `import type { App } from "hallway";
-import { clientAddress, type D1Binding, d1 } from "hallway/cloudflare";
+    "src/worker.ts": `import { clientAddress, type D1Binding, d1, worker } from "hallway/cloudflare";
 import { app } from "./app.ts";
 
-let server: App | undefined;
-
-export default {
-  fetch(request: Request, env: { DB: D1Binding; HALLWAY_ADMIN_PASSWORD?: string }) {
-    server ??= app({ database: d1(env.DB), address: clientAddress }, { adminPassword: env.HALLWAY_ADMIN_PASSWORD });
-    return server.fetch(request);
-  },
-};
+export default worker((env: { DB: D1Binding; HALLWAY_ADMIN_PASSWORD?: string }) =>
+  app({ database: d1(env.DB), address: clientAddress }, { adminPassword: env.HALLWAY_ADMIN_PASSWORD }),
+);
 `,
     "README.md": `# ${name}
 

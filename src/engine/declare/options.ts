@@ -23,7 +23,7 @@ export interface LogEntry {
   path: string;
   status: number;
   milliseconds: number;
-  /** The cause of a 5xx. */
+  /** The cause of a 5xx, or what an `after` hook threw. */
   error?: unknown;
 }
 
@@ -36,8 +36,8 @@ export interface AppOptions {
   beforeMigrating?(): Promise<void>;
   /** What links start with; the request's origin unless given. */
   publicUrl?: string;
-  /** Believe `X-Forwarded-For`, `-Proto` and `-Host`. */
-  trustProxy?: boolean;
+  /** Believe `X-Forwarded-For`, `-Proto` and `-Host`; with "links", only the last two. */
+  trustProxy?: boolean | "links";
   /** The peer's address. `env` is the second argument that the runtime gives to `fetch`. */
   address?(request: Request, env: unknown): string | undefined;
   cors?: CorsOptions;

@@ -110,7 +110,7 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
   versions?: Record<number, ResourceRules>;
   /** Runs for each record before anything is stored, and again if the write is retried. */
   before?(write: Write<Row>, context: Context): void | Promise<void>;
-  /** Runs once the records are stored. Warnings that it gives join the reply. */
+  /** Runs once the records are stored. Warnings that it gives join the reply, as one does if it throws. */
   after?(
     written: { operation: Write["operation"]; entries: Entry[] },
     context: Context,

@@ -1,7 +1,8 @@
-import { hash } from "node:crypto";
+import { createHash } from "node:crypto";
 
 /** WebCrypto would do, but its round trip to another thread costs more than a page's query. */
-export const digest = (text: string): string => hash("sha1", text, "base64url").slice(0, 16);
+export const digest = (text: string): string =>
+  createHash("sha1").update(text).digest("base64url").slice(0, 16);
 
 /**
  * A record's tag starts with the digest of its data, which is all that `If-Match` compares. So a

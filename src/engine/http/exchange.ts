@@ -11,6 +11,7 @@ import { plain } from "../store/view.ts";
 import { bytesOf } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { Edition } from "./endpoint.ts";
+import { lastOf, NO_ORIGIN, ownOrigin, publicOrigin } from "./origin.ts";
 
 /** What all of an app's requests share. */
 export interface Site {
@@ -31,29 +32,21 @@ export interface Arrival {
   pathVersion: number | undefined;
 }
 
-const last = (header: string | null): string | undefined => header?.split(",").at(-1)?.trim() || undefined;
-
-function originOf(request: Request, trustProxy: boolean | undefined): string {
-  const { url, headers } = request;
-  const own = url.slice(0, url.indexOf("/", 8));
-  if (!trustProxy) return own;
-  const [scheme, host] = own.split("://");
-  const protocol = headers.get("x-forwarded-proto")?.split(",")[0]?.trim();
-  const forwarded = `${protocol === "https" || protocol === "http" ? protocol : scheme}://${last(headers.get("x-forwarded-host")) ?? host}`;
-  return URL.canParse(forwarded) ? new URL(forwarded).origin : own;
-}
-
 /** One request, as it is learnt more of on its way through the pipeline. */
 export class Exchange implements Context {
   readonly site: Site;
   readonly arrival: Arrival;
   readonly request: Request;
   readonly root: string;
+  /** What the request was sent to. Undefined when its `Host` is missing or malformed. */
+  readonly origin: string | undefined;
   /** The query string, without its `?`. */
   readonly search: string;
   edition: Edition;
   caller: Caller = GUEST;
   mediaType = "";
+  /** What went wrong on the server, for the log. */
+  failure: unknown;
   #url: URL | undefined;
   #loaded: Map<unknown, Promise<unknown>> | undefined;
 
@@ -65,12 +58,15 @@ export class Exchange implements Context {
     this.arrival = arrival;
     this.request = request;
     this.edition = edition;
-    this.root = publicUrl?.replace(/\/+$/, "") ?? originOf(request, trustProxy) + arrival.mount;
+    this.origin = ownOrigin(request);
+    this.root =
+      publicUrl?.replace(/\/+$/, "") ??
+      publicOrigin(this.origin ?? NO_ORIGIN, request, trustProxy) + arrival.mount;
     this.search = mark < 0 ? "" : request.url.slice(mark + 1);
   }
 
   get url(): URL {
-    this.#url ??= new URL(this.request.url);
+    this.#url ??= new URL(this.origin ? this.request.url : NO_ORIGIN + this.request.url);
     return this.#url;
   }
 
@@ -91,8 +87,7 @@ export class Exchange implements Context {
 
   get address(): string {
     const { trustProxy, address } = this.site.options;
-    // Only the last entry is the proxy's own word; the client may have sent the rest.
-    const forwarded = trustProxy ? last(this.request.headers.get("x-forwarded-for")) : undefined;
+    const forwarded = trustProxy === true ? lastOf(this.request.headers.get("x-forwarded-for")) : undefined;
     return forwarded ?? address?.(this.request, this.arrival.env) ?? "unknown";
   }
 

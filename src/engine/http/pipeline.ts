@@ -59,14 +59,15 @@ export class Pipeline {
     const exchange = new Exchange(this.#site, arrival, edition);
     const { request } = arrival;
     let response: Response;
-    let error: unknown;
     try {
+      if (!exchange.origin && request.headers.get("host"))
+        throw new Problem("bad-request", "The Host header is malformed");
       if (!route)
         throw new Problem("not-found", "There is no such route. The entry point links to those there are");
       response = await this.#serve(exchange, route, id);
     } catch (thrown) {
       const problem = asProblem(thrown);
-      if (problem.status >= 500) error = problem.cause ?? problem.message;
+      if (problem.status >= 500) exchange.failure = problem.cause ?? problem.message;
       response = await sendProblem(exchange, problem, commonHeaders(exchange, id));
     }
     const { status } = response;
@@ -76,7 +77,7 @@ export class Pipeline {
       path: pathOf(request),
       status,
       milliseconds: performance.now() - started,
-      error,
+      error: exchange.failure,
     });
     return response;
   }

@@ -94,7 +94,7 @@ export async function sendProblem(
   return new Response(JSON.stringify(body), { status, headers });
 }
 
-/** Not through `URL`, which is slow and throws on some `Host` headers. */
+/** Not through `URL`, which is slow, and throws for a request with no `Host`. */
 export function pathOf({ url }: Request): string {
   const end = url.indexOf("?");
   return url.slice(url.startsWith("/") ? 0 : url.indexOf("/", 8), end < 0 ? undefined : end);

@@ -13,7 +13,7 @@ import { named } from "./view.ts";
 
 export type Joined = Link & { kind: "manyToMany" };
 
-export const writableLists = (model: Model): Joined[] =>
+const writableLists = (model: Model): Joined[] =>
   [...model.links.values()].filter((link): link is Joined => link.kind === "manyToMany" && link.writable);
 
 function pairsOf(model: Model, link: Joined, more: SQL): SQL {

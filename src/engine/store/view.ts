@@ -20,7 +20,7 @@ export interface View {
  * A record as it was read. SQLite writes most of its members as JSON, which a reply can take as it
  * is: making a string of each, only to write it out again, would be half the cost of a page.
  */
-export class ReadEntry implements Entry {
+class ReadEntry implements Entry {
   readonly key: string;
   /** Those members as JSON, without the braces. */
   readonly written: string;

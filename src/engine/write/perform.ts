@@ -9,8 +9,8 @@ import { sourceOf } from "../store/commit.ts";
 import { retrying } from "../store/guard.ts";
 import { checkReferences } from "../store/references.ts";
 import type { Change } from "../store/source.ts";
-import { plain } from "../store/view.ts";
 import { Review } from "../validation/review.ts";
+import { aftermath } from "./aftermath.ts";
 import { Drafter, keyValue } from "./drafter.ts";
 
 export interface Job {
@@ -103,17 +103,6 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
         [...stored].map(({ key }) => key),
       );
   });
-  const { after } = model.resource;
-  const kept = outcome.changes.filter(({ write }) => write.operation !== "delete");
-  for (const [operation, group] of after
-    ? Map.groupBy(outcome.changes, ({ write }) => write.operation)
-    : []) {
-    const entries = group.flatMap((change) =>
-      operation === "delete"
-        ? { key: change.current?.key ?? "", fields: change.write.previous ?? {}, related: {} }
-        : (outcome.entries[kept.indexOf(change)] ?? []),
-    );
-    outcome.warnings.push(...((await after?.({ operation, entries: entries.map(plain) }, exchange)) ?? []));
-  }
+  outcome.warnings.push(...(await aftermath(exchange, model, outcome.changes, outcome.entries)));
   return outcome;
 }

@@ -24,6 +24,8 @@ const PATIENCE_MS = 5000;
 /** How often a read checks that the file is still there. A write always does. */
 const WATCH_MS = 250;
 
+const statementMemo = (): Memo<Prepared> => new Memo(1000, 16_384);
+
 const isBusy = (error: unknown): boolean =>
   String((error as { code?: string }).code).startsWith("SQLITE_BUSY");
 
@@ -31,7 +33,7 @@ class SqliteFile implements ClosableDatabase {
   readonly #path: string;
   readonly #options: SqliteOptions;
   #db: Sqlite;
-  #prepared = new Memo<Prepared>(1000);
+  #prepared = statementMemo();
   #inode: number | undefined;
   #watched = 0;
   #commits: CommitWatch | undefined;
@@ -68,7 +70,7 @@ class SqliteFile implements ClosableDatabase {
     if (inode === undefined) throw new Error(`unable to open database file: ${this.#path} is gone`);
     if (inode !== this.#inode) {
       this.#shut();
-      this.#prepared = new Memo(1000);
+      this.#prepared = statementMemo();
       this.#db = this.#open();
     }
     this.#watched = Date.now();

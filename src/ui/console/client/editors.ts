@@ -18,7 +18,7 @@ export interface Wanted {
   input?: string;
 }
 
-export const ownMessages = (messages: Members | undefined): string =>
+const ownMessages = (messages: Members | undefined): string =>
   Object.values(messages ?? {})
     .filter((each) => typeof each === "string")
     .join(". ");

@@ -1,0 +1,38 @@
+import type { Entry, Warning } from "../declare/context.ts";
+import type { Model } from "../declare/model.ts";
+import type { Exchange } from "../http/exchange.ts";
+import type { Change } from "../store/source.ts";
+import { plain } from "../store/view.ts";
+
+/**
+ * Runs a resource's `after` hook, once for each kind of operation. The write stands by now, so a
+ * failure is a warning: an error would have the client send it again.
+ */
+export async function aftermath(
+  exchange: Exchange,
+  { name, resource: { after } }: Model,
+  changes: Change[],
+  stored: Entry[],
+): Promise<Warning[]> {
+  if (!after) return [];
+  const kept = changes.filter(({ write }) => write.operation !== "delete");
+  const storedFor = new Map(kept.map((change, index) => [change, stored[index]]));
+  const warnings: Warning[] = [];
+  for (const [operation, group] of Map.groupBy(changes, ({ write }) => write.operation)) {
+    const entries = group.flatMap((change) =>
+      operation === "delete"
+        ? { key: change.current?.key ?? "", fields: change.write.previous ?? {}, related: {} }
+        : (storedFor.get(change) ?? []),
+    );
+    try {
+      warnings.push(...((await after({ operation, entries: entries.map(plain) }, exchange)) ?? []));
+    } catch (error) {
+      exchange.failure = error;
+      warnings.push({
+        where: name,
+        message: "It was stored, but a step after that failed. The log has the cause",
+      });
+    }
+  }
+  return warnings;
+}
