@@ -2,6 +2,7 @@ import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
 import { backupRoutes } from "./backup/routes.ts";
+import type { ImportLimits } from "./conference/import/programme.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
 import { health } from "./health.ts";
@@ -28,9 +29,8 @@ export interface Platform
     Pick<AccountOptions, "onAdminPassword" | "secondary"> {
   database: Database;
   files: FileStore;
-  /** The largest import that it has the memory for. */
-  importBytes: number;
-  /** The same for the rows of a restore. */
+  importLimits: ImportLimits;
+  /** The most bytes of rows that it has the memory to restore. */
   restoreBytes: number;
   /** `address` gives the client's own, whatever a proxy says. */
   addressIsFinal?: boolean;
@@ -51,7 +51,7 @@ function outsideIssuer({
 
 /** An API with what every server of ours has: the settings, accounts, the pages and a health check. */
 export function serverApp(
-  platform: Omit<Platform, "importBytes" | "restoreBytes">,
+  platform: Omit<Platform, "importLimits" | "restoreBytes">,
   settings: Settings,
   declared: Parameters<typeof api>[0],
   link?: AccountOptions["link"],
@@ -82,7 +82,7 @@ export function conferenceApp(platform: Platform, settings: Settings): App {
     name: "conference",
     description: "The programme of one conference: its talks, speakers and rooms.",
     versions: { 1: { style: "apigility" }, 2: { style: "strict" } } as const,
-    services: conferenceServices(platform.importBytes),
+    services: conferenceServices(platform.importLimits),
     use: [{ migrations: { conference: migrations } }, schedulePages, backupRoutes(platform.restoreBytes)],
     home: "/schedule",
   };

@@ -23,8 +23,9 @@ function build(env: Bindings): App {
   const platform = {
     database: url ? libsql(createClient({ url, authToken })) : d1(env.DB),
     files: r2(env.FILES),
-    importBytes: 6 * 2 ** 20,
-    restoreBytes: 16 * 2 ** 20,
+    // What fits in an isolate: docs/deployment.md has the method.
+    importLimits: { bytes: 5 * 2 ** 20, talks: 5000 },
+    restoreBytes: 14 * 2 ** 20,
     address: clientAddress,
     addressIsFinal: true,
     log: logger(settings.HALLWAY_LOG, console.log),

@@ -17,7 +17,7 @@ const EVENTS = [
   { id: 4, title: "Is dropped", room: "B", people: [[3, "Cleo"]] },
 ];
 
-suite("import", { targets: STORES }, ({ guest, admin }) => {
+suite("import", { targets: STORES }, ({ guest, admin, target }) => {
   const load = async (file, query = "") => expectStatus(await admin.post(`/import${query}`, file), 200).body;
   const everything = async () =>
     Promise.all(["/talk?zoom=speakers", "/speaker", "/room", "/conference"].map((path) => admin.read(path)));
@@ -224,4 +224,16 @@ suite("import", { targets: STORES }, ({ guest, admin }) => {
       /Control.*&b;.*&c;.*cut to 300.*javascript:x.*no title/,
     );
   });
+
+  if (target === "worker")
+    test("a file with more bytes or talks than fit in memory is refused", async () => {
+      expectProblem(
+        await admin.post("/import", `Title\n${"A talk\n".repeat(5001)}`),
+        413,
+        /5001 talks.*5000/,
+      );
+      const events = Array.from({ length: 5001 }, (_, id) => ({ id, title: "A talk" }));
+      expectProblem(await admin.post("/import", frab(events)), 413, /5001 talks.*5000/);
+      expectProblem(await admin.post("/import", "x".repeat(5 * 2 ** 20 + 1)), 413, /5 MiB/);
+    });
 });

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { IMPORT_BYTES, IMPORT_OPTIONS, readOptions } from "../conference/import/options.ts";
+import { IMPORT_LIMITS, IMPORT_OPTIONS, readOptions } from "../conference/import/options.ts";
 import type { Report } from "../conference/import/programme.ts";
 import { isSqlite } from "../conference/import/read.ts";
 import { importFile } from "../conference/import/run.ts";
@@ -27,8 +27,8 @@ async function readFile(path: string): Promise<Uint8Array<ArrayBuffer>> {
   const found = statSync(path, { throwIfNoEntry: false });
   if (!found || found.isDirectory())
     throw new Error(found ? `${path} is a folder, not a file` : `There is no file ${path}`);
-  if (found.size > IMPORT_BYTES)
-    throw new Error(`${path} is larger than the limit of ${IMPORT_BYTES / 2 ** 20} MiB`);
+  if (found.size > IMPORT_LIMITS.bytes)
+    throw new Error(`${path} is larger than the limit of ${IMPORT_LIMITS.bytes / 2 ** 20} MiB`);
   return Bun.file(path).bytes();
 }
 
@@ -49,7 +49,7 @@ export const command: Command = {
     const report = await withStorage(flags, async (storage, settings): Promise<Report> => {
       const { database } = storage;
       await openConference(storage, settings);
-      if (!isSqlite(bytes)) return importFile(database, bytes, options, IMPORT_BYTES);
+      if (!isSqlite(bytes)) return importFile(database, bytes, options, IMPORT_LIMITS);
       const file = sqlite(path, { existing: true });
       return importWorkshop(database, file, options).finally(() => file.close());
     }).finally(() => progress(""));

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
 import { localStore } from "../backup/store.ts";
-import { IMPORT_BYTES } from "../conference/import/options.ts";
+import { IMPORT_LIMITS } from "../conference/import/options.ts";
 import { withGuards } from "../engine/store/failures.ts";
 import type { App, Database, FileStore } from "../index.ts";
 import { disk } from "../platform/bun/disk.ts";
@@ -90,7 +90,7 @@ export async function openConference(
   more: Partial<Platform> = {},
 ): Promise<App> {
   const app = conferenceApp(
-    { ...storage, importBytes: IMPORT_BYTES, restoreBytes: 400 * 2 ** 20, secondary: true, ...more },
+    { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 400 * 2 ** 20, secondary: true, ...more },
     settings,
   );
   await app.ready();

@@ -4,6 +4,7 @@ import { conference } from "./conference.ts";
 import { conflicts } from "./conflicts.ts";
 import { feeds } from "./export/feeds.ts";
 import { importAction } from "./import/action.ts";
+import type { ImportLimits } from "./import/programme.ts";
 import { now } from "./now.ts";
 import { rating } from "./rating.ts";
 import { ratingStats } from "./rating-stats.ts";
@@ -12,7 +13,7 @@ import { speaker } from "./speaker.ts";
 import { talk } from "./talk.ts";
 import { timezone } from "./timezone.ts";
 
-export const conferenceServices = (importBytes: number): (Resource | Action)[] => [
+export const conferenceServices = (importLimits: ImportLimits): (Resource | Action)[] => [
   talk,
   speaker,
   room,
@@ -24,5 +25,5 @@ export const conferenceServices = (importBytes: number): (Resource | Action)[] =
   timezone,
   conflicts,
   ratingStats,
-  importAction(importBytes),
+  importAction(importLimits),
 ];

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { type Action, action, type Context, Problem } from "../../index.ts";
 import { organiser } from "../roles.ts";
 import { IMPORT_OPTIONS, readOptions } from "./options.ts";
+import type { ImportLimits } from "./programme.ts";
 
 const Counts = v.object({
   created: v.number(),
@@ -50,8 +51,7 @@ async function received(
   return new Uint8Array(await files[0].arrayBuffer());
 }
 
-/** `limit` is the largest file that the runtime has the memory for. */
-export const importAction = (limit: number): Action =>
+export const importAction = (limits: ImportLimits): Action =>
   action({
     name: "import",
     description: "Reads a programme from a file, and merges it into this one",
@@ -63,9 +63,9 @@ export const importAction = (limit: number): Action =>
       output: Report,
       async handle(context) {
         const given = new URLSearchParams(context.url.search);
-        const bytes = await received(context, limit, given);
+        const bytes = await received(context, limits.bytes, given);
         const { importFile } = await import("./run.ts");
-        return importFile(context.database, bytes, readOptions(given), limit);
+        return importFile(context.database, bytes, readOptions(given), limits);
       },
     },
   });

@@ -1,9 +1,9 @@
 import { Problem } from "../../index.ts";
 import { isDay, isZone } from "../time.ts";
-import type { ImportOptions } from "./programme.ts";
+import type { ImportLimits, ImportOptions } from "./programme.ts";
 
 /** The most that the executable imports. */
-export const IMPORT_BYTES = 40 * 2 ** 20;
+export const IMPORT_LIMITS: ImportLimits = { bytes: 40 * 2 ** 20, talks: Number.POSITIVE_INFINITY };
 
 /** The import's options and what each means, by their names in a query string. */
 export const IMPORT_OPTIONS = {

@@ -80,10 +80,21 @@ export interface ImportOptions {
   progress?(step: string): void;
 }
 
+/** The largest import that a runtime has the memory for. */
+export interface ImportLimits {
+  /** Of the file, and of what it unpacks to. */
+  bytes: number;
+  talks: number;
+}
+
+export function checkCount(talks: number, limits: ImportLimits): void {
+  if (talks > limits.talks)
+    throw new Problem("too-large", `The file has ${talks} talks, and the limit here is ${limits.talks}`);
+}
+
 /** What a reader has besides the file. */
 export interface Reading extends ImportOptions {
-  /** The most bytes that a file may be, or unpack to. */
-  limit: number;
+  limits: ImportLimits;
   warn(where: string, message: string): void;
 }
 

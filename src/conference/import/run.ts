@@ -5,8 +5,17 @@ import { updateAll } from "../bulk.ts";
 import { retime } from "../conference.ts";
 import { mark } from "./memory.ts";
 import { Merge } from "./merge.ts";
+import { IMPORT_LIMITS } from "./options.ts";
 import { zonesOf } from "./place.ts";
-import { type ImportOptions, type Programme, type Reading, type Report, refusal } from "./programme.ts";
+import {
+  checkCount,
+  type ImportLimits,
+  type ImportOptions,
+  type Programme,
+  type Reading,
+  type Report,
+  refusal,
+} from "./programme.ts";
 import { readProgramme } from "./read.ts";
 import { recordsOf } from "./records.ts";
 import { loadStanding, type Standing } from "./standing.ts";
@@ -71,7 +80,7 @@ export function importProgramme(
     const warnings = [...earlier];
     const reading: Reading = {
       ...options,
-      limit: 0,
+      limits: IMPORT_LIMITS,
       warn: (where, message) => void warnings.push({ where, message }),
     };
     options.progress?.("Comparing");
@@ -118,14 +127,15 @@ export async function importFile(
   database: Database,
   bytes: Uint8Array<ArrayBuffer>,
   options: ImportOptions,
-  limit: number,
+  limits: ImportLimits,
 ): Promise<Report> {
   const warnings: Warning[] = [];
   options.progress?.("Reading");
   const programme = await readProgramme(bytes, {
     ...options,
-    limit,
+    limits,
     warn: (where, message) => void warnings.push({ where, message }),
   });
+  checkCount(programme.talks.length, limits);
   return importProgramme(database, programme, options, warnings);
 }

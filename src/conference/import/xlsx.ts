@@ -62,7 +62,7 @@ function cellText(cell: unknown): string {
 
 export async function readXlsx(bytes: Uint8Array, reading: Reading): Promise<Programme> {
   const sheets = await (async () => {
-    const parts = unpack(bytes, reading.limit);
+    const parts = unpack(bytes, reading.limits.bytes);
     if (!parts["xl/workbook.xml"])
       throw refusal("This zip file is not an xlsx workbook, or is cut off. Save the sheet as xlsx or CSV");
     for (const [name, part] of Object.entries(parts)) if (name.startsWith("xl/")) checkExtent(part);

@@ -1,6 +1,13 @@
 import { unguarded } from "../../export/marks.ts";
 import { HARD_SEPARATOR, listedPeople, separatedPeople } from "../people.ts";
-import { type PersonIn, type Programme, type Reading, refusal, type TalkIn } from "../programme.ts";
+import {
+  checkCount,
+  type PersonIn,
+  type Programme,
+  type Reading,
+  refusal,
+  type TalkIn,
+} from "../programme.ts";
 import { type Field, findHeader, folded, type Header, letterOf, mappings } from "./columns.ts";
 import { readDay, type Said } from "./dates.ts";
 import { type Line, scheduleOf } from "./schedule.ts";
@@ -147,6 +154,11 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
       reading.warn(`sheet ${sheet.name}`, "Its columns are not those of the programme, so it was skipped");
     return alike;
   });
+  // A short row takes much memory once it is read, so they are counted first.
+  const filled = chosen.flatMap(({ sheet, header }) =>
+    sheet.rows.slice((header as Header).row + 1).filter((row) => row.some(Boolean)),
+  );
+  checkCount(filled.length, reading.limits);
   const exact = ["guid", "starts_at", "timezone"].every((label) => best.labels.includes(label));
   const rows = chosen.flatMap(({ sheet, header }) =>
     linesOf(sheet, header as Header, exact, chosen.length > 1, reading),
