@@ -4,7 +4,8 @@ import { packedSource } from "../src/cli/pack.ts";
 const outfile = process.argv[2] ?? "dist/hallway";
 await Bun.build({
   entrypoints: ["src/main.ts"],
-  compile: { outfile, autoloadBunfig: false },
+  // --smol keeps the heap smaller, and the benchmark shows no loss of speed.
+  compile: { outfile, autoloadBunfig: false, execArgv: ["--smol"] },
   define: { PACKED_SOURCE: JSON.stringify((await packedSource()).toBase64()) },
   format: "esm",
   splitting: true,

@@ -1,8 +1,9 @@
 import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
-import { renameSync } from "node:fs";
+import { readFileSync, renameSync, statSync } from "node:fs";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
+import { sqlite } from "../src/platform/bun/index.ts";
 import { expectProblem, expectStatus, PNG, pluck } from "./support/client.ts";
 import { PASSWORD, run, scratch } from "./support/processes.ts";
 import { eventually, start } from "./support/suite.ts";
@@ -61,6 +62,15 @@ describe.concurrent("when things go wrong", () => {
     }
     expect(await ask("/", "")).toContain('"href":"http://localhost/room"');
     await stop();
+  });
+
+  test.if(process.platform === "linux")("closing one connection leaves the locks of another", async () => {
+    const path = `${scratch()}/two.db`;
+    const [first, second] = [sqlite(path), sqlite(path)];
+    const { ino } = statSync(`${path}-shm`);
+    first.close();
+    expect(readFileSync("/proc/locks", "utf8")).toMatch(new RegExp(` ${process.pid} \\S+:${ino} `));
+    second.close();
   });
 
   test("a locked database is a 503 for writes alone, logged as JSON by the request's id", async () => {
