@@ -150,6 +150,24 @@ suite("readers", {}, ({ guest, admin }) => {
     ).toBe("Привет");
   });
 
+  test.each([
+    [["Roe, Zoë; Li, Bo", "Cy (Acme)"], ["Zoë Roe|Bo Li", "Cy"], /surname and then a first name/],
+    [
+      ["Zoë Roe; Bo Li", "Cy Oh, Di Wu and Ed Po"],
+      ["Zoë Roe|Bo Li", "Cy Oh|Di Wu|Ed Po"],
+      /list of speakers/,
+    ],
+    [["Zoë; Bo", "Cy, Di and Ed"], ["Zoë|Bo", "Cy|Di|Ed"], /list of speakers/],
+    [["Zoë Roe; Bo Li", "Cy Oh, Bo Li"], ["Zoë Roe|Bo Li", "Cy Oh|Bo Li"], /list of speakers/],
+    [["Zoë Roe; Bo Li", "Cy Oh, Nuts and Bolts"], ["Zoë Roe|Bo Li", "Cy Oh"], /name and then a company/],
+  ])("the commas among the speakers %j are read with a warning", async (cells, expected, warning) => {
+    const { talks, report } = await load(
+      `Title,Speakers\n${cells.map((cell, index) => `T${index},"${cell}"`).join("\n")}`,
+    );
+    expect(talks.map(({ speakers }) => speakers.join("|"))).toEqual(expected);
+    expect(pluck(report.warnings, "message").join()).toMatch(warning);
+  });
+
   test("a break in the name column, and a night that runs on", async () => {
     const { talks } = await load(
       "Time,Name,Topic\n22:00,Bo Li,Late\n23:00,Supper,\n00:30,Bo Li,Later",

@@ -1,5 +1,4 @@
 import { unguarded } from "../../export/marks.ts";
-import { HARD_SEPARATOR, listedPeople, separatedPeople } from "../people.ts";
 import {
   checkCount,
   type PersonIn,
@@ -11,6 +10,7 @@ import {
 import { type Field, findHeader, folded, type Header, letterOf, mappings } from "./columns.ts";
 import { readDay, type Said } from "./dates.ts";
 import { type Line, scheduleOf } from "./schedule.ts";
+import { exactPeople, peopleReader } from "./speakers.ts";
 
 export interface Sheet {
   name?: string;
@@ -74,29 +74,6 @@ function linesOf(
       },
     ];
   });
-}
-
-/** How the whole column parts its people decides what a comma in it means. */
-function peopleReader(rows: Row[], exact: boolean, { warn }: Reading): (cell: string) => PersonIn[] {
-  if (exact)
-    return (cell) =>
-      (cell.match(/(?:\\.|[^;\\])+/gs) ?? []).map((name) => ({ name: name.replace(/\\(.)/gs, "$1") }));
-  const cells = rows.flatMap(({ people }) => people);
-  const example = cells.find((cell) => cell.includes(","))?.slice(0, 60);
-  if (!rows.some(({ people }) => people.length > 1) && !cells.some((cell) => HARD_SEPARATOR.test(cell))) {
-    if (example)
-      warn(
-        "sheet",
-        `A comma, as in "${example}", was taken to part two speakers. For "Name, Company", end one cell with a semicolon`,
-      );
-    return listedPeople;
-  }
-  const paired = cells.flatMap(separatedPeople).filter(({ company }) => company);
-  if (!example || paired.filter(({ name }) => !name.includes(" ")).length < paired.length * 0.8)
-    return separatedPeople;
-  warn("sheet", `"${example}" was taken for a surname and then a first name`);
-  return (cell) =>
-    separatedPeople(cell).map(({ name, company }) => ({ name: company ? `${company} ${name}` : name }));
 }
 
 function talkOf({ where, cell, isBreak, people }: Row, readPeople: (cell: string) => PersonIn[]): TalkIn {
@@ -170,7 +147,12 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
     [...best.columns].map(([field, indexes]) => [field, indexes.map(labelOf).join(", ")]),
   );
   const times = scheduleOf(rows, columns.duration ?? "", exact, reading);
-  const readPeople = peopleReader(rows, exact, reading);
+  const readPeople = exact
+    ? exactPeople
+    : peopleReader(
+        rows.map(({ people }) => people),
+        reading,
+      );
   const talks = rows.map((row, index) => ({ ...talkOf(row, readPeople), ...times[index] }));
   // People type one room in several ways. The first spelling stands for the rest.
   for (const alike of exact
