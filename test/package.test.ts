@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { cpSync, readFileSync } from "node:fs";
 import { bundleWorker } from "./support/bundle.ts";
-import { Client, faultsOf, pluck } from "./support/client.ts";
+import { Client, faultsOf, PDF, pluck } from "./support/client.ts";
 import { frab } from "./support/frab.ts";
 import { hallway, launch, PASSWORD, ROOT, run, scratch, wranglerDev } from "./support/processes.ts";
 import { storeDatabase } from "./support/store.ts";
@@ -14,10 +14,12 @@ const ok = async (command, cwd, env = {}) => {
   return result.out;
 };
 
-/** The tutorial's code blocks whose first line names a file. */
-const FILES = [
-  ...readFileSync(`${ROOT}/docs/tutorial.md`, "utf8").matchAll(/```\w+\n(?:\/\/|#) (\w+\.\w+)\n(.*?)```/gs),
-].map(([, name, code]) => [name, code]);
+/** The manual's code blocks whose first line names a file. */
+const FILES = ["tutorial", "engine"]
+  .flatMap((page) => [
+    ...readFileSync(`${ROOT}/docs/${page}.md`, "utf8").matchAll(/```\w+\n(?:\/\/|#) (\w+\.\w+)\n(.*?)```/gs),
+  ])
+  .map(([, name, code]) => [name, code]);
 
 async function tarball() {
   const path = `${scratch()}/hallway.tgz`;
@@ -62,7 +64,7 @@ describe.each([
   const cwd = scratch();
   beforeAll(async () => {
     await Bun.write(`${cwd}/package.json`, '{"type": "module"}');
-    await ok([BUN, "add", await source(), "drizzle-orm@0.45", "valibot@1", "bun-types"], cwd);
+    await ok([BUN, "add", await source(), "drizzle-orm@0.45", "valibot@1", "hono@5", "bun-types"], cwd);
     for (const [name, code] of FILES) await Bun.write(`${cwd}/${name}`, code);
   });
 
@@ -82,6 +84,18 @@ describe.each([
       await launch([BUN, "main.ts"], { cwd, env: { PORT: "0", ADMIN_PASSWORD: "a long password" } }),
       cwd,
     );
+  });
+
+  test("the examples of the engine's page work", async () => {
+    const server = await launch([BUN, "site.ts"], { cwd, env: { PORT: "0", ADMIN_PASSWORD: PASSWORD } });
+    const guest = new Client({ url: `${server.url}/api` });
+    const admin = await guest.logIn("admin", PASSWORD);
+    expect(await admin.create("/note", { text: "Mine" })).toMatchObject({ id: 1, owner: "user:1" });
+    expect((await admin.put("/note/1/scan", PDF)).status).toBeLessThan(300);
+    expect(await guest.read("/note/1")).not.toHaveProperty("owner");
+    expect(await admin.read("/paints/colour/teal")).toMatchObject({ hex: "#008080" });
+    expect((await guest.post("/paints/paint", { colour: "teal" })).body).toEqual({ hex: "#008080" });
+    await server.stop();
   });
 
   if (source === tarball && RUNTIMES.includes("worker")) {
