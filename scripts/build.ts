@@ -4,8 +4,7 @@ import { packedSource } from "../src/cli/pack.ts";
 const outfile = process.argv[2] ?? "dist/hallway";
 await Bun.build({
   entrypoints: ["src/main.ts"],
-  // --smol keeps the heap smaller, and the benchmark shows no loss of speed.
-  compile: { outfile, autoloadBunfig: false, execArgv: ["--smol"] },
+  compile: { outfile, autoloadBunfig: false },
   define: { PACKED_SOURCE: JSON.stringify((await packedSource()).toBase64()) },
   format: "esm",
   splitting: true,
