@@ -70,6 +70,10 @@ suite("readers", {}, ({ guest, admin }) => {
       `Our programme, final, really\n\n,,,\n${CLEAN.replace("\nTwo", "\n,,,,,\nTwo")}\nPrinted on Monday\n`,
     ],
     ["other headers", CLEAN.replace(/.*/, " SESSION TITLE ,Presenter(s),location,Day,From,To")],
+    [
+      "an emptier column of the same name",
+      `speakers,${CLEAN.replace("\nCafé", "\n,Café").replace("\nTwo", "\nboli,Two")}`,
+    ],
     ["a room typed in two ways", CLEAN.replace("Li,Hall,2026-06-19", "Li,hall.,2026-06-19")],
     ["speakers in a sentence", CLEAN.replace("Zoë Roe; Bo Li", "Zoë Roe (Acme) and Bo Li")],
     ["speakers with commas", CLEAN.replace("Zoë Roe; Bo Li", '"Zoë Roe, Bo Li"')],

@@ -88,7 +88,12 @@ export function mappings({ map = {} }: Reading): [Field, string][] {
   });
 }
 
-function assign(labels: string[], mapped: [Field, string][]): Header["columns"] | undefined {
+/** Of two columns with the same header, the one with more cells filled in `below` is taken. */
+function assign(
+  labels: string[],
+  below: string[][],
+  mapped: [Field, string][],
+): Header["columns"] | undefined {
   const columns: Header["columns"] = new Map();
   const taken = new Set<number>();
   const give = (field: Field, indexes: number[]): void => {
@@ -102,9 +107,12 @@ function assign(labels: string[], mapped: [Field, string][]): Header["columns"] 
     give(field, [index]);
   }
   const known = labels.map(spellings);
+  const filled = labels.map((_, index) => below.filter((row) => row[index]?.trim()).length);
   for (const [field, names] of WANTED.filter(([field]) => !mapped.some(([each]) => each === field))) {
     const fitting = (name: string): number[] =>
-      known.flatMap((each, index) => (!taken.has(index) && each.includes(name) ? index : []));
+      known
+        .flatMap((each, index) => (!taken.has(index) && each.includes(name) ? index : []))
+        .sort((a, b) => (filled[b] as number) - (filled[a] as number));
     const [first, ...others] = names.flatMap(fitting);
     const further =
       field === "speakers"
@@ -131,7 +139,8 @@ export function findHeader(rows: string[][], reading: Reading): Header | undefin
   let best: Header | undefined;
   for (const [row, cells] of rows.slice(0, SEARCHED_ROWS).entries()) {
     const labels = labelsOf(cells, rows[row - 1] ?? []);
-    const columns = cells.some((cell) => cell.trim()) ? assign(labels, mapped) : undefined;
+    const below = rows.slice(row + 1, row + 1 + SEARCHED_ROWS);
+    const columns = cells.some((cell) => cell.trim()) ? assign(labels, below, mapped) : undefined;
     if (columns?.has("title") && columns.size > (best?.columns.size ?? 0)) best = { row, labels, columns };
   }
   return best;
