@@ -5,7 +5,7 @@ import { EACH, inChunks, insertAll } from "../bulk.ts";
 import { TIME_FIELDS } from "../time.ts";
 import { changedValues, Ledger } from "./ledger.ts";
 import { match, memoryOf, ROOM_ROUNDS, SPEAKER_ROUNDS, TALK_ROUNDS, talkMemory } from "./memory.ts";
-import type { Reading } from "./programme.ts";
+import type { Importing } from "./programme.ts";
 import type { Incoming, IncomingTalk, Records } from "./records.ts";
 import type { Known, Standing } from "./standing.ts";
 
@@ -18,20 +18,20 @@ export class Merge {
   readonly speakers: Ledger;
   readonly rooms: Ledger;
   readonly #standing: Standing;
-  readonly #reading: Reading;
+  readonly #importing: Importing;
   /** The id of each of the file's speakers and rooms. */
   readonly #ids = new Map<Incoming | undefined, number>();
   /** The talks whose speakers or room are to be other than they are. */
   readonly #lists = new Map<number, number[]>();
   readonly #places = new Map<number, number | null>();
 
-  constructor(records: Records, standing: Standing, reading: Reading) {
+  constructor(records: Records, standing: Standing, importing: Importing) {
     const now = new Date().toISOString();
     this.talks = new Ledger("talk", now);
     this.speakers = new Ledger("speaker", now);
     this.rooms = new Ledger("room", now);
     this.#standing = standing;
-    this.#reading = reading;
+    this.#importing = importing;
     const memories = records.talks.map(talkMemory);
     const pairs = match(memories, standing.talks, TALK_ROUNDS);
     const published = records.talks.filter(
@@ -44,7 +44,7 @@ export class Merge {
       ({ guid }, index) => !pairs[index] && guid && guids.has(guid),
     ).length;
     if (doubles > 0 && standing.talks.length === 0) {
-      reading.warn(
+      importing.warn(
         "file",
         `${doubles} of these talks are here already from another source, and will be there twice. To update them instead, give that source's name with --source`,
       );
@@ -103,7 +103,7 @@ export class Merge {
     const differs = (name: string): boolean => memory[name] !== known.memory[name];
     const values = changedValues(talk.values, memory, known);
     if (row.status === "draft" && values.status) {
-      this.#reading.warn(talk.where, "It is a draft here, and an import never publishes one");
+      this.#importing.warn(talk.where, "It is a draft here, and an import never publishes one");
       delete values.status;
     }
     if (values.type && row.details !== null) values.details ??= talk.values.details;
@@ -142,7 +142,7 @@ export class Merge {
   }
 
   #prune(talks: Known[], speakers: Known[], rooms: Known[]): void {
-    const { prune, warn } = this.#reading;
+    const { prune, warn } = this.#importing;
     for (const talk of talks) {
       if (prune) this.talks.remove(talk);
       else

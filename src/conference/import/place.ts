@@ -11,7 +11,7 @@ import {
   timesOf,
   zoneName,
 } from "../time.ts";
-import type { Programme, Reading, TalkIn } from "./programme.ts";
+import type { Importing, Programme, TalkIn } from "./programme.ts";
 
 export interface Zones {
   /** The conference's once this import is done; null while it still has none. */
@@ -28,7 +28,7 @@ function commonest(names: string[]): string | undefined {
 export function zonesOf(
   { conference: about, talks }: Programme,
   conference: Conference,
-  { timezone, warn }: Reading,
+  { timezone, warn }: Importing,
 ): Zones {
   const named = about.timezone && zoneName(about.timezone);
   if (about.timezone && !named)
@@ -52,7 +52,7 @@ export function zonesOf(
 }
 
 /** A talk's times in the conference's zone. Its instants are kept. */
-export function place({ where, start = {}, end, minutes }: TalkIn, zones: Zones, { warn }: Reading): Times {
+export function place({ where, start = {}, end, minutes }: TalkIn, zones: Zones, { warn }: Importing): Times {
   const zone = zones.conference ?? "UTC";
   const { day = null, clock = null } = start;
   if (!day || !clock) {

@@ -92,10 +92,14 @@ export function checkCount(talks: number, limits: ImportLimits): void {
     throw new Problem("too-large", `The file has ${talks} talks, and the limit here is ${limits.talks}`);
 }
 
-/** What a reader has besides the file. */
-export interface Reading extends ImportOptions {
-  limits: ImportLimits;
+/** What every step of an import has. */
+export interface Importing extends ImportOptions {
   warn(where: string, message: string): void;
+}
+
+/** What a reader has besides the file. */
+export interface Reading extends Importing {
+  limits: ImportLimits;
 }
 
 export interface Counts {

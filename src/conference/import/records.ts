@@ -1,6 +1,6 @@
 import type { Times } from "../time.ts";
 import { place, type Zones } from "./place.ts";
-import type { PersonIn, Programme, Reading, RoomIn, TalkIn } from "./programme.ts";
+import type { Importing, PersonIn, Programme, RoomIn, TalkIn } from "./programme.ts";
 import { Tidier } from "./tidy.ts";
 
 /** A record as the file has it, made fit to store. */
@@ -38,9 +38,9 @@ class People {
   readonly #doubled = new Set<Incoming>();
   readonly #tidy: Tidier;
   readonly #exact: boolean;
-  readonly #warn: Reading["warn"];
+  readonly #warn: Importing["warn"];
 
-  constructor(tidy: Tidier, exact: boolean, warn: Reading["warn"]) {
+  constructor(tidy: Tidier, exact: boolean, warn: Importing["warn"]) {
     this.#tidy = tidy;
     this.#exact = exact;
     this.#warn = warn;
@@ -97,8 +97,8 @@ function typeOf({ type, format = "", details }: TalkIn, speakers: number): strin
   return word === "break" && speakers === 0 ? "break" : "talk";
 }
 
-export function recordsOf(programme: Programme, zones: Zones, reading: Reading): Records {
-  const { warn } = reading;
+export function recordsOf(programme: Programme, zones: Zones, importing: Importing): Records {
+  const { warn } = importing;
   const tidy = new Tidier(warn, programme.base);
   const people = new People(tidy, programme.exactKeys ?? false, warn);
   const rooms = new Map<string, Incoming>();
@@ -150,8 +150,8 @@ export function recordsOf(programme: Programme, zones: Zones, reading: Reading):
         key: talk.key ?? null,
         guid,
         values,
-        said: [talk.start, talk.end, talk.minutes, reading.timezone ?? programme.conference.timezone],
-        times: place(talk, zones, reading),
+        said: [talk.start, talk.end, talk.minutes, importing.timezone ?? programme.conference.timezone],
+        times: place(talk, zones, importing),
         room: addRoom({ name: talk.room }, where),
         speakers,
       },

@@ -5,14 +5,13 @@ import { updateAll } from "../bulk.ts";
 import { retime } from "../conference.ts";
 import { mark } from "./memory.ts";
 import { Merge } from "./merge.ts";
-import { IMPORT_LIMITS } from "./options.ts";
 import { zonesOf } from "./place.ts";
 import {
   checkCount,
+  type Importing,
   type ImportLimits,
   type ImportOptions,
   type Programme,
-  type Reading,
   type Report,
   refusal,
 } from "./programme.ts";
@@ -29,7 +28,7 @@ function describeConference(
   standing: Standing,
   timezone: string | null,
   source: string,
-  { warn }: Reading,
+  { warn }: Importing,
 ): Statement[] {
   const { conference, conferenceMemory: before } = standing;
   const tidy = new Tidier(warn, undefined);
@@ -78,29 +77,28 @@ export function importProgramme(
     [format, conference.acronym ?? conference.title].filter(Boolean).join(":");
   return retrying(async () => {
     const warnings = [...earlier];
-    const reading: Reading = {
+    const importing: Importing = {
       ...options,
-      limits: IMPORT_LIMITS,
       warn: (where, message) => void warnings.push({ where, message }),
     };
     options.progress?.("Comparing");
     const standing = await loadStanding(database, source);
-    const zones = zonesOf(programme, standing.conference, reading);
-    const records = recordsOf(programme, zones, reading);
+    const zones = zonesOf(programme, standing.conference, importing);
+    const records = recordsOf(programme, zones, importing);
     if (records.talks.length === 0 && (options.prune || programme.talks.length > 0)) {
       throw refusal(
         `The file has no talk with a title, so nothing was ${options.prune ? "imported or removed" : "imported"}`,
       );
     }
-    if (records.talks.length === 0) reading.warn("file", "The file has no talks");
-    const merge = new Merge(records, standing, reading);
+    if (records.talks.length === 0) importing.warn("file", "The file has no talks");
+    const merge = new Merge(records, standing, importing);
     const rezoned =
       zones.conference && zones.conference !== standing.conference.timezone
         ? await retime(database, zones.conference)
         : [];
     const statements = [
       ...rezoned,
-      ...describeConference(programme, standing, zones.conference, source, reading),
+      ...describeConference(programme, standing, zones.conference, source, importing),
       ...merge.statements(source),
     ];
     if (!options.dryRun && statements.length > 0) {

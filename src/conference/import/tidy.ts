@@ -1,15 +1,15 @@
 import type { Link } from "../../../db/conference/schema.ts";
 import { isWebUrl, LONG, lengthOf, MAX_LINKS, MAX_URL, SHORT } from "../fields.ts";
-import type { Reading } from "./programme.ts";
+import type { Importing } from "./programme.ts";
 
 const CONTROLS = /[^\t\n\r\P{Cc}]/gu;
 
 /** Makes a file's values fit the rules that a write through the API obeys, and says what that cost. */
 export class Tidier {
-  readonly #warn: Reading["warn"];
+  readonly #warn: Importing["warn"];
   readonly #base: string | undefined;
 
-  constructor(warn: Reading["warn"], base: string | undefined) {
+  constructor(warn: Importing["warn"], base: string | undefined) {
     this.#warn = warn;
     this.#base = base;
   }
