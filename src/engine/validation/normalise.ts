@@ -1,10 +1,12 @@
 import { type GenericSchema, is } from "valibot";
 import type { Fields } from "../declare/context.ts";
-import { isObject, isOptional, isVerbatim, type Node, unwrapped } from "./schemas.ts";
+import { isObject, isOptional, type Node, unwrapped, verbatimOf } from "./schemas.ts";
 
 export interface Normalising {
   /** The values are a form's, so all text: numbers, booleans and lists are read by the schema. */
   form: boolean;
+  /** An enclosing schema asked for text exactly as it was sent. */
+  verbatim?: boolean;
   /** Is told of each member that the schema does not have. It is left out of the result. */
   unknown(path: string[]): void;
 }
@@ -29,16 +31,16 @@ export function formList(value: unknown): unknown {
 }
 
 /** Of a union's or variant's options, the one that a value is meant for. */
-function optionFor(node: Node, value: unknown, form: boolean): Node | undefined {
+function optionFor(node: Node, value: unknown, how: Normalising): Node | undefined {
   const options = node.options as Node[];
-  const quiet = { form, unknown: (): void => {} };
+  const quiet = { ...how, unknown: (): void => {} };
   const fits = (option: Node | undefined, given: unknown): boolean =>
     option !== undefined && is(option as unknown as GenericSchema, normalise(option, given, [], quiet));
   if (node.type === "union") return options.find((option) => fits(option, value));
   const key = node.key as string;
   return options.find((option) =>
     option.type === "variant"
-      ? optionFor(option, value, form)
+      ? optionFor(option, value, how)
       : fits(option.entries?.[key], isObject(value) ? value[key] : undefined),
   );
 }
@@ -66,13 +68,20 @@ function members(node: Node, value: Fields, path: string[], how: Normalising): F
   return result;
 }
 
-/** Makes a value ready for its schema: text is trimmed, and what is empty is absent. */
-export function normalise(schema: Node, given: unknown, path: string[], how: Normalising): unknown {
+function textFor(schema: Node, text: string, { form, verbatim }: Normalising): string | undefined {
+  if (!verbatim) return text.trim().toWellFormed() || undefined;
+  // A form has no other way to leave a number or a choice blank.
+  const blank =
+    form && text === "" && unwrapped(schema).type !== "string" && !is(schema as unknown as GenericSchema, "");
+  return blank ? undefined : text.toWellFormed();
+}
+
+/** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
+export function normalise(schema: Node, given: unknown, path: string[], outer: Normalising): unknown {
+  const how = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
   let node = unwrapped(schema);
   let value = given;
-  if (typeof value === "string") {
-    value = isVerbatim(schema) ? value.toWellFormed() : value.trim().toWellFormed() || undefined;
-  }
+  if (typeof value === "string") value = textFor(schema, value, how);
   if (value === undefined || value === null) {
     if (schema.type === "nullable") return null;
     // A missing object is reported by the members that it lacks.
@@ -81,7 +90,7 @@ export function normalise(schema: Node, given: unknown, path: string[], how: Nor
   }
   if (node.getter) return normalise(node.getter(value), value, path, how);
   if (node.type === "union" || node.type === "variant") {
-    const option = optionFor(node, value, how.form);
+    const option = optionFor(node, value, how);
     if (option) return normalise(option, value, path, how);
     node = { kind: "schema", type: "unknown" };
   }

@@ -8,7 +8,7 @@ import { prepared } from "../store/rules.ts";
 import { type Faults, issuesOf, pathOf } from "./faults.ts";
 import { normalise } from "./normalise.ts";
 import type { Review } from "./review.ts";
-import { actionsOf, isObject, isOptional, type Node, nodeOf } from "./schemas.ts";
+import { actionsOf, isObject, isOptional, type Node, nodeOf, verbatimOf } from "./schemas.ts";
 
 export type WriteMethod = "POST" | "PUT" | "PATCH";
 
@@ -29,9 +29,6 @@ function mergePatch(target: unknown, patch: unknown): unknown {
   }
   return Object.fromEntries(merged);
 }
-
-const isBlank = (value: unknown): boolean =>
-  value === null || (typeof value === "string" && value.trim() === "");
 
 function putClears(model: Model, name: string): boolean {
   const { putClears = "all" } = model.resource;
@@ -127,7 +124,8 @@ export function readRecord(
   const { faults } = review;
   const result: Fields = {};
   const bad = new Set<string>();
-  const quiet = { form: review.form, unknown: (): void => {} };
+  const verbatim = verbatimOf(nodeOf(input));
+  const quiet = { form: review.form, verbatim, unknown: (): void => {} };
   checkMembers(model, input.entries, body, path, review);
 
   /** `again` judges a stored value anew, under a schema that has changed for it. */
@@ -146,19 +144,29 @@ export function readRecord(
     const count = faults.count;
     let value: unknown;
     if (sent && (method !== "PATCH" || !isObject(body[name]))) {
-      value = review.read(schema, body[name], at);
+      value = review.read(schema, body[name], at, verbatim);
     } else {
       // Only what was sent can be unknown. What is stored and does not fit this schema is dropped.
-      if (sent) normalise(nodeOf(schema), body[name], at, review);
+      if (sent) normalise(nodeOf(schema), body[name], at, review.normalising(verbatim));
       const given = sent ? mergePatch(row?.[name], body[name]) : again && !cleared ? row?.[name] : undefined;
       value = faults.parse(schema, normalise(nodeOf(schema), given, at, quiet), at);
     }
     // Falling back on its default would, for one, publish a draft.
-    if (row && sent && field?.keep && field.column.notNull && isBlank(body[name])) {
+    if (
+      row &&
+      sent &&
+      field?.keep &&
+      field.column.notNull &&
+      (normalise(nodeOf(schema), body[name], at, quiet) ?? null) === null
+    ) {
       faults.add(at, "isEmpty", "A value is required");
     }
     if (faults.count > count) bad.add(name);
-    const empty = isObject(value) && Object.keys(value).length === 0 && isOptional(schema);
+    const empty =
+      isObject(value) &&
+      Object.keys(value).length === 0 &&
+      isOptional(schema) &&
+      !(verbatimOf(nodeOf(schema)) ?? verbatim);
     if (value !== undefined && !empty) result[name] = value;
     else if (row || sent) result[name] = null;
   }

@@ -9,7 +9,7 @@ import { nodeOf } from "./schemas.ts";
 const MAX_WARNINGS = 1000;
 
 /** What reading one body has turned up. */
-export class Review implements Normalising {
+export class Review {
   readonly faults = new Faults();
   readonly warnings: Warning[] = [];
   readonly form: boolean;
@@ -34,8 +34,16 @@ export class Review implements Normalising {
   }
 
   /** A value as its schema filters it. */
-  read(schema: GenericSchema, value: unknown, path: string[]): unknown {
-    return this.faults.parse(schema, normalise(nodeOf(schema), value, path, this), path);
+  read(schema: GenericSchema, value: unknown, path: string[], verbatim?: boolean): unknown {
+    return this.faults.parse(
+      schema,
+      normalise(nodeOf(schema), value, path, this.normalising(verbatim)),
+      path,
+    );
+  }
+
+  normalising(verbatim?: boolean): Normalising {
+    return { form: this.form, verbatim, unknown: (path) => this.unknown(path) };
   }
 
   conclude(): void {

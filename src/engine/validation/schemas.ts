@@ -42,14 +42,16 @@ export function actionsOf(node: Node): Node[] {
 export const maxLengthOf = (schema: GenericSchema | undefined): number | undefined =>
   schema && (actionsOf(nodeOf(schema)).find(({ type }) => type === "max_length")?.requirement as number);
 
-const verbatim = new WeakMap<Node, boolean>();
+const verbatim = new WeakMap<Node, boolean | undefined>();
 
-/** Whether `v.metadata({ trim: false })` asks for text exactly as it was sent. */
-export function isVerbatim(node: Node): boolean {
-  if (!verbatim.has(node))
-    verbatim.set(
-      node,
-      actionsOf(node).some(({ metadata }) => metadata?.trim === false),
-    );
-  return verbatim.get(node) as boolean;
+/**
+ * Whether `v.metadata({ trim: false })` asks for text exactly as it was sent, there and in every
+ * schema inside. Undefined where the schema does not say.
+ */
+export function verbatimOf(node: Node): boolean | undefined {
+  if (!verbatim.has(node)) {
+    const trim = actionsOf(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
+    verbatim.set(node, trim === undefined ? undefined : !trim);
+  }
+  return verbatim.get(node);
 }
