@@ -54,8 +54,10 @@ export async function run(command, { env = {}, cwd = ROOT, input = undefined } =
 
 export const hallway = (args, options = {}) => run([...HALLWAY, ...args], options);
 
+const READY = /(?:serving at|Ready on|server:) \S*?(http:\/\/127\.0\.0\.1:\d+)\D/;
+
 /** Starts a server, and waits for the address that it prints. */
-export async function launch(command, { env = {}, cwd = ROOT } = {}) {
+export async function launch(command, { env = {}, cwd = ROOT, ready = READY } = {}) {
   const child = Bun.spawn(command, { cwd, env: { ...ENV, ...env }, stderr: "pipe" });
   running.add(child);
   let output = "";
@@ -64,7 +66,7 @@ export async function launch(command, { env = {}, cwd = ROOT } = {}) {
       let address;
       for await (const text of stream.pipeThrough(new TextDecoderStream())) {
         output = output.slice(-200_000) + text;
-        address ??= /(?:serving at|Ready on|server:) \S*?(http:\/\/127\.0\.0\.1:\d+)\D/.exec(output)?.[1];
+        address ??= ready.exec(output)?.[1];
         if (address) found(address);
       }
     };

@@ -5,19 +5,24 @@ import { join } from "node:path";
 import { Client } from "./client.ts";
 import { replyChecker } from "./openapi.ts";
 import { HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
+import { NEEDS_SQLD, sqld } from "./sqld.ts";
 
 const wanted = process.env.HALLWAY_TARGETS?.split(",");
 const only = (targets) => targets.filter((target) => !wanted || wanted.includes(target));
 
 export const RUNTIMES = only(["bun", "worker"]);
-/** For cases about storage, which run on the libSQL driver too. */
-export const STORES = only(["bun", "worker", "libsql"]);
+/** Bun and the Worker, each with a libSQL server as its database. */
+export const ON_LIBSQL = only(["libsql", "worker-libsql"]);
+/** For cases about storage. */
+export const STORES = [...RUNTIMES, ...ON_LIBSQL];
+
+const runtimeOf = (target) => (target.startsWith("worker") ? "worker" : "bun");
 
 /** How many files a store holds. The local R2 lists its objects in SQLite files. */
-function countFiles(target, folder) {
-  const place = join(folder, target === "worker" ? "v3/r2" : "files");
+function countFiles(runtime, folder) {
+  const place = join(folder, runtime === "worker" ? "v3/r2" : "files");
   const names = existsSync(place) ? readdirSync(place, { recursive: true }) : [];
-  if (target !== "worker") return names.length;
+  if (runtime !== "worker") return names.length;
   const lists = names.filter((name) => /[\da-f]{20}\.sqlite$/.test(name));
   return lists.reduce((sum, name) => {
     using list = new Database(join(place, name), { readonly: true });
@@ -30,23 +35,31 @@ export async function start(
   target,
   { env = {}, args = [], app = undefined, wrapper = [], folder = scratch() } = {},
 ) {
-  const vars = { HALLWAY_ADMIN_PASSWORD: PASSWORD, HALLWAY_SECRET: SECRET, ...env };
-  const libsql = target === "libsql" && { HALLWAY_DATABASE_URL: `file:${folder}/libsql.db` };
+  const runtime = runtimeOf(target);
+  const database = ON_LIBSQL.includes(target) ? await sqld(folder) : undefined;
+  const vars = {
+    HALLWAY_ADMIN_PASSWORD: PASSWORD,
+    HALLWAY_SECRET: SECRET,
+    ...(database && { HALLWAY_DATABASE_URL: database.url }),
+    ...env,
+  };
   const command = app ? [process.execPath, `test/apps/${app}.bun.ts`] : [...HALLWAY, "serve", ...args];
   const server =
-    target === "worker"
+    runtime === "worker"
       ? await wranglerDev(folder, vars, app ? [`test/apps/${app}.worker.ts`] : [])
       : await launch([...wrapper, ...command], {
-          env: { ...vars, ...libsql, PORT: "0", HALLWAY_DATA: folder },
+          env: { ...vars, PORT: "0", HALLWAY_DATA: folder },
         });
-  const started = { ...server, target, folder, storedFiles: () => countFiles(target, folder) };
+  const stop = (signal = undefined) => server.stop(signal).finally(() => database?.stop("SIGKILL"));
+  const started = { ...server, stop, target, folder, storedFiles: () => countFiles(runtime, folder) };
   return Object.assign(started, { guest: new Client(started) });
 }
 
 /** Describes the same cases once for each target. They share one server, and run in order. */
 export function suite(name, { targets = RUNTIMES, ...options }, cases) {
   for (const target of targets) {
-    describe(`${name} [${target}]`, () => {
+    const skipped = ON_LIBSQL.includes(target) ? NEEDS_SQLD : "";
+    describe.skipIf(skipped !== "")(`${name} [${target}]${skipped}`, () => {
       const server = { target };
       const guest = new Client(server);
       const admin = new Client(server);
@@ -56,7 +69,7 @@ export function suite(name, { targets = RUNTIMES, ...options }, cases) {
         admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
       });
       afterAll(() => server.stop?.());
-      cases({ server, guest, admin, target });
+      cases({ server, guest, admin, target, runtime: runtimeOf(target) });
     });
   }
 }
