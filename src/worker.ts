@@ -20,8 +20,10 @@ function build(env: Bindings): App {
   const { HALLWAY_DATABASE_URL: url, HALLWAY_DATABASE_TOKEN: authToken } = settings;
   if (url?.startsWith("file:"))
     throw new SettingError("HALLWAY_DATABASE_URL cannot be a file: URL on Workers");
+  // A WebSocket would not outlive its request, and a libSQL server speaks HTTP at the same address.
+  const client = url && createClient({ url: url.replace(/^ws/, "http"), authToken });
   const platform = {
-    database: url ? libsql(createClient({ url, authToken })) : d1(env.DB),
+    database: client ? libsql(client) : d1(env.DB),
     files: r2(env.FILES),
     // What fits in an isolate: docs/deployment.md has the method.
     importLimits: { bytes: 5 * 2 ** 20, talks: 5000 },
