@@ -1,26 +1,32 @@
 import { sql } from "drizzle-orm";
 import * as v from "valibot";
-import { action, anyone, Problem, rows } from "./index.ts";
+import { type Action, action, anyone, Problem, rows } from "./index.ts";
 
 const PROBE = sql`select count(*) from hallway_migrations`;
 
-export const health = action({
-  name: "health",
-  description: "Whether the server can reach its database",
-  authenticate: false,
-  get: {
-    summary: "Check the database",
-    access: anyone,
-    parameters: "any",
-    output: v.object({ status: v.literal("ok") }),
-    async handle({ database }) {
-      await rows(database, PROBE).catch((cause: unknown) => {
-        throw new Problem("unavailable", "The database does not answer", {
-          cause,
-          headers: { "retry-after": "2" },
+const unhealthy = (detail: string, cause: unknown): Problem =>
+  new Problem("unavailable", detail, { cause, headers: { "retry-after": "2" } });
+
+/** `findDamage` says what is wrong with the database's file, on a platform that has one. */
+export const healthCheck = (findDamage?: () => string | undefined): Action =>
+  action({
+    name: "health",
+    description: "Whether the server can reach its database",
+    authenticate: false,
+    get: {
+      summary: "Check the database",
+      access: anyone,
+      parameters: "any",
+      output: v.object({ status: v.literal("ok") }),
+      async handle({ database }) {
+        const damage = findDamage?.();
+        if (damage) throw unhealthy("The database is damaged. Restore a backup", new Error(damage));
+        await rows(database, PROBE).catch((cause: unknown) => {
+          throw unhealthy("The database does not answer", cause);
         });
-      });
-      return { status: "ok" };
+        return { status: "ok" };
+      },
     },
-  },
-});
+  });
+
+export const health = healthCheck();

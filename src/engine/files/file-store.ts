@@ -1,13 +1,16 @@
+import { Problem } from "../http/problem.ts";
+
 export interface ByteRange {
   offset: number;
   length: number;
 }
 
-/** Where uploaded bytes live. The engine picks each key, and never writes one twice. */
+/** Where uploaded bytes live. The engine picks each key, and only a restore writes one again. */
 export interface FileStore {
   /** Stores all of `body`, or nothing if it errors. `size` is given when it is known ahead. */
   put(key: string, body: ReadableStream<Uint8Array>, size?: number): Promise<void>;
-  get(key: string, range?: ByteRange): Promise<ReadableStream<Uint8Array> | Blob | undefined>;
+  /** `size` is what the whole file should have. A store that finds another size throws. */
+  get(key: string, range?: ByteRange, size?: number): Promise<ReadableStream<Uint8Array> | Blob | undefined>;
   /** Keys that hold nothing are passed over. */
   delete(keys: readonly string[]): Promise<void>;
 }
@@ -18,4 +21,14 @@ export interface StoredFile {
   type: string;
   size: number;
   name: string | null;
+  /** The CRC-32 of its bytes, by which a backup tells that they were altered. Older files have none. */
+  crc32?: number;
+}
+
+/** Throws if a stored file is not of the size that its record gives. */
+export function checkSize(key: string, found: number, expected: number | undefined): void {
+  if (expected === undefined || found === expected) return;
+  throw new Problem("internal", "The stored file is damaged. Upload it again, or restore a backup", {
+    cause: new Error(`The stored file ${key} has ${found} bytes, and its record says ${expected}`),
+  });
 }
