@@ -69,6 +69,11 @@ const Settings = v.object({
   HALLWAY_S3_SECRET_ACCESS_KEY: v.optional(v.string()),
   HALLWAY_S3_REGION: v.optional(v.string(), "auto"),
   HALLWAY_CACHE: toggle("on"),
+  HALLWAY_GUEST_WRITES: v.pipe(
+    v.optional(v.string(), "3000"),
+    v.regex(/^[1-9]\d{0,8}$/, "must be a whole number above 0"),
+    v.transform(Number),
+  ),
   HALLWAY_RATE_LIMIT: toggle("on"),
   HALLWAY_LOG: v.optional(v.picklist(["text", "json", "off"], "must be text, json or off"), "text"),
 });

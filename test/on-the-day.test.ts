@@ -12,7 +12,10 @@ const at = (start_time, end_time, room, more = {}) => ({
   ...more,
 });
 
-suite("on the day", { env: { HALLWAY_TRUST_PROXY: "on" } }, ({ guest, admin }) => {
+suite("on the day", { env: { HALLWAY_TRUST_PROXY: "on", HALLWAY_GUEST_WRITES: "60" } }, ({
+  guest,
+  admin,
+}) => {
   beforeAll(async () => {
     await admin.patch("/conference", { timezone: "Europe/Berlin" });
     await admin.create("/room", [{ name: "A" }, { name: "B" }]);
