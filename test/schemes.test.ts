@@ -65,7 +65,7 @@ suite("schemes", { env }, ({ server, guest, admin, target }) => {
 
   test("each scheme has a challenge, but a page's script gets no pop-up", async () => {
     const challenge = async (headers) => (await guest.get("/me", headers)).headers.get("www-authenticate");
-    expect(await challenge({})).toMatch(/^Bearer .*Digest .*SHA-256.*Digest .*MD5.*Basic /);
+    expect(await challenge({})).toMatch(/^Digest .*SHA-256.*Digest .*MD5.*Basic .*Bearer /);
     expect(await challenge({ "sec-fetch-dest": "empty" })).toBe('Bearer realm="hallway"');
   });
 

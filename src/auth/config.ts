@@ -2,6 +2,7 @@ import type { Context, Database } from "../index.ts";
 
 export const SCOPES = ["read", "write", "admin"];
 export const REALM = "hallway";
+export const MIN_PASSWORD_LENGTH = 8;
 
 /** Someone whom the application vouches for. They are given an account that has no password. */
 export interface Identity {
@@ -24,6 +25,8 @@ export interface AccountOptions {
   secondary?: boolean;
   /** False turns off the limits on failed logins and anonymous writes. */
   rateLimit?: boolean;
+  /** The most writes that guests may make from one address in a minute. 60 unless given. */
+  guestWritesPerMinute?: number;
   /** Users with this role stand for a record of this resource, whose id is the claim `<resource>_id`. */
   link?: { role: string; resource: string };
   /** `/oauth` unless given. */

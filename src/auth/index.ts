@@ -1,6 +1,6 @@
 import migrations from "../../db/auth/migrations.json" with { type: "json" };
 import type { Context, Plugin, Scheme } from "../index.ts";
-import { type AccountOptions, type Config, configOf } from "./config.ts";
+import { type AccountOptions, type Config, configOf, MIN_PASSWORD_LENGTH } from "./config.ts";
 import { checkLimits, networkOf, spend } from "./limits.ts";
 import { authorizeAction } from "./oauth/authorize.ts";
 import { tokenActions } from "./oauth/token.ts";
@@ -20,10 +20,21 @@ export { issuer } from "./schemes/issuer.ts";
 /** In the order that they are tried: `bearer` refuses every token that another has not claimed. */
 const SCHEMES: Record<Config["schemes"][number], (config: Config) => Scheme> = { key, bearer, digest, basic };
 
-async function limitGuest({ database, address }: Context): Promise<void> {
-  const limits = [{ name: `guest ${networkOf(address)}`, most: 60, window: 60 }];
+async function limitGuest(
+  { guestWritesPerMinute = 60 }: Config,
+  { database, address }: Context,
+): Promise<void> {
+  const limits = [{ name: `guest ${networkOf(address)}`, most: guestWritesPerMinute, window: 60 }];
   await checkLimits(database, "writes from this address", limits);
   await spend(database, "writes from this address", limits);
+}
+
+function warnOfShortPassword({ adminPassword, secondary }: Config): void {
+  if (!adminPassword || adminPassword.length >= MIN_PASSWORD_LENGTH || secondary) return;
+  console.warn(
+    `Warning: the admin password that is set has fewer than ${MIN_PASSWORD_LENGTH} characters, and is easy to guess. ` +
+      "Set a longer one. An admin who exists already keeps the old one until it is changed with PATCH /me.",
+  );
 }
 
 /**
@@ -34,6 +45,7 @@ async function limitGuest({ database, address }: Context): Promise<void> {
  */
 export function accounts(options: AccountOptions = {}): Plugin & { schemes: Scheme[] } {
   const config = configOf(options);
+  warnOfShortPassword(config);
   const on = (name: string): boolean => (config.schemes as readonly string[]).includes(name);
   return {
     services: [
@@ -47,6 +59,6 @@ export function accounts(options: AccountOptions = {}): Plugin & { schemes: Sche
     schemes: Object.entries(SCHEMES).flatMap(([name, make]) => (on(name) ? make(config) : [])),
     migrations: { auth: migrations },
     setup: (database) => setUp(database, config),
-    beforeGuestWrite: config.rateLimit === false ? undefined : limitGuest,
+    beforeGuestWrite: config.rateLimit === false ? undefined : (context) => limitGuest(config, context),
   };
 }

@@ -7,6 +7,8 @@ import { sha256 } from "./secrets.ts";
 /** So many in a window of so many seconds. Counted in the database, so that it holds across processes. */
 export interface Limit {
   name: string;
+  /** Limits that `lift` ends together. */
+  group?: string;
   most: number;
   window: number;
 }
@@ -34,8 +36,8 @@ export function networkOf(address: string): string {
 }
 
 /** Names hold addresses and whatever was typed as a username, so only their digests are stored. */
-const bound = ({ name, window }: Limit): Record<string, unknown> => ({
-  name: sha256(name),
+const bound = ({ name, group, window }: Limit): Record<string, unknown> => ({
+  name: group === undefined ? sha256(name) : `${sha256(group)} ${sha256(name)}`,
   now: seconds(),
   expires: seconds() + window,
 });
@@ -72,6 +74,9 @@ export async function spend(database: Database, what: string, limits: Limit[]): 
   );
   if (over) throw refuse(what, over);
 }
+
+export const lift = (group: string): Statement =>
+  statement(sql`delete from ${counters} where instr(name, ${`${sha256(group)} `}) = 1`);
 
 export const refund = (limit: Limit, amount: number): Statement =>
   statement(REFUND, { ...bound(limit), amount });

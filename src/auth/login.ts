@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import { users } from "../../db/auth/schema.ts";
 import { type Context, guard, Problem, type Statement, statement } from "../index.ts";
 import type { Config, Identity } from "./config.ts";
-import { checkLimits, type Limit, networkOf, refund, spend } from "./limits.ts";
+import { checkLimits, type Limit, lift, networkOf, refund, spend } from "./limits.ts";
 import { isPassword, sha256 } from "./secrets.ts";
 import { digestHashes, findUser, type User } from "./users.ts";
 
@@ -14,11 +14,14 @@ export const FAILED_LOGINS = "failed logins";
 export function loginLimits({ rateLimit }: Config, { address }: Context, username: string): Limit[] {
   const from = networkOf(address);
   const limits = [
-    { name: `login ${from} ${username}`, most: 10, window: 900 },
-    { name: `logins ${from}`, most: 200, window: 900 },
+    { group: `login ${username}`, name: from, most: 10, window: 900 },
+    { group: "logins", name: from, most: 200, window: 900 },
   ];
   return rateLimit === false ? [] : limits;
 }
+
+/** Lets a user try again from anywhere. Other accounts' own counts stay. */
+export const liftLockout = (username: string): Statement[] => [lift(`login ${username}`), lift("logins")];
 
 /** The account for someone whom the application vouches for. It never takes over one with a password. */
 export async function adopt({ database }: Context, { username, role }: Identity): Promise<User | undefined> {

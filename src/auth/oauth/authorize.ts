@@ -17,6 +17,12 @@ const CARRIED = [
   "code_challenge_method",
 ];
 
+const LOOPBACK_PORT = /^(http:\/\/(?:127\.0\.0\.1|\[::1\]|localhost)):\d+(?=[/?]|$)/;
+
+/** A native app listens on whichever loopback port is free (RFC 8252, 7.3). The rest must be the same text. */
+const isSameRedirect = (registered: string, given: string): boolean =>
+  URL.canParse(given) && registered.replace(LOOPBACK_PORT, "$1") === given.replace(LOOPBACK_PORT, "$1");
+
 function checkRequest({ response_type, code_challenge = "", code_challenge_method }: Parameters): void {
   if (response_type !== "code") throw oauthError("unsupported_response_type", "response_type must be code");
   if (code_challenge_method !== "S256" || !/^[\w-]{43}$/.test(code_challenge))
@@ -34,7 +40,7 @@ async function authorize(config: Config, context: Context, answer?: Parameters):
   if (!client) throw oauthError("invalid_request", "client_id is not that of a known client");
   const registered = JSON.parse(client.redirect_uris) as string[];
   const uri = parameters.redirect_uri ?? (registered.length === 1 ? registered[0] : undefined);
-  if (!uri || !registered.includes(uri))
+  if (!uri || !registered.some((each) => isSameRedirect(each, uri)))
     throw oauthError(
       "invalid_request",
       "redirect_uri is not exactly one of those that the client has registered",

@@ -1,12 +1,12 @@
 import * as v from "valibot";
 import { type Rule, role } from "../../index.ts";
-import type { Config } from "../config.ts";
+import { type Config, MIN_PASSWORD_LENGTH } from "../config.ts";
 
 export const name = v.pipe(v.string(), v.maxLength(300), v.examples(["Signage"]));
 
 export const password = v.pipe(
   v.string(),
-  v.minLength(8),
+  v.minLength(MIN_PASSWORD_LENGTH),
   v.maxLength(1024),
   v.metadata({ trim: false, format: "password" }),
 );

@@ -13,6 +13,7 @@ import {
   type Write,
 } from "../../index.ts";
 import type { Config } from "../config.ts";
+import { liftLockout } from "../login.ts";
 import { hashPassword } from "../secrets.ts";
 import { digestHashes } from "../users.ts";
 import { administered, password } from "./common.ts";
@@ -84,11 +85,9 @@ export function userResource(config: Config): Resource {
       if (values.username) values.digest_hashes = null;
       if (typeof input.password !== "string") return;
       values.password_hash = await hashPassword(input.password);
-      values.digest_hashes = digestHashes(
-        config,
-        String(values.username ?? previous?.username),
-        input.password,
-      );
+      const username = String(values.username ?? previous?.username);
+      values.digest_hashes = digestHashes(config, username, input.password);
+      for (const each of liftLockout(username)) also(each);
       if (previous) also(endLogins(previous.id));
     },
   });

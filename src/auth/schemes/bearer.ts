@@ -43,9 +43,10 @@ export function bearer(config: Config): Scheme {
     const holder = await lookUp<User & { client_id: string | null }>(database, HOLDER, { sid: claims.sid });
     if (!holder) throw invalidToken("The token has been revoked");
     const more = { scopes: claims.scope?.split(" ") ?? [], client: holder.client_id };
-    return holder.id === null
-      ? { id: `client:${holder.client_id}`, role: holder.role, claims: {}, ...more }
-      : callerOf(config, holder, more);
+    if (holder.id !== null) return callerOf(config, holder, more);
+    // With no scope, a client that has no role may do only what a guest may.
+    const scopes = holder.role === null ? [] : more.scopes;
+    return { id: `client:${holder.client_id}`, role: holder.role, claims: {}, ...more, scopes };
   }
 
   return {

@@ -1,7 +1,16 @@
-import { decode, verifyWithJwks } from "hono/jwt";
-import { type Caller, Problem, type Scheme } from "../../index.ts";
+import {
+  decodeJwt,
+  decodeProtectedHeader,
+  errors,
+  type JWK,
+  type JWTPayload,
+  type JWTVerifyOptions,
+  jwtVerify,
+} from "jose";
+import type { Caller, Scheme } from "../../index.ts";
 import { SCOPES } from "../config.ts";
 import { bearerChallenge, bearerToken, invalidToken } from "./bearer.ts";
+import { KeySet } from "./key-set.ts";
 
 export interface IssuerOptions {
   /** What a token's `iss` must be. */
@@ -15,8 +24,6 @@ export interface IssuerOptions {
   roles: readonly string[];
 }
 
-type Keys = NonNullable<Parameters<typeof verifyWithJwks>[1]["keys"]>;
-
 /** A shared secret has no place in a public key set. */
 const ALGORITHMS = [
   "RS256",
@@ -29,17 +36,45 @@ const ALGORITHMS = [
   "ES384",
   "ES512",
   "EdDSA",
-] as const;
-const KEEP_MS = 10 * 60_000;
-/** An unknown key may be a new one, but must not let a caller make us fetch at will. */
-const RETRY_MS = 10_000;
+  "Ed25519",
+];
+/** How far the issuer's clock may be from ours. */
+const SKEW_SECONDS = 30;
+/** Access tokens of RFC 9068, and plain JWTs. Any other type, such as a logout token, has another purpose. */
+const TOKEN_TYPE = /^(application\/)?(at\+)?jwt$/i;
 
-function peek(token: string): ReturnType<typeof decode> | undefined {
+function peek(token: string): { iss?: string; kid?: string; typ?: string } {
   try {
-    return decode(token);
+    const { kid, typ } = decodeProtectedHeader(token);
+    return { iss: decodeJwt(token).iss, kid, typ };
   } catch {
-    return undefined;
+    return {};
   }
+}
+
+function faultOf({ claim, reason }: errors.JWTClaimValidationFailed | errors.JWTExpired): string {
+  if (claim === "aud") return "is for another audience";
+  if (reason !== "check_failed") return `needs a valid claim ${claim}`;
+  return claim === "exp" ? "has expired" : "is not yet valid";
+}
+
+/** A token's claims, or undefined if none of the keys signed it. Either side may leave out `kid`. */
+async function verify(
+  token: string,
+  kid: string | undefined,
+  keys: JWK[],
+  options: JWTVerifyOptions,
+): Promise<JWTPayload | undefined> {
+  for (const key of keys.filter((each) => !kid || !each.kid || each.kid === kid)) {
+    try {
+      return (await jwtVerify(token, key, options)).payload;
+    } catch (error) {
+      // Claims are judged only once the signature is good. Any other error means that this is not the key.
+      if (error instanceof errors.JWTClaimValidationFailed || error instanceof errors.JWTExpired)
+        throw invalidToken(`The token ${faultOf(error)}`);
+    }
+  }
+  return undefined;
 }
 
 /**
@@ -54,40 +89,23 @@ export function issuer({
   roleClaim = "role",
   roles,
 }: IssuerOptions): Scheme {
-  let known: { keys: Keys; at: number } = { keys: [], at: 0 };
+  const keys = new KeySet(jwksUrl);
+  const options = {
+    issuer: iss,
+    audience: aud,
+    algorithms: ALGORITHMS,
+    clockTolerance: SKEW_SECONDS,
+    requiredClaims: ["exp"],
+  };
 
-  async function keysFor(kid: string | undefined): Promise<Keys> {
-    if (Date.now() - known.at < (known.keys.some((each) => each.kid === kid) ? KEEP_MS : RETRY_MS))
-      return known.keys;
-    try {
-      const { keys } = (await (await fetch(jwksUrl, { signal: AbortSignal.timeout(5000) })).json()) as {
-        keys: Keys;
-      };
-      known = { keys: [...keys], at: Date.now() };
-    } catch (cause) {
-      if (known.keys.length === 0)
-        throw new Problem("unavailable", "The issuer's keys cannot be fetched", {
-          cause,
-          headers: { "retry-after": "10" },
-        });
-      known.at = Date.now();
-    }
-    return known.keys;
-  }
-
-  async function identify(token: string, kid: string | undefined): Promise<Caller> {
-    const options = {
-      keys: await keysFor(kid),
-      verification: { iss, aud, iat: false },
-      allowedAlgorithms: ALGORITHMS,
-    };
-    const payload = await verifyWithJwks(token, options).catch(({ name }: Error) => {
-      throw invalidToken(
-        `The token ${name === "JwtTokenExpired" ? "has expired" : /Aud/.test(name) ? "is for another audience" : "is not signed by the issuer, or not yet valid"}`,
-      );
-    });
-    if (!payload.exp || typeof payload.sub !== "string")
-      throw invalidToken("The token needs the claims exp and sub");
+  async function identify(token: string, kid: string | undefined, type: string): Promise<Caller> {
+    if (!TOKEN_TYPE.test(type))
+      throw invalidToken("The token is not an access token: its typ must be at+jwt or JWT");
+    const payload =
+      (await verify(token, kid, await keys.current(), options)) ??
+      (await verify(token, kid, await keys.refreshed(), options));
+    if (!payload) throw invalidToken("The token is not signed by the issuer");
+    if (typeof payload.sub !== "string") throw invalidToken("The token needs a valid claim sub");
     const given = [payload[roleClaim]].flat();
     // Scopes such as `openid` are the issuer's own, and narrow nothing here.
     const scopes = String(payload.scope ?? "")
@@ -110,8 +128,9 @@ export function issuer({
     name: "issuer",
     authenticate(context) {
       const token = bearerToken(context);
-      const parts = token === undefined ? undefined : peek(token);
-      return token && parts?.payload?.iss === iss ? identify(token, parts.header?.kid) : undefined;
+      if (token === undefined) return undefined;
+      const { iss: from, kid, typ = "JWT" } = peek(token);
+      return from === iss ? identify(token, kid, typ) : undefined;
     },
     challenge: bearerChallenge,
     describe: () => ({
