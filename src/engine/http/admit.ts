@@ -2,6 +2,7 @@ import { type Caller, GUEST } from "../declare/access.ts";
 import { denial } from "./denial.ts";
 import { admitted, type Handler } from "./endpoint.ts";
 import type { Exchange } from "./exchange.ts";
+import type { ProblemDetails } from "./http-exception.ts";
 import { Problem } from "./problem.ts";
 
 /** Browsers send these credentials by themselves, even with a form on another site. */
@@ -51,7 +52,8 @@ export function authorise(exchange: Exchange, caller: Caller, handler: Handler):
     return;
   }
   exchange.caller = caller;
-  if (!handler.allows({ ...caller, scopes: null }))
+  const onlyLacksScope = caller.scopes?.length !== 0 && handler.allows({ ...caller, scopes: null });
+  if (!onlyLacksScope)
     throw denial(
       caller,
       handler.summary.replace(/^./, (first) => first.toLowerCase()),
@@ -61,10 +63,14 @@ export function authorise(exchange: Exchange, caller: Caller, handler: Handler):
   });
 }
 
+/** Header lines get joined into one, of which Chromium reads the first challenge alone. */
+const browserFirst = (a: string, b: string): number => Number(AMBIENT.test(b)) - Number(AMBIENT.test(a));
+
 /** The `WWW-Authenticate` values that a refusal carries. */
-export async function challenges(exchange: Exchange, problem: Problem): Promise<string[]> {
+export async function challenges(exchange: Exchange, problem: ProblemDetails): Promise<string[]> {
   const due = problem.status === 401 || problem.members.error === "insufficient_scope";
   if (!due || "www-authenticate" in problem.headers) return [];
-  const each = exchange.edition.api.schemes.map((scheme) => scheme.challenge?.(exchange, problem) ?? []);
-  return [...new Set((await Promise.all(each)).flat())];
+  const refusal = problem instanceof Problem ? problem : new Problem("unauthorized", problem.message);
+  const each = exchange.edition.api.schemes.map((scheme) => scheme.challenge?.(exchange, refusal) ?? []);
+  return [...new Set((await Promise.all(each)).flat())].sort(browserFirst);
 }

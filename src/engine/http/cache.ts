@@ -9,7 +9,9 @@ const MAX_BYTES = 32 * 2 ** 20;
 export interface Moment {
   /** Moves with every change that a guest could see. */
   seq: string;
-  /** Its time, or null if it is too fresh for `Last-Modified` to tell it from the next. */
+  /** Its time in Unix seconds, if there has been one. */
+  second: number | null;
+  /** The same, or null if it is too fresh for `Last-Modified` to tell it from the next. */
   modified: number | null;
 }
 
@@ -20,6 +22,7 @@ function momentOf(row: Row | undefined, guest: boolean): Moment {
   const second = (guest ? row?.public : row?.any) as number | null;
   return {
     seq: row?.mark as string,
+    second,
     modified: second !== null && second < Math.floor(Date.now() / 1000) ? second : null,
   };
 }

@@ -17,7 +17,7 @@ const tagsIn = (header: string): string[] =>
   header.split(",").map((tag) => tag.trim().replace(/^W\//, "").replaceAll('"', "").replace(/\.gz$/, ""));
 
 export const matchesTag = (header: string, tag: string): boolean =>
-  header === tag || tagsIn(header).some((each) => each === "*" || each === tag.slice(1, -1));
+  header === tag || tagsIn(header).some((each) => each === "*" || each === tagsIn(tag)[0]);
 
 export const matchesState = (header: string, state: string): boolean =>
   tagsIn(header).some((each) => each === "*" || each.split(".")[0] === state);

@@ -24,6 +24,8 @@ export interface Site {
 /** Where in the app a request came in. */
 export interface Arrival {
   request: Request;
+  /** Hono's copy of the body, for when a host's middleware has read it already. */
+  cachedBody?(): Promise<ArrayBuffer>;
   env: unknown;
   params: Record<string, string>;
   /** The path that the app is mounted under. */
@@ -36,7 +38,7 @@ export interface Arrival {
 export class Exchange implements Context {
   readonly site: Site;
   readonly arrival: Arrival;
-  readonly request: Request;
+  request: Request;
   readonly root: string;
   /** What the request was sent to. Undefined when its `Host` is missing or malformed. */
   readonly origin: string | undefined;
@@ -88,7 +90,7 @@ export class Exchange implements Context {
   get address(): string {
     const { trustProxy, address } = this.site.options;
     const forwarded = trustProxy === true ? lastOf(this.request.headers.get("x-forwarded-for")) : undefined;
-    return forwarded ?? address?.(this.request, this.arrival.env) ?? "unknown";
+    return forwarded ?? address?.(this.arrival.request, this.arrival.env) ?? "unknown";
   }
 
   get database(): Database {
@@ -101,10 +103,23 @@ export class Exchange implements Context {
     return files;
   }
 
+  /** Makes the body readable again after a host's middleware has read it. */
+  async restoreBody(): Promise<void> {
+    const { url, method, headers, signal } = this.request;
+    const body = await this.arrival.cachedBody?.().catch(() => undefined);
+    if (!body)
+      throw new Error(
+        "A middleware has used up the body. Read it with c.req.json() or the like, not c.req.raw",
+      );
+    this.request = new Request(url, { method, headers: new Headers(headers), body, signal });
+    this.request.headers.set("content-length", String(body.byteLength));
+  }
+
   /** The same request, made by another caller. */
   as(caller: Caller): Exchange {
     return Object.assign(new Exchange(this.site, this.arrival, this.edition), {
       caller,
+      request: this.request,
       mediaType: this.mediaType,
     });
   }

@@ -1,14 +1,14 @@
 import { GUEST } from "../declare/access.ts";
 import type { Method } from "../declare/action.ts";
-import { asProblem } from "../store/failures.ts";
 import { authenticate, authorise } from "./admit.ts";
 import { lastChange, ReplyCache } from "./cache.ts";
 import { type Edition, type Endpoint, handlersOf } from "./endpoint.ts";
 import { type Arrival, Exchange, type Site } from "./exchange.ts";
+import { withoutBody } from "./head.ts";
 import { negotiate, versionIn } from "./negotiate.ts";
 import { Problem } from "./problem.ts";
 import { Rendered } from "./rendered.ts";
-import { adopt, commonHeaders, pathOf, send, sendProblem } from "./send.ts";
+import { adopt, commonHeaders, pathOf, send, sendError } from "./send.ts";
 
 /** One path of one API, by version. The first is the default. */
 export type Route = Map<number, { edition: Edition; endpoint: Endpoint }>;
@@ -64,12 +64,12 @@ export class Pipeline {
         throw new Problem("bad-request", "The Host header is malformed");
       if (!route)
         throw new Problem("not-found", "There is no such route. The entry point links to those there are");
+      if (request.bodyUsed) await exchange.restoreBody();
       response = await this.#serve(exchange, route, id);
     } catch (thrown) {
-      const problem = asProblem(thrown);
-      if (problem.status >= 500) exchange.failure = problem.cause ?? problem.message;
-      response = await sendProblem(exchange, problem, commonHeaders(exchange, id));
+      response = await sendError(exchange, thrown, commonHeaders(exchange, id));
     }
+    if (request.method === "HEAD") response = await withoutBody(response);
     const { status } = response;
     this.#site.options.log?.({
       id,
@@ -115,7 +115,8 @@ export class Pipeline {
       const reply = await handler.run(exchange);
       return reply instanceof Response ? reply : new Rendered(reply, exchange.mediaType, reading);
     };
-    const guest = exchange.caller.id === null;
+    // A caller with no id may still have a role or claims, and so see more than a guest.
+    const guest = exchange.caller === GUEST;
     const asked =
       reading && handler.cache && edition.cacheable ? lastChange(exchange.database, guest) : undefined;
     const moment = asked instanceof Promise ? await asked : asked;
@@ -125,8 +126,6 @@ export class Pipeline {
         : render();
     const reply = pending instanceof Promise ? await pending : pending;
     const headers = commonHeaders(exchange, id);
-    return reply instanceof Response
-      ? adopt(reply, headers)
-      : send(exchange, reply, headers, moment?.modified ?? null);
+    return reply instanceof Response ? adopt(reply, headers) : send(exchange, reply, headers, moment);
   }
 }

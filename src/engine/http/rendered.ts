@@ -20,12 +20,14 @@ export class Rendered {
     reading: boolean,
   ) {
     this.status = status;
-    this.headers = { ...headers };
+    // In lower case, so that they replace the pipeline's own and do not stand beside them.
+    this.headers = {};
+    for (const [name, value] of Object.entries(headers)) this.headers[name.toLowerCase()] = value;
     this.body = body ?? null;
     this.large = (body?.length ?? 0) >= COMPRESS_FROM;
     if (body === undefined) return;
     const media = type ?? negotiated;
-    this.headers["content-type"] = /^text\/|\/xml$/.test(media) ? `${media}; charset=utf-8` : media;
+    this.headers["content-type"] ??= /^text\/|\/xml$/.test(media) ? `${media}; charset=utf-8` : media;
     this.tag = state || (reading && status === 200) ? tagOf(body, state) : undefined;
   }
 

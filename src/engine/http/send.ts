@@ -1,10 +1,16 @@
+import { GUEST } from "../declare/access.ts";
+import { asProblem } from "../store/failures.ts";
 import { challenges } from "./admit.ts";
+import type { Moment } from "./cache.ts";
+import { checkReadConditions, isFresh } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
-import { gzipTag, matchesTag } from "./etag.ts";
+import { gzipTag } from "./etag.ts";
 import type { Exchange } from "./exchange.ts";
+import { detailsOf, isHttpException, type ProblemDetails, titleOf } from "./http-exception.ts";
 import { acceptsGzip } from "./negotiate.ts";
-import { type Problem, TITLES } from "./problem.ts";
 import type { Rendered } from "./rendered.ts";
+
+export { isFresh };
 
 const VARY = "Accept, Accept-Encoding, Authorization";
 
@@ -12,19 +18,12 @@ const VARY = "Accept, Accept-Encoding, Authorization";
 export function commonHeaders({ site, request, caller }: Exchange, id: string): HeaderList {
   const headers: HeaderList = {
     vary: VARY + site.cors.vary,
-    "cache-control": caller.id === null ? "no-cache" : "private, no-cache",
+    "cache-control": caller === GUEST ? "no-cache" : "private, no-cache",
     "x-content-type-options": "nosniff",
     "x-request-id": id,
   };
   site.cors.add(request, headers);
   return headers;
-}
-
-/** RFC 9110, 13.2.2: the date counts only when no tag is given. */
-export function isFresh({ headers }: Request, tag: string | undefined, modified: number | null): boolean {
-  const tags = headers.get("if-none-match");
-  if (tags) return tag !== undefined && matchesTag(tags, tag);
-  return modified !== null && Date.parse(headers.get("if-modified-since") ?? "") >= modified * 1000;
 }
 
 let lastDate = { seconds: 0, text: "" };
@@ -34,42 +33,69 @@ function httpDate(seconds: number): string {
   return lastDate.text;
 }
 
+/** A 304 has the headers of its 200, but for those that describe the body (RFC 9110, 15.4.5). */
+function notModified(headers: HeaderList | Headers): Response {
+  const response = new Response(null, { status: 304, headers });
+  for (const name of ["type", "length", "encoding", "language"]) response.headers.delete(`content-${name}`);
+  return response;
+}
+
 export function send(
   { request }: Exchange,
   reply: Rendered,
   headers: HeaderList,
-  modified: number | null,
+  moment: Moment | undefined,
 ): Response | Promise<Response> {
-  const { status, tag, body } = reply;
+  const { status, body } = reply;
+  const modified = moment?.modified ?? null;
   const head = request.method === "HEAD";
-  const gzip = reply.large && !head && acceptsGzip(request);
-  if (tag) headers.etag = gzip ? gzipTag(tag) : tag;
+  const gzip = reply.large && acceptsGzip(request);
+  const tag = reply.headers.etag ?? reply.tag;
   if (modified !== null) headers["last-modified"] = httpDate(modified);
-  if (status === 200 && (head || request.method === "GET") && isFresh(request, tag, modified)) {
-    return new Response(null, { status: 304, headers });
-  }
+  const { vary } = headers;
   Object.assign(headers, reply.headers);
-  if (head && body) headers["content-length"] = String(new Blob([body]).size);
-  if (!gzip) return new Response(body, { status, headers });
-  headers["content-encoding"] = "gzip";
-  // Without "manual", Workers would compress the bytes a second time.
-  const init = { status, headers, encodeBody: "manual" };
-  const bytes = reply.gzipped();
-  return bytes instanceof Promise
-    ? bytes.then((done) => new Response(done, init))
-    : new Response(bytes, init);
+  if (reply.headers.vary) headers.vary = `${vary}, ${reply.headers.vary}`;
+  if (tag) headers.etag = gzip ? gzipTag(tag) : tag;
+  if (status === 200 && (head || request.method === "GET")) {
+    checkReadConditions(request, tag, moment?.second ?? undefined);
+    if (isFresh(request, tag, modified)) return notModified(headers);
+  }
+  if (gzip) headers["content-encoding"] = "gzip";
+  const respond = (content: string | Blob | null): Response => {
+    if (head && content !== null) headers["content-length"] = String(new Blob([content]).size);
+    // Without "manual", Workers would compress the bytes a second time.
+    const init = gzip ? { status, headers, encodeBody: "manual" } : { status, headers };
+    return new Response(head ? null : content, init);
+  };
+  const content = gzip ? reply.gzipped() : body;
+  return content instanceof Promise ? content.then(respond) : respond(content);
 }
 
 /** A handler's own response, with the common headers that it does not set. */
 export function adopt(response: Response, common: HeaderList): Response {
   const headers = new Headers(response.headers);
   for (const [name, value] of Object.entries(common)) if (!headers.has(name)) headers.set(name, value);
+  if (common.vary && response.headers.has("vary")) headers.append("vary", common.vary);
   return new Response(response.body, { status: response.status, headers });
 }
 
-export async function sendProblem(
+/** The reply to whatever was thrown. The cause of a failure is kept for the log. */
+export function sendError(
   exchange: Exchange,
-  problem: Problem,
+  error: unknown,
+  common: HeaderList,
+): Response | Promise<Response> {
+  const problem = isHttpException(error) ? detailsOf(error) : asProblem(error);
+  if (problem.status >= 500) exchange.failure = problem.cause ?? problem.message;
+  const bringsResponse = isHttpException(error) && (error.res !== undefined || error.status < 400);
+  return bringsResponse
+    ? adopt(error.getResponse(), { ...common, "cache-control": "no-store" })
+    : sendProblem(exchange, problem, common);
+}
+
+async function sendProblem(
+  exchange: Exchange,
+  problem: ProblemDetails,
   common: HeaderList,
 ): Promise<Response> {
   const { status, kind, message, members } = problem;
@@ -83,8 +109,8 @@ export async function sendProblem(
   for (const challenge of await challenges(exchange, problem).catch(() => []))
     headers.append("www-authenticate", challenge);
   const body = {
-    type: `${exchange.root}/problems/${kind}`,
-    title: TITLES[status],
+    type: kind ? `${exchange.root}/problems/${kind}` : "about:blank",
+    title: titleOf(status),
     status,
     detail: message,
     instance: pathOf(exchange.request),
