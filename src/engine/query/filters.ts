@@ -9,15 +9,27 @@ export type Names = Map<string, Named>;
 
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
-function readNumber(text: string): Value | undefined {
-  if (!/^-?\d+(\.\d+)?(e[-+]?\d{1,2})?$/i.test(text) || text.length > 40) return undefined;
-  // SQLite compares the text of a long integer exactly, where a number would be rounded.
-  return /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text)) ? text : Number(text);
+export function readNumber(text: string): number | string | undefined {
+  if (!/^-?(\d+(\.\d+)?(e[-+]?\d{1,3})?|Infinity)$/i.test(text) || text.length > 40) return undefined;
+  const number = Number(text);
+  // These stay text, for SQLite to convert: JavaScript would round a long integer, and JSON has no infinity.
+  if (!Number.isFinite(number)) return text.startsWith("-") ? "-9e999" : "9e999";
+  return /^-?[1-9]\d*$/.test(text) && !Number.isSafeInteger(number) ? text : number;
+}
+
+export function readBase64(text: string): Uint8Array | undefined {
+  try {
+    return Uint8Array.fromBase64(text);
+  } catch {
+    return undefined;
+  }
 }
 
 const READERS: Partial<Record<FieldType, [string, (text: string) => Value | undefined]>> = {
   integer: ["a number", readNumber],
   number: ["a number", readNumber],
+  // A `+` that was not escaped arrives as a space.
+  blob: ["base64", (text) => readBase64(text.replaceAll(" ", "+"))?.toHex()],
   boolean: ["true or false", (text) => BOOLEANS.get(text)],
   date: ["a day such as 2025-02-01", readDate],
   time: ["a time such as 14:00", readTime],
@@ -40,7 +52,7 @@ export const listed = (name: string, value: unknown): string[] =>
 export function readValue(name: string, type: FieldType, text: string, format?: string): Value {
   const [expected, read] = READERS[type] ?? [];
   if (!read) return text;
-  let given = text.trim();
+  let given = type === "blob" ? text : text.trim();
   if (format && (type === "date" || type === "time" || type === "instant")) {
     const full = readPhpFormat(format, text);
     if (!full) throw badQuery(`${name}: "${text}" is not in the format ${format}`);

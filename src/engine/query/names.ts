@@ -19,9 +19,16 @@ export function unknownName(what: string, name: unknown, known: Iterable<string>
   return badQuery(`Unknown ${what} ${JSON.stringify(name)}. Known: ${[...known].join(", ") || "none"}`);
 }
 
+const identifies = (model: Model, field: Field): boolean =>
+  model.keys.includes(field) ||
+  [...model.links.values()].some((link) => link.kind === "belongsTo" && link.column === field.column);
+
 const comparable = (model: Model, caller: Caller): Field[] =>
   [...model.fields.values()].filter(
-    (field) => field.type !== "json" && field.type !== "blob" && mayRead(field, caller) === true,
+    (field) =>
+      field.type !== "json" &&
+      (field.type !== "blob" || identifies(model, field)) &&
+      mayRead(field, caller) === true,
   );
 
 /** The relations that a caller may follow from every record that it can read. */
@@ -45,7 +52,9 @@ export const namesOf = (model: Model, caller: Caller): Map<string, Named> =>
       names.set(relation, { path: { relation }, field: soleKey(link.model), sortable: single });
       for (const field of comparable(link.model, caller)) {
         const sortable = single && link.model.table !== model.table;
-        names.set(`${relation}.${field.name}`, { path: { relation, field: field.name }, field, sortable });
+        const name = `${relation}.${field.name}`;
+        // A column whose own name has a dot comes first.
+        if (!names.has(name)) names.set(name, { path: { relation, field: field.name }, field, sortable });
       }
     }
     return names;

@@ -4,16 +4,7 @@ import { type Model, soleKey } from "../declare/model.ts";
 import { nest } from "../http/brackets.ts";
 import { mayRead, prepared } from "../store/rules.ts";
 import { isObject } from "../validation/schemas.ts";
-import {
-  countTests,
-  itemsOf,
-  listed,
-  longFilters,
-  type Names,
-  readValue,
-  shortFilters,
-  single,
-} from "./filters.ts";
+import { countTests, itemsOf, longFilters, type Names, readValue, shortFilters, single } from "./filters.ts";
 import { badQuery, namesOf, openLinks, unknownName } from "./names.ts";
 import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS, type Order, type Query } from "./query.ts";
 
@@ -36,14 +27,17 @@ function order(names: Names, field: unknown, direction: unknown = "asc"): Order 
   return { ...named.path, descending: way === "desc" };
 }
 
-const words = (name: string, value: unknown): string[] =>
-  listed(name, value)
-    .flatMap((item) => item.split(","))
-    .map((item) => item.trim())
+/** The names in a list. One that is known as it stands may have commas, spaces or a sign of its own. */
+function words(name: string, value: unknown, isKnown: (word: string) => boolean): string[] {
+  return itemsOf(value)
+    .map((item) => single(name, item))
+    .flatMap((item) => (isKnown(item) ? item : item.split(",")))
+    .map((item) => (isKnown(item) ? item : item.trim()))
     .filter(Boolean);
+}
 
 function among(name: string, what: string, value: unknown, known: string[]): string[] {
-  const given = [...new Set(words(name, value))];
+  const given = [...new Set(words(name, value, (word) => known.includes(word)))];
   for (const item of given) if (!known.includes(item)) throw unknownName(what, item, known);
   return given;
 }
@@ -75,8 +69,9 @@ const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
     query.after = single("after", value);
   },
   sort(value, { query, names }) {
-    for (const item of words("sort", value)) {
-      query.sort.push(order(names, item.replace(/^[-+]/, ""), item[0] === "-" ? "desc" : "asc"));
+    const unsigned = (word: string): string => (names.has(word) ? word : word.replace(/^[-+]/, ""));
+    for (const item of words("sort", value, (word) => names.has(unsigned(word)))) {
+      query.sort.push(order(names, unsigned(item), item === `-${unsigned(item)}` ? "desc" : "asc"));
     }
   },
   orderBy(value, { query, names }) {
@@ -119,6 +114,29 @@ const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
   },
 };
 
+export const isReserved = (name: string): boolean => Object.hasOwn(PARAMETERS, name);
+
+/**
+ * Sets apart the filters on columns that are named like a parameter, as in `page[eq]=3`, or that have
+ * brackets in their names. These would otherwise be nested with the parameter, or by those brackets.
+ */
+function split(names: Names, text: string): { parameters: Fields; filters: [string, unknown][] } {
+  const parameters: [string, string][] = [];
+  const filters: [string, string][] = [];
+  for (const [name, value] of new URLSearchParams(text)) {
+    const [, head = name, brackets = "", type] = /^(.+)(\[([a-z]+)\](?:\[\d*\])?)$/s.exec(name) ?? [];
+    const compares = names.has(head) && COMPARISONS.some((each) => each === type);
+    if (name.includes("[") && names.has(name)) filters.push([encodeURIComponent(name), value]);
+    else if (compares && (isReserved(head) || head.includes("[")))
+      filters.push([encodeURIComponent(head) + brackets, value]);
+    else parameters.push([name, value]);
+  }
+  return {
+    parameters: nest(parameters, "query"),
+    filters: Object.entries(nest(filters, "query")).map(([name, value]) => [decodeURIComponent(name), value]),
+  };
+}
+
 /** The ones that a resource with handlers takes. */
 export const WITHOUT_SQL = ["page", "page_size", "per_page", "fields"];
 
@@ -136,20 +154,17 @@ function parse(model: Model, caller: Caller, text: string): Query {
     fields: undefined,
   };
   const names = namesOf(model, caller);
-  const parameters = nest(new URLSearchParams(text), "query");
+  const { parameters, filters } = split(names, text);
+  for (const [name, value] of filters) query.where.push(...shortFilters(names, name, value));
   for (const [name, value] of Object.entries(parameters)) {
     const head = name.split(".")[0] as string;
     const isMember = names.has(name) || model.fields.has(head) || model.links.has(head);
     const { source, parameters: own = {} } = model.resource;
     if (Object.hasOwn(own, name)) continue;
-    if (
-      source &&
-      !WITHOUT_SQL.includes(name) &&
-      (isMember || model.style === "strict" || Object.hasOwn(PARAMETERS, name))
-    ) {
+    if (source && !WITHOUT_SQL.includes(name) && (isMember || model.style === "strict" || isReserved(name))) {
       throw unknownName("parameter", name, [...WITHOUT_SQL, ...Object.keys(own)]);
     }
-    if (Object.hasOwn(PARAMETERS, name)) {
+    if (isReserved(name)) {
       PARAMETERS[name]?.(value, { query, model, caller, names, name });
     } else if (isMember || COMPARISONS.some((type) => isObject(value) && type in value)) {
       query.where.push(...shortFilters(names, name, value));
@@ -168,3 +183,19 @@ function parse(model: Model, caller: Caller, text: string): Query {
 /** The query that a query string, without its `?`, asks. The result is shared: do not change it. */
 export const parseQuery = (model: Model, caller: Caller, text: string): Query =>
   prepared(model, caller, `?${text}`, () => parse(model, caller, text));
+
+/**
+ * The query of a write to a whole collection, in which every parameter must narrow it. One that was
+ * misspelt or empty, or that only pages, would leave every record selected.
+ */
+export function parseFilters(model: Model, caller: Caller, text: string): Query {
+  const query = parseQuery(model, caller, text);
+  const names = namesOf(model, caller);
+  const narrows = (name: string): boolean => {
+    if (name === "q") return query.search !== undefined;
+    return isReserved(name) ? name === "query" || name === "filter" : names.has(name);
+  };
+  const other = Object.keys(split(names, text).parameters).find((name) => !narrows(name));
+  if (other !== undefined) throw badQuery(`Only filters can narrow this write, and "${other}" is none`);
+  return query;
+}

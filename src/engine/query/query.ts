@@ -25,6 +25,7 @@ export interface Path {
 
 export interface Test extends Path {
   type: Comparison;
+  /** A blob is in hexadecimal, and a number that JSON cannot hold is text. */
   values: (string | number | boolean)[];
 }
 
@@ -60,5 +61,8 @@ export const LIMITS = {
   likeBytes: 50,
   embedded: 20_000,
 };
+
+/** The longest cursor that a link carries. Servers and proxies refuse long URLs. */
+export const CURSOR_LENGTH = 4000;
 
 export const DEFAULT_PAGE_SIZE = 25;

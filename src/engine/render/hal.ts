@@ -2,9 +2,10 @@ import type { Caller } from "../declare/access.ts";
 import type { Entry, Fields } from "../declare/context.ts";
 import type { Link, Model } from "../declare/model.ts";
 import type { StoredFile } from "../files/file-store.ts";
+import { needsLookup } from "../store/addresses.ts";
 import { mayRead, prepared, verdictOn } from "../store/rules.ts";
-import { partsOf, viewOf } from "../store/view.ts";
-import { collectionPath, recordUrl, segment } from "./links.ts";
+import { addressOf, membersOf, partsOf, viewOf } from "../store/view.ts";
+import { collectionPath, recordPath, recordUrl, segment } from "./links.ts";
 
 /** Writes a record as HAL, with `more` members if they are given. */
 export type HalWriter = (entry: Entry, more?: Fields) => string;
@@ -37,11 +38,7 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
     .filter((link) => isOffered(link, caller))
     .map((link) => {
       const single = link.kind === "belongsTo";
-      const path = !single
-        ? `/${segment(link.name)}`
-        : link.model.parent
-          ? undefined
-          : `${root}${collectionPath(link.model)}/`;
+      const path = single ? `${root}${collectionPath(link.model)}/` : `/${segment(link.name)}`;
       const key = label(link.name);
       // Apigility's clients expect null for a list that is not embedded.
       const member =
@@ -55,6 +52,7 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
         closing: `${path}"}`,
         single,
         path,
+        lookedUp: single && needsLookup(link),
         member,
         write: undefined as HalWriter | undefined,
       };
@@ -62,7 +60,9 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
   const unwritten = fields.filter(({ name }) => !viewOf(model, caller).written.includes(name));
 
   return (entry, more) => {
-    const { written, rest } = only ? { written: "", rest: entry.fields } : partsOf(entry);
+    const { written, rest } = only ? membersOf(entry) : partsOf(entry);
+    // SQLite allows a null in most primary keys. No URL names such a row.
+    const hasUrl = model.keys.length > 0 && entry.key !== null;
     const self = prefix ? prefix + segment(entry.key) : recordUrl(model, entry, root);
     // Each part starts with a comma.
     let [members, embedded, hrefs] = ["", "", ""];
@@ -77,11 +77,14 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
     }
     for (const link of links) {
       const { name, key, single, path } = link;
-      const entries = entry.related[name];
+      const entries = Object.hasOwn(entry.related, name) ? entry.related[name] : undefined;
       const pointer = single ? rest[name] : null;
       if (!single) hrefs += link.opening + self + link.closing;
-      else if (path && pointer !== null && pointer !== undefined)
-        hrefs += `${key}{"href":"${path}${segment(pointer)}"}`;
+      else if (link.lookedUp) {
+        const address = addressOf(entry, link);
+        if (address) hrefs += `${link.opening}${root}${recordPath(link.target, address)}"}`;
+      } else if (pointer !== null && pointer !== undefined)
+        hrefs += `${link.opening}${path}${segment(pointer)}"}`;
       // A relation is a member or an embed, never both, so that an edit of either can be sent back.
       if (entries && (!single || entries[0])) {
         link.write ??= halWriter(link.target, base, caller);
@@ -95,7 +98,7 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
     if (more)
       for (const [name, value] of Object.entries(more)) members += label(name) + JSON.stringify(value);
     if (embedded) members += `,"_embedded":{${embedded.slice(1)}}`;
-    if (model.keys.length > 0) members += `,"_links":{"self":{"href":"${self}"}${hrefs}}`;
+    if (hasUrl) members += `,"_links":{"self":{"href":"${self}"}${hrefs}}`;
     return `{${written}${written ? members : members.slice(1)}}`;
   };
 }

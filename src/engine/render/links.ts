@@ -1,5 +1,7 @@
 import type { Entry } from "../declare/context.ts";
 import { type Model, segmentOf } from "../declare/model.ts";
+import type { Address } from "../store/addresses.ts";
+import { addressOf } from "../store/view.ts";
 
 export interface HalLink {
   href: string;
@@ -9,21 +11,39 @@ export interface HalLink {
   hints?: { label: string; may: string[]; own: boolean };
 }
 
-/** A key as a path segment. */
-export const segment = (key: unknown): string =>
-  typeof key === "number" || /^\w*$/.test(key as string)
-    ? String(key)
-    : encodeURIComponent(String(key)).replaceAll("%2C", ",");
+/**
+ * A URL cannot have an empty segment, `.` or `..` as a key: each would lead to the collection or above
+ * it. These keys go in quotation marks, as do those that look as if they already had.
+ */
+const NEEDS_QUOTES = /^('*)\.{0,2}\1$/;
 
-/** The path of a model's collection, under the parent with this segment if it has a parent. */
-export function collectionPath(model: Model, parentSegment = ""): string {
+/** A key as a path segment. */
+export function segment(key: unknown): string {
+  const text = String(key);
+  if (/^\w+$/.test(text)) return text;
+  return NEEDS_QUOTES.test(text)
+    ? `'${text}'`
+    : encodeURIComponent(text.toWellFormed()).replaceAll("%2C", ",");
+}
+
+/** The key that a decoded path segment names. */
+export const keyOfSegment = (text: string): string =>
+  text.startsWith("'") && NEEDS_QUOTES.test(text) ? text.slice(1, -1) : text;
+
+/** The path of a model's collection. One under a parent needs its ancestors' segments, nearest first. */
+export function collectionPath(model: Model, parentSegment = "", ...above: string[]): string {
   if (!model.parent) return `/${model.resource.path ?? segment(model.name)}`;
-  return `${collectionPath(model.parent.model)}/${parentSegment}/${segmentOf(model)}`;
+  return `${collectionPath(model.parent.model, ...above)}/${parentSegment}/${segmentOf(model)}`;
+}
+
+export function recordPath(model: Model, [key, ...ancestors]: Address): string {
+  const collection = collectionPath(model, ...ancestors.map(segment));
+  return model.resource.singleton ? collection : `${collection}/${segment(key)}`;
 }
 
 export function recordUrl(model: Model, entry: Entry, base: string): string {
-  const collection = base + collectionPath(model, model.parent && segment(entry.fields[model.parent.name]));
-  return model.resource.singleton ? collection : `${collection}/${segment(entry.key)}`;
+  const ancestors = model.parent && addressOf(entry, model.parent);
+  return base + recordPath(model, [entry.key, ...(ancestors ?? [])]);
 }
 
 /** RFC 8288. A template is no URL, and a long query would outgrow what proxies take in a header. */

@@ -4,6 +4,7 @@ import type { Reply } from "../http/endpoint.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS } from "../http/negotiate.ts";
 import { namesOf } from "../query/names.ts";
+import { isReserved } from "../query/parse.ts";
 import { prepared } from "../store/rules.ts";
 import { collectionJson } from "./collection-json.ts";
 import { halWriter } from "./hal.ts";
@@ -38,7 +39,7 @@ function queryLinks(
 ): Record<string, HalLink> {
   const filters = prepared(model, caller, "filter template", () => {
     const names = [...namesOf(model, caller)]
-      .filter(([, { path }]) => !(path.relation && path.field))
+      .filter(([name, { path }]) => !(path.relation && path.field) && !isReserved(name))
       .map(([name]) => variable(name));
     const own = model.resource.source
       ? Object.keys(model.resource.parameters ?? {}).map(variable)

@@ -7,20 +7,43 @@ import type { Exchange } from "../http/exchange.ts";
 import { Problem } from "../http/problem.ts";
 import { openLinks } from "../query/names.ts";
 import { parseQuery } from "../query/parse.ts";
+import { collectionPath, keyOfSegment, segment } from "../render/links.ts";
 import { sourceOf } from "../store/commit.ts";
+import { keyOfValues } from "../store/keys.ts";
 import { holdsFor } from "../store/read.ts";
 import { type Deed, judge, mentions } from "../store/rules.ts";
 import type { Current, Scope } from "../store/source.ts";
-import { partsOf } from "../store/view.ts";
+import { addressOf, partsOf } from "../store/view.ts";
 
 /** The name of the path parameter that holds a model's key. */
 export const parameterOf = (model: Model): string => `${model.name.replace(/\W/g, "_")}_id`;
+
+/** The key in a path parameter. */
+export const keyParameter = ({ params }: Exchange, name: string): string =>
+  keyOfSegment(params[name] as string);
+
+/** The models that one is served under, nearest first. */
+export const ancestorsOf = ({ parent }: Model): Model[] =>
+  parent ? [parent.model, ...ancestorsOf(parent.model)] : [];
+
+const ancestorKeys = (exchange: Exchange, model: Model): string[] =>
+  ancestorsOf(model).map((each) => keyParameter(exchange, parameterOf(each)));
+
+/** The path of a model's collection, under the ancestors that the request names. */
+export const pathHere = (exchange: Exchange, model: Model): string =>
+  collectionPath(model, ...ancestorKeys(exchange, model).map(segment));
+
+/** Refuses a path that names a record under other ancestors than its own. */
+export async function checkAncestors(exchange: Exchange, model: Model): Promise<void> {
+  if (model.parent) await findEntry(exchange, model, keyParameter(exchange, parameterOf(model)), []);
+}
 
 /** The parent in the path, if the caller may read it and, as far as it decides, do the deed. */
 export async function parentScope(exchange: Exchange, model: Model, deed: Deed): Promise<Scope | undefined> {
   if (!model.parent) return undefined;
   const owner = model.parent.model;
-  const key = exchange.params[parameterOf(owner)] as string;
+  const key = keyParameter(exchange, parameterOf(owner));
+  await checkAncestors(exchange, owner);
   const verdict = judge(model.resource.access[deed], exchange.caller);
   const holds = await holdsFor(owner, exchange, key, mentions(verdict, model) || verdict);
   if (holds === undefined) throw notFound(owner.name, key);
@@ -30,7 +53,7 @@ export async function parentScope(exchange: Exchange, model: Model, deed: Deed):
 
 /** The key that the path names; for a singleton, that of its one record. */
 export async function keyInPath(exchange: Exchange, model: Model): Promise<string> {
-  if (!model.resource.singleton) return exchange.params[parameterOf(model)] as string;
+  if (!model.resource.singleton) return keyParameter(exchange, parameterOf(model));
   const { entries } = await sourceOf(model).page(
     model,
     exchange,
@@ -39,8 +62,11 @@ export async function keyInPath(exchange: Exchange, model: Model): Promise<strin
   return entries[0]?.key ?? "";
 }
 
-const isElsewhere = (exchange: Exchange, model: Model, pointer: unknown): boolean =>
-  model.parent !== undefined && String(pointer) !== exchange.params[parameterOf(model.parent.model)];
+function isElsewhere(exchange: Exchange, model: Model, entry: Entry): boolean {
+  if (!model.parent) return false;
+  const address = addressOf(entry, model.parent);
+  return ancestorKeys(exchange, model).some((key, index) => key !== address?.[index]);
+}
 
 export async function findEntry(
   exchange: Exchange,
@@ -49,8 +75,7 @@ export async function findEntry(
   zoom: readonly string[],
 ): Promise<Entry> {
   const entry = await sourceOf(model).find(model, exchange, key, zoom);
-  if (!entry || isElsewhere(exchange, model, partsOf(entry).rest[model.parent?.name ?? ""]))
-    throw notFound(model.name, key);
+  if (!entry || isElsewhere(exchange, model, entry)) throw notFound(model.name, key);
   return entry;
 }
 
@@ -61,14 +86,17 @@ export async function loadHere(
   keys: string[],
 ): Promise<Map<string, Current>> {
   const found = await sourceOf(model).load(model, exchange, keys);
-  const pointer = model.parent && fieldOf(model, model.parent.column).name;
-  return pointer
-    ? new Map([...found].filter(([, { row }]) => !isElsewhere(exchange, model, row[pointer])))
-    : found;
+  if (!model.parent) return found;
+  const owner = model.parent.model;
+  await checkAncestors(exchange, owner);
+  const pointer = fieldOf(model, model.parent.column).name;
+  const [parentKey] = ancestorKeys(exchange, model);
+  return new Map([...found].filter(([, { row }]) => keyOfValues(owner, [row[pointer]]) === parentKey));
 }
 
 export async function loadOne(exchange: Exchange, model: Model, key: string): Promise<Current> {
-  const current = (await loadHere(exchange, model, [key])).get(key);
+  // The record may spell its key another way, as with a column that ignores case.
+  const [current] = (await loadHere(exchange, model, [key])).values();
   if (!current) throw notFound(model.name, key);
   return current;
 }

@@ -7,14 +7,14 @@ import type { Exchange } from "../http/exchange.ts";
 import { Problem } from "../http/problem.ts";
 import { parseQuery } from "../query/parse.ts";
 import type { Query } from "../query/query.ts";
-import { collectionPath, type HalLink, paged, segment } from "../render/links.ts";
+import { type HalLink, paged, segment } from "../render/links.ts";
 import { collectionReply, type Listing, recordReply } from "../render/replies.ts";
 import { sourceOf } from "../store/commit.ts";
 import { holdsFor } from "../store/read.ts";
 import { mayRead } from "../store/rules.ts";
 import type { Page, Scope } from "../store/source.ts";
 import { checkParameters } from "./action.ts";
-import { embedsOf, findEntry, keyInPath, parameterOf, parentScope, stateOf } from "./locate.ts";
+import { checkAncestors, embedsOf, findEntry, keyInPath, parentScope, pathHere, stateOf } from "./locate.ts";
 
 function paging(
   model: Model,
@@ -27,7 +27,7 @@ function paging(
     const links = {
       self: at(`after=${encodeURIComponent(after)}`),
       first: at("after="),
-      ...(next && { next: at(`after=${next}`) }),
+      ...(next && { next: at(`after=${encodeURIComponent(next)}`) }),
     };
     return { links, counts: { page_size: pageSize, count: entries.length } };
   }
@@ -76,14 +76,16 @@ async function pageReply(
 
 export async function getCollection(exchange: Exchange, model: Model): Promise<Reply> {
   const scope = await parentScope(exchange, model, "read");
-  return pageReply(exchange, model, collectionPath(model, scope && segment(scope.key)), scope, true);
+  return pageReply(exchange, model, pathHere(exchange, model), scope, true);
 }
 
 export async function getRelated(exchange: Exchange, owner: Model, link: Link): Promise<Reply> {
-  const key = exchange.params[parameterOf(owner)] as string;
+  const key = await keyInPath(exchange, owner);
+  await checkAncestors(exchange, owner);
   if (!(await holdsFor(owner, exchange, key, mayRead(link, exchange.caller))))
     throw notFound(owner.name, key);
-  const path = `${collectionPath(owner)}/${segment(key)}/${segment(link.name)}`;
+  const record = pathHere(exchange, owner) + (owner.resource.singleton ? "" : `/${segment(key)}`);
+  const path = `${record}/${segment(link.name)}`;
   return pageReply(exchange, link.model, path, { owner, link, key }, false);
 }
 

@@ -6,7 +6,7 @@ import { type Deed, mayRead, verdictOn } from "../store/rules.ts";
 import { checkParameters } from "./action.ts";
 import { fileFields } from "./body.ts";
 import { create, deleteList, updateList } from "./collection-writes.ts";
-import { parameterOf } from "./locate.ts";
+import { ancestorsOf, parameterOf } from "./locate.ts";
 import { getCollection, getFile, getRecord, getRelated } from "./reading.ts";
 import { deleteFile, deleteRecord, otherParameter, putFile, setLink, updateRecord } from "./record-writes.ts";
 
@@ -148,7 +148,7 @@ function partHandlers(model: Model): [string, Endpoint["handlers"]][] {
 
 export function resourceEndpoints(model: Model): Endpoint[] {
   const { singleton, description } = model.resource;
-  const collection = collectionPath(model, model.parent && `:${parameterOf(model.parent.model)}`);
+  const collection = collectionPath(model, ...ancestorsOf(model).map((each) => `:${parameterOf(each)}`));
   const record = singleton ? collection : `${collection}/:${parameterOf(model)}`;
   const endpoint = (path: string, role: Endpoint["role"], handlers: Endpoint["handlers"]): Endpoint[] =>
     Object.values(handlers).some(Boolean)

@@ -1,9 +1,11 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Caller, Verdict } from "../declare/access.ts";
 import { type Field, type Link, type Model, soleKey } from "../declare/model.ts";
+import { readNumber } from "../query/filters.ts";
 import type { Comparison, Condition, Test } from "../query/query.ts";
 import { all, asSql, verdictOn } from "./rules.ts";
 import { list } from "./statement.ts";
+import { isMixed, isNumber } from "./tagged.ts";
 import { encode } from "./values.ts";
 import { pointer } from "./view.ts";
 
@@ -14,9 +16,43 @@ const OPPOSITES: Partial<Record<Comparison, Comparison>> = { neq: "eq", notin: "
 export const comparableForm = (field: Field, value: SQLWrapper): SQL =>
   field.type === "instant" && field.column.dataType === "string" ? sql`julianday(${value})` : sql`${value}`;
 
-export function compare(field: Field, column: SQLWrapper, { type, values }: Omit<Test, "field">): SQL {
+type Operation = Pick<Test, "type" | "values">;
+
+/** How a value is bound, and the SQL that makes an operand of what was bound. */
+interface Operands {
+  bind(value: unknown): unknown;
+  read(bound: SQL): SQL;
+}
+
+/** The `+` drops the cast's affinity, which would keep SQLite from using the column's index. */
+const NUMBERS: Operands = { bind: (value) => value, read: (bound) => sql`+cast(${bound} as numeric)` };
+const BLOBS: Operands = { bind: (value) => value, read: (bound) => sql`unhex(${bound})` };
+
+function operandsOf(field: Field): Operands {
+  if (field.type === "blob") return BLOBS;
+  const bind = (value: unknown): unknown => encode(field, value);
+  if (field.type === "integer" || field.type === "number") return { bind, read: NUMBERS.read };
+  return { bind, read: (bound) => comparableForm(field, bound) };
+}
+
+/** In a mixed column, `2` is compared as a number with the numbers, and as text with the rest. */
+export function compare(field: Field, column: SQLWrapper, { type, values }: Operation): SQL {
+  const declared = comparison(field, column, { type, values }, operandsOf(field));
+  if (!isMixed(field) || field.type !== "text" || type === "like" || type === "notlike") return declared;
+  const numbers = values.flatMap((value) => readNumber(String(value)) ?? []);
+  if (numbers.length === 0 || (type === "between" && numbers.length < 2)) return declared;
+  const numeric = comparison(field, column, { type, values: numbers }, NUMBERS);
+  return sql`((${isNumber(column)} and ${numeric}) or (not ${isNumber(column)} and ${declared}))`;
+}
+
+function comparison(
+  field: Field,
+  column: SQLWrapper,
+  { type, values }: Operation,
+  { bind, read }: Operands,
+): SQL {
   const subject = comparableForm(field, column);
-  const operand = (index: number): SQL => comparableForm(field, sql`${encode(field, values[index])}`);
+  const operand = (index: number): SQL => read(sql`${bind(values[index])}`);
   switch (type) {
     case "isnull":
       return sql`${column} is null`;
@@ -24,8 +60,7 @@ export function compare(field: Field, column: SQLWrapper, { type, values }: Omit
       return sql`${column} is not null`;
     case "in":
     case "notin": {
-      const items = JSON.stringify(values.map((value) => encode(field, value)));
-      const set = sql`select ${comparableForm(field, sql`+value`)} from json_each(${items})`;
+      const set = sql`select ${read(sql`+value`)} from json_each(${JSON.stringify(values.map(bind))})`;
       return sql`${subject} ${sql.raw(type === "in" ? "in" : "not in")} (${set})`;
     }
     case "between":
@@ -49,7 +84,7 @@ export function through(link: Link, caller: Caller, condition: Verdict): SQL {
   }
   const key = soleKey(link.model).column;
   if (link.kind === "belongsTo") return sql`select ${key} from ${table} where ${where}`;
-  return sql`select ${link.from} from ${link.from.table} join ${table} on ${key} = ${link.to} where ${where}`;
+  return sql`select ${link.from} from ${link.from.table} join ${table} on ${key} = ${link.to} where ${link.from} is not null and ${where}`;
 }
 
 /** This side's column that `through` gives values of. */

@@ -8,7 +8,7 @@ import type { SqlValue } from "./database.ts";
 import { fromText, textOf } from "./keys.ts";
 import { asSql, verdictOn } from "./rules.ts";
 import { list } from "./statement.ts";
-import { selected } from "./values.ts";
+import { isMixed, tagged, untagged } from "./tagged.ts";
 import { pointer } from "./view.ts";
 
 /** A cursor carries the values that it sorts by, and has to fit in a URL. */
@@ -27,21 +27,29 @@ function fieldValue(model: Model, field: Field): SQL {
     return sql`cast(round(${comparableForm(field, field.column)} * 86400000) as integer)`;
   }
   const long = (maxLengthOf(model.resource.input?.entries[field.name]) ?? 0) > SORTED_CHARACTERS;
-  return long ? sql`substr(${field.column}, 1, ${sql.raw(`${SORTED_CHARACTERS}`)})` : sql`${field.column}`;
+  return long && !isMixed(field)
+    ? sql`substr(${field.column}, 1, ${sql.raw(`${SORTED_CHARACTERS}`)})`
+    : sql`${field.column}`;
 }
+
+/** Plain text goes into a cursor as it is. JSON might alter any other value. */
+const termFor = (field: Field, value: SQL, descending: boolean): Term =>
+  field.column.dataType === "string" && field.type !== "number"
+    ? { value, descending }
+    : { value, descending, out: tagged(value), back: untagged };
 
 export function termOf(model: Model, caller: Caller, { relation, field, descending }: Order): Term {
   const link = relation === undefined ? undefined : model.links.get(relation);
   if (link?.kind !== "belongsTo") {
     const own = model.fields.get(field as string) as Field;
-    const value = fieldValue(model, own);
-    return { value, descending, out: selected(own, value) };
+    return termFor(own, fieldValue(model, own), descending);
   }
-  if (field === undefined) return { value: pointer(link, caller), descending };
   const target = link.model;
-  const value = sql`(select ${fieldValue(target, target.fields.get(field) as Field)} from ${target.table}
+  if (field === undefined) return termFor(soleKey(target), pointer(link, caller), descending);
+  const far = target.fields.get(field) as Field;
+  const value = sql`(select ${fieldValue(target, far)} from ${target.table}
     where ${soleKey(target).column} = ${link.column} and ${asSql(verdictOn(target, "read", caller))})`;
-  return { value, descending };
+  return termFor(far, value, descending);
 }
 
 export const keyTerms = (model: Model): Term[] =>

@@ -3,7 +3,7 @@ import { type Caller, GUEST, type Verdict } from "../declare/access.ts";
 import type { Context, Entry } from "../declare/context.ts";
 import { type Field, type Model, soleKey } from "../declare/model.ts";
 import { badQuery } from "../query/names.ts";
-import type { Query } from "../query/query.ts";
+import { CURSOR_LENGTH, type Query } from "../query/query.ts";
 import { compare, conditionSql } from "./conditions.ts";
 import type { Row, SqlValue } from "./database.ts";
 import { databaseOf } from "./failures.ts";
@@ -15,6 +15,7 @@ import { searchSql } from "./search.ts";
 import { BOUNDED, checkEmbedded, selection, UNBOUNDED } from "./selection.ts";
 import type { Page, Scope } from "./source.ts";
 import { list, rows, statement } from "./statement.ts";
+import { isMixed } from "./tagged.ts";
 import { changedSince } from "./tracking.ts";
 import { named } from "./view.ts";
 
@@ -25,7 +26,12 @@ interface Plan {
 
 /** Narrows a model to the relation of the record whose key is in the placeholder `owner`. */
 function scoped(model: Model, { link, owner }: Scope): { where: SQL; terms: Term[] } {
-  const key = fromText(sql.placeholder("owner"), soleKey(owner));
+  const ownerKey = soleKey(owner);
+  const given = fromText(sql.placeholder("owner"), ownerKey);
+  // Read from its column, a key has that column's affinity, and so matches a pointer stored as '1' too.
+  const key = isMixed(ownerKey)
+    ? sql`(select ${ownerKey.column} from ${owner.table} where ${ownerKey.column} = ${given})`
+    : given;
   if (link.kind !== "manyToMany") return { where: sql`${link.column} = ${key}`, terms: [] };
   const pairs = sql`from ${link.from.table} where ${link.from} = ${key}`;
   const own = soleKey(model).column;
@@ -113,9 +119,10 @@ async function cursorPage(model: Model, context: Context, query: Query, scope?: 
   checkEmbedded(results, query.zoom);
   const [found = []] = results;
   const last = found.length > query.pageSize ? found[query.pageSize - 1] : undefined;
-  const next = last && writeCursor(placeIn(last, plan.terms));
-
-  return { entries: chosen.entries(results).slice(0, query.pageSize), next };
+  const entries = chosen.entries(results).slice(0, query.pageSize);
+  const cursor = last && writeCursor(placeIn(last, plan.terms));
+  // Where the sorted values are too long for a URL, the last key stands for them.
+  return { entries, next: cursor && cursor.length > CURSOR_LENGTH ? entries.at(-1)?.key || cursor : cursor };
 }
 
 /** `whole` says that nothing but the read rule narrows the collection. */
@@ -146,7 +153,7 @@ export async function page(model: Model, context: Context, query: Query, scope?:
   const owner = scope?.key;
   if (query.pageSize === Number.POSITIVE_INFINITY) {
     const everything = chosen.statements({ ...UNBOUNDED, owner, limit: -1, offset: 0 });
-    return { entries: chosen.entries(await database.read(everything)) };
+    return { entries: chosen.entries(await database.read(everything), Number.POSITIVE_INFINITY) };
   }
   const values = { ...BOUNDED, owner, limit: query.pageSize, offset: (query.page - 1) * query.pageSize };
   const results = await database.read([...chosen.statements(values), statement(count, values)]);
@@ -168,7 +175,6 @@ export async function find(
   const results = await databaseOf(model, context).read(
     chosen.statements({ ...BOUNDED, ...bindKey(model, key) }),
   );
-  checkEmbedded(results, zoom);
   return chosen.entries(results)[0];
 }
 

@@ -1,11 +1,15 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../declare/access.ts";
 import { type Field, isOwn, type Link, type Model, soleKey } from "../declare/model.ts";
+import { balanced } from "./balanced.ts";
 import { nearSide, through } from "./conditions.ts";
+import { contains } from "./fold.ts";
 import { mayRead } from "./rules.ts";
 import { list } from "./statement.ts";
 
 const MAX_WORDS = 12;
+/** Fields after these are searched too, but weigh the same as the last of them. */
+const RANKED_FIELDS = 8;
 /** Scripts with no spaces between words, which the index would hold as whole sentences. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
 
@@ -44,8 +48,8 @@ function wordsOf(text: string): string[] {
 function hit(owner: Model, fields: Field[], word: string): SQL {
   const index = indexOf(owner);
   if (!index || UNSPACED.test(word) || !/[\p{L}\p{N}\p{M}]$/u.test(word)) {
-    const tests = fields.map(({ column }) => sql`instr(lower(${column}), lower(${word})) > 0`);
-    return sql`(${list(tests, " or ")})`;
+    const texts = fields.map(({ column }) => sql`ifnull(${column}, '')`);
+    return contains(sql`(${balanced(texts, " || char(10) || ")})`, word);
   }
   const table = sql.identifier(index);
   const columns = `{${fields.map(({ column }) => quoted(column.name)).join(" ")}} : `;
@@ -77,12 +81,13 @@ export function searchSql(model: Model, caller: Caller, text: string): { where: 
     return sql`(${places.length > 0 ? list(places, " or ") : sql`0`})`;
   });
   // The lightest field is left out: a word that is in no other must be there.
+  const ranked = searched.slice(0, RANKED_FIELDS);
   const scores = words.map((word) => {
-    const points = searched
+    const points = ranked
       .slice(0, -1)
       .map(
         ({ link, field }, rank) =>
-          sql`iif(${found(link, [field], word)}, ${sql.raw(String((searched.length - 1 - rank) ** 2))}, 0)`,
+          sql`iif(${found(link, [field], word)}, ${sql.raw(String((ranked.length - 1 - rank) ** 2))}, 0)`,
       );
     return sql`(${list([sql`0 + 0`, ...points], " + ")})`;
   });

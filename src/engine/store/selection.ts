@@ -9,13 +9,13 @@ import type { Row, Statement } from "./database.ts";
 import { textOf } from "./keys.ts";
 import { asSql, verdictOn } from "./rules.ts";
 import { statement, type Values } from "./statement.ts";
-import { named, partsOf, viewOf } from "./view.ts";
+import { addressOf, named, viewOf } from "./view.ts";
 
 /** Some records and what they embed: one statement for the rows, and one for each relation. */
 export interface Selection {
   statements(values: Values): Statement[];
-  /** Takes the results of those statements. */
-  entries(results: Row[][]): Entry[];
+  /** Takes the results of those statements. A list longer than `longest` is not embedded, only linked. */
+  entries(results: Row[][], longest?: number): Entry[];
 }
 
 /**
@@ -30,7 +30,7 @@ function relatedSql(model: Model, link: Link, caller: Caller, tail: SQL): SQL {
   const near = sql.identifier("$near");
   const readable = asSql(verdictOn(target, "read", caller));
   if (link.kind === "belongsTo") {
-    return sql`select ${columns} from ${owners} cross join ${target.table} on ${soleKey(target).column} = ${near} where ${readable}`;
+    return sql`select ${columns} from ${owners} cross join ${target.table} on ${soleKey(target).column} = +${near} where ${readable}`;
   }
   const joined =
     link.kind === "hasMany"
@@ -44,19 +44,21 @@ function relatedSql(model: Model, link: Link, caller: Caller, tail: SQL): SQL {
 const byRank = ({ $rank: a }: Row, { $rank: b }: Row): number =>
   Number((a as number) > (b as number)) - Number((a as number) < (b as number));
 
-function attach(entries: Entry[], link: Link, caller: Caller, rows: Row[]): void {
+function attach(entries: Entry[], link: Link, caller: Caller, rows: Row[], longest: number): void {
   const { decode } = viewOf(link.model, caller);
   if (link.kind === "belongsTo") {
     const byKey = new Map(rows.map(decode).map((entry) => [entry.key, [entry]]));
     for (const entry of entries) {
-      const key = partsOf(entry).rest[link.name];
-      entry.related[link.name] = (key !== null && byKey.get(String(key))) || [];
+      const [key] = addressOf(entry, link) ?? [];
+      entry.related[link.name] = (key !== undefined && byKey.get(key)) || [];
     }
     return;
   }
   const byOwner = Map.groupBy(rows, (row) => row.$owner);
-  for (const { key, related } of entries)
-    related[link.name] = byOwner.get(key)?.sort(byRank).map(decode) ?? [];
+  for (const { key, related } of entries) {
+    const own = byOwner.get(key) ?? [];
+    if (own.length <= longest) related[link.name] = own.sort(byRank).map(decode);
+  }
 }
 
 /**
@@ -78,10 +80,10 @@ export function selection(
   ];
   return {
     statements: (values) => queries.map((query) => statement(query, values)),
-    entries(results) {
+    entries(results, longest = LIMITS.embedded) {
       const entries = (results[0] as Row[]).map(view.decode);
       links.forEach((link, index) => {
-        attach(entries, link, caller, results[index + 1] as Row[]);
+        attach(entries, link, caller, results[index + 1] as Row[], longest);
       });
       return entries;
     },
@@ -91,10 +93,10 @@ export function selection(
 export const BOUNDED = { embedded: LIMITS.embedded + 1 };
 export const UNBOUNDED = { embedded: -1 };
 
-/** An embed is whole or refused, never cut. */
+/** An embed is never cut. A page of several records that embeds too much is refused, since it can be smaller. */
 export function checkEmbedded(results: Row[][], zoom: readonly string[]): void {
   const count = zoom.reduce((sum, _, index) => sum + (results[index + 1] as Row[]).length, 0);
-  if (count <= LIMITS.embedded) return;
+  if (count <= LIMITS.embedded || results[0]?.length === 1) return;
   throw new Problem(
     "bad-query",
     `A reply is limited to ${LIMITS.embedded} embedded rows. Ask for a smaller page, or follow the relation's link`,

@@ -2,6 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Caller, Verdict } from "../declare/access.ts";
 import type { Entry, Fields } from "../declare/context.ts";
 import { type Field, type Link, type Model, soleKey } from "../declare/model.ts";
+import { type Address, addressSql, needsLookup } from "./addresses.ts";
 import type { Row, SqlValue } from "./database.ts";
 import { keyText } from "./keys.ts";
 import { asSql, mayRead, prepared, verdictOn } from "./rules.ts";
@@ -16,17 +17,30 @@ export interface View {
   decode(row: Row): Entry;
 }
 
+const NO_MEMBERS = Object.create(null);
+
+/** An object in which `constructor` and `__proto__` are names like any other. It is faster than one with no prototype. */
+const dictionary = <T>(): Record<string, T> => Object.create(NO_MEMBERS);
+
+/** By relation, where `needsLookup` says so. Null stands for a pointer that leads nowhere. */
+type Addresses = Record<string, Address | null>;
+
+interface Parts {
+  /** The members that SQLite wrote as JSON, without the braces. */
+  written: string;
+  /** The others. */
+  rest: Fields;
+}
+
 /**
  * A record as it was read. SQLite writes most of its members as JSON, which a reply can take as it
  * is: making a string of each, only to write it out again, would be half the cost of a page.
  */
-class ReadEntry implements Entry {
+class ReadEntry implements Entry, Parts {
   readonly key: string;
-  /** Those members as JSON, without the braces. */
   readonly written: string;
-  /** The others. */
   readonly rest: Fields;
-  readonly related: Entry["related"] = {};
+  readonly related: Entry["related"] = dictionary();
   #fields: Fields | undefined;
 
   constructor(key: string, written: string, rest: Fields) {
@@ -36,21 +50,39 @@ class ReadEntry implements Entry {
   }
 
   get fields(): Fields {
-    this.#fields ??= Object.assign(JSON.parse(`{${this.written}}`), this.rest) as Fields;
+    this.#fields ??= { ...JSON.parse(`{${this.written}}`), ...this.rest } as Fields;
     return this.#fields;
   }
 }
 
+/** Kept beside the entries, so that an application's copy of one stays plain data. */
+const addresses = new WeakMap<Entry, Addresses>();
+
 /** An entry as plain data, which is how an application gets one. */
-export function plain({ key, fields, related }: Entry): Entry {
-  const copies: Entry["related"] = {};
-  for (const name in related) copies[name] = related[name]?.map(plain) ?? [];
-  return { key, fields, related: copies };
+export function plain(entry: Entry): Entry {
+  const lists = Object.entries(entry.related).map(([name, list]) => [name, list?.map(plain) ?? []]);
+  const copy = { key: entry.key, fields: entry.fields, related: Object.fromEntries(lists) };
+  const known = addresses.get(entry);
+  if (known) addresses.set(copy, known);
+  return copy;
 }
 
+/** An entry's members, with none of them written as JSON. */
+export const membersOf = (entry: Entry): Parts => ({
+  written: "",
+  rest: Object.assign(dictionary(), entry.fields),
+});
+
 /** An entry's members in the two parts of a `ReadEntry`, wherever it came from. */
-export const partsOf = (entry: Entry): Pick<ReadEntry, "written" | "rest"> =>
-  entry instanceof ReadEntry ? entry : { written: "", rest: entry.fields };
+export const partsOf = (entry: Entry): Parts => (entry instanceof ReadEntry ? entry : membersOf(entry));
+
+/** The address of the record that a to-one relation leads to, if it leads to one. */
+export function addressOf(entry: Entry, { name }: Pick<Link, "name">): Address | undefined {
+  const found = addresses.get(entry)?.[name];
+  if (found !== undefined) return found ?? undefined;
+  const value = partsOf(entry).rest[name];
+  return value === null || value === undefined ? undefined : [String(value)];
+}
 
 export const named = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
 
@@ -91,18 +123,27 @@ function build(model: Model, caller: Caller): View {
     if (json) pairs.set(field.name, sql`${sql.raw(quoteText(field.name))}, ${json}`);
     else others.push({ name: field.name, value: selected(field), verdict, decode: decoderOf(field) });
   }
+  const lookups: { name: string; value: SQL; alias: string }[] = [];
   for (const link of model.links.values()) {
-    if (link.kind === "belongsTo")
-      others.push({
-        name: link.name,
-        value: selected(soleKey(link.model), pointer(link, caller)),
-        verdict: mayRead(link, caller),
-        decode: undefined,
-      });
+    if (link.kind !== "belongsTo") continue;
+    const { name, model: target } = link;
+    const key = soleKey(target);
+    const verdict = mayRead(link, caller);
+    const value = pointer(link, caller);
+    others.push({ name, value: selected(key, value), verdict, decode: decoderOf(key) });
+    if (needsLookup(link) && verdict !== false) {
+      const shown = sql`iif(${asSql(verdict)}, ${value}, null)`;
+      lookups.push({ name, value: addressSql(target, shown), alias: `$address${lookups.length}` });
+    }
   }
+  // Aliases are numbered, since a member's own name could be any other alias, or `__proto__`.
   const members = others
     .filter(({ verdict }) => verdict !== false)
-    .map((member) => ({ ...member, flag: member.verdict === true ? undefined : `$read ${member.name}` }));
+    .map((member, index) => ({
+      ...member,
+      alias: `$member${index}`,
+      flag: member.verdict === true ? undefined : `$read${index}`,
+    }));
   const calls = [
     ...Map.groupBy(pairs.values(), (_, index) => Math.floor(index / MEMBERS_A_CALL)).values(),
   ].map((each) => sql`json_object(${list(each)})`);
@@ -111,20 +152,26 @@ function build(model: Model, caller: Caller): View {
     columns: list([
       named(keyText(model), "$key"),
       ...calls.map((call, index) => named(call, aliases[index] as string)),
-      ...members.flatMap(({ name, value, verdict, flag }) =>
-        flag ? [named(value, name), named(asSql(verdict), flag)] : named(value, name),
+      ...members.flatMap(({ alias, value, verdict, flag }) =>
+        flag ? [named(value, alias), named(asSql(verdict), flag)] : named(value, alias),
       ),
+      ...lookups.map(({ value, alias }) => named(value, alias)),
     ]),
     written: [...pairs.keys()],
     decode(row: Row): Entry {
       let written = "";
       for (const alias of aliases) written += (written && ",") + (row[alias] as string).slice(1, -1);
-      const rest: Fields = {};
-      for (const { name, decode, flag } of members) {
-        const value = row[name] as SqlValue;
+      const rest: Fields = dictionary();
+      for (const { name, alias, decode, flag } of members) {
+        const value = row[alias] as SqlValue;
         if (!flag || row[flag]) rest[name] = decode && value !== null ? decode(value) : value;
       }
-      return new ReadEntry(row.$key as string, written, rest);
+      const entry = new ReadEntry(row.$key as string, written, rest);
+      if (lookups.length === 0) return entry;
+      const found: Addresses = dictionary();
+      for (const { name, alias } of lookups) found[name] = JSON.parse(row[alias] as string);
+      addresses.set(entry, found);
+      return entry;
     },
   };
 }
