@@ -21,8 +21,8 @@ export interface StoredFile {
   type: string;
   size: number;
   name: string | null;
-  /** The CRC-32 of its bytes, by which a backup tells that they were altered. Older files have none. */
-  crc32?: number;
+  /** The digest of its bytes in hex, by which a backup tells that they were altered. Older files have none. */
+  sha256?: string;
 }
 
 /** Throws if a stored file is not of the size that its record gives. */
