@@ -67,20 +67,20 @@ export const orderBy = (terms: Term[]): SQL =>
 
 /**
  * The rows that sort after the place in the placeholders `at0`, `at1`…, of which `nulls` says
- * which are null. SQLite puts null before everything.
+ * which are null. SQLite puts null before everything. `inclusive` adds the rows at that place.
  */
-export function beyond(terms: Term[], nulls: boolean[], index = 0): SQL {
+export function beyond(terms: Term[], nulls: boolean[], inclusive: boolean, index = 0): SQL {
   const term = terms[index];
-  if (!term) return sql`0`;
+  if (!term) return asSql(inclusive);
   const { value, descending } = term;
-  const rest = beyond(terms, nulls, index + 1);
+  const rest = beyond(terms, nulls, inclusive, index + 1);
   if (nulls[index]) {
     return descending ? sql`((${value}) is null and ${rest})` : sql`((${value}) is not null or ${rest})`;
   }
   const bound = sql`${sql.placeholder(`at${index}`)}`;
   const at = term.back?.(bound) ?? bound;
   if (descending) return sql`((${value}) < ${at} or (${value}) is null or ((${value}) = ${at} and ${rest}))`;
-  if (index === terms.length - 1) return sql`(${value}) > ${at}`;
+  if (index === terms.length - 1 && !inclusive) return sql`(${value}) > ${at}`;
   return sql`((${value}) >= ${at} and ((${value}) > ${at} or ${rest}))`;
 }
 

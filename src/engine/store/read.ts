@@ -19,6 +19,8 @@ import { isMixed } from "./tagged.ts";
 import { changedSince } from "./tracking.ts";
 import { named } from "./view.ts";
 
+const PAGE = sql`limit ${sql.placeholder("limit")} + 0 offset ${sql.placeholder("offset")} + 0`;
+
 interface Plan {
   where: SQL;
   terms: Term[];
@@ -79,7 +81,10 @@ const placeColumns = (terms: Term[]): SQL =>
   list(terms.map((term, index) => named(term.out ?? term.value, `$at${index}`)));
 const placeIn = (row: Row, terms: Term[]): SqlValue[] => terms.map((_, index) => row[`$at${index}`] ?? null);
 
-/** Where `after` stands in the order: what its cursor says, or where the row with that key is. */
+/**
+ * Where `after` stands in the order: what its cursor says, or where the row with that key is. Rows with
+ * null in their keys can share a place, so a cursor among them ends with how many have been seen.
+ */
 async function placeOf(
   model: Model,
   context: Context,
@@ -88,7 +93,8 @@ async function placeOf(
   scope?: Scope,
 ): Promise<SqlValue[]> {
   const place = readCursor(after);
-  if (place?.length === terms.length) return place;
+  const counted = place?.length === terms.length + 1 && Number.isSafeInteger(place.at(-1));
+  if (place && (counted || place.length === terms.length)) return place;
   if (!place && isKey(model, after)) {
     if (terms.length === model.keys.length) return splitKey(model, after);
     const readable = asSql(verdictOn(model, "read", context.caller));
@@ -108,21 +114,29 @@ async function cursorPage(model: Model, context: Context, query: Query, scope?: 
   const plan = prepared(model, caller, `plan ${shape}`, () => planOf(model, caller, query, scope));
   const place = query.after ? await placeOf(model, context, query.after, plan, scope) : undefined;
   const nulls = place?.map((value) => value === null);
-  const chosen = prepared(model, caller, `cursor ${nulls} ${shape}`, () => {
-    const from = nulls ? beyond(plan.terms, nulls) : sql`1`;
-    const tail = sql`where ${plan.where} and ${from} ${orderBy(plan.terms)} limit ${sql.placeholder("limit")} + 0`;
+  const seen = Number(place?.[plan.terms.length] ?? 0);
+  const chosen = prepared(model, caller, `cursor ${nulls} ${seen > 0} ${shape}`, () => {
+    const from = nulls ? beyond(plan.terms, nulls, seen > 0) : sql`1`;
+    const tail = sql`where ${plan.where} and ${from} ${orderBy(plan.terms)} ${PAGE}`;
     return selection(model, caller, query.zoom, tail, sql`, ${placeColumns(plan.terms)}`);
   });
   const at = Object.fromEntries((place ?? []).map((value, index) => [`at${index}`, value]));
-  const values = { ...BOUNDED, ...at, owner: scope?.key, limit: query.pageSize + 1 };
+  const values = { ...BOUNDED, ...at, owner: scope?.key, limit: query.pageSize + 1, offset: seen };
   const results = await databaseOf(model, context).read(chosen.statements(values));
   checkEmbedded(results, query.zoom);
   const [found = []] = results;
-  const last = found.length > query.pageSize ? found[query.pageSize - 1] : undefined;
   const entries = chosen.entries(results).slice(0, query.pageSize);
-  const cursor = last && writeCursor(placeIn(last, plan.terms));
+  if (found.length <= query.pageSize) return { entries };
+  const last = placeIn(found[query.pageSize - 1] as Row, plan.terms);
+  const { key } = entries.at(-1) as Entry;
+  if (key === null) {
+    const isLast = (values: SqlValue[]): boolean => last.every((value, index) => value === values[index]);
+    const here = found.slice(0, -1).filter((row) => isLast(placeIn(row, plan.terms))).length;
+    return { entries, next: writeCursor([...last, here + (place && isLast(place) ? seen : 0)]) };
+  }
   // Where the sorted values are too long for a URL, the last key stands for them.
-  return { entries, next: cursor && cursor.length > CURSOR_LENGTH ? entries.at(-1)?.key || cursor : cursor };
+  const cursor = writeCursor(last);
+  return { entries, next: cursor.length > CURSOR_LENGTH && key ? key : cursor };
 }
 
 /** `whole` says that nothing but the read rule narrows the collection. */
@@ -138,7 +152,7 @@ export async function page(model: Model, context: Context, query: Query, scope?:
   const { caller } = context;
   const { chosen, count } = prepared(model, caller, `page ${shapeOf(query, scope)}`, () => {
     const { where, terms } = planOf(model, caller, query, scope);
-    const tail = sql`where ${where} ${orderBy(terms)} limit ${sql.placeholder("limit")} + 0 offset ${sql.placeholder("offset")} + 0`;
+    const tail = sql`where ${where} ${orderBy(terms)} ${PAGE}`;
     return {
       chosen: selection(model, caller, query.zoom, tail),
       count: countOf(

@@ -44,6 +44,8 @@ export interface Change {
   statements: Statement[];
   /** Move `updated_at` even though nothing public changes. */
   touch: boolean;
+  /** The record as it was stored, once it is. */
+  stored?: Entry;
 }
 
 /** Where a resource's records are kept. */

@@ -5,6 +5,7 @@ import { type Field, type Link, type Model, soleKey } from "../declare/model.ts"
 import { type Address, addressSql, needsLookup } from "./addresses.ts";
 import type { Row, SqlValue } from "./database.ts";
 import { keyText } from "./keys.ts";
+import { resultColumns } from "./result-columns.ts";
 import { asSql, mayRead, prepared, verdictOn } from "./rules.ts";
 import { list, quoteText } from "./statement.ts";
 import { decoderOf, selected } from "./values.ts";
@@ -84,7 +85,7 @@ export function addressOf(entry: Entry, { name }: Pick<Link, "name">): Address |
   return value === null || value === undefined ? undefined : [String(value)];
 }
 
-export const named = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
+export { named } from "./result-columns.ts";
 
 /** A to-one relation's column, or null where it points at what the caller may not read. */
 export function pointer(link: Link & { kind: "belongsTo" }, caller: Caller): SQL {
@@ -98,7 +99,12 @@ export function pointer(link: Link & { kind: "belongsTo" }, caller: Caller): SQL
 function jsonOf(field: Field): SQL | undefined {
   const { column } = field;
   if (field.file) return undefined;
-  if (column.dataType === "json") return column.getSQLType() === "text" ? sql`json(${column})` : undefined;
+  if (column.dataType === "json") {
+    // Text that plain SQL stored, and that is not JSON, is shown as text.
+    return column.getSQLType() === "text"
+      ? sql`iif(json_valid(${column}), json(${column}), ${column})`
+      : undefined;
+  }
   return column.dataType === "string" || (column.dataType === "number" && field.type === "integer")
     ? selected(field)
     : undefined;
@@ -148,17 +154,16 @@ function build(model: Model, caller: Caller): View {
     ...Map.groupBy(pairs.values(), (_, index) => Math.floor(index / MEMBERS_A_CALL)).values(),
   ].map((each) => sql`json_object(${list(each)})`);
   const aliases = calls.map((_, index) => `$json${index}`);
+  const selection: [string, SQL][] = [["$key", keyText(model)]];
+  for (const [index, call] of calls.entries()) selection.push([aliases[index] as string, call]);
+  for (const { alias, value } of [...members, ...lookups]) selection.push([alias, value]);
+  for (const { flag, verdict } of members) if (flag) selection.push([flag, asSql(verdict)]);
+  const { sql: columns, unpack } = resultColumns(model, selection);
   return {
-    columns: list([
-      named(keyText(model), "$key"),
-      ...calls.map((call, index) => named(call, aliases[index] as string)),
-      ...members.flatMap(({ alias, value, verdict, flag }) =>
-        flag ? [named(value, alias), named(asSql(verdict), flag)] : named(value, alias),
-      ),
-      ...lookups.map(({ value, alias }) => named(value, alias)),
-    ]),
+    columns,
     written: [...pairs.keys()],
-    decode(row: Row): Entry {
+    decode(found: Row): Entry {
+      const row = unpack(found);
       let written = "";
       for (const alias of aliases) written += (written && ",") + (row[alias] as string).slice(1, -1);
       const rest: Fields = dictionary();
@@ -168,9 +173,9 @@ function build(model: Model, caller: Caller): View {
       }
       const entry = new ReadEntry(row.$key as string, written, rest);
       if (lookups.length === 0) return entry;
-      const found: Addresses = dictionary();
-      for (const { name, alias } of lookups) found[name] = JSON.parse(row[alias] as string);
-      addresses.set(entry, found);
+      const known: Addresses = dictionary();
+      for (const { name, alias } of lookups) known[name] = JSON.parse(row[alias] as string);
+      addresses.set(entry, known);
       return entry;
     },
   };
