@@ -3,11 +3,11 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { attachments, Link } from "../../../db/conference/schema.ts";
 import { loadConference } from "../../conference/conference.ts";
 import { loadProgramme, type Session, type Speaker } from "../../conference/programme.ts";
+import { richText } from "../../conference/prose/rich-text.ts";
 import { type Context, Problem } from "../../index.ts";
 import { hueOf } from "./grid.ts";
 import { tracksOf } from "./overview.tsx";
 import { Cancelled, Card, dayName, hoursOf, liveData, page } from "./parts.tsx";
-import { richText } from "./rich-text.ts";
 
 const Prose = ({ text }: { text: string | null }): JSX.Element | null =>
   text ? <div class="prose" dangerouslySetInnerHTML={{ __html: richText(text) }} /> : null;
@@ -39,7 +39,7 @@ function Links({ title, links }: { title: string; links: Omit<Link, "type">[] })
         {links.map((link) => (
           <li>
             <a href={link.url} rel="nofollow noopener" target="_blank">
-              {link.title ?? link.url.replace(/^https?:\/\//, "")}
+              {link.title || link.url.replace(/^https?:\/\//, "")}
             </a>
           </li>
         ))}
