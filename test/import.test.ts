@@ -17,7 +17,7 @@ const EVENTS = [
   { id: 4, title: "Is dropped", room: "B", people: [[3, "Cleo"]] },
 ];
 
-suite("import", { targets: STORES }, ({ guest, admin, target }) => {
+suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
   const load = async (file, query = "") => expectStatus(await admin.post(`/import${query}`, file), 200).body;
   const everything = async () =>
     Promise.all(["/talk?zoom=speakers", "/speaker", "/room", "/conference"].map((path) => admin.read(path)));
@@ -225,7 +225,7 @@ suite("import", { targets: STORES }, ({ guest, admin, target }) => {
     );
   });
 
-  if (target === "worker")
+  if (runtime === "worker")
     test("a file with more bytes or talks than fit in memory is refused", async () => {
       expectProblem(
         await admin.post("/import", `Title\n${"A talk\n".repeat(5001)}`),

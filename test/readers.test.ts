@@ -33,6 +33,20 @@ function workbook(rows, more = {}) {
   };
   return zipSync(Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, strToU8(text)])));
 }
+/** A workbook that lists `count` sheets, each with the same rows. */
+function sheetsOf(count, rows, more = {}) {
+  const office = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+  const each = (make) => Array.from({ length: count }, (_, index) => make(`s${index}`));
+  return workbook([], {
+    "xl/workbook.xml": `<workbook xmlns:r="${office}"><sheets>${each((id) => `<sheet name="${id}" r:id="${id}"/>`).join("")}</sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": `<Relationships>${each((id) => `<Relationship Id="${id}" Type="${office}/worksheet" Target="/${id}.xml"/>`).join("")}</Relationships>`,
+    ...Object.fromEntries(
+      each((id) => [`${id}.xml`, `<worksheet><sheetData>${rows}</sheetData></worksheet>`]),
+    ),
+    ...more,
+  });
+}
+const TITLE_ROW = '<row r="1"><c r="A1" t="inlineStr"><is><t>Title</t></is></c></row>';
 const SERIALS = [
   ["Title", "Speakers", "Room", "Date", "Start", "End"],
   ["Café", "Zoë Roe; Bo Li", "Hall", 46191, 9.5 / 24, 10.25 / 24],
@@ -136,6 +150,46 @@ suite("readers", {}, ({ guest, admin }) => {
     "doubtful file %# is refused with its cause",
     async (file, status, cause) => void expectProblem(await admin.post("/import", file), status, cause),
   );
+
+  test.each([
+    [
+      "sheets that are small enough one by one",
+      () => sheetsOf(30, '<row r="3000"><c r="CV3000"><v>1</v></c></row>'),
+      /cells/,
+    ],
+    ["tall sheets", () => sheetsOf(20, '<row r="10000"><c r="A10000"><v>1</v></c></row>'), /rows/],
+    [
+      "a loosely written row number",
+      () => sheetsOf(1, "<row r = '2e5'><c r='A1'><v>1</v></c></row>"),
+      /rows/,
+    ],
+    ["too many sheets", () => sheetsOf(201, TITLE_ROW), /200 sheets/],
+    [
+      "one long text in many cells",
+      () =>
+        sheetsOf(
+          1,
+          Array.from({ length: 500 }, (_, row) => `<row><c r="A${row + 1}" t="s"><v>0</v></c></row>`).join(
+            "",
+          ),
+          {
+            "xl/sharedStrings.xml": `<sst><si><t>${"x".repeat(100_000)}</t></si></sst>`,
+          },
+        ),
+      /characters/,
+    ],
+    ["line breaks", () => `Title\nA${"\n".repeat(200_000)}`, /rows/],
+    ["carriage returns", () => `Title\rA${"\r".repeat(3_000_000)}`, /cells/],
+    ["separators", () => `Title;Room\nA${";".repeat(3_000_000)}`, /cells/],
+  ])(
+    "a file has one budget: %s",
+    async (_, make, cause) => void expectProblem(await admin.post("/import", make()), 413, cause),
+  );
+
+  test("rows that hold only formatting cost nothing", async () => {
+    const rows = `${TITLE_ROW}<row r="2"><c r="A2"><v>7</v></c></row><row r="1048575"><c r="XFD1048575" s="1"/></row><row r="1048576" ht="12"/>`;
+    expect(pluck((await load(sheetsOf(1, rows))).talks, "title")).toEqual(["7"]);
+  });
 
   test("options settle what is ambiguous, and the report says which column was which", async () => {
     const { report, talks } = await load(dated("03/04/2026", "04/04/2026"), "date_order=mdy");

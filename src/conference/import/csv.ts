@@ -1,5 +1,6 @@
 import Papa from "papaparse";
 import { type Programme, type Reading, refusal } from "./programme.ts";
+import { checkSize, countOf, maxRows } from "./sheet/budget.ts";
 import { findHeader } from "./sheet/columns.ts";
 import { readSheets } from "./sheet/sheet.ts";
 
@@ -7,6 +8,8 @@ const DELIMITERS = [",", ";", "\t", "|"];
 
 /** CSV or TSV. The delimiter is the one under which the best header shows, since a title row would fool a count. */
 export function readCsv(source: string, reading: Reading): Programme {
+  // Any of these may begin a cell. Counting them takes no memory, and parsing does.
+  checkSize({ cells: countOf(source, [...DELIMITERS, "\n", "\r"]) }, reading.limits);
   const text = source.replace(/\r\n?/g, "\n").replace(/^"?sep=."?$/im, "");
   const scored = DELIMITERS.map((delimiter) => {
     const { data } = Papa.parse<string[]>(text.slice(0, 100_000), { delimiter, newline: "\n", preview: 100 });
@@ -20,7 +23,9 @@ export function readCsv(source: string, reading: Reading): Programme {
   const { data, errors } = Papa.parse<string[]>(padded ? text.replace(spaced, "$1$2") : text, {
     delimiter,
     newline: "\n",
+    preview: maxRows(reading.limits) + 1,
   });
+  checkSize({ rows: data.length }, reading.limits);
   const broken = errors.find(({ type }) => type === "Quotes");
   if (broken)
     throw refusal(

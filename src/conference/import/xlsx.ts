@@ -2,9 +2,10 @@ import { Unzip, UnzipInflate, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { Problem } from "../../index.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
+import { checkSheets } from "./sheet/budget.ts";
+import { fitToBudget } from "./sheet/extent.ts";
 import { readSheets } from "./sheet/sheet.ts";
 
-const MAX_CELLS = 5_000_000;
 /** Deflate can give a thousand bytes for one, so it is fed a little at a time. */
 const STEP = 4096;
 
@@ -30,25 +31,6 @@ function unpack(bytes: Uint8Array, limit: number): Record<string, Uint8Array> {
   return Object.fromEntries([...chunks].map(([name, each]) => [name, Buffer.concat(each)]));
 }
 
-/** One far-off cell would make the reader fill in all those before it. */
-function checkExtent(part: Uint8Array): void {
-  let [width, height] = [1, 1];
-  for (const [, letters = "", row] of new TextDecoder()
-    .decode(part)
-    .matchAll(/<(?:\w+:)?(?:c|row)\s[^<>]*?\br=["']([A-Z]*)(\d+)["'][^<>]*(?<!\/)>/g)) {
-    width = Math.max(
-      width,
-      [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
-    );
-    height = Math.max(height, Number(row));
-  }
-  if (width * height > MAX_CELLS)
-    throw new Problem(
-      "too-large",
-      `A sheet is limited to ${MAX_CELLS} cells, and this one reaches row ${height} and column ${width}`,
-    );
-}
-
 /** A cell as it would be typed. A time with no date is on the day that spreadsheets count from. */
 function cellText(cell: unknown): string {
   if (!(cell instanceof Date)) return String(cell ?? "");
@@ -65,14 +47,17 @@ export async function readXlsx(bytes: Uint8Array, reading: Reading): Promise<Pro
     const parts = unpack(bytes, reading.limits.bytes);
     if (!parts["xl/workbook.xml"])
       throw refusal("This zip file is not an xlsx workbook, or is cut off. Save the sheet as xlsx or CSV");
-    for (const [name, part] of Object.entries(parts)) if (name.startsWith("xl/")) checkExtent(part);
     // Stored, not deflated: the reader would start threads to inflate, and Workers have none.
-    return readWorkbook(zipSync(parts, { level: 0 }).slice().buffer);
+    return readWorkbook(zipSync(fitToBudget(parts, reading.limits), { level: 0 }).slice().buffer);
   })().catch((error: unknown) => {
     throw error instanceof Problem
       ? error
       : refusal(`The workbook is broken or cut off (${(error as Error).message})`);
   });
+  checkSheets(
+    sheets.map(({ data }) => data),
+    reading.limits,
+  );
   return {
     ...readSheets(
       sheets.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(cellText)) })),
