@@ -7,6 +7,7 @@ import {
   type Database,
   guard,
   lookUp,
+  Problem,
   resource,
   rows,
   type Statement,
@@ -14,7 +15,7 @@ import {
 import { updateAll } from "./bulk.ts";
 import { clock, line, webUrl, zone } from "./fields.ts";
 import { organiser } from "./roles.ts";
-import { type Times, timesOf, zoneName } from "./time.ts";
+import { inZone, type Times, timesOf, wallText, zoneName } from "./time.ts";
 
 export type Conference = typeof table.$inferSelect;
 
@@ -31,20 +32,43 @@ export async function loadConference({ database }: Pick<Context, "database">): P
 /** Fails a write whose instants were worked out in a zone that has changed since. */
 export const sameZone = ({ timezone }: Conference): Statement => guard(SAME_ZONE, { zone: timezone });
 
-/** Keeps each talk's wall clock, and gives it the instants of another zone. */
-export async function retime(database: Database, timezone: string): Promise<Statement[]> {
+/** Whether a zone's clocks show a talk's instants just as they are stored. */
+const fitsZone = ({ starts_at, ends_at }: Times, zone: string): boolean =>
+  [starts_at, ends_at].every((time) => !time || inZone(Date.parse(time), zone) === time);
+
+/**
+ * Keeps each talk's wall clock, and gives it the instants of another zone. It warns of each talk
+ * whose times or length cannot stay, because the clocks of one zone change during it.
+ */
+export async function retime(
+  database: Database,
+  timezone: string,
+  warn: (message: string) => void,
+): Promise<Statement[]> {
   const [before] = await rows<{ clocks: string | null }>(database, sql`select ${CLOCKS} as clocks`);
   const timed = await rows<Times & { id: number }>(
     database,
-    sql`select id, day, start_time, end_time, starts_at, ends_at ${TIMED}`,
+    sql`select id, day, start_time, end_time, starts_at, ends_at, duration ${TIMED}`,
   );
   const updated_at = new Date().toISOString();
-  const moved = timed.flatMap((talk) => {
-    const times = timesOf(talk, timezone);
-    return times.starts_at === talk.starts_at && times.ends_at === talk.ends_at
-      ? []
-      : { id: talk.id, ...times, updated_at };
-  });
+  const moved = timed
+    .filter((talk) => !fitsZone(talk, timezone))
+    .map((talk) => {
+      const times = timesOf(talk, timezone);
+      const subject = `Talk ${talk.id}, at ${wallText(talk)},`;
+      if ((times.duration ?? 0) >= 24 * 60)
+        throw new Problem(
+          "unprocessable",
+          `${subject} would last 24 hours or more in ${timezone}. Shorten it first`,
+        );
+      if (wallText(times) !== wallText(talk))
+        warn(`${subject} became ${wallText(times)}, since the clocks skip forward then in ${timezone}`);
+      else if (times.duration !== talk.duration)
+        warn(
+          `${subject} lasts ${times.duration} minutes in ${timezone} instead of ${talk.duration}, since the clocks change`,
+        );
+      return { id: talk.id, ...times, updated_at };
+    });
   return [guard(sql`${CLOCKS} is ${before?.clocks ?? null}`), ...updateAll(talks, moved)];
 }
 
@@ -72,7 +96,8 @@ export const conference = resource({
   putClears: [],
   versions: { 2: { putClears: "all" } },
   access: { read: anyone, update: organiser },
-  async before({ values, also }, { database }) {
-    if (values.timezone !== undefined) also(...(await retime(database, values.timezone ?? "UTC")));
+  async before({ values, also, warn }, { database }) {
+    if (values.timezone === undefined) return;
+    also(...(await retime(database, values.timezone ?? "UTC", (message) => warn("timezone", message))));
   },
 });

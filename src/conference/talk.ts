@@ -15,7 +15,7 @@ import { loadConference, sameZone } from "./conference.ts";
 import { overlapWarnings } from "./conflicts.ts";
 import { clock, day, line, links, needed, positive, prose } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
-import { timesOf } from "./time.ts";
+import { timesOf, WALL_FIELDS } from "./time.ts";
 
 export type Talk = typeof talks.$inferSelect;
 
@@ -62,7 +62,9 @@ const PUBLISH_SPEAKERS = sql`update ${speakers} set status = 'confirmed', awaits
 
 async function place({ values, previous, also, fault, warn }: Write<Talk>, context: Context): Promise<void> {
   const wall = { day: null, start_time: null, end_time: null, ...previous };
-  const changed = (["day", "start_time", "end_time"] as const).filter((name) => values[name] !== undefined);
+  const changed = WALL_FIELDS.filter(
+    (name) => values[name] !== undefined && values[name] !== previous?.[name],
+  );
   if (changed.length === 0) return;
   Object.assign(wall, Object.fromEntries(changed.map((name) => [name, values[name]])));
   const conference = wall.day && wall.start_time ? await context.once(loadConference) : undefined;
@@ -70,9 +72,9 @@ async function place({ values, previous, also, fault, warn }: Write<Talk>, conte
   const known = changed.join() === "end_time" ? previous?.starts_at : undefined;
   const times = timesOf(wall, conference?.timezone ?? "UTC", known);
   if ((times.duration ?? 0) >= 24 * 60) fault("end_time", "notBetween", "A talk must last under 24 hours");
-  for (const name of ["start_time", "end_time"] as const) {
+  for (const name of WALL_FIELDS) {
     if (times[name] !== wall[name])
-      warn(name, `The clocks skip ${wall[name]} on that day, so it became ${times[name]}`);
+      warn(name, `The clocks skip forward then, so ${wall[name]} became ${times[name]}`);
   }
   Object.assign(values, times);
   if (conference) also(sameZone(conference));

@@ -11,7 +11,8 @@ export interface Times {
   duration: number | null;
 }
 
-export const TIME_FIELDS = ["day", "start_time", "end_time", "starts_at", "ends_at", "duration"] as const;
+export const WALL_FIELDS = ["day", "start_time", "end_time"] as const;
+export const TIME_FIELDS = [...WALL_FIELDS, "starts_at", "ends_at", "duration"] as const;
 
 const two = (number: number): string => String(number).padStart(2, "0");
 
@@ -31,6 +32,8 @@ export function readClock(text: string): string | undefined {
 
 export const minutesOf = (clock: string): number =>
   Number(clock.slice(0, 2)) * 60 + Number(clock.slice(3, 5));
+/** How far the hands move from one time to the next showing of another. */
+const minutesBetween = (from: string, to: string): number => (minutesOf(to) - minutesOf(from) + 1440) % 1440;
 export const clockOf = (minutes: number): string => `${two(Math.floor(minutes / 60))}:${two(minutes % 60)}`;
 export const addDays = (day: string, days: number): string =>
   new Date(Date.parse(day) + days * DAY).toISOString().slice(0, 10);
@@ -99,6 +102,16 @@ export function nextShowing(start: number, clock: string, zone: string): number 
   return today.find((instant) => instant >= start) ?? instantOf(addDays(day, 1), clock, zone);
 }
 
+/**
+ * The end of a talk that was given from one clock time to another, and begins at `start`. If the
+ * clocks skip its start, and that moved it up to or past its end, the talk keeps its length.
+ */
+export function endOf(start: number, from: string, to: string, zone: string): number {
+  const length = minutesBetween(from, to);
+  const skipped = minutesBetween(from, inZone(start, zone).slice(11, 16));
+  return length <= skipped ? start + length * MINUTE : nextShowing(start, to, zone);
+}
+
 /** All of a talk's times from its wall clock. `known` is its start, where that is not to move. */
 export function timesOf(
   { day, start_time, end_time }: Pick<Times, "day" | "start_time" | "end_time">,
@@ -106,10 +119,13 @@ export function timesOf(
   known?: string | null,
 ): Times {
   if (!day || !start_time) {
-    const duration =
-      start_time && end_time ? (minutesOf(end_time) - minutesOf(start_time) + 1440) % 1440 : null;
+    const duration = start_time && end_time ? minutesBetween(start_time, end_time) : null;
     return { day, start_time, end_time, starts_at: null, ends_at: null, duration };
   }
   const start = known ? Date.parse(known) : instantOf(day, start_time, zone);
-  return timesBetween(start, end_time ? nextShowing(start, end_time, zone) : undefined, zone);
+  return timesBetween(start, end_time ? endOf(start, start_time, end_time, zone) : undefined, zone);
 }
+
+/** A talk's wall clock in words, such as `2027-05-14 09:30–10:15`. */
+export const wallText = ({ day, start_time, end_time }: Times): string =>
+  `${day} ${start_time}${end_time ? `–${end_time}` : ""}`;

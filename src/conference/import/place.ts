@@ -2,7 +2,9 @@ import type { Conference } from "../conference.ts";
 import {
   clockOf,
   DAY,
+  endOf,
   instantOf,
+  inZone,
   MINUTE,
   minutesOf,
   nextShowing,
@@ -60,16 +62,21 @@ export function place({ where, start = {}, end, minutes }: TalkIn, zones: Zones,
       clock && minutes !== undefined && minutes < 1440 ? clockOf((minutesOf(clock) + minutes) % 1440) : null;
     return timesOf({ day, start_time: clock, end_time: end?.clock ?? counted }, zone);
   }
-  const from = instantOf(day, clock, start.zone ?? zones.file);
-  const endZone = end?.zone ?? start.zone ?? zones.file;
+  const startZone = start.zone ?? zones.file;
+  const endZone = end?.zone ?? startZone;
+  const from = instantOf(day, clock, startZone);
   let until = minutes === undefined ? undefined : from + minutes * MINUTE;
   if (end?.clock) {
-    const pastMidnight = end.day === day && end.clock < clock && !end.zone;
-    until =
-      end.day && !pastMidnight
-        ? instantOf(end.day, end.clock, endZone)
-        : nextShowing(from, end.clock, endZone);
+    const sameDay = end.day === day && (end.clock >= clock || !end.zone);
+    if (endZone === startZone && (!end.day || sameDay)) until = endOf(from, clock, end.clock, endZone);
+    else until = end.day ? instantOf(end.day, end.clock, endZone) : nextShowing(from, end.clock, endZone);
   }
+  const warnIfMoved = (name: string, given: string, instant: number, itsZone: string): void => {
+    const shown = inZone(instant, itsZone).slice(11, 16);
+    if (shown !== given) warn(where, `The clocks skip forward then, so the ${name} ${given} became ${shown}`);
+  };
+  warnIfMoved("start", clock, from, startZone);
+  if (end?.clock && until !== undefined) warnIfMoved("end", end.clock, until, endZone);
   if (until !== undefined && (until < from || until - from >= DAY)) {
     warn(
       where,

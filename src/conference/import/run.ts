@@ -94,7 +94,7 @@ export function importProgramme(
     const merge = new Merge(records, standing, importing);
     const rezoned =
       zones.conference && zones.conference !== standing.conference.timezone
-        ? await retime(database, zones.conference)
+        ? await retime(database, zones.conference, (message) => importing.warn("conference", message))
         : [];
     const statements = [
       ...rezoned,
