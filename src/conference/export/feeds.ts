@@ -1,7 +1,7 @@
-import { type Action, action, anyone } from "../../index.ts";
+import { type Action, action, anyone, type Context } from "../../index.ts";
 import { loadProgramme, type Programme } from "../programme.ts";
 
-type Writer = (programme: Programme, root: string) => string;
+type Writer = (programme: Programme, context: Context) => string | Promise<string>;
 
 /** By the ending of its path: a feed's media type, what it is, and its writer. */
 export const FEEDS: Record<string, [type: string, what: string, load: () => Promise<Writer>]> = {
@@ -26,7 +26,7 @@ export const feeds: Action[] = Object.entries(FEEDS).map(([ending, [type, what, 
       filters: "talk",
       cache: true,
       handle: async (context) =>
-        (await load())(await loadProgramme(context, context.url.search.slice(1)), context.root),
+        (await load())(await loadProgramme(context, context.url.search.slice(1)), context),
     },
   }),
 );

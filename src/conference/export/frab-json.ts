@@ -1,16 +1,17 @@
 import type { Link } from "../../../db/conference/schema.ts";
+import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
-import { type FrabEvent, frabOf, strictUri } from "./frab.ts";
+import { type FrabEvent, frabOf, linkTitle, strictUri } from "./frab.ts";
 
 const LINK_TYPES = ["slides", "paper", "web", "blog", "article", "media", "related", "activitypub"];
 /** The schema's pattern, which rejects many real names, `US/Eastern` among them. */
 const ZONE_NAME = /^[A-Z][a-z]+\/[A-Z][a-z]+|UTC$/;
 
 const linksOf = (links: Link[]): object[] =>
-  links.map(({ type, url, title }) => ({
-    type: LINK_TYPES.includes(type) ? type : undefined,
-    url: strictUri(url),
-    title,
+  links.map((link) => ({
+    type: LINK_TYPES.includes(link.type) ? link.type : undefined,
+    url: strictUri(link.url),
+    title: linkTitle(link),
   }));
 
 function eventOf({ session, members }: FrabEvent): object {
@@ -26,12 +27,9 @@ function eventOf({ session, members }: FrabEvent): object {
 }
 
 /** c3voc's schedule.json. */
-export function frabJson(programme: Programme, root: string): string {
-  const { version, title, acronym, days } = frabOf(programme, root);
-  const {
-    zone,
-    conference: { url },
-  } = programme;
+export function frabJson(programme: Programme, { root }: Context): string {
+  const { version, title, acronym, zone, days } = frabOf(programme, root);
+  const { url } = programme.conference;
   const rooms = new Map(
     days.flatMap((day) => day.rooms.flatMap(({ room }) => (room ? [[room.id, room]] : []))),
   );

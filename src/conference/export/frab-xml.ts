@@ -1,5 +1,6 @@
+import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
-import { type FrabEvent, frabOf, strictUri } from "./frab.ts";
+import { type FrabEvent, frabOf, linkTitle, strictUri } from "./frab.ts";
 
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
@@ -42,14 +43,14 @@ const eventOf = ({ session, members }: FrabEvent): string =>
     branch(
       "links",
       {},
-      session.links.map(({ type, url, title }) => leaf("link", title, { href: url, type })),
+      session.links.map((link) => leaf("link", linkTitle(link), { href: link.url, type: link.type })),
     ),
   ]);
 
 /** frab's schedule.xml. */
-export function frabXml(programme: Programme, root: string): string {
-  const { version, title, acronym, days } = frabOf(programme, root);
-  const { zone, conference } = programme;
+export function frabXml(programme: Programme, { root }: Context): string {
+  const { version, title, acronym, zone, days } = frabOf(programme, root);
+  const { conference } = programme;
   const about = {
     acronym,
     title,

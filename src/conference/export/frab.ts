@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
+import type { Link } from "../../../db/conference/schema.ts";
 import { type Programme, type Room, type Session, talkPage } from "../programme.ts";
 import { addDays, clockOf, instantOf, inZone } from "../time.ts";
 import { CANCELLED, NO_ROOM } from "./marks.ts";
+import { portableZone } from "./zones.ts";
 
 export interface FrabEvent {
   session: Session;
@@ -22,6 +24,8 @@ export interface Frab {
   version: string;
   title: string;
   acronym: string;
+  /** The zone that its times are in. */
+  zone: string;
   days: FrabDay[];
 }
 
@@ -45,11 +49,15 @@ export function strictUri(url: string): string {
   return `${protocol}//${host}${escaped(head)}${fragment.length > 0 ? `#${escaped(fragment.join("#"))}` : ""}`;
 }
 
-function eventOf(session: Session, acronym: string, root: string): FrabEvent {
+/** EventFahrplan shows only a link's title, so each needs one. */
+export const linkTitle = ({ title, url }: Link): string => title?.trim() || url;
+
+function eventOf(session: Session, acronym: string, root: string, zone: string): FrabEvent {
+  const date = inZone(Date.parse(session.starts_at as string), zone);
   const { id, title, subtitle, status, type } = session;
   const members = {
-    date: session.starts_at,
-    start: session.start_time,
+    date,
+    start: date.slice(11, 16),
     duration: clockOf(session.duration ?? 0),
     room: session.room?.name ?? NO_ROOM,
     slug: `${acronym}-${id}-${
@@ -70,10 +78,13 @@ function eventOf(session: Session, acronym: string, root: string): FrabEvent {
 }
 
 /** Only talks with a start are in it: the formats have no place for others. */
-export function frabOf({ conference, zone, sessions }: Programme, root: string): Frab {
+export function frabOf(programme: Programme, root: string): Frab {
+  const { conference, sessions } = programme;
+  const zone = portableZone(programme.zone);
   const timed = sessions.filter(({ starts_at }) => starts_at);
   const acronym = (plain(conference.acronym ?? conference.title ?? "", "_") || "conference").padEnd(4, "_");
-  const change = (date: string): string => inZone(instantOf(date, conference.day_change, zone), zone);
+  const change = (date: string): string =>
+    inZone(instantOf(date, conference.day_change, programme.zone), zone);
   // The XML schema wants at least one day.
   const dates =
     timed.length > 0
@@ -83,7 +94,7 @@ export function frabOf({ conference, zone, sessions }: Programme, root: string):
     const rooms = [...Map.groupBy(held, ({ room }) => room?.name ?? NO_ROOM)].map(([name, each]) => ({
       name,
       room: each[0]?.room,
-      events: each.map((session) => eventOf(session, acronym, root)),
+      events: each.map((session) => eventOf(session, acronym, root, zone)),
     }));
     rooms.sort((a, b) => (a.room?.id ?? 2 ** 53) - (b.room?.id ?? 2 ** 53));
     return { index: index + 1, date, start: change(date), end: change(addDays(date, 1)), rooms };
@@ -98,5 +109,5 @@ export function frabOf({ conference, zone, sessions }: Programme, root: string):
     .update(JSON.stringify([conference.updated_at, stamps]))
     .digest("hex")
     .slice(0, 10);
-  return { version, title: conference.title ?? "Conference", acronym, days };
+  return { version, title: conference.title ?? "Conference", acronym, zone, days };
 }

@@ -1,5 +1,9 @@
+import type { Context } from "../../index.ts";
 import { type Programme, type Session, talkPage } from "../programme.ts";
-import { CALENDAR_PRODUCT, calendarDescription } from "./marks.ts";
+import { plainText } from "../prose/plain-text.ts";
+import { ABSTRACT_SOURCE, CALENDAR_PRODUCT, calendarDescription, NO_ROOM, OPEN_END } from "./marks.ts";
+import { loadRevisions, type Revision } from "./revisions.ts";
+import { portableZone } from "./zones.ts";
 
 /** RFC 5545, 3.3.11. */
 const escaped = (text: string): string =>
@@ -26,25 +30,45 @@ function folded(line: string): string {
 }
 
 /** In UTC, which needs no VTIMEZONE and is right on both sides of a clock change. */
-const stamp = (time: string): string => new Date(time).toISOString().replace(/[-:]|\.\d+/g, "");
+const stamp = (time: string | number): string => new Date(time).toISOString().replace(/[-:]|\.\d+/g, "");
 const text = (name: string, value: string | null | undefined): string[] =>
   value ? [`${name}:${escaped(value)}`] : [];
 
-function eventOf(session: Session, root: string): string[] {
-  const { day, starts_at, ends_at, updated_at } = session;
+/** A calendar must hold some component (RFC 5545, 3.6), and this one shows nothing. */
+const PLACEHOLDER = [
+  "BEGIN:VTIMEZONE",
+  "TZID:UTC",
+  "BEGIN:STANDARD",
+  "DTSTART:19700101T000000",
+  "TZOFFSETFROM:+0000",
+  "TZOFFSETTO:+0000",
+  "END:STANDARD",
+  "END:VTIMEZONE",
+];
+
+function timesOf({ day, starts_at, ends_at, duration }: Session): string[] {
+  // With no end this lasts a day. Giggity cannot read a date, and would refuse the whole calendar if it had one.
+  if (!starts_at) return [`DTSTART;VALUE=DATE:${day?.replaceAll("-", "")}`];
+  const start = `DTSTART:${stamp(starts_at)}`;
+  // Giggity skips an event with no end, and DTEND must be later than DTSTART.
+  if (!ends_at) return [start, "DURATION:PT0S", `${OPEN_END}:TRUE`];
+  return [start, duration ? `DTEND:${stamp(ends_at)}` : "DURATION:PT0S"];
+}
+
+function eventOf(session: Session, revision: Revision, root: string): string[] {
   const names = session.speakers.map(({ name }) => name);
+  const abstract = session.abstract && plainText(session.abstract);
   return [
     "BEGIN:VEVENT",
     `UID:${session.guid}`,
-    `DTSTAMP:${stamp(updated_at)}`,
-    `SEQUENCE:${Math.max(Math.ceil((Date.parse(updated_at) - Date.parse(session.created_at)) / 1000), 0)}`,
-    starts_at ? `DTSTART:${stamp(starts_at)}` : `DTSTART;VALUE=DATE:${day?.replaceAll("-", "")}`,
-    // DTEND must be later than DTSTART.
-    ...(ends_at ? [session.duration ? `DTEND:${stamp(ends_at)}` : "DURATION:PT0S"] : []),
+    `DTSTAMP:${stamp(revision.at)}`,
+    `SEQUENCE:${revision.sequence}`,
+    ...timesOf(session),
     ...text("SUMMARY", session.title),
-    ...text("DESCRIPTION", calendarDescription(session.abstract, names)),
-    ...text("LOCATION", session.room?.name),
+    ...text("DESCRIPTION", calendarDescription(abstract, names)),
+    ...text("LOCATION", session.room?.name ?? NO_ROOM),
     ...text("CATEGORIES", session.track),
+    ...text(`${ABSTRACT_SOURCE};VALUE=TEXT`, abstract === session.abstract ? null : session.abstract),
     ...names.flatMap((name) => text("X-SPEAKER;VALUE=TEXT", name)),
     `STATUS:${session.status === "cancelled" ? "CANCELLED" : "CONFIRMED"}`,
     `URL:${talkPage(root, session)}`,
@@ -52,19 +76,24 @@ function eventOf(session: Session, root: string): string[] {
   ];
 }
 
-export function ical({ conference, sessions }: Programme, root: string): string {
+export async function ical(
+  { conference, sessions }: Programme,
+  { database, root }: Context,
+): Promise<string> {
   const about = [
     ...text("X-WR-CALNAME", conference.title),
-    ...text("X-WR-TIMEZONE", conference.timezone),
+    ...text("X-WR-TIMEZONE", conference.timezone && portableZone(conference.timezone)),
     "REFRESH-INTERVAL;VALUE=DURATION:PT15M",
   ];
-  const events = sessions.filter(({ day }) => day).flatMap((session) => eventOf(session, root));
+  const dated = sessions.filter(({ day }) => day);
+  const revisionOf = await loadRevisions(database, dated);
+  const events = dated.flatMap((session) => eventOf(session, revisionOf(session), root));
   return [
     "BEGIN:VCALENDAR",
     "VERSION:2.0",
     `PRODID:${CALENDAR_PRODUCT}`,
     ...about,
-    ...events,
+    ...(events.length > 0 ? events : PLACEHOLDER),
     "END:VCALENDAR",
   ]
     .map(folded)

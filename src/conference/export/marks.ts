@@ -4,6 +4,10 @@
 export const CANCELLED = "[Cancelled]";
 export const NO_ROOM = "No room assigned";
 export const CALENDAR_PRODUCT = "-//Hallway//Programme//EN";
+/** The abstract as it is stored, where the description has it without its markup. */
+export const ABSTRACT_SOURCE = "X-HALLWAY-ABSTRACT";
+/** Marks an event whose duration stands in for an end that is not known. */
+export const OPEN_END = "X-HALLWAY-OPEN-END";
 
 /** Calendar apps show no other property, so the speakers end the description. */
 export const calendarDescription = (abstract: string | null, names: string[]): string =>

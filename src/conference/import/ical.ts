@@ -1,5 +1,11 @@
 import ICAL from "ical.js";
-import { CALENDAR_PRODUCT, calendarDescription } from "../export/marks.ts";
+import {
+  ABSTRACT_SOURCE,
+  CALENDAR_PRODUCT,
+  calendarDescription,
+  NO_ROOM,
+  OPEN_END,
+} from "../export/marks.ts";
 import { clockOf, isDay, zoneName } from "../time.ts";
 import { titleAndPeople } from "./people.ts";
 import { type Programme, type Reading, refusal, type TalkIn, textOf, type When } from "./programme.ts";
@@ -92,7 +98,10 @@ function timesOf(
     return {
       start: whenOf(event, "dtstart", start, reading),
       end: end && whenOf(event, "dtend", end, reading),
-      minutes: length && !start.isDate ? Math.round(length.toSeconds() / 60) : undefined,
+      minutes:
+        length && !start.isDate && !event.hasProperty(OPEN_END.toLowerCase())
+          ? Math.round(length.toSeconds() / 60)
+          : undefined,
     };
   });
 }
@@ -104,7 +113,11 @@ function wordsOf(event: Component, product: string): Pick<TalkIn, "title" | "abs
     const names = event.getAllProperties("x-speaker").map((each) => String(each.getFirstValue()));
     const ending = calendarDescription(null, names);
     const own = abstract?.endsWith(ending) ? abstract.slice(0, abstract.length - ending.length) : abstract;
-    return { title, abstract: own, speakers: names.map((name) => ({ name })) };
+    return {
+      title,
+      abstract: value(event, ABSTRACT_SOURCE.toLowerCase()) ?? own,
+      speakers: names.map((name) => ({ name })),
+    };
   }
   // In a personal calendar the attendees are guests, whose names are not ours to publish.
   const listed = /pentabarf|frab/i.test(product) ? event.getAllProperties("attendee") : [];
@@ -142,13 +155,14 @@ function read(text: string, reading: Reading): Programme {
     if (hidden) reading.warn(where, "It is marked private, so it is a draft");
     const page = product === CALENDAR_PRODUCT ? undefined : value(event, "url");
     const status = hidden ? "draft" : STATUSES[value(event, "status")?.toUpperCase() ?? ""];
+    const location = value(event, "location");
     const talk = {
       where,
       key: uid,
       guid: uid,
       ...wordsOf(event, product),
       track: value(event, "categories"),
-      room: value(event, "location"),
+      room: location === NO_ROOM ? undefined : location,
       status,
       links: [{ type: "web", url: page }],
     };

@@ -36,6 +36,8 @@ export function page({ root, conference }: Site, title: string | undefined, cont
         <meta name="viewport" content="width=device-width,initial-scale=1" />
         <title>{title ? `${title} · ${name}` : name}</title>
         <link rel="icon" href={`${root}/schedule/icon.svg`} />
+        {/* Given this page's address, a schedule app finds the feed by this type. */}
+        <link rel="alternate" type="application/vnd.c3voc.schedule+xml" href={`${root}/schedule.xml`} />
         <link rel="stylesheet" href={`${root}/schedule/style.css`} />
         <script src={`${root}/schedule/script.js`} />
       </head>
