@@ -1,4 +1,6 @@
 import type { Client, ResultSet } from "@libsql/client/web";
+import { getRuntimeKey } from "hono/adapter";
+import { retryRead } from "../engine/store/outages.ts";
 import type { Database, Row, SqlValue, Statement } from "../index.ts";
 
 const toRows = ({ columns, rows }: ResultSet): Row[] =>
@@ -26,7 +28,7 @@ function adaptToWorkers(client: object): void {
  * @example libsql(createClient({ url, authToken }))
  */
 export function libsql(client: Pick<Client, "batch">): Database {
-  if (globalThis.navigator?.userAgent === "Cloudflare-Workers") adaptToWorkers(client);
+  if (getRuntimeKey() === "workerd") adaptToWorkers(client);
   const batch = async (statements: readonly Statement[], mode: "read" | "write"): Promise<Row[][]> =>
     (
       await client.batch(
@@ -35,7 +37,7 @@ export function libsql(client: Pick<Client, "batch">): Database {
       )
     ).map(toRows);
   return {
-    read: (statements) => batch(statements, "read"),
+    read: (statements) => retryRead(() => batch(statements, "read")),
     write: (statements) => batch(statements, "write"),
   };
 }

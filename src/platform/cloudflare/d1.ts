@@ -1,3 +1,4 @@
+import { retryRead } from "../../engine/store/outages.ts";
 import type { Database, Row, Statement } from "../../index.ts";
 
 interface D1Statement {
@@ -23,5 +24,5 @@ export function d1(binding: D1Binding): Database {
     );
     return results.map((result) => result.results as Row[]);
   }
-  return { read: batch, write: batch };
+  return { read: (statements) => retryRead(() => batch(statements)), write: batch };
 }

@@ -1,3 +1,4 @@
+import { retryRead } from "../../engine/store/outages.ts";
 import type { ByteRange, FileStore } from "../../index.ts";
 
 /** The part of an R2 binding that is used. */
@@ -25,7 +26,7 @@ export function r2(bucket: R2Binding): FileStore {
       const { readable, writable } = new FixedLengthStream(size);
       await Promise.all([bucket.put(key, readable), body.pipeTo(writable)]);
     },
-    get: async (key, range) => (await bucket.get(key, range ? { range } : {}))?.body,
+    get: async (key, range) => (await retryRead(() => bucket.get(key, range ? { range } : {})))?.body,
     async delete(keys) {
       for (let start = 0; start < keys.length; start += 1000)
         await bucket.delete(keys.slice(start, start + 1000));
