@@ -9,6 +9,7 @@ import { badQuery } from "../query/names.ts";
 import { positiveInteger } from "../query/parse.ts";
 import { LIMITS } from "../query/query.ts";
 import { linkHeader, recordUrl } from "../render/links.ts";
+import type { Row } from "../store/database.ts";
 import { statement } from "../store/statement.ts";
 import { isTracked, logName } from "../store/tracking.ts";
 import { keyValue } from "../write/drafter.ts";
@@ -41,19 +42,38 @@ const Changes = v.object({
 const slot = sql.placeholder;
 const LOG = sql`select seq, resource, key, gone, at from hallway_changes where seq > ${slot("after")} and at >= ${slot("since")}
   and +resource in (select value from json_each(${slot("resources")})) order by seq limit ${slot("limit")} + 0`;
-const END = sql`select coalesce(max(seq), 0) as seq from hallway_changes`;
+const END = sql`select (select coalesce(max(seq), 0) from hallway_changes) as seq,
+  (select value from hallway_state where name = 'history') as history,
+  exists (select 1 from hallway_state where name = 'restored') as restored`;
+
+interface Cursor {
+  seq: number;
+  /** Missing from the cursors of release 0.1.0. */
+  history: string | undefined;
+}
+
+function parseCursor(text: string): Cursor {
+  const match = /^(\d{1,15})(?:-([\da-f]{12}))?$/.exec(text);
+  if (!match) throw badQuery("after must be taken from a next link");
+  return { seq: Number(match[1]), history: match[2] };
+}
+
+function refuseForeignCursor({ seq, history }: Cursor, end: Row): void {
+  const sameHistory = history === undefined ? !end.restored : history === end.history;
+  if (seq > Number(end.seq) || (seq > 0 && !sameHistory))
+    throw badQuery("after is of other data, or of this data before a restore. Start again without it");
+}
 
 async function changes(exchange: Exchange, models: Map<string, Model>): Promise<Reply> {
   checkParameters(exchange, Object.keys(PARAMETERS));
   const { base, url, database } = exchange;
   const [after, since, size] = ["after", "since", "page_size"].map((name) => url.searchParams.get(name));
-  if (after && !/^\d{1,15}$/.test(after)) throw badQuery("after must be taken from a next link");
+  const cursor = parseCursor(after || "0");
   const limit = size === null ? LIMITS.pageSize : positiveInteger("page_size", size, LIMITS.pageSize);
   const from = since ? String(readValue("since", "instant", since)) : "";
-  const values = { after: Number(after), since: from, resources: [...models.keys()], limit: limit + 1 };
-  const [found = [], [end] = []] = await database.read([statement(LOG, values), statement(END)]);
-  if (Number(after) > Number(end?.seq))
-    throw badQuery("after is past the last change, so it is of other data. Start again without it");
+  const values = { after: cursor.seq, since: from, resources: [...models.keys()], limit: limit + 1 };
+  const [found = [], [end = {}] = []] = await database.read([statement(LOG, values), statement(END)]);
+  refuseForeignCursor(cursor, end);
   const more = found.length > limit;
   const items = found.slice(0, limit).map(({ resource, key, gone, at }) => {
     const model = models.get(resource as string) as Model;
@@ -66,10 +86,10 @@ async function changes(exchange: Exchange, models: Map<string, Model>): Promise<
       _links: { self: { href } },
     };
   });
-  const at = (place: unknown, time = ""): { href: string } => ({
-    href: `${base}/changes?after=${place}${time && `&since=${time}`}${size ? `&page_size=${limit}` : ""}`,
+  const at = (seq: unknown, time = ""): { href: string } => ({
+    href: `${base}/changes?after=${seq}${seq && end.history ? `-${end.history}` : ""}${time && `&since=${time}`}${size ? `&page_size=${limit}` : ""}`,
   });
-  const links = { self: at(Number(after), from), next: at((more ? found[limit - 1] : end)?.seq) };
+  const links = { self: at(cursor.seq, from), next: at((more ? found[limit - 1] : end)?.seq) };
   return {
     body: JSON.stringify({ _links: links, _embedded: { changes: items }, count: items.length, more }),
     headers: linkHeader(links),

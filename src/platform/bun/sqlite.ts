@@ -145,9 +145,10 @@ class SqliteFile implements ClosableDatabase {
   close(): void {
     try {
       if (!this.#options.existing) this.#db.run("pragma wal_checkpoint(truncate)");
-    } finally {
-      this.#shut();
+    } catch {
+      // On a full disk the commits stay in the WAL, where they are durable and the next start finds them.
     }
+    this.#shut();
   }
 
   #shut(): void {
