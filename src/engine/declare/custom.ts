@@ -1,6 +1,7 @@
 import { integer, real, type SQLiteColumnBuilderBase, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import type { GenericSchema, InferOutput } from "valibot";
 import { handlerSource } from "../store/handlers.ts";
+import { refuseAsync } from "../validation/async.ts";
 import { actionsOf, isOptional, nodeOf, unwrapped } from "../validation/schemas.ts";
 import type { Context } from "./context.ts";
 import type { ObjectInput, Resource, ResourceOptions } from "./resource.ts";
@@ -71,10 +72,11 @@ export function customResource<Schema extends ObjectInput>({
   const missing = (["create", "update", "delete"] as const).find(
     (deed) => options.access[deed] && !handlers[deed],
   );
-  if (missing || !record.entries[key])
+  if (missing || !Object.hasOwn(record.entries, key))
     throw new Error(
       `The resource "${options.name}" needs ${missing ? `a ${missing} handler` : `the member "${key}"`}`,
     );
+  refuseAsync(`The resource "${options.name}"`, { record, ...options });
   // The table is never made. It carries the members' types to the rest of the engine.
   const columns = Object.entries(record.entries).map(([name, schema]) => [
     name,

@@ -66,10 +66,9 @@ function memberSchema(model: Model, field: Field): JsonSchema {
 }
 
 function recordSchema(model: Model): JsonSchema {
-  const properties = Object.fromEntries(
-    [...model.fields.values()].map((field) => [field.name, memberSchema(model, field)]),
-  );
-  const embedded: Record<string, JsonSchema> = {};
+  const properties: Record<string, JsonSchema> = Object.create(null);
+  for (const field of model.fields.values()) properties[field.name] = memberSchema(model, field);
+  const embedded: Record<string, JsonSchema> = Object.create(null);
   for (const { name, kind, model: target } of model.links.values()) {
     embedded[name] = kind === "belongsTo" ? ref(schemaName(target)) : arrayOf(ref(schemaName(target)));
     if (kind === "belongsTo")

@@ -12,7 +12,7 @@ import {
 } from "../declare/model.ts";
 import { prepared } from "../store/rules.ts";
 import { inputOf, type WriteMethod } from "../validation/record.ts";
-import { isOptional } from "../validation/schemas.ts";
+import { isOptional, memberOf } from "../validation/schemas.ts";
 
 export interface JsonSchema {
   [keyword: string]: unknown;
@@ -47,6 +47,7 @@ export function typeSchema({ type, column }: Field): JsonSchema {
   // A column of a database that is not ours may hold anything, and a long integer comes as text.
   if (column.dataType === "custom" && (type === "integer" || type === "number"))
     return { type: [type, "string"] };
+  if (column.dataType === "bigint") return { type: ["integer", "string"] };
   if (column.getSQLType() === "any") return { type: ["string", "number"] };
   return column.enumValues?.length ? { type: "string", enum: column.enumValues } : TYPES[type];
 }
@@ -83,7 +84,7 @@ function relationSchema(link: Link): JsonSchema {
 }
 
 function build(model: Model, method: WriteMethod): JsonSchema {
-  const properties: Record<string, JsonSchema> = {};
+  const properties: Record<string, JsonSchema> = Object.create(null);
   const required: string[] = [];
   for (const [name, entry] of Object.entries(inputOf(model, method).entries)) {
     const field = model.columns.get(name);
@@ -94,7 +95,7 @@ function build(model: Model, method: WriteMethod): JsonSchema {
     )
       continue;
     const { format, pattern } = field ? TYPES[field.type] : ({} as JsonSchema);
-    const description = model.resource.fields?.[name]?.description;
+    const description = memberOf(model.resource.fields, name)?.description;
     properties[name] = {
       ...(description && { description }),
       ...(format && { format }),

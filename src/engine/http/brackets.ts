@@ -10,7 +10,7 @@ const MAX_PARAMETERS = 10_000;
  * that ends in `[]`, is a list. Indexes stay an object's keys, so a large one costs no memory.
  * `qs` does the same, but would be a sixth of a small Worker.
  */
-export function nest(pairs: Iterable<[name: string, value: string]>, what: "query" | "form"): Fields {
+export function nest(pairs: Iterable<[name: string, value: string | null]>, what: "query" | "form"): Fields {
   const refuse = (detail: string): Problem =>
     new Problem(what === "query" ? "bad-query" : "bad-request", detail);
   const root: Fields = Object.create(null);

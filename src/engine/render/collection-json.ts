@@ -76,10 +76,12 @@ export function fromTemplate(body: object): Fields {
     );
   }
   const pairs = data.flatMap(({ name, value }) =>
-    Array.isArray(value) && value.length === 0 ? { name, value: "" } : flatten(name, value),
+    typeof value === "object" && value && Object.keys(value).length === 0
+      ? { name, value: "" }
+      : flatten(name, value),
   );
   return nest(
-    pairs.map(({ name, value }) => [String(name), String(value ?? "")]),
+    pairs.map(({ name, value }) => [String(name), value === null ? null : String(value)]),
     "form",
   );
 }

@@ -11,6 +11,7 @@ import { holdsFor } from "../store/read.ts";
 import { type Deed, judge, mayWrite, mentions, verdictOn } from "../store/rules.ts";
 import { plain } from "../store/view.ts";
 import type { WriteMethod } from "../validation/record.ts";
+import { memberOf } from "../validation/schemas.ts";
 import { collectionPath } from "./links.ts";
 
 /** A HAL-FORMS property. `accept` and `maxBytes` are ours, for files. */
@@ -91,14 +92,16 @@ function recordForm(
   };
   const properties = propertiesOf(schema).map((each): Property => {
     const link = model.links.get(each.name);
-    const value = entry?.fields[each.name] ?? undefined;
+    const value = memberOf(entry?.fields, each.name) ?? undefined;
     if (!link) {
       const type = model.fields.get(each.name)?.type === "time" ? "time" : each.type;
       return { ...each, type, value, required: each.required && (method !== "PATCH" || value !== undefined) };
     }
     const key = soleKey(link.model).name;
     const single = link.kind === "belongsTo";
-    const selectedValues = single ? undefined : entry?.related[link.name]?.map(({ fields }) => fields[key]);
+    const selectedValues = single
+      ? undefined
+      : memberOf(entry?.related, link.name)?.map(({ fields }) => fields[key]);
     const href = exchange.base + collectionPath(link.model);
     const options = {
       link: { href },
@@ -147,7 +150,7 @@ export async function createTemplate(
   )
     return undefined;
   const denied = (name: string): boolean =>
-    mayWrite(model.resource.fields?.[name] ?? {}, exchange.caller) === false;
+    mayWrite(memberOf(model.resource.fields, name) ?? {}, exchange.caller) === false;
   const form = recordForm(exchange, model, "POST", denied);
   const files = [...model.fields.values()]
     .filter(({ file }) => file?.required)
@@ -177,7 +180,7 @@ export async function recordTemplates(
   const templates: Record<string, Template> = {};
   if (updates && current?.may.update) {
     const denied = (name: string): boolean => current.unwritable.has(name);
-    const related = { ...entry.related };
+    const related: Entry["related"] = Object.assign(Object.create(null), entry.related);
     for (const [name, items] of Object.entries(current.linked)) {
       const key = soleKey(model.links.get(name)?.model as Model).name;
       related[name] ??= items
@@ -200,7 +203,7 @@ export async function recordTemplates(
         contentType: MULTIPART,
         properties: [fileProperty(model, name)],
       };
-      if (entry.fields[name] && !file.required)
+      if (memberOf(entry.fields, name) && !file.required)
         templates[`remove-${name}`] = {
           title: `Remove ${name}`,
           method: "DELETE",

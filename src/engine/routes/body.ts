@@ -1,10 +1,13 @@
 import type { Field, Model } from "../declare/model.ts";
 import { partUpload, rawUpload, type Upload } from "../files/upload.ts";
+import { nest } from "../http/brackets.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { COLLECTION_JSON, essenceOf } from "../http/negotiate.ts";
 import { FORM, isStructured, MULTIPART, readPayload } from "../http/payload.ts";
 import { Problem } from "../http/problem.ts";
 import { fromTemplate } from "../render/collection-json.ts";
+import { Faults } from "../validation/faults.ts";
+import { isMember } from "../validation/record.ts";
 
 export interface Body {
   value: object;
@@ -23,12 +26,15 @@ export async function readBody({ request }: Exchange, model: Model): Promise<Bod
   }
   const uploads = new Map<string, Upload>();
   const members = value as Record<string, unknown>;
+  const faults = new Faults();
   for (const [name, file] of files) {
-    const takesFile = model.fields.get(name)?.file !== undefined;
-    if (takesFile) uploads.set(name, await partUpload(file));
-    // It is judged as any member is: known, unknown, or of the wrong type.
-    members[name] = takesFile ? null : [];
+    if (Object.hasOwn(members, name)) faults.add([name], "invalidType", "Must be sent only once");
+    else if (model.fields.get(name)?.file) uploads.set(name, await partUpload(file));
+    else if (isMember(model, name)) faults.add([name], "invalidType", "Must be a value, not a file");
+    // With its name in the body, a part that no field takes is reported as any unknown member is.
+    members[name] = undefined;
   }
+  if (faults.any) throw faults.problem();
   return { value, form, uploads };
 }
 
@@ -49,5 +55,5 @@ export async function readNewBody(exchange: Exchange, model: Model): Promise<Bod
   // curl labels any bytes as a form, and a real form of that kind could not hold the file.
   if (!needed || (isStructured(type) && type !== FORM)) return readBody(exchange, model);
   const members = [...exchange.url.searchParams].filter(([name]) => name !== "filename");
-  return { ...(await readFileBody(exchange, model, needed)), value: Object.fromEntries(members) };
+  return { ...(await readFileBody(exchange, model, needed)), value: nest(members, "query") };
 }

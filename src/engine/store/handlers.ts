@@ -4,17 +4,19 @@ import type { Handlers } from "../declare/custom.ts";
 import { type Model, soleKey } from "../declare/model.ts";
 import type { StoredFile } from "../files/file-store.ts";
 import { exchangeFiles } from "../files/trash.ts";
+import { memberOf } from "../validation/schemas.ts";
 import { type Deed, mayRead, mayWrite, verdictOn } from "./rules.ts";
 import type { Change, Current, Source } from "./source.ts";
+import { shown } from "./values.ts";
 
 /** A SQL condition cannot be tested here, so it denies. */
 const may = (model: Model, deed: Deed, caller: Caller): boolean => verdictOn(model, deed, caller) === true;
 
 function entryOf(model: Model, { caller }: Context, row: Fields): Entry {
-  const shown = [...model.fields.values()].filter((field) => mayRead(field, caller) === true);
+  const readable = [...model.fields.values()].filter((field) => mayRead(field, caller) === true);
   return {
-    key: String(row[soleKey(model).name]),
-    fields: Object.fromEntries(shown.map(({ name }) => [name, row[name] ?? null])),
+    key: String(memberOf(row, soleKey(model).name)),
+    fields: Object.fromEntries(readable.map(({ name }) => [name, shown(memberOf(row, name)) ?? null])),
     related: {},
   };
 }
@@ -51,7 +53,7 @@ export function handlerSource(handlers: Handlers<Fields>): Source {
     else await handlers.delete?.(current.key, context);
     const keysIn = (fields: Fields | undefined): string[] =>
       Object.keys(model.resource.files ?? {}).flatMap(
-        (name) => (fields?.[name] as StoredFile | undefined)?.key ?? [],
+        (name) => (memberOf(fields, name) as StoredFile | undefined)?.key ?? [],
       );
     await exchangeFiles(context, keysIn(current?.row), keysIn(row));
     return row;

@@ -1,6 +1,8 @@
 import { type BaseIssue, type GenericSchema, safeParse } from "valibot";
 import { Problem } from "../http/problem.ts";
 import { keyOfCheck } from "./check.ts";
+import { faithful } from "./faithful.ts";
+import { nodeOf, schemaOf } from "./schemas.ts";
 
 type Issue = BaseIssue<unknown>;
 interface Tree {
@@ -87,7 +89,8 @@ export class Faults {
 
   /** The schema's output for a value, whose faults are added under `path`. */
   parse(schema: GenericSchema, value: unknown, path: readonly string[]): unknown {
-    const { output, issues } = safeParse(schema, value, CONFIG);
+    const nested = typeof value === "object" && value !== null;
+    const { output, issues } = safeParse(nested ? schemaOf(faithful(nodeOf(schema))) : schema, value, CONFIG);
     for (const issue of issues ?? []) this.addIssue(path, issue);
     return output;
   }

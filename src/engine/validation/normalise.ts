@@ -1,14 +1,21 @@
-import { type GenericSchema, is } from "valibot";
+import { is } from "valibot";
 import type { Fields } from "../declare/context.ts";
-import { isObject, isOptional, type Node, unwrapped, verbatimOf } from "./schemas.ts";
+import { spare } from "./faithful.ts";
+import { isExact } from "./json.ts";
+import { isResent } from "./same.ts";
+import { isObject, isOptional, memberOf, type Node, schemaOf, unwrapped, verbatimOf } from "./schemas.ts";
 
 export interface Normalising {
   /** The values are a form's, so all text: numbers, booleans and lists are read by the schema. */
   form: boolean;
   /** An enclosing schema asked for text exactly as it was sent. */
   verbatim?: boolean;
+  /** What is stored in the value's place. The parts that are sent back unchanged stay as they are. */
+  stored?: unknown;
   /** Is told of each member that the schema does not have. It is left out of the result. */
-  unknown(path: string[]): void;
+  unknown?(path: string[]): void;
+  /** Is told of any other change to what was sent that no schema asked for. */
+  warn?(path: string[], message: string): void;
 }
 
 const BOOLEANS = new Map(
@@ -16,7 +23,8 @@ const BOOLEANS = new Map(
 );
 
 function fromForm(node: Node, text: string): unknown {
-  if (node.type === "number") return /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
+  if (node.type === "number")
+    return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text) && isExact(text) ? Number(text) : text;
   if (node.type === "boolean") return BOOLEANS.get(text) ?? text;
   const choices = node.type === "literal" ? [node.literal] : node.options;
   return choices?.find((choice) => typeof choice !== "object" && String(choice) === text) ?? text;
@@ -31,59 +39,91 @@ export function formList(value: unknown): unknown {
 }
 
 /** Of a union's or variant's options, the one that a value is meant for. */
-function optionFor(node: Node, value: unknown, how: Normalising): Node | undefined {
+function optionFor(node: Node, value: unknown, { form, verbatim }: Normalising): Node | undefined {
   const options = node.options as Node[];
-  const quiet = { ...how, unknown: (): void => {} };
   const fits = (option: Node | undefined, given: unknown): boolean =>
-    option !== undefined && is(option as unknown as GenericSchema, normalise(option, given, [], quiet));
+    option !== undefined && is(schemaOf(option), normalise(option, given, [], { form, verbatim }));
   if (node.type === "union") return options.find((option) => fits(option, value));
   const key = node.key as string;
   return options.find((option) =>
     option.type === "variant"
-      ? optionFor(option, value, how)
-      : fits(option.entries?.[key], isObject(value) ? value[key] : undefined),
+      ? optionFor(option, value, { form, verbatim })
+      : fits(memberOf(option.entries, key), memberOf(value, key)),
   );
 }
 
 function members(node: Node, value: Fields, path: string[], how: Normalising): Fields {
   const entries = node.entries ?? {};
-  const result: Fields = {};
-  for (const [name, entry] of Object.entries(entries)) {
-    const member = normalise(
-      entry,
-      Object.hasOwn(value, name) ? value[name] : undefined,
-      [...path, name],
-      how,
-    );
-    // A missing member is there as undefined, so that its own schema gives the message.
-    if (member !== undefined || !isOptional(entry)) result[name] = member;
-  }
   const rest = node.rest ?? node.value;
-  for (const [name, member] of Object.entries(value)) {
-    if (Object.hasOwn(entries, name) || name === "__proto__") continue;
-    if (rest) result[name] = normalise(rest, member, [...path, name], how);
-    else if (node.type === "loose_object") result[name] = member;
-    else how.unknown([...path, name]);
+  // With no prototype, Valibot cannot take an inherited `valueOf` for a member that was sent.
+  const result: Fields = Object.create(null);
+  for (const name of new Set([...Object.keys(entries), ...Object.keys(value)])) {
+    const [given, stored] = [memberOf(value, name), memberOf(how.stored, name)];
+    const entry = memberOf(entries, name) ?? rest;
+    if (given !== undefined && stored !== undefined && isResent(given, stored, how.form)) {
+      result[name] = stored;
+      spare(result, name);
+    } else if (entry) {
+      const member = normalise(entry, given, [...path, name], { ...how, stored });
+      // A missing member is there as undefined, so that its own schema gives the message.
+      if (member !== undefined || !isOptional(entry)) result[name] = member;
+    } else if (node.type === "loose_object") result[name] = given;
+    else how.unknown?.([...path, name]);
   }
   return result;
 }
 
-function textFor(schema: Node, text: string, { form, verbatim }: Normalising): string | undefined {
-  if (!verbatim) return text.trim().toWellFormed() || undefined;
+function items(node: Node, given: unknown[], path: string[], how: Normalising): unknown[] {
+  const stored: unknown[] = node.item && Array.isArray(how.stored) ? how.stored : [];
+  // A stored item is known wherever it has moved to.
+  const standing = new Set(stored.map((item) => JSON.stringify(item)));
+  const result: unknown[] = [];
+  for (const [index, item] of given.entries()) {
+    const at = [...path, String(index)];
+    const inner = node.item ?? node.items?.[index] ?? node.rest;
+    if (standing.size > 0 && standing.has(JSON.stringify(item))) {
+      result.push(item);
+      spare(result, String(index));
+    } else if (inner) result.push(normalise(inner, item, at, { ...how, stored: stored[index] }));
+    else if (node.type === "tuple") how.unknown?.(at);
+    else result.push(item);
+  }
+  return result;
+}
+
+function textFor(schema: Node, text: string, path: string[], how: Normalising): string | undefined {
+  if (!text.isWellFormed())
+    how.warn?.(path, "Half of a surrogate pair is not text, and was replaced by U+FFFD");
+  if (!how.verbatim) return text.trim().toWellFormed() || undefined;
   // A form has no other way to leave a number or a choice blank.
-  const blank =
-    form && text === "" && unwrapped(schema).type !== "string" && !is(schema as unknown as GenericSchema, "");
+  const blank = how.form && text === "" && unwrapped(schema).type !== "string" && !is(schemaOf(schema), "");
   return blank ? undefined : text.toWellFormed();
+}
+
+/** Whether null is one of a schema's values, and not just a way to leave it out. */
+function takesNull(node: Node): boolean {
+  if (["null", "nullable", "nullish", "unknown", "any"].includes(node.type)) return true;
+  if (node.type === "union") return (node.options as Node[]).some(takesNull);
+  return isOptional(node) && takesNull(node.wrapped as Node);
+}
+
+/** The options of an intersection as one object schema, if they are all plain objects. */
+function merged(node: Node): Node {
+  const options = node.options as Node[];
+  if (!options.every(({ type }) => type === "object")) return node;
+  const entries = Object.fromEntries(options.flatMap((option) => Object.entries(option.entries ?? {})));
+  return { kind: "schema", type: "object", entries };
 }
 
 /** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
 export function normalise(schema: Node, given: unknown, path: string[], outer: Normalising): unknown {
   const how = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
-  let node = unwrapped(schema);
-  let value = given;
-  if (typeof value === "string") value = textFor(schema, value, how);
+  const node = unwrapped(schema);
+  // A schema that takes anything declares no filter.
+  if ((node.type === "unknown" || node.type === "any") && !node.pipe && !schema.pipe) return given;
+  let value = typeof given === "string" ? textFor(schema, given, path, how) : given;
   if (value === undefined || value === null) {
-    if (schema.type === "nullable") return null;
+    if (schema.type === "nullable" || (value === null && takesNull(schema))) return null;
     // A missing object is reported by the members that it lacks.
     if (isOptional(schema) || !node.entries) return undefined;
     value = {};
@@ -91,20 +131,21 @@ export function normalise(schema: Node, given: unknown, path: string[], outer: N
   if (node.getter) return normalise(node.getter(value), value, path, how);
   if (node.type === "union" || node.type === "variant") {
     const option = optionFor(node, value, how);
-    if (option) return normalise(option, value, path, how);
-    node = { kind: "schema", type: "unknown" };
+    if (!option) return value;
+    // What is stored was judged by its own option. A variant's key is never spared: it picks the option.
+    const stays =
+      isObject(how.stored) && node.type === "variant" && optionFor(node, how.stored, how) === option;
+    const stored = stays ? { ...(how.stored as Fields), [node.key as string]: undefined } : undefined;
+    return normalise(option, value, path, { ...how, stored });
   }
   if (node.type === "array" || node.items) {
-    const items = how.form ? formList(value) : value;
-    if (!Array.isArray(items)) return items;
-    return items.map((item, index) => {
-      const inner = node.item ?? node.items?.[index];
-      return inner ? normalise(inner, item, [...path, String(index)], how) : item;
-    });
+    const list = how.form ? formList(value) : value;
+    return Array.isArray(list) ? items(node, list, path, how) : list;
   }
-  if (node.entries || node.type === "record") {
+  const shape = node.type === "intersect" ? merged(node) : node;
+  if (shape.entries || shape.type === "record") {
     // Valibot takes a list for an object.
-    return isObject(value) ? members(node, value, path, how) : Array.isArray(value) ? "a list" : value;
+    return isObject(value) ? members(shape, value, path, how) : Array.isArray(value) ? "a list" : value;
   }
   return how.form && typeof value === "string" ? fromForm(node, value) : value;
 }

@@ -5,10 +5,21 @@ import type { Model } from "../declare/model.ts";
 import type { ObjectInput } from "../declare/resource.ts";
 import { Problem } from "../http/problem.ts";
 import { prepared } from "../store/rules.ts";
-import { type Faults, issuesOf, pathOf } from "./faults.ts";
+import { checkAcross } from "./across.ts";
+import { misfit } from "./column.ts";
 import { normalise } from "./normalise.ts";
 import type { Review } from "./review.ts";
-import { actionsOf, isObject, isOptional, type Node, nodeOf, verbatimOf } from "./schemas.ts";
+import { isResent, same } from "./same.ts";
+import {
+  actionsOf,
+  isObject,
+  isOptional,
+  memberOf,
+  type Node,
+  nodeOf,
+  unwrapped,
+  verbatimOf,
+} from "./schemas.ts";
 
 export type WriteMethod = "POST" | "PUT" | "PATCH";
 
@@ -18,6 +29,14 @@ const DECORATIONS = ["_links", "_embedded", "_templates", "warnings"];
 
 export const inputOf = ({ resource }: Model, method: WriteMethod): ObjectInput =>
   resource.inputFor?.[method] ?? resource.input ?? NOTHING;
+
+/** Whether a body's member of this name means anything, in any method. */
+export function isMember({ resource, fields, links }: Model, name: string): boolean {
+  const inputs = [resource.input, ...Object.values(resource.inputFor ?? {})].map((input) => input?.entries);
+  const cases = Object.values(resource.depends ?? {}).flatMap((each) => Object.values(each));
+  const declared = [...inputs, ...cases].some((entries) => memberOf(entries, name));
+  return declared || fields.has(name) || links.has(name) || DECORATIONS.includes(name);
+}
 
 /** RFC 7396. */
 function mergePatch(target: unknown, patch: unknown): unknown {
@@ -30,6 +49,9 @@ function mergePatch(target: unknown, patch: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
+const isEmpty = (value: unknown): boolean =>
+  isObject(value) && Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).length === 0;
+
 function putClears(model: Model, name: string): boolean {
   const { putClears = "all" } = model.resource;
   const field = model.fields.get(name);
@@ -38,41 +60,40 @@ function putClears(model: Model, name: string): boolean {
   );
 }
 
-function checkMembers(model: Model, entries: Fields, body: Fields, path: string[], review: Review): void {
+/** Only such a field is compared with what was sent: for any other, the reply would confirm a guess. */
+function isReadable({ model, unreadable }: Submission, name: string): boolean {
+  const field = model.fields.get(name);
+  return field !== undefined && !(unreadable ? unreadable.has(name) : field.read);
+}
+
+/** Whether the body has a field just as the caller was shown it. */
+function isUnchanged(submission: Submission, name: string, form: boolean): boolean {
+  const { model, body, row } = submission;
+  if (!row || !isReadable(submission, name)) return false;
+  const stored = memberOf(row, name);
+  if (!model.fields.get(name)?.file || !isObject(stored)) return isResent(memberOf(body, name), stored, form);
+  const { key, ...shown } = stored;
+  return form || same(memberOf(body, name), shown);
+}
+
+/** Reports each member of the body that will not be stored. */
+function checkMembers(submission: Submission, writable: Set<string>, review: Review): void {
+  const { model, body, path, row } = submission;
   const names = Object.keys(body);
-  const isKnown = (name: string): boolean =>
-    Object.hasOwn(entries, name) ||
-    model.fields.has(name) ||
-    model.links.has(name) ||
-    DECORATIONS.includes(name);
-  const unknown = names.filter((name) => !isKnown(name));
+  const others = names.filter((name) => !writable.has(name) && !model.links.has(name));
+  const unknown = others.filter((name) => !model.fields.has(name) && !DECORATIONS.includes(name));
   if (model.style === "apigility" && unknown.length > 0 && unknown.length === names.length) {
     const quoted = unknown.slice(0, 20).map((name) => `"${name}"`);
     throw new Problem("bad-request", `Unrecognized field ${quoted.join(", ")}`);
   }
   for (const name of unknown) review.unknown([...path, name]);
-}
-
-/** Reports the checks across fields that the write breaks, and that held before it. */
-function checkAcross(
-  across: Node[],
-  before: Fields | undefined,
-  after: Fields,
-  bad: Set<string>,
-  path: string[],
-  faults: Faults,
-): void {
-  const checks = across.filter(({ paths }) =>
-    paths ? paths.every(([name]) => !bad.has(name as string)) : bad.size === 0,
-  );
-  if (checks.length === 0) return;
-  const schema = v.pipe(v.unknown(), ...(checks as unknown as v.GenericValidation<unknown>[]));
-  const present = (fields: Fields): Fields =>
-    Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null));
-  const identity = (issue: v.BaseIssue<unknown>): string => `${pathOf(issue)} ${issue.message}`;
-  const standing = before ? issuesOf(schema, present(before)).map(identity) : [];
-  for (const issue of issuesOf(schema, present(after))) {
-    if (!standing.includes(identity(issue))) faults.addIssue(path, issue);
+  for (const name of others) {
+    const field = model.fields.get(name);
+    // The member of a file that came as a part is there with no value.
+    if (!field || model.keys.includes(field) || body[name] === undefined) continue;
+    if (row ? isUnchanged(submission, name, review.form) : body[name] === null || body[name] === "") continue;
+    const reason = field.file ? "is changed by an upload, or a DELETE of its link," : "is read-only,";
+    review.warn([...path, name], `The field "${name}" ${reason} and its value was ignored`);
   }
 }
 
@@ -81,6 +102,8 @@ interface Rules {
   /** Each member whose value picks schemas, and the members that those are for. */
   depends: { on: string; cases: Record<string, Record<string, v.GenericSchema>>; names: string[] }[];
   across: Node[];
+  /** The names of all the members that have a schema. */
+  members: Set<string>;
 }
 
 function rulesOf({ resource }: Model, input: ObjectInput): Rules {
@@ -95,6 +118,7 @@ function rulesOf({ resource }: Model, input: ObjectInput): Rules {
   return {
     independent,
     depends,
+    members: new Set([...Object.keys(input.entries), ...depends.flatMap(({ names }) => names)]),
     across: actionsOf(nodeOf(input)).filter(({ kind }) => kind === "validation"),
   };
 }
@@ -106,6 +130,10 @@ export interface Submission {
   path: string[];
   /** The record as it stands, for PUT and PATCH. */
   row: Fields | undefined;
+  /** The fields of that record which the caller may not read; unless given, all that have a rule. */
+  unreadable?: ReadonlySet<string>;
+  /** Columns that the parent record or a relation fills in, so that the body need not. */
+  supplied?: ReadonlySet<string>;
   /** Whether the caller may change a member, and so clear it by leaving it out. */
   writable(name: string): boolean;
   /** Each relation as it will be, for the rules that depend on another member. */
@@ -116,75 +144,81 @@ export interface Submission {
  * The members that a body sets, filtered and validated; null clears one. Each is parsed by itself,
  * so that all faults show at once, and a PATCH is not judged on what it leaves alone.
  */
-export function readRecord(
-  { model, method, body, path, row, writable, relations }: Submission,
-  review: Review,
-): Fields {
+export function readRecord(submission: Submission, review: Review): Fields {
+  const { model, method, body, path, row, supplied, writable, relations } = submission;
   const input = inputOf(model, method);
-  const { faults } = review;
-  const result: Fields = {};
+  const { independent, depends, across, members } = prepared(model, GUEST, `rules ${method}`, () =>
+    rulesOf(model, input),
+  );
+  const { faults, form } = review;
+  const result: Fields = Object.create(null);
   const bad = new Set<string>();
   const verbatim = verbatimOf(nodeOf(input));
-  const quiet = { form: review.form, verbatim, unknown: (): void => {} };
-  checkMembers(model, input.entries, body, path, review);
+  checkMembers(submission, members, review);
+
+  function sentValue(name: string, schema: v.GenericSchema, again: boolean): unknown {
+    const at = [...path, name];
+    const stored = memberOf(row, name);
+    const merges = method === "PATCH" && isObject(body[name]);
+    const given = merges ? mergePatch(stored, body[name]) : body[name];
+    if (!again && isReadable(submission, name)) return review.read(schema, given, at, { verbatim, stored });
+    if (!merges) return review.read(schema, given, at, { verbatim });
+    // Only what was sent can be unknown. What is stored and does not fit this schema is dropped.
+    normalise(nodeOf(schema), body[name], at, { form, unknown: (inner) => review.unknown(inner) });
+    return review.read(schema, given, at, { verbatim, unknown: undefined });
+  }
 
   /** `again` judges a stored value anew, under a schema that has changed for it. */
   function read(name: string, schema: v.GenericSchema, again: boolean): void {
+    if (supplied?.has(name)) return;
     const sent = Object.hasOwn(body, name);
     const field = model.columns.get(name);
-    // A key cannot change, and text that is sent back as it is stored stays so, trimmed or not.
-    const resent =
-      typeof body[name] === "string" && body[name] === row?.[name] && model.fields.has(name) && !field?.read;
-    if (row && !again && (resent || (field && model.keys.includes(field)))) return;
+    const node = nodeOf(schema);
+    if (row && !again && field && model.keys.includes(field)) return;
+    // What is sent back as it is stored has been through the filters once, and stays as it is.
+    if (sent && !again && isUnchanged(submission, name, form)) {
+      result[name] = memberOf(row, name);
+      return;
+    }
     const cleared = !sent && method === "PUT" && putClears(model, name) && writable(name);
     const demanded = method === "PUT" && !isOptional(schema) && writable(name) && !again;
     if (!sent && row && !cleared && !demanded && !again) return;
-    if (!sent && !row && isOptional(schema) && nodeOf(schema).default === undefined) return;
+    if (!sent && !row && isOptional(schema) && node.default === undefined) return;
     const at = [...path, name];
     const count = faults.count;
-    let value: unknown;
-    if (sent && (method !== "PATCH" || !isObject(body[name]))) {
-      value = review.read(schema, body[name], at, verbatim);
-    } else {
-      // Only what was sent can be unknown. What is stored and does not fit this schema is dropped.
-      if (sent) normalise(nodeOf(schema), body[name], at, review.normalising(verbatim));
-      const given = sent ? mergePatch(row?.[name], body[name]) : again && !cleared ? row?.[name] : undefined;
-      value = faults.parse(schema, normalise(nodeOf(schema), given, at, quiet), at);
-    }
+    const standing = again && !cleared ? memberOf(row, name) : undefined;
+    const value = sent
+      ? sentValue(name, schema, again)
+      : review.read(schema, standing, at, { verbatim, unknown: undefined });
     // Falling back on its default would, for one, publish a draft.
-    if (
-      row &&
-      sent &&
-      field?.keep &&
-      field.column.notNull &&
-      (normalise(nodeOf(schema), body[name], at, quiet) ?? null) === null
-    ) {
-      faults.add(at, "isEmpty", "A value is required");
+    if (row && sent && field?.keep && field.column.notNull) {
+      const blank = (normalise(node, body[name], at, { form, verbatim }) ?? null) === null;
+      if (blank) faults.add(at, "isEmpty", "A value is required");
     }
-    if (faults.count > count) bad.add(name);
     const empty =
-      isObject(value) &&
-      Object.keys(value).length === 0 &&
-      isOptional(schema) &&
-      !(verbatimOf(nodeOf(schema)) ?? verbatim);
-    if (value !== undefined && !empty) result[name] = value;
-    else if (row || sent) result[name] = null;
+      isOptional(schema) && !(verbatimOf(node) ?? verbatim) && unwrapped(node).entries && isEmpty(value);
+    const present = value !== undefined && value !== null && !empty;
+    const fault =
+      present && field && faults.count === count && !model.resource.source && misfit(field, value);
+    if (fault) faults.add(at, ...fault);
+    if (faults.count > count) bad.add(name);
+    if (present) result[name] = value;
+    else if (row || sent || value === null) result[name] = null;
   }
 
-  const { independent, depends, across } = prepared(model, GUEST, `rules ${method}`, () =>
-    rulesOf(model, input),
-  );
   for (const [name, schema] of independent) read(name, schema, false);
   for (const { on, cases, names } of depends) {
     if (bad.has(on)) continue;
-    const value = String(on in result ? result[on] : row?.[on]);
-    const changed = row !== undefined && value !== String(row[on]);
-    const picked = Object.hasOwn(cases, value) ? (cases[value] ?? {}) : {};
+    const value = String(on in result ? result[on] : memberOf(row, on));
+    const changed = row !== undefined && value !== String(memberOf(row, on));
     for (const name of names) {
-      const schema = picked[name] ?? input.entries[name];
-      if (!schema) continue;
-      if (!model.links.has(name)) read(name, schema, changed);
-      else if (!row || changed || name in body) faults.parse(schema, relations[name], [...path, name]);
+      const schema = memberOf(memberOf(cases, value), name) ?? memberOf(input.entries, name);
+      const sent = Object.hasOwn(body, name);
+      if (model.links.has(name)) {
+        if (schema && (!row || changed || sent)) faults.parse(schema, relations[name], [...path, name]);
+      } else if (schema) read(name, schema, changed);
+      else if (sent && body[name] !== null && !isUnchanged(submission, name, form))
+        review.unknown([...path, name]);
     }
   }
   if (across.length > 0) checkAcross(across, row, { ...row, ...result }, bad, path, faults);

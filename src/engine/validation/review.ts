@@ -34,16 +34,14 @@ export class Review {
   }
 
   /** A value as its schema filters it. */
-  read(schema: GenericSchema, value: unknown, path: string[], verbatim?: boolean): unknown {
-    return this.faults.parse(
-      schema,
-      normalise(nodeOf(schema), value, path, this.normalising(verbatim)),
-      path,
-    );
-  }
-
-  normalising(verbatim?: boolean): Normalising {
-    return { form: this.form, verbatim, unknown: (path) => this.unknown(path) };
+  read(schema: GenericSchema, value: unknown, path: string[], more?: Partial<Normalising>): unknown {
+    const how: Normalising = {
+      form: this.form,
+      unknown: (at) => this.unknown(at),
+      warn: (at, message) => this.warn(at, message),
+      ...more,
+    };
+    return this.faults.parse(schema, normalise(nodeOf(schema), value, path, how), path);
   }
 
   conclude(): void {

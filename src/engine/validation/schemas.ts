@@ -18,10 +18,22 @@ export interface Node {
   requirement?: unknown;
   metadata?: Record<string, unknown>;
   paths?: string[][];
+  async?: boolean;
+  operation?: unknown;
   getter?(input: unknown): Node;
 }
 
 export const nodeOf = (schema: GenericSchema | Node): Node => schema as Node;
+
+export const schemaOf = (node: Node): GenericSchema => node as unknown as GenericSchema;
+
+/** A member of an object, but never the `constructor`, `valueOf` and so on that every object inherits. */
+export function memberOf<T>(holder: Readonly<Record<string, T>> | undefined, name: string): T | undefined;
+export function memberOf(holder: unknown, name: string): unknown;
+export function memberOf(holder: unknown, name: string): unknown {
+  if (typeof holder !== "object" || holder === null) return undefined;
+  return name in Object.prototype && !Object.hasOwn(holder, name) ? undefined : Reflect.get(holder, name);
+}
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);

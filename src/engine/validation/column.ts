@@ -1,0 +1,43 @@
+import type { Field } from "../declare/model.ts";
+import { encode } from "../store/values.ts";
+
+type Fault = [key: string, message: string];
+
+const NOT_A_TIME: Fault = ["dateInvalidDate", "Must be an RFC 3339 time"];
+const isInvalid = (date: Date): boolean => Number.isNaN(date.getTime());
+
+/** Whether JSON would write a value as null, as an empty object or not at all. */
+function isLostInJson(value: unknown): boolean {
+  if (typeof value === "number") return !Number.isFinite(value);
+  if (value instanceof Date) return isInvalid(value);
+  if (typeof value === "bigint" || value instanceof Map || value instanceof Set) return true;
+  return typeof value === "object" && value !== null && Object.values(value).some(isLostInJson);
+}
+
+/** Why a column cannot hold a value that its schema let through, if it would store another. */
+export function misfit(field: Field, value: unknown): Fault | undefined {
+  const { dataType } = field.column;
+  if (Number.isNaN(value)) return ["notDigits", "Must be a number"];
+  if ((dataType === "date" || value instanceof Date) && isInvalid(new Date(value as string)))
+    return NOT_A_TIME;
+  if (dataType === "boolean" && typeof value !== "boolean" && value !== 0 && value !== 1)
+    return ["invalidType", "Must be true or false"];
+  if (dataType === "json" && isLostInJson(value))
+    return ["invalidType", "Must be a value that JSON can hold"];
+  if (dataType === "bigint" || field.type === "integer") {
+    if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+      return ["notDigits", "A whole number past 2^53 must be sent as text"];
+    const whole = /^-?\d+$/.test(String(value));
+    if (dataType === "bigint" && !whole) return ["notDigits", "Must be a whole number"];
+    // Past 64 bits, SQLite would round it to a real.
+    if (whole && field.type !== "blob" && BigInt.asIntN(64, BigInt(String(value))) !== BigInt(String(value)))
+      return ["notBetween", "Must be a whole number of 64 bits"];
+  } else if (field.type === "blob") {
+    try {
+      encode(field, value);
+    } catch {
+      return ["invalidType", "Must be base64"];
+    }
+  }
+  return undefined;
+}

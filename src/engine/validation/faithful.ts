@@ -1,0 +1,105 @@
+import * as v from "valibot";
+import type { Fields } from "../declare/context.ts";
+import { isObject, memberOf, type Node, nodeOf, schemaOf } from "./schemas.ts";
+
+type Run = v.GenericSchema["~run"];
+type Result = { typed: boolean; value: unknown; issues?: v.BaseIssue<unknown>[] };
+
+/** Valibot drops members with these names from a record, and cannot set the first on any object. */
+const RESERVED = ["__proto__", "constructor", "prototype"];
+const ANYTHING = v.unknown();
+const spared = new WeakMap<object, Set<string>>();
+
+/** Marks a member or item as being stored already, so that it is neither judged nor transformed again. */
+export function spare(holder: object, name: string): void {
+  spared.set(holder, (spared.get(holder) ?? new Set<string>()).add(name));
+}
+
+function memberSchema(node: Node, name: string): v.GenericSchema {
+  const declared = memberOf(node.entries, name) ?? node.rest ?? node.value;
+  const allowed = node.type !== "record" || v.is(schemaOf(node.key as Node), name);
+  return allowed ? (declared ? schemaOf(declared) : ANYTHING) : v.never("This name is not allowed");
+}
+
+/** Runs an object schema, and reads by itself the members that are spared or that Valibot would lose. */
+function objectRun(node: Node): Run {
+  return (dataset, config) => {
+    const input = dataset.value;
+    const kept = isObject(input) ? spared.get(input) : undefined;
+    const apart = new Set([
+      ...(kept ?? []),
+      ...RESERVED.filter((name) => isObject(input) && Object.hasOwn(input, name)),
+    ]);
+    if (apart.size === 0 || !isObject(input)) return schemaOf(node)["~run"](dataset, config);
+    const others = (all: object = {}): Fields =>
+      Object.setPrototypeOf(
+        Object.fromEntries(Object.entries(all).filter(([name]) => !apart.has(name))),
+        null,
+      );
+    const narrowed = schemaOf({ ...node, entries: others(node.entries) as Node["entries"] });
+    const result = narrowed["~run"]({ value: others(input) }, config) as Result;
+    const members = new Map(Object.entries(result.value as Fields));
+    for (const key of apart) {
+      const schema = kept?.has(key) ? ANYTHING : memberSchema(node, key);
+      const { typed, value, issues = [] } = schema["~run"]({ value: input[key] }, config);
+      members.set(key, value);
+      result.typed &&= typed;
+      const step = { type: "object", origin: "value", input, key, value: input[key] } as const;
+      for (const issue of issues) {
+        result.issues ??= [];
+        result.issues.push({ ...issue, path: [step, ...(issue.path ?? [])] });
+      }
+    }
+    const names = new Set([...Object.keys(input).filter((name) => members.has(name)), ...members.keys()]);
+    result.value = Object.fromEntries([...names].map((name) => [name, members.get(name)]));
+    return result as ReturnType<Run>;
+  };
+}
+
+function listRun(node: Node): Run {
+  return (dataset, config) => {
+    const items = dataset.value;
+    const kept = Array.isArray(items) && spared.get(items);
+    if (!kept) return schemaOf(node)["~run"](dataset, config);
+    const schemas = items.map((_, index) =>
+      kept.has(String(index)) ? ANYTHING : schemaOf(node.item as Node),
+    );
+    return v.tuple(schemas)["~run"](dataset, config);
+  };
+}
+
+function rebuild(node: Node): Node {
+  // Such a schema runs the one that it was made from, whatever its parts are changed to.
+  if (node.kind !== "schema" || "fallback" in node) return node;
+  if (node.pipe) {
+    const steps = node.pipe.map(faithful);
+    const changed = steps.some((step, index) => step !== node.pipe?.[index]);
+    return changed ? nodeOf(v.pipe(...(steps.map(schemaOf) as [v.GenericSchema]))) : node;
+  }
+  const { wrapped, entries, item, items, rest, value, options, getter } = node;
+  const choices = ["union", "variant", "intersect"].includes(node.type) && (options as Node[]);
+  const parts = {
+    ...(wrapped && { wrapped: faithful(wrapped) }),
+    ...(entries && {
+      entries: Object.fromEntries(Object.entries(entries).map(([name, entry]) => [name, faithful(entry)])),
+    }),
+    ...(item && { item: faithful(item) }),
+    ...(items && { items: items.map(faithful) }),
+    ...(rest && { rest: faithful(rest) }),
+    ...(value && { value: faithful(value) }),
+    ...(choices && { options: choices.map(faithful) }),
+    ...(getter && { getter: (input: unknown) => faithful(getter(input)) }),
+  };
+  if (Object.keys(parts).length === 0) return node;
+  const copy = { ...node, ...parts };
+  const run = entries || node.type === "record" ? objectRun(copy) : item && listRun(copy);
+  return run ? ({ ...copy, "~run": run } as Node) : copy;
+}
+
+const rebuilt = new WeakMap<Node, Node>();
+
+/** The same schema, but one that keeps members of any name, and lets those that are spared through. */
+export function faithful(node: Node): Node {
+  if (!rebuilt.has(node)) rebuilt.set(node, rebuild(node));
+  return rebuilt.get(node) as Node;
+}

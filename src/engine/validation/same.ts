@@ -1,0 +1,24 @@
+import { shown } from "../store/values.ts";
+import { memberOf } from "./schemas.ts";
+
+const asJson = (value: unknown): unknown => (value instanceof Date ? value.toJSON() : (shown(value) ?? null));
+
+/** Whether two values read the same in a reply. */
+export function same(first: unknown, second: unknown): boolean {
+  const [a, b] = [asJson(first), asJson(second)];
+  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
+  const names = Object.keys(a);
+  return (
+    Array.isArray(a) === Array.isArray(b) &&
+    names.length === Object.keys(b).length &&
+    names.every((name) => Object.hasOwn(b, name) && same(memberOf(a, name), memberOf(b, name)))
+  );
+}
+
+/** Whether a client sent back what is stored. A form has only text, and a blank for null. */
+export function isResent(sent: unknown, stored: unknown, form: boolean): boolean {
+  const value = asJson(stored);
+  if (!form || typeof sent !== "string" || (typeof value === "object" && value !== null))
+    return same(sent, value);
+  return sent === String(value ?? "");
+}
