@@ -73,7 +73,8 @@ function build(model: Model, base: string, caller: Caller, only: readonly string
       members +=
         value === null
           ? empty
-          : key + JSON.stringify(file ? { ...(value as StoredFile), key: undefined } : value);
+          : key +
+            JSON.stringify(file ? { ...(value as StoredFile), key: undefined, sha256: undefined } : value);
     }
     for (const link of links) {
       const { name, key, single, path } = link;

@@ -48,7 +48,8 @@ function wordsOf(text: string): string[] {
 function hit(owner: Model, fields: Field[], word: string): SQL {
   const index = indexOf(owner);
   if (!index || UNSPACED.test(word) || !/[\p{L}\p{N}\p{M}]$/u.test(word)) {
-    const texts = fields.map(({ column }) => sql`ifnull(${column}, '')`);
+    // Every text and number sorts before the empty blob, so this leaves out nulls and blobs.
+    const texts = fields.map(({ column }) => sql`iif(${column} < x'', ${column}, '')`);
     return contains(sql`(${balanced(texts, " || char(10) || ")})`, word);
   }
   const table = sql.identifier(index);
