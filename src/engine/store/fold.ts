@@ -35,17 +35,16 @@ function variantsOf(letter: string): string[] {
  */
 export function contains(text: SQL, word: string): SQL {
   const wanted = fold(word) || word;
-  const inAscii = sql`instr(lower(${text}), ${wanted}) > 0`;
   const variants = [...new Set(wanted)].flatMap(variantsOf);
-  if (variants.length === 0) return inAscii;
+  if (variants.length === 0) return sql`instr(lower(${text}), ${wanted}) > 0`;
   const forms = [...variants, ...ACCENTS].sort();
   const from = forms.join("");
   const to = forms.map((form) => fold(form) || " ").join("");
   const remain = (folded: SQL, step: SQL): SQL =>
     sql`${folded} glob '*[' || substr(${from}, ${step}, 1) || ${`-${forms.at(-1)}]*`}`;
-  return sql`(${inAscii} or (${remain(text, sql`1`)} and exists (
-    with recursive "$fold" (step, folded) as (select 1, lower(${text}) union all
+  return sql`(select instr("$text", ${wanted}) > 0 or (${remain(sql`"$text"`, sql`1`)} and exists (
+    with recursive "$fold" (step, folded) as (select 1, "$text" union all
       select step + 1, replace(folded, substr(${from}, step, 1), trim(substr(${to}, step, 1))) from "$fold"
       where step <= length(${from}) and ${remain(sql`folded`, sql`step`)})
-    select 1 from "$fold" where instr(folded, ${wanted}))))`;
+    select 1 from "$fold" where instr(folded, ${wanted}))) from (select lower(${text}) as "$text"))`;
 }

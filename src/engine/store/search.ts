@@ -10,6 +10,8 @@ import { list } from "./statement.ts";
 const MAX_WORDS = 12;
 /** Fields after these are searched too, but weigh the same as the last of them. */
 const RANKED_FIELDS = 8;
+/** A scan takes much SQL for each word that it ranks by, and D1 limits a statement to 100 KB. */
+const RANKED_WORDS_IN_A_SCAN = 2;
 /** Scripts with no spaces between words, which the index would hold as whole sentences. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
 
@@ -83,7 +85,7 @@ export function searchSql(model: Model, caller: Caller, text: string): { where: 
   });
   // The lightest field is left out: a word that is in no other must be there.
   const ranked = searched.slice(0, RANKED_FIELDS);
-  const scores = words.map((word) => {
+  const scores = (indexOf(model) ? words : words.slice(0, RANKED_WORDS_IN_A_SCAN)).map((word) => {
     const points = ranked
       .slice(0, -1)
       .map(
