@@ -20,7 +20,7 @@ const NEEDS_QUOTES = /^('*)\.{0,2}\1$/;
 /** A key as a path segment. */
 export function segment(key: unknown): string {
   const text = String(key);
-  if (/^\w+$/.test(text)) return text;
+  if (typeof key === "number" || /^\w+$/.test(text)) return text;
   return NEEDS_QUOTES.test(text)
     ? `'${text}'`
     : encodeURIComponent(text.toWellFormed()).replaceAll("%2C", ",");
