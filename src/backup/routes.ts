@@ -1,6 +1,5 @@
 import * as v from "valibot";
 import { declaredSize } from "../engine/http/body.ts";
-import { asProblem } from "../engine/store/failures.ts";
 import { action, type Context, type Plugin, Problem, role } from "../index.ts";
 import { isFileKey, portable, Snapshot } from "./snapshot.ts";
 import { localStore, receiveFile } from "./store.ts";
@@ -20,6 +19,15 @@ async function snapshotIn(context: Context, limit: number): Promise<Snapshot> {
   );
   if (!parsed.success) throw new Problem("unprocessable", "The body is not what GET /backup gives");
   return portable(parsed.output);
+}
+
+/** SQLite's words for rows that a table cannot take. Any other failure is not the fault of the rows. */
+const UNFIT =
+  /constraint failed|has no column named|datatype mismatch|malformed JSON|cannot store|syntax error/i;
+
+function blameRows(cause: unknown): never {
+  if (cause instanceof Problem || !UNFIT.test(String(cause))) throw cause;
+  throw new Problem("unprocessable", "The rows do not fit the tables, and nothing was changed", { cause });
 }
 
 /** What `hallway backup --url` and `hallway restore --url` talk to. `limit` is the most bytes of rows that fit in memory. */
@@ -47,13 +55,8 @@ export const backupRoutes = (limit: number): Plugin => ({
             (name) => context.url.searchParams.get(name) === "true",
           );
           if (check) return store.refuseIfInUse().then(() => ({ restored: false }));
-          await store.apply(await snapshotIn(context, limit), force === true).catch((error: unknown) => {
-            const problem = asProblem(error);
-            throw problem.status === 500
-              ? new Problem("unprocessable", "The rows do not fit the tables, and nothing was changed")
-              : problem;
-          });
-          return { restored: true };
+          const notes = await store.apply(await snapshotIn(context, limit), force === true).catch(blameRows);
+          return { restored: true, notes };
         },
       },
     }),

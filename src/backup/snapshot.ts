@@ -1,7 +1,16 @@
 import { type SQL, sql } from "drizzle-orm";
 import * as v from "valibot";
 import { EACH, inChunks, insertAll, member } from "../conference/bulk.ts";
-import { type Database, guard, Problem, rows, type Statement, type StoredFile, statement } from "../index.ts";
+import {
+  type Database,
+  guard,
+  Problem,
+  type Row,
+  rows,
+  type Statement,
+  type StoredFile,
+  statement,
+} from "../index.ts";
 
 const name = v.pipe(v.string(), v.regex(/^\w+$/));
 
@@ -18,15 +27,21 @@ export const Snapshot = v.object({
 });
 export type Snapshot = v.InferOutput<typeof Snapshot>;
 
-const FILE_COLUMNS = { speakers: "photo", attachments: "file" };
+const FILE_COLUMNS = {
+  speakers: { column: "photo", owner: ({ id }: Row) => `the photo of speaker ${id}` },
+  attachments: { column: "file", owner: ({ id, talk_id }: Row) => `attachment ${id} of talk ${talk_id}` },
+};
 /** What only the server that made it can use. */
 const OWN = ["auth_secrets", "auth_grants"];
 
 export const isFileKey = (key: string): boolean => /^[\w-]{1,100}$/.test(key);
 
-export const filesIn = ({ tables }: Snapshot): StoredFile[] =>
-  Object.entries(FILE_COLUMNS).flatMap(([table, column]) =>
-    (tables[table] ?? []).flatMap((row) => JSON.parse(String(row[column] ?? null)) ?? []),
+/** Every file that the rows name, each with words that tell a person whose it is. */
+export const filesIn = ({ tables }: Snapshot): (StoredFile & { owner: string })[] =>
+  Object.entries(FILE_COLUMNS).flatMap(([table, { column, owner }]) =>
+    (tables[table] ?? [])
+      .filter((row) => row[column])
+      .map((row) => ({ ...JSON.parse(String(row[column])), owner: owner(row) })),
   );
 
 /** Without the signing secret and the logins that it signed. */

@@ -1,6 +1,6 @@
-import { renameSync, rmSync } from "node:fs";
 import { FEEDS } from "../conference/export/feeds.ts";
 import { type Command, DATA_FLAG, Misuse, text } from "./command.ts";
+import { throughDraft } from "./draft.ts";
 import { withApi } from "./local.ts";
 
 const FORMATS = Object.keys(FEEDS);
@@ -29,13 +29,7 @@ export const command: Command = {
     );
     if (!file) return void (await Bun.write(Bun.stdout, bytes));
     // A web server may be serving the file, so it changes in one step.
-    const draft = `${file}.${process.pid}.part`;
-    try {
-      await Bun.write(draft, bytes);
-      renameSync(draft, file);
-    } finally {
-      rmSync(draft, { force: true });
-    }
+    await throughDraft(file, (draft) => Bun.write(draft, bytes));
     console.log(`Wrote ${file}`);
   },
 };

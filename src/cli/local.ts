@@ -13,17 +13,21 @@ function messagesIn(tree: object, path = ""): string[] {
   );
 }
 
-/** The response, or an error with what its problem says. */
-export async function successful(response: Response): Promise<Response> {
-  if (response.ok) return response;
+/** What a failed response's problem says. */
+export async function reasonOf(response: Response): Promise<string> {
   const problem = (await response.json().catch(() => ({}))) as {
     detail?: string;
     validation_messages?: object;
   };
-  throw new Error(
+  return (
     messagesIn(problem.validation_messages ?? {}).join("; ") ||
-      (problem.detail ?? `The server answered ${response.status}`),
+    (problem.detail ?? `The server answered ${response.status}`)
   );
+}
+
+export async function successful(response: Response): Promise<Response> {
+  if (response.ok) return response;
+  throw new Error(await reasonOf(response));
 }
 
 /**

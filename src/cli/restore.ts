@@ -1,23 +1,79 @@
-import { existsSync } from "node:fs";
+import { existsSync, renameSync } from "node:fs";
+import { noteRevoked, revokedGuids } from "../auth/revoked.ts";
 import { localStore } from "../backup/store.ts";
-import { restoreArchive, summaryOf } from "./archive.ts";
-import { type Command, DATA_FLAG } from "./command.ts";
+import { findDamage, isEmptied } from "../platform/bun/damage.ts";
+import { sqlite } from "../platform/bun/sqlite.ts";
+import type { Settings } from "../settings.ts";
+import { type Archive, openArchive, restoreArchive, summaryOf } from "./archive.ts";
+import { type Command, DATA_FLAG, printable } from "./command.ts";
+import { throughDraft } from "./draft.ts";
 import { REMOTE_FLAGS, remoteStore } from "./remote.ts";
-import { openConference, withStorage } from "./storage.ts";
+import { databaseFile, openConference, openStorage, type Storage, settingsOf, timestamp } from "./storage.ts";
+
+async function restoreTo(
+  storage: Storage,
+  settings: Settings,
+  archive: Archive,
+  force: boolean,
+  revoked: string[] = [],
+): Promise<string[]> {
+  try {
+    await openConference(storage, settings);
+    if (revoked.length > 0) await storage.database.write(revoked.map(noteRevoked));
+    return await restoreArchive(localStore(storage), archive, force);
+  } finally {
+    storage.close();
+  }
+}
+
+/** What a damaged database can still tell of revoked keys. The restore names every key that it lets work. */
+async function salvageRevoked(path: string): Promise<string[]> {
+  try {
+    const damaged = sqlite(path, { existing: true });
+    return await revokedGuids(damaged).finally(() => damaged.close());
+  } catch {
+    return [];
+  }
+}
+
+/** Builds a new database beside a damaged one, which is set aside only once the new one is whole. */
+function replaceDamaged(path: string, settings: Settings, archive: Archive): Promise<string[]> {
+  const aside = `${path}.damaged-${timestamp()}`;
+  return throughDraft(path, async (draft) => {
+    const revoked = isEmptied(path) ? [] : await salvageRevoked(path);
+    const notes = await restoreTo(await openStorage(settings, draft), settings, archive, true, revoked);
+    if (existsSync(`${draft}-wal`) && Bun.file(`${draft}-wal`).size > 0)
+      throw new Error("There is no room on the disk for a new database. The damaged one was left in place");
+    for (const ending of ["-wal", "-shm", ""])
+      if (existsSync(path + ending)) renameSync(path + ending, aside + ending);
+    return [...notes, `The damaged database is kept as ${aside}`];
+  });
+}
+
+async function restoreLocally(settings: Settings, archive: Archive, force: boolean): Promise<string[]> {
+  const path = databaseFile(settings);
+  const damage = path && findDamage(path, "integrity_check");
+  if (!damage) return restoreTo(await openStorage(settings), settings, archive, force);
+  if (!force) throw new Error(`${path} is damaged (${damage}), and nothing was changed. --force replaces it`);
+  return replaceDamaged(path, settings, archive);
+}
 
 export const command: Command = {
   usage: "FILE",
   arity: [1, 1],
-  about: "Afterwards the accounts and passwords are those of the backup.",
-  flags: { ...DATA_FLAG, ...REMOTE_FLAGS, force: { help: "Replace the data that is there" } },
+  about: "Afterwards the accounts and passwords are those of the backup, and everyone must log in again.",
+  flags: {
+    ...DATA_FLAG,
+    ...REMOTE_FLAGS,
+    force: { help: "Replace the data that is there, even if damaged" },
+  },
   async run(flags, file) {
     const [remote, force] = [remoteStore(flags), flags.force === true];
     if (!existsSync(file)) throw new Error(`There is no file ${file}`);
-    const contents = await (remote
-      ? restoreArchive(remote, file, force)
-      : withStorage(flags, (storage, settings) =>
-          openConference(storage, settings).then(() => restoreArchive(localStore(storage), file, force)),
-        ));
-    console.log(`Restored ${file} ${summaryOf(contents)}`);
+    const archive = await openArchive(file);
+    const notes = await (remote
+      ? restoreArchive(remote, archive, force)
+      : restoreLocally(settingsOf(flags), archive, force));
+    console.log([`Restored ${file} ${summaryOf(archive)}`, ...notes.map(printable)].join("\n"));
   },
 };

@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import manifest from "../../package.json" with { type: "json" };
 import { Problem } from "../index.ts";
+import { isCorruption } from "../platform/bun/damage.ts";
 import { type Command, columns, type Flags, Misuse, printable } from "./command.ts";
 
 const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: Command }>]> = {
@@ -21,6 +22,8 @@ Usage: hallway <command> [options]
 ${columns(Object.entries(COMMANDS).map(([name, [summary]]) => [name, summary]))}
 
 Try "hallway serve --demo". "hallway <command> --help" lists a command's options.`;
+
+const RESTORE_HINT = 'The database is damaged: "hallway restore FILE --force" replaces it with a backup';
 
 function helpOf(name: string, summary: string, { usage, about, flags }: Command): string {
   const lines = Object.entries(flags).map(([flag, { value, help }]) => [
@@ -73,9 +76,12 @@ export async function run(args: string[]): Promise<number> {
     return 0;
   } catch (error) {
     const misuse = error instanceof Misuse || (error instanceof Problem && error.kind === "bad-query");
+    const help = `. See "hallway ${Object.hasOwn(COMMANDS, args[0] ?? "") ? `${args[0]} ` : ""}--help"`;
     const hint = misuse
-      ? `. See "hallway ${Object.hasOwn(COMMANDS, args[0] ?? "") ? `${args[0]} ` : ""}--help"`
-      : "";
+      ? help
+      : isCorruption(error) && !args.includes("--connect")
+        ? `. ${RESTORE_HINT}`
+        : "";
     process.stderr.write(`hallway: ${printable(error instanceof Error ? error.message : error)}${hint}\n`);
     return misuse ? 2 : 1;
   }

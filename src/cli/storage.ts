@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
 import { localStore } from "../backup/store.ts";
 import { IMPORT_LIMITS } from "../conference/import/options.ts";
 import { withGuards } from "../engine/store/failures.ts";
 import type { App, Database, FileStore } from "../index.ts";
+import { damageMonitor, isEmptied } from "../platform/bun/damage.ts";
 import { disk } from "../platform/bun/disk.ts";
 import { s3 } from "../platform/bun/s3.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
@@ -17,6 +18,7 @@ export interface Storage {
   database: Database;
   files: FileStore;
   beforeMigrating(): Promise<void>;
+  findDamage?(): string | undefined;
   close(): void;
 }
 
@@ -59,28 +61,58 @@ function filesOf(settings: Settings, folder: string): FileStore {
   });
 }
 
-export async function openStorage(settings: Settings): Promise<Storage> {
+/** The path of the data folder's database, unless the settings name another kind. */
+export const databaseFile = (settings: Settings): string | undefined =>
+  settings.HALLWAY_DATABASE_URL ? undefined : resolve(settings.HALLWAY_DATA, "hallway.db");
+
+/** The time, for a file's name. */
+export const timestamp = (): string => new Date().toISOString().replace(/[:.]/g, "-");
+
+/** SQLite would start an emptied file as a new database, which would hide that the data was lost. */
+async function refuseIfEmptied(path: string): Promise<void> {
+  // It is also empty for a moment while another process creates it.
+  for (let tries = 0; isEmptied(path); tries++) {
+    if (tries === 40) {
+      throw new Error(
+        `${path} is empty or cut off, so its data is lost. "hallway restore FILE --force" brings a backup back. To start anew, delete the file`,
+      );
+    }
+    await Bun.sleep(50);
+  }
+}
+
+const unusable = (folder: string, cause: unknown): Error =>
+  Object.assign(new SettingError(`HALLWAY_DATA: cannot use ${folder} (${(cause as Error).message})`), {
+    cause,
+  });
+
+async function openFile(path: string): Promise<ClosableDatabase> {
+  await refuseIfEmptied(path);
+  try {
+    return sqlite(path);
+  } catch (error) {
+    throw unusable(dirname(path), error);
+  }
+}
+
+export async function openStorage(settings: Settings, file = databaseFile(settings)): Promise<Storage> {
   const { HALLWAY_DATABASE_URL: url, HALLWAY_DATABASE_TOKEN: token } = settings;
   const folder = resolve(settings.HALLWAY_DATA);
-  let database: ClosableDatabase | undefined;
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    if (!url) database = sqlite(join(folder, "hallway.db"));
   } catch (error) {
-    throw new SettingError(`HALLWAY_DATA: cannot use ${folder} (${(error as Error).message})`);
+    throw unusable(folder, error);
   }
-  const opened = database ?? (await openLibsql(url as string, token));
+  const opened = await (file ? openFile(file) : openLibsql(url as string, token));
   const stores = { database: withGuards(opened), files: filesOf(settings, folder) };
   async function beforeMigrating(): Promise<void> {
-    const path = join(
-      folder,
-      "backups",
-      `before-upgrade-${new Date().toISOString().replace(/[:.]/g, "-")}.tar.gz`,
-    );
-    await (await import("./archive.ts")).writeArchive(localStore(stores), path);
-    process.stderr.write(`Upgrading the data. A backup of it as it was: ${path}\n`);
+    const { writeArchive, summaryOf } = await import("./archive.ts");
+    const path = join(folder, "backups", `before-upgrade-${timestamp()}.tar.gz`);
+    const contents = await writeArchive(localStore(stores), path);
+    process.stderr.write(`Upgrading the data. A backup of it as it was: ${path} ${summaryOf(contents)}\n`);
   }
-  return { folder, ...stores, beforeMigrating, close: () => opened.close() };
+  const findDamage = file ? damageMonitor(file) : undefined;
+  return { folder, ...stores, beforeMigrating, findDamage, close: () => opened.close() };
 }
 
 /** The conference, migrated and ready, on its storage. */

@@ -1,7 +1,7 @@
 import type { Context } from "../declare/context.ts";
 import { Problem } from "../http/problem.ts";
 import { isFresh } from "../http/send.ts";
-import type { ByteRange, StoredFile } from "./file-store.ts";
+import { type ByteRange, checkSize, type StoredFile } from "./file-store.ts";
 
 /** Types that a browser shows and cannot run. */
 const INLINE = /^image\/(png|jpeg|webp|gif|avif)$/;
@@ -44,10 +44,15 @@ export async function download({ request, files }: Context, file: StoredFile): P
     "content-security-policy": "default-src 'none'; sandbox",
     "accept-ranges": "bytes",
   });
-  if (request.method === "HEAD") return new Response(null, { headers });
   if (range)
     headers.set("content-range", `bytes ${range.offset}-${range.offset + range.length - 1}/${file.size}`);
-  const body = await files.get(file.key, range);
+  const body = await files.get(file.key, range, file.size);
   if (!body) throw new Problem("not-found", "The file is not in the store");
+  // An application's own store may not have compared the sizes.
+  if (body instanceof Blob && !range) checkSize(file.key, body.size, file.size);
+  if (request.method === "HEAD") {
+    if (body instanceof ReadableStream) await body.cancel();
+    return new Response(null, { headers });
+  }
   return new Response(body, { status: range ? 206 : 200, headers });
 }

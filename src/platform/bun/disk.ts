@@ -1,11 +1,29 @@
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { checkSize } from "../../engine/files/file-store.ts";
 import type { FileStore } from "../../index.ts";
 
-async function sync(path: string): Promise<void> {
-  // Windows cannot open a folder, and needs no such sync.
-  const handle = await open(path, "r").catch(() => undefined);
-  await handle?.sync().finally(() => handle.close());
+/** How Windows, and some network and container file systems, say that they cannot sync a folder. */
+const CANNOT_SYNC = ["EPERM", "EACCES", "EISDIR", "EINVAL", "ENOTSUP", "EBADF"];
+
+/** Makes a rename in the folder durable, where the system can. */
+export async function syncFolder(folder: string): Promise<void> {
+  try {
+    const handle = await open(folder, "r");
+    await handle.sync().finally(() => handle.close());
+  } catch (error) {
+    if (!CANNOT_SYNC.includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
+  }
+}
+
+async function writeSynced(path: string, body: ReadableStream<Uint8Array>): Promise<void> {
+  const handle = await open(path, "w");
+  try {
+    for await (const chunk of body) await handle.appendFile(chunk);
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
 }
 
 /**
@@ -23,22 +41,19 @@ export function disk(folder: string): FileStore {
       await mkdir(folder, { recursive: true });
       // Under its own name a file is always whole.
       const draft = `${pathOf(key)}.part`;
-      const handle = await open(draft, "w");
       try {
-        for await (const chunk of body) await handle.appendFile(chunk);
-        await handle.sync();
+        await writeSynced(draft, body);
         await rename(draft, pathOf(key));
-        await sync(folder);
+        await syncFolder(folder);
       } catch (error) {
         await rm(draft, { force: true });
         throw error;
-      } finally {
-        await handle.close();
       }
     },
-    async get(key, range) {
+    async get(key, range, size) {
       const file = Bun.file(pathOf(key));
       if (!(await file.exists())) return undefined;
+      checkSize(key, file.size, size);
       return range ? file.slice(range.offset, range.offset + range.length) : file;
     },
     async delete(keys) {

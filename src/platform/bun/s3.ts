@@ -1,5 +1,73 @@
 import { S3Client, type S3Options } from "bun";
-import type { FileStore } from "../../index.ts";
+import { checkSize } from "../../engine/files/file-store.ts";
+import { type FileStore, Problem } from "../../index.ts";
+import { withRetries } from "../retry.ts";
+
+/** The errors that come of wrong settings, which waiting does not cure. */
+const MISCONFIGURED = /AccessDenied|InvalidAccessKeyId|SignatureDoesNotMatch|NoSuchBucket|Redirect|^ERR_S3_/;
+
+const unavailable = (cause: unknown): Problem =>
+  new Problem("unavailable", "The file store is busy or out of reach. Try again shortly.", {
+    cause,
+    headers: { "retry-after": "2" },
+  });
+
+const isUnavailable = (error: unknown): boolean => error instanceof Problem && error.kind === "unavailable";
+
+function explainWrite(error: Error & { code?: string }): never {
+  throw error.name === "S3Error" && !MISCONFIGURED.test(error.code ?? "") ? unavailable(error) : error;
+}
+
+/** One attempt to read an object, or the bytes of it from `first` to `last`. */
+async function request(url: string, first?: number, last?: number): Promise<Response | undefined> {
+  const headers: HeadersInit = first === undefined ? {} : { range: `bytes=${first}-${last ?? ""}` };
+  const response = await fetch(url, { headers }).catch((error: Error) => {
+    // The error's other members hold the signed address, which must stay out of the log.
+    throw unavailable(new Error(error.message));
+  });
+  if (response.ok) return response;
+  const [, code = ""] = /<Code>(\w+)</.exec(await response.text().catch(() => "")) ?? [];
+  if (response.status === 404 && !MISCONFIGURED.test(code)) return undefined;
+  const error = new Error(`The S3 store answered ${response.status} ${code}`.trim());
+  throw response.status >= 500 || [408, 429].includes(response.status) ? unavailable(error) : error;
+}
+
+/** The size of the whole object, of which the response may hold a range. */
+function sizeOf({ headers }: Response): number | undefined {
+  const size = Number(headers.get("content-range")?.split("/")[1] ?? headers.get("content-length") ?? "none");
+  return Number.isNaN(size) ? undefined : size;
+}
+
+/** A response's body. Where the connection drops, `resume` asks for what follows the bytes received. */
+function resumingBody(
+  response: Response,
+  resume: (received: number) => Promise<Response | undefined>,
+): ReadableStream<Uint8Array> {
+  let reader = response.body?.getReader();
+  let received = 0;
+  async function next(): Promise<Uint8Array | undefined> {
+    if (!reader) {
+      const rest = await resume(received);
+      if (rest?.status !== 206 || !rest.body) throw new Error("The S3 store did not send the rest of a file");
+      reader = rest.body.getReader();
+    }
+    try {
+      return (await reader.read()).value;
+    } catch (error) {
+      reader = undefined;
+      throw unavailable(new Error((error as Error).message));
+    }
+  }
+  return new ReadableStream({
+    async pull(controller) {
+      const chunk = await withRetries(next, isUnavailable);
+      if (!chunk) return controller.close();
+      received += chunk.length;
+      controller.enqueue(chunk);
+    },
+    cancel: () => reader?.cancel(),
+  });
+}
 
 /**
  * Files in R2, or in any other store that speaks S3.
@@ -10,20 +78,21 @@ export function s3(options: S3Options): FileStore {
   const client = new S3Client(options);
   return {
     async put(key, body) {
-      await client.write(key, new Response(body));
+      await client.write(key, new Response(body)).catch(explainWrite);
     },
-    async get(key, range) {
-      // A stream would only fail once the reply has begun, too late for a 404.
-      const headers: HeadersInit = range
-        ? { range: `bytes=${range.offset}-${range.offset + range.length - 1}` }
-        : {};
-      const response = await fetch(client.presign(key, { expiresIn: 60 }), { headers });
-      if (response.ok) return response.body ?? undefined;
-      if (response.status !== 404) throw new Error(`The S3 store answered ${response.status}`);
-      return undefined;
+    async get(key, range, size) {
+      const last = range && range.offset + range.length - 1;
+      // The client's own stream would only fail once the reply has begun, too late for a 404 or a 503.
+      const readFrom = (first?: number): Promise<Response | undefined> =>
+        request(client.presign(key, { expiresIn: 60 }), first, last);
+      const response = await withRetries(() => readFrom(range?.offset), isUnavailable);
+      if (!response) return undefined;
+      const found = sizeOf(response);
+      if (found !== undefined) checkSize(key, found, size);
+      return resumingBody(response, (received) => readFrom((range?.offset ?? 0) + received));
     },
     async delete(keys) {
-      for (const key of keys) await client.delete(key);
+      for (const key of keys) await client.delete(key).catch(explainWrite);
     },
   };
 }

@@ -1,0 +1,30 @@
+import { MIGRATIONS } from "../app.ts";
+import { applySnapshot, type Snapshot, takeSnapshot } from "../backup/snapshot.ts";
+import { withGuards } from "../engine/store/failures.ts";
+import { migrate } from "../engine/store/migrate.ts";
+import { sqlite } from "../platform/bun/index.ts";
+
+/** An older release's rows go into its own schema, and through the migrations since. */
+export async function upgraded(snapshot: Snapshot): Promise<Snapshot> {
+  const known = Object.entries(MIGRATIONS).flatMap(([schema, list]) =>
+    list.map(({ name }) => `${schema}/${name}`),
+  );
+  const newer = snapshot.migrations.find((name) => !known.includes(name));
+  if (newer)
+    throw new Error(`The backup is from a newer release (migration ${newer}). Upgrade to restore it`);
+  if (snapshot.migrations.length === known.length) return snapshot;
+  const memory = sqlite(":memory:");
+  try {
+    const database = withGuards(memory);
+    const had = Object.entries(MIGRATIONS).map(([schema, list]) => [
+      schema,
+      list.filter(({ name }) => snapshot.migrations.includes(`${schema}/${name}`)),
+    ]);
+    await migrate(database, Object.fromEntries(had));
+    await applySnapshot(database, snapshot, true);
+    await migrate(database, MIGRATIONS);
+    return await takeSnapshot(database);
+  } finally {
+    memory.close();
+  }
+}
