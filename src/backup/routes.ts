@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { declaredSize } from "../engine/http/body.ts";
+import { asProblem } from "../engine/store/failures.ts";
 import { action, type Context, type Plugin, Problem, role } from "../index.ts";
 import { isFileKey, portable, Snapshot } from "./snapshot.ts";
 import { localStore, receiveFile } from "./store.ts";
@@ -21,12 +22,10 @@ async function snapshotIn(context: Context, limit: number): Promise<Snapshot> {
   return portable(parsed.output);
 }
 
-/** SQLite's words for rows that a table cannot take. Any other failure is not the fault of the rows. */
-const UNFIT =
-  /constraint failed|has no column named|datatype mismatch|malformed JSON|cannot store|syntax error/i;
-
+/** Storage that is busy or out of reach is not the fault of the rows, and a 503 says to try again. */
 function blameRows(cause: unknown): never {
-  if (cause instanceof Problem || !UNFIT.test(String(cause))) throw cause;
+  const problem = asProblem(cause);
+  if (cause instanceof Problem || [413, 503].includes(problem.status)) throw problem;
   throw new Problem("unprocessable", "The rows do not fit the tables, and nothing was changed", { cause });
 }
 

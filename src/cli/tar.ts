@@ -1,7 +1,7 @@
 import { createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { Header, Parser } from "tar";
+import { entries, Header } from "tar";
 
 export interface Entry {
   path: string;
@@ -10,8 +10,8 @@ export interface Entry {
 
 const BLOCK = 512;
 
-async function* blocksOf(entries: AsyncIterable<Entry>): AsyncGenerator<Uint8Array> {
-  for await (const { path, bytes } of entries) {
+async function* blocksOf(files: AsyncIterable<Entry>): AsyncGenerator<Uint8Array> {
+  for await (const { path, bytes } of files) {
     const header = Buffer.alloc(BLOCK);
     new Header({ path, size: bytes.length, type: "File", mode: 0o600, mtime: new Date() }).encode(header);
     yield* [header, bytes, Buffer.alloc((BLOCK - (bytes.length % BLOCK)) % BLOCK)];
@@ -20,37 +20,12 @@ async function* blocksOf(entries: AsyncIterable<Entry>): AsyncGenerator<Uint8Arr
 }
 
 /** Writes a gzipped tar that only its owner may read, with one entry in memory at a time. */
-export const writeTar = (path: string, entries: AsyncIterable<Entry>): Promise<void> =>
-  pipeline(blocksOf(entries), createGzip(), createWriteStream(path, { mode: 0o600 }));
+export const writeTar = (path: string, files: AsyncIterable<Entry>): Promise<void> =>
+  pipeline(blocksOf(files), createGzip(), createWriteStream(path, { mode: 0o600 }));
 
 /** The regular files in a tar, gzipped or not. It throws if the tar is malformed or cut off. */
 export async function* readTar(archive: Blob): AsyncGenerator<Entry> {
-  const ready: Entry[] = [];
-  let failure: unknown;
-  const parser = new Parser({
-    strict: true,
-    maxDecompressionRatio: Number.POSITIVE_INFINITY,
-    onReadEntry(entry) {
-      const chunks: Buffer[] = [];
-      entry.on("end", () => {
-        if (entry.type === "File") ready.push({ path: entry.path, bytes: Buffer.concat(chunks) });
-      });
-      entry.on("data", (chunk) => chunks.push(chunk));
-    },
-  });
-  const ended = new Promise<void>((resolve) => {
-    parser.on("end", resolve).on("error", (error) => {
-      failure ??= error;
-      resolve();
-    });
-  });
-  for await (const chunk of archive.stream()) {
-    parser.write(Buffer.from(chunk));
-    if (failure) throw failure;
-    yield* ready.splice(0);
-  }
-  parser.end();
-  await ended;
-  if (failure) throw failure;
-  yield* ready;
+  const options = { strict: true, maxDecompressionRatio: Number.POSITIVE_INFINITY };
+  for await (const entry of entries(archive.stream(), options))
+    if (entry.type === "File") yield { path: entry.path, bytes: await entry.bytes() };
 }

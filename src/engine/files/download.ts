@@ -1,6 +1,6 @@
 import type { Context } from "../declare/context.ts";
+import { checkReadConditions, isFresh } from "../http/conditions.ts";
 import { Problem } from "../http/problem.ts";
-import { isFresh } from "../http/send.ts";
 import { type ByteRange, checkSize, type StoredFile } from "./file-store.ts";
 
 /** Types that a browser shows and cannot run. */
@@ -34,6 +34,7 @@ function rangeOf({ headers, method }: Request, size: number, tag: string): ByteR
 
 export async function download({ request, files }: Context, file: StoredFile): Promise<Response> {
   const etag = `"${file.key}"`;
+  checkReadConditions(request, etag);
   if (isFresh(request, etag, null)) return new Response(null, { status: 304, headers: { etag } });
   const range = rangeOf(request, file.size, etag);
   const headers = new Headers({

@@ -10,8 +10,6 @@ import { detailsOf, isHttpException, type ProblemDetails, titleOf } from "./http
 import { acceptsGzip } from "./negotiate.ts";
 import type { Rendered } from "./rendered.ts";
 
-export { isFresh };
-
 const VARY = "Accept, Accept-Encoding, Authorization";
 
 /** The headers of every reply. */
