@@ -5,7 +5,7 @@ import type { Store } from "../backup/store.ts";
 import type { StoredFile } from "../index.ts";
 import { printable } from "./command.ts";
 import { throughDraft } from "./draft.ts";
-import { type Entry, readTar, writeTar } from "./tar.ts";
+import { type Entry, readTar, verifyChecksum, writeTar } from "./tar.ts";
 import { upgraded } from "./upgrade.ts";
 
 /** An archive is a gzipped tar of this file and of `files/<key>`. */
@@ -78,11 +78,12 @@ export async function openArchive(path: string): Promise<Archive> {
   const broken = (why: string): never => {
     throw new Error(`${path} is not a whole Hallway backup (${why}). Nothing was changed`);
   };
-  // A restore reads it a second time, which a pipe does not allow.
+  // A restore reads it more than once, which a pipe does not allow.
   const tar = statSync(path).isFile() ? Bun.file(path) : new Blob([await Bun.file(path).bytes()]);
   const found = new Map<string, Fingerprint>();
   let given: unknown;
   try {
+    await verifyChecksum(tar);
     for await (const entry of readTar(tar)) {
       if (entry.path === ROWS) given = JSON.parse(new TextDecoder().decode(entry.bytes));
       else found.set(entry.path, fingerprintOf(entry.bytes));

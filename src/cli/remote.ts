@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { portable, Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
-import { withRetries } from "../platform/retry.ts";
+import { retryRead } from "../engine/store/outages.ts";
+import { briefOutage } from "../platform/brief-outage.ts";
 import { type Flags, Misuse, text } from "./command.ts";
 import { reasonOf, successful } from "./local.ts";
 
@@ -9,12 +10,6 @@ export const REMOTE_FLAGS = {
   url: { value: "URL", help: "A running server, a Worker too, in place of the data folder" },
   token: { value: "TOKEN", help: "An admin's access token or key for it (or HALLWAY_TOKEN)" },
 };
-
-/** The server was busy or out of reach, which may pass. */
-class Unavailable extends Error {}
-
-const repeating = <T>(request: () => Promise<T>): Promise<T> =>
-  withRetries(request, (error) => error instanceof Unavailable);
 
 const Restored = v.object({ notes: v.array(v.string()) });
 
@@ -32,24 +27,25 @@ export function remoteStore(flags: Flags): Store | undefined {
     const response = await fetch(`${url}/backup${path}`, { method, body, headers, redirect: "manual" })
       .then(async (reply) => new Response(await reply.bytes(), { status: reply.status }))
       .catch((error: Error) => {
-        throw new Unavailable(`${url} cannot be reached (${error.message})`);
+        throw briefOutage(`${url} cannot be reached (${error.message})`);
       });
     if (![502, 503, 504].includes(response.status)) return response;
-    throw new Unavailable(await reasonOf(response));
+    throw briefOutage(await reasonOf(response));
   }
   const jsonOf = async (response: Response): Promise<unknown> =>
     (await successful(response)).json().catch(() => undefined);
+  // Checking for data and storing a file can both be repeated without harm.
   const put = async (path: string, body?: BodyInit): Promise<void> =>
-    void (await successful(await repeating(() => call("PUT", path, body))));
+    void (await successful(await retryRead(() => call("PUT", path, body))));
 
   return {
     async snapshot() {
-      const given = await jsonOf(await repeating(() => call("GET", "")));
+      const given = await jsonOf(await retryRead(() => call("GET", "")));
       if (!v.is(Snapshot, given)) throw new Error(`${url} is not a Hallway server, or is of a newer release`);
       return given;
     },
     async getFile(key) {
-      const response = await repeating(() => call("GET", `/files/${key}`));
+      const response = await retryRead(() => call("GET", `/files/${key}`));
       return response.status === 404 ? undefined : (await successful(response)).bytes();
     },
     refuseIfInUse: () => put("?check=true"),

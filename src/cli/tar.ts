@@ -1,6 +1,7 @@
 import { createWriteStream } from "node:fs";
+import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { createGzip } from "node:zlib";
+import { createGunzip, createGzip } from "node:zlib";
 import { entries, Header } from "tar";
 
 export interface Entry {
@@ -22,6 +23,13 @@ async function* blocksOf(files: AsyncIterable<Entry>): AsyncGenerator<Uint8Array
 /** Writes a gzipped tar that only its owner may read, with one entry in memory at a time. */
 export const writeTar = (path: string, files: AsyncIterable<Entry>): Promise<void> =>
   pipeline(blocksOf(files), createGzip(), createWriteStream(path, { mode: 0o600 }));
+
+/** Throws if gzip's checksum is wrong or absent. `readTar` stops at the last entry, which comes before it. */
+export async function verifyChecksum(archive: Blob): Promise<void> {
+  const isGzip = (await archive.slice(0, 2).bytes()).toHex() === "1f8b";
+  const discard = new Writable({ write: (_chunk, _encoding, done) => done() });
+  if (isGzip) await pipeline(archive.stream(), createGunzip(), discard);
+}
 
 /** The regular files in a tar, gzipped or not. It throws if the tar is malformed or cut off. */
 export async function* readTar(archive: Blob): AsyncGenerator<Entry> {

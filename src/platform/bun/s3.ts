@@ -1,21 +1,16 @@
 import { S3Client, type S3Options } from "bun";
 import { checkSize } from "../../engine/files/file-store.ts";
-import { type FileStore, Problem } from "../../index.ts";
-import { withRetries } from "../retry.ts";
+import { retryRead } from "../../engine/store/outages.ts";
+import type { FileStore } from "../../index.ts";
+import { briefOutage } from "../brief-outage.ts";
 
 /** The errors that come of wrong settings, which waiting does not cure. */
 const MISCONFIGURED = /AccessDenied|InvalidAccessKeyId|SignatureDoesNotMatch|NoSuchBucket|Redirect|^ERR_S3_/;
 
-const unavailable = (cause: unknown): Problem =>
-  new Problem("unavailable", "The file store is busy or out of reach. Try again shortly.", {
-    cause,
-    headers: { "retry-after": "2" },
-  });
-
-const isUnavailable = (error: unknown): boolean => error instanceof Problem && error.kind === "unavailable";
-
 function explainWrite(error: Error & { code?: string }): never {
-  throw error.name === "S3Error" && !MISCONFIGURED.test(error.code ?? "") ? unavailable(error) : error;
+  throw error.name === "S3Error" && !MISCONFIGURED.test(error.code ?? "")
+    ? briefOutage(error.message)
+    : error;
 }
 
 /** One attempt to read an object, or the bytes of it from `first` to `last`. */
@@ -23,13 +18,15 @@ async function request(url: string, first?: number, last?: number): Promise<Resp
   const headers: HeadersInit = first === undefined ? {} : { range: `bytes=${first}-${last ?? ""}` };
   const response = await fetch(url, { headers }).catch((error: Error) => {
     // The error's other members hold the signed address, which must stay out of the log.
-    throw unavailable(new Error(error.message));
+    throw briefOutage(error.message);
   });
   if (response.ok) return response;
   const [, code = ""] = /<Code>(\w+)</.exec(await response.text().catch(() => "")) ?? [];
   if (response.status === 404 && !MISCONFIGURED.test(code)) return undefined;
-  const error = new Error(`The S3 store answered ${response.status} ${code}`.trim());
-  throw response.status >= 500 || [408, 429].includes(response.status) ? unavailable(error) : error;
+  const message = `The S3 store answered ${response.status} ${code}`.trim();
+  throw response.status >= 500 || [408, 429].includes(response.status)
+    ? briefOutage(message)
+    : new Error(message);
 }
 
 /** The size of the whole object, of which the response may hold a range. */
@@ -55,12 +52,12 @@ function resumingBody(
       return (await reader.read()).value;
     } catch (error) {
       reader = undefined;
-      throw unavailable(new Error((error as Error).message));
+      throw briefOutage((error as Error).message);
     }
   }
   return new ReadableStream({
     async pull(controller) {
-      const chunk = await withRetries(next, isUnavailable);
+      const chunk = await retryRead(next);
       if (!chunk) return controller.close();
       received += chunk.length;
       controller.enqueue(chunk);
@@ -85,7 +82,7 @@ export function s3(options: S3Options): FileStore {
       // The client's own stream would only fail once the reply has begun, too late for a 404 or a 503.
       const readFrom = (first?: number): Promise<Response | undefined> =>
         request(client.presign(key, { expiresIn: 60 }), first, last);
-      const response = await withRetries(() => readFrom(range?.offset), isUnavailable);
+      const response = await retryRead(() => readFrom(range?.offset));
       if (!response) return undefined;
       const found = sizeOf(response);
       if (found !== undefined) checkSize(key, found, size);
