@@ -1,6 +1,6 @@
 import { Hono } from "hono";
 import type { Api } from "./declare/api.ts";
-import { isOwn, type Model, modelsOf } from "./declare/model.ts";
+import { modelsOf } from "./declare/model.ts";
 import type { AppOptions } from "./declare/options.ts";
 import { Cors } from "./http/cors.ts";
 import type { Edition } from "./http/endpoint.ts";
@@ -8,19 +8,16 @@ import type { Site } from "./http/exchange.ts";
 import { Pipeline, type Route } from "./http/pipeline.ts";
 import { pathOf } from "./http/send.ts";
 import { lazily } from "./memo.ts";
+import { isWatched, prepareDatabase } from "./prepare.ts";
 import { actionEndpoint } from "./routes/action.ts";
 import { builtInEndpoints } from "./routes/built-in.ts";
 import { resourceEndpoints } from "./routes/resource.ts";
-import { installDerived } from "./store/derived.ts";
 import { withGuards } from "./store/failures.ts";
-import { migrate } from "./store/migrate.ts";
 import { isPublic, isTracked } from "./store/tracking.ts";
+import { declarationWarnings, logFailure, warn } from "./warnings.ts";
 
 /** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
 export type App = Hono & { ready(): Promise<void> };
-
-/** Whether triggers can be put on its table. One with no key may be a view. */
-const isWatched = (model: Model): boolean => isOwn(model) && model.keys.length > 0;
 
 function editionOf(api: Api, version: number, options: AppOptions): Edition {
   const models = modelsOf(api, version);
@@ -49,6 +46,13 @@ function editionOf(api: Api, version: number, options: AppOptions): Edition {
   return edition;
 }
 
+/** A digit for each segment of a path: 1 for a parameter, and 0 for a fixed name. */
+const parameterMask = (path: string): string =>
+  path
+    .split("/")
+    .map((segment) => Number(segment.startsWith(":")))
+    .join("");
+
 /** Every path that is served, with the version that it names. Of two alike, the first is kept. */
 function routesOf(editions: Edition[]): Map<string, { route: Route; pathVersion: number | undefined }> {
   const paths: ReturnType<typeof routesOf> = new Map();
@@ -68,7 +72,8 @@ function routesOf(editions: Edition[]): Map<string, { route: Route; pathVersion:
       }
     }
   }
-  return paths;
+  // Hono takes the first route that matches, so `/book/popular` must come before `/book/:key`.
+  return new Map([...paths].sort(([a], [b]) => parameterMask(a).localeCompare(parameterMask(b))));
 }
 
 /** A path as Hono's router needs it: decoded as it decodes requests, and with no mark taken for a wildcard. */
@@ -99,21 +104,14 @@ export function createApp(options: AppOptions): App {
   const editions = options.apis.flatMap((api) =>
     Object.keys(api.versions).map((version) => editionOf(api, Number(version), options)),
   );
-  const database = withGuards(options.database);
-  const site: Site = { options, database, cors: new Cors(options.cors), editions };
-  const ready = lazily(async () => {
-    const plugins = [...new Set(options.apis.flatMap(({ use }) => use))];
-    await migrate(
-      database,
-      Object.assign({}, ...plugins.map(({ migrations }) => migrations)),
-      options.beforeMigrating,
-    );
-    for (const plugin of plugins) await plugin.setup?.(database);
-    await installDerived(
-      database,
-      editions.map(({ models }) => [...models.values()].filter(isWatched)),
-    );
-  });
+  warn(editions.flatMap(declarationWarnings));
+  const site: Site = {
+    options: { ...options, log: options.log ?? logFailure },
+    database: withGuards(options.database),
+    cors: new Cors(options.cors),
+    editions,
+  };
+  const ready = lazily(() => prepareDatabase(site));
   const pipeline = new Pipeline(site, ready);
   const app = new Hono();
   for (const [path, { route, pathVersion }] of routesOf(editions)) {

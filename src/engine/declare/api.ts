@@ -1,3 +1,4 @@
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Database } from "../store/database.ts";
 import type { MigrationSets } from "../store/migrate.ts";
 import type { Action } from "./action.ts";
@@ -17,6 +18,8 @@ export interface Plugin {
   schemes?: readonly Scheme[];
   /** Applied before the first request is answered. */
   migrations?: MigrationSets;
+  /** The tables that `setup` creates. A new database skips the migrations' changes to them. */
+  tables?: readonly SQLiteTable[];
   /** Runs once after the migrations, and again at the next request if it throws. */
   setup?(database: Database): Promise<void>;
   /** Runs before a guest's valid write is stored, and may throw to refuse it. */

@@ -8,6 +8,7 @@ import {
 import type { Plugin } from "../declare/api.ts";
 import { guard, retrying } from "./guard.ts";
 import { inline, quoteName, raw, rows } from "./statement.ts";
+import { foldCase } from "./tokens.ts";
 
 const names = (columns: { name: string }[]): string =>
   `(${columns.map(({ name }) => quoteName(name)).join(", ")})`;
@@ -39,11 +40,11 @@ function columnOf(column: SQLiteColumn, keys: ForeignKey[]): string {
 }
 
 /** The statements that add what a table lacks, given the columns that it has. */
-function additions(table: SQLiteTable, present: string[]): string[] {
+export function additions(table: SQLiteTable, present: string[]): string[] {
   const { name, columns, primaryKeys, foreignKeys, uniqueConstraints, checks, indexes } =
     getTableConfig(table);
   const quoted = quoteName(name);
-  const missing = columns.filter((column) => !present.includes(column.name));
+  const missing = columns.filter((column) => !present.map(foldCase).includes(foldCase(column.name)));
   const constraints = [
     ...primaryKeys.map((key) => `primary key ${names(key.columns)}`),
     ...uniqueConstraints.map((each) => `unique ${names(each.columns)}`),
@@ -79,6 +80,7 @@ const SHAPE = sql`(select group_concat(sql) from sqlite_master where type = 'tab
  * @example api({ name: "library", services: [book], use: [ensureTables(books)] })
  */
 export const ensureTables = (...tables: SQLiteTable[]): Plugin => ({
+  tables,
   setup: (database) =>
     retrying(async () => {
       const [before] = await rows(database, sql`select ${SHAPE} as shape`);

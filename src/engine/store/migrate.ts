@@ -1,8 +1,13 @@
 import { sql } from "drizzle-orm";
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { Problem } from "../http/problem.ts";
-import type { Database } from "./database.ts";
+import type { Database, Statement } from "./database.ts";
 import { dropDerived, ENGINE_TABLES } from "./derived.ts";
 import { guard, retrying } from "./guard.ts";
+import { countOrphans, defersKeys, keepChildren } from "./migrations/keep-children.ts";
+import { newTables } from "./migrations/new-tables.ts";
+import { isDestructive, stepsOf } from "./migrations/steps.ts";
+import { follow, type Tables } from "./migrations/tables.ts";
 import { raw, rows, statement } from "./statement.ts";
 
 export interface Migration {
@@ -13,6 +18,8 @@ export interface Migration {
 /** Lists of migrations in order, each under the name of the schema that it builds. */
 export type MigrationSets = Record<string, readonly Migration[]>;
 
+type Pending = Migration & { schema: string };
+
 async function applied(database: Database): Promise<{ schema: string; name: string }[]> {
   const found = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_migrations'`);
   return found.length ? rows(database, sql`select schema, name from hallway_migrations`) : [];
@@ -22,7 +29,7 @@ async function applied(database: Database): Promise<{ schema: string; name: stri
 async function pendingMigrations(
   database: Database,
   sets: MigrationSets,
-): Promise<{ done: number; pending: (Migration & { schema: string })[] }> {
+): Promise<{ done: number; pending: Pending[] }> {
   const done = await applied(database);
   const newer = done.find(({ schema, name }) => sets[schema]?.every((each) => each.name !== name));
   if (newer) {
@@ -37,25 +44,64 @@ async function pendingMigrations(
   return { done: done.length, pending };
 }
 
-/** Applies what is pending in one batch. Of racing processes one does it, and the rest see that. */
+async function readTables(database: Database): Promise<Tables> {
+  const tables: Tables = new Map();
+  const found = await rows<{ sql: string }>(
+    database,
+    sql`select sql from sqlite_master where type = 'table'`,
+  );
+  for (const step of found.flatMap((table) => stepsOf(table.sql))) follow(tables, step);
+  return tables;
+}
+
+async function statementsOf(
+  database: Database,
+  pending: Pending[],
+  ensured: readonly SQLiteTable[],
+): Promise<Statement[]> {
+  const migrations = pending.map((each) => ({ ...each, steps: each.statements.flatMap(stepsOf) }));
+  const allSteps = migrations.flatMap(({ steps }) => steps);
+  const tables = await readTables(database);
+  const orphans = defersKeys(allSteps) ? await countOrphans(database, tables) : new Map();
+  const { creation, remainderOf } = newTables(ensured, allSteps, tables);
+  for (const step of creation) follow(tables, step);
+  return [
+    ...(await dropDerived(
+      database,
+      allSteps.filter(isDestructive).map(({ target }) => target),
+    )),
+    ...creation.map((step) => raw(step.sql)),
+    ...migrations.flatMap(({ schema, name, steps }) => [
+      ...keepChildren(`${schema}/${name}`, remainderOf(steps), tables, orphans),
+      statement(sql`insert into hallway_migrations (schema, name) values (${schema}, ${name})`),
+    ]),
+  ];
+}
+
+/**
+ * Applies what is pending in one batch. Of racing processes one does it, and the rest see that.
+ * `ensured` are the tables that `ensureTables` makes afterwards.
+ */
 export function migrate(
   database: Database,
   sets: MigrationSets,
   before?: () => Promise<void>,
+  ensured: readonly SQLiteTable[] = [],
 ): Promise<void> {
   return retrying(async () => {
     const { done, pending } = await pendingMigrations(database, sets);
     if (pending.length === 0) return;
     if (done > 0) await before?.();
-    await database.write([
+    const batch = [
       ...ENGINE_TABLES.map(raw),
       guard(sql`(select count(*) from hallway_migrations) = ${done}`),
-      // Triggers would stand in the way of a change to their tables.
-      ...(await dropDerived(database)),
-      ...pending.flatMap(({ schema, name, statements }) => [
-        ...statements.map(raw),
-        statement(sql`insert into hallway_migrations (schema, name) values (${schema}, ${name})`),
-      ]),
-    ]);
+      ...(await statementsOf(database, pending, ensured)),
+    ];
+    await database.write(batch).catch((cause: unknown) => {
+      if (cause instanceof Problem) throw cause;
+      const names = pending.map(({ schema, name }) => `${schema}/${name}`).join(", ");
+      const reason = cause instanceof Error ? cause.message : cause;
+      throw new Error(`Migrating failed, and nothing was changed: ${reason}. Pending: ${names}`, { cause });
+    });
   });
 }

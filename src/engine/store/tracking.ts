@@ -1,25 +1,23 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../declare/access.ts";
-import { isOwn, type Link, type Model, soleKey } from "../declare/model.ts";
+import { type Field, isOwn, type Link, type Model, soleKey } from "../declare/model.ts";
 import { keyText, textOf } from "./keys.ts";
 import { asSql, judge, mayRead, prepared, verdictOn } from "./rules.ts";
+import { searchedBy } from "./search.ts";
 import { inline, list, quoteText } from "./statement.ts";
+import { isVolatile } from "./volatile.ts";
 
 /**
  * `hallway_changes` holds the latest change to each record that is or was public. Triggers keep
  * it, so it is right whichever process wrote. `/changes`, `since` and the cache all rest on it.
  */
 export interface Trigger {
-  name: string;
   on: SQL;
   body: SQL[];
 }
 
 export const NOW = sql.raw("strftime('%Y-%m-%dT%H:%M:%fZ', 'now')");
-
-/** A rule like this can change its verdict while its row stays as it is. */
-const UNSTEADY = /\bselect\b|\bnow\b|\bcurrent_|\(\s*\)/i;
 
 export const isPublic = (model: Model): boolean => verdictOn(model, "read", GUEST) !== false;
 
@@ -33,7 +31,7 @@ export const isTracked = (model: Model): boolean =>
       model.keys.length === 1 &&
       isPublic(model) &&
       (!model.parent || isTracked(model.parent.model)) &&
-      !rules.some((rule) => UNSTEADY.test(inline(asSql(rule))))
+      !rules.some((rule) => isVolatile(asSql(rule)))
     );
   });
 
@@ -73,35 +71,67 @@ function holders(model: Model, models: Model[], key: SQL, when: SQL): SQL[] {
   );
 }
 
+const isShown = (model: Model, field: Field): boolean =>
+  !model.resource.hidden?.includes(field.name) && mayRead(field, GUEST) !== false;
+
+/** The columns that a guest's replies depend on. A hidden one may still be a key, relate records or be searched. */
+function watchedColumns(model: Model, models: Model[]): SQLiteColumn[] {
+  const indirect = models.flatMap((other) => [
+    ...[...other.links.values()].flatMap((link) =>
+      link.kind !== "manyToMany" && mayRead(link, GUEST) !== false ? link.column : [],
+    ),
+    ...searchedBy(other).flatMap(({ field }) => (mayRead(field, GUEST) === true ? field.column : [])),
+  ]);
+  const watched = new Set([soleKey(model).column, model.parent?.column, ...indirect]);
+  return [...model.columns.values()]
+    .filter((field) => isShown(model, field) || watched.has(field.column))
+    .map(({ column }) => column);
+}
+
+/** The members that guests see of a record, each with the condition on which they do. */
+export function publicShape(model: Model): string {
+  const members = [
+    ...[...model.columns.values()].filter((field) => isShown(model, field)),
+    ...[...model.links.values()].filter((link) => link.kind !== "hasMany" && mayRead(link, GUEST) !== false),
+  ];
+  return members
+    .map((each) => `${each.name} ${inline(asSql(mayRead(each, GUEST)))}`)
+    .sort()
+    .join();
+}
+
 function rowTriggers(model: Model, models: Model[]): Trigger[] {
   const { table, parent } = model;
   const { column } = soleKey(model);
   const [fresh, old] = [of("new", column), of("old", column)];
   const isOpen = sql`exists (select 1 from ${table} where ${column} = ${fresh} and ${open(model)})`;
   const flipped = sql`${isOpen} != ${wasPublic(model, fresh)}`;
-  const differences = [...model.columns.values()]
-    .filter((field) => !model.resource.hidden?.includes(field.name) && mayRead(field, GUEST) !== false)
-    .map((field) => sql`${of("new", field.column)} is not ${of("old", field.column)}`);
-  const conditional = [...model.fields.values()].some((field) => typeof mayRead(field, GUEST) !== "boolean");
+  // A column's own collation may take a change of case for none.
+  const differences = watchedColumns(model, models).map(
+    (each) => sql`${of("new", each)} is not ${of("old", each)} collate binary`,
+  );
+  const conditional = [...model.fields.values(), ...model.links.values()].some(
+    (member) => typeof mayRead(member, GUEST) !== "boolean",
+  );
   const above = (row: string, when: SQL): SQL[] =>
     parent
       ? [touch(parent.model, sql`${when} and ${soleKey(parent.model).column} = ${of(row, parent.column)}`)]
       : [];
+  const moved = parent ? sql`${of("new", parent.column)} is not ${of("old", parent.column)}` : sql`0`;
   const own = touch(model, sql`${column} = ${fresh}`);
   return [
-    { name: "insert", on: sql`after insert on ${table}`, body: [own, ...above("new", isOpen)] },
+    { on: sql`after insert on ${table}`, body: [own, ...above("new", isOpen)] },
     {
-      name: "update",
       on: sql`after update on ${table} when ${conditional ? sql`1` : list([...differences, flipped], " or ")}`,
       body: [
         ...holders(model, models, fresh, flipped),
         ...above("new", sql`(${isOpen} or ${flipped})`),
+        ...above("old", sql`${moved} and ${wasPublic(model, old)}`),
         bury(model, old, sql`(${old} is not ${fresh} or not ${isOpen})`),
         own,
       ],
     },
     {
-      name: "delete",
       on: sql`after delete on ${table}`,
       body: [...above("old", wasPublic(model, old)), bury(model, old, sql`1`)],
     },
@@ -117,22 +147,23 @@ function listTriggers(model: Model, link: Link): Trigger[] {
     );
   const bodies = { insert: [log("new")], update: [log("old"), log("new")], delete: [log("old")] };
   return Object.entries(bodies).map(([event, body]) => ({
-    name: `${link.name} ${event}`,
     on: sql`after ${sql.raw(event)} on ${link.from.table}`,
     body,
   }));
 }
 
 /** The triggers for a tracked model, one of `models`. */
-export const trackingTriggers = (model: Model, models: Model[]): Trigger[] =>
-  [
-    ...rowTriggers(model, models),
-    ...[...model.links.values()].flatMap((link) => listTriggers(model, link)),
-  ].map((trigger) => ({ ...trigger, name: `log ${logName(model)} ${trigger.name}` }));
+export const trackingTriggers = (model: Model, models: Model[]): Trigger[] => [
+  ...rowTriggers(model, models),
+  ...[...model.links.values()].flatMap((link) => listTriggers(model, link)),
+];
 
-/** Brings the log into line with a table that had other triggers, or none. */
-export const catchUp = (model: Model): SQL[] => [
+/**
+ * Brings the log into line with a table that had other triggers, or none. While it is `upToDate`, only
+ * records that a new rule shows or hides have changed.
+ */
+export const catchUp = (model: Model, upToDate: boolean): SQL[] => [
   sql`${INSERT} select resource, key, 1, ${NOW} from hallway_changes where resource = ${resourceOf(model)}
     and not gone and key not in (select ${keyText(model)} from ${model.table} where ${open(model)})`,
-  touch(model, sql`1`),
+  touch(model, upToDate ? sql`not ${wasPublic(model, sql`${soleKey(model).column}`)}` : sql`1`),
 ];

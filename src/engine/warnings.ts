@@ -1,0 +1,65 @@
+import type { Api } from "./declare/api.ts";
+import type { Model } from "./declare/model.ts";
+import type { LogEntry } from "./declare/options.ts";
+import type { Edition } from "./http/endpoint.ts";
+
+/** Prints each distinct warning once, since every version of a resource gives the same ones. */
+export function warn(messages: string[]): void {
+  for (const message of new Set(messages)) console.warn(`Warning: ${message}`);
+}
+
+/** The log of an app that is given none. */
+export function logFailure({ id, method, path, status, error }: LogEntry): void {
+  if (error === undefined) return;
+  const cause = error instanceof Error ? error.stack : undefined;
+  // Drivers leave the message out of some stacks.
+  const text = cause?.includes(String(error)) ? cause : [String(error), cause ?? ""].join("\n").trim();
+  console.error(`${method} ${path} ${status} (request ${id}): ${text}`);
+}
+
+function unstoredMembers({ name, resource, columns, links }: Model): string[] {
+  if (resource.before) return [];
+  const members = [
+    ...[resource.input, ...Object.values(resource.inputFor ?? {})].map((input) => input?.entries ?? {}),
+    ...Object.values(resource.depends ?? {}).flatMap((cases) => Object.values(cases)),
+  ].flatMap((entries) => Object.keys(entries));
+  return members
+    .filter((member) => !columns.has(member) && !links.has(member))
+    .map(
+      (member) =>
+        `The resource "${name}" takes "${member}", but has no column of that name and no before hook to read it, so it is never stored. Its columns: ${[...columns.keys()].join(", ")}.`,
+    );
+}
+
+function unknownVersions(api: Api): string[] {
+  const known = Object.keys(api.versions).map(Number);
+  // The differences of a retired version still hold for those after it.
+  const isRetired = (version: number): boolean => version >= 1 && version < Math.min(...known);
+  return api.services.flatMap((service) =>
+    Object.keys((service.kind === "resource" && service.versions) || {})
+      .filter((version) => !known.includes(Number(version)) && !isRetired(Number(version)))
+      .map(
+        (version) =>
+          `The resource "${service.name}" declares version ${version}, which the API "${api.name}" does not have. Its versions: ${known.join(", ")}.`,
+      ),
+  );
+}
+
+function unreachableActions({ endpoints }: Edition): string[] {
+  const byPattern = Map.groupBy(endpoints, ({ path }) => path.replace(/\/:[^/]+/g, "/:"));
+  return [...byPattern.values()].flatMap(([first, ...others]) =>
+    others
+      .filter(({ role }) => role === "action")
+      .map(
+        ({ service, path }) =>
+          `The action "${service}" is never reached: "${first?.service}" has the path ${path}.`,
+      ),
+  );
+}
+
+/** What is probably a mistake in the declarations, but does not stop them from being served. */
+export const declarationWarnings = (edition: Edition): string[] => [
+  ...[...edition.models.values()].flatMap(unstoredMembers),
+  ...unknownVersions(edition.api),
+  ...unreachableActions(edition),
+];
