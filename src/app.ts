@@ -5,7 +5,7 @@ import { backupRoutes } from "./backup/routes.ts";
 import type { ImportLimits } from "./conference/import/programme.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
-import { health } from "./health.ts";
+import { healthCheck } from "./health.ts";
 import {
   type Api,
   type App,
@@ -34,6 +34,8 @@ export interface Platform
   restoreBytes: number;
   /** `address` gives the client's own, whatever a proxy says. */
   addressIsFinal?: boolean;
+  /** What is wrong with the database's file, if anything. For /health. */
+  findDamage?(): string | undefined;
   /** Tried before the others. */
   schemes?: Scheme[];
 }
@@ -64,9 +66,16 @@ export function serverApp(
     adminPassword: settings.HALLWAY_ADMIN_PASSWORD,
     onAdminPassword: platform.onAdminPassword,
     secondary: platform.secondary,
+    guestWritesPerMinute: settings.HALLWAY_GUEST_WRITES,
     rateLimit: settings.HALLWAY_RATE_LIMIT,
   });
-  const use: Api["use"] = [auth, docsPage(), consolePage(), { services: [health] }, ...(declared.use ?? [])];
+  const use: Api["use"] = [
+    auth,
+    docsPage(),
+    consolePage(),
+    { services: [healthCheck(platform.findDamage)] },
+    ...(declared.use ?? []),
+  ];
   return createApp({
     ...platform,
     apis: [api({ ...declared, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],

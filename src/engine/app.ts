@@ -120,7 +120,14 @@ export function createApp(options: AppOptions): App {
       app.all(spelling, ({ req, env }) => {
         const params = path.includes(":") ? (req.param() as Record<string, string>) : {};
         return pipeline.answer(
-          { request: req.raw, env, params, mount: mountOf(req.raw, segments), pathVersion },
+          {
+            request: req.raw,
+            env,
+            params,
+            mount: mountOf(req.raw, segments),
+            pathVersion,
+            cachedBody: () => req.arrayBuffer(),
+          },
           route,
         );
       });

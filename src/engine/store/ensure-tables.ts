@@ -21,6 +21,13 @@ function referenceOf(key: ForeignKey): string {
   return `references ${quoteName(getTableConfig(foreignTable).name)} ${names(foreignColumns)} on delete ${key.onDelete ?? "no action"} on update ${key.onUpdate ?? "no action"}`;
 }
 
+function generationOf({ generated, table }: SQLiteColumn): string | undefined {
+  if (!generated) return undefined;
+  const given: unknown = typeof generated.as === "function" ? generated.as() : generated.as;
+  const expression = is(given, SQL) ? bare(given, getTableConfig(table).name) : String(given);
+  return `generated always as (${expression}) ${generated.mode ?? "virtual"}`;
+}
+
 function columnOf(column: SQLiteColumn, keys: ForeignKey[]): string {
   const fallback =
     is(column.default, SQL) || column.default === undefined
@@ -33,6 +40,7 @@ function columnOf(column: SQLiteColumn, keys: ForeignKey[]): string {
       `primary key${"autoIncrement" in column && column.autoIncrement ? " autoincrement" : ""}`,
     column.notNull && "not null",
     fallback && `default (${inline(fallback)})`,
+    generationOf(column),
     own && referenceOf(own),
   ]
     .filter(Boolean)

@@ -9,7 +9,7 @@ export interface Token {
 }
 
 const TOKEN =
-  /--.*|\/\*[^]*?(?:\*\/|$)|(?<text>(?:'[^']*')+)|(?<name>(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\])|(?<word>[\w$\u0080-\uffff]+)|(?<mark>\S)/g;
+  /--.*|\/\*[\s\S]*?(?:\*\/|$)|(?<text>(?:'[^']*')+)|(?<name>(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\])|(?<word>[\w$\u0080-\uffff]+)|(?<mark>\S)/g;
 const KINDS = ["word", "name", "text", "mark"] as const;
 
 /** SQLite folds the case of ASCII letters alone. */
