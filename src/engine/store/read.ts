@@ -1,4 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
+import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { type Caller, GUEST, type Verdict } from "../declare/access.ts";
 import type { Context, Entry } from "../declare/context.ts";
 import { type Field, type Model, soleKey } from "../declare/model.ts";
@@ -26,16 +27,21 @@ interface Plan {
   terms: Term[];
 }
 
+/** Whether a column points at the record whose key is in the placeholder `owner`. */
+function pointsAt(owner: Model, column: SQLiteColumn): SQL {
+  const key = soleKey(owner);
+  const given = fromText(sql.placeholder("owner"), key);
+  if (!isMixed(key)) return sql`${column} = ${given}`;
+  // A foreign key matches by the key's affinity, which a subquery keeps, and its collation, which takes a join.
+  const stored = sql`(select ${key.column} as "$key" from ${owner.table} where ${key.column} = ${given})`;
+  if (key.type !== "text") return sql`${column} = ${stored}`;
+  return sql`${column} in (select ${column} from ${stored} cross join ${column.table} on "$key" = ${column})`;
+}
+
 /** Narrows a model to the relation of the record whose key is in the placeholder `owner`. */
 function scoped(model: Model, { link, owner }: Scope): { where: SQL; terms: Term[] } {
-  const ownerKey = soleKey(owner);
-  const given = fromText(sql.placeholder("owner"), ownerKey);
-  // Read from its column, a key has that column's affinity, and so matches a pointer stored as '1' too.
-  const key = isMixed(ownerKey)
-    ? sql`(select ${ownerKey.column} from ${owner.table} where ${ownerKey.column} = ${given})`
-    : given;
-  if (link.kind !== "manyToMany") return { where: sql`${link.column} = ${key}`, terms: [] };
-  const pairs = sql`from ${link.from.table} where ${link.from} = ${key}`;
+  if (link.kind !== "manyToMany") return { where: pointsAt(owner, link.column), terms: [] };
+  const pairs = sql`from ${link.from.table} where ${pointsAt(owner, link.from)}`;
   const own = soleKey(model).column;
   const position = link.position && sql`(select ${link.position} ${pairs} and ${link.to} = ${own})`;
   return {

@@ -34,8 +34,8 @@ function relatedSql(model: Model, link: Link, caller: Caller, tail: SQL): SQL {
   }
   const joined =
     link.kind === "hasMany"
-      ? sql`${target.table} on ${link.column} = ${near}`
-      : sql`${link.from.table} on ${link.from} = ${near} cross join ${target.table} on ${soleKey(target).column} = ${link.to}`;
+      ? sql`${target.table} on ${near} = ${link.column}`
+      : sql`${link.from.table} on ${near} = ${link.from} cross join ${target.table} on ${soleKey(target).column} = ${link.to}`;
   const rank = (link.kind === "manyToMany" && link.position) || target.keys[0]?.column || sql`0`;
   return sql`select ${columns}, ${named(textOf(near, soleKey(model)), "$owner")}, ${rank} as "$rank"
     from ${owners} cross join ${joined} where ${readable} limit ${sql.placeholder("embedded")} + 0`;
