@@ -2,19 +2,112 @@ import { filetypeinfo } from "magic-bytes.js";
 
 export const SNIFFED_BYTES = 1024;
 
-function isText(head: Uint8Array): boolean {
-  const marked = (head[0] === 0xff && head[1] === 0xfe) || (head[0] === 0xfe && head[1] === 0xff);
-  const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 32 && byte !== 27);
-  return head.length > 0 && (marked || !head.some(isControl));
+/** What the sender says of a file. It only decides among types that the bytes cannot tell apart. */
+export interface Claims {
+  name: string | null;
+  type: string;
 }
 
+const ANY_BYTES = "application/octet-stream";
+
+const TEXT_BY_ENDING = new Map(
+  Object.entries({
+    csv: "text/csv",
+    tsv: "text/tab-separated-values",
+    md: "text/markdown",
+    ics: "text/calendar",
+    vcf: "text/vcard",
+    css: "text/css",
+    htm: "text/html",
+    html: "text/html",
+    js: "text/javascript",
+    txt: "text/plain",
+    json: "application/json",
+    xml: "application/xml",
+    yaml: "application/yaml",
+    yml: "application/yaml",
+    srt: "application/x-subrip",
+  }),
+);
+
+const TEXT_TYPE =
+  /^text\/|[/+](json|xml|yaml)$|\/(x-)?(ndjson|subrip|sql|toml|javascript)$|^message\/rfc822$/;
+/** Types that a browser would run. Only a list that names them gives them, never a wildcard. */
+const ACTIVE_TYPE = /html|script$/;
+/** Formats with signatures as short as "BM" or "G", with which a text may happen to start. */
+const WEAK_SIGNATURE = /^(audio|video|font)\/|^image\/bmp$|flash$/;
+
+/** How the text formats that have a recognisable start begin. */
+const OPENINGS: [type: RegExp, opening: RegExp][] = [
+  [/^image\/svg/, /^(?=<).*<svg[\s>]/s],
+  [/[/+]xml$/, /^</],
+  [/json$/, /^[[{]/],
+  [/^text\/vtt$/, /^WEBVTT/],
+  [/^text\/calendar$/, /^BEGIN:VCALENDAR/i],
+  [/^text\/vcard$/, /^BEGIN:VCARD/i],
+];
+const RECOGNISED = [
+  "image/svg+xml",
+  "application/xml",
+  "application/json",
+  "text/vtt",
+  "text/calendar",
+  "text/vcard",
+];
+
+/** The start of a file as text, or undefined if it is binary. */
+function textIn(head: Uint8Array): string | undefined {
+  if (head[0] === 0xff && head[1] === 0xfe) return new TextDecoder("utf-16le").decode(head).trimStart();
+  if (head[0] === 0xfe && head[1] === 0xff) return new TextDecoder("utf-16be").decode(head).trimStart();
+  const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 32 && byte !== 27);
+  return head.length === 0 || head.some(isControl) ? undefined : new TextDecoder().decode(head).trimStart();
+}
+
+/** The types that a text could be of, the likeliest first. */
+function textTypes(text: string, claimed: string[], listed: string[]): string[] {
+  const fits = (type: string): boolean | undefined =>
+    OPENINGS.find(([kind]) => kind.test(type))?.[1].test(text);
+  const specific = claimed.filter((type) => type !== "text/plain" && fits(type) !== false);
+  const recognised = [...listed, ...RECOGNISED].filter(fits);
+  const others = listed.filter((type) => fits(type) !== false);
+  return [...specific, ...recognised, "text/plain", ...others].filter(
+    (type) => TEXT_TYPE.test(type) && (listed.includes(type) || !ACTIVE_TYPE.test(type)),
+  );
+}
+
+/** The types that a file could be of, the likeliest first. */
+function candidates(head: Uint8Array, { name, type }: Claims, listed: string[]): string[] {
+  const ending = name?.split(".").at(-1)?.toLowerCase() ?? "";
+  const text = textIn(head);
+  const signed = filetypeinfo(head).flatMap(({ mime, extension }) =>
+    !mime || TEXT_TYPE.test(mime) || (text !== undefined && WEAK_SIGNATURE.test(mime))
+      ? []
+      : { mime, extension },
+  );
+  const claimed = signed.filter(({ mime, extension }) => extension === ending || mime === type);
+  const binary = [...claimed, ...signed].map(({ mime }) => mime);
+  if (text === undefined) return binary;
+  if (binary.length > 0) return [...binary, "text/plain"];
+  const said = [TEXT_BY_ENDING.get(ending) ?? "", type].filter((each) => /^[\w.+-]+\/[\w.+-]+$/.test(each));
+  return textTypes(text, said, listed);
+}
+
+/** `audio/wav` and `audio/x-wav` are one type. */
+const canonical = (type: string): string => type.replace("/x-", "/");
+
 /**
- * Which of the allowed types a file's first bytes show. Office documents are zip or OLE files, so
- * among types that the bytes cannot tell apart the name's ending decides. Markup is plain text.
+ * Which of the allowed types a file's first bytes show. `allowed` may hold wildcards such as `image/*`.
+ * Office documents are all zip or OLE files, and texts have no signature, so there the claims decide.
  */
-export function sniff(head: Uint8Array, name: string | null, allowed: readonly string[]): string | undefined {
-  const matches = filetypeinfo(head).filter(({ mime }) => mime !== undefined && allowed.includes(mime));
-  const ending = name?.split(".").at(-1)?.toLowerCase();
-  const match = matches.find(({ extension }) => extension === ending) ?? matches[0];
-  return match?.mime ?? (allowed.includes("text/plain") && isText(head) ? "text/plain" : undefined);
+export function sniff(head: Uint8Array, claims: Claims, allowed: readonly string[]): string | undefined {
+  const patterns = allowed.map((type) => type.toLowerCase());
+  const listed = patterns.filter((type) => !type.endsWith("/*"));
+  const types = candidates(head, claims, listed);
+  if (types.length === 0 || listed.includes(ANY_BYTES)) types.push(ANY_BYTES);
+  for (const type of types) {
+    const named = listed.find((each) => canonical(each) === canonical(type));
+    if (named) return named;
+    if (patterns.includes("*/*") || patterns.includes(`${type.split("/")[0]}/*`)) return type;
+  }
+  return undefined;
 }

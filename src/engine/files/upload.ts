@@ -1,14 +1,17 @@
 import type { Context } from "../declare/context.ts";
 import type { FileOptions } from "../declare/resource.ts";
 import { chunksOf, concat, declaredSize, sizeText } from "../http/body.ts";
+import { filenameIn, type Part, parametersOf } from "../http/multipart.ts";
+import { essenceOf } from "../http/negotiate.ts";
 import type { Faults } from "../validation/faults.ts";
 import type { StoredFile } from "./file-store.ts";
-import { SNIFFED_BYTES, sniff } from "./sniff.ts";
+import { type Claims, SNIFFED_BYTES, sniff } from "./sniff.ts";
 import { expectFile } from "./trash.ts";
 
+const CHUNK_BYTES = 2 ** 16;
+
 /** A file that has begun to arrive. */
-export interface Upload {
-  name: string | null;
+export interface Upload extends Claims {
   head: Uint8Array;
   size: number | undefined;
   /** All of its bytes, the head included. */
@@ -27,17 +30,13 @@ function cleanName(name: string | null | undefined): string | null {
   );
 }
 
-function nameInHeader(header: string | null): string | undefined {
-  const [, extended] = /filename\*=utf-8''([^;]+)/i.exec(header ?? "") ?? [];
-  const [, quoted, bare] = /filename=(?:"((?:\\.|[^"])*)"|([^;]+))/i.exec(header ?? "") ?? [];
-  if (extended)
-    return new URLSearchParams(`n=${extended.replace(/[+&]/g, encodeURIComponent)}`).get("n") ?? undefined;
-  return quoted?.replace(/\\(.)/g, "$1") ?? bare;
-}
-
-export async function partUpload(file: File): Promise<Upload> {
-  const head = new Uint8Array(await file.slice(0, SNIFFED_BYTES).arrayBuffer());
-  return { name: cleanName(file.name), head, size: file.size, chunks: file.stream() };
+export async function partUpload({ bytes, filename, type }: Part): Promise<Upload> {
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    // A store copies each chunk that it is given, so the whole file must not be one.
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+  }
+  const head = bytes.subarray(0, SNIFFED_BYTES);
+  return { name: cleanName(filename), type: essenceOf(type), head, size: bytes.length, chunks: chunks() };
 }
 
 /** Reads just enough of a raw body to tell its type. The rest streams to the store later. */
@@ -55,9 +54,10 @@ export async function rawUpload({ request, url }: Context, { maxBytes }: FileOpt
     yield* first;
     yield* rest;
   }
-  const name = url.searchParams.get("filename") ?? nameInHeader(request.headers.get("content-disposition"));
-  const head = concat(first.map((chunk) => chunk.subarray(0, SNIFFED_BYTES)));
-  return { name: cleanName(name), head, size, chunks: chunks() };
+  const disposition = parametersOf(`;${request.headers.get("content-disposition") ?? ""}`);
+  const name = cleanName(url.searchParams.get("filename") ?? filenameIn(disposition));
+  const head = concat(first.map((chunk) => chunk.subarray(0, SNIFFED_BYTES))).subarray(0, SNIFFED_BYTES);
+  return { name, type: essenceOf(request.headers.get("content-type")), head, size, chunks: chunks() };
 }
 
 /** What the record will hold for an upload, or undefined and a fault. */
@@ -67,7 +67,7 @@ export function inspect(
   path: string[],
   faults: Faults,
 ): StoredFile | undefined {
-  const type = sniff(upload.head, upload.name, types);
+  const type = sniff(upload.head, upload, types);
   if (upload.head.length === 0) faults.add(path, "isEmpty", "The file is empty");
   if (!type) faults.add(path, "fileMimeTypeFalse", `The file must be one of: ${types.join(", ")}`);
   if ((upload.size ?? 0) > maxBytes)

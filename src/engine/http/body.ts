@@ -3,6 +3,8 @@ import { Problem } from "./problem.ts";
 /** A body has this long to start, and must then keep to the rate on average. */
 const GRACE_MS = 15_000;
 const BYTES_PER_MS = 8;
+/** `arrayBuffer()` is the quickest way to read a body, but holds a larger one twice over. */
+const SMALL_BYTES = 4 * 2 ** 20;
 
 export function sizeText(bytes: number): string {
   if (bytes % 2 ** 20 === 0) return `${bytes / 2 ** 20} MiB`;
@@ -63,5 +65,14 @@ export function concat(chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
 export async function bytesOf(request: Request, limit: number): Promise<Uint8Array<ArrayBuffer>> {
   const size = declaredSize(request, limit);
   if (size === undefined) return concat(await Array.fromAsync(chunksOf(request, limit)));
-  return new Uint8Array(await inTime(request.arrayBuffer(), Date.now() + GRACE_MS + size / BYTES_PER_MS));
+  if (size <= SMALL_BYTES) {
+    return new Uint8Array(await inTime(request.arrayBuffer(), Date.now() + GRACE_MS + size / BYTES_PER_MS));
+  }
+  const bytes = new Uint8Array(size);
+  let offset = 0;
+  for await (const chunk of chunksOf(request, size)) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
 }

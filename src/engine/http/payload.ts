@@ -1,17 +1,21 @@
+import { getRuntimeKey } from "hono/adapter";
 import { bytesOf, sizeText } from "./body.ts";
 import { MAX_DEPTH, nest } from "./brackets.ts";
+import { type Part, parametersOf, partsOf } from "./multipart.ts";
 import { essenceOf, JSON_TYPE } from "./negotiate.ts";
 import { Problem } from "./problem.ts";
 
 export const FORM = "application/x-www-form-urlencoded";
 export const MULTIPART = "multipart/form-data";
 const MAX_BYTES = 2 * 2 ** 20;
+/** A multipart body is held in memory, of which all of a Worker's requests share 128 MB. */
+const WORKER_MULTIPART_BYTES = 32 * 2 ** 20;
 
 export interface Payload {
   /** An object or a list. */
   value: object;
   form: boolean;
-  files: Map<string, File>;
+  files: Map<string, Part>;
 }
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
@@ -52,45 +56,72 @@ function parseForm(text: string): object {
       `This body looks like JSON: send it with Content-Type: ${JSON_TYPE}`,
     );
   }
+  try {
+    for (const [escapes] of text.matchAll(/(?:%[\da-f]{2})+/gi)) decodeURIComponent(escapes);
+  } catch {
+    throw new Problem("bad-request", "The form's percent escapes are not UTF-8");
+  }
   return nest(new URLSearchParams(text), "form");
 }
 
-async function parseMultipart(bytes: Uint8Array<ArrayBuffer>, contentType: string): Promise<Payload> {
-  const parts = await new Response(bytes, { headers: { "content-type": contentType } })
-    .formData()
-    .catch(() => {
-      throw new Problem("bad-request", "The multipart body is malformed");
-    });
+function fieldText({ name, type, bytes }: Part): string {
+  const charset = parametersOf(type).get("charset") ?? "UTF-8";
+  try {
+    return new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    throw new Problem("bad-request", `The part "${name}" is not ${charset} text. A file needs a filename`);
+  }
+}
+
+function parseMultipart(parts: Iterable<Part>, takesFiles: boolean): Payload {
   const fields: [string, string][] = [];
-  const files = new Map<string, File>();
+  const files = new Map<string, Part>();
   let size = 0;
-  for (const [name, part] of parts) {
-    if (typeof part === "string") {
-      fields.push([name, part]);
-      size += name.length + part.length;
+  for (const part of parts) {
+    const { name, filename, bytes } = part;
+    // A browser sends a nameless, empty file for an input that was left alone.
+    if (filename === "" && bytes.length === 0) continue;
+    if (filename === undefined) {
+      size += name.length + bytes.length;
+      if (size > MAX_BYTES)
+        throw new Problem("too-large", `A form's fields are limited to ${sizeText(MAX_BYTES)}`);
+      fields.push([name, fieldText(part)]);
+    } else if (!takesFiles) {
+      throw new Problem("bad-request", `The part "${name}" is a file, and this route takes none`);
     } else if (files.has(name)) {
       throw new Problem("bad-request", `The part "${name}" takes one file`);
-    } else if (part.size > 0 || part.name) {
-      // A browser sends a nameless, empty part for a file input that was left alone.
+    } else {
       files.set(name, part);
     }
   }
-  if (size > MAX_BYTES)
-    throw new Problem("too-large", `A form's fields are limited to ${sizeText(MAX_BYTES)}`);
-  return { value: nest(fields, "form"), form: true, files };
+  const value = nest(fields, "form");
+  const clash = [...files.keys()].find((name) => Object.hasOwn(value, name));
+  if (clash) throw new Problem("bad-request", `The part "${clash}" is sent both as a file and as text`);
+  return { value, form: true, files };
 }
 
-/** Reads a JSON, form or multipart body. The last may hold `fileBytes` of files as well. */
-export async function readPayload(request: Request, fileBytes = 0): Promise<Payload> {
+function multipartBytes(request: Request, limit: number): Promise<Uint8Array> {
+  if (limit <= WORKER_MULTIPART_BYTES || getRuntimeKey() !== "workerd") return bytesOf(request, limit);
+  return bytesOf(request, WORKER_MULTIPART_BYTES).catch((error: unknown) => {
+    if (!(error instanceof Problem && error.kind === "too-large")) throw error;
+    const detail = `A multipart body is limited to ${sizeText(WORKER_MULTIPART_BYTES)} here. Send a larger file raw, as the whole body`;
+    throw new Problem("too-large", detail);
+  });
+}
+
+/** Reads a JSON, form or multipart body. The last may hold files if `fileBytes`, their room, is given. */
+export async function readPayload(request: Request, fileBytes?: number): Promise<Payload> {
   const header = request.headers.get("content-type");
   const type = essenceOf(header);
   const unsupported = (): Problem =>
     new Problem("unsupported-media-type", `Content-Type must be ${JSON_TYPE}, ${FORM} or ${MULTIPART}`);
   if (type && !isStructured(type) && request.headers.get("content-length") !== "0") throw unsupported();
-  const bytes = await bytesOf(request, MAX_BYTES + (type === MULTIPART ? fileBytes : 0));
+  const bytes = await (type === MULTIPART
+    ? multipartBytes(request, MAX_BYTES + (fileBytes ?? 0))
+    : bytesOf(request, MAX_BYTES));
   if (bytes.length === 0) return { value: {}, form: false, files: new Map() };
   if (!type) throw unsupported();
-  if (type === MULTIPART) return parseMultipart(bytes, header as string);
+  if (type === MULTIPART) return parseMultipart(partsOf(bytes, header as string), fileBytes !== undefined);
   const form = type === FORM;
   return { value: (form ? parseForm : parseJson)(textOf(bytes)), form, files: new Map() };
 }

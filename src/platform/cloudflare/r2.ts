@@ -10,6 +10,22 @@ export interface R2Binding {
 
 declare const FixedLengthStream: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
 
+/** R2 takes a stream only with its length, so a chunked upload has to be gathered first. */
+async function measured(
+  body: ReadableStream<Uint8Array>,
+): Promise<{ stream: ReadableStream<Uint8Array>; length: number }> {
+  const chunks = await Array.fromAsync(body);
+  const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  const stream = new ReadableStream<Uint8Array>({
+    pull(controller) {
+      const chunk = chunks.shift();
+      if (chunk) controller.enqueue(chunk);
+      else controller.close();
+    },
+  });
+  return { stream, length };
+}
+
 /**
  * Files in an R2 bucket.
  *
@@ -18,13 +34,9 @@ declare const FixedLengthStream: new (length: number) => TransformStream<Uint8Ar
 export function r2(bucket: R2Binding): FileStore {
   return {
     async put(key, body, size) {
-      // R2 takes a stream only with its length, so a chunked upload has to be gathered first.
-      if (size === undefined) {
-        await bucket.put(key, new Blob((await Array.fromAsync(body)) as BlobPart[]));
-        return;
-      }
-      const { readable, writable } = new FixedLengthStream(size);
-      await Promise.all([bucket.put(key, readable), body.pipeTo(writable)]);
+      const { stream, length } = size === undefined ? await measured(body) : { stream: body, length: size };
+      const { readable, writable } = new FixedLengthStream(length);
+      await Promise.all([bucket.put(key, readable), stream.pipeTo(writable)]);
     },
     get: async (key, range) => (await retryRead(() => bucket.get(key, range ? { range } : {})))?.body,
     async delete(keys) {

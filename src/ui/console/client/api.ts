@@ -116,4 +116,20 @@ export async function send(
   return answer;
 }
 
+/** Sends a file as the whole body, which the server streams, with its name and any members in the query. */
+export function sendFile(
+  method: string,
+  target: string,
+  file: File,
+  headers: Record<string, string> = {},
+  members: string[][] = [],
+): Promise<Answer> {
+  const url = new URL(target);
+  for (const [name = "", value = ""] of [["filename", file.name], ...members])
+    url.searchParams.append(name, value);
+  // With its own type, a JSON file would be taken for the record.
+  const type = /json$|^$/.test(file.type) ? "application/octet-stream" : file.type;
+  return send(method, url.href, file, { "content-type": type, ...headers });
+}
+
 export const read = async (url: string): Promise<Resource> => (await send("GET", url)).body;

@@ -1,4 +1,4 @@
-import { type Answer, Refusal, send } from "./api.ts";
+import { type Answer, Refusal, send, sendFile } from "./api.ts";
 import { announce, type Content, fill, h, notice, titled } from "./dom.ts";
 import { allMessages, type Editor, editorFor } from "./editors.ts";
 import type { Members, Property, Resource, Schema, Template } from "./hal.ts";
@@ -67,15 +67,28 @@ function editorsOf({ properties, schema = {} }: Template, record: Resource | und
   return editors;
 }
 
-function bodyOf({ contentType }: Template, values: [string, unknown][]): Members | FormData {
-  if (contentType !== "multipart/form-data") return Object.fromEntries(values);
+/** Servers and proxies refuse a much longer URL. */
+const MAX_QUERY_LENGTH = 4000;
+
+function submitTo(
+  { method, target, contentType, properties }: Template,
+  values: [string, unknown][],
+  headers: Record<string, string> | undefined,
+): Promise<Answer> {
+  if (contentType !== "multipart/form-data") return send(method, target, Object.fromEntries(values), headers);
   const data = new FormData();
   const append = (name: string, value: unknown): void => {
     if (typeof value !== "object" || value instanceof File) data.append(name, value as string);
     else for (const [key, inner] of Object.entries(value ?? {})) append(`${name}[${key}]`, inner);
   };
   for (const [name, value] of values) append(name, value);
-  return data;
+  const file = values.map(([, value]) => value).find((value) => value instanceof File);
+  const takesOneFile = properties.filter(({ type }) => type === "file").length === 1;
+  const members = [...data].filter(([, value]) => typeof value === "string") as string[][];
+  const fitsQuery = !data.has("filename") && String(new URLSearchParams(members)).length <= MAX_QUERY_LENGTH;
+  return file && takesOneFile && fitsQuery
+    ? sendFile(method, target, file, headers, members)
+    : send(method, target, data, headers);
 }
 
 /** A form for a HAL-FORMS template, which shows each validation message beside its field. */
@@ -96,7 +109,7 @@ export function formOf(
     for (const editor of editors.values()) editor.mark(undefined);
     fill(outcome);
     try {
-      await done(await send(template.method, template.target, bodyOf(template, sent), given));
+      await done(await submitTo(template, sent, given));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (error.answer.status === 412 && outdated)

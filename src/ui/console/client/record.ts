@@ -1,4 +1,4 @@
-import { type Answer, read, send } from "./api.ts";
+import { type Answer, read, send, sendFile } from "./api.ts";
 import { announce, button, type Content, h, heading, notice, titled } from "./dom.ts";
 import { attempt, formOf } from "./form.ts";
 import { labelOf, membersOf, type Resource, type Template, textOf } from "./hal.ts";
@@ -82,16 +82,18 @@ function fileSection(record: Resource, name: string, condition: Record<string, s
   const [upload, remove] = [record._templates?.[`upload-${name}`], record._templates?.[`remove-${name}`]];
   const outcome = h("div");
   // Only this part is drawn again, so that edits in the form beside it survive, and go with the new ETag.
-  const write = ({ method, target }: Template, body?: FormData): Promise<void> =>
+  const write = ({ method, target }: Template, body?: File): Promise<void> =>
     attempt(outcome, async () => {
-      await send(method, target, body, condition);
+      await (body ? sendFile(method, target, body, condition) : send(method, target, undefined, condition));
       const after = await send("GET", record._links?.self?.href ?? "");
       condition["if-match"] = after.headers.get("etag") ?? "";
       const next = fileSection(after.body, name, condition);
       section.replaceWith(next);
       announce(next.lastElementChild as Element, notice("good", `${titled(name)} saved.`));
     });
-  const image = href && file?.type.startsWith("image/") ? h("img", { alt: titled(name) }) : undefined;
+  // An SVG that is opened from memory would run its scripts as the console.
+  const image =
+    href && /^image\/(?!svg)/.test(file?.type ?? "") ? h("img", { alt: titled(name) }) : undefined;
   if (image && href) void attempt(outcome, async () => Object.assign(image, { src: await objectUrl(href) }));
   const download = async (): Promise<void> =>
     h("a", {
@@ -99,9 +101,8 @@ function fileSection(record: Resource, name: string, condition: Record<string, s
       download: file?.name ?? name,
     }).click();
   const chosen = ({ target }: Event): void => {
-    const data = new FormData();
-    data.append(name, (target as HTMLInputElement).files?.[0] ?? "");
-    if (upload) void write(upload, data);
+    const [picked] = (target as HTMLInputElement).files ?? [];
+    if (upload && picked) void write(upload, picked);
   };
   const section = h(
     "section",
