@@ -130,6 +130,11 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       await at
         .field("File")
         .setInputFiles({ name: "deck.pdf", mimeType: "application/pdf", buffer: Buffer.from(PDF) });
+      await at.field("Title").fill("Q&A + more");
+      const uploads = [];
+      at.page.on("request", (request) => {
+        if (request.url().includes("filename=")) uploads.push(request.headers()["content-type"]);
+      });
       await at.button("Create").click();
       await at.sees("Created.");
       await at.go("Speakers");
@@ -142,7 +147,10 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       await at.button("Save").click();
       await at.page.getByText("Saved.", { exact: true }).waitFor();
       expect(await guest.read("/speaker/1")).toMatchObject({ company: "Unsaved", photo: { name: "me.png" } });
-      expect(await guest.list("/talk/33/attachments")).toMatchObject([{ file: { name: "deck.pdf" } }]);
+      expect(await guest.list("/talk/33/attachments")).toMatchObject([
+        { title: "Q&A + more", file: { name: "deck.pdf" } },
+      ]);
+      expect(uploads).toEqual(["application/pdf", "image/png"]);
     });
 
     test("sees conflicts, ratings and services, and makes a key and a user", async () => {

@@ -56,7 +56,7 @@ export async function start(
 }
 
 /** Describes the same cases once for each target. They share one server, and run in order. */
-export function suite(name, { targets = RUNTIMES, ...options }, cases) {
+export function suite(name, { targets = RUNTIMES, accounts = true, ...options }, cases) {
   for (const target of targets) {
     const skipped = ON_LIBSQL.includes(target) ? NEEDS_SQLD : "";
     describe.skipIf(skipped !== "")(`${name} [${target}]${skipped}`, () => {
@@ -66,7 +66,7 @@ export function suite(name, { targets = RUNTIMES, ...options }, cases) {
       beforeAll(async () => {
         Object.assign(server, await start(target, options));
         server.check = await replyChecker(server.url);
-        admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
+        if (accounts) admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
       });
       afterAll(() => server.stop?.());
       cases({ server, guest, admin, target, runtime: runtimeOf(target) });

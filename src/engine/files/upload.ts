@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { Context } from "../declare/context.ts";
 import type { FileOptions } from "../declare/resource.ts";
 import { chunksOf, concat, declaredSize, sizeText } from "../http/body.ts";
@@ -78,6 +79,7 @@ export function inspect(
 export async function store(context: Context, upload: Upload, file: StoredFile): Promise<void> {
   await expectFile(context, file.key);
   const chunks = upload.chunks[Symbol.asyncIterator]();
+  const hash = createHash("sha256");
   let failure: unknown;
   file.size = 0;
   const body = new ReadableStream<Uint8Array>({
@@ -88,6 +90,7 @@ export async function store(context: Context, upload: Upload, file: StoredFile):
       });
       if (!value) return controller.close();
       file.size += value.length;
+      hash.update(value);
       controller.enqueue(value);
     },
   });
@@ -95,4 +98,5 @@ export async function store(context: Context, upload: Upload, file: StoredFile):
   await context.files.put(file.key, body, upload.size).catch((error: unknown) => {
     throw failure ?? error;
   });
+  file.sha256 = hash.digest("hex");
 }

@@ -64,7 +64,7 @@ function parseForm(text: string): object {
   return nest(new URLSearchParams(text), "form");
 }
 
-function fieldText({ name, type, bytes }: Part): string {
+export function fieldText({ name, type, bytes }: Part): string {
   const charset = parametersOf(type).get("charset") ?? "UTF-8";
   try {
     return new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(bytes);

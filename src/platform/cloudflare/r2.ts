@@ -1,10 +1,14 @@
+import { checkSize } from "../../engine/files/file-store.ts";
 import { retryRead } from "../../engine/store/outages.ts";
 import type { ByteRange, FileStore } from "../../index.ts";
 
 /** The part of an R2 binding that is used. */
 export interface R2Binding {
   put(key: string, body: ReadableStream | Blob): Promise<unknown>;
-  get(key: string, options: { range?: ByteRange }): Promise<{ body: ReadableStream<Uint8Array> } | null>;
+  get(
+    key: string,
+    options: { range?: ByteRange },
+  ): Promise<{ body: ReadableStream<Uint8Array>; size?: number } | null>;
   delete(keys: string[]): Promise<void>;
 }
 
@@ -38,7 +42,11 @@ export function r2(bucket: R2Binding): FileStore {
       const { readable, writable } = new FixedLengthStream(length);
       await Promise.all([bucket.put(key, readable), stream.pipeTo(writable)]);
     },
-    get: async (key, range) => (await retryRead(() => bucket.get(key, range ? { range } : {})))?.body,
+    async get(key, range, size) {
+      const object = await retryRead(() => bucket.get(key, range ? { range } : {}));
+      if (object?.size !== undefined) checkSize(key, object.size, size);
+      return object?.body;
+    },
     async delete(keys) {
       for (let start = 0; start < keys.length; start += 1000)
         await bucket.delete(keys.slice(start, start + 1000));
