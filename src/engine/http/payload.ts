@@ -1,4 +1,5 @@
 import { getRuntimeKey } from "hono/adapter";
+import { checkLossless } from "../validation/json.ts";
 import { bytesOf, sizeText } from "./body.ts";
 import { MAX_DEPTH, nest } from "./brackets.ts";
 import { type Part, parametersOf, partsOf } from "./multipart.ts";
@@ -46,6 +47,7 @@ function parseJson(text: string): object {
   if (typeof value !== "object" || value === null)
     throw new Problem("bad-request", "The body must be a JSON object");
   if (tooDeep(value, 1)) throw new Problem("bad-request", `JSON is limited to a depth of ${MAX_DEPTH}`);
+  checkLossless(text);
   return value;
 }
 
