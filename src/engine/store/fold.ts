@@ -1,4 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
+import { list } from "./statement.ts";
 
 /** Letters that Unicode does not split into a base and an accent. */
 const PLAIN: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", ı: "i", ς: "σ" };
@@ -29,22 +30,26 @@ function variantsOf(letter: string): string[] {
 }
 
 /**
- * Whether a text contains a word, whatever the case and accents. SQLite's `lower` knows only ASCII,
+ * Whether `"$text"` contains a word, whatever the case and accents. SQLite's `lower` knows only ASCII,
  * so the other forms of the word's letters are replaced one by one. They are taken in the order of
  * their code points, and the loop ends once the text has none of those that remain.
  */
-export function contains(text: SQL, word: string): SQL {
+function contains(word: string): SQL {
   const wanted = fold(word) || word;
   const variants = [...new Set(wanted)].flatMap(variantsOf);
-  if (variants.length === 0) return sql`instr(lower(${text}), ${wanted}) > 0`;
+  if (variants.length === 0) return sql`instr("$text", ${wanted}) > 0`;
   const forms = [...variants, ...ACCENTS].sort();
   const from = forms.join("");
   const to = forms.map((form) => fold(form) || " ").join("");
   const remain = (folded: SQL, step: SQL): SQL =>
     sql`${folded} glob '*[' || substr(${from}, ${step}, 1) || ${`-${forms.at(-1)}]*`}`;
-  return sql`(select instr("$text", ${wanted}) > 0 or (${remain(sql`"$text"`, sql`1`)} and exists (
+  return sql`(instr("$text", ${wanted}) > 0 or (${remain(sql`"$text"`, sql`1`)} and exists (
     with recursive "$fold" (step, folded) as (select 1, "$text" union all
       select step + 1, replace(folded, substr(${from}, step, 1), trim(substr(${to}, step, 1))) from "$fold"
       where step <= length(${from}) and ${remain(sql`folded`, sql`step`)})
-    select 1 from "$fold" where instr(folded, ${wanted}))) from (select lower(${text}) as "$text"))`;
+    select 1 from "$fold" where instr(folded, ${wanted}))))`;
 }
+
+/** Whether a text contains each of the words. */
+export const containsAll = (text: SQL, words: string[]): SQL =>
+  sql`(select ${list(words.map(contains), " and ")} from (select lower(${text}) as "$text"))`;

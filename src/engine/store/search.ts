@@ -3,7 +3,7 @@ import type { Caller } from "../declare/access.ts";
 import { type Field, isOwn, type Link, type Model, soleKey } from "../declare/model.ts";
 import { balanced } from "./balanced.ts";
 import { nearSide, through } from "./conditions.ts";
-import { contains } from "./fold.ts";
+import { containsAll } from "./fold.ts";
 import { mayRead } from "./rules.ts";
 import { list } from "./statement.ts";
 
@@ -46,14 +46,17 @@ function wordsOf(text: string): string[] {
   return [...new Set(words)].slice(0, MAX_WORDS);
 }
 
+/** Whether each word is in some of a table's fields, found without an index. */
+function scan(fields: Field[], words: string[]): SQL {
+  // Every text and number sorts before the empty blob, so this leaves out nulls and blobs.
+  const texts = fields.map(({ column }) => sql`iif(${column} < x'', ${column}, '')`);
+  return containsAll(balanced(texts, " || char(10) || "), words);
+}
+
 /** Whether a word is in some fields of one table. */
 function hit(owner: Model, fields: Field[], word: string): SQL {
   const index = indexOf(owner);
-  if (!index || UNSPACED.test(word) || !/[\p{L}\p{N}\p{M}]$/u.test(word)) {
-    // Every text and number sorts before the empty blob, so this leaves out nulls and blobs.
-    const texts = fields.map(({ column }) => sql`iif(${column} < x'', ${column}, '')`);
-    return contains(sql`(${balanced(texts, " || char(10) || ")})`, word);
-  }
+  if (!index || UNSPACED.test(word) || !/[\p{L}\p{N}\p{M}]$/u.test(word)) return scan(fields, [word]);
   const table = sql.identifier(index);
   const columns = `{${fields.map(({ column }) => quoted(column.name)).join(" ")}} : `;
   return sql`${soleKey(owner).column} in (select rowid from ${table} where ${table} match ${columns} || ${`${quoted(word)}*`})`;
@@ -94,5 +97,8 @@ export function searchSql(model: Model, caller: Caller, text: string): { where: 
       );
     return sql`(${list([sql`0 + 0`, ...points], " + ")})`;
   });
-  return { where: list(matches, " and "), score: list(scores, " + ") };
+  // One scan for all the words names each column once, which keeps a wide table's statement short.
+  const scansOneTable = !indexOf(model) && searched.length > 0 && searched.every(({ link }) => !link);
+  const fields = searched.map(({ field }) => field);
+  return { where: scansOneTable ? scan(fields, words) : list(matches, " and "), score: list(scores, " + ") };
 }
