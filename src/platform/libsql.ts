@@ -2,6 +2,9 @@ import type { Client, ResultSet } from "@libsql/client/web";
 import { getRuntimeKey } from "hono/adapter";
 import { retryRead } from "../engine/store/outages.ts";
 import type { Database, Row, SqlValue, Statement } from "../index.ts";
+import { isTooLarge, type Query, readInParts } from "./libsql-parts.ts";
+
+const toQuery = ({ sql, params }: Statement): Query => ({ sql, args: params });
 
 const toRows = ({ columns, rows }: ResultSet): Row[] =>
   rows.map((row) =>
@@ -27,17 +30,21 @@ function adaptToWorkers(client: object): void {
  *
  * @example libsql(createClient({ url, authToken }))
  */
-export function libsql(client: Pick<Client, "batch">): Database {
+export function libsql(client: Pick<Client, "batch"> & Partial<Pick<Client, "transaction">>): Database {
   if (getRuntimeKey() === "workerd") adaptToWorkers(client);
-  const batch = async (statements: readonly Statement[], mode: "read" | "write"): Promise<Row[][]> =>
-    (
-      await client.batch(
-        statements.map(({ sql, params }) => ({ sql, args: params })),
-        mode,
-      )
-    ).map(toRows);
+  const read = async (statements: readonly Statement[]): Promise<Row[][]> => {
+    const queries = statements.map(toQuery);
+    try {
+      return (await client.batch(queries, "read")).map(toRows);
+    } catch (error) {
+      if (!isTooLarge(error) || !client.transaction) throw error;
+      return (await readInParts(await client.transaction("read"), queries)).map((parts) =>
+        parts.flatMap(toRows),
+      );
+    }
+  };
   return {
-    read: (statements) => retryRead(() => batch(statements, "read")),
-    write: (statements) => batch(statements, "write"),
+    read: (statements) => retryRead(() => read(statements)),
+    write: async (statements) => (await client.batch(statements.map(toQuery), "write")).map(toRows),
   };
 }
