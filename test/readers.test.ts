@@ -179,6 +179,7 @@ suite("readers", {}, ({ guest, admin }) => {
       /characters/,
     ],
     ["line breaks", () => `Title\nA${"\n".repeat(200_000)}`, /rows/],
+    ["a calendar of empty lines", () => calendar("\n".repeat(3_000_000)), /lines/],
     ["carriage returns", () => `Title\rA${"\r".repeat(3_000_000)}`, /cells/],
     ["separators", () => `Title;Room\nA${";".repeat(3_000_000)}`, /cells/],
   ])(

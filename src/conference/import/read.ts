@@ -1,6 +1,9 @@
 import { decode } from "./decode.ts";
 import { objectOf, parseJson } from "./json.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
+import { checkSize, countOf } from "./sheet/budget.ts";
+
+const NEWLINE = 0x0a;
 
 const startsWith = (bytes: Uint8Array, mark: string): boolean =>
   [...mark].every((letter, index) => bytes[index] === letter.charCodeAt(0));
@@ -22,6 +25,7 @@ export async function readProgramme(bytes: Uint8Array, reading: Reading): Promis
   if (startsWith(bytes, "\xd0\xcf\x11\xe0"))
     throw refusal("This is an old .xls or a protected workbook. Save it as xlsx or CSV");
   if (startsWith(bytes, "\x1f\x8b")) throw refusal("The file is compressed with gzip. Unpack it first");
+  checkSize({ lines: countOf(bytes, [NEWLINE]) }, reading.limits);
   const text = decode(bytes, reading);
   const start = text.trimStart().slice(0, 1000);
   if (!start) throw refusal("The file is empty");

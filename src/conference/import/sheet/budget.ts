@@ -4,7 +4,7 @@ import type { ImportLimits } from "../programme.ts";
 // A row or a cell takes memory even when it is empty and one byte long, so a file has one budget
 // of each for all of its sheets. They follow from the bytes that the runtime can afford.
 
-export type Size = Partial<Record<"sheets" | "rows" | "cells" | "characters", number>>;
+export type Size = Partial<Record<"sheets" | "lines" | "rows" | "cells" | "characters", number>>;
 
 export const maxRows = ({ bytes }: ImportLimits): number => Math.floor(bytes / 256);
 
@@ -12,6 +12,7 @@ export function checkSize(size: Size, limits: ImportLimits): void {
   const most = {
     sheets: 200,
     cells: Math.floor(limits.bytes / 16),
+    lines: Math.floor(limits.bytes / 16),
     rows: maxRows(limits),
     characters: limits.bytes,
   };
@@ -25,8 +26,8 @@ export function checkSize(size: Size, limits: ImportLimits): void {
   }
 }
 
-/** How often any of some marks stands in a text. */
-export function countOf(text: string, marks: string[]): number {
+/** How often any of some marks stands in a text, or among bytes. */
+export function countOf<Mark>(text: { indexOf(mark: Mark, from?: number): number }, marks: Mark[]): number {
   let count = 0;
   for (const mark of marks) {
     for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) count++;
