@@ -41,6 +41,17 @@ const masked = (name: string, value: unknown): unknown =>
 const lines = (headers: Iterable<[string, string]>): string =>
   [...headers].map(([name, value]) => `${name}: ${name === "authorization" ? "Bearer …" : value}\n`).join("");
 
+/** The prototype of a reply's objects. With `Object`'s own, a column named `constructor` would seem always to be there. */
+const BARE: object = Object.assign(Object.create(null), {
+  [Symbol.toPrimitive](): string {
+    return JSON.stringify(this);
+  },
+});
+const bare = (_name: string, value: unknown): unknown =>
+  typeof value === "object" && value !== null && !Array.isArray(value)
+    ? Object.setPrototypeOf(value, BARE)
+    : value;
+
 async function once(
   method: string,
   url: string,
@@ -66,11 +77,12 @@ async function once(
   }).catch(() => {
     throw new Error("The server cannot be reached. Check the connection, and try again");
   });
-  const isJson = /json/.test(response.headers.get("content-type") ?? "");
+  const isDownload = response.headers.has("content-disposition");
+  const isJson = !isDownload && /json/.test(response.headers.get("content-type") ?? "");
   const answer = {
     status: response.status,
     headers: response.headers,
-    body: isJson ? await response.json() : {},
+    body: isJson ? JSON.parse(await response.text(), bare) : {},
     blob: isJson ? undefined : await response.blob(),
   };
   const sent = json ? JSON.stringify(body, masked, 2) : body ? "(a file)" : "";
