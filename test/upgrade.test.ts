@@ -33,6 +33,17 @@ describe.each(readdirSync(KEPT))("the data of release %s", (release) => {
 
   test("opens whole", () => expectWhole(copyOf(release)));
 
+  test("keeps its /changes cursors", async () => {
+    const folder = copyOf(release);
+    const old = new Database(`${folder}/hallway.db`);
+    const { seq } = old.query("select max(seq) as seq from hallway_changes").get();
+    old.close();
+    const { guest, stop } = await start("bun", { folder });
+    const { id } = await (await guest.logIn("admin", PASSWORD)).create("/room", { name: "Annex" });
+    expect((await guest.list(`/changes?after=${seq}`)).at(-1)).toMatchObject({ resource: "room", id });
+    await stop();
+  });
+
   test("is restored whole from its backup", async () => {
     const folder = scratch();
     expect(await hallway(["restore", `${KEPT}/${release}/backup.tar.gz`, "--data", folder])).toMatchObject({

@@ -1,3 +1,4 @@
+import { getTableName } from "drizzle-orm";
 import type { Api } from "./declare/api.ts";
 import type { Model } from "./declare/model.ts";
 import type { LogEntry } from "./declare/options.ts";
@@ -31,6 +32,15 @@ function unstoredMembers({ name, resource, columns, links }: Model): string[] {
     );
 }
 
+function misplacedRelations({ name, table, links }: Model): string[] {
+  return [...links.values()].flatMap((link) => {
+    if (link.kind === "manyToMany") return [];
+    const holder = link.kind === "belongsTo" ? table : link.model.table;
+    if (link.column && getTableName(link.column.table) === getTableName(holder)) return [];
+    return `The relation "${link.name}" of "${name}" needs a column of the table "${getTableName(holder)}": the one that holds the other record's key.`;
+  });
+}
+
 function unknownVersions(api: Api): string[] {
   const known = Object.keys(api.versions).map(Number);
   // The differences of a retired version still hold for those after it.
@@ -60,6 +70,7 @@ function unreachableActions({ endpoints }: Edition): string[] {
 /** What is probably a mistake in the declarations, but does not stop them from being served. */
 export const declarationWarnings = (edition: Edition): string[] => [
   ...[...edition.models.values()].flatMap(unstoredMembers),
+  ...[...edition.models.values()].flatMap(misplacedRelations),
   ...unknownVersions(edition.api),
   ...unreachableActions(edition),
 ];

@@ -28,10 +28,10 @@ test.each([
 ])("whether a rule changes by itself: %p (%#)", (expected, rule) => expect(isVolatile(rule)).toBe(expected));
 
 onEachDatabase("the change log", ({ database, run, query }) => {
-  async function serve(services, use = []) {
+  async function serve(services, use = [], name = "park") {
     const app = createApp({
       database,
-      apis: [api({ name: "park", services, use: [ensureTables(ponds, ducks), ...use] })],
+      apis: [api({ name, services, use: [ensureTables(ponds, ducks), ...use] })],
     });
     await app.ready();
     return async (path) => (await app.request(path)).json();
@@ -99,7 +99,7 @@ onEachDatabase("the change log", ({ database, run, query }) => {
     const get = await serve([pond({ search: ["name"] })]);
     await fill();
     const cursor = await cursorOf(get);
-    await serve(services, use);
+    await serve(services, use, "other");
     expect((await get("/pond?q=weir")).total).toBe(0);
     await run("update ponds set name = 'Weir' where id = 2");
     expect((await get("/pond?q=weir")).total).toBe(1);
@@ -123,6 +123,16 @@ onEachDatabase("the change log", ({ database, run, query }) => {
     await fill();
     const cursor = await cursorOf(get);
     expect(await changes(await serve(services, use), cursor)).toEqual(expected);
+  });
+
+  test("what an API stops declaring for a table goes, once no other API needs it", async () => {
+    const indexes = async () =>
+      (await query("select 1 from sqlite_master where name = 'hallway_search_ponds'")).length;
+    for (const name of ["park", "other"]) await serve([pond({ search: ["name"] })], [], name);
+    await serve([pond()]);
+    expect(await indexes()).toBe(1);
+    await serve([pond()], [], "other");
+    expect(await indexes()).toBe(0);
   });
 
   test("triggers that another tool dropped come back, and what they missed is reported", async () => {

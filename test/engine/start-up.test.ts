@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, mock, spyOn, test } from "bun:test";
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
-import { action, anyone, api, createApp, ensureTables, resource } from "../../src/index.ts";
+import { action, anyone, api, belongsTo, createApp, ensureTables, resource } from "../../src/index.ts";
 import { sqlite } from "../../src/platform/bun/index.ts";
 
 const plants = sqliteTable("plants", { id: integer().primaryKey(), name: text() });
@@ -38,12 +38,34 @@ test("a missing column is named at start-up", async () => {
   expect(printed).toEqual([expect.stringMatching(/needs the column "name", which the table "plants" lacks/)]);
 });
 
+test("a column that cannot be added is named, and so is the one that it may replace", async () => {
+  const database = sqlite(":memory:");
+  await appOf([], [ensureTables(plants)], { database }).ready();
+  await database.write([{ sql: "insert into plants values (1, 'Fern')", params: [] }]);
+  const renamed = sqliteTable("plants", { id: integer().primaryKey(), title: text().notNull() });
+  await expect(appOf([], [ensureTables(renamed)], { database }).ready()).rejects.toThrow(
+    /could not add plants.title/,
+  );
+  expect(printed).toEqual([expect.stringMatching(/new column "title", and has "name".*migration/)]);
+});
+
+test("a value of the wrong kind is refused where it is given", () => {
+  expect(() => ensureTables(plants, plant())).toThrow(/argument 2/);
+  expect(() => appOf([plants])).toThrow(/Service 1 of the API "garden"/);
+  expect(() => appOf([], [ensureTables])).toThrow(/Call it/);
+});
+
 const misspelt = v.object({ nmae: v.string() });
 
 test.each([
   ["a member with no column", [plant({ input: misspelt })], /takes "nmae".*Its columns: id, name/],
   ["such a member of one method", [plant({ inputFor: { PUT: misspelt } })], /takes "nmae"/],
   ["such a member of one version", [plant({ versions: { 3: { input: misspelt } } })], /takes "nmae"/],
+  [
+    "a relation with no column",
+    [plant({ relations: { seed: belongsTo("plant", plants.seedId) } })],
+    /"seed" of "plant" needs a column/,
+  ],
   ["an unknown version", [plant({ versions: { 4: {} } })], /version 4.*Its versions: 2, 3/],
   [
     "an action on a resource's own path",

@@ -46,6 +46,13 @@ export interface Api {
 export function api(options: Pick<Api, "name" | "services"> & Partial<Api>): Api {
   const { use = [], schemes = [] } = options;
   const services = [...options.services, ...use.flatMap((plugin) => plugin.services ?? [])];
+  if (use.some((plugin) => typeof plugin === "function"))
+    throw new Error(`The API "${options.name}" has a function in use. Call it, as in accounts()`);
+  const stray = services.findIndex((service) => !["resource", "action"].includes(service?.kind));
+  if (stray >= 0)
+    throw new Error(
+      `Service ${stray + 1} of the API "${options.name}" was not made by resource() or action()`,
+    );
   const names = services.map(({ name }) => name);
   const doubled = names.find((name, index) => names.indexOf(name) < index);
   if (doubled) throw new Error(`The API "${options.name}" has two services named "${doubled}"`);

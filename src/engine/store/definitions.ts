@@ -10,6 +10,8 @@ import { catchUp, isTracked, logName, NOW, publicShape, type Trigger, trackingTr
 /** Triggers and indexes that do one job for one table, and are made and replaced together. */
 export interface Definition {
   name: string;
+  /** The declared table that it serves. */
+  table: string | undefined;
   /** The statement that creates each object, by the object's name. */
   objects: Map<string, string>;
   /** What guests see of each record. When it changes, so has every record. */
@@ -20,7 +22,12 @@ export interface Definition {
 
 const name = sql.identifier;
 
-function define(label: string, triggers: Trigger[], indexes: [string, string][] = []): Definition {
+function define(
+  label: string,
+  table: SQLiteTable | undefined,
+  triggers: Trigger[],
+  indexes: [string, string][] = [],
+): Definition {
   // Versions mostly give the same triggers; where they differ, each one's is kept.
   const texts = new Set(triggers.map(({ on, body }) => inline(sql`${on} BEGIN ${list(body, "; ")}; END`)));
   const objects = new Map(indexes);
@@ -28,7 +35,7 @@ function define(label: string, triggers: Trigger[], indexes: [string, string][] 
     const trigger = `hallway ${label} #${index}`;
     objects.set(trigger, `create trigger ${quoteName(trigger)} ${text}`);
   }
-  return { name: label, objects };
+  return { name: label, table: table && getTableName(table), objects };
 }
 
 function searchIndex(model: Model, index: string, searched: string[], catalogue: Catalogue): Definition {
@@ -53,7 +60,7 @@ function searchIndex(model: Model, index: string, searched: string[], catalogue:
     { on: sql`after delete on ${table}`, body: [remove] },
   ];
   return {
-    ...define(`search ${getTableName(table)}`, triggers, [[index, inline(create)]]),
+    ...define(`search ${getTableName(table)}`, table, triggers, [[index, inline(create)]]),
     fill: () => [
       // Each insert makes a segment, and merging them less often makes writes quicker.
       inline(sql`insert into ${fts} (${fts}, rank) values ('automerge', 16)`),
@@ -78,7 +85,7 @@ function fileTriggers({ table, columns }: Model): Definition[] {
     const key = (row: string): SQL => sql`${sql.raw(row)}.${name(column.name)} ->> 'key'`;
     const keep = sql`delete from hallway_trash where key = ${key("new")}`;
     const toss = sql`insert into hallway_trash select ${key("old")}, ${NOW} where ${key("old")} is not null on conflict do nothing`;
-    return define(`file ${getTableName(table)} ${column.name}`, [
+    return define(`file ${getTableName(table)} ${column.name}`, table, [
       { on: sql`after insert on ${table} when ${key("new")} is not null`, body: [keep] },
       { on: sql`after update of ${name(column.name)} on ${table}`, body: [toss, keep] },
       { on: sql`after delete on ${table}`, body: [toss] },
@@ -90,6 +97,7 @@ function fileTriggers({ table, columns }: Model): Definition[] {
 const clockTriggers = (table: SQLiteTable): Definition =>
   define(
     `clock ${getTableName(table)}`,
+    table,
     ["insert", "update", "delete"].map((event) => ({
       on: sql`after ${sql.raw(event)} on ${table}`,
       body: [sql`update hallway_state set value = datetime() where name = 'written' and value != datetime()`],
@@ -97,7 +105,7 @@ const clockTriggers = (table: SQLiteTable): Definition =>
   );
 
 const latestChangeOnly = (): Definition =>
-  define("latest change only", [
+  define("latest change only", undefined, [
     {
       on: sql`after insert on hallway_changes`,
       body: [
@@ -118,7 +126,7 @@ function changeLogs(versions: Model[][]): Definition[] {
       return index ? [[`hallway hidden ${resource}`, inline(index.create)]] : [];
     });
     return {
-      ...define(`log ${resource}`, triggers, indexes),
+      ...define(`log ${resource}`, models[0]?.table, triggers, indexes),
       shape: [...new Set(models.map(publicShape))].join("\n"),
       fill: (upToDate) => [...new Set(models.flatMap((model) => catchUp(model, upToDate)).map(inline))],
     };

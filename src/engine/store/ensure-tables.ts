@@ -1,11 +1,9 @@
-import { is, SQL, sql } from "drizzle-orm";
-import {
-  type ForeignKey,
-  getTableConfig,
-  type SQLiteColumn,
-  type SQLiteTable,
-} from "drizzle-orm/sqlite-core";
+import { getTableName, is, SQL, sql } from "drizzle-orm";
+import { type ForeignKey, getTableConfig, type SQLiteColumn, SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Plugin } from "../declare/api.ts";
+import { Problem } from "../http/problem.ts";
+import { warn } from "../warnings.ts";
+import type { Database } from "./database.ts";
 import { guard, retrying } from "./guard.ts";
 import { inline, quoteName, raw, rows } from "./statement.ts";
 import { foldCase } from "./tokens.ts";
@@ -47,12 +45,14 @@ function columnOf(column: SQLiteColumn, keys: ForeignKey[]): string {
     .join(" ");
 }
 
+const columnsLacking = (table: SQLiteTable, present: string[]): SQLiteColumn[] =>
+  getTableConfig(table).columns.filter(({ name }) => !present.map(foldCase).includes(foldCase(name)));
+
 /** The statements that add what a table lacks, given the columns that it has. */
 export function additions(table: SQLiteTable, present: string[]): string[] {
-  const { name, columns, primaryKeys, foreignKeys, uniqueConstraints, checks, indexes } =
-    getTableConfig(table);
+  const { name, primaryKeys, foreignKeys, uniqueConstraints, checks, indexes } = getTableConfig(table);
   const quoted = quoteName(name);
-  const missing = columns.filter((column) => !present.map(foldCase).includes(foldCase(column.name)));
+  const missing = columnsLacking(table, present);
   const constraints = [
     ...primaryKeys.map((key) => `primary key ${names(key.columns)}`),
     ...uniqueConstraints.map((each) => `unique ${names(each.columns)}`),
@@ -81,27 +81,57 @@ export function additions(table: SQLiteTable, present: string[]): string[] {
 
 const SHAPE = sql`(select group_concat(sql) from sqlite_master where type = 'table')`;
 
+/** To a table that gains a column while it has one that is not declared, a rename looks the same. */
+function possibleRenames(table: SQLiteTable, present: string[]): string[] {
+  const { name, columns } = getTableConfig(table);
+  const [added] = columnsLacking(table, present);
+  const left = present.filter((each) => !columns.some((column) => foldCase(column.name) === foldCase(each)));
+  if (!added || left.length === 0) return [];
+  return [
+    `The table "${name}" gets a new column "${added.name}", and has "${left.join('", "')}", which is not declared. If that is a rename, it takes a migration: the values stay in the old column.`,
+  ];
+}
+
+async function ensure(database: Database, tables: SQLiteTable[]): Promise<void> {
+  const [before] = await rows(database, sql`select ${SHAPE} as shape`);
+  const found = await database.read(
+    tables.map((table) => raw(`pragma table_xinfo(${quoteName(getTableName(table))})`)),
+  );
+  const plans = tables.map((table, index) => ({
+    table,
+    present: (found[index] ?? []).map(({ name }) => String(name)),
+  }));
+  const statements = plans.flatMap(({ table, present }) => additions(table, present));
+  if (statements.length === 0) return;
+  warn(plans.flatMap(({ table, present }) => possibleRenames(table, present)));
+  await database
+    .write([guard(sql`${SHAPE} is ${before?.shape}`), ...statements.map(raw)])
+    .catch((cause: unknown) => {
+      const added = plans.flatMap(({ table, present }) =>
+        present.length === 0
+          ? getTableName(table)
+          : columnsLacking(table, present).map(({ name }) => `${getTableName(table)}.${name}`),
+      );
+      if (cause instanceof Problem || added.length === 0) throw cause;
+      throw new Error(
+        `ensureTables could not add ${added.join(", ")} (${cause}). A new column of a filled table must allow null or have a constant default; any other takes a migration.`,
+        { cause },
+      );
+    });
+}
+
 /**
  * Creates the tables, columns and indexes that the database lacks. It never changes or removes
  * one: that takes a migration.
  *
  * @example api({ name: "library", services: [book], use: [ensureTables(books)] })
  */
-export const ensureTables = (...tables: SQLiteTable[]): Plugin => ({
-  tables,
-  setup: (database) =>
-    retrying(async () => {
-      const [before] = await rows(database, sql`select ${SHAPE} as shape`);
-      const found = await database.read(
-        tables.map((table) => raw(`pragma table_xinfo(${quoteName(getTableConfig(table).name)})`)),
-      );
-      const statements = tables.flatMap((table, index) =>
-        additions(
-          table,
-          (found[index] ?? []).map(({ name }) => name as string),
-        ),
-      );
-      if (statements.length > 0)
-        await database.write([guard(sql`${SHAPE} is ${before?.shape}`), ...statements.map(raw)]);
-    }),
-});
+export function ensureTables(...given: SQLiteTable[]): Plugin {
+  const wrong = given.findIndex((table) => !is(table, SQLiteTable));
+  if (wrong >= 0)
+    throw new Error(
+      `ensureTables takes Drizzle tables, one per argument, and argument ${wrong + 1} is not one`,
+    );
+  const tables = [...new Set(given)];
+  return { tables, setup: (database) => retrying(() => ensure(database, tables)) };
+}
