@@ -1,8 +1,9 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { Problem } from "../../http/problem.ts";
 import type { Database, Statement } from "../database.ts";
 import { guard } from "../guard.ts";
 import { quoteName, raw, statement } from "../statement.ts";
+import { isOneOf } from "../tokens.ts";
 import type { Step } from "./steps.ts";
 import { childrenOf, follow, type Tables } from "./tables.ts";
 
@@ -12,7 +13,8 @@ import { childrenOf, follow, type Tables } from "./tables.ts";
 
 const isPragma = ({ kind, target }: Step, name: string): boolean => kind === "pragma" && target === name;
 const turnsOff = ({ rest }: Step): boolean => ["off", "0", "false", "no"].includes(rest[1]?.value ?? "");
-const orphansIn = (table: string) => sql`select count(*) as count from pragma_foreign_key_check(${table})`;
+const orphansIn = (table: string): SQL =>
+  sql`select count(*) as count from pragma_foreign_key_check(${table})`;
 
 function withoutCascades(step: Step, children: string[]): Statement[] {
   const triggers = children.flatMap((child) =>
@@ -26,6 +28,18 @@ function withoutCascades(step: Step, children: string[]): Statement[] {
     step.sql,
     ...triggers.map(({ name }) => `drop trigger ${name}`),
   ].map(raw);
+}
+
+/** Hands a dropped table's AUTOINCREMENT counter to its replacement, so that no deleted row's id is given again. */
+function keepCounter(drop: Step, steps: Step[]): Statement[] {
+  const at = steps.indexOf(drop);
+  const heir = steps.slice(at).find(({ renamedTo }) => renamedTo === drop.target)?.target;
+  const creation = steps.slice(0, at).findLast(({ kind, target }) => kind === "create" && target === heir);
+  if (!creation?.rest.some((token) => isOneOf(token, "autoincrement"))) return [];
+  return [
+    sql`delete from sqlite_sequence where lower(name) = ${heir}`,
+    sql`update sqlite_sequence set name = (select name from sqlite_master where lower(name) = ${heir}) where lower(name) = ${drop.target}`,
+  ].map((query) => statement(query));
 }
 
 const refusal = (migration: string, fault: string) => (): Problem =>
@@ -85,6 +99,7 @@ export function keepChildren(
     const cascades = ["drop", "delete", "replace", "update"].includes(step.kind);
     const isRebuilding = step.kind !== "update" && dropped.includes(step.target);
     const held = cascades && (keysOff || isRebuilding) ? childrenOf(tables, step.target) : [];
+    if (step.kind === "drop") statements.push(...keepCounter(step, steps));
     statements.push(...withoutCascades(step, held));
     follow(tables, step);
   }

@@ -3,12 +3,13 @@ import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { additions } from "../ensure-tables.ts";
 import { quoteName } from "../statement.ts";
 import { foldCase, namesIn } from "../tokens.ts";
-import { type Step, stepsOf } from "./steps.ts";
+import { isDestructive, type Step, stepsOf } from "./steps.ts";
 import { follow, type Tables } from "./tables.ts";
 
 // A migration may change a table that `ensureTables` made. A new database has no such table to
 // change, so it gets the table as it is declared, and goes without the steps that lead there.
 
+const RESHAPES: Step["kind"][] = ["create", "alter", "drop", "create index", "drop index"];
 const NEEDS_TABLE: Step["kind"][] = ["alter", "drop", "insert", "replace", "update", "delete"];
 
 /** Every name that a table has in the course of the steps. */
@@ -52,19 +53,22 @@ export function newTables(declared: readonly SQLiteTable[], steps: Step[], exist
   const complete = new Set([...made.flatMap(({ names }) => names), ...creation.map(({ target }) => target)]);
   const empty = new Set(made.flatMap(({ names }) => names));
 
-  function isNeedless({ kind, target, rest }: Step, migration: Step[]): boolean {
-    if (kind === "update" || kind === "delete") return empty.has(target);
-    if (kind !== "insert" && kind !== "replace")
-      return kind !== "other" && kind !== "pragma" && complete.has(target);
+  /** An insert that moves rows out of an empty table's old shape, or back into a rebuilt one. */
+  function movesNothing({ target, rest }: Step, migration: Step[]): boolean {
     const names = namesIn(rest);
-    const copiesNothing = names.some(
-      (name, index) => names[index - 1] === "from" && name !== target && empty.has(name),
-    );
+    const sources = names.filter((_, index) => names[index - 1] === "from");
+    const reshaping = migration.filter((step) => isDestructive(step) && complete.has(step.target));
+    const readsEmpty = sources.some((name) => name !== target && empty.has(name));
     const refills =
-      complete.has(target) &&
-      names.includes("from") &&
-      migration.some((step) => step.kind === "drop" && complete.has(step.target));
-    return refills || (copiesNothing && complete.has(target));
+      complete.has(target) && sources.length > 0 && reshaping.some(({ kind }) => kind === "drop");
+    return refills || (readsEmpty && (complete.has(target) || reshaping.length > 0));
+  }
+
+  function isNeedless(step: Step, migration: Step[]): boolean {
+    const { kind, target } = step;
+    if (kind === "update" || kind === "delete") return empty.has(target);
+    if (kind === "insert" || kind === "replace") return movesNothing(step, migration);
+    return RESHAPES.includes(kind) && complete.has(target);
   }
 
   function remainderOf(migration: Step[]): Step[] {
