@@ -76,7 +76,7 @@ describe.each(RUNTIMES)("another application, mounted under /api [%s]", (target)
       quantity: 1,
       owner: "user:2",
       due: "2027-05-14T08:00:00.000Z",
-      warnings: [{ message: "create 1" }],
+      warnings: [{ where: "owner" }, { message: "create 1" }],
     });
     expect(Date.now() - Date.parse(made.created_at)).toBeWithin(0, 60_000);
     expect(faultsOf(await user.patch("/order/1", { low: 9 }))).toEqual(["high checkFailed"]);

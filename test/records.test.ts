@@ -27,7 +27,9 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
     });
     expect(reply.body.guid).toMatch(/^[\da-f-]{36}$/);
     expect(pluck(reply.body._embedded.speakers, "name")).toEqual(["First", "Known", "Last"]);
-    expect(await admin.read("/v2/talk/1")).toEqual(reply.body);
+    const { warnings, ...talk } = reply.body;
+    expect(pluck(warnings, "where")).toEqual(["id", "speakers.1.name"]);
+    expect(await admin.read("/v2/talk/1")).toEqual(talk);
     expect(pluck(await guest.list("/talk/1/speakers"), "name")).toEqual(["First", "Known", "Last"]);
     expect(pluck((await guest.read(`/speaker/${known.id}`))._embedded.talks)).toEqual([1]);
     expect(pluck(await guest.list(`/room/${room.id}/talks`))).toEqual([1]);

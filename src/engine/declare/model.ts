@@ -31,6 +31,8 @@ export interface Model {
   fields: Map<string, Field>;
   /** Empty for a view, or a table with no primary key. */
   keys: Field[];
+  /** The columns `created_at` and `updated_at`, where the engine keeps them up. */
+  stamps: { created: Field | undefined; updated: Field | undefined };
   links: Map<string, Link>;
   /** The relation that it is served under. */
   parent: (Link & { kind: "belongsTo" }) | undefined;
@@ -38,7 +40,16 @@ export interface Model {
   collectionKey: string;
 }
 
-const STAMPS = ["created_at", "updated_at"];
+/** A name's own entry, and never what `Object.prototype` has under that name. */
+const entryOf = <T>(entries: Record<string, T> | undefined, name: string): T | undefined =>
+  entries && Object.hasOwn(entries, name) ? entries[name] : undefined;
+
+/** Whether a column is a stamp. Under another key than its name, Drizzle's own upkeep of it comes first. */
+function isStamp(stamp: "created_at" | "updated_at", key: string, column: SQLiteColumn): boolean {
+  if (column.dataType === "custom" || column.generated) return false;
+  const keepsItself = stamp === "created_at" ? column.hasDefault : column.onUpdateFn !== undefined;
+  return key === stamp || (column.name === stamp && !keepsItself);
+}
 
 function typeOf(name: string, column: SQLiteColumn): FieldType {
   if (column.dataType === "json" || column.dataType === "boolean") return column.dataType;
@@ -46,7 +57,8 @@ function typeOf(name: string, column: SQLiteColumn): FieldType {
   const declared = column.getSQLType().toLowerCase();
   if (declared === "blob" || declared === "integer" || declared === "boolean") return declared;
   if (declared === "real" || declared === "numeric") return "number";
-  return STAMPS.includes(name) && column.dataType === "string" ? "instant" : "text";
+  const stamped = isStamp("created_at", name, column) || isStamp("updated_at", name, column);
+  return stamped && column.dataType === "string" ? "instant" : "text";
 }
 
 function rulesAt(resource: Resource, version: number): ResourceRules {
@@ -60,8 +72,8 @@ function modelOf(api: Api, version: number, declared: Resource): Model {
   const style = api.versions[version]?.style ?? "strict";
   const columns = new Map<string, Field>();
   for (const [key, column] of Object.entries(getTableColumns(table))) {
-    const options = resource.fields?.[key];
-    const file = resource.files?.[key];
+    const options = entryOf(resource.fields, key);
+    const file = entryOf(resource.files, key);
     const type = options?.holds ?? typeOf(key, column);
     columns.set(key, { ...options, name: key, column, type, file: file && { rel: key, ...file } });
   }
@@ -78,7 +90,7 @@ function modelOf(api: Api, version: number, declared: Resource): Model {
       !resource.hidden?.includes(field.name) && // A relation stands for its column, unless the input names the column too.
       (keys.includes(field) ||
         !pointers.includes(field.column) ||
-        resource.input?.entries[field.name] !== undefined),
+        entryOf(resource.input?.entries, field.name) !== undefined),
   );
   return {
     api,
@@ -90,6 +102,10 @@ function modelOf(api: Api, version: number, declared: Resource): Model {
     columns,
     fields: new Map(shown.map((field) => [field.name, field])),
     keys,
+    stamps: {
+      created: all.find(({ name, column }) => isStamp("created_at", name, column)),
+      updated: all.find(({ name, column }) => isStamp("updated_at", name, column)),
+    },
     links: new Map(),
     parent: undefined,
     collectionKey: style === "apigility" ? name : (resource.plural ?? `${name}s`),
@@ -110,9 +126,9 @@ function resolve(model: Model, models: Map<string, Model>): void {
     }
     const writable =
       relation.kind === "belongsTo"
-        ? name !== resource.under && !model.keys.some((key) => key.column === relation.column)
+        ? name !== resource.under
         : relation.kind === "manyToMany" && !relation.readOnly;
-    model.links.set(name, { ...relation, ...resource.fields?.[name], name, model: target, writable });
+    model.links.set(name, { ...relation, ...entryOf(resource.fields, name), name, model: target, writable });
   }
   if (resource.under) {
     const parent = model.links.get(resource.under);
@@ -127,7 +143,7 @@ function resolve(model: Model, models: Map<string, Model>): void {
   ];
   for (const name of named as string[]) {
     const known = model.columns.has(name) || model.links.has(name);
-    if (!known && !resource.input?.entries[name]) fail(`has no column or relation "${name}"`);
+    if (!known && !entryOf(resource.input?.entries, name)) fail(`has no column or relation "${name}"`);
   }
 }
 
@@ -142,6 +158,14 @@ export function modelsOf(api: Api, version: number): Map<string, Model> {
 
 /** The one key of a model that relations point at. */
 export const soleKey = (model: Model): Field => model.keys[0] as Field;
+
+/** Whether a relation is a list of children that can be written along with their parent. */
+export const acceptsItems = ({ kind, model: { keys, resource } }: Link): boolean =>
+  kind === "hasMany" && keys.length > 0 && !resource.source;
+
+/** The member that tells clients when a record last changed, whoever keeps it up. */
+export const updatedAtOf = ({ fields, stamps }: Model): Field | undefined =>
+  fields.get(stamps.updated?.name ?? "updated_at");
 
 /** Whether the database picks a new record's key. */
 export const picksKey = ({ keys: [key, second], resource }: Model): boolean =>

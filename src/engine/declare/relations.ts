@@ -11,15 +11,24 @@ export interface JoinColumns {
 }
 
 export type Relation =
-  | { kind: "belongsTo"; target: string; column: SQLiteColumn }
+  | { kind: "belongsTo"; target: string; column: SQLiteColumn; checked?: boolean }
   | { kind: "hasMany"; target: string; column: SQLiteColumn }
   | ({ kind: "manyToMany"; target: string } & JoinColumns);
 
-/** @example relations: { shelf: belongsTo("shelf", books.shelf_id) } */
-export const belongsTo = (target: string, column: SQLiteColumn): Relation => ({
+/**
+ * With `checked: false`, a key is stored even if no record has it.
+ *
+ * @example relations: { shelf: belongsTo("shelf", books.shelf_id) }
+ */
+export const belongsTo = (
+  target: string,
+  column: SQLiteColumn,
+  options: { checked?: boolean } = {},
+): Relation => ({
   kind: "belongsTo",
   target,
   column,
+  ...options,
 });
 
 /** @example relations: { books: hasMany("book", books.shelf_id) } */

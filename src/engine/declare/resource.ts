@@ -2,6 +2,7 @@ import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { GenericSchema } from "valibot";
 import type { Database, Statement } from "../store/database.ts";
 import type { Source } from "../store/source.ts";
+import { refuseAsync } from "../validation/async.ts";
 import type { Rule } from "./access.ts";
 import type { Context, Entry, Fields, Warning } from "./context.ts";
 import type { Relation } from "./relations.ts";
@@ -39,7 +40,7 @@ export interface Write<Row = Fields> {
   /** The validated members that were sent, those with no column among them. */
   input: Fields;
   previous: Row | undefined;
-  /** The write of the record that this new one is nested in. */
+  /** The write of the record that this one is nested in. */
   within: Write | undefined;
   /** Adds statements or guards to the same atomic batch, after this record's. */
   also(...statements: Statement[]): void;
@@ -139,5 +140,6 @@ export interface Resource extends ResourceOptions {
 export function resource<Table extends SQLiteTable>(
   options: ResourceOptions<Table["$inferSelect"]> & { table: Table },
 ): Resource {
+  refuseAsync(`The resource "${options.name}"`, options);
   return { kind: "resource", ...options } as Resource;
 }

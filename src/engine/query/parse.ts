@@ -1,6 +1,6 @@
 import type { Caller } from "../declare/access.ts";
 import type { Fields } from "../declare/context.ts";
-import { type Model, soleKey } from "../declare/model.ts";
+import { type Model, soleKey, updatedAtOf } from "../declare/model.ts";
 import { nest } from "../http/brackets.ts";
 import { mayRead, prepared } from "../store/rules.ts";
 import { isObject } from "../validation/schemas.ts";
@@ -91,7 +91,7 @@ const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
     if (query.search && !model.resource.search) throw badQuery(`${model.name} cannot be searched`);
   },
   since(value, { query, model }) {
-    if (model.fields.get("updated_at")?.type !== "instant") {
+    if (updatedAtOf(model)?.type !== "instant") {
       throw badQuery(`${model.name} has no updated_at, which since needs`);
     }
     query.since = readValue("since", "instant", single("since", value)) as string;

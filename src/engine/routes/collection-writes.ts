@@ -1,34 +1,24 @@
-import type { Model } from "../declare/model.ts";
+import { fieldOf, type Model } from "../declare/model.ts";
 import type { Reply } from "../http/endpoint.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { Problem } from "../http/problem.ts";
-import { badQuery } from "../query/names.ts";
-import { parseQuery } from "../query/parse.ts";
-import { collectionPath, segment } from "../render/links.ts";
+import { parseFilters } from "../query/parse.ts";
 import { collectionReply } from "../render/replies.ts";
 import { sourceOf } from "../store/commit.ts";
-import { joinKey } from "../store/keys.ts";
 import type { Change, Scope } from "../store/source.ts";
 import type { WriteMethod } from "../validation/record.ts";
-import { isObject } from "../validation/schemas.ts";
 import type { Drafter } from "../write/drafter.ts";
+import { keyInBody, keyValue, takesKey } from "../write/members.ts";
 import { perform } from "../write/perform.ts";
 import { MAX_ITEMS } from "../write/relations.ts";
 import { type Body, readBody, readNewBody } from "./body.ts";
-import { embedsOf, loadHere, parentScope } from "./locate.ts";
+import { embedsOf, loadHere, parentScope, pathHere } from "./locate.ts";
 import { writtenReply } from "./record-writes.ts";
 
 /** A collection has no one state to compare, so a condition on it can only fail. */
 function refuseCondition({ request }: Exchange): void {
   if ((request.headers.get("if-match")?.trim() ?? "*") === "*") return;
   throw new Problem("precondition-failed", "If-Match applies to a single record, not to a collection");
-}
-
-function keyOf(model: Model, item: unknown): string | undefined {
-  const parts = model.keys.map(({ name }) => (isObject(item) ? item[name] : undefined));
-  return parts.every((part) => typeof part === "string" || typeof part === "number")
-    ? joinKey(parts)
-    : undefined;
 }
 
 /** Drafts the deletion of each record that the URL's filters select, but for those to keep. */
@@ -39,13 +29,7 @@ async function deletions(
   drafter: Drafter,
   keep: (string | undefined)[],
 ): Promise<Change[]> {
-  // A misspelt filter that was ignored would select everything.
-  const query = parseQuery(model, exchange.caller, exchange.search);
-  const named = new Set([...exchange.url.searchParams.keys()].map((name) => name.split(/[[.]/)[0] as string));
-  const other = [...named].find(
-    (name) => !model.fields.has(name) && !model.links.has(name) && !["query", "filter", "q"].includes(name),
-  );
-  if (other !== undefined) throw badQuery(`Only filters can narrow this write, and "${other}" is none`);
+  const query = parseFilters(model, exchange.caller, exchange.search);
   const { entries, total = 0 } = await sourceOf(model).page(
     model,
     exchange,
@@ -75,7 +59,11 @@ async function writeList(
   if (!Array.isArray(items)) throw new Problem("bad-request", `${method} of a collection takes a list`);
   if (items.length > MAX_ITEMS) throw new Problem("too-large", `A list is limited to ${MAX_ITEMS} items`);
   refuseCondition(exchange);
-  const keys = items.map((item) => (method === "POST" ? undefined : keyOf(model, item)));
+  const implied = new Map(
+    model.parent && scope && [[fieldOf(model, model.parent.column), keyValue(scope.owner, scope.key)]],
+  );
+  const keys = items.map((item) => (method === "POST" ? undefined : keyInBody(model, item, implied)));
+  const createsByKey = method === "PUT" && takesKey(model);
   const keyName = model.keys[0]?.name ?? "id";
   const { entries, revealed, warnings } = await perform(exchange, {
     model,
@@ -94,7 +82,7 @@ async function writeList(
         const current = key === undefined ? undefined : found.get(key);
         if (key === undefined && method === "PATCH")
           faults.add([...path, keyName], "isEmpty", "A value is required");
-        else if (key !== undefined && !current)
+        else if (key !== undefined && !current && !createsByKey)
           faults.add([...path, keyName], "noRecordFound", `There is no ${model.name} "${key}"`);
         else if (current && keys.indexOf(key) < index)
           faults.add([...path, keyName], "recordFound", "It is in the list twice");
@@ -106,7 +94,7 @@ async function writeList(
         : changes;
     },
   });
-  const url = exchange.base + collectionPath(model, scope && segment(scope.key));
+  const url = exchange.base + pathHere(exchange, model);
   const { length } = entries;
   const counts = {
     total_items: length,

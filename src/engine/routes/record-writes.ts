@@ -11,8 +11,9 @@ import { sourceOf } from "../store/commit.ts";
 import type { Change } from "../store/source.ts";
 import type { Drafter, Target } from "../write/drafter.ts";
 import { type Outcome, perform } from "../write/perform.ts";
+import { KeyList } from "../write/relations.ts";
 import { type Body, readBody, readFileBody } from "./body.ts";
-import { checkMatch, embedsOf, keyInPath, loadOne, parameterOf, stateOf } from "./locate.ts";
+import { checkMatch, embedsOf, keyInPath, keyParameter, loadOne, parameterOf, stateOf } from "./locate.ts";
 
 const NO_CONTENT = { status: 204 };
 
@@ -48,6 +49,8 @@ async function change(
     async draft(drafter) {
       const current = await loadOne(exchange, model, key);
       const made = await draft(drafter, { model, path: [], current });
+      // Children are loaded before the tag is checked, so that a later change to one fails its guard.
+      await drafter.finish();
       const stored = file && (current.row[file.name] as StoredFile | null);
       if (stored && matchesTag(exchange.request.headers.get("if-match") ?? "", `"${stored.key}"`))
         return [made];
@@ -121,7 +124,7 @@ export const otherParameter = (model: Model, link: Link): string =>
 
 /** Links or unlinks one record, as a PATCH of the whole list would. */
 export async function setLink(exchange: Exchange, model: Model, link: Link, linked: boolean): Promise<Reply> {
-  const other = exchange.params[otherParameter(model, link)] as string;
+  const other = keyParameter(exchange, otherParameter(model, link));
   const outcome = await change(exchange, model, async (drafter, target) => {
     if (!target.current?.may.update) return drafter.begin(target, "update");
     const keys = (target.current.linked[link.name] ?? [])
@@ -131,7 +134,15 @@ export async function setLink(exchange: Exchange, model: Model, link: Link, link
       keys.includes(other) || (linked && (await sourceOf(link.model).find(link.model, exchange, other, [])));
     if (!exists) throw notFound(linked ? link.model.name : `linked ${link.model.name}`, other);
     const wanted = linked ? [...keys, other] : keys.filter((key) => key !== other);
-    return drafter.draft(target, "PATCH", { [link.name]: wanted });
+    return drafter.draft(target, "PATCH", { [link.name]: new KeyList(wanted) });
   });
-  return linked ? writtenReply(exchange, model, outcome) : NO_CONTENT;
+  if (linked) return writtenReply(exchange, model, outcome);
+  // A 204 could not say that the link's own data went with it.
+  const warnings = outcome.warnings.filter(({ where }) => where === link.name);
+  if (warnings.length === 0) return NO_CONTENT;
+  return {
+    type: "application/json",
+    body: JSON.stringify({ warnings }),
+    headers: { "cache-control": "no-store" },
+  };
 }

@@ -2,33 +2,41 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../declare/access.ts";
 import type { Context, Fields } from "../declare/context.ts";
 import { type Link, type Model, soleKey } from "../declare/model.ts";
+import { balanced } from "./balanced.ts";
 import type { Row } from "./database.ts";
 import { databaseOf } from "./failures.ts";
 import { bindKeys, keyIn, keyText, textOf } from "./keys.ts";
+import { resultColumns } from "./result-columns.ts";
 import { asSql, mayRead, mayWrite, prepared, verdictOn } from "./rules.ts";
 import type { Current } from "./source.ts";
-import { list, rows } from "./statement.ts";
+import { rows } from "./statement.ts";
 import { decoderOf, selected } from "./values.ts";
-import { named } from "./view.ts";
 
 export type Joined = Link & { kind: "manyToMany" };
 
-const writableLists = (model: Model): Joined[] =>
+export const writableLists = (model: Model): Joined[] =>
   [...model.links.values()].filter((link): link is Joined => link.kind === "manyToMany" && link.writable);
 
 function pairsOf(model: Model, link: Joined, more: SQL): SQL {
   const item = sql`json_array(${textOf(link.to, soleKey(link.model))}, ${link.position ?? 0}${more})`;
-  return sql`(select json_group_array(${item}) from ${link.from.table} where ${link.from} = ${soleKey(model).column})`;
+  return sql`(select json_group_array(${item}) from ${link.from.table} where ${link.from} = ${soleKey(model).column} and ${link.to} is not null)`;
 }
+
+/** Longer text is not doubled by `hex`, which could take it past the size that D1 allows a value. */
+const MAX_HEX_BYTES = sql.raw("250000");
+
+/** Text goes in hexadecimal, since a NUL or bytes that are not UTF-8 would not survive the driver. */
+const exactly = (value: SQL): SQL =>
+  sql`iif(typeof(${value}) = 'text' and length(cast(${value} as blob)) < ${MAX_HEX_BYTES}, 't' || hex(${value}), quote(${value}))`;
 
 /** Text that differs whenever the row or one of its lists does. It needs no version column. */
 export const fingerprintOf = (model: Model): SQL =>
-  list(
+  balanced(
     [
-      ...[...model.columns.values()].map(({ column }) => sql`quote(${column})`),
-      ...writableLists(model).map((link) => pairsOf(model, link, sql``)),
+      ...[...model.columns.values()].map(({ column }) => exactly(sql`${column}`)),
+      ...writableLists(model).map((link) => sql`hex(${pairsOf(model, link, sql``)})`),
     ],
-    " || ",
+    " || ',' || ",
   );
 
 function reader(model: Model, caller: Caller): { query: SQL; decode(row: Row): Current } {
@@ -39,32 +47,38 @@ function reader(model: Model, caller: Caller): { query: SQL; decode(row: Row): C
     read: members.map((member) => ({ name: member.name, verdict: mayRead(member, caller) })),
     write: members.map((member) => ({ name: member.name, verdict: mayWrite(member, caller) })),
   };
-  const flags = (kind: keyof typeof rules): SQL[] =>
-    rules[kind].flatMap(({ name, verdict }) =>
-      verdict === true ? [] : named(asSql(verdict), `$${kind} ${name}`),
-    );
+  const flags = (kind: keyof typeof rules): [string, SQL][] =>
+    rules[kind]
+      .filter(({ verdict }) => verdict !== true)
+      .map(({ name, verdict }) => [`$${kind} ${name}`, asSql(verdict)]);
   const readable = (link: Joined): SQL => {
     const target = link.model;
     const verdict = asSql(verdictOn(target, "read", caller));
     return sql`, exists (select 1 from ${target.table} where ${soleKey(target).column} = ${link.to} and ${verdict})`;
   };
-  const query = sql`select ${list([
-    named(keyText(model), "$key"),
-    named(fingerprintOf(model), "$fingerprint"),
-    named(asSql(verdictOn(model, "update", caller)), "$update"),
-    named(asSql(verdictOn(model, "delete", caller)), "$delete"),
-    ...columns.map(({ field }) => named(selected(field), field.name)),
-    ...lists.map((link) => named(pairsOf(model, link, readable(link)), `$list ${link.name}`)),
+  const result = resultColumns(model, [
+    ["$key", keyText(model)],
+    ["$fingerprint", fingerprintOf(model)],
+    ["$update", asSql(verdictOn(model, "update", caller))],
+    ["$delete", asSql(verdictOn(model, "delete", caller))],
+    ...lists.map((link): [string, SQL] => [
+      `$list ${link.name}`,
+      sql`'' || ${pairsOf(model, link, readable(link))}`,
+    ]),
+    ...columns.map(({ field }, index): [string, SQL] => [`$column ${index}`, selected(field)]),
     ...flags("read"),
     ...flags("write"),
-  ])} from ${model.table} where ${keyIn(model)} and ${asSql(verdictOn(model, "read", caller))}`;
+  ]);
+  const query = sql`select ${result.sql} from ${model.table} where ${keyIn(model)} and ${asSql(verdictOn(model, "read", caller))}`;
 
-  function decode(found: Row): Current {
-    const row: Fields = {};
-    for (const { field, decode } of columns) {
-      const value = found[field.name] ?? null;
-      row[field.name] = decode && value !== null ? decode(value) : value;
-    }
+  function decode(packed: Row): Current {
+    const found = result.unpack(packed);
+    const row: Fields = Object.fromEntries(
+      columns.map(({ field, decode }, index) => {
+        const value = found[`$column ${index}`] ?? null;
+        return [field.name, decode && value !== null ? decode(value) : value];
+      }),
+    );
     const denied = (kind: keyof typeof rules): Set<string> =>
       new Set(
         rules[kind]

@@ -9,7 +9,7 @@ interface Guard extends Statement {
 }
 
 /** What was read has changed since: `retrying` starts again. */
-class Outdated extends Problem {
+export class Outdated extends Problem {
   constructor() {
     super("conflict", "Other writers kept changing this data. Nothing was written; try again.");
   }
@@ -40,6 +40,8 @@ export function guard(condition: SQL, values: Values = {}, refusal?: () => Probl
   };
   return made;
 }
+
+export const isGuard = (each: Statement): boolean => "refuse" in each;
 
 /** The refusal of whichever guard an error message tells of. */
 export function refusalIn(message: string, statements: readonly Statement[]): Error | undefined {

@@ -2,7 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { type Caller, GUEST, type Verdict } from "../declare/access.ts";
 import type { Context, Entry } from "../declare/context.ts";
-import { type Field, type Model, soleKey } from "../declare/model.ts";
+import { type Field, type Model, soleKey, updatedAtOf } from "../declare/model.ts";
 import { badQuery } from "../query/names.ts";
 import { CURSOR_LENGTH, type Query } from "../query/query.ts";
 import { compare, conditionSql } from "./conditions.ts";
@@ -55,7 +55,7 @@ function planOf(model: Model, caller: Caller, query: Query, scope: Scope | undef
   conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition)));
   if (query.editable) conditions.push(verdictOn(model, "update", caller));
   if (query.since) {
-    const stamp = model.fields.get("updated_at") as Field;
+    const stamp = updatedAtOf(model) as Field;
     const stamped = compare(stamp, stamp.column, { type: "gte", values: [query.since] });
     conditions.push(sql`${stamped} or ${changedSince(model, query.since)}`);
   }

@@ -1,13 +1,14 @@
 import { type SQL, sql } from "drizzle-orm";
+import type { Verdict } from "../declare/access.ts";
 import type { Context } from "../declare/context.ts";
-import { type Field, type Model, soleKey } from "../declare/model.ts";
+import { type Field, type Link, type Model, soleKey } from "../declare/model.ts";
 import type { Faults } from "../validation/faults.ts";
-import type { Row } from "./database.ts";
+import type { Row, Statement } from "./database.ts";
 import { databaseOf } from "./failures.ts";
-import { bindKeys, keyIn, keyText, textOf } from "./keys.ts";
+import { bindKeys, fromText, isKey, keyIn, keyOfValues, keyText, splitKey, textOf } from "./keys.ts";
 import { asSql, prepared, verdictOn } from "./rules.ts";
 import type { Change } from "./source.ts";
-import { statement } from "./statement.ts";
+import { list, rows, statement } from "./statement.ts";
 
 /** A place in a body that names an existing record. */
 export interface Mention {
@@ -35,9 +36,51 @@ function uniqueValues(changes: Change[]): Map<Field, Claim[]> {
   return claims;
 }
 
+/** The new records that come with a whole key, which they must not share with another. */
+const givenKeys = (changes: Change[]): Mention[] =>
+  changes.flatMap((change) => {
+    const { model, current, write, path } = change;
+    const parts = model.keys.map(({ name }) => write.values[name]);
+    const whole = parts.every((part) => typeof part === "string" || typeof part === "number");
+    return !current && whole && !model.resource.source ? { model, key: keyOfValues(model, parts), path } : [];
+  });
+
+/** Gives back those of the keys in `keys` that name a row, by the column's own collation and affinity. */
+function existing(model: Model, verdict: Verdict): SQL {
+  const equal = model.keys.map(
+    (key, index) => sql`${key.column} = ${fromText(sql.raw(`"$each".value ->> ${index + 1}`), key)}`,
+  );
+  return sql`select "$each".value ->> 0 as "key" from json_each(${sql.placeholder("keys")}) as "$each"
+    where exists (select 1 from ${model.table} where ${list(equal, " and ")} and ${asSql(verdict)})`;
+}
+
+function lookUpKeys(model: Model, query: SQL, mentions: Mention[]): Statement {
+  const keys = [...new Set(mentions.map(({ key }) => key))].filter((key) => isKey(model, key));
+  return statement(query, { keys: keys.map((key) => [key, ...splitKey(model, key)]) });
+}
+
+/** How many readable children each of some records has. */
+export async function countChildren(
+  link: Link & { kind: "hasMany" },
+  context: Context,
+  parents: Change[],
+): Promise<Map<Change, number>> {
+  const keys = parents.flatMap(({ current }) => current?.key ?? []);
+  const model = parents[0]?.model;
+  if (!model || keys.length === 0) return new Map();
+  const query = prepared(model, context.caller, `children ${link.name}`, () => {
+    const owners = sql`select ${keyText(model)} as "$key", ${soleKey(model).column} as "$near" from ${model.table} where ${keyIn(model)}`;
+    return sql`select "$key", count(*) as "$count" from (${owners}) cross join ${link.model.table} on ${link.column} = "$near"
+      where ${asSql(verdictOn(link.model, "read", context.caller))} group by 1`;
+  });
+  const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
+  const counts = new Map(found.map((row) => [row.$key, Number(row.$count)]));
+  return new Map(parents.map((parent) => [parent, counts.get(parent.current?.key) ?? 0]));
+}
+
 /**
- * Faults each mention of a record that is missing or hidden, and each unique value that is taken,
- * in one query. The constraints would catch most of them, but only the first, and not by its index.
+ * Faults each mention of a record that is missing or hidden, and each key or unique value that is
+ * taken, in one query. The constraints would catch most of them, but only the first, and not by its index.
  */
 export async function checkReferences(
   model: Model,
@@ -49,18 +92,13 @@ export async function checkReferences(
   const { caller } = context;
   const mentioned = [...Map.groupBy(mentions, (mention) => mention.model)];
   const claimed = [...uniqueValues(changes)];
-  if (mentioned.length + claimed.length === 0) return;
+  const given = givenKeys(changes);
+  const keyed = [...Map.groupBy(given, (each) => each.model)];
+  if (mentioned.length + claimed.length + keyed.length === 0) return;
   const results = await databaseOf(model, context).read([
     ...mentioned.map(([target, each]) => {
-      const query = (): SQL =>
-        sql`select ${keyText(target)} as key from ${target.table} where ${keyIn(target)} and ${asSql(verdictOn(target, "read", caller))}`;
-      return statement(
-        prepared(target, caller, "exists", query),
-        bindKeys(
-          target,
-          each.map(({ key }) => key),
-        ),
-      );
+      const readable = (): SQL => existing(target, verdictOn(target, "read", caller));
+      return lookUpKeys(target, prepared(target, caller, "exists", readable), each);
     }),
     ...claimed.map(([field, claims]) => {
       const owner = (claims[0] as Claim).change.model;
@@ -68,9 +106,18 @@ export async function checkReferences(
       return statement(sql`select ${keyText(owner)} as key, ${textOf(field.column, field)} as value from ${owner.table}
         where ${field.column} in (select +value from json_each(${values}))`);
     }),
+    ...keyed.map(([owner, each]) =>
+      lookUpKeys(
+        owner,
+        prepared(owner, caller, "taken", () => existing(owner, true)),
+        each,
+      ),
+    ),
   ]);
   mentioned.forEach(([target, each], index) => {
     const found = new Set(results[index]?.map((row) => row.key));
+    // A record may refer to itself, or to one that the same write creates.
+    for (const { key } of given.filter((made) => made.model === target)) found.add(key);
     for (const { key, path } of each.filter((mention) => !found.has(mention.key))) {
       faults.add(path, "noRecordFound", `There is no ${target.name} with the ${soleKey(target).name} ${key}`);
     }
@@ -85,6 +132,15 @@ export async function checkReferences(
       const message = `A ${change.model.name} with this ${field.name} already exists`;
       if (taken.has(value)) faults.add([...change.path, field.name], "recordFound", message);
       taken.add(value);
+    }
+  });
+  keyed.forEach(([owner, each], index) => {
+    const taken = new Set(results[mentioned.length + claimed.length + index]?.map((row) => row.key));
+    const names = owner.keys.map(({ name }) => name);
+    for (const { key, path } of each) {
+      const message = `A ${owner.name} with this ${names.join(" and ")} already exists`;
+      for (const name of taken.has(key) ? names : []) faults.add([...path, name], "recordFound", message);
+      taken.add(key);
     }
   });
 }

@@ -1,10 +1,11 @@
-import { is, Param, Placeholder, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type Column, is, Param, Placeholder, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { CasingCache } from "drizzle-orm/casing";
 import type { Database, Row, SqlValue, Statement } from "./database.ts";
 
 export type Values = Record<string, unknown>;
 
-const casing = new CasingCache();
+/** Drizzle's own cache goes by a table's name, and so misses the columns of a second declaration. */
+const casing = Object.assign(new CasingCache(), { getColumnCasing: (column: Column): string => column.name });
 const compiled = new WeakMap<SQLWrapper, { sql: string; params: unknown[] }>();
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -71,6 +72,9 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 }
 
 export const list = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
+
+/** A column without its table, as the targets of an insert or update must be. */
+export const nameOf = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
 
 export const raw = (text: string): Statement => ({ sql: text, params: [] });
 

@@ -1,63 +1,96 @@
 import { is, SQL } from "drizzle-orm";
-import type { Caller } from "../declare/access.ts";
-import type { Fields } from "../declare/context.ts";
-import { fieldOf, type Link, type Model, picksKey, soleKey } from "../declare/model.ts";
-import type { Write } from "../declare/resource.ts";
+import type { Context, Fields } from "../declare/context.ts";
+import { type Field, fieldOf, type Link, type Model } from "../declare/model.ts";
+import type { FieldOptions, Write } from "../declare/resource.ts";
 import { denial } from "../http/denial.ts";
 import { Problem } from "../http/problem.ts";
+import type { Joined } from "../store/current.ts";
+import { payloadOf } from "../store/link-rows.ts";
 import type { Mention } from "../store/references.ts";
 import { mayWrite, verdictOn } from "../store/rules.ts";
 import type { Change, Current } from "../store/source.ts";
 import { readRecord, type WriteMethod } from "../validation/record.ts";
 import type { Review } from "../validation/review.ts";
-import { isObject } from "../validation/schemas.ts";
+import { same } from "../validation/same.ts";
+import { isObject, memberOf } from "../validation/schemas.ts";
+import { draftNested, type Nested } from "./children.ts";
+import { reviewKey } from "./given-keys.ts";
+import { keyValue, type ToOne } from "./members.ts";
 import { type Item, MAX_ITEMS, readRelations } from "./relations.ts";
+import { reviewParent, setToOne, suppliedColumns } from "./to-one.ts";
+
+export { keyValue };
 
 const MAX_RECORDS = 5 * MAX_ITEMS;
+/** Each level of nesting is one more round of queries. */
+const MAX_DEPTH = 100;
 
 export interface Target {
   model: Model;
   path: string[];
   current: Current | undefined;
   within?: Write;
+  /** For an item of a `hasMany` list, its column that points at the parent. */
+  pointer?: Field;
 }
 
-function same(a: unknown, b: unknown): boolean {
-  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null)
-    return (a ?? null) === (b ?? null);
-  if (a instanceof Date || Array.isArray(a) !== Array.isArray(b))
-    return JSON.stringify(a) === JSON.stringify(b);
-  const names = new Set([...Object.keys(a), ...Object.keys(b)]);
-  return [...names].every((name) => same((a as Fields)[name], (b as Fields)[name]));
+const readableKeys = (current: Current | undefined, link: Link): string[] =>
+  current?.linked[link.name]?.filter(({ readable }) => readable).map(({ key }) => key) ?? [];
+
+/** Each relation as it will be, for the rules that depend on another member. */
+function relationsAfter({ model, current }: Change, given: Map<Link, Item[]>): Fields {
+  const relations: Fields = Object.create(null);
+  for (const link of model.resource.depends ? model.links.values() : []) {
+    const items = given.get(link)?.map(({ key, body }) => key ?? body);
+    if (link.kind !== "belongsTo") relations[link.name] = items ?? readableKeys(current, link);
+    else
+      relations[link.name] = items ? items[0] : (current?.row[fieldOf(model, link.column).name] ?? undefined);
+  }
+  return relations;
 }
 
-/** A key as its column has it. One too long for a number stays text, which SQLite converts. */
-export const keyValue = (model: Model, key: string): string | number =>
-  soleKey(model).type === "integer" && Number.isSafeInteger(Number(key)) ? Number(key) : key;
+/** Whether an update leaves its own row and links as they are, and has nothing for a hook to read. */
+function changesNothing({ model, current, write, links }: Change): boolean {
+  const forHooks = Object.entries(write.input).some(
+    ([name, value]) => value !== null && !model.columns.has(name),
+  );
+  const relinks = [...links.keys()].some(({ kind }) => kind === "manyToMany");
+  return current !== undefined && Object.keys(write.values).length === 0 && !forHooks && !relinks;
+}
 
 /** Turns the records of one body into changes, checking each member and the caller's right to it. */
 export class Drafter {
   /** Every change, each before those nested in it. */
-  readonly changes: Change[] = [];
+  changes: Change[] = [];
   readonly mentions: Mention[] = [];
-  readonly #caller: Caller;
+  /** For each item of a `hasMany` list, its column that points at the parent. */
+  readonly pointers = new Map<Change, Field>();
+  readonly #context: Context;
   readonly #review: Review;
+  readonly #nested: Nested[] = [];
+  readonly #parent: string | undefined;
 
-  constructor(caller: Caller, review: Review) {
-    this.#caller = caller;
+  /** `parent` is the key of the record that the URL puts these under. */
+  constructor(context: Context, review: Review, parent: string | undefined) {
+    this.#parent = parent;
+    this.#context = context;
     this.#review = review;
   }
 
   /** A change that sets nothing yet. */
-  begin({ model, path, current, within }: Target, operation: Write["operation"]): Change {
+  begin({ model, path, current, within, pointer }: Target, operation: Write["operation"]): Change {
+    const { caller } = this.#context;
     const allowed =
-      operation === "create" ? verdictOn(model, "create", this.#caller) !== false : current?.may[operation];
-    if (!allowed) throw denial(this.#caller, `${operation} this ${model.name}`);
+      operation === "create" ? verdictOn(model, "create", caller) !== false : current?.may[operation];
+    // A child that is sent back unchanged needs no permission, so `finish` decides for those.
+    if (!allowed && !(pointer && current)) throw denial(caller, `${operation} this ${model.name}`);
     if (this.changes.length >= MAX_RECORDS)
       throw new Problem("too-large", `A write is limited to ${MAX_RECORDS} records, nested ones included`);
+    if (path.length > 2 * MAX_DEPTH)
+      throw new Problem("too-large", `Records can be nested ${MAX_DEPTH} deep`);
     const write: Write = {
       operation,
-      values: {},
+      values: Object.create(null),
       input: {},
       previous: current?.row,
       within,
@@ -68,121 +101,153 @@ export class Drafter {
     };
     const change: Change = { model, path, write, current, links: new Map(), statements: [], touch: false };
     this.changes.push(change);
+    if (pointer) this.pointers.set(change, pointer);
     return change;
   }
 
   #may({ model, current }: Change, name: string): boolean {
     const member = model.columns.get(name) ?? model.links.get(name);
     if (current && member) return !current.unwritable.has(name);
+    const options = member ?? (memberOf(model.resource.fields ?? {}, name) as FieldOptions | undefined);
     // A new record has no row to test a condition on; who may create it is the create rule's matter.
-    return mayWrite(member ?? model.resource.fields?.[name] ?? {}, this.#caller) !== false;
+    return mayWrite(options ?? {}, this.#context.caller) !== false;
   }
 
   /** Refuses a caller who may not change a member. */
   permit(change: Change, name: string): void {
-    if (!this.#may(change, name)) throw denial(this.#caller, `change "${name}" of this ${change.model.name}`);
+    if (!this.#may(change, name))
+      throw denial(this.#context.caller, `change "${name}" of this ${change.model.name}`);
   }
 
+  /** Drafts one record. Its `hasMany` lists wait for `finish`. */
   draft(target: Target, method: WriteMethod, body: unknown): Change {
-    const { model, path, current } = target;
+    const { model, path, current, pointer } = target;
     const change = this.begin(target, current ? "update" : "create");
     if (!isObject(body)) {
       this.#review.faults.add(path, "invalidType", "Must be an object");
       return change;
     }
+    const sent = (name: string): boolean => Object.hasOwn(body, name);
     const given = readRelations(model, method, body, path, this.#review);
-    const relations: Fields = {};
-    for (const link of model.resource.depends ? model.links.values() : []) {
-      const standing = current?.linked[link.name]?.filter(({ readable }) => readable).map(({ key }) => key);
-      const items = given.get(link)?.map(({ value }) => value) ?? standing;
-      relations[link.name] =
-        link.kind === "belongsTo"
-          ? items
-            ? items[0]
-            : (current?.row[fieldOf(model, link.column).name] ?? undefined)
-          : (items ?? []);
-    }
-    const writable = (name: string): boolean => this.#may(change, name);
+    const toOne = [...model.links.values()].filter(
+      (link): link is ToOne => link.kind === "belongsTo" && link.column !== pointer?.column,
+    );
+    const supplied = suppliedColumns(change, given, body);
+    if (pointer) supplied.add(pointer.name);
     change.write.input = readRecord(
-      { model, method, body, path, row: current?.row, writable, relations },
+      {
+        model,
+        method,
+        body,
+        path,
+        row: current?.row,
+        unreadable: current?.unreadable,
+        // An existing child keeps whatever its item omits, as if the caller could not clear it.
+        writable: (name) => (!pointer || sent(name)) && this.#may(change, name),
+        relations: relationsAfter(change, given),
+        supplied,
+      },
       this.#review,
     );
     for (const [name, value] of Object.entries(change.write.input))
-      this.#setField(change, name, value, name in body);
-    for (const link of model.links.values()) {
-      if (link.kind === "belongsTo") this.#point(change, link, given.get(link));
-      else if (given.has(link)) this.setList(change, link, given.get(link) as Item[]);
+      this.#setField(change, name, value, sent(name));
+    for (const link of toOne) setToOne(this, this.#review, change, link, given.get(link), body);
+    if (pointer?.column !== model.parent?.column) this.#place(change, body);
+    reviewKey(change, body, this.#review);
+    for (const [link, items] of given) {
+      if (link.kind === "manyToMany") this.#setList(change, link, items);
+      const isEdit = ({ key, body }: Item): boolean =>
+        key !== undefined && Object.keys(body ?? {}).length > 1;
+      const waiting = link.kind === "hasMany" ? items : items.filter(isEdit);
+      if (link.kind === "hasMany" || waiting.length > 0)
+        this.#nested.push({ parent: change, link, method, items: waiting });
     }
     return change;
   }
 
-  #setField(change: Change, name: string, given: unknown, sent: boolean): void {
+  /** Drafts what is nested in the records so far, to any depth. */
+  async finish(): Promise<void> {
+    if (this.#nested.length === 0) return;
+    while (this.#nested.length > 0)
+      await draftNested(this, this.#review, this.#context, this.#nested.splice(0));
+    const isIdle = (change: Change): boolean => this.pointers.has(change) && changesNothing(change);
+    const seen = new Set<Current>();
+    for (const change of this.changes) {
+      const { model, current, path, links } = change;
+      if (current && seen.has(current))
+        this.#review.faults.add(path, "recordFound", "It is in the list twice");
+      if (current) seen.add(current);
+      if (current && this.pointers.has(change) && !current.may.update && !isIdle(change))
+        throw denial(this.#context.caller, `update this ${model.name}`);
+      for (const [link, items] of links) {
+        if (link.kind !== "hasMany") continue;
+        if ((items as Change[]).every(isIdle)) links.delete(link);
+        else this.permit(change, link.name);
+      }
+    }
+    this.changes = this.changes.filter((change) => !isIdle(change));
+  }
+
+  /** Puts a new record under the parent in the URL. */
+  #place(change: Change, body: Fields): void {
     const { model, current, write } = change;
+    if (!model.parent) return;
+    const placed =
+      this.#parent === undefined || write.within ? undefined : keyValue(model.parent.model, this.#parent);
+    reviewParent(change, body, this.#review, placed);
+    if (!current && placed !== undefined) write.values[fieldOf(model, model.parent.column).name] = placed;
+  }
+
+  #setField(change: Change, name: string, given: unknown, sent: boolean): void {
+    const { model, current, write, path } = change;
     const field = model.columns.get(name);
     if (!field) {
       if (sent && given !== null) this.permit(change, name);
       return;
     }
-    if (model.keys.includes(field) && (current || (picksKey(model) && field.type === "integer"))) return;
+    const isKey = model.keys.includes(field);
+    if (isKey && (current || given === null)) return;
     const fallback = is(field.column.default, SQL) ? undefined : field.column.default;
     const value = given ?? (field.column.notNull ? fallback : null);
     // "Unchanged" would tell a caller that it guessed a value which it may not read.
     const secret = current?.unreadable.has(name) || model.resource.hidden?.includes(name);
     if (current && !secret && same(value, current.row[name])) return;
+    if (field.column.generated) {
+      if (sent)
+        this.#review.warn([...path, name], `${name} is computed, and the value that was sent was ignored`);
+      return;
+    }
     if (current || (sent && !same(value, fallback))) this.permit(change, name);
     write.values[name] = current ? (value ?? null) : value;
   }
 
-  /** A to-one relation, which its column may set as well, where that is a member too. */
-  #point(change: Change, link: Link & { kind: "belongsTo" }, items: Item[] | undefined): void {
-    const { model, current, write, path } = change;
-    const { name, column } = fieldOf(model, link.column);
-    const key = items?.[0]?.value as string | undefined;
-    const byRelation = items !== undefined && (key ?? "") !== String(current?.row[name] ?? "");
-    if (byRelation) {
-      this.permit(change, link.name);
-      write.values[name] = key === undefined ? null : keyValue(link.model, key);
-    }
-    const value = write.values[name];
-    const at = [...path, byRelation || !model.fields.has(name) ? link.name : name];
-    if (value !== undefined && value !== null)
-      this.mentions.push({ model: link.model, key: String(value), path: at });
-    // A hook may yet supply it; if it does not, the constraint names the field.
-    else if (
-      link.writable &&
-      column.notNull &&
-      (current ? value === null : !column.hasDefault) &&
-      !model.resource.before
-    )
-      this.#review.faults.add(at, "isEmpty", "A value is required");
-  }
-
   /** Links to records that the caller cannot read keep their places. */
-  setList(change: Change, link: Link, items: Item[]): void {
+  #setList(change: Change, link: Joined, items: Item[]): void {
     const before = change.current?.linked[link.name] ?? [];
-    const shown = before.filter(({ readable }) => readable).map(({ key }) => key);
-    const wanted = [...new Map(items.map((item) => [item.value, item])).values()];
-    if (
-      same(
-        wanted.map(({ value }) => value),
-        shown,
-      )
-    )
-      return;
+    const shown = readableKeys(change.current, link);
+    const wanted = new Map(items.map((item) => [item.key ?? item.body, item]));
+    if (same([...wanted.keys()], shown)) return;
     this.permit(change, link.name);
-    const after = wanted.map(({ value, path }) => {
-      if (typeof value !== "string")
+    const after = [...wanted.values()].map(({ key, body, path }) => {
+      if (key === undefined)
         return this.draft(
           { model: link.model, path, current: undefined, within: change.write },
           "POST",
-          value,
+          body,
         );
-      if (!shown.includes(value)) this.mentions.push({ model: link.model, key: value, path });
-      return value;
+      if (!shown.includes(key)) this.mentions.push({ model: link.model, key, path });
+      return key;
     });
     before.forEach(({ key, readable }, index) => {
       if (!readable) after.splice(index, 0, key);
     });
     change.links.set(link, after);
+    const dropped = shown.filter((key) => !wanted.has(key));
+    const payload = payloadOf(link);
+    if (dropped.length > 0 && payload.length > 0)
+      this.#review.warn(
+        [...change.path, link.name],
+        `Unlinking ${link.model.name} ${dropped.join(", ")} also deleted what each link held: ${payload.join(", ")}`,
+      );
   }
 }

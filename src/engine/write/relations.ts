@@ -1,28 +1,50 @@
 import type { Fields } from "../declare/context.ts";
-import { type Link, type Model, soleKey } from "../declare/model.ts";
+import { acceptsItems, type Link, type Model, soleKey } from "../declare/model.ts";
+import { keyOfValues } from "../store/keys.ts";
 import { formList } from "../validation/normalise.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import type { Review } from "../validation/review.ts";
-import { isObject } from "../validation/schemas.ts";
+import { isObject, memberOf } from "../validation/schemas.ts";
+import { keyValue } from "./members.ts";
 
 export const MAX_ITEMS = 1000;
 
-/** An existing record's key, or a new record's members. */
+/** One record that a relation in a body names or describes. */
 export interface Item {
-  value: string | Fields;
+  /** An existing record's key, and that key as a member's value. */
+  key?: string;
+  value?: string | number;
+  /** Its members, if it was given as an object. */
+  body?: Fields;
   path: string[];
 }
 
+/** In a body that the engine makes, a list of keys as URLs have them. Its length is not limited. */
+export class KeyList {
+  readonly keys: string[];
+
+  constructor(keys: string[]) {
+    this.keys = keys;
+  }
+}
+
 function readItem(link: Link, given: unknown, path: string[], review: Review): Item[] {
-  const key = soleKey(link.model);
-  const value = isObject(given) ? given[key.name] : given;
-  if (typeof value === "number" || (typeof value === "string" && value.trim() !== ""))
-    return [{ value: String(value), path }];
+  const { model } = link;
+  const body = isObject(given) ? given : undefined;
+  // A child's key may have several parts, so it is read once its parent is known.
+  if (link.kind === "hasMany" && body) return [{ body, path }];
+  const { name, type } = soleKey(model);
+  const sent = body ? memberOf(body, name) : given;
+  if (typeof sent === "number" || (typeof sent === "string" && sent !== "")) {
+    if (model.keys.length > 1) return [{ key: String(sent), path }];
+    // A blob key by itself may be in hexadecimal, as a URL has it.
+    const value = typeof sent === "string" && !(body && type === "blob") ? keyValue(model, sent) : sent;
+    return [{ key: keyOfValues(model, [value]), value, body, path }];
+  }
   const many = link.kind !== "belongsTo";
-  if (many && isObject(given) && (value === undefined || value === null || value === ""))
-    return [{ value: given, path }];
-  const forms = `an object with ${key.name}${many ? `, or a new ${link.model.name}` : ""}`;
-  review.faults.add(path, "invalidType", `Must be a ${link.model.name}'s ${key.name}, or ${forms}`);
+  if (many && body && (sent ?? "") === "") return [{ body, path }];
+  const forms = `an object with ${name}${many ? `, or a new ${model.name}` : ""}`;
+  review.faults.add(path, "invalidType", `Must be a ${model.name}'s ${name}, or ${forms}`);
   return [];
 }
 
@@ -37,13 +59,26 @@ export function readRelations(
   const relations = new Map<Link, Item[]>();
   const embedded = isObject(body._embedded) ? body._embedded : {};
   for (const link of model.links.values()) {
-    if (!link.writable) continue;
     const at = [...path, link.name];
     const many = link.kind !== "belongsTo";
+    const sent = memberOf(body, link.name);
+    if (!link.writable && !acceptsItems(link)) {
+      // What a GET embedded comes back in a PUT, and is no attempt to write.
+      const list = sent ?? (method === "POST" ? memberOf(embedded, link.name) : undefined);
+      if (many && list) review.warn(at, `${link.name} cannot be written here, and was ignored`);
+      continue;
+    }
+    if (sent instanceof KeyList) {
+      relations.set(
+        link,
+        sent.keys.map((key) => ({ key, path: at })),
+      );
+      continue;
+    }
     // Apigility's clients are given null for a list that is not embedded, and send it back.
     const nullClears = method === "PATCH" && (!many || model.style === "strict");
-    const top = body[link.name] === "" && !many ? null : body[link.name];
-    const given = top === null && nullClears ? null : (top ?? embedded[link.name] ?? undefined);
+    const top = sent === "" && !many ? null : sent;
+    const given = top === null && nullClears ? null : (top ?? memberOf(embedded, link.name) ?? undefined);
     if (given === undefined) continue;
     if (given === null || !many) {
       relations.set(link, given === null ? [] : readItem(link, given, at, review));

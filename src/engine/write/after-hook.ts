@@ -1,4 +1,4 @@
-import type { Entry, Warning } from "../declare/context.ts";
+import type { Warning } from "../declare/context.ts";
 import type { Model } from "../declare/model.ts";
 import type { Exchange } from "../http/exchange.ts";
 import type { Change } from "../store/source.ts";
@@ -8,21 +8,18 @@ import { plain } from "../store/view.ts";
  * Runs a resource's `after` hook, once for each kind of operation. The write stands by now, so a
  * failure is a warning: an error would have the client send it again.
  */
-export async function aftermath(
+export async function runAfterHook(
   exchange: Exchange,
   { name, resource: { after } }: Model,
   changes: Change[],
-  stored: Entry[],
 ): Promise<Warning[]> {
   if (!after) return [];
-  const kept = changes.filter(({ write }) => write.operation !== "delete");
-  const storedFor = new Map(kept.map((change, index) => [change, stored[index]]));
   const warnings: Warning[] = [];
   for (const [operation, group] of Map.groupBy(changes, ({ write }) => write.operation)) {
     const entries = group.flatMap((change) =>
       operation === "delete"
         ? { key: change.current?.key ?? "", fields: change.write.previous ?? {}, related: {} }
-        : (storedFor.get(change) ?? []),
+        : (change.stored ?? []),
     );
     try {
       warnings.push(...((await after({ operation, entries: entries.map(plain) }, exchange)) ?? []));

@@ -1,0 +1,94 @@
+import type { Fields } from "../declare/context.ts";
+import { fieldOf, type Link, soleKey } from "../declare/model.ts";
+import { keyOfValues } from "../store/keys.ts";
+import type { Change } from "../store/source.ts";
+import type { Review } from "../validation/review.ts";
+import { memberOf } from "../validation/schemas.ts";
+import type { Drafter } from "./drafter.ts";
+import { isScalar, keyValue, pointedAt, type ToOne } from "./members.ts";
+import type { Item } from "./relations.ts";
+
+const keyOf = ({ model }: Link, value: unknown): string | undefined =>
+  isScalar(value) ? keyOfValues(model, [value]) : undefined;
+
+/** The columns that a body need not give, since a relation in it or the record's place fills them in. */
+export function suppliedColumns(
+  { model, current }: Change,
+  given: Map<Link, Item[]>,
+  body: Fields,
+): Set<string> {
+  const isOmitted = (name: string): boolean =>
+    current ? !Object.hasOwn(body, name) : (memberOf(body, name) ?? null) === null;
+  const filled = [...given.keys(), ...(model.parent ? [model.parent] : [])];
+  return new Set(
+    filled
+      .flatMap((link) => (link.kind === "belongsTo" ? fieldOf(model, link.column).name : []))
+      .filter(isOmitted),
+  );
+}
+
+/** The URL decides which parent a record is under, so the client is told if the body names another. */
+export function reviewParent(
+  { model, current, write, path }: Change,
+  body: Fields,
+  review: Review,
+  placed: unknown,
+): void {
+  const link = model.parent;
+  if (!link) return;
+  const { name } = fieldOf(model, link.column);
+  const actual = keyOf(link, current ? current.row[name] : placed);
+  const named = [pointedAt(link, body), current ? undefined : write.values[name]].map((value) =>
+    keyOf(link, value),
+  );
+  if (named.some((key) => key && key !== actual))
+    review.warn(
+      [...path, link.name],
+      `The URL decides a ${model.name}'s ${link.name}, so the one that was sent was ignored`,
+    );
+}
+
+/** Sets a to-one relation, which its column may set as well, where that is a member too. */
+export function setToOne(
+  drafter: Drafter,
+  { faults }: Review,
+  change: Change,
+  link: ToOne,
+  items: Item[] | undefined,
+  body: Fields,
+): void {
+  const { model, current, write, path } = change;
+  const field = fieldOf(model, link.column);
+  const { name, column } = field;
+  const isKey = model.keys.includes(field);
+  const [item] = items ?? [];
+  const byRelation = items !== undefined && (item?.key ?? "") !== (keyOf(link, current?.row[name]) ?? "");
+  const byColumn = Object.hasOwn(body, name) ? keyOf(link, write.values[name]) : undefined;
+  const at = [...path, byRelation || !model.fields.has(name) ? link.name : name];
+  const sent = memberOf(body, name);
+  // A key is always shown as a member, so it may stand for its relation even if the input omits it.
+  const byKey = isKey && !current && link.writable && !Object.hasOwn(write.input, name);
+
+  if (byRelation && isKey && current) {
+    faults.add(at, "readOnly", "A key cannot be changed");
+  } else if (byRelation && byColumn !== undefined && byColumn !== item?.key) {
+    faults.add(at, "notSame", `${link.name} and ${name} name different records`);
+  } else if (byRelation) {
+    drafter.permit(change, link.name);
+    write.values[name] = item?.value ?? null;
+  } else if (byKey && isScalar(sent) && sent !== "") {
+    for (const member of [name, link.name]) drafter.permit(change, member);
+    write.values[name] = soleKey(link.model).type === "integer" ? keyValue(link.model, String(sent)) : sent;
+  }
+
+  const value = write.values[name];
+  if (value !== undefined && value !== null) {
+    const key = keyOf(link, value) ?? String(value);
+    if (link.checked !== false) drafter.mentions.push({ model: link.model, key, path: at });
+    return;
+  }
+  // A hook may yet supply it; if it does not, the constraint names the field.
+  const isMissing = current ? value === null : !column.hasDefault;
+  if (link.writable && column.notNull && isMissing && !model.resource.before)
+    faults.add(at, "isEmpty", "A value is required");
+}
