@@ -69,6 +69,11 @@ function queryParameters({ model, query }: Handler): Parameter[] {
   ];
 }
 
+const PRECONDITIONS = {
+  "If-Match": "Write only if the record still has this ETag",
+  "If-Unmodified-Since": "Write only if the record has not changed since this date",
+};
+
 function parametersOf(endpoint: Endpoint, handler: Handler): Parameter[] {
   const all: Parameter[] = [
     ...[...endpoint.path.matchAll(/:(\w+)/g)].map(
@@ -79,13 +84,8 @@ function parametersOf(endpoint: Endpoint, handler: Handler): Parameter[] {
       ({ name }) => !handler.model?.resource.source || WITHOUT_SQL.includes(name),
     ),
   ];
-  if (handler.conditional)
-    all.push({
-      name: "If-Match",
-      in: "header",
-      description: "Write only if the record still has this ETag",
-      schema: TEXT,
-    });
+  for (const [name, description] of handler.conditional ? Object.entries(PRECONDITIONS) : [])
+    all.push({ name, in: "header", description, schema: TEXT });
   return all.filter(
     (each, index) => all.findIndex((other) => other.name === each.name && other.in === each.in) === index,
   );

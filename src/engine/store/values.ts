@@ -61,5 +61,7 @@ export function encode(field: Field, value: unknown): unknown {
   const mapped = column.mapToDriverValue(column.dataType === "date" ? new Date(value as string) : value);
   if (typeof mapped === "string" && isBinary(field)) return Uint8Array.fromBase64(mapped);
   if (mapped instanceof Date) return field.type === "integer" ? mapped.getTime() : mapped.toISOString();
-  return typeof mapped === "number" ? shown(mapped) : mapped;
+  if (typeof mapped !== "number") return mapped;
+  // D1 binds every number as a real, which a text column would store as "7.0".
+  return column.dataType === "string" && field.type === "text" ? String(mapped) : shown(mapped);
 }

@@ -1,5 +1,6 @@
 import { is } from "valibot";
 import type { Fields } from "../declare/context.ts";
+import { refuseAsync } from "./async.ts";
 import { spare } from "./faithful.ts";
 import { isExact } from "./json.ts";
 import { isResent } from "./same.ts";
@@ -57,7 +58,7 @@ function members(node: Node, value: Fields, path: string[], how: Normalising): F
   const rest = node.rest ?? node.value;
   // With no prototype, Valibot cannot take an inherited `valueOf` for a member that was sent.
   const result: Fields = Object.create(null);
-  for (const name of new Set([...Object.keys(entries), ...Object.keys(value)])) {
+  for (const name of new Set([...Object.keys(value), ...Object.keys(entries)])) {
     const [given, stored] = [memberOf(value, name), memberOf(how.stored, name)];
     const entry = memberOf(entries, name) ?? rest;
     if (given !== undefined && stored !== undefined && isResent(given, stored, how.form)) {
@@ -128,7 +129,12 @@ export function normalise(schema: Node, given: unknown, path: string[], outer: N
     if (isOptional(schema) || !node.entries) return undefined;
     value = {};
   }
-  if (node.getter) return normalise(node.getter(value), value, path, how);
+  if (node.getter) {
+    // What a lazy schema gives cannot be seen when it is declared.
+    const input = node.getter(value);
+    refuseAsync("A lazy schema", { input });
+    return normalise(input, value, path, how);
+  }
   if (node.type === "union" || node.type === "variant") {
     const option = optionFor(node, value, how);
     if (!option) return value;

@@ -9,7 +9,7 @@ import { checkAcross } from "./across.ts";
 import { misfit } from "./column.ts";
 import { normalise } from "./normalise.ts";
 import type { Review } from "./review.ts";
-import { isResent, same } from "./same.ts";
+import { isResent } from "./same.ts";
 import {
   actionsOf,
   isObject,
@@ -72,8 +72,7 @@ function isUnchanged(submission: Submission, name: string, form: boolean): boole
   if (!row || !isReadable(submission, name)) return false;
   const stored = memberOf(row, name);
   if (!model.fields.get(name)?.file || !isObject(stored)) return isResent(memberOf(body, name), stored, form);
-  const { key, ...shown } = stored;
-  return form || same(memberOf(body, name), shown);
+  return ["type", "size", "name"].every((part) => isResent(memberOf(body[name], part), stored[part], form));
 }
 
 /** Reports each member of the body that will not be stored. */
