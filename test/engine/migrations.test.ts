@@ -117,6 +117,19 @@ onEachDatabase("migrations", ({ database, run, query }) => {
     expect(await contents()).toEqual(before);
   });
 
+  test("a rebuilt table does not give a deleted row's id again", async () => {
+    const create = (name) => `create table ${name} (id integer primary key autoincrement)`;
+    await run(create("Tickets"), "insert into tickets values (1), (7)", "delete from tickets where id = 7");
+    await migrate([
+      create("Fresh"),
+      "insert into fresh select * from tickets",
+      "drop table tickets",
+      "alter table fresh rename to Tickets",
+    ]);
+    await run("insert into tickets default values");
+    expect(await query("select id from tickets")).toEqual([{ id: 1 }, { id: 8 }]);
+  });
+
   test("a plain DELETE cascades, and a trigger's body stays whole", async () => {
     await fill();
     await migrate([
@@ -134,6 +147,8 @@ onEachDatabase("migrations", ({ database, run, query }) => {
     ["alter table maps rename column name to heading", "update maps set heading = heading || scale"],
     [
       "drop index if exists by_name",
+      "create table scales (scale text)",
+      "insert into scales select scale from maps",
       "alter table maps drop column scale",
       "alter table maps rename to atlases",
     ],
