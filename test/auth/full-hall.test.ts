@@ -10,7 +10,7 @@ suite("a full hall", { targets: RUNTIMES.filter((target) => target === "bun") },
 }) => {
   test("3,000 guests behind one address can rate, and no more in that minute", async () => {
     await admin.patch("/conference", { ratings_open: true });
-    const path = `/talk/${(await admin.create("/talk", { title: "Keynote" })).id}/ratings`;
+    const path = `/talk/${(await admin.create("/v2/talk", { title: "Keynote" })).id}/ratings`;
     const rate = () =>
       fetch(server.url + path, { method: "POST", body: new URLSearchParams({ score: "5" }) });
     const began = Date.now();

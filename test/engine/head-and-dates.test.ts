@@ -6,7 +6,7 @@ const LONG_AGO = "Sun, 06 Nov 1994 08:49:37 GMT";
 /** These belong to one reply or one connection. */
 const TRANSIENT = ["date", "x-request-id", "transfer-encoding", "connection", "keep-alive"];
 
-suite("HEAD and dates", {}, ({ server, guest, admin, target }) => {
+suite("HEAD and dates", {}, ({ server, guest, admin }) => {
   const lastModified = (path, client = admin) =>
     eventually(async () => {
       const date = (await client.get(path)).headers.get("last-modified");
@@ -14,7 +14,7 @@ suite("HEAD and dates", {}, ({ server, guest, admin, target }) => {
       return date;
     });
   const since = (date) => ({ "if-unmodified-since": date });
-  const newTalk = async () => `/talk/${(await admin.create("/talk", { title: "First" })).id}`;
+  const newTalk = async () => `/v2/talk/${(await admin.create("/v2/talk", { title: "First" })).id}`;
 
   beforeAll(async () => {
     await admin.create("/v2/talk", {
@@ -64,7 +64,7 @@ suite("HEAD and dates", {}, ({ server, guest, admin, target }) => {
     expectProblem(await admin.put(path, { title: "Lost" }, since(LONG_AGO)), 412);
     expectProblem(await admin.put(`${path}/speakers/1`, undefined, since(LONG_AGO)), 412);
     expectProblem(await admin.delete(path, since(LONG_AGO)), 412);
-    expectProblem(await admin.post("/talk", { title: "Lost" }, since(LONG_AGO)), 412);
+    expectProblem(await admin.post("/v2/talk", { title: "Lost" }, since(LONG_AGO)), 412);
     expect(await admin.list("/talk?title=Lost")).toEqual([]);
     const date = await lastModified(path);
     await admin.create("/room", { name: "Written meanwhile" });
