@@ -52,6 +52,8 @@ suite("HEAD and dates", {}, ({ server, guest, admin }) => {
           return { size, status: reply.status, headers: Object.fromEntries(kept) };
         };
         const [got, head] = [await ask("GET"), await ask("HEAD")];
+        // A runtime may send GET's body in chunks, and then only HEAD gives the length.
+        if (head.headers["content-length"]) got.headers["content-length"] ??= String(got.size);
         expect([head.status, head.size, head.headers], path).toEqual([got.status, 0, got.headers]);
       }
     }
@@ -74,8 +76,8 @@ suite("HEAD and dates", {}, ({ server, guest, admin }) => {
 
   test("a change that guests cannot see outdates a date too", async () => {
     const date = await lastModified("/v2/speaker/1");
-    expectStatus(await admin.patch("/v2/speaker/1", { email: "ilse@example.org" }, since(date)), 200);
-    expectProblem(await admin.patch("/v2/speaker/1", { email: "lost@example.org" }, since(date)), 412);
+    expectStatus(await admin.patch("/v2/speaker/1", { contact: "ilse@example.org" }, since(date)), 200);
+    expectProblem(await admin.patch("/v2/speaker/1", { contact: "lost@example.org" }, since(date)), 412);
   });
 
   test("the date is ignored beside If-Match, or when it is not a date", async () => {
