@@ -76,8 +76,14 @@ suite("HEAD and dates", {}, ({ server, guest, admin }) => {
 
   test("a change that guests cannot see outdates a date too", async () => {
     const date = await lastModified("/v2/speaker/1");
-    expectStatus(await admin.patch("/v2/speaker/1", { contact: "ilse@example.org" }, since(date)), 200);
-    expectProblem(await admin.patch("/v2/speaker/1", { contact: "lost@example.org" }, since(date)), 412);
+    expectStatus(
+      await admin.patch("/v2/speaker/1", { contact: { email: "ilse@example.org" } }, since(date)),
+      200,
+    );
+    expectProblem(
+      await admin.patch("/v2/speaker/1", { contact: { email: "lost@example.org" } }, since(date)),
+      412,
+    );
   });
 
   test("the date is ignored beside If-Match, or when it is not a date", async () => {

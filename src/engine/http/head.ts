@@ -1,3 +1,5 @@
+import { acceptsGzip } from "./negotiate.ts";
+
 /** A handler's body is measured only if it is already in memory: a stream may be huge, or never end. */
 const MEASURE_BYTES = 8 * 2 ** 20;
 
@@ -17,13 +19,24 @@ async function sizeIfReady(body: ReadableStream<Uint8Array>): Promise<number | u
   }
 }
 
+/** Those of our types that Cloudflare compresses by itself, after which only it knows the length. */
+const EDGE_COMPRESSED = /^(text\/(html|plain|css|xml|javascript)|application\/(json|xml|javascript))\b/;
+
+const isCompressedLater = (request: Request, headers: Headers): boolean =>
+  "cf" in request &&
+  acceptsGzip(request) &&
+  !headers.has("content-encoding") &&
+  EDGE_COMPRESSED.test(headers.get("content-type") ?? "");
+
 /** The answer to HEAD, from that to GET. Left alone, Bun would say `Content-Length: 0`. */
-export async function withoutBody({ body, status, headers }: Response): Promise<Response> {
+export async function withoutBody(request: Request, { body, status, headers }: Response): Promise<Response> {
   const head = new Response(null, { status, headers });
-  if (!body) return head;
-  const size = await sizeIfReady(body);
-  if (headers.has("content-length")) return head;
-  if (size === undefined) head.headers.set("transfer-encoding", "chunked");
-  else head.headers.set("content-length", String(size));
+  const size = body && (await sizeIfReady(body));
+  if (isCompressedLater(request, headers)) {
+    head.headers.delete("content-length");
+  } else if (body && !headers.has("content-length")) {
+    if (size === undefined) head.headers.set("transfer-encoding", "chunked");
+    else head.headers.set("content-length", String(size));
+  }
   return head;
 }

@@ -69,7 +69,7 @@ export class Pipeline {
     } catch (thrown) {
       response = await sendError(exchange, thrown, commonHeaders(exchange, id));
     }
-    if (request.method === "HEAD") response = await withoutBody(response);
+    if (request.method === "HEAD") response = await withoutBody(request, response);
     const { status } = response;
     this.#site.options.log?.({
       id,
