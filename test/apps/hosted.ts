@@ -43,6 +43,15 @@ const actions = [
   }),
   get("page", () => new Response("Grüße")),
   get("endless", () => new Response(new ReadableStream({ start: (out) => out.enqueue(new Uint8Array(1)) }))),
+  action({
+    name: "greet",
+    post: {
+      summary: "Greet",
+      access: anyone,
+      input: v.object({ name: v.string() }),
+      handle: (_, { name }) => ({ greeting: `Hello, ${name}` }),
+    },
+  }),
   get("members", () => ({}), { access: authenticated }),
 ];
 
@@ -56,7 +65,15 @@ const lobby = {
 
 export function hosted(database, adminPassword) {
   const use = [ensureTables(notices), accounts({ adminPassword })];
-  const apis = [api({ name: "board", services: [notice, ...actions], schemes: [lobby], use })];
+  const apis = [
+    api({
+      name: "board",
+      versions: { 1: {}, 2: { style: "apigility" } },
+      services: [notice, ...actions],
+      schemes: [lobby],
+      use,
+    }),
+  ];
   return new Hono()
     .use(async ({ req }, next) => {
       const reader = req.header("x-read-with");

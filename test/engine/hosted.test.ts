@@ -41,6 +41,12 @@ suite("an API inside a Hono app", { app: "hosted" }, ({ server, guest, admin }) 
     await eventually(() => expect(server.output()).toContain("used up the body"));
   });
 
+  test("an action that ignores a member says so", async () => {
+    expect((await guest.post("/v2/greet", { name: "Ivo" })).body).toEqual({ greeting: "Hello, Ivo" });
+    const { body } = await guest.post("/v2/greet", { name: "Ivo", title: "Dr" });
+    expect([body.greeting, pluck(body.warnings, "where")]).toEqual(["Hello, Ivo", ["title"]]);
+  });
+
   test("a 304 has the caching headers of its 200", async () => {
     const caching = ({ headers }) =>
       ["cache-control", "vary", "expires", "etag"].map((name) => headers.get(name));

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { clients } from "../../../db/auth/schema.ts";
 import { check, type Resource, resource } from "../../index.ts";
 import type { Config } from "../config.ts";
+import { noteRevoked } from "../revoked.ts";
 import { randomSecret, sha256 } from "../secrets.ts";
 import { administered, name } from "./common.ts";
 
@@ -36,7 +37,8 @@ export function clientResource(config: Config): Resource {
     },
     reveals: { client_secret: "Shown once, when the client is created" },
     ...administered(config),
-    before({ operation, values, reveal }) {
+    before({ operation, values, previous, reveal, also }) {
+      if (operation === "delete") also(noteRevoked(previous?.guid));
       if (operation !== "create") return;
       values.client_id = crypto.randomUUID();
       if (values.public) return;

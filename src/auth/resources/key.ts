@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { keys } from "../../../db/auth/schema.ts";
 import { check, type Resource, resource } from "../../index.ts";
 import { type Config, SCOPES } from "../config.ts";
+import { noteRevoked } from "../revoked.ts";
 import { KEY_PREFIX } from "../schemes/key.ts";
 import { randomSecret, sha256 } from "../secrets.ts";
 import { administered, name } from "./common.ts";
@@ -55,7 +56,8 @@ export const keyResource = (config: Config): Resource =>
     },
     reveals: { key: "Shown once, when the key is created" },
     ...administered(config),
-    before({ operation, values, reveal }) {
+    before({ operation, values, previous, reveal, also }) {
+      if (operation === "delete") also(noteRevoked(previous?.guid));
       if (operation !== "create") return;
       const key = KEY_PREFIX + randomSecret();
       reveal.key = key;

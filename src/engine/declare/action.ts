@@ -1,5 +1,6 @@
 import type { GenericSchema } from "valibot";
 import type { Problem } from "../http/problem.ts";
+import { refuseAsync } from "../validation/async.ts";
 import type { Caller } from "./access.ts";
 import type { Context } from "./context.ts";
 
@@ -67,5 +68,6 @@ export interface Action extends ActionOptions<unknown, unknown, unknown> {
 export function action<Post = undefined, Put = undefined, Patch = undefined>(
   options: ActionOptions<Post, Put, Patch>,
 ): Action {
+  refuseAsync(`The action "${options.name}"`, options);
   return { kind: "action", path: `/${options.name}`, ...options };
 }

@@ -1,4 +1,5 @@
 import type { Action, Method, Operation } from "../declare/action.ts";
+import type { Warning } from "../declare/context.ts";
 import type { Edition, Endpoint, Handler, Reply } from "../http/endpoint.ts";
 import type { Exchange } from "../http/exchange.ts";
 import { JSON_TYPE } from "../http/negotiate.ts";
@@ -7,6 +8,7 @@ import { Problem } from "../http/problem.ts";
 import { adopt } from "../http/send.ts";
 import { unknownName } from "../query/names.ts";
 import { Review } from "../validation/review.ts";
+import { isObject } from "../validation/schemas.ts";
 
 const METHODS = { get: "GET", post: "POST", put: "PUT", patch: "PATCH", delete: "DELETE" } as const;
 
@@ -18,7 +20,11 @@ export function checkParameters({ edition, search }: Exchange, known: string[]):
   }
 }
 
-async function readInput(exchange: Exchange, { input }: Operation<unknown>): Promise<unknown> {
+async function readInput(
+  exchange: Exchange,
+  { input }: Operation<unknown>,
+  warnings: Warning[],
+): Promise<unknown> {
   if (!input) return undefined;
   const { value, form } = await readPayload(exchange.request);
   if (Array.isArray(value) && input.type !== "array")
@@ -26,7 +32,14 @@ async function readInput(exchange: Exchange, { input }: Operation<unknown>): Pro
   const review = new Review(exchange.edition.style, exchange.request.method, form);
   const output = review.read(input, value, []);
   review.conclude();
+  warnings.push(...review.warnings);
   return output;
+}
+
+/** Tells the client what was ignored in its input, where the reply is an object that can say so. */
+function withWarnings(result: unknown, warnings: Warning[]): unknown {
+  if (warnings.length === 0 || !isObject(result) || "toJSON" in result) return result;
+  return { ...result, warnings: [result.warnings ?? [], warnings].flat() };
 }
 
 function handlerOf(operation: Operation<unknown>, method: Method, edition: Edition): Handler {
@@ -46,14 +59,18 @@ function handlerOf(operation: Operation<unknown>, method: Method, edition: Editi
     gives: operation.output,
     async run(exchange): Promise<Reply | Response> {
       if (parameters !== "any" && !filters) checkParameters(exchange, Object.keys(parameters));
-      const result = await readInput(exchange, operation)
+      const warnings: Warning[] = [];
+      const result = await readInput(exchange, operation, warnings)
         .then((input) => operation.handle(exchange, input))
         .catch((error: unknown) => {
           throw error instanceof Problem ? (operation.rephrase?.(error, exchange) ?? error) : error;
         });
       if (result instanceof Response) return headers ? adopt(result, headers) : result;
       if (result === undefined) return { status: 204, headers };
-      return { body: typeof result === "string" ? result : JSON.stringify(result), headers };
+      return {
+        body: typeof result === "string" ? result : JSON.stringify(withWarnings(result, warnings)),
+        headers,
+      };
     },
   };
 }
