@@ -23,8 +23,8 @@ async function sizeIfReady(body: ReadableStream<Uint8Array>): Promise<number | u
 const EDGE_COMPRESSED = /^(text\/(html|plain|css|xml|javascript)|application\/(json|xml|javascript))\b/;
 
 const isCompressedLater = (request: Request, headers: Headers): boolean =>
-  "cf" in request &&
   acceptsGzip(request) &&
+  "cf" in request &&
   !headers.has("content-encoding") &&
   EDGE_COMPRESSED.test(headers.get("content-type") ?? "");
 
