@@ -20,7 +20,7 @@ export function writeLine(line: string): void {
 
 /** Serves until SIGTERM or SIGINT, and then finishes the requests in flight. */
 export async function listen(
-  app: App,
+  app: Pick<App, "fetch">,
   { PORT: port, HALLWAY_HOST: hostname }: Settings,
   started: (origin: string) => void,
 ): Promise<void> {

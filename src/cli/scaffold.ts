@@ -38,7 +38,8 @@ export const command: Command = {
     const folder = resolve(given);
     const existed = existsSync(folder);
     if (existed && readdirSync(folder).length > 0) throw new Error(`${given} is not empty`);
-    const { database, plans } = await connect(flags);
+    const { database, plan } = await connect(flags);
+    const plans = await plan();
     const name =
       basename(folder)
         .toLowerCase()

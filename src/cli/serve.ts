@@ -6,11 +6,12 @@ import { logger } from "../log.ts";
 import { peerAddress } from "../platform/bun/index.ts";
 import type { Settings } from "../settings.ts";
 import { CONNECT_FLAGS, type Command, columns, DATA_FLAG, type Flags, Misuse } from "./command.ts";
+import type { Plan } from "./connect/plan.ts";
 import { listen, writeLine } from "./listen.ts";
 import { openConference, openStorage, type Storage, settingsOf } from "./storage.ts";
 
 interface Served {
-  app: App;
+  app: Pick<App, "fetch">;
   /** What to try next. */
   hints(origin: string): string[][];
   close?(): void;
@@ -47,21 +48,19 @@ async function connected(
   settings: Settings,
   platform: Partial<Platform>,
 ): Promise<Served> {
-  const { database, plans } = await (await import("./connect/open.ts")).connect(flags);
-  const services = (await import("./connect/resources.ts")).resourcesOf(
-    database,
-    plans,
-    flags["public-read"] ? anyone : organiser,
-    organiser,
-  );
-  const declared = {
-    name: "database",
-    description: `The tables of ${basename(String(flags.connect))}`,
-    home: "/admin",
-    services,
-  };
-  const app = serverApp({ ...storage, ...platform }, settings, declared);
-  await app.ready();
+  const { database, plan } = await (await import("./connect/open.ts")).connect(flags);
+  const { resourcesOf } = await import("./connect/resources.ts");
+  const { followSchema } = await import("./connect/follow-schema.ts");
+  let plans: Plan[] = [];
+  const app = await followSchema(database, async () => {
+    plans = await plan();
+    return serverApp({ ...storage, ...platform }, settings, {
+      name: "database",
+      description: `The tables of ${basename(String(flags.connect))}`,
+      home: "/admin",
+      services: resourcesOf(database, plans, flags["public-read"] ? anyone : organiser, organiser),
+    });
+  });
   const access = flags["public-read"]
     ? "anyone reads; writing needs a login"
     : "reading and writing need a login";

@@ -1,9 +1,20 @@
 import type { Column, ColumnType, Table } from "./introspect.ts";
-import { embedsOf, type Plan, type Relation, searchedOf, tablesOf, writableOf } from "./plan.ts";
+import {
+  embedsOf,
+  foreignKeysWithin,
+  memberOf,
+  type Plan,
+  type Relation,
+  searchedOf,
+  tablesOf,
+  writableOf,
+} from "./plan.ts";
 
 const quoted = (text: string): string => JSON.stringify(text);
 const isPlain = (name: string): boolean => /^[a-z_$][\w$]*$/i.test(name);
 const key = (name: string): string => (isPlain(name) ? name : quoted(name));
+/** A column's key in its Drizzle table. Drizzle cannot have one named __proto__. */
+const columnKey = (name: string): string => (name === "__proto__" ? "__proto___" : memberOf(name));
 const texts = (names: string[]): string => `[${names.map(quoted).join(", ")}]`;
 const indent = (text: string): string => text.replace(/^(?=.)/gm, "  ");
 const block = (lines: string[]): string => `{\n${indent(lines.map((line) => `${line},`).join("\n"))}\n}`;
@@ -34,7 +45,7 @@ const BUILDERS: Record<ColumnType, string> = {
   text: "text()",
   blob: 'blob({ mode: "buffer" })',
   boolean: 'integer({ mode: "boolean" })',
-  any: "text()",
+  any: "untyped()",
 };
 const RULES: Record<ColumnType, string> = {
   integer: "v.pipe(v.number(), v.safeInteger())",
@@ -45,23 +56,41 @@ const RULES: Record<ColumnType, string> = {
   any: "v.union([v.string(), v.number()])",
 };
 
-function columnCode({ name, type, notNull, unique, fallback }: Column, { keys, picksKey }: Table): string {
-  const sole = picksKey && keys[0] === name;
-  const defaults = fallback !== undefined && (!keys.includes(name) || picksKey);
+const UNTYPED = `/** A column whose values are served as they are stored, whether text or numbers. */
+const untyped = customType<{ data: string | number }>({ dataType: () => "any" });
+
+`;
+
+function columnCode(column: Column, table: Table, names: Map<Table, string>): string {
+  const { name, type, notNull, unique, fallback, generated } = column;
+  const isPickedKey = table.picksKey && table.keys[0] === name;
+  const references = foreignKeysWithin(table, [...names.keys()])
+    .filter(({ from }) => from.length === 1 && from[0] === name)
+    .map(({ target, to, onDelete }) => {
+      const action = onDelete === "no action" ? "" : `, { onDelete: ${quoted(onDelete)} }`;
+      return `.references((): AnySQLiteColumn => ${member(`${names.get(target)}Table`, to[0] as string)}${action})`;
+    });
   const steps = [
-    sole ? ".primaryKey()" : notNull && ".notNull()",
+    isPickedKey ? ".primaryKey()" : notNull && !generated && ".notNull()",
     unique && ".unique()",
-    defaults && `.default(sql\`${fallback.replace(/[`\\]|\$(?=\{)/g, "\\$&")}\`)`,
+    fallback !== undefined && `.default(sql\`${fallback.replace(/[`\\]|\$(?=\{)/g, "\\$&")}\`)`,
+    ...references,
   ];
-  return `${key(name)}: ${BUILDERS[type]}${steps.filter(Boolean).join("")}`;
+  // The engine would write its own format into a text or integer column of one of these names.
+  const isStamp = name === "created_at" || name === "updated_at";
+  const builder = BUILDERS[isStamp ? "any" : type];
+  const named =
+    columnKey(name) === name ? builder : builder.replace("(", `(${quoted(name)}, `).replace(", )", ")");
+  return `${key(columnKey(name))}: ${named}${steps.filter(Boolean).join("")}`;
 }
 
-const member = (owner: string, name: string): string =>
-  isPlain(name) ? `${owner}.${name}` : `${owner}[${quoted(name)}]`;
+const member = (table: string, column: string): string =>
+  isPlain(column) ? `${table}.${columnKey(column)}` : `${table}[${quoted(column)}]`;
 
 /** The Drizzle tables. */
 export function tablesCode(plans: Plan[]): string {
-  const code = [...identifiers(tablesOf(plans))]
+  const names = identifiers(tablesOf(plans));
+  const tables = [...names]
     .map(([table, name]) => {
       const extras = [
         ...(table.keys.length > 0 && !table.picksKey
@@ -73,20 +102,16 @@ export function tablesCode(plans: Plan[]): string {
         extras.length > 0
           ? `, (${table.keys.length > 0 && !table.picksKey ? "table" : ""}) => [${extras.join(", ")}]`
           : "";
-      return `export const ${name}Table = sqliteTable(${quoted(table.name)}, ${block(table.columns.map((column) => columnCode(column, table)))}${more});`;
+      return `export const ${name}Table = sqliteTable(${quoted(table.name)}, ${block(table.columns.map((column) => columnCode(column, table, names)))}${more});`;
     })
     .join("\n\n");
-  const builders = used(code, [
-    "blob",
-    "check",
-    "integer",
-
-    "primaryKey",
-    "real",
-    "sqliteTable",
-    "text",
-  ]);
-  return `${/\bsql[`.]/.test(code) ? 'import { sql } from "drizzle-orm";\n' : ""}import { ${builders} } from "drizzle-orm/sqlite-core";\n\n${code}\n`;
+  const code = `${used(tables, ["untyped"]) && UNTYPED}${tables}`;
+  const builders = [
+    code.includes("AnySQLiteColumn =>") && "type AnySQLiteColumn",
+    code.startsWith(UNTYPED) && "customType",
+    used(code, ["blob", "check", "integer", "primaryKey", "real", "sqliteTable", "text"]),
+  ];
+  return `${/\bsql[`.]/.test(code) ? 'import { sql } from "drizzle-orm";\n' : ""}import { ${builders.filter(Boolean).join(", ")} } from "drizzle-orm/sqlite-core";\n\n${code}\n`;
 }
 
 function ruleCode({ type, choices, maxLength }: Column): string {
@@ -102,30 +127,27 @@ export function resourcesCode(plans: Plan[], publicRead: boolean): string {
     const rest =
       relation.kind === "manyToMany"
         ? `{ from: ${column(relation.from)}, to: ${column(relation.to)}${relation.readOnly ? ", readOnly: true" : ""} }`
-        : column(relation.column);
+        : `${column(relation.column)}${relation.kind === "belongsTo" && relation.guessed ? ", { checked: false }" : ""}`;
     return `${relation.kind}(${quoted(relation.target.name)}, ${rest})`;
   }
   const code = plans
     .map((plan) => {
       const { table, name, path, relations } = plan;
-      // The engine keeps up these two itself.
-      const writable = writableOf(plan).filter(
-        ({ column }) => !["created_at", "updated_at"].includes(column.name),
-      );
+      const writable = writableOf(plan);
       const entries = writable.map(
         ({ column, required }) =>
-          `${key(column.name)}: ${required ? ruleCode(column) : `v.optional(${ruleCode(column)})`}`,
+          `${key(columnKey(column.name))}: ${required ? ruleCode(column) : `v.optional(${ruleCode(column)})`}`,
       );
       const kept = writable
         .filter(({ keep }) => keep)
-        .map(({ column }) => `${key(column.name)}: { keep: true }`);
-      const [embed, search] = [embedsOf(plan), searchedOf(plan)];
+        .map(({ column }) => `${key(columnKey(column.name))}: { keep: true }`);
+      const [embed, search] = [embedsOf(plan), searchedOf(plan).map(columnKey)];
       const lines = [
         `name: ${quoted(name)}`,
         path !== name && `path: ${quoted(path)}`,
         `plural: ${quoted(table.name)}`,
         `table: tables.${names.get(table)}Table`,
-        entries.length > 0 && `input: v.object(${block(entries)})`,
+        entries.length > 0 && `input: v.pipe(v.object(${block(entries)}), v.metadata({ trim: false }))`,
         kept.length > 0 && `fields: { ${kept.join(", ")} }`,
         relations.size > 0 &&
           `relations: ${block([...relations].map(([label, relation]) => `${key(label)}: ${relationCode(relation)}`))}`,

@@ -1,4 +1,5 @@
 import { sql } from "drizzle-orm";
+import type { UpdateDeleteAction } from "drizzle-orm/sqlite-core";
 import { type Database, type Row, rows } from "../../index.ts";
 
 export type ColumnType = "integer" | "real" | "text" | "blob" | "boolean" | "any";
@@ -6,6 +7,8 @@ export type ColumnType = "integer" | "real" | "text" | "blob" | "boolean" | "any
 export interface Column {
   name: string;
   type: ColumnType;
+  /** SQLite stores text that spells a number as that number here, so "007" becomes 7. */
+  convertsText: boolean;
   notNull: boolean;
   /** As SQL. */
   fallback: string | undefined;
@@ -18,8 +21,8 @@ export interface Column {
 export interface ForeignKey {
   from: string[];
   table: string;
-  /** Empty for the other table's primary key. */
   to: string[];
+  onDelete: UpdateDeleteAction;
 }
 
 export interface Table {
@@ -59,15 +62,17 @@ function choicesOf(column: string, checks: { condition: string }[]): string[] | 
   return found?.[2]?.match(/'(?:[^']|'')+'/g)?.map((choice) => choice.slice(1, -1).replaceAll("''", "'"));
 }
 
-/** SQLite's rules of affinity, with booleans and dates told apart from numbers. */
+/** SQLite's rules of affinity, with booleans told apart. A date column is "any": some hold text and some numbers. */
 const TYPES: [RegExp, ColumnType][] = [
   [/^bool/i, "boolean"],
   [/int/i, "integer"],
-  [/char|clob|text|date|time|json|uuid|string/i, "text"],
+  [/char|clob|text/i, "text"],
+  [/date|time|json|uuid|string/i, "any"],
   [/blob|binary/i, "blob"],
   [/real|floa|doub|dec|num|money/i, "real"],
 ];
 
+/** A column whose declaration says nothing takes any value, unless its first rows hold only blobs. */
 async function typeOf(database: Database, table: string, { name, type }: Row): Promise<ColumnType> {
   const declared = TYPES.find(([pattern]) => pattern.test(String(type)))?.[1];
   if (declared) return declared;
@@ -76,16 +81,32 @@ async function typeOf(database: Database, table: string, { name, type }: Row): P
     database,
     sql`select distinct typeof(${column}) as type from (select ${column} from ${sql.identifier(table)} limit 100) where ${column} is not null`,
   );
-  return held.length === 1 && held[0]?.type !== "text" ? (held[0]?.type as ColumnType) : "any";
+  return held.length === 1 && held[0]?.type === "blob" ? "blob" : "any";
 }
 
-async function tableOf(database: Database, { name: given, type, wr, ddl }: Row): Promise<Table> {
+/** A foreign key may leave out the other table's columns, and may spell any name in another case. */
+async function foreignKeysOf(database: Database, table: string): Promise<ForeignKey[]> {
+  const found = await rows(
+    database,
+    sql`select k.id, k."from", k.on_delete, m.name as target, c.name as "to" from pragma_foreign_key_list(${table}) k
+      left join sqlite_master m on m.type = 'table' and m.name = k."table" collate nocase
+      left join pragma_table_xinfo(m.name) c on iif(k."to" is null, c.pk = k.seq + 1, c.name = k."to" collate nocase)
+      order by k.id, k.seq`,
+  );
+  return [...Map.groupBy(found, ({ id }) => id).values()]
+    .filter((parts) => parts.every(({ to }) => to !== null))
+    .map((parts) => ({
+      from: parts.map((part) => String(part.from)),
+      table: String(parts[0]?.target),
+      to: parts.map((part) => String(part.to)),
+      onDelete: String(parts[0]?.on_delete).toLowerCase() as UpdateDeleteAction,
+    }));
+}
+
+async function tableOf(database: Database, { name: given, type, ddl }: Row): Promise<Table> {
   const name = String(given);
   const found = await rows(database, sql`select * from pragma_table_xinfo(${name}) where hidden != 1`);
-  const references = await rows(
-    database,
-    sql`select * from pragma_foreign_key_list(${name}) order by id, seq`,
-  );
+  const foreignKeys = await foreignKeysOf(database, name);
   const indexes = await rows(
     database,
     sql`select l.origin, min(i.name) as name, count(*) as width from pragma_index_list(${name}) l, pragma_index_info(l.name) i where l."unique" and not l.partial group by l.name`,
@@ -96,9 +117,11 @@ async function tableOf(database: Database, { name: given, type, wr, ddl }: Row):
   const columns: Column[] = [];
   for (const column of found) {
     const length = /char\w*\s*\(\s*(\d+)/i.exec(String(column.type))?.[1];
+    const kind = await typeOf(database, name, column);
     columns.push({
       name: String(column.name),
-      type: await typeOf(database, name, column),
+      type: kind,
+      convertsText: kind === "any" && !/^(any)?$/i.test(String(column.type)),
       notNull: Boolean(column.notnull) || keys.includes(column),
       fallback: column.dflt_value === null ? undefined : String(column.dflt_value),
       generated: Boolean(column.hidden),
@@ -109,16 +132,14 @@ async function tableOf(database: Database, { name: given, type, wr, ddl }: Row):
   }
   // An INTEGER PRIMARY KEY is the rowid itself, and so has no index.
   const isRowid = !indexes.some(({ origin }) => origin === "pk");
+  // The next rowid would tie the new row to whichever row of the other table has that number.
+  const isOneToOne = foreignKeys.some(({ from }) => from.includes(String(keys[0]?.name)));
   return {
     name,
     columns,
     keys: keys.map((key) => String(key.name)),
-    picksKey: keys.length === 1 && !wr && (isRowid || keys[0]?.dflt_value !== null),
-    foreignKeys: [...Map.groupBy(references, ({ id }) => id).values()].map((parts) => ({
-      from: parts.map((part) => String(part.from)),
-      table: String(parts[0]?.table),
-      to: parts.flatMap((part) => (part.to === null ? [] : String(part.to))),
-    })),
+    picksKey: keys.length === 1 && !isOneToOne && (isRowid || keys[0]?.dflt_value !== null),
+    foreignKeys,
     checks: checks.flatMap(({ name, condition }) => (name ? { name, condition } : [])),
   };
 }
@@ -127,7 +148,7 @@ async function tableOf(database: Database, { name: given, type, wr, ddl }: Row):
 export async function introspect(database: Database, warn: (message: string) => void): Promise<Table[]> {
   const listed = await rows(
     database,
-    sql`select l.name, l.type, l.wr, m.sql as ddl from pragma_table_list l join sqlite_master m on m.name = l.name and m.type in ('table', 'view')
+    sql`select l.name, l.type, m.sql as ddl from pragma_table_list l join sqlite_master m on m.name = l.name and m.type in ('table', 'view')
       where l.schema = 'main' and l.type != 'shadow' and l.name not glob 'sqlite_*' order by l.name`,
   );
   const ours = listed.some(({ name }) => name === "hallway_migrations");

@@ -2,12 +2,18 @@ import { existsSync } from "node:fs";
 import { type ClosableDatabase, sqlite } from "../../platform/bun/sqlite.ts";
 import { type Flags, printable, text } from "../command.ts";
 import { introspect } from "./introspect.ts";
-import { type Plan, planOf } from "./plan.ts";
+import { missingFrom, type Plan, planOf } from "./plan.ts";
 
 const warn = (message: string): void => void process.stderr.write(`Warning: ${printable(message)}\n`);
 
-/** Opens the database that `--connect` names, and works out how to serve it. */
-export async function connect(flags: Flags): Promise<{ database: ClosableDatabase; plans: Plan[] }> {
+export interface Connection {
+  database: ClosableDatabase;
+  /** Reads the schema. A table of `--tables` that is missing is an error the first time, and a warning later. */
+  plan(): Promise<Plan[]>;
+}
+
+/** Opens the database that `--connect` names. */
+export async function connect(flags: Flags): Promise<Connection> {
   const path = text(flags.connect) ?? "";
   if (!existsSync(path)) throw new Error(`There is no file ${path}`);
   let database: ClosableDatabase;
@@ -19,5 +25,14 @@ export async function connect(flags: Flags): Promise<{ database: ClosableDatabas
   const wanted = text(flags.tables)
     ?.split(",")
     .map((name) => name.trim());
-  return { database, plans: planOf(await introspect(database, warn), wanted, warn) };
+  let isFirst = true;
+  async function plan(): Promise<Plan[]> {
+    const tables = await introspect(database, warn);
+    const missing = missingFrom(tables, wanted);
+    if (missing && isFirst) throw new Error(missing);
+    if (missing) warn(missing);
+    isFirst = false;
+    return planOf(tables, wanted, warn);
+  }
+  return { database, plan };
 }
