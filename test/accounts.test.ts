@@ -8,6 +8,7 @@ suite("accounts", { targets: STORES, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
   guest,
   admin,
   target,
+  runtime,
 }) => {
   const attempt = (username, password, address) =>
     guest.post(
@@ -87,7 +88,7 @@ suite("accounts", { targets: STORES, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
       { grant_type: "password", username: "admin", password: PASSWORD },
       { "x-forwarded-for": "192.0.2.3", "cf-connecting-ip": "192.0.2.1" },
     );
-    expectStatus(disguised, target === "worker" ? 429 : 200);
+    expectStatus(disguised, runtime === "worker" ? 429 : 200);
   });
 
   if (target === "bun")
