@@ -46,6 +46,8 @@ describe.each(RUNTIMES)("writes store what was sent, and nothing else [%s]", (ta
       "parcels.2.stamps.0.name invalidType",
       "parcels.3 noRecordFound",
     ]);
+    const slots = [1, 2, 1].map((place) => ({ place, name: "s" }));
+    expect(faultsOf(await api.post("/crate", { name: "refused", slots }))).toEqual(["slots.2 recordFound"]);
     expect(faultsOf(await post({ name: "heavy", kilos: 95 }))).toEqual(["parcels.0.kilos checkFailed"]);
     expect(faultsOf(await post({ name: "astray", crate: 99999 }))).toEqual(["parcels.0 notSame"]);
     expect((await post({ name: "ok" }, { name: "shut", sealed: 1 })).status).toBeOneOf([401, 403]);
@@ -136,6 +138,16 @@ describe.each(RUNTIMES)("writes store what was sent, and nothing else [%s]", (ta
     await api.create("/seal", { id: "/wD+", name: "s" });
     const { id } = await api.create("/bay", { name: "sealed", seal: "/wD+" });
     expect(await query(`select hex(seal_id) from bays where id = ${id}`)).toEqual([["FF00FE"]]);
+  });
+
+  test("a pointer to an empty key survives being sent back, and null clears it", async () => {
+    await query("insert into vans values ('', 'v')");
+    const { id } = await api.create("/trip", { name: "t", van: { id: "" } });
+    const stored = () => query(`select van_id from trips where id = ${id}`);
+    await changed("PUT", `/trip/${id}`, await api.read(`/trip/${id}`));
+    expect(await stored()).toEqual([[""]]);
+    await changed("PATCH", `/trip/${id}`, { van: null });
+    expect(await stored()).toEqual([[null]]);
   });
 
   test("rows that a trigger or a hook adds are never taken for the new record", async () => {

@@ -149,7 +149,10 @@ export async function chooseKeys(
     let key = next.get(model.table);
     if (key === undefined || inherit.has(change)) continue;
     if (awaitsRowid(change, row)) {
-      keyed.set(change, new Map(row).set(soleKey(model), key));
+      keyed.set(
+        change,
+        new Map(row).set(soleKey(model), Number.isSafeInteger(Number(key)) ? Number(key) : key),
+      );
       chosen.add(change);
     } else {
       const given = keyOfRow(model, row) ?? "";

@@ -74,8 +74,8 @@ export async function countChildren(
       where ${asSql(verdictOn(link.model, "read", context.caller))} group by 1`;
   });
   const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
-  const counts = new Map(found.map((row) => [row.$key, Number(row.$count)]));
-  return new Map(parents.map((parent) => [parent, counts.get(parent.current?.key) ?? 0]));
+  const counts = new Map(found.map((row) => [String(row.$key), Number(row.$count)]));
+  return new Map(parents.map((parent) => [parent, (parent.current && counts.get(parent.current.key)) ?? 0]));
 }
 
 /**

@@ -111,18 +111,26 @@ async function draftChildren(
     ),
     countChildren(link, context, parents),
   ]);
-  const pointer = fieldOf(link.model, link.column).name;
+  const pointer = fieldOf(link.model, link.column);
   for (const list of lists) {
     const { parent, items } = list;
     const keys = keysOf(list);
+    const seen = new Set<string | undefined>();
     const children = items.flatMap((item, index) => {
+      // Siblings share their parent's part of a key, so the rest must differ, even before that part is known.
+      const own = item.key ?? keyInBody(link.model, item.body, new Map([[pointer, ""]]));
+      if (own !== undefined && seen.has(own)) {
+        review.faults.add(item.path, "recordFound", "It is in the list twice");
+        return [];
+      }
+      seen.add(own);
       const key = keys[index];
       return (
         draftChild(drafter, review, list, link, item, key === undefined ? undefined : found.get(key)) ?? []
       );
     });
     if (children.length > 0) parent.links.set(link, children);
-    const listed = children.filter(({ current, write }) => current && !(pointer in write.values));
+    const listed = children.filter(({ current, write }) => current && !(pointer.name in write.values));
     const left = (counts.get(parent) ?? 0) - listed.length;
     if (left > 0)
       review.warn(

@@ -110,6 +110,8 @@ export async function perform(exchange: Exchange, job: Job): Promise<Outcome> {
     );
     const kept = changes.filter(({ write }) => write.operation !== "delete");
     if (model.resource.source) for (const [index, change] of kept.entries()) change.stored = entries[index];
+    for (const { path } of kept.filter(({ stored }) => !stored && !model.resource.source))
+      review.warn(path, "It was stored, but the database then removed it or changed its key");
     const revealed = kept.filter(({ stored }) => stored).map(({ write }) => write.reveal);
     return { entries, revealed, warnings: review.warnings, changes: drafter.changes };
   }

@@ -5,7 +5,7 @@ import { formList } from "../validation/normalise.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import type { Review } from "../validation/review.ts";
 import { isObject, memberOf } from "../validation/schemas.ts";
-import { keyValue } from "./members.ts";
+import { keyValue, takesKey } from "./members.ts";
 
 export const MAX_ITEMS = 1000;
 
@@ -35,7 +35,9 @@ function readItem(link: Link, given: unknown, path: string[], review: Review): I
   if (link.kind === "hasMany" && body) return [{ body, path }];
   const { name, type } = soleKey(model);
   const sent = body ? memberOf(body, name) : given;
-  if (typeof sent === "number" || (typeof sent === "string" && sent !== "")) {
+  // A form leaves a new record's key empty. In JSON that may be a key, where clients choose them.
+  const mayBeEmpty = !review.form && type !== "integer" && takesKey(model);
+  if (typeof sent === "number" || (typeof sent === "string" && (sent !== "" || mayBeEmpty))) {
     if (model.keys.length > 1) return [{ key: String(sent), path }];
     // A blob key by itself may be in hexadecimal, as a URL has it.
     const value = typeof sent === "string" && !(body && type === "blob") ? keyValue(model, sent) : sent;

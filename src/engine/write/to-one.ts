@@ -62,7 +62,10 @@ export function setToOne(
   const { name, column } = field;
   const isKey = model.keys.includes(field);
   const [item] = items ?? [];
-  const byRelation = items !== undefined && (item?.key ?? "") !== (keyOf(link, current?.row[name]) ?? "");
+  const standing = keyOf(link, current?.row[name]);
+  // An empty relation means none, unless it is the empty key that the record has, sent back.
+  const isResent = standing === "" && pointedAt(link, body) === "";
+  const byRelation = items !== undefined && item?.key !== standing && !isResent;
   const byColumn = Object.hasOwn(body, name) ? keyOf(link, write.values[name]) : undefined;
   const at = [...path, byRelation || !model.fields.has(name) ? link.name : name];
   const sent = memberOf(body, name);
