@@ -39,9 +39,9 @@ describe("backup and restore", () => {
     await ok("restore", archive, "--data", data);
     const copy = await started("bun", { folder: data });
     expect((await (await expectSame(copy)).create("/v2/talk", { title: "Next" })).id).toBe(5);
-    const followed = await copy.guest.list(
-      (await source.guest.read("/changes"))._links.next.href.replace(source.url, ""),
-    );
+    const cursor = (await source.guest.read("/changes"))._links.next.href.replace(source.url, "");
+    expectProblem(await copy.guest.get(cursor), 400, /Start again/);
+    const followed = await copy.guest.list("/changes");
     expect(followed).toEqual(
       expect.arrayContaining([
         expect.objectContaining({ id: 4, change: "gone" }),
@@ -67,7 +67,9 @@ describe("backup and restore", () => {
     }
     expect(await everything(admin)).toEqual(changed);
     expect((await source.guest.read("/talk")).total).toBe(1);
+    const cursor = (await source.guest.read("/changes"))._links.next.href.replace(source.url, "");
     await ok("restore", archive, "--force", "--data", source.folder);
+    expectProblem(await source.guest.get(cursor), 400, /Start again/);
     expect((await source.guest.read("/talk")).total).toBe(2);
     await expectSame(source);
     expect(source.storedFiles()).toBe(2);

@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import * as v from "valibot";
 import { EACH, inChunks, insertAll, member } from "../conference/bulk.ts";
+import { restartHistory } from "../engine/store/history.ts";
 import {
   type Database,
   guard,
@@ -106,7 +107,7 @@ export async function refuseIfInUse(database: Database): Promise<void> {
   if ((await rows(database, sql`select 1 where ${IN_USE}`)).length > 0) throw inUse();
 }
 
-/** A client that was following the old server's `/changes` then hears of every record, and of all that went. */
+/** A client that asks `/changes` for all since some time then hears of every record, and of all that went. */
 const resumeLog = ({ log }: Snapshot): Statement[] => [
   statement(
     sql`insert into hallway_changes select max(coalesce(max(seq), 0), ${log.seq}) + 1, '', '', 1, '' from hallway_changes`,
@@ -135,6 +136,7 @@ export async function applySnapshot(database: Database, snapshot: Snapshot, forc
     ...(force ? [] : [guard(sql`not (${IN_USE})`, {}, inUse)]),
     ...emptied.toReversed().map((each) => statement(sql`delete from ${table(each)}`)),
     ...resumeLog(snapshot),
+    ...restartHistory(),
     ...names.flatMap((each) => insertAll(table(each), snapshot.tables[each] ?? [])),
     ...snapshot.sequences.flatMap(({ name, seq }) => [
       statement(
