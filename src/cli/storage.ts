@@ -146,6 +146,10 @@ export async function withStorage<T>(
   const storage = await openStorage(settings);
   try {
     return await work(storage, settings);
+  } catch (error) {
+    // The API would only say to try again, which does not help with a damaged file.
+    const damage = storage.findDamage?.();
+    throw damage ? Object.assign(new Error(damage), { code: "SQLITE_CORRUPT" }) : error;
   } finally {
     storage.close();
   }
