@@ -28,5 +28,3 @@ export const healthCheck = (findDamage?: () => string | undefined): Action =>
       },
     },
   });
-
-export const health = healthCheck();

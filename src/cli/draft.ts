@@ -19,7 +19,12 @@ function isRunning(pid: number): boolean {
 function removeDrafts(folder: string): void {
   for (const name of readdirSync(folder)) {
     const pid = Number(DRAFT.exec(name)?.[1]);
-    if (pid === process.pid || (pid && !isRunning(pid))) rmSync(join(folder, name), { force: true });
+    if (!pid || (pid !== process.pid && isRunning(pid))) continue;
+    try {
+      rmSync(join(folder, name));
+    } catch {
+      // In a shared folder it may be another user's, which must not stop this user's work.
+    }
   }
 }
 
