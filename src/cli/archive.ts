@@ -78,6 +78,7 @@ export async function openArchive(path: string): Promise<Archive> {
   const broken = (why: string): never => {
     throw new Error(`${path} is not a whole Hallway backup (${why}). Nothing was changed`);
   };
+  if (statSync(path).isDirectory()) broken("it is a folder");
   // A restore reads it more than once, which a pipe does not allow.
   const tar = statSync(path).isFile() ? Bun.file(path) : new Blob([await Bun.file(path).bytes()]);
   const found = new Map<string, Fingerprint>();
