@@ -10,26 +10,28 @@ import { ON_LIBSQL, start } from "../support/suite.ts";
 // `wrangler dev` restarts when a binding changes, so these call the handler as a kept isolate would.
 const lifetime = { waitUntil() {} };
 
-test("the app is built once for the same bindings, and again when one is added, changed or removed", async () => {
+/** Which build of the app answers each of these requests. */
+async function buildsFor(envs) {
   let builds = 0;
   const { fetch } = worker(() => {
     const build = ++builds;
     return { fetch: () => Response.json(build) };
   });
-  const DB = {};
   const seen = [];
-  for (const env of [
-    { DB },
-    { DB },
-    { DB, KEY: "a" },
-    { DB, KEY: "b" },
-    { DB, KEY: "b" },
-    { DB },
-    { DB: {} },
-  ]) {
+  for (const env of envs)
     seen.push(await (await fetch(new Request("http://localhost/"), env, lifetime)).json());
-  }
-  expect(seen).toEqual([1, 1, 2, 3, 3, 4, 5]);
+  return seen;
+}
+
+test("the app is built once for the same bindings, and again when one is added, changed or removed", async () => {
+  const DB = {};
+  const envs = [{ DB }, { DB }, { DB, KEY: "a" }, { DB, KEY: "b" }, { DB, KEY: "b" }, { DB }, { DB: {} }];
+  expect(await buildsFor(envs)).toEqual([1, 1, 2, 3, 3, 4, 5]);
+});
+
+test("a binding that is wrapped anew for each request keeps the app, until a secret changes", async () => {
+  const envs = [..."aaaaabb"].map((KEY) => ({ DB: {}, KEY }));
+  expect(await buildsFor(envs)).toEqual([1, 2, 3, 3, 3, 4, 4]);
 });
 
 test("an admin password that is set after the first request works", async () => {

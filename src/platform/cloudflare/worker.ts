@@ -8,10 +8,16 @@ interface Fetcher {
 
 type Bindings = Record<string, unknown>;
 
-function sameBindings(a: Bindings, b: Bindings): boolean {
+/** After this many requests in a row with new objects, they are taken for wrappers and not for changes. */
+const MAX_CHANGES_IN_A_ROW = 3;
+
+function sameBindings(a: Bindings, b: Bindings, same: (a: unknown, b: unknown) => boolean): boolean {
   const names = Object.keys(a);
-  return names.length === Object.keys(b).length && names.every((name) => Object.is(a[name], b[name]));
+  return names.length === Object.keys(b).length && names.every((name) => same(a[name], b[name]));
 }
+
+const sameOrObjects = (a: unknown, b: unknown): boolean =>
+  Object.is(a, b) || (typeof a === "object" && typeof b === "object");
 
 /**
  * A Worker's default export. It builds the app at the first request, when the bindings are known,
@@ -23,10 +29,16 @@ export function worker<Env>(build: (env: Env) => Fetcher): {
   fetch(request: Request, env: Env, lifetime: Lifetime): Promise<Response>;
 } {
   let built: { app: Fetcher; bindings: Bindings } | undefined;
+  let previous: Bindings = {};
+  let changesInARow = 0;
   return {
     fetch(request, env, lifetime) {
       const bindings = { ...env } as Bindings;
-      if (!built || !sameBindings(built.bindings, bindings)) built = { app: build(env), bindings };
+      changesInARow = sameBindings(previous, bindings, Object.is) ? 0 : changesInARow + 1;
+      previous = bindings;
+      // A caller may wrap a binding anew for each request, to trace it, and must not lose the app each time.
+      const same = changesInARow > MAX_CHANGES_IN_A_ROW ? sameOrObjects : Object.is;
+      if (!built || !sameBindings(built.bindings, bindings, same)) built = { app: build(env), bindings };
       const reply = Promise.resolve(built.app.fetch(request, env));
       // Workers drop a request's work when its client leaves, but other requests may be waiting
       // for that work: the migrations, a shared render, a check of a password.
