@@ -1,4 +1,4 @@
-import { type Field, type Model, soleKey } from "../declare/model.ts";
+import { acceptsItems, type Field, type Model, soleKey } from "../declare/model.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import { inputSchema, type JsonSchema, orNull, typeSchema } from "./json-schema.ts";
 import { pascal } from "./names.ts";
@@ -138,6 +138,27 @@ export function exampleOf(
 
 export const BODY_SUFFIXES: Record<WriteMethod, string> = { POST: ".New", PUT: ".Whole", PATCH: ".Patch" };
 
+const ITEM = ".Item";
+
+/** The lists of children that a record's body may hold. */
+function childLists(model: Model): [string, JsonSchema][] {
+  return [...model.links.values()].filter(acceptsItems).map(({ name, model: child }) => {
+    const key = child.keys.length === 1 ? typeSchema(soleKey(child)) : TEXT;
+    const description = `Each is a new ${child.name}, the key and changes of one that is here, or the key of one to move here. Those left out are kept`;
+    return [name, orNull({ ...arrayOf({ anyOf: [key, ref(schemaName(child, ITEM))] }), description })];
+  });
+}
+
+/** A child in its parent's body. Whether it is new decides what it needs, so nothing is required. */
+function itemSchema(model: Model): JsonSchema {
+  const keys = model.keys.map((key) => [key.name, typeSchema(key)]);
+  const members = Object.entries(inputSchema(model, "POST").properties ?? {}).map(([name, each]) => [
+    name,
+    orNull(each),
+  ]);
+  return object(Object.fromEntries([...keys, ...members, ...childLists(model)]));
+}
+
 function bodySchema(model: Model, method: WriteMethod): JsonSchema {
   const schema = inputSchema(model, method);
   const { required = [], properties = {} } = schema;
@@ -146,7 +167,10 @@ function bodySchema(model: Model, method: WriteMethod): JsonSchema {
     required.includes(name) ? each : orNull(each),
   ]);
   const example = exampleOf(method === "PATCH" ? { ...schema, required: required.slice(0, 1) } : schema);
-  const body = object(Object.fromEntries(members), method === "PATCH" ? [] : required);
+  const body = object(
+    Object.fromEntries([...members, ...childLists(model)]),
+    method === "PATCH" ? [] : required,
+  );
   return { ...body, ...(method !== "PATCH" && schema.allOf && { allOf: schema.allOf }), examples: [example] };
 }
 
@@ -162,6 +186,14 @@ export function componentSchemas(models: Model[]): Record<string, JsonSchema> {
       ...(access.update ? ["PUT", "PATCH"] : []),
     ] as WriteMethod[]) {
       schemas[schemaName(model, BODY_SUFFIXES[method])] = bodySchema(model, method);
+    }
+  }
+  // A set's loop also visits what is added to it, which reaches the children's children.
+  const holders = new Set(models.filter(({ resource: { access } }) => access.create || access.update));
+  for (const holder of holders) {
+    for (const { model: child } of [...holder.links.values()].filter(acceptsItems)) {
+      schemas[schemaName(child, ITEM)] = itemSchema(child);
+      holders.add(child);
     }
   }
   return { ...schemas, ...SHARED };

@@ -1,15 +1,7 @@
 import { toJsonSchema } from "@valibot/to-json-schema";
 import type { GenericSchema } from "valibot";
 import { GUEST } from "../declare/access.ts";
-import {
-  type Field,
-  type FieldType,
-  fieldOf,
-  type Link,
-  type Model,
-  picksKey,
-  soleKey,
-} from "../declare/model.ts";
+import { type Field, type FieldType, fieldOf, type Link, type Model, soleKey } from "../declare/model.ts";
 import { prepared } from "../store/rules.ts";
 import { inputOf, type WriteMethod } from "../validation/record.ts";
 import { isOptional, memberOf } from "../validation/schemas.ts";
@@ -88,12 +80,7 @@ function build(model: Model, method: WriteMethod): JsonSchema {
   const required: string[] = [];
   for (const [name, entry] of Object.entries(inputOf(model, method).entries)) {
     const field = model.columns.get(name);
-    if (
-      field &&
-      model.keys.includes(field) &&
-      (method !== "POST" || (picksKey(model) && field.type === "integer"))
-    )
-      continue;
+    if (field && model.keys.includes(field) && method !== "POST") continue;
     const { format, pattern } = field ? TYPES[field.type] : ({} as JsonSchema);
     const description = memberOf(model.resource.fields, name)?.description;
     properties[name] = {
@@ -105,11 +92,12 @@ function build(model: Model, method: WriteMethod): JsonSchema {
     if (!isOptional(entry)) required.push(name);
   }
   for (const link of model.links.values()) {
-    if (!link.writable) continue;
+    const pointer = link.kind === "belongsTo" ? fieldOf(model, link.column) : undefined;
+    if (!link.writable || (pointer && model.keys.includes(pointer) && method !== "POST")) continue;
     properties[link.name] = relationSchema(link);
-    const column = link.kind === "belongsTo" ? link.column : undefined;
-    const alone = link.kind === "belongsTo" && !model.fields.has(fieldOf(model, link.column).name);
-    if (method === "POST" && alone && column?.notNull && !column.hasDefault) required.push(link.name);
+    const alone = pointer && !model.fields.has(pointer.name);
+    if (method === "POST" && alone && pointer.column.notNull && !pointer.column.hasDefault)
+      required.push(link.name);
   }
   const allOf = Object.entries(model.resource.depends ?? {}).flatMap(([on, cases]) =>
     Object.entries(cases).map(([value, entries]) => ({

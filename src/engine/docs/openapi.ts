@@ -1,12 +1,14 @@
 import { GUEST } from "../declare/access.ts";
 import type { Method } from "../declare/action.ts";
-import type { Model } from "../declare/model.ts";
+import { type Model, updatedAtOf } from "../declare/model.ts";
 import { type Edition, type Endpoint, type Handler, handlersOf } from "../http/endpoint.ts";
 import { ANY, HAL, HAL_FORMS, JSON_TYPE } from "../http/negotiate.ts";
 import { FORM, MULTIPART } from "../http/payload.ts";
 import { TITLES } from "../http/problem.ts";
 import { WITHOUT_SQL } from "../query/parse.ts";
 import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS } from "../query/query.ts";
+import { segment } from "../render/links.ts";
+import { payloadOf } from "../store/link-rows.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, Described, OpenApi, Parameter } from "./document.ts";
@@ -62,7 +64,7 @@ function queryParameters({ model, query }: Handler): Parameter[] {
     inQuery("sort", "Fields with commas between; a minus sign reverses one"),
     inQuery("editable", "Only the records that the caller may change", { type: "boolean" }),
     ...shape,
-    ...(model.fields.get("updated_at")?.type === "instant"
+    ...(updatedAtOf(model)?.type === "instant"
       ? [inQuery("since", "Only what has changed since this RFC 3339 or Unix time")]
       : []),
     ...filterParameters(model),
@@ -154,6 +156,19 @@ export function refusalsOf(endpoint: Endpoint, handler: Handler, method: Method)
   );
 }
 
+/** Unlinking answers with warnings, and not a 204, where the link's row holds data of its own. */
+function warnsOfUnlinking({ path }: Endpoint, { model }: Handler): boolean {
+  return [...(model?.links.values() ?? [])].some(
+    (link) =>
+      link.kind === "manyToMany" && path.includes(`/${segment(link.name)}/:`) && payloadOf(link).length > 0,
+  );
+}
+
+const UNLINKED = {
+  description: "Unlinked, and the link's own data is gone",
+  content: { [JSON_TYPE]: { schema: { type: "object", properties: { warnings: ref("hal.Warnings") } } } },
+};
+
 export const statusOf = ({ status, gives }: Handler): number => status ?? (gives === "nothing" ? 204 : 200);
 
 function describe(
@@ -175,6 +190,7 @@ function describe(
     ...(Object.keys(content).length > 0 && { requestBody: { required: true, content } }),
     responses: {
       [statusOf(handler)]: { description: "Success", content: replyOf(handler) },
+      ...(method === "DELETE" && warnsOfUnlinking(endpoint, handler) && { 200: UNLINKED }),
       ...(method === "GET" && { 304: { description: "Not Modified" } }),
       ...Object.fromEntries(
         refusalsOf(endpoint, handler, method).map((status) => [
