@@ -138,6 +138,14 @@ suite("reading odd data", { app: "oddities" }, ({ server, guest }) => {
     expect(_links.self.href).toEndWith("/named/1");
   });
 
+  test.each(["page=1", "sort=id", "q=", "constructor=c&pgae=1"])(
+    "DELETE with %s is refused",
+    async (query) => {
+      expectProblem(await guest.delete(`/named?${query}`), 400);
+      expect((await guest.read("/named")).total).toBe(2);
+    },
+  );
+
   test("a list too long to embed is linked", async () => {
     for (const query of ["", "?fields=id", "?zoom=posts"]) {
       const { _embedded, _links } = await guest.read(`/topic/1${query}`);
