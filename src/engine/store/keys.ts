@@ -100,9 +100,9 @@ export function keyText(model: Model): SQL {
 
 /** Matches the rows whose keys are in the placeholder `keys`, as `bindKeys` gives it. */
 export function keyIn(model: Model): SQL {
-  const parts = model.keys.map((key, index) => fromText(sql.raw(`value ->> ${index}`), key));
+  const parts = model.keys.map((key, index) => fromText(sql.raw(`"$each".value ->> ${index}`), key));
   const columns = list(model.keys.map((key) => key.column));
-  return sql`(${columns}) in (select ${list(parts)} from json_each(${sql.placeholder("keys")}))`;
+  return sql`(${columns}) in (select ${list(parts)} from json_each(${sql.placeholder("keys")}) as "$each")`;
 }
 
 /** Matches the one row whose key's parts are in the placeholders `$0`, `$1`… */
