@@ -6,6 +6,9 @@ type Fault = [key: string, message: string];
 const NOT_A_TIME: Fault = ["dateInvalidDate", "Must be an RFC 3339 time"];
 const isInvalid = (date: Date): boolean => Number.isNaN(date.getTime());
 
+const fitsInt64 = (digits: string): boolean =>
+  digits.length <= 20 && BigInt.asIntN(64, BigInt(digits)) === BigInt(digits);
+
 /** Whether JSON would write a value as null, as an empty object or not at all. */
 function isLostInJson(value: unknown): boolean {
   if (typeof value === "number") return !Number.isFinite(value);
@@ -30,7 +33,7 @@ export function misfit(field: Field, value: unknown): Fault | undefined {
     const whole = /^-?\d+$/.test(String(value));
     if (dataType === "bigint" && !whole) return ["notDigits", "Must be a whole number"];
     // Past 64 bits, SQLite would round it to a real.
-    if (whole && field.type !== "blob" && BigInt.asIntN(64, BigInt(String(value))) !== BigInt(String(value)))
+    if (whole && field.type !== "blob" && !fitsInt64(String(value)))
       return ["notBetween", "Must be a whole number of 64 bits"];
   } else if (field.type === "blob") {
     try {

@@ -98,8 +98,17 @@ function rebuild(node: Node): Node {
 
 const rebuilt = new WeakMap<Node, Node>();
 
-/** The same schema, but one that keeps members of any name, and lets those that are spared through. */
-export function faithful(node: Node): Node {
+function faithful(node: Node): Node {
   if (!rebuilt.has(node)) rebuilt.set(node, rebuild(node));
   return rebuilt.get(node) as Node;
 }
+
+function needsCare(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  const reserved = RESERVED.some((name) => Object.hasOwn(value, name));
+  return reserved || spared.has(value) || Object.values(value).some(needsCare);
+}
+
+/** The schema itself or, for a value that needs it, a copy that keeps members of any name and those spared. */
+export const schemaFor = (schema: v.GenericSchema, value: unknown): v.GenericSchema =>
+  needsCare(value) ? schemaOf(faithful(nodeOf(schema))) : schema;

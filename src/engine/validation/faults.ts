@@ -1,8 +1,7 @@
 import { type BaseIssue, type GenericSchema, safeParse } from "valibot";
 import { Problem } from "../http/problem.ts";
 import { keyOfCheck } from "./check.ts";
-import { faithful } from "./faithful.ts";
-import { nodeOf, schemaOf } from "./schemas.ts";
+import { schemaFor } from "./faithful.ts";
 
 type Issue = BaseIssue<unknown>;
 interface Tree {
@@ -89,8 +88,7 @@ export class Faults {
 
   /** The schema's output for a value, whose faults are added under `path`. */
   parse(schema: GenericSchema, value: unknown, path: readonly string[]): unknown {
-    const nested = typeof value === "object" && value !== null;
-    const { output, issues } = safeParse(nested ? schemaOf(faithful(nodeOf(schema))) : schema, value, CONFIG);
+    const { output, issues } = safeParse(schemaFor(schema, value), value, CONFIG);
     for (const issue of issues ?? []) this.addIssue(path, issue);
     return output;
   }
