@@ -12,6 +12,7 @@ import { ODD_VALUES, quoted, randomOf, randomSchema, VALUES } from "./random-sch
 const STEPS = Number(process.env.HALLWAY_STEPS ?? 2000);
 const SEED = Number(process.env.HALLWAY_SEED ?? 1);
 const STEPS_A_SCHEMA = 50;
+const UNUSED_KEY = -777;
 
 function literal(value) {
   if (value instanceof Uint8Array) return `x'${value.toHex()}'`;
@@ -22,6 +23,8 @@ function literal(value) {
 /** A value as the API documents it. */
 function jsonOf(value, { type }) {
   if (value instanceof Uint8Array) return value.toBase64();
+  // A blob column is always base64, even of a number or text that another program put there.
+  if (type === "blob" && value !== null) return new TextEncoder().encode(value).toBase64();
   if (typeof value !== "bigint") return value;
   if (type === "boolean" && (value === 0n || value === 1n)) return value === 1n;
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
@@ -105,7 +108,9 @@ class Twins {
     if (!isKey && !column.notNull && random.chance(0.1)) return null;
     const parent = column.target && random.chance(0.9) && random.pick(this.rowsOf(column.target));
     const value = parent ? parent.get(column.target.keys[0]) : null;
-    return value ?? random.pick(VALUES[column.type]);
+    // SQLite takes a pointer that guesses a rowid which the same write is given. The API need not.
+    const mayGuessRowid = column.target && column.type === "integer";
+    return value ?? (mayGuessRowid ? UNUSED_KEY : random.pick(VALUES[column.type]));
   }
 
   /** Values for a new row. A key is left out only where SQLite picks a harmless one. */
