@@ -154,7 +154,8 @@ class Twins {
     const rows = this.rowsOf(table);
     expect(json.total_items).toBe(rows.length);
     const row = this.random.pick(rows);
-    if (!row) return undefined;
+    // A row with a null in its key has no URL.
+    if (!row || table.keys.some((key) => row.get(key) === null)) return undefined;
     const record = records.find((each) =>
       table.keys.every((key) => each[key.name] === jsonOf(row.get(key), key)),
     );

@@ -39,6 +39,7 @@ export const payloadOf = (link: Joined): string[] =>
 /**
  * Removes a record's links ahead of its deletion, if they are links and nothing more, and their
  * foreign key does not say otherwise. It asks the database, whose table may differ from Drizzle's.
+ * A row with a key of one column is a record in its own right, as in a one-to-one table.
  */
 export function unlinkAll(model: Model, link: Joined, key: string): Statement {
   const query = prepared(model, GUEST, `unlink all ${link.name}`, () => {
@@ -46,6 +47,7 @@ export function unlinkAll(model: Model, link: Joined, key: string): Statement {
     const names = list(linkColumns(link).map(({ name }) => sql`${name}`));
     return sql`delete from ${link.from.table} where ${link.from} = ${referTo(model, key, "key")}
       and not exists (select 1 from pragma_table_info(${table}) where name collate nocase not in (${names}))
+      and (select count(*) from pragma_table_info(${table}) where pk) != 1
       and not exists (select 1 from pragma_foreign_key_list(${table}) f
         where f."from" = ${link.from.name} collate nocase and f.on_delete not in ('NO ACTION', 'CASCADE'))`;
   });
