@@ -21,7 +21,7 @@ function millisecondsOf(stamp: unknown): number {
 
 /** Whether a record's own stamp shows that it was last changed before a time. */
 async function isOlder(exchange: Exchange, model: Model, current: Current, time: number): Promise<boolean> {
-  const stamp = current.row.updated_at;
+  const stamp = current.row[model.stamps.updated?.name ?? "updated_at"];
   if (!stamp || !stampsEveryChange(model) || !(millisecondsOf(stamp) < time)) return false;
   // The change log also sees plain SQL, which may not keep the stamp up.
   return !(await holdsFor(model, exchange, current.key, changedSince(model, new Date(time).toISOString())));

@@ -12,7 +12,7 @@ import { linkHeader, recordUrl } from "../render/links.ts";
 import type { Row } from "../store/database.ts";
 import { statement } from "../store/statement.ts";
 import { isTracked, logName } from "../store/tracking.ts";
-import { keyValue } from "../write/drafter.ts";
+import { keyValue } from "../write/members.ts";
 import { checkParameters } from "./action.ts";
 import { fixedEndpoint } from "./fixed.ts";
 

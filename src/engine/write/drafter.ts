@@ -19,8 +19,6 @@ import { keyValue, type ToOne } from "./members.ts";
 import { type Item, MAX_ITEMS, readRelations } from "./relations.ts";
 import { reviewParent, setToOne, suppliedColumns } from "./to-one.ts";
 
-export { keyValue };
-
 const MAX_RECORDS = 5 * MAX_ITEMS;
 /** Each level of nesting is one more round of queries. */
 const MAX_DEPTH = 100;
