@@ -3,6 +3,7 @@ import type { Api } from "./declare/api.ts";
 import type { Model } from "./declare/model.ts";
 import type { LogEntry } from "./declare/options.ts";
 import type { Edition } from "./http/endpoint.ts";
+import { actionsOf, nodeOf } from "./validation/schemas.ts";
 
 /** Prints each distinct warning once, since every version of a resource gives the same ones. */
 export function warn(messages: string[]): void {
@@ -30,6 +31,18 @@ function unstoredMembers({ name, resource, columns, links }: Model): string[] {
       (member) =>
         `The resource "${name}" takes "${member}", but has no column of that name and no before hook to read it, so it is never stored. Its columns: ${[...columns.keys()].join(", ")}.`,
     );
+}
+
+function unusedTransforms({ name, resource }: Model): string[] {
+  const inputs = [resource.input ?? [], Object.values(resource.inputFor ?? {})].flat();
+  const isTransformed = inputs.some((input) =>
+    actionsOf(nodeOf(input)).some(({ kind }) => kind === "transformation"),
+  );
+  return isTransformed
+    ? [
+        `The resource "${name}" transforms its whole input, which is never done, since a PATCH sends only some members. Transform each member, or use a before hook.`,
+      ]
+    : [];
 }
 
 function misplacedRelations({ name, table, links }: Model): string[] {
@@ -70,6 +83,7 @@ function unreachableActions({ endpoints }: Edition): string[] {
 /** What is probably a mistake in the declarations, but does not stop them from being served. */
 export const declarationWarnings = (edition: Edition): string[] => [
   ...[...edition.models.values()].flatMap(unstoredMembers),
+  ...[...edition.models.values()].flatMap(unusedTransforms),
   ...[...edition.models.values()].flatMap(misplacedRelations),
   ...unknownVersions(edition.api),
   ...unreachableActions(edition),

@@ -66,6 +66,11 @@ test.each([
     [plant({ relations: { seed: belongsTo("plant", plants.seedId) } })],
     /"seed" of "plant" needs a column/,
   ],
+  [
+    "a transform of the whole input",
+    [plant({ input: v.pipe(v.object({ name: v.string() }), v.transform(Object.freeze)) })],
+    /transforms its whole input/,
+  ],
   ["an unknown version", [plant({ versions: { 4: {} } })], /version 4.*Its versions: 2, 3/],
   [
     "an action on a resource's own path",

@@ -76,7 +76,10 @@ function relateAll(plan: Plan, plans: Plan[], served: Set<Plan>): void {
       !pointers.some(({ column }) => column === name) && !(holder.picksKey && holder.keys[0] === name),
   );
   const pairIsKey = pointers.every(({ column }) => holder.keys.includes(column)) && holder.keys.length === 2;
-  const joins = pointers.length === 2 && (others.length === 0 || pairIsKey);
+  const joins =
+    pointers.length === 2 &&
+    pointers.every(({ target }) => target !== plan) &&
+    (others.length === 0 || pairIsKey);
   const isReferredTo = plans.some(({ table }) => table.foreignKeys.some((key) => key.table === holder.name));
   for (const [index, { column, target, guessed }] of pointers.entries()) {
     const far = pointers[1 - index];

@@ -30,7 +30,8 @@ const RULES: Record<ColumnType, v.GenericSchema> = {
       "Must be a whole number of 64 bits. Send one past 2^53 as text",
     ),
   ),
-  real: v.number(),
+  // JSON has no infinity, so a read gives it as SQLite spells it.
+  real: v.union([v.number(), v.picklist(["9e999", "-9e999"])], "Must be a number"),
   text: v.string(),
   blob: v.pipe(v.string(), v.base64("Must be base64")),
   boolean: v.boolean(),

@@ -36,7 +36,7 @@ export function asProblem(error: unknown): Problem {
   const outage = outageIn(error);
   if (outage) {
     const headers = { "retry-after": "2" };
-    return new Problem("unavailable", `${outage.detail}. Try again shortly.`, { ...options, headers });
+    return new Problem("unavailable", `${outage.detail}. Try again later.`, { ...options, headers });
   }
   if (/SQLITE_TOOBIG|string or blob too big/.test(textOf(error))) {
     return new Problem("too-large", "A record is larger than the database can hold, which on D1 is 2 MB");

@@ -31,7 +31,10 @@ const OUTAGES: [pattern: RegExp, detail: string, brief?: boolean][] = [
     /SQLITE_FULL|disk is full|ENOSPC|EDQUOT|exceeded (D1's )?maximum (DB size|account storage)/i,
     "Storage is full",
   ],
-  [/SQLITE_(NOTADB|CORRUPT)|disk image is malformed/i, "The database file is damaged"],
+  [
+    /SQLITE_(NOTADB|CORRUPT)|disk image is malformed/i,
+    "The database file is damaged, and must be restored from a backup",
+  ],
   [/SQLITE_(IOERR|CANTOPEN)|disk I\/O|unable to open/i, "The database file cannot be read or written"],
   [/overloaded|HTTP status 429|\(10058\)/i, "Storage is overloaded"],
   [/exceeded D1's free tier/i, "The database has used up its daily allowance"],
