@@ -45,8 +45,17 @@ export interface TalkIn {
   end?: When;
   minutes?: number;
   room?: string;
+  /** A speaker has refused to be recorded. */
+  doNotRecord?: boolean;
   speakers: PersonIn[];
   links?: Partial<Link>[];
+}
+
+/** The top of the table that the talks were read from, so that a person can check and choose its columns. */
+export interface TablePreview {
+  /** `field` is what the column was read as. `map` takes the letter. */
+  columns: { letter: string; header?: string; field?: string }[];
+  rows: string[][];
 }
 
 /** What every reader gives, and the merge step takes. Nothing in it has been checked yet. */
@@ -65,6 +74,7 @@ export interface Programme {
   speakers?: PersonIn[];
   /** For a sheet: the column that each field was read from. */
   columns?: Record<string, string>;
+  table?: TablePreview;
 }
 
 export interface ImportOptions {
@@ -94,7 +104,10 @@ export function checkCount(talks: number, limits: ImportLimits): void {
 
 /** What every step of an import has. */
 export interface Importing extends ImportOptions {
+  /** Something was guessed, mended or looks odd. Equal messages are folded into one line. */
   warn(where: string, message: string): void;
+  /** Something in the file was not imported. These lead the report, and are folded too. */
+  lose(where: string, message: string): void;
 }
 
 /** What a reader has besides the file. */

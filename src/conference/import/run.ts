@@ -80,6 +80,7 @@ export function importProgramme(
     const importing: Importing = {
       ...options,
       warn: (where, message) => void warnings.push({ where, message }),
+      lose: (where, message) => void warnings.push({ where, message }),
     };
     options.progress?.("Comparing");
     const standing = await loadStanding(database, source);
@@ -133,6 +134,7 @@ export async function importFile(
     ...options,
     limits,
     warn: (where, message) => void warnings.push({ where, message }),
+    lose: (where, message) => void warnings.push({ where, message }),
   });
   checkCount(programme.talks.length, limits);
   return importProgramme(database, programme, options, warnings);
