@@ -1,5 +1,5 @@
 import { clockOf } from "../../time.ts";
-import { folded } from "./columns.ts";
+import { folded } from "./text.ts";
 
 export interface Clock {
   minutes: number;

@@ -1,6 +1,6 @@
 import { addDays, isDay } from "../../time.ts";
 import { type Reading, refusal } from "../programme.ts";
-import { folded } from "./columns.ts";
+import { folded } from "./text.ts";
 
 /** What a cell says of a day. It may be too little by itself. */
 export interface Said {

@@ -24,7 +24,7 @@ const UNSET = /^([-–—?]*|tb[adc]|n\/a)$/i;
 const DAY_CHANGE = 4 * 60;
 
 /** A day, a time or both, or undefined if the text is none of these. */
-function readMoment(text: string, expects: "day" | "time"): Moment | undefined {
+export function readMoment(text: string, expects: "day" | "time"): Moment | undefined {
   if (UNSET.test(text)) return {};
   if (text.length > 100) return undefined;
   const stamp = readStamp(text);
