@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { partsOf } from "../../engine/http/multipart.ts";
 import { type Action, action, type Context, Problem } from "../../index.ts";
 import { organiser } from "../roles.ts";
 import { IMPORT_OPTIONS, readOptions } from "./options.ts";
@@ -9,6 +10,29 @@ const Counts = v.object({
   updated: v.number(),
   unchanged: v.number(),
   removed: v.number(),
+});
+const Table = v.object({
+  columns: v.array(
+    v.object({ letter: v.string(), header: v.optional(v.string()), field: v.optional(v.string()) }),
+  ),
+  rows: v.array(v.array(v.string())),
+  fields: v.optional(v.array(v.string())),
+});
+const Talk = v.object({
+  title: v.string(),
+  day: v.nullable(v.string()),
+  start_time: v.nullable(v.string()),
+  end_time: v.nullable(v.string()),
+  room: v.nullable(v.string()),
+  speakers: v.array(v.string()),
+  status: v.string(),
+});
+const Warning = v.object({
+  where: v.string(),
+  message: v.string(),
+  loss: v.optional(v.boolean()),
+  count: v.optional(v.number()),
+  places: v.optional(v.array(v.string())),
 });
 const Report = v.object({
   format: v.string(),
@@ -26,7 +50,9 @@ const Report = v.object({
     }),
   ),
   columns: v.optional(v.record(v.string(), v.string())),
-  warnings: v.array(v.object({ where: v.string(), message: v.string() })),
+  table: v.optional(Table),
+  preview: v.optional(v.array(Talk)),
+  warnings: v.array(Warning),
 });
 
 /** The file: the whole body, or a form's one file, whose other parts are then options too. */
@@ -38,17 +64,14 @@ async function received(
   const bytes = await context.bytes(limit);
   const type = context.request.headers.get("content-type") ?? "";
   if (!/^multipart\/form-data/i.test(type)) return bytes;
-  const form = await new Response(bytes, { headers: { "content-type": type } })
-    .formData()
-    .catch(() => undefined);
-  const files: File[] = [];
-  for (const [name, part] of form ?? []) {
-    if (typeof part === "string") options.append(name, part);
-    else files.push(part);
+  const files: Uint8Array[] = [];
+  for (const part of partsOf(bytes, type)) {
+    if (part.filename === undefined) options.append(part.name, new TextDecoder().decode(part.bytes));
+    // A browser sends a nameless, empty file for an input that was left alone.
+    else if (part.filename !== "" || part.bytes.length > 0) files.push(part.bytes);
   }
-  if (files.length !== 1 || !files[0])
-    throw new Problem("bad-request", "The multipart body must hold exactly one file");
-  return new Uint8Array(await files[0].arrayBuffer());
+  if (files.length !== 1) throw new Problem("bad-request", "The multipart body must hold exactly one file");
+  return files[0] as Uint8Array<ArrayBuffer>;
 }
 
 export const importAction = (limits: ImportLimits): Action =>

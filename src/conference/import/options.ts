@@ -11,10 +11,11 @@ export const IMPORT_OPTIONS = {
   date: "The day of the talks that have none, or the first day, as YYYY-MM-DD",
   date_order: "dmy or mdy: how to read a date such as 03/04/2026",
   encoding: "The encoding of a file that is not UTF-8, UTF-16 or Windows-1252",
-  map: "field=Column: which column of a sheet holds a field. May be repeated",
+  map: "field=Column, or field=A+B to join columns: which of a sheet's hold a field. May be repeated",
   source: "A name for where the file comes from. A file updates the records of its source",
   dry_run: "Say what would change, and change nothing",
   prune: "Remove the source's records that are not in the file",
+  restore: "Bring back the file's talks that were deleted here",
 };
 
 const bad = (detail: string): Problem => new Problem("bad-query", detail);
@@ -35,13 +36,13 @@ function isEncoding(label: string): boolean {
 
 /** Checks the options, given as a query string by the route and the command alike. */
 export function readOptions(given: URLSearchParams): ImportOptions {
-  const map: Record<string, string> = {};
+  const map = new Map<string, string[]>();
   for (const [name, value] of given) {
     const [, field, column] =
       /^map\[(.+?)\]=(.*)$/s.exec(`${name}=${value}`) ??
       (name === "map" ? /^(.+?)=(.*)$/s.exec(value) : null) ??
       [];
-    if (field) map[field.trim()] = column?.trim() ?? "";
+    if (field) map.set(field.trim(), [...(map.get(field.trim()) ?? []), column?.trim() ?? ""]);
     else if (name === "map") throw bad(`map must be field=Column, not "${value}"`);
     // A misspelt dry_run must not go on to write.
     else if (!Object.hasOwn(IMPORT_OPTIONS, name))
@@ -66,8 +67,9 @@ export function readOptions(given: URLSearchParams): ImportOptions {
     ) as ImportOptions["dateOrder"],
     encoding: checked("encoding", isEncoding, "an encoding such as windows-1251"),
     source: checked("source", (text) => text.length <= 300, "at most 300 characters"),
-    map,
+    map: Object.fromEntries([...map].map(([field, columns]) => [field, columns.filter(Boolean).join("+")])),
     dryRun: flag("dry_run", given.get("dry_run")),
     prune: flag("prune", given.get("prune")),
+    restore: flag("restore", given.get("restore")),
   };
 }

@@ -56,6 +56,8 @@ export interface TablePreview {
   /** `field` is what the column was read as. `map` takes the letter. */
   columns: { letter: string; header?: string; field?: string }[];
   rows: string[][];
+  /** The fields that a column can be read as. */
+  fields?: string[];
 }
 
 /** What every reader gives, and the merge step takes. Nothing in it has been checked yet. */
@@ -80,13 +82,15 @@ export interface Programme {
 export interface ImportOptions {
   timezone?: string;
   date?: string;
-  /** Field to column header. */
+  /** Field to a column's header or letter. Columns to be joined are given as "A+B". */
   map?: Record<string, string>;
   source?: string;
   dateOrder?: "dmy" | "mdy";
   encoding?: string;
   dryRun?: boolean;
   prune?: boolean;
+  /** Bring back the source's talks that were deleted here. */
+  restore?: boolean;
   progress?(step: string): void;
 }
 
@@ -122,6 +126,25 @@ export interface Counts {
   removed: number;
 }
 
+/** A line of the report. One that stands for several has their `count`, and the first of their `places`. */
+export interface ReportWarning extends Warning {
+  /** Something in the file was not imported. */
+  loss?: boolean;
+  count?: number;
+  places?: string[];
+}
+
+/** A talk as it was read, with its times in the conference's zone. */
+export interface TalkPreview {
+  title: string;
+  day: string | null;
+  start_time: string | null;
+  end_time: string | null;
+  room: string | null;
+  speakers: string[];
+  status: string;
+}
+
 export interface Report {
   format: string;
   source: string;
@@ -132,10 +155,29 @@ export interface Report {
   /** Each record that is updated or removed, and the first of those that are created. */
   changes: { kind: string; change: keyof Counts; name: string; fields?: string[] }[];
   columns?: Record<string, string>;
-  warnings: Warning[];
+  table?: TablePreview;
+  /** The file's first talks. */
+  preview?: TalkPreview[];
+  /** The losses come first. */
+  warnings: ReportWarning[];
 }
 
-export const refusal = (detail: string): Problem => new Problem("unprocessable", detail);
+export const refusal = (detail: string, table?: TablePreview): Problem =>
+  new Problem("unprocessable", detail, { members: table && { table } });
+
+/** Adds the table to any refusal from `work`, so that a person can choose its columns and try again. */
+export function withTable<Result>(table: TablePreview | undefined, work: () => Result): Result {
+  const rethrow = (error: unknown): never => {
+    if (error instanceof Problem && table) error.members.table ??= table;
+    throw error;
+  };
+  try {
+    const result = work();
+    return result instanceof Promise ? (result.catch(rethrow) as Result) : result;
+  } catch (error) {
+    return rethrow(error);
+  }
+}
 
 /** A member of a parsed file as trimmed text, whatever it was. Of translations, English or the first. */
 export function textOf(value: unknown): string | undefined {
