@@ -9,6 +9,7 @@ export { belongsTo, hasMany, manyToMany } from "./engine/declare/relations.ts";
 export { type Resource, resource, type Write } from "./engine/declare/resource.ts";
 export type { Scheme } from "./engine/declare/scheme.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/files/file-store.ts";
+export { partsOf as multipartParts } from "./engine/http/multipart.ts";
 export { Problem } from "./engine/http/problem.ts";
 export type { Database, Row, SqlValue, Statement } from "./engine/store/database.ts";
 export { ensureTables } from "./engine/store/ensure-tables.ts";

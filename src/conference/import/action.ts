@@ -1,6 +1,5 @@
 import * as v from "valibot";
-import { partsOf } from "../../engine/http/multipart.ts";
-import { type Action, action, type Context, Problem } from "../../index.ts";
+import { type Action, action, type Context, multipartParts, Problem } from "../../index.ts";
 import { organiser } from "../roles.ts";
 import { IMPORT_OPTIONS, readOptions } from "./options.ts";
 import type { ImportLimits } from "./programme.ts";
@@ -65,7 +64,7 @@ async function received(
   const type = context.request.headers.get("content-type") ?? "";
   if (!/^multipart\/form-data/i.test(type)) return bytes;
   const files: Uint8Array[] = [];
-  for (const part of partsOf(bytes, type)) {
+  for (const part of multipartParts(bytes, type)) {
     if (part.filename === undefined) options.append(part.name, new TextDecoder().decode(part.bytes));
     // A browser sends a nameless, empty file for an input that was left alone.
     else if (part.filename !== "" || part.bytes.length > 0) files.push(part.bytes);
