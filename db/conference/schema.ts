@@ -80,6 +80,7 @@ export const talks = sqliteTable(
       .notNull()
       .default("talk"),
     details: text({ mode: "json" }).$type<Record<string, unknown>>(),
+    do_not_record: integer({ mode: "boolean" }).notNull().default(false),
     room_id: integer().references(() => rooms.id),
     ...stamps,
   },

@@ -34,6 +34,7 @@ const Talk = v.object({
   links,
   type: v.optional(v.picklist(talks.type.enumValues), "talk"),
   details: v.optional(v.record(v.string(), v.unknown())),
+  do_not_record: v.optional(v.boolean(), false),
 });
 
 const none = v.optional(v.object({}));
@@ -114,6 +115,7 @@ export const talk = resource({
     status: { ...scheduled, keep: true, description: "A draft is seen only by organisers and its speakers" },
     type: { ...scheduled, description: "Picks the rules for details" },
     details: scheduled,
+    do_not_record: { keep: true, description: "A speaker has refused to be recorded" },
     speakers: scheduled,
     room: scheduled,
   },

@@ -23,7 +23,8 @@ function eventOf({ session, members }: FrabEvent): object {
     biography: bio,
     links: linksOf(links),
   }));
-  return { guid: session.guid, id: session.id, ...members, persons, links: linksOf(session.links) };
+  const { guid, id, do_not_record, links } = session;
+  return { guid, id, ...members, do_not_record, persons, links: linksOf(links) };
 }
 
 /** c3voc's schedule.json. */

@@ -35,6 +35,8 @@ const leaves = (members: Record<string, unknown>): string[] =>
 const eventOf = ({ session, members }: FrabEvent): string =>
   branch("event", { guid: session.guid, id: session.id }, [
     ...leaves(members),
+    // The schema wants a licence beside the opt-out, and takes an empty one.
+    branch("recording", {}, leaves({ license: "", optout: session.do_not_record })),
     branch(
       "persons",
       {},

@@ -1,7 +1,14 @@
 import type { Context } from "../../index.ts";
 import { type Programme, type Session, talkPage } from "../programme.ts";
 import { plainText } from "../prose/plain-text.ts";
-import { ABSTRACT_SOURCE, CALENDAR_PRODUCT, calendarDescription, NO_ROOM, OPEN_END } from "./marks.ts";
+import {
+  ABSTRACT_SOURCE,
+  CALENDAR_PRODUCT,
+  calendarDescription,
+  DO_NOT_RECORD,
+  NO_ROOM,
+  OPEN_END,
+} from "./marks.ts";
 import { loadRevisions, type Revision } from "./revisions.ts";
 import { portableZone } from "./zones.ts";
 
@@ -70,6 +77,7 @@ function eventOf(session: Session, revision: Revision, root: string): string[] {
     ...text("CATEGORIES", session.track),
     ...text(`${ABSTRACT_SOURCE};VALUE=TEXT`, abstract === session.abstract ? null : session.abstract),
     ...names.flatMap((name) => text("X-SPEAKER;VALUE=TEXT", name)),
+    ...(session.do_not_record ? [`${DO_NOT_RECORD}:TRUE`] : []),
     `STATUS:${session.status === "cancelled" ? "CANCELLED" : "CONFIRMED"}`,
     `URL:${talkPage(root, session)}`,
     "END:VEVENT",

@@ -8,6 +8,7 @@ export const CALENDAR_PRODUCT = "-//Hallway//Programme//EN";
 export const ABSTRACT_SOURCE = "X-HALLWAY-ABSTRACT";
 /** Marks an event whose duration stands in for an end that is not known. */
 export const OPEN_END = "X-HALLWAY-OPEN-END";
+export const DO_NOT_RECORD = "X-HALLWAY-DO-NOT-RECORD";
 
 /** Calendar apps show no other property, so the speakers end the description. */
 export const calendarDescription = (abstract: string | null, names: string[]): string =>

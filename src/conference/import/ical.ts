@@ -3,6 +3,7 @@ import {
   ABSTRACT_SOURCE,
   CALENDAR_PRODUCT,
   calendarDescription,
+  DO_NOT_RECORD,
   NO_ROOM,
   OPEN_END,
 } from "../export/marks.ts";
@@ -164,6 +165,7 @@ function read(text: string, reading: Reading): Programme {
       track: value(event, "categories"),
       room: location === NO_ROOM ? undefined : location,
       status,
+      doNotRecord: event.hasProperty(DO_NOT_RECORD.toLowerCase()),
       links: [{ type: "web", url: page }],
     };
     return timesOf(event, where, replaced, reading).map((times) => ({ ...talk, ...times }));

@@ -56,6 +56,7 @@ function Facts({ session }: { session: Session }): JSX.Element {
     Track: track,
     Format: format ?? (type === "talk" ? undefined : type),
     Language: language,
+    Recording: session.do_not_record && "Please do not record this session",
     Moderator: details?.moderator,
     Places: details?.capacity,
     "You need": (details?.prerequisites as string[] | undefined)?.join(", "),

@@ -1,0 +1,1 @@
+ALTER TABLE `talks` ADD `do_not_record` integer DEFAULT false NOT NULL;
