@@ -5,6 +5,7 @@ import type { Store } from "../backup/store.ts";
 import type { StoredFile } from "../index.ts";
 import { printable } from "./command.ts";
 import { throughDraft } from "./draft.ts";
+import type { Progress } from "./progress.ts";
 import { type Entry, readTar, verifyChecksum, writeTar } from "./tar.ts";
 import { upgraded } from "./upgrade.ts";
 
@@ -49,15 +50,18 @@ async function readFile(store: Store, file: StoredFile): Promise<Entry["bytes"] 
 }
 
 /** The rows come last, so a backup that is killed while it copies files leaves none of them on the disk. */
-export async function writeArchive(store: Store, path: string): Promise<Contents> {
+export async function writeArchive(store: Store, path: string, progress?: Progress): Promise<Contents> {
+  progress?.("Reading the records");
   let snapshot = await store.snapshot();
   const leftOut = new Map<string, string>();
   const seen = new Set<string>();
   async function* entries(): AsyncGenerator<Entry> {
     for (;;) {
       const leftOutBefore = leftOut.size;
-      for (const file of filesIn(snapshot)) {
+      const files = filesIn(snapshot);
+      for (const [index, file] of files.entries()) {
         if (seen.has(file.key)) continue;
+        progress?.(`Copying file ${index + 1} of ${files.length}`);
         seen.add(file.key);
         const found = await readFile(store, file);
         if (typeof found === "string") leftOut.set(file.key, found);
@@ -67,6 +71,7 @@ export async function writeArchive(store: Store, path: string): Promise<Contents
       // A file that went before it was copied may have been replaced, so the rows are read again.
       snapshot = await store.snapshot();
     }
+    progress?.("Writing the records");
     yield { path: ROWS, bytes: Buffer.from(JSON.stringify(snapshot)) };
   }
   await throughDraft(path, (draft) => writeTar(draft, entries()));
@@ -107,13 +112,22 @@ export async function openArchive(path: string): Promise<Archive> {
 }
 
 /** The files go first, and then the rows in one batch. It gives what the user should know of the accounts. */
-export async function restoreArchive(store: Store, archive: Archive, force: boolean): Promise<string[]> {
+export async function restoreArchive(
+  store: Store,
+  archive: Archive,
+  force: boolean,
+  progress?: Progress,
+): Promise<string[]> {
   if (!force) await store.refuseIfInUse();
   const keys = new Map(filesIn(archive.snapshot).map(({ key }) => [pathOf(key), key]));
+  let copied = 0;
   for await (const { path, bytes } of readTar(archive.tar)) {
     const key = keys.get(path);
-    if (key) await store.putFile(key, new Blob([bytes]));
+    if (!key) continue;
+    progress?.(`Copying file ${++copied} of ${keys.size - archive.leftOut.size}`);
+    await store.putFile(key, new Blob([bytes]));
   }
+  progress?.("Writing the records");
   return store.apply(archive.snapshot, force);
 }
 

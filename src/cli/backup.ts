@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { localStore } from "../backup/store.ts";
 import { summaryOf, writeArchive } from "./archive.ts";
 import { type Command, DATA_FLAG } from "./command.ts";
+import { withProgress } from "./progress.ts";
 import { REMOTE_FLAGS, remoteStore } from "./remote.ts";
 import { withStorage } from "./storage.ts";
 
@@ -14,9 +15,13 @@ export const command: Command = {
   async run(flags, file) {
     const [remote, path] = [remoteStore(flags), resolve(file)];
     if (existsSync(path) && !flags.force) throw new Error(`${file} exists. --force writes over it`);
-    const contents = await (remote
-      ? writeArchive(remote, path)
-      : withStorage(flags, (storage) => writeArchive(localStore(storage), path), { existing: true }));
+    const contents = await withProgress((progress) =>
+      remote
+        ? writeArchive(remote, path, progress)
+        : withStorage(flags, (storage) => writeArchive(localStore(storage), path, progress), {
+            existing: true,
+          }),
+    );
     console.log(`Wrote ${file} ${summaryOf(contents)}`);
   },
 };

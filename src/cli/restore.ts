@@ -7,6 +7,7 @@ import type { Settings } from "../settings.ts";
 import { type Archive, openArchive, restoreArchive, summaryOf } from "./archive.ts";
 import { type Command, DATA_FLAG, printable } from "./command.ts";
 import { throughDraft } from "./draft.ts";
+import { withProgress } from "./progress.ts";
 import { REMOTE_FLAGS, remoteStore } from "./remote.ts";
 import { databaseFile, openConference, openStorage, type Storage, settingsOf, timestamp } from "./storage.ts";
 
@@ -20,7 +21,7 @@ async function restoreTo(
   try {
     await openConference(storage, settings);
     if (revoked.length > 0) await storage.database.write(revoked.map(noteRevoked));
-    return await restoreArchive(localStore(storage), archive, force);
+    return await withProgress((progress) => restoreArchive(localStore(storage), archive, force, progress));
   } finally {
     storage.close();
   }
@@ -70,9 +71,12 @@ export const command: Command = {
   async run(flags, file) {
     const [remote, force] = [remoteStore(flags), flags.force === true];
     if (!existsSync(file)) throw new Error(`There is no file ${file}`);
-    const archive = await openArchive(file);
+    const archive = await withProgress((progress) => {
+      progress("Checking the backup");
+      return openArchive(file);
+    });
     const notes = await (remote
-      ? restoreArchive(remote, archive, force)
+      ? withProgress((progress) => restoreArchive(remote, archive, force, progress))
       : restoreLocally(settingsOf(flags), archive, force));
     console.log([`Restored ${file} ${summaryOf(archive)}`, ...notes.map(printable)].join("\n"));
   },

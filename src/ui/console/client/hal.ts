@@ -92,3 +92,5 @@ export function withQuery(href: string, changes: Record<string, string | undefin
   }
   return url.href;
 }
+
+export const hrefOf = (entry: Resource, rel: string): string => entry._links?.[rel]?.href ?? "";
