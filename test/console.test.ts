@@ -1,41 +1,13 @@
 import { describe, expect, test } from "bun:test";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "./support/browser.ts";
 import { expectStatus, PDF, PNG, pluck } from "./support/client.ts";
+import { logIn } from "./support/console.ts";
 import { frab } from "./support/frab.ts";
 import { PASSWORD } from "./support/processes.ts";
 import { storeDatabase } from "./support/store.ts";
 import { suite } from "./support/suite.ts";
 
 const MARKUP = "<img src=x class=injected>";
-
-/** A person at the console, who finds things by their labels. */
-function person(page) {
-  const role = (kind) => (name) => page.getByRole(kind, { name, exact: typeof name === "string" });
-  const [link, button, heading] = ["link", "button", "heading"].map(role);
-  const field = (name) =>
-    page
-      .locator("main")
-      .getByLabel(new RegExp(`^${name}( \\*)?$`))
-      .first();
-  const go = async (name, title = name) => {
-    await link(name).first().click();
-    await heading(title).first().waitFor();
-  };
-  const sees = (text) => page.locator("main").getByText(text).filter({ visible: true }).first().waitFor();
-  return { page, link, button, heading, field, go, sees };
-}
-
-async function logIn(open, url, username) {
-  const at = person(await open(`${url}/admin`, { viewport: { width: 1280, height: 900 } }));
-  await at.heading("Log in").waitFor();
-  await expectAccessible(at.page);
-  await at.page.keyboard.type(username);
-  await at.page.keyboard.press("Tab");
-  await at.page.keyboard.type(PASSWORD);
-  await at.page.keyboard.press("Enter");
-  await at.button("Log out").waitFor();
-  return at;
-}
 
 describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
   suite("for a conference", {}, ({ server, guest, admin }) => {

@@ -1,6 +1,7 @@
 // Checks of the talks as a whole, which catch a misreading that no single cell shows.
 import { DAY, MINUTE, type Times } from "../time.ts";
 import type { Importing, TalkPreview } from "./programme.ts";
+import { isName } from "./sheet/cells.ts";
 
 export interface PlacedTalk extends TalkPreview, Times {
   where: string;
@@ -73,6 +74,9 @@ function withFewTitles(talks: PlacedTalk[]): PlacedTalk[] {
 
 function titledAsSpeakers(talks: PlacedTalk[]): PlacedTalk[] {
   const names = new Set(talks.flatMap(({ speakers }) => speakers));
+  // A short title in capitals has the shape of a name too, so the shape counts only if nearly all have it.
+  const shaped = talks.filter(({ title }) => isName(title));
+  if (names.size === 0 && shaped.length > talks.length * 0.8) return ifMost(shaped, talks);
   return most(({ title }) => names.has(title))(talks);
 }
 
@@ -98,7 +102,7 @@ const CHECKS: Check[] = [
     "Most titles are as long as abstracts. Check what was read as the title",
   ],
   [withFewTitles, "Most talks share a few titles. Check what was read as the title"],
-  [titledAsSpeakers, "Most titles are speakers' names. Check what was read as the title"],
+  [titledAsSpeakers, "Most titles look like speakers' names. Check what was read as the title"],
   [
     most(({ speakers }) => speakers.some(isSentence)),
     "Most speakers' names are as long as sentences. Check what was read as the speakers",
