@@ -1,7 +1,7 @@
 import { listedPeople, separatedPeople } from "../people.ts";
 import { readClocks, readDuration } from "./clocks.ts";
 import { readDay } from "./dates.ts";
-import { readMoment } from "./schedule.ts";
+import { readMoment } from "./moments.ts";
 import { isPlaceholder, plain } from "./text.ts";
 
 const isNumber = (text: string): boolean => /^\d+$/.test(plain(text));

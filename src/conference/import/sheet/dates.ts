@@ -1,6 +1,6 @@
-import { addDays, isDay } from "../../time.ts";
-import { type Reading, refusal } from "../programme.ts";
-import { folded } from "./text.ts";
+import { addDays } from "../../time.ts";
+import { calendarNames } from "./calendar-names.ts";
+import { plain } from "./text.ts";
 
 /** What a cell says of a day. It may be too little by itself. */
 export interface Said {
@@ -17,137 +17,90 @@ export interface Said {
   ordinal?: number;
 }
 
-const LANGUAGES = ["en", "de", "fr", "es", "it", "nl", "pt"];
-let names: { months: Map<string, number>; weekdays: Map<string, number> } | undefined;
-
-/** The names of months or weekdays and their short forms. Where two clash, the earlier language's wins. */
-function namesOf(
-  options: Intl.DateTimeFormatOptions,
-  dates: number[],
-  shortest: number,
-): Map<string, number> {
-  const found = new Map<string, number>();
-  for (const language of LANGUAGES) {
-    const format = new Intl.DateTimeFormat(language, { ...options, timeZone: "UTC" });
-    for (const [index, date] of dates.entries()) {
-      const name = folded(format.format(date)).split("-")[0] as string;
-      for (let length = name.length; length >= shortest; length--)
-        if (!found.has(name.slice(0, length))) found.set(name.slice(0, length), index);
-    }
-  }
-  return found;
-}
-
-function calendarNames(): NonNullable<typeof names> {
-  names ??= {
-    months: namesOf(
-      { month: "long" },
-      Array.from({ length: 12 }, (_, month) => Date.UTC(2001, month, 15)),
-      3,
-    ),
-    weekdays: namesOf(
-      { weekday: "long" },
-      Array.from({ length: 7 }, (_, day) => Date.UTC(2001, 0, 7 + day)),
-      2,
-    ),
-  };
-  return names;
-}
+const DAY_WORD = "day|tag|jour|journee|dia|dag|giorno|dzien|den|gun|hari|paiva|день";
+const ORDINAL = new RegExp(
+  String.raw`(?<!\p{L})(?:${DAY_WORD})[ _#-]{0,2}0?(\d)(?!\d|[./]\d| de )|(?<![\d./-])(\d)(?:\.|st|nd|rd|th|er|e|o)? ?(?:${DAY_WORD}|日目|일차)(?!\p{L})|第(\d)[天日]`,
+  "u",
+);
+const COUNTS = ["one first 一", "two second 二", "three third 三", "four fourth 四", "five fifth 五"].map(
+  (words) => {
+    const [cardinal, ordinal, han] = words.split(" ");
+    return new RegExp(`(?<=day )${cardinal}\\b|\\b${ordinal}(?= day)|(?<=第)${han}|${han}(?=日目)`);
+  },
+);
+const FILLER =
+  /(\d)(?:st|nd|rd|th|er|o|日|일)(?!\p{L})|(?<!\p{L})(?:of|the|on|del?|den|der|le|el|dia|feira|г|года|r)(?!\p{L})/gu;
 
 const fullYear = (year: string | undefined): number | undefined =>
   year ? Number(year) + (year.length <= 2 ? 2000 : 0) : undefined;
 
 function numeric(text: string): Omit<Said, "text"> | undefined {
   const [, year, month, day] =
-    /^(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)$/.exec(text) ?? /^(20\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
+    /^(\d{4})[-/._ ] ?(\d\d?)[-/._ ] ?(\d\d?)\.?$/.exec(text) ?? /^(20\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
   if (year) return { year: Number(year), month: Number(month), day: Number(day) };
-  const [, first, mark, second, last] = /^(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d)?)?$/.exec(text) ?? [];
+  const [, first, mark, second, last] =
+    /^(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d)?| (\d{4}))?$/.exec(text) ?? [];
   if (first) return { pair: [Number(first), Number(second)], dotted: mark === ".", year: fullYear(last) };
   // Spreadsheets count days from the end of 1899.
-  if (/^[3-6]\d{4}$/.test(text)) return numeric(addDays("1899-12-30", Number(text)));
-  return /^\d$/.test(text) ? { ordinal: Number(text) } : undefined;
+  if (/^[3-6]\d{4}(\.0+)?$/.test(text)) return numeric(addDays("1899-12-30", Number(text)));
+  return /^\d(\.0)?$/.test(text) ? { ordinal: Number(text) } : undefined;
 }
 
-/** Reads `2026-06-18`, `18/06/26`, `Thu 18th June`, `fri`, `Day 2` and the like. Any other word makes it no date. */
+/** The day and year beside a month's name. "18-19 March" is more than one day. */
+function besideMonth(text: string): Pick<Said, "day" | "year"> | undefined {
+  const numbers = text.match(/\d+/g) ?? [];
+  const [day, year] = numbers[0]?.length === 4 ? numbers.toReversed() : numbers;
+  if (!day || day.length > 2 || numbers.length > 2 || /\d ?[-&+] ?\d\d?(?!\d)/.test(text)) return undefined;
+  return { day: Number(day), year: fullYear(year) };
+}
+
+/** Reads `2026-06-18`, `18/06/26`, `Thu 18th June`, `6月18日`, `fri`, `Day 2` and the like. Any other word makes it no date. */
 export function readDay(text: string): Said | undefined {
   if (text.length > 60) return undefined;
   const said: Said = { text };
-  let rest = folded(text).replace(/\b(?:day|tag|jour|dia|dag) ?(\d)\b/, (_, number) => {
-    said.ordinal = Number(number);
-    return "";
-  });
-  rest = rest.replace(/(\d)(st|nd|rd|th|er)\b|\b(of|the|de|den|le|feira)\b/g, "$1");
-  for (const word of rest.match(/\p{L}+/gu) ?? []) {
+  const rest = COUNTS.reduce((all, count, index) => all.replace(count, String(index + 1)), plain(text))
+    .replace(ORDINAL, (_, after, before, han) => {
+      said.ordinal = Number(after ?? before ?? han);
+      return " ";
+    })
+    .replace(/(?:(\d{4}) ?[年년] ?)?(\d\d?) ?[月월] ?(\d\d?) ?[日일号]?/, (_, year = "", month, day) => {
+      said.month = Number(month);
+      return `${day} ${year} `;
+    })
+    .replace(FILLER, "$1");
+  const words = rest.match(/\p{L}+/gu) ?? [];
+  // In "mar. 18 mai", the first word is Tuesday.
+  const monthAt = /\d/.test(rest) ? words.findLastIndex((word) => calendarNames().months.has(word)) : -1;
+  for (const [index, word] of words.entries()) {
     const { months, weekdays } = calendarNames();
-    const month = months.get(word);
-    if (month !== undefined && /\d/.test(rest) && said.month === undefined) said.month = month + 1;
-    else if (weekdays.has(word)) said.weekday = weekdays.get(word);
+    if (index === monthAt) said.month = (months.get(word) as number) + 1;
+    else if (weekdays.has(word) && (said.weekday ?? weekdays.get(word)) === weekdays.get(word))
+      said.weekday = weekdays.get(word);
     else return undefined;
   }
-  const digits = rest.replace(/\p{L}+/gu, " ").replace(/^\D+|[^\d.]+$/g, "");
-  if (!digits)
-    return said.month === undefined && (said.weekday ?? said.ordinal) !== undefined ? said : undefined;
-  if (said.month === undefined) {
-    const found = numeric(digits);
-    return found && { ...said, ...found };
-  }
-  const numbers = digits.match(/\d+/g) ?? [];
-  const [day, year] = numbers[0]?.length === 4 ? numbers.toReversed() : numbers;
-  return numbers.length <= 2 && day && day.length <= 2
-    ? { ...said, day: Number(day), year: fullYear(year) }
-    : undefined;
+  const digits = rest.replace(/\p{L}+/gu, " ").replace(/^\D+|(?<=\d\.?)[^\d.]\D*$/g, "");
+  if (!digits) return (said.weekday ?? said.ordinal) === undefined ? undefined : said;
+  const found =
+    said.month !== undefined
+      ? besideMonth(rest)
+      : said.weekday !== undefined && /^[0-3]?\d\.?$/.test(digits)
+        ? { day: Number.parseInt(digits, 10) }
+        : numeric(digits);
+  return found && { ...said, ...found };
 }
 
-const iso = (year: number, month: number, day: number): string =>
-  [year, month, day].map((part) => String(part).padStart(2, "0")).join("-");
-const weekdayOf = (day: string): number => new Date(day).getUTCDay();
-
-/** Settles each of a sheet's days by all of them together, and refuses what stays ambiguous. */
-export function settler(all: Said[], { date, dateOrder }: Reading): (said: Said, where: string) => string {
-  const years = new Set(all.flatMap(({ year }) => year ?? []));
-  const usualYear = years.size === 1 ? [...years][0] : date ? Number(date.slice(0, 4)) : undefined;
-  const dated = (said: Said, order: string): string => {
-    const [day = said.day, month = said.month] =
-      (order === "dmy" ? said.pair : said.pair?.toReversed()) ?? [];
-    return iso(said.year ?? usualYear ?? 2000, month ?? 0, day ?? 0);
-  };
-  const pairs = all.filter(({ pair }) => pair);
-  const fits = (said: Said, order: string): boolean =>
-    isDay(dated(said, order)) &&
-    (said.weekday ?? weekdayOf(dated(said, order))) === weekdayOf(dated(said, order));
-  let orders: string[] = dateOrder ? [dateOrder] : ["dmy", "mdy"];
-  const hints = [
-    (order: string) => pairs.every((said) => fits(said, order)),
-    (order: string) => pairs.some((said) => dated(said, order) === date),
-    (order: string) => order === "dmy" && pairs.every(({ dotted }) => dotted),
-  ];
-  for (const hint of hints) if (orders.some(hint)) orders = orders.filter(hint);
-  const sure = all
-    .filter((said) => said.day && (said.year ?? usualYear))
-    .map((said) => dated(said, ""))
-    .filter(isDay);
-  const first = date ?? sure.sort()[0];
-
-  return (said, where) => {
-    const fail = (why: string): never => {
-      throw refusal(`${where}: the day "${said.text}" ${why}`);
-    };
-    if (!said.pair && said.day === undefined) {
-      if (!first)
-        return fail("does not say which date it is. Give the conference's first day with --date YYYY-MM-DD");
-      return addDays(
-        first,
-        said.weekday === undefined ? (said.ordinal ?? 1) - 1 : (said.weekday - weekdayOf(first) + 7) % 7,
-      );
+/** A day at the start or the end of a longer text, such as "Friday 19 March: Workshops". */
+export function findDay(text: string): Said | undefined {
+  if (text.length > 120) return undefined;
+  const words = text.trim().split(/(?<=[\s_:(（])/);
+  for (let count = words.length; count > 0; count--) {
+    for (const part of [words.slice(0, count), words.slice(-count)].map((each) => each.join("").trim())) {
+      const said = readDay(part);
+      // Among other words, "2", "3.5" and "Do" are seldom days.
+      const telling =
+        count === words.length || !/^\P{L}*\p{L}{0,2}\P{L}*$/u.test(part) || /\d\/\d|日/.test(part);
+      if (said && (telling || said.year)) return { ...said, text };
     }
-    if (!(said.year ?? usualYear))
-      fail("has no year. Give the conference's first day with --date YYYY-MM-DD");
-    const readings = [...new Set(orders.map((order) => dated(said, order)))];
-    if (!readings.some(isDay)) fail("is not in the calendar");
-    if (readings.length > 1)
-      fail(
-        `could be ${readings.filter(isDay).join(" or ")}, and the other days do not settle the order. Give --date-order dmy or --date-order mdy, or the first day with --date`,
-      );
-    return readings[0] as string;
-  };
+  }
+  return undefined;
 }

@@ -1,9 +1,13 @@
-import { addDays, zoneName } from "../../time.ts";
-import { readStamp } from "../frab-event.ts";
+import { addDays } from "../../time.ts";
 import { type Reading, refusal, type TalkIn } from "../programme.ts";
-import { type Clock, clockText, readClocks, readDuration } from "./clocks.ts";
+import { settleHalves } from "./afternoons.ts";
+import { type Clock, clockText, findDuration, minutesBetween, readClocks, readDuration } from "./clocks.ts";
 import type { Field } from "./columns.ts";
-import { readDay, type Said, settler } from "./dates.ts";
+import { findDay, type Said } from "./dates.ts";
+import { type Moment, readMoment } from "./moments.ts";
+import { isDated, settler } from "./settle.ts";
+import { isPlaceholder, plain } from "./text.ts";
+import { readZone, zoneOfHeader } from "./zones.ts";
 
 /** A row that holds a talk. */
 export interface Line {
@@ -13,161 +17,225 @@ export interface Line {
   heading: Said | undefined;
 }
 
-interface Moment {
-  said?: Said;
-  clock?: Clock;
-  until?: Clock;
-  zone?: string;
-}
-
-const UNSET = /^([-–—?]*|tb[adc]|n\/a)$/i;
 const DAY_CHANGE = 4 * 60;
+const NOUNS: Partial<Record<Field, string>> = { day: "day", ends_at: "end", end_time: "end" };
 
-/** A day, a time or both, or undefined if the text is none of these. */
-export function readMoment(text: string, expects: "day" | "time"): Moment | undefined {
-  if (UNSET.test(text)) return {};
-  if (text.length > 100) return undefined;
-  const stamp = readStamp(text);
-  const [, serial, fraction] = /^([3-6]\d{4})[.,](\d+)$/.exec(text) ?? [];
-  const [, before, after] =
-    /^(.*?[\p{L}\d.])(?:,? (?:at |um |@ |- )?|T)(\d\d?(?:[:h]\d\d|\.\d\d(?![.\d])| ?[ap]\.?m).*)$/iu.exec(
-      text,
-    ) ?? [];
-  const [day = "", time = ""] = stamp
-    ? [stamp.day, stamp.clock]
-    : serial
-      ? [serial, `0.${fraction}000`]
-      : [before, after];
-  const both = { said: readDay(day), clocks: readClocks(time) };
-  const alone = { day: readDay(text), time: readClocks(text) };
-  if (expects === "time" && alone.time) return { clock: alone.time[0], until: alone.time[1] };
-  if (both.said && both.clocks)
-    return {
-      said: both.said,
-      clock: { ...both.clocks[0], ...(stamp && { open: false }) },
-      until: both.clocks[1],
-      zone: stamp?.zone,
-    };
-  return alone.day && { said: alone.day };
+/** In a column of days, other words may stand beside the day, and "19" is a day of the month. */
+function looseDay(text: string): Moment | undefined {
+  const [, day] = /^([0-3]?\d)(?:st|nd|rd|th|\.|日)?$/.exec(plain(text)) ?? [];
+  const said = day ? { text, day: Number(day) } : findDay(text);
+  return said && { said };
 }
 
-function momentsOf(lines: Line[], { warn }: Reading): { start: Moment; end: Moment }[] {
-  const unread = new Map<Field, [where: string, text: string][]>();
-  const read = (line: Line, field: Field): Moment => {
-    const moment = readMoment(line.cell(field), field === "day" ? "day" : "time");
-    if (!moment) unread.set(field, [...(unread.get(field) ?? []), [line.where, line.cell(field)]]);
-    return moment ?? {};
+/** Each line's moment in one column. A few unreadable cells are losses, but most of a column is a mistake. */
+function columnOf(lines: Line[], field: Field, { lose }: Reading): Moment[] {
+  const known = new Map<string, Moment | undefined>();
+  const moments = lines.map(({ cell }) => {
+    const text = cell(field);
+    if (!known.has(text))
+      known.set(
+        text,
+        field === "day" ? (readMoment(text, "day") ?? looseDay(text)) : readMoment(text, "time"),
+      );
+    return known.get(text);
+  });
+  const noun = NOUNS[field] ?? "start";
+  const unread = lines.filter((_, index) => !moments[index]);
+  const advice = "Write days as 2026-06-18 and times as 14:30";
+  if (unread[0] && noun !== "end" && unread.length * 2 > lines.filter(({ cell }) => cell(field)).length)
+    throw refusal(
+      `${unread[0].where}: "${unread[0].cell(field).slice(0, 60)}" cannot be read as the ${noun}, nor can most of its column. ${advice}, or pick another column with --map ${field}=Column`,
+    );
+  for (const { where, cell } of unread)
+    lose(
+      `${where} ("${cell(field).slice(0, 40)}")`,
+      `The ${noun} cannot be read, and was left out. ${advice}`,
+    );
+  return moments.map((moment) => moment ?? {});
+}
+
+/** What several columns say together, the first counting most. Its clocks are copies, free to be changed. */
+function joined(...moments: (Moment | undefined)[]): Moment {
+  const { clock, until, minutes } = moments.find((moment) => moment?.clock) ?? {};
+  const saids = moments.flatMap((moment) => moment?.said ?? []);
+  return {
+    said: saids.find(isDated) ?? saids[0],
+    clock: clock && { ...clock },
+    until: until && { ...until },
+    minutes,
   };
-  const moments = lines.map((line) => {
-    const [day, time] = [read(line, "day"), read(line, line.cell("starts_at") ? "starts_at" : "start_time")];
-    const start = { ...(time.clock ? time : day), said: time.said ?? day.said };
+}
+
+/** Programs write a day as its midnight. */
+const withoutMidnights = (moments: Moment[]): Moment[] =>
+  moments.some(({ clock }) => clock?.minutes) ? moments : moments.map(({ said }) => ({ said }));
+
+/** Whether most of the ends are short lengths, and make no sense as times. */
+function endsAreLengths(lines: Line[], starts: Moment[]): boolean {
+  const votes = lines.flatMap(({ cell }, index) => {
+    const start = starts[index]?.clock;
+    if (!start || isPlaceholder(cell("end_time"))) return [];
+    const end = readClocks(cell("end_time"))?.[0];
+    const length = readDuration(cell("end_time"), 1) ?? 0;
+    return length >= 5 && length <= 180 && (!end || minutesBetween(start, end) % 720 > 180);
+  });
+  return votes.filter(Boolean).length * 2 > votes.length;
+}
+
+/** The minutes in a bare number of the durations' column. */
+function unitOf(label: string, cells: string[], { warn }: Reading): number {
+  const words = label.replace(/(?<=\p{Ll})(?=\p{Lu})|[^\p{L}]+/gu, " ");
+  if (/\bmin/i.test(words)) return 1;
+  if (/\b(h|hrs?|hours?|std|stunden|heures|horas)\b/i.test(words)) return 60;
+  if (/\b(secs?|seconds)\b/i.test(words)) return 1 / 60;
+  const bare = cells.map((text) => Number(text.replace(",", "."))).filter((number) => number > 0);
+  const guess = (name: string, unit: number): number => {
+    warn("sheet", `The numbers under "${label}" were taken for ${name}, by their size`);
+    return unit;
+  };
+  if (bare.length === 0) return 1;
+  if (bare.every((number) => number >= 60_000)) return guess("milliseconds", 1 / 60_000);
+  if (bare.every((number) => number >= 120) && bare.some((number) => number >= 900))
+    return guess("seconds", 1 / 60);
+  if (bare.every((number) => number < 0.4) && bare.some((number) => number < 0.08)) return 1440;
+  return bare.every((number) => number <= 8) && bare.some((number) => number < 5) ? guess("hours", 60) : 1;
+}
+
+interface Timed extends Line {
+  start: Moment;
+  end: Moment;
+  length: string;
+}
+
+function readTimes(lines: Line[], exact: boolean, reading: Reading): Timed[] {
+  const column = (field: Field): Moment[] => columnOf(lines, field, reading);
+  const [days, stamps, times] = [withoutMidnights(column("day")), column("starts_at"), column("start_time")];
+  const starts = lines.map((_, index) => joined(stamps[index], times[index], days[index]));
+  const lengths = !exact && endsAreLengths(lines, starts);
+  if (lengths) reading.warn("sheet", "The column of ends holds lengths, so it was read as durations");
+  const [endStamps, endTimes] = [column("ends_at"), lengths ? [] : column("end_time")];
+  return lines.map(({ where, heading, cell }, index) => {
+    const start = starts[index] as Moment;
+    const end = start.until ? { clock: start.until } : joined(endStamps[index], endTimes[index]);
     return {
+      where,
+      heading,
+      cell,
       start,
-      end: start.until ? { clock: start.until } : read(line, line.cell("ends_at") ? "ends_at" : "end_time"),
+      end,
+      length: cell("duration") || (lengths ? cell("end_time") : ""),
     };
   });
-  for (const [field, cells] of unread) {
-    const [where, text] = cells[0] ?? [];
-    if (cells.length * 2 > lines.filter((line) => line.cell(field)).length) {
-      throw refusal(
-        `${where}: "${text}" cannot be read as the ${field}, nor can most of its column. Write days as 2026-06-18 and times as 14:30, or pick another column with --map ${field}=Column`,
-      );
+}
+
+/** A merged cell leaves its day, or the time of talks in parallel rooms, in its first row only. */
+function fillDown(lines: Timed[], { warn }: Reading): void {
+  let day: Said | undefined;
+  let slot: { line: Timed; rooms: Set<string> } | undefined;
+  for (const line of lines) {
+    const { where, cell, heading } = line;
+    const sameDay = heading === slot?.line.heading && [undefined, day?.text].includes(line.start.said?.text);
+    const blank = !line.start.clock && !cell("start_time") && !cell("starts_at");
+    if (slot && blank && sameDay && cell("room") && !slot.rooms.has(cell("room"))) {
+      line.start = joined(line.start, slot.line.start);
+      line.end = joined(line.end, slot.line.end);
+      slot.rooms.add(cell("room"));
+      warn(where, "It has a room but no time, so it was given the time of the row above");
+    } else slot = line.start.clock && cell("room") ? { line, rooms: new Set([cell("room")]) } : undefined;
+    if (day && line.start.clock && !line.start.said && !heading && !cell("day")) {
+      line.start.said = day;
+      warn(where, "It has no day, so it was given the day of the row above");
     }
-    for (const [where, text] of cells) warn(where, `The ${field} "${text}" cannot be read, and was left out`);
+    day = line.start.said ?? day;
   }
-  return moments;
 }
 
-/** "11:30, 12:15, 1:30" in a sheet that never says pm is a twelve-hour clock. */
-function moveAfternoons(clocks: Clock[], { warn }: Reading): void {
-  const early = clocks.filter(({ minutes, open }) => open && minutes < 7 * 60);
-  if (early.length === 0 || clocks.some(({ minutes }) => minutes >= 13 * 60)) return;
-  for (const clock of early) clock.minutes += 12 * 60;
-  warn(
-    "sheet",
-    "No time is past 12:59, so those from 1:00 to 6:59 were taken for the afternoon. Write 01:30 for a time at night",
-  );
-}
-
-/** The minutes in a bare number of the duration's column. */
-function unitOf(label: string, lines: Line[], { warn }: Reading): number {
-  const words = label.replace(/[^\p{L}]+/gu, " ");
-  if (/\bmin/i.test(words)) return 1;
-  if (/\b(h|hrs?|hours?|std|stunden)\b/i.test(words)) return 60;
-  if (/\b(secs?|seconds)\b/i.test(words)) return 1 / 60;
-  const bare = lines
-    .map((line) => line.cell("duration").replace(",", "."))
-    .filter((text) => /^[\d.]+$/.test(text))
-    .map(Number);
-  if (
-    bare.length === 0 ||
-    bare.some((number) => number > 8) ||
-    !bare.some((number) => number > 0 && number < 5)
-  )
-    return 1;
-  warn("sheet", `The numbers under "${label}" are so small that they were taken for hours`);
-  return 60;
-}
-
-/** Each line's times. `exact` is for our own export, in which nothing is left to be guessed. */
-export function scheduleOf(
-  lines: Line[],
-  durationLabel: string,
+/** The date on which each line starts. */
+function daysOf(
+  lines: Timed[],
+  settle: ReturnType<typeof settler>,
   exact: boolean,
   reading: Reading,
-): Pick<TalkIn, "start" | "end" | "minutes">[] {
-  const { warn, date } = reading;
-  const moments = momentsOf(lines, reading);
-  moveAfternoons(
-    moments.flatMap(({ start, end }) => [start.clock, end.clock]).filter((clock) => clock !== undefined),
-    reading,
-  );
-  const saids = [
-    ...moments.flatMap(({ start, end }) => [start.said, end.said]),
-    ...lines.map(({ heading }) => heading),
-  ].filter((said) => said !== undefined);
-  const settle = settler(saids, reading);
-  const unit = unitOf(durationLabel, lines, reading);
-  let above: Said | undefined;
-
-  return lines.map((line, index) => {
-    const { where, heading, cell } = line;
-    const { start, end } = moments[index] as (typeof moments)[number];
-    // A merged cell leaves the day in its first row only.
-    const inherited = start.clock && !start.said && !heading && !exact && !cell("day") ? above : undefined;
-    if (inherited) warn(where, `It has no day, so it was given the one above, "${inherited.text}"`);
-    above = start.said ?? above;
-    const said = start.said ?? heading ?? inherited;
-    let day = said ? settle(said, where) : exact ? undefined : date;
-    if (!day && start.clock && saids.length === 0 && !exact)
+): (string | undefined)[] {
+  const undated = !exact && lines.every(({ start, end, heading }) => !(start.said ?? end.said ?? heading));
+  const impossible: [where: string, text: string][] = [];
+  const days = lines.map(({ where, cell, heading, start: { said: own, clock }, end }) => {
+    const said = own ?? heading ?? (clock && end.said);
+    const day = said ? settle(said, where) : exact || (cell("day") && !undated) ? undefined : reading.date;
+    if (said && !day) impossible.push([where, said.text]);
+    if (!day && clock && undated)
       throw refusal(
         "The sheet has times but no dates. Give the day with --date YYYY-MM-DD, or name the column with --map day=Column",
       );
     // A date beside the time is the calendar's. A heading's or a weekday's runs on until the day changes.
-    const calendars = start.said?.day !== undefined || start.said?.pair !== undefined;
-    if (
-      day &&
-      start.clock &&
-      (start.clock.minutes >= 1440 || (!calendars && start.clock.minutes < DAY_CHANGE))
-    )
-      day = addDays(day, 1);
+    const late = clock && (clock.minutes >= 1440 || (!isDated(own) && clock.minutes < DAY_CHANGE));
+    return day && late ? addDays(day, 1) : day;
+  });
+  for (const [where, text] of impossible) {
+    if (impossible.length * 2 >= lines.length)
+      throw refusal(`${where}: the day "${text}" is not in the calendar`);
+    reading.lose(`${where} ("${text}")`, "The day is not in the calendar, and was left out");
+  }
+  return days;
+}
 
-    const given = cell("duration");
-    const minutes = UNSET.test(given) ? undefined : readDuration(given, unit);
-    if (minutes === undefined && !UNSET.test(given) && !end.clock)
-      warn(where, `The duration "${given}" cannot be read, and was left out`);
-    const zone = zoneName(cell("timezone"));
-    if (cell("timezone") && !zone)
-      warn(where, `The time zone "${cell("timezone")}" is not known, and was passed over`);
+/**
+ * Each line's times. `exact` is for our own export, in which nothing is left to be guessed.
+ * The labels are the headers of the durations and the starts, which may name a unit and a zone.
+ */
+export function scheduleOf(
+  given: Line[],
+  durationLabel: string,
+  exact: boolean,
+  reading: Reading,
+  startLabel = "",
+): Pick<TalkIn, "start" | "end" | "minutes">[] {
+  const lines = readTimes(given, exact, reading);
+  if (!exact) {
+    fillDown(lines, reading);
+    const slots = lines.flatMap(({ where, heading, start, end }) =>
+      start.clock ? { where, day: (start.said ?? heading)?.text, start: start.clock, end: end.clock } : [],
+    );
+    settleHalves(slots, reading);
+  }
+  const saids = lines.flatMap(({ start, end, heading }) => [start.said, end.said, heading]);
+  const settle = settler(
+    saids.filter((said) => said !== undefined),
+    reading,
+  );
+  const days = daysOf(lines, settle, exact, reading);
+  const unit = unitOf(
+    durationLabel,
+    lines.map(({ length }) => length),
+    reading,
+  );
+  const headerZone = zoneOfHeader(startLabel, reading);
+
+  return lines.map(({ where, cell, start, end, length }, index) => {
+    const day = days[index];
+    const minutes = findDuration(length, unit) ?? start.minutes;
+    if (minutes === undefined && !isPlaceholder(length) && !end.clock)
+      reading.lose(
+        `${where} ("${length.slice(0, 40)}")`,
+        "The duration cannot be read, and was left out. Write it as 45 min",
+      );
+    const zoneOf = (name: string | undefined): string | undefined => {
+      const zone = name ? readZone(name, reading) : undefined;
+      if (name && !zone) reading.lose(where, `The time zone "${name}" is not known, and was passed over`);
+      return zone;
+    };
+    const endDay = end.said && settle(end.said, where);
     // A workbook's cell for midnight holds just the date.
-    const midnight =
-      end.said && start.clock && day && settle(end.said, where) === addDays(day, 1) ? "00:00" : undefined;
-    const endClock = end.clock ? clockText(end.clock) : midnight;
+    const midnight: Clock | undefined =
+      start.clock && day && endDay === addDays(day, 1) ? { minutes: 0, open: false } : undefined;
+    const endClock = end.clock ?? midnight;
     return {
-      start: { day, clock: start.clock && clockText(start.clock), zone: start.zone ?? zone },
-      end: endClock
-        ? { day: end.said && settle(end.said, where), clock: endClock, zone: end.zone }
-        : undefined,
+      start: {
+        day,
+        clock: start.clock && clockText(start.clock),
+        zone: zoneOf(start.clock?.zone ?? (cell("timezone") || endClock?.zone)) ?? headerZone,
+      },
+      end: endClock && { day: endDay, clock: clockText(endClock), zone: zoneOf(endClock.zone) },
       minutes,
     };
   });
