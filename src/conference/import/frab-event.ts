@@ -1,5 +1,6 @@
 import { CANCELLED, NO_ROOM } from "../export/marks.ts";
 import { addDays, clockOf, isDay, minutesOf, readClock } from "../time.ts";
+import type { Member } from "./member.ts";
 import type { Reading, TalkIn, When } from "./programme.ts";
 
 /** What frab's XML and JSON both say of an event's time. */
@@ -12,6 +13,14 @@ export interface FrabTimes {
   dayLabel: string | undefined;
   dayChange: string;
 }
+
+/** What frab's XML and JSON have that is worked out from the events, or steers the tool that wrote them. */
+export const FRAB_DERIVED = [
+  ...["start", "end", "days", "daysCount", "timeslot_duration", "release"].map(
+    (name) => `conference.${name}`,
+  ),
+  ...["day.@end", "day_end", "tracks", "feedback_url", "origin_url", "persons.url", "@code", "@unique_id"],
+];
 
 /** A date, with or without a time and an offset. */
 export function readStamp(text: string | undefined): When | undefined {
@@ -44,7 +53,13 @@ function startOf({ date, start, dayLabel, dayChange }: FrabTimes, where: string,
   if (date && !stamp) warn(where, `The date "${date}" cannot be read, and was passed over`);
   if (stamp?.clock) {
     const universal = stamp.zone === "UTC" || stamp.zone === "+00:00";
-    return universal && clock ? localised(stamp as Required<When>, clock) : stamp;
+    const when = universal && clock ? localised(stamp as Required<When>, clock) : stamp;
+    if (clock && when.clock !== clock)
+      warn(
+        `${where} (${date} and ${start})`,
+        "Its date and its start disagree, and the date's time was taken",
+      );
+    return when;
   }
   if (start && !clock) warn(where, `The start "${start}" cannot be read, so the talk has no time`);
   const label = readStamp(dayLabel)?.day;
@@ -59,7 +74,9 @@ export function frabTimes(
   reading: Reading,
 ): Pick<TalkIn, "start" | "end" | "minutes"> {
   const { duration, end } = times;
-  const start = startOf(times, where, reading);
+  // c3voc's schedule2 has no `date`, and a whole instant as its `start`.
+  const instant = !times.date && readStamp(times.start);
+  const start = instant || startOf(times, where, reading);
   const [, hours, minutes] =
     /^(\d+):(\d\d?)(?::\d\d?)?$/.exec(duration ?? "") ?? /^()(\d+)$/.exec(duration ?? "") ?? [];
   if (minutes !== undefined) return { start, minutes: Number(hours) * 60 + Number(minutes) };
@@ -83,4 +100,13 @@ export function ownExport(talk: TalkIn): TalkIn {
     room: room === NO_ROOM ? undefined : room,
     ...(cancelled && { status: "cancelled", subtitle: subtitle.slice(CANCELLED.length) }),
   };
+}
+
+/** The time in a member that should hold a date with its time. */
+export function stampOf(member: Member, where: string, { lose }: Reading): When | undefined {
+  const text = member.text();
+  const stamp = readStamp(text);
+  if (text && !stamp)
+    lose(`${where} (${text.slice(0, 40)})`, `Its ${member.name} cannot be read, and was left out`);
+  return stamp;
 }

@@ -1,100 +1,103 @@
-import { dayChangeOf, frabTimes, ownExport, readStamp } from "./frab-event.ts";
-import { type Json, listOf, objectOf } from "./json.ts";
-import { type PersonIn, type Programme, type Reading, type TalkIn, textOf } from "./programme.ts";
+import { dayChangeOf, FRAB_DERIVED, type FrabTimes, frabTimes, ownExport, readStamp } from "./frab-event.ts";
+import type { Member } from "./member.ts";
+import type { PersonIn, Programme, Reading, RoomIn, TalkIn } from "./programme.ts";
+import { reportUnused } from "./unused.ts";
 
-const linksOf = (list: unknown, type: string): NonNullable<TalkIn["links"]> =>
-  listOf(list).map((item) => {
-    const link = objectOf(item);
-    return {
-      type: textOf(link.type) ?? type,
-      url: textOf(link.url ?? link.href ?? item),
-      title: textOf(link.title),
-    };
-  });
+export const linksOf = (links: Member[], type: string): NonNullable<TalkIn["links"]> =>
+  links.map((link) => ({
+    type: link.text("type") ?? type,
+    url: link.value ? link.text() : link.text("url", "href", "resource"),
+    title: link.text("title", "description"),
+  }));
 
-function personOf(item: unknown): PersonIn {
-  const person = objectOf(item);
-  const name = [
-    person.public_name,
-    person.name,
-    person.full_public_name,
-    typeof item === "string" ? item : undefined,
-  ]
-    .map(textOf)
-    .find(Boolean);
+export const roomOf = (room: Member): RoomIn => ({
+  name: room.text("name") ?? "",
+  capacity: Number(room.text("capacity")),
+  description: room.text("description"),
+});
+
+const NAMES = ["public_name", "name", "full_public_name"];
+
+export function personOf(person: Member): PersonIn {
+  if (/^speaker$/i.test(person.one("role").value ?? "")) person.one("role").skip();
+  const [name] = NAMES.flatMap((each) => person.text(each) ?? []);
   return {
-    key: textOf(person.guid) ?? textOf(person.code) ?? textOf(person.id),
-    name: name ?? "",
-    bio: textOf(person.biography),
-    links: linksOf(person.links, "web"),
+    key: person.text("guid", "code", "id"),
+    name: (person.value ? person.text() : name) ?? "",
+    bio: person.text("biography"),
+    links: linksOf(person.all("links"), "web"),
   };
 }
 
-function talkOf(event: Json, where: string, ours: boolean): TalkIn {
-  const page = ours ? undefined : textOf(event.url);
+function talkOf(event: Member, where: string, ours: boolean): TalkIn {
+  const page = ours ? undefined : event.text("url");
   return {
     where,
-    key: textOf(event.guid) ?? textOf(event.id) ?? textOf(event.code),
-    guid: textOf(event.guid),
-    title: textOf(event.title),
-    subtitle: textOf(event.subtitle),
-    abstract: textOf(event.abstract),
-    description: textOf(event.description),
-    track: textOf(event.track),
-    language: Array.isArray(event.language) ? event.language.join(", ") : textOf(event.language),
-    format: textOf(event.type),
-    room: textOf(event.room),
-    speakers: listOf(event.persons).map(personOf),
+    key: event.text("guid", "id", "code"),
+    guid: event.text("guid"),
+    title: event.text("title"),
+    subtitle: event.text("subtitle"),
+    abstract: event.text("abstract"),
+    description: event.text("description"),
+    track: event.text("track"),
+    language:
+      event
+        .all("language")
+        .map((each) => each.text())
+        .join(", ") || undefined,
+    format: event.text("type"),
+    room: event.text("room"),
+    doNotRecord: event.flag("do_not_record") ?? event.one("recording").flag("optout"),
+    speakers: [...event.all("persons"), ...event.all("participants")].map(personOf),
     links: [
-      ...linksOf(event.links, "related"),
-      ...linksOf(event.attachments, "attachment"),
+      ...linksOf(event.all("links"), "related"),
+      ...linksOf(event.all("attachments"), "attachment"),
       ...(page ? [{ type: "web", url: page }] : []),
     ],
   };
 }
 
-/** c3voc's schedule.json, as frab and pretalx write it. */
-export function readFrabJson(root: Json, reading: Reading): Programme {
-  const schedule = objectOf(root.schedule);
-  const about = objectOf(schedule.conference);
-  const ours = objectOf(root.generator).name === "Hallway";
-  const days = listOf(about.days).map(objectOf);
+const isOurs = (root: Member): boolean => root.one("generator").one("name").value === "Hallway";
+
+export function isFrabJson(root: Member): boolean {
+  const schedule = root.one("schedule");
+  const listed = schedule
+    .all("conference", "days", "rooms")
+    .some(({ children }) => children.some((event) => event.has("title")));
+  return schedule.has("conference") && (listed || schedule.has("events") || isOurs(root));
+}
+
+/** c3voc's schedule.json, as frab and pretalx write it, and its schedule2, which has one list of events. */
+export function readFrabJson(root: Member, reading: Reading): Programme {
+  const schedule = root.one("schedule");
+  const about = schedule.one("conference");
+  const ours = isOurs(root);
   const talks: TalkIn[] = [];
-  for (const day of days) {
-    const dayLabel = textOf(day.date) ?? textOf(day.day_start);
-    const dayChange = dayChangeOf(textOf(about.day_change), textOf(day.day_start));
-    for (const [room, events] of Object.entries(objectOf(day.rooms))) {
-      for (const event of listOf(events).map(objectOf)) {
-        const where = `event ${textOf(event.id) ?? textOf(event.guid) ?? `number ${talks.length + 1}`}`;
-        const [date, start, end, duration] = [event.date, event.start, event.end, event.duration].map(textOf);
-        const talk = {
-          ...talkOf(event, where, ours),
-          ...frabTimes({ date, start, end, duration, dayLabel, dayChange }, where, reading),
-        };
-        talk.room ??= room;
-        talks.push(ours ? ownExport(talk) : talk);
-      }
-    }
+  function add(event: Member, day: Pick<FrabTimes, "dayLabel" | "dayChange">, room?: string): void {
+    const where = `event ${event.text("id", "guid") ?? `number ${talks.length + 1}`}`;
+    const [date, start, end, duration] = ["date", "start", "end", "duration"].map((each) => event.text(each));
+    const talk = {
+      ...talkOf(event, where, ours),
+      ...frabTimes({ date, start, end, duration, ...day }, where, reading),
+    };
+    talk.room ??= room;
+    talks.push(ours ? ownExport(talk) : talk);
   }
-  const base = textOf(schedule.base_url);
-  return {
-    format: "frab-json",
-    conference: {
-      title: textOf(about.title),
-      acronym: textOf(about.acronym),
-      url: textOf(about.url) ?? (ours ? undefined : base),
-      timezone: textOf(about.time_zone_name) ?? textOf(objectOf(about.meta).timezone),
-      day_change: ours ? readStamp(textOf(days[0]?.day_start))?.clock : undefined,
-    },
-    base,
-    exactKeys: ours,
-    talks,
-    rooms: listOf(about.rooms)
-      .map(objectOf)
-      .map((room) => ({
-        name: textOf(room.name) ?? "",
-        capacity: Number(room.capacity),
-        description: textOf(room.description),
-      })),
+  for (const day of about.all("days")) {
+    const dayLabel = day.text("date", "day_start");
+    const dayChange = dayChangeOf(about.text("day_change"), day.text("day_start"));
+    for (const event of day.one("rooms").entries()) add(event, { dayLabel, dayChange }, event.name);
+  }
+  for (const event of schedule.all("events")) add(event, { dayLabel: undefined, dayChange: "00:00" });
+  const base = schedule.text("base_url");
+  const conference = {
+    title: about.text("title"),
+    acronym: about.text("acronym"),
+    url: about.text("url") ?? (ours ? undefined : base),
+    timezone: about.text("time_zone_name") ?? about.one("meta").text("timezone"),
+    day_change: ours ? readStamp(about.one("days").text("day_start"))?.clock : undefined,
   };
+  const rooms = about.all("rooms").map(roomOf);
+  if (!ours) reportUnused(root, reading, FRAB_DERIVED);
+  return { format: "frab-json", conference, base, exactKeys: ours, talks, rooms };
 }

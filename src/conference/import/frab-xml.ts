@@ -1,69 +1,33 @@
-import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
 import { readClock } from "../time.ts";
-import { dayChangeOf, frabTimes, ownExport, readStamp } from "./frab-event.ts";
-import { type Programme, type Reading, refusal, type TalkIn, textOf } from "./programme.ts";
+import { dayChangeOf, FRAB_DERIVED, frabTimes, ownExport, readStamp } from "./frab-event.ts";
+import type { Member } from "./member.ts";
+import { type Programme, type Reading, refusal, type TalkIn } from "./programme.ts";
+import { reportUnused } from "./unused.ts";
+import { xmlMembers } from "./xml.ts";
 
-const all = (parent: XmlElement | undefined, name: string): XmlElement[] =>
-  (parent?.children ?? []).filter(
-    (child): child is XmlElement => child instanceof XmlElement && child.name === name,
-  );
-const one = (parent: XmlElement | undefined, name: string): XmlElement | undefined => all(parent, name)[0];
-const text = (parent: XmlElement | undefined, name: string): string | undefined =>
-  textOf(one(parent, name)?.text);
-
-/** Characters that XML forbids and real files have, raw or as references. */
-const FORBIDDEN =
-  /[^\t\n\r -\uFFFD]|&#(?:x0*(?:[0-8bcef]|1[\da-f]|fff[ef])|0*(?:[0-8]|1[124-9]|2\d|3[01]));/gi;
-
-/** The parser reads no DTD, so no entity is ever fetched or expanded. */
-function parse(source: string, { warn }: Reading): XmlElement | null {
-  const clean = source.replace(FORBIDDEN, "");
-  if (clean.length < source.length) warn("file", "Control characters were removed");
-  const entities = new Set<string>();
-  const resolveUndefinedEntity = (entity: string): string => {
-    if (entity === "&nbsp;") return "\u00A0";
-    if (!entities.has(entity))
-      warn("file", `The entity ${entity} is not one of XML's own, and was left as text`);
-    entities.add(entity);
-    return entity;
-  };
-  const body = clean.trimStart();
-  try {
-    return parseXml(body, { resolveUndefinedEntity }).root;
-  } catch (error) {
-    if (!(error instanceof XmlError)) throw refusal("The XML is nested too deeply");
-    const line = error.line + clean.slice(0, clean.length - body.length).split("\n").length - 1;
-    const cause = error.message.split(" (line")[0];
-    const cut = /<\/schedule>\s*$/.test(body)
-      ? ""
-      : ` The file ends on line ${clean.split("\n").length} without </schedule>: is it cut off?`;
-    throw refusal(`The XML is broken on line ${line}: ${cause}.${cut}`);
-  }
-}
-
-function talkOf(event: XmlElement, where: string, ownPage: boolean): Omit<TalkIn, "start"> {
+function talkOf(event: Member, where: string, ownPage: boolean): Omit<TalkIn, "start"> {
   const linked = (list: string, item: string, type: string): NonNullable<TalkIn["links"]> =>
-    all(one(event, list), item).map((link) => ({
-      type: link.attributes.type || type,
-      url: link.attributes.href,
-      title: link.text,
+    event.all(list, item).map((link) => ({
+      type: link.text("@type") ?? type,
+      url: link.text("@href"),
+      title: link.text(),
     }));
-  const page = ownPage ? undefined : text(event, "url");
+  const page = ownPage ? undefined : event.text("url");
   return {
     where,
-    key: textOf(event.attributes.guid) ?? textOf(event.attributes.id),
-    guid: event.attributes.guid,
-    title: text(event, "title"),
-    subtitle: text(event, "subtitle"),
-    abstract: text(event, "abstract"),
-    description: text(event, "description"),
-    track: text(event, "track"),
-    language: text(event, "language"),
-    format: text(event, "type"),
-    speakers: all(one(event, "persons"), "person").map(({ attributes, text }) => ({
-      key: attributes.guid || attributes.id,
-      name: text,
-    })),
+    key: event.text("@guid", "@id"),
+    guid: event.text("@guid"),
+    title: event.text("title"),
+    subtitle: event.text("subtitle"),
+    abstract: event.text("abstract"),
+    description: event.text("description"),
+    track: event.text("track"),
+    language: event.text("language"),
+    format: event.text("type"),
+    doNotRecord: event.one("recording").flag("optout") ?? event.flag("do_not_record"),
+    speakers: event
+      .all("persons", "person")
+      .map((person) => ({ key: person.text("@guid", "@id"), name: person.text() ?? "" })),
     links: [
       ...linked("links", "link", "related"),
       ...linked("attachments", "attachment", "attachment"),
@@ -73,46 +37,60 @@ function talkOf(event: XmlElement, where: string, ownPage: boolean): Omit<TalkIn
 }
 
 /** frab, pretalx and pentabarf XML. */
-export function readFrabXml(source: string, reading: Reading): Programme {
-  const root = parse(source, reading);
-  if (root?.name !== "schedule")
-    throw refusal(`This XML is not a frab schedule: its root is <${root?.name}>, not <schedule>`);
-  const about = one(root, "conference");
-  const ours = one(root, "generator")?.attributes.name === "Hallway";
+function readFrabXml(root: Member, ours: boolean, reading: Reading): Programme {
+  const about = root.one("conference");
   const talks: TalkIn[] = [];
   const rooms = new Set<string>();
-  for (const day of all(root, "day")) {
-    const dayLabel = day.attributes.date ?? day.attributes.start;
-    const dayChange = dayChangeOf(text(about, "day_change"), day.attributes.start);
-    for (const holder of [day, ...all(day, "room")]) {
-      const name = holder === day ? undefined : textOf(holder.attributes.name);
-      if (name && (!ours || holder.attributes.guid)) rooms.add(name);
-      for (const event of all(holder, "event")) {
-        const where = `event ${event.attributes.id ?? event.attributes.guid ?? `number ${talks.length + 1}`}`;
+  for (const day of root.all("day")) {
+    const dayLabel = day.text("@date", "@start");
+    const dayChange = dayChangeOf(about.text("day_change"), day.text("@start"));
+    for (const holder of [day, ...day.all("room")]) {
+      const name = holder === day ? undefined : holder.text("@name");
+      if (name && (!ours || holder.has("@guid"))) rooms.add(name);
+      for (const event of holder.all("event")) {
+        const where = `event ${event.text("@id", "@guid") ?? `number ${talks.length + 1}`}`;
         const [date, start, end, duration] = ["date", "start", "end", "duration"].map((each) =>
-          text(event, each),
+          event.text(each),
         );
         const times = frabTimes({ date, start, end, duration, dayLabel, dayChange }, where, reading);
-        const talk = { ...talkOf(event, where, ours), ...times, room: text(event, "room") ?? name };
+        const talk = { ...talkOf(event, where, ours), ...times, room: event.text("room") ?? name };
         talks.push(ours ? ownExport(talk) : talk);
       }
     }
   }
-  const base = text(about, "base_url");
+  const base = about.text("base_url");
+  const conference = {
+    title: about.text("title"),
+    acronym: about.text("acronym"),
+    url: about.text("url") ?? (ours ? undefined : base),
+    timezone: about.text("time_zone_name"),
+    day_change: ours
+      ? readStamp(root.one("day").text("@start"))?.clock
+      : readClock(about.text("day_change") ?? ""),
+  };
+  if (!ours) reportUnused(root, reading, FRAB_DERIVED);
   return {
     format: "frab-xml",
-    conference: {
-      title: text(about, "title"),
-      acronym: text(about, "acronym"),
-      url: text(about, "url") ?? (ours ? undefined : base),
-      timezone: text(about, "time_zone_name"),
-      day_change: ours
-        ? readStamp(one(root, "day")?.attributes.start)?.clock
-        : readClock(text(about, "day_change") ?? ""),
-    },
+    conference,
     base,
     exactKeys: ours,
     talks,
     rooms: [...rooms].map((name) => ({ name })),
   };
+}
+
+/** A frab schedule, or else any XML with a list of talks. */
+export async function readXml(source: string, reading: Reading): Promise<Programme> {
+  const root = xmlMembers(source, reading);
+  const ours = root.one("generator").text("@name") === "Hallway";
+  const events = root.all("day", "event").length + root.all("day", "room", "event").length;
+  if (root.name === "schedule" && (ours || events > 0)) return readFrabXml(root, ours, reading);
+  const { findTalks } = await import("./tree/find.ts");
+  const found = /^(html|svg)$/i.test(root.name) ? undefined : findTalks(root, reading);
+  // XML does not mark its lists, so only an element that repeats shows one.
+  if (!found || found.rows.length < 2)
+    throw refusal(
+      `This XML is not a frab schedule, which has each <event> in a <day> of a <schedule>, and no talks were found elsewhere in its <${root.name}>`,
+    );
+  return { ...(await import("./tree/table.ts")).readFound(found, reading), format: "xml" };
 }

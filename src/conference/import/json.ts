@@ -1,18 +1,26 @@
 import { refusal } from "./programme.ts";
 
-export type Json = Record<string, unknown>;
+/** JSON Lines as a list, or undefined if the first line is no whole value. */
+function parseLines(text: string): unknown[] | undefined {
+  const records: unknown[] = [];
+  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
+    try {
+      if (line.trim()) records.push(JSON.parse(line));
+    } catch (error) {
+      if (records.length === 0) return undefined;
+      throw refusal(`The JSON is broken on line ${index + 1} (${(error as Error).message})`);
+    }
+  }
+  return records;
+}
 
-/** A member that should be an object, or an empty one. */
-export const objectOf = (value: unknown): Json =>
-  typeof value === "object" && value !== null && !Array.isArray(value) ? (value as Json) : {};
-
-/** A member that should be a list, or an empty one. */
-export const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-
+/** JSON or JSON Lines. */
 export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
+    const records = parseLines(text);
+    if (records) return records;
     const cut = /[}\]]\s*$/.test(text.slice(-100))
       ? ""
       : ` It ends on line ${text.split("\n").length}: is it cut off?`;

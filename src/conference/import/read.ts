@@ -1,5 +1,5 @@
 import { decode } from "./decode.ts";
-import { objectOf, parseJson } from "./json.ts";
+import { parseJson } from "./json.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
 import { checkSize, countOf } from "./sheet/budget.ts";
 
@@ -10,11 +10,20 @@ const startsWith = (bytes: Uint8Array, mark: string): boolean =>
 
 export const isSqlite = (bytes: Uint8Array): boolean => startsWith(bytes, "SQLite format 3\0");
 
-async function readJson(text: string, reading: Reading): Promise<Programme> {
-  const root = objectOf(parseJson(text));
-  if (objectOf(root.schedule).conference) return (await import("./frab-json.ts")).readFrabJson(root, reading);
-  if (Array.isArray(root.sessions)) return (await import("./sessionize.ts")).readSessionize(root, reading);
-  throw refusal('This JSON is neither a c3voc schedule.json nor Sessionize\'s "All" view');
+/** A sheet's first line may look like `Name: value` too, so the next must as well, and one must be nested. */
+function isYaml(text: string): boolean {
+  const lines = text
+    .slice(0, 20_000)
+    .split(/[\r\n]+/)
+    .filter((line) => !/^\s*(#|%YAML|---\s*$|$)/.test(line));
+  const opens = (line: string): boolean =>
+    /^ *(-\s*$|- +[{&]|(- +)*("[^"]*"|'[^']*'|[^\s,;"|][^\t,;"|]*):(\s|$))/.test(line.slice(0, 200));
+  const [first = "", second = first] = lines;
+  return (
+    opens(first) &&
+    (opens(second) || /^\s/.test(second)) &&
+    (/^---/.test(text) || lines.some((line) => /^( |- )/.test(line)))
+  );
 }
 
 /** Tells a file's format from its bytes, and loads only that format's reader. */
@@ -29,13 +38,18 @@ export async function readProgramme(bytes: Uint8Array, reading: Reading): Promis
   const text = decode(bytes, reading);
   const start = text.trimStart().slice(0, 1000);
   if (!start) throw refusal("The file is empty");
-  if (/^<(\?xml|!|schedule|[\w:]+[\s>][^\n]*(<|xmlns))/i.test(start))
-    return (await import("./frab-xml.ts")).readFrabXml(text, reading);
-  if (/^(\{|\[\s*[[{"\]])/.test(start)) return readJson(text, reading);
+  if (/^<(\?xml|!|schedule|[\w:]+(>\s*<|[\s>][^\n]*(<|xmlns)))/i.test(start))
+    return (await import("./frab-xml.ts")).readXml(text, reading);
+  if (/^(\{|\[\s*[[{"\]])/.test(start))
+    return (await import("./data.ts")).readData(parseJson(text), "json", reading);
   if (/^BEGIN:VCALENDAR/i.test(start)) return (await import("./ical.ts")).readIcal(text, reading);
   if (/^\s*(```|\/\/|\/\*).*\s*[{<]/.test(start))
     throw refusal("Line 1 is a comment or a code fence. Remove it, and try again");
+  if (isYaml(text)) {
+    const parsed = (await import("./yaml.ts")).parseYaml(text, reading);
+    return (await import("./data.ts")).readData(parsed, "yaml", reading);
+  }
   if (start.split("\0").length > 8 || start.startsWith("%PDF"))
-    throw refusal("The file is not frab XML, c3voc or Sessionize JSON, iCalendar, CSV or xlsx");
+    throw refusal("The file is not frab XML, JSON, YAML, iCalendar, CSV or xlsx");
   return (await import("./csv.ts")).readCsv(text, reading);
 }

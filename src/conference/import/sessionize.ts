@@ -1,81 +1,115 @@
-import { readStamp } from "./frab-event.ts";
-import { type Json, listOf, objectOf } from "./json.ts";
-import { type PersonIn, type Programme, type Reading, type TalkIn, textOf } from "./programme.ts";
-
-const objects = (list: unknown): Json[] => listOf(list).map(objectOf);
-const idOf = (item: unknown): string | undefined => textOf(objectOf(item).id ?? item);
+import { byId, idOf, speakersOf } from "./catalogue.ts";
+import { stampOf } from "./frab-event.ts";
+import type { Member } from "./member.ts";
+import type { PersonIn, Programme, Reading, TalkIn } from "./programme.ts";
+import { reportUnused } from "./unused.ts";
 
 /** Sessionize has no such fields: an organiser makes categories for them, and names those freely. */
 const CATEGORIES = { track: /track|topic|theme/i, format: /format|type/i, language: /language/i };
 
-function personOf(speaker: Json): PersonIn {
-  const links = objects(speaker.links).map((link) => ({
-    type: textOf(link.linkType)?.toLowerCase(),
-    url: textOf(link.url),
-    title: textOf(link.title),
+const DERIVED = [
+  ...["isPlenumSession", "isInformed", "isConfirmed", "isTopSpeaker", "isDefault", "hasOnlyPlenumSessions"],
+  ...[
+    "speakers.sessions",
+    "questions",
+    "questionId",
+    "date",
+    "slotStart",
+    "groupId",
+    "groupName",
+    "rooms.name",
+    "categories.type",
+  ],
+];
+
+function personOf(speaker: Member): PersonIn {
+  const links = speaker.all("links").map((link) => ({
+    type: link.text("linkType")?.toLowerCase(),
+    url: link.text("url"),
+    title: link.text("title"),
   }));
-  const name =
-    textOf(speaker.fullName) ??
-    [textOf(speaker.firstName), textOf(speaker.lastName)].filter(Boolean).join(" ");
-  return { key: idOf(speaker), name, title: textOf(speaker.tagLine), bio: textOf(speaker.bio), links };
+  const parts = [speaker.text("firstName"), speaker.text("lastName")];
+  const name = speaker.text("fullName", "name") ?? parts.filter(Boolean).join(" ");
+  return { key: idOf(speaker), name, title: speaker.text("tagLine"), bio: speaker.text("bio"), links };
 }
 
-/** Sessionize's "All" view. */
-export function readSessionize(root: Json, { warn }: Reading): Programme {
-  const speakers = new Map(objects(root.speakers).map((speaker) => [idOf(speaker), personOf(speaker)]));
-  const rooms = new Map(objects(root.rooms).map((room) => [idOf(room), textOf(room.name) ?? ""]));
+/** "All" has one list, "Sessions" has groups, and "GridSmart" has each day by room and again by time. */
+const sessionsOf = (root: Member): Member[] =>
+  [["sessions"], ["", "sessions"], ["", "rooms", "sessions"], ["", "timeSlots", "rooms", "session"]].flatMap(
+    ([name = "", ...rest]) => root.all(name, ...rest),
+  );
 
-  function categories(session: Json): Partial<TalkIn> {
-    const chosen = listOf(session.categoryItems).map(idOf);
-    const values = Object.entries(CATEGORIES).map(([field, pattern]) => {
-      const category = objects(root.categories).find(
-        ({ title, type }) => type !== "speaker" && pattern.test(String(title)),
-      );
+export const isSessionize = (root: Member): boolean =>
+  sessionsOf(root).some(
+    (session) =>
+      session.has("isServiceSession", "isPlenumSession", "categoryItems") ||
+      (session.has("startsAt") && session.has("roomId")),
+  );
+
+/** Gives what reads a session's categories, which it has written out, or as ids from the file's list. */
+function categoryReader(root: Member): (session: Member) => Partial<TalkIn> {
+  const listed = root.all("categories").filter((category) => category.one("type").value !== "speaker");
+  const fields = Object.entries(CATEGORIES).map(([field, pattern]) => {
+    const fits = (category: Member): boolean => pattern.test(category.one("title", "name").value ?? "");
+    const category = listed.find(fits);
+    category?.skip();
+    return { field, fits, names: byId(category?.all("items") ?? [], (item) => item.text("name")) };
+  });
+  return (session) => {
+    const chosen = session.all("categoryItems").map(idOf);
+    const values = fields.map(({ field, fits, names }) => {
+      const own = session.all("categories").find(fits);
+      own?.skip();
+      const items = own?.all("categoryItems").map((item) => item.text("name"));
       return [
         field,
-        objects(category?.items)
-          .filter((item) => chosen.includes(idOf(item)))
-          .map(({ name }) => textOf(name))
-          .join(", "),
+        (items ?? [...names].flatMap(([id, name]) => (chosen.includes(id) ? name : []))).join(", "),
       ];
     });
     return Object.fromEntries(values);
-  }
+  };
+}
 
-  const talks = objects(root.sessions).map((session): TalkIn => {
-    const where = `session ${idOf(session)}`;
-    const [start, end] = [session.startsAt, session.endsAt].map(textOf).map((text) => {
-      if (text && !readStamp(text)) warn(where, `The time "${text}" cannot be read, and was left out`);
-      return readStamp(text);
-    });
-    const people = listOf(session.speakers).flatMap((item) => {
-      const person =
-        speakers.get(idOf(item)) ??
-        (textOf(objectOf(item).name) && { key: idOf(item), name: textOf(objectOf(item).name) as string });
-      if (!person) warn(where, `Its speaker ${idOf(item)} is not in the file`);
-      return person || [];
-    });
-    const status = textOf(session.status);
+/** Sessionize's "All", "Sessions" and "GridSmart" views. */
+export function readSessionize(root: Member, reading: Reading): Programme {
+  const speakers = byId(root.all("speakers"), personOf);
+  const rooms = byId([...root.all("rooms"), ...root.all("", "rooms")], (room) => room.text("name") ?? "");
+  const categoriesOf = categoryReader(root);
+  const seen = new Set<string | undefined>();
+  const talks = sessionsOf(root).flatMap((session): TalkIn[] => {
+    const key = idOf(session);
+    if (key && seen.has(key) && !root.has("sessions")) {
+      session.skip();
+      return [];
+    }
+    seen.add(key);
+    const where = `session ${key}`;
+    const people = speakersOf(session.all("speakers"), speakers, personOf, where, reading);
+    const status = session.text("status");
     const accepted = !status || /^accepted$/i.test(status);
-    if (!accepted) warn(where, `Its status is "${status}", so it is a draft`);
-    return {
-      where,
-      key: idOf(session),
-      title: textOf(session.title),
-      abstract: textOf(session.description),
-      ...categories(session),
-      type: session.isServiceSession === true && people.length === 0 ? "break" : undefined,
-      status: accepted ? "confirmed" : "draft",
-      start,
-      end,
-      room: rooms.get(idOf(session.roomId)) ?? textOf(session.room),
-      speakers: people,
-      links: [
-        { type: "live", url: textOf(session.liveUrl) },
-        { type: "media", url: textOf(session.recordingUrl) },
-      ],
-    };
+    if (!accepted) reading.warn(where, `Its status is "${status}", so it is a draft`);
+    const room = session.text("room");
+    return [
+      {
+        where,
+        key,
+        title: session.text("title"),
+        abstract: session.text("description"),
+        ...categoriesOf(session),
+        type: session.flag("isServiceSession") && people.length === 0 ? "break" : undefined,
+        status: accepted ? "confirmed" : "draft",
+        start: stampOf(session.one("startsAt"), where, reading),
+        end: stampOf(session.one("endsAt"), where, reading),
+        room: rooms.get(session.text("roomId")) ?? room,
+        speakers: people,
+        links: [
+          { type: "live", url: session.text("liveUrl") },
+          { type: "media", url: session.text("recordingUrl") },
+        ],
+      },
+    ];
   });
+  reportUnused(root, reading, DERIVED);
   return {
     format: "sessionize",
     conference: {},

@@ -1,0 +1,72 @@
+import type { Member } from "../member.ts";
+
+/** What a member's name says that it holds. */
+const ROLES = {
+  person:
+    /^(co)?(speaker|presenter|person|people|author|host|panell?ist|moderator|instructor|facilitator|lecturer|referent|intervenant|orateur|ponente|palestrante|who)$/,
+  room: /^(room|location|venue|hall|stage|place|raum|salle|sala)$/,
+  track: /^(track|categor(y|ie)|stream)$/,
+  talk: /^(sub)?(talk|session|event|presentation|paper|workshop|keynote|lecture|item|entr(y|ie)|activit(y|ie)|submission|proposal|break)$/,
+  /** Lists that say nothing of what is in them. */
+  group:
+    /^(|schedule|program(me|a)?|agenda|timetable|(time)?slot|block|row|content|data|list|result|record|children|node|edge|field|attribute|conference|day|date|time)$/,
+  /** Lists whose records have titles and are no talks. */
+  aside:
+    /^(link|resource|material|attachment|slide|video|reading|social|tag|label|sponsor|partner|organi[sz]er|team|committee|ticket|blog|post|new|faq|gallery|menu|nav(igation)?|button|question|answer|format|type|level)$/,
+  picture: /(image|img|photo|picture|avatar|logo|thumbnail|headshot)(url|src|path)?$/,
+};
+
+export type Role = keyof typeof ROLES;
+
+const plain = (name: string): string =>
+  name
+    .slice(0, 100)
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, "");
+
+/** `speaker` for `speakers`, `speaker_ids` and `speakerList`. */
+export const stemOf = (name: string): string =>
+  plain(name)
+    .replace(/(?<=...)(ids?|keys?|refs?|slugs?|codes?|list)$/, "")
+    .replace(/s$/, "");
+
+export function roleOf(name: string): Role | undefined {
+  const stem = stemOf(name);
+  return (Object.keys(ROLES) as Role[]).find((role) => ROLES[role].test(stem));
+}
+
+/** The member whose name, in any spelling, is the first of these that is there. */
+export function named({ children }: Member, ...names: string[]): Member | undefined {
+  const own = children.map(({ name }) => plain(name));
+  return children[names.map((name) => own.indexOf(name)).find((index) => index >= 0) ?? -1];
+}
+
+const LANGUAGE = /^(en|de|fr|es|it|pt|nl|ja|zh|ko|ru|pl|cs|sv|fi|da|uk|tr|ca)([-_]\w+)?$/i;
+
+/** A value, or its translations, as opposed to a record. */
+export const isText = ({ value, children }: Member): boolean =>
+  value !== undefined || children.every((child) => child.value && LANGUAGE.test(child.name));
+
+export function titleOf(record: Member): Member | undefined {
+  const title = named(
+    record,
+    "title",
+    "titel",
+    "titre",
+    "titulo",
+    "talktitle",
+    "sessiontitle",
+    "name",
+    "label",
+    "topic",
+  );
+  return title && isText(title) ? title : undefined;
+}
+
+export const looksLikeTime = (text = ""): boolean =>
+  /^(\d{4}-\d\d-\d\d[T ])?\d\d?([:.h]\d\d(?![\d.])| ?[ap]\.?m\b)/i.test(text.slice(0, 30));
+
+export const looksLikeDay = (text = ""): boolean =>
+  /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d\d|(day|tag|jour|d[ií]a)[ _-]?\d|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b)|^(\d\d?\w* )?(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|oct|nov|dec)([eo]m?ber)?)\.?( \d|$)/i.test(
+    text.slice(0, 30),
+  );

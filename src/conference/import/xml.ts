@@ -1,0 +1,56 @@
+import { parseXml, XmlElement, XmlError, XmlText } from "@rgrove/parse-xml";
+import { Member, memberCounter } from "./member.ts";
+import { type Reading, refusal } from "./programme.ts";
+
+/** Characters that XML forbids and real files have, raw or as references. */
+const FORBIDDEN =
+  /[^\t\n\r -\uFFFD]|&#(?:x0*(?:[0-8bcef]|1[\da-f]|fff[ef])|0*(?:[0-8]|1[124-9]|2\d|3[01]));/gi;
+
+/** The parser reads no DTD, so no entity is ever fetched or expanded. */
+function parse(source: string, { warn }: Reading): XmlElement | null {
+  const clean = source.replace(FORBIDDEN, "");
+  if (clean.length < source.length) warn("file", "Control characters were removed");
+  const entities = new Set<string>();
+  const resolveUndefinedEntity = (entity: string): string => {
+    if (entity === "&nbsp;") return "\u00A0";
+    if (!entities.has(entity))
+      warn("file", `The entity ${entity} is not one of XML's own, and was left as text`);
+    entities.add(entity);
+    return entity;
+  };
+  const body = clean.trimStart();
+  try {
+    return parseXml(body, { resolveUndefinedEntity }).root;
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw refusal("The XML is nested too deeply");
+    const line = error.line + clean.slice(0, clean.length - body.length).split("\n").length - 1;
+    const cause = error.message.split(" (line")[0];
+    const root = /<([\w:.-]+)/.exec(body)?.[1];
+    const cut = body.slice(-200).includes(`</${root}>`)
+      ? ""
+      : ` The file ends on line ${clean.split("\n").length} without </${root}>: is it cut off?`;
+    throw refusal(`The XML is broken on line ${line}: ${cause}.${cut}`);
+  }
+}
+
+/** The root element as a member, without the empty elements and attributes. */
+export function xmlMembers(source: string, reading: Reading): Member {
+  const count = memberCounter(reading.limits);
+  function build(element: XmlElement, depth: number): Member {
+    count(depth);
+    const children = [
+      ...Object.entries(element.attributes).map(([name, value]) => new Member(`@${name}`, value)),
+      ...element.children.flatMap((child) => (child instanceof XmlElement ? build(child, depth + 1) : [])),
+    ];
+    const text = element.children.map((child) => (child instanceof XmlText ? child.text : "")).join("");
+    const member = new Member(
+      element.name,
+      text,
+      children.filter(({ filled }) => filled),
+    );
+    member.wholeText = () => element.text;
+    return member;
+  }
+  const root = parse(source, reading);
+  return root ? build(root, 0) : new Member("");
+}
