@@ -70,6 +70,8 @@ export interface Programme {
   base?: string;
   /** Set when namesakes with different keys are surely different people. */
   exactKeys?: boolean;
+  /** Set for our own export, whose text is as it was stored and holds no markup to remove. */
+  verbatim?: boolean;
   talks: TalkIn[];
   /** Rooms and people that the file lists apart from its talks. */
   rooms?: RoomIn[];
