@@ -1,54 +1,159 @@
+import { withoutMarkup } from "./markup.ts";
+import { isName, isOneWord, JOB, ORGANISATION, SUFFIX } from "./names.ts";
 import type { PersonIn } from "./programme.ts";
+import { isPlaceholder } from "./sheet/text.ts";
+
+/** What a comma does: "Ada Roe, Bo Li", "Ada Roe, Example" or "Roe, Ada". */
+export type Comma = "list" | "company" | "surname";
 
 /** Splits where a separator stands outside brackets. */
-function splitOutside(text: string, separator: RegExp): string[] {
-  const masked = text.replace(/\([^()]*\)|\[[^[\]]*\]/g, (inside) => "x".repeat(inside.length));
+export function splitOutside(text: string, separator: RegExp): string[] {
+  const masked = text.replace(/\((?:[^()]|\([^()]*\))*\)|\[[^[\]]*\]/g, (inside) =>
+    "x".repeat(inside.length),
+  );
   const parts: string[] = [];
   let from = 0;
-  for (const { index, 0: found } of masked.matchAll(new RegExp(separator, "gi"))) {
+  for (const { index, 0: found } of masked.matchAll(new RegExp(separator, `${separator.flags}g`))) {
     parts.push(text.slice(from, index));
     from = index + found.length;
   }
   return [...parts, text.slice(from)].map((part) => part.trim());
 }
 
-export const HARD_SEPARATOR = /[;\n]/;
-const CONJUNCTION = / (?:and|&|und|et|\+|\/) |\|/;
-const SUFFIX = /^(jr|sr|ii|iii|iv|ph\.? ?d|m\.?d|mba|msc|esq)\.?$/i;
-const ORGANISATION =
-  /\b(inc|ltd|llc|gmbh|corp|plc|e\.v|universit\S+|institut\S*|college|school|foundation|labs?|technologies|software|group)\b/i;
+const ROLES = String.raw`(?:co-?|session )?(?:moderat\p{L}*|mod|chairs?|chaired|hosts?|hosted|panel+ists?|speakers?|presenters?|presented|facilitators?|facilitated|organi[sz]ers?|discussants?|instructors?|guests?|led|referent\p{L}*|司会|座長|主持人?)`;
+export const ROLE = new RegExp(
+  String.raw`(?<!\p{L})${ROLES}(?: by:? | ?: ?)| ?\(${ROLES}\)|(?:,| -) ${ROLES}(?=$|[,;\n])`,
+  "iu",
+);
+export const ADDRESS = / ?[<(][^\s<>()@]+@[^\s<>()@]+\.\w+[>)]/;
+const MARKDOWN_LINK = /\[([^[\]]+)\]\(([^\s()]*)\)/g;
+const QUOTED = /"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'/g;
+const AND =
+  /(?:^| )(?:and|AND|&|und|et|\+) |[|＆]| ?\/ ?|(?<=\p{Ll}{2})&(?=\p{Lu})|(?<=\p{sc=Han}{2})・(?=\p{sc=Han}{2})/u;
+/** These are also parts of names, as in "Ortega y Gasset", so they part only full names. */
+const WEAK_AND = / (?:y|e|i|a|en|og|och|ja|és|ve|dan|и|та|και|with|mit|avec|con|feat\.|x|と|和|[·•]) /;
+const BEFORE_COMPANY = / ?@ | @(?=\S+ \S)| [-–—] | (?:at|from) (?=\p{Lu})/u;
 
-/** "Name", "Name (Company)" or, where a comma does not part people, "Name, Company". */
-function person(text: string): PersonIn {
-  const [name = "", ...rest] = splitOutside(text, /,/);
-  const suffixes = rest.filter((part) => SUFFIX.test(part));
-  const [, bare, bracketed] = /^(.+?) \(([^()]+)\)$/.exec(name) ?? [];
-  return {
-    name: [bare ?? name, ...suffixes].join(", "),
-    company: rest.filter((part) => !SUFFIX.test(part)).join(", ") || bracketed,
-  };
+/** The items of a list as Python or JSON writes it, parted by semicolons. */
+function unlisted(cell: string): string {
+  const [, items] = /^[[{]\s*((?:["'].*["'],?)?)\s*[\]}]$/s.exec(cell) ?? [];
+  if (items === undefined) return cell;
+  const texts = [...items.matchAll(QUOTED)].map(({ 0: quoted, 1: double, 2: single, index }) => ({
+    text: (double ?? single ?? "").replace(/\\u([\da-f]{4})|\\(.)/gi, (_, code, letter) =>
+      code ? String.fromCharCode(Number.parseInt(code, 16)) : letter,
+    ),
+    isKey: items[index + quoted.length] === ":",
+  }));
+  return texts.some(({ isKey }) => isKey) ? cell : texts.map(({ text }) => text).join("; ");
 }
 
-/** People with semicolons or line breaks between them. */
-export const separatedPeople = (cell: string): PersonIn[] =>
-  splitOutside(cell, HARD_SEPARATOR)
-    .filter(Boolean)
-    .flatMap((part) => {
-      const several = part.includes(",") ? [] : splitOutside(part, CONJUNCTION);
-      return several.length > 1 && several.every((name) => name.includes(" ")) ? several : part;
-    })
-    .map(person);
+/** A cell of people without markup, roles and addresses, and with one kind of each space, comma and bracket. */
+export const plainPeople = (cell: string): string =>
+  withoutMarkup(unlisted(cell.trim()))
+    .replace(MARKDOWN_LINK, "$1")
+    .replace(/\*\*|[\u200b\ufeff]/g, "")
+    .replace(/[（），；／＠：]/g, (mark) => mark.normalize("NFKC"))
+    .replace(/[、،]/g, ",")
+    .replace(/(?<=\S)\((?=[^()]+\) ?(?:$|[,;/\n]))/g, " (")
+    .replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? "\n" : " "))
+    .replace(new RegExp(ADDRESS, "g"), "")
+    .replace(new RegExp(ROLE, "giu"), "\n")
+    .replace(/\n ?(?=\()/g, " ")
+    .replace(/^ ?(?:[-*•]|\d\.|by) /gm, "")
+    .trim();
+
+/** "Name", "Name (Company)", "Name @ Company" or "Name (@handle)". */
+function person(text: string): PersonIn {
+  const [, rest = text, twitter] = /^(.+?) \(?@(\w+)\)?$/.exec(text) ?? [];
+  const [named = "", ...after] = splitOutside(rest, BEFORE_COMPANY);
+  const [, name = named, bracketed] = /^([^()]+?) [([](.+)[)\]]$/.exec(named) ?? [];
+  if (after.length > 0 && isOneWord(name) && !rest.includes("@")) return { name: rest, twitter };
+  // With no brackets and a capital, "@Example" is more likely a firm than a handle.
+  if (twitter && /^[A-Z]/.test(twitter) && !text.endsWith(")")) return { name, company: twitter };
+  return { name, company: [bracketed, ...after].filter(Boolean).join(", ") || undefined, twitter };
+}
+
+/** The name alone, without what follows it. */
+export const nameIn = (text: string): string => person(text).name;
+
+/** Whether it says where someone works, and cannot be a person. */
+export const isAffiliation = (text: string): boolean =>
+  ORGANISATION.test(nameIn(text)) || JOB.test(nameIn(text));
+
+const isLatin = (text: string): boolean => /\p{sc=Latin}/u.test(text);
+
+/** The people on either side of "and", "&" or a slash, or the text whole if that is one name or firm. */
+function conjoined(text: string): string[] {
+  const parts = splitOutside(text, AND).filter(Boolean);
+  const names = parts.map(nameIn);
+  const [first = "", second = ""] = names;
+  const twoScripts = names.length === 2 && text.includes("/") && isLatin(first) !== isLatin(second);
+  const oneWord = !text.includes(" ") && names.some((name) => /^[A-Z\d]{1,3}$/.test(name));
+  const oneFirm = names.some(isOneWord) && !isName(first) && isAffiliation(text);
+  if (twoScripts || oneWord || oneFirm || isPlaceholder(text)) return [text];
+  return parts.flatMap((part) => {
+    const more = splitOutside(part, WEAK_AND);
+    return more.every((each) => isName(nameIn(each))) ? more : part;
+  });
+}
+
+/** Adds the people of one line, which goes on from the line above if it starts with an affiliation. */
+function addLine(people: PersonIn[], line: string, comma: Comma, continues: boolean): void {
+  const before = people.length;
+  for (const [index, piece] of splitOutside(line, /,/).filter(Boolean).entries()) {
+    const parts = conjoined(piece);
+    for (const [place, part] of parts.entries()) {
+      const last = continues || people.length > before ? people.at(-1) : undefined;
+      const afterComma = index > 0 && place === 0;
+      const next = person(part);
+      const restOfFirm =
+        place > 0 && last?.company && !next.company && isOneWord(part) && !parts[place - 1]?.endsWith(")");
+      if (last && afterComma && SUFFIX.test(next.name)) {
+        last.name += `, ${next.name}`;
+        last.company ??= next.company;
+      } else if (
+        last &&
+        afterComma &&
+        comma === "surname" &&
+        index % 2 === 1 &&
+        !last.company &&
+        !isAffiliation(part)
+      ) {
+        Object.assign(last, next, { name: `${next.name} ${last.name}` });
+      } else if (last && restOfFirm) {
+        last.company += joint(piece, parts[place - 1] as string, part) + part;
+      } else if (
+        last &&
+        ((afterComma && comma === "company" && !/^(and|&) /.test(piece)) || isAffiliation(part))
+      ) {
+        last.company = last.company ? `${last.company}, ${part}` : part;
+      } else if (!isPlaceholder(next.name)) people.push(next);
+    }
+  }
+}
+
+/** What stands between two neighbouring parts of a text. */
+function joint(text: string, first: string, second: string): string {
+  const from = text.indexOf(first) + first.length;
+  return text.slice(from, text.indexOf(second, from));
+}
+
+/** The people in a cell. Semicolons, line breaks, slashes and "and" part them, and `comma` says what commas do. */
+export function readPeople(cell: string, comma: Comma): PersonIn[] {
+  const people: PersonIn[] = [];
+  for (const group of splitOutside(plainPeople(cell), /;/))
+    for (const [index, line] of splitOutside(group, /\n/).entries()) addLine(people, line, comma, index > 0);
+  const urls = new Map([...cell.matchAll(MARKDOWN_LINK)].map(([, name, url]) => [name, url]));
+  return people.map((each) =>
+    /^https?:/.test(urls.get(each.name) ?? "") ? { ...each, links: [{ url: urls.get(each.name) }] } : each,
+  );
+}
+
+/** People with semicolons or line breaks between them, and companies after commas. */
+export const separatedPeople = (cell: string): PersonIn[] => readPeople(cell, "company");
 
 /** People as a sentence lists them, with commas and "and". */
-export function listedPeople(cell: string): PersonIn[] {
-  const names: string[] = [];
-  for (const part of splitOutside(cell, /,/).filter(Boolean)) {
-    if (names.length > 0 && (SUFFIX.test(part) || ORGANISATION.test(part.replace(/[([].*/, ""))))
-      names.push(`${names.pop()}, ${part}`);
-    else names.push(...splitOutside(` ${part}`, CONJUNCTION).filter(Boolean));
-  }
-  return names.map(person);
-}
+export const listedPeople = (cell: string): PersonIn[] => readPeople(cell, "list");
 
 /** pretalx writes "Title - Speaker, Speaker", and the dash even with no speaker. */
 export function titleAndPeople(summary: string): { title: string; speakers: PersonIn[] } {

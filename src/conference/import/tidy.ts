@@ -1,5 +1,6 @@
 import type { Link } from "../../../db/conference/schema.ts";
 import { isWebUrl, LONG, lengthOf, MAX_LINKS, MAX_URL, SHORT } from "../fields.ts";
+import { withoutMarkup } from "./markup.ts";
 import type { Importing } from "./programme.ts";
 
 const CONTROLS = /[^\t\n\r\P{Cc}]/gu;
@@ -25,7 +26,10 @@ export class Tidier {
   }
 
   line(where: string, field: string, given: string | undefined): string | null {
-    return this.#fit(where, field, given, SHORT);
+    const text = given && withoutMarkup(given);
+    if (text !== given) this.#warn(where, `HTML in the ${field} was turned into plain text`);
+    const lines = text?.split(/[\r\n]/).map((line) => line.trim());
+    return this.#fit(where, field, lines?.filter(Boolean).join(" "), SHORT);
   }
 
   prose(where: string, field: string, given: string | undefined): string | null {

@@ -1,8 +1,11 @@
+import { isName } from "../names.ts";
 import { listedPeople, separatedPeople } from "../people.ts";
 import { readClocks, readDuration } from "./clocks.ts";
 import { readDay } from "./dates.ts";
 import { readMoment } from "./moments.ts";
 import { isPlaceholder, plain } from "./text.ts";
+
+export { isName };
 
 const isNumber = (text: string): boolean => /^\d+$/.test(plain(text));
 
@@ -25,19 +28,6 @@ export function isDateTime(text: string): boolean {
 export function isDuration(text: string): boolean {
   const minutes = readDuration(text, 1) ?? 0;
   return minutes >= 5 && minutes <= 480;
-}
-
-const PARTICLE = /^(?:van|von|de[nrl]?|d[aiou]s?|della|l[aeo]s?|te[nr]|bin|ibn|al|el|y|e|zu|af)$/;
-const NAME_WORD = /^(?:[dl]['’]|[ae]l-)?["“]?[\p{Lu}\p{Lo}][\p{L}\p{M}'’.·・"”-]*$/u;
-const SPACELESS_NAME = /^(?:[\p{sc=Han}\p{sc=Hangul}]{2,4}|\p{L}+[·・]\p{L}+)$/u;
-const NOT_A_NAME =
-  /\b(?:the|and|of|for|with|in|to|on|room|hall|stage|track|break|lunch|coffee|keynote|session|talks?|workshop|panel|opening|closing|welcome|registration|introduction|\w{5,}ing|\w{3,}tions?)\b/i;
-
-/** Whether it is written as one person's full name is. A short title in capitals may be too. */
-export function isName(text: string): boolean {
-  const words = text.split(/\s+/).filter((word) => !PARTICLE.test(word));
-  if (words.length < 2) return SPACELESS_NAME.test(text);
-  return words.length <= 5 && !NOT_A_NAME.test(text) && words.every((word) => NAME_WORD.test(word));
 }
 
 /** One or more full names, with or without companies, roles and degrees. */

@@ -1,55 +1,92 @@
-import { HARD_SEPARATOR, listedPeople, separatedPeople } from "../people.ts";
+import { isName, isOneWord, SUFFIX } from "../names.ts";
+import {
+  ADDRESS,
+  type Comma,
+  isAffiliation,
+  nameIn,
+  plainPeople,
+  ROLE,
+  readPeople,
+  splitOutside,
+} from "../people.ts";
 import type { PersonIn, Reading } from "../programme.ts";
 
 type Reader = (cell: string) => PersonIn[];
 
-const isWord = ({ name }: PersonIn): boolean => !name.includes(" ");
-const quoted = (cell: string): string => `"${cell.slice(0, 60)}"`;
+const MEANINGS: Record<Comma, string> = {
+  list: 'a list of speakers. For "Name, Company", end one cell with a semicolon',
+  company: "a name and then a company. Part speakers with semicolons",
+  surname: "a surname and then a first name",
+};
 
 /** Our own export, which escapes its semicolons. */
 export const exactPeople: Reader = (cell) =>
   (cell.match(/(?:\\.|[^;\\])+/gs) ?? []).map((name) => ({ name: name.replace(/\\(.)/gs, "$1") }));
 
-/** A cell that lists people with commas, though others use semicolons: "A, B and C", or names known from those. */
-function isList(cell: string, known: Set<string>): boolean {
-  const people = HARD_SEPARATOR.test(cell) || !cell.includes(",") ? [] : listedPeople(cell);
-  const alike = people.every(isWord) || !people.some(isWord);
-  if (people.length > 2 && alike && / (and|und|et) /.test(cell)) return true;
-  return people.slice(1).some((each) => !isWord(each) && known.has(each.name));
+const share = <T>(all: T[], holds: (each: T) => boolean): number => all.filter(holds).length / all.length;
+
+/** What stands between the commas, for each person or line of a cell. Degrees do not count. */
+const runsOf = (cell: string): string[][] =>
+  splitOutside(plainPeople(cell), /[;\n]| (?:and|&|\/) |\|/)
+    .map((run) => splitOutside(run, /,/).filter((part) => part && !SUFFIX.test(nameIn(part))))
+    .filter((run) => run.length > 0);
+
+/** What most commas do in a column. `parted` says that it has another way to part people. */
+function usualComma(runs: string[][], parted: boolean): Comma {
+  const several = runs.filter((run) => run.length > 1);
+  const alone = runs.filter((run) => run.length === 1);
+  const inverted = ([first = "", second = "", ...more]: string[]): boolean =>
+    isOneWord(first) && /^\p{Lu}/u.test(nameIn(second)) && more.length === 0;
+  // Where people go by one name, "Ada, Bo" is two of them.
+  const nicknames = alone.filter(([name = ""]) => isOneWord(nameIn(name))).length > several.length;
+  if (share(several, inverted) >= 0.6 && !nicknames) return "surname";
+  const firm = ([first = "", second = ""]: string[]): boolean =>
+    isAffiliation(second) || (isName(first) && isOneWord(second) && /^\p{Lu}/u.test(second) && !nicknames);
+  return parted || share(several, firm) >= 0.5 ? "company" : "list";
+}
+
+/** Whether a cell lists people with commas, though its column does not: "A, B and C", or names known from others. */
+function isList(cell: string, usual: Comma, known: Set<string>): boolean {
+  if (plainPeople(cell).includes(";")) return false;
+  const people = readPeople(cell, "list");
+  const names = people.map(({ name }) => name);
+  if (usual === "surname") return names.length > 1 && names.every(isName);
+  if (names.length > 2 && names.every(isOneWord)) return / (and|und|et) /.test(cell);
+  return (
+    (names.length > 2 && names.every(isName)) ||
+    people
+      .slice(1)
+      .some(({ name, company }) => isName(name) && (known.has(name) || (company && people[0]?.company)))
+  );
 }
 
 /** How the whole column parts its people decides what a comma in it means. `rows` has each row's speaker cells. */
-export function peopleReader(rows: string[][], { warn }: Reading): Reader {
-  const cells = rows.flat();
-  if (rows.every((row) => row.length <= 1) && !cells.some((cell) => HARD_SEPARATOR.test(cell))) {
-    const example = cells.find((cell) => cell.includes(","));
+export function peopleReader(rows: string[][], { warn, lose }: Reading): Reader {
+  const runs = new Map([...new Set(rows.flat())].map((cell) => [cell, runsOf(cell)]));
+  const cells = [...runs.keys()];
+  const all = [...runs.values()].flat();
+  const parted =
+    rows.some((row) => row.filter(Boolean).length > 1) ||
+    cells.some((cell) => plainPeople(cell).includes(";"));
+  const usual = usualComma(all, parted);
+  const known = new Set(all.map(([first = ""]) => nameIn(first)));
+  const commas = new Map<string, Comma>();
+  const examples = new Map<Comma, string>();
+  for (const [cell, own] of runs) {
+    const doubtful = own.some((run) => run.slice(1).some((part) => !isAffiliation(part)));
+    const comma = doubtful && usual !== "list" && isList(cell, usual, known) ? "list" : usual;
+    commas.set(cell, comma);
+    if (doubtful && !examples.has(comma)) examples.set(comma, cell);
+  }
+  for (const [comma, cell] of examples)
+    warn("sheet", `"${cell.slice(0, 60)}" was taken for ${MEANINGS[comma]}`);
+  for (const [what, pattern] of [
+    ["Roles", ROLE],
+    ["E-mail addresses", ADDRESS],
+  ] as const) {
+    const example = cells.map((cell) => pattern.exec(cell)?.[0]).find(Boolean);
     if (example)
-      warn(
-        "sheet",
-        `A comma, as in ${quoted(example)}, was taken to part two speakers. For "Name, Company", end one cell with a semicolon`,
-      );
-    return listedPeople;
+      lose("sheet", `${what} beside the speakers' names, such as "${example.trim()}", were left out`);
   }
-  const known = new Set(cells.flatMap(separatedPeople).map(({ name }) => name));
-  const lists = new Set(cells.filter((cell) => isList(cell, known)));
-  for (const cell of lists) warn("sheet", `${quoted(cell)} was taken for a list of speakers`);
-
-  const afterComma = (cell: string, { company }: PersonIn): boolean =>
-    !!company && !cell.includes(`(${company})`);
-  const pairs = cells
-    .filter((cell) => !lists.has(cell))
-    .flatMap((cell) =>
-      separatedPeople(cell).flatMap((person) => (afterComma(cell, person) ? { cell, person } : [])),
-    );
-  const inverted = pairs.filter(({ person }) => isWord(person)).length >= pairs.length * 0.8;
-  if (pairs[0]) {
-    const meaning = inverted ? "a surname and then a first name" : "a name and then a company";
-    warn("sheet", `${quoted(pairs[0].cell)} was taken for ${meaning}`);
-  }
-  return (cell) =>
-    lists.has(cell)
-      ? listedPeople(cell)
-      : separatedPeople(cell).map((person) =>
-          inverted && afterComma(cell, person) ? { name: `${person.company} ${person.name}` } : person,
-        );
+  return (cell) => readPeople(cell, commas.get(cell) ?? usual);
 }
