@@ -17,7 +17,7 @@ export const ORGANISATION = new RegExp(
 );
 
 export const JOB = words(
-  String.raw`c[etfoi]o|ciso|s?vp|(?:co-?)?founder|president|director|head of|manager|engineer|developer|architect|advocate|evangelist|consultant|scientist|researcher|designer|analyst|officer|lecturer|student|professor(?= of| at|$)`,
+  "c[etfoi]o|ciso|s?vp|(?:co-?)?founder|president|director|head of|manager|engineer|developer|architect|advocate|evangelist|consultant|scientist|researcher|designer|analyst|officer|lecturer|student|professor(?= of| at|$)",
 );
 
 /** Whether it is written as one person's full name is. A short title in capitals may be too. */

@@ -99,35 +99,30 @@ function conjoined(text: string): string[] {
 
 /** Adds the people of one line, which goes on from the line above if it starts with an affiliation. */
 function addLine(people: PersonIn[], line: string, comma: Comma, continues: boolean): void {
-  const before = people.length;
+  let last = continues ? people.at(-1) : undefined;
+  let awaitsFirstName = false;
   for (const [index, piece] of splitOutside(line, /,/).filter(Boolean).entries()) {
     const parts = conjoined(piece);
     for (const [place, part] of parts.entries()) {
-      const last = continues || people.length > before ? people.at(-1) : undefined;
-      const afterComma = index > 0 && place === 0;
       const next = person(part);
-      const restOfFirm =
-        place > 0 && last?.company && !next.company && isOneWord(part) && !parts[place - 1]?.endsWith(")");
+      const previous = parts[place - 1];
+      const afterComma = index > 0 && !previous && piece.startsWith(part);
+      const isFirm = isAffiliation(part);
       if (last && afterComma && SUFFIX.test(next.name)) {
         last.name += `, ${next.name}`;
         last.company ??= next.company;
-      } else if (
-        last &&
-        afterComma &&
-        comma === "surname" &&
-        index % 2 === 1 &&
-        !last.company &&
-        !isAffiliation(part)
-      ) {
+      } else if (last && afterComma && awaitsFirstName && !isFirm) {
         Object.assign(last, next, { name: `${next.name} ${last.name}` });
-      } else if (last && restOfFirm) {
-        last.company += joint(piece, parts[place - 1] as string, part) + part;
-      } else if (
-        last &&
-        ((afterComma && comma === "company" && !/^(and|&) /.test(piece)) || isAffiliation(part))
-      ) {
+        awaitsFirstName = false;
+      } else if (last?.company && previous && !previous.endsWith(")") && (isOneWord(part) || isFirm)) {
+        last.company += joint(piece, previous, part) + part;
+      } else if (last && (isFirm || (afterComma && comma === "company"))) {
         last.company = last.company ? `${last.company}, ${part}` : part;
-      } else if (!isPlaceholder(next.name)) people.push(next);
+      } else if (!isPlaceholder(next.name)) {
+        people.push(next);
+        last = next;
+        awaitsFirstName = comma === "surname" && !next.company;
+      }
     }
   }
 }

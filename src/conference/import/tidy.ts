@@ -9,8 +9,11 @@ const CONTROLS = /[^\t\n\r\P{Cc}]/gu;
 export class Tidier {
   readonly #warn: Importing["warn"];
   readonly #base: string | undefined;
+  readonly #markup: boolean;
 
-  constructor(warn: Importing["warn"], base: string | undefined) {
+  /** `markup` says that titles and names may hold HTML and line breaks, which are then taken out. */
+  constructor(warn: Importing["warn"], base: string | undefined, markup = false) {
+    this.#markup = markup;
     this.#warn = warn;
     this.#base = base;
   }
@@ -26,10 +29,11 @@ export class Tidier {
   }
 
   line(where: string, field: string, given: string | undefined): string | null {
-    const text = given && withoutMarkup(given);
+    if (!given || !this.#markup) return this.#fit(where, field, given, SHORT);
+    const text = withoutMarkup(given);
     if (text !== given) this.#warn(where, `HTML in the ${field} was turned into plain text`);
-    const lines = text?.split(/[\r\n]/).map((line) => line.trim());
-    return this.#fit(where, field, lines?.filter(Boolean).join(" "), SHORT);
+    const lines = text.split(/[\r\n]/).map((line) => line.trim());
+    return this.#fit(where, field, lines.filter(Boolean).join(" "), SHORT);
   }
 
   prose(where: string, field: string, given: string | undefined): string | null {

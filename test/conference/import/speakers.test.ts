@@ -82,6 +82,8 @@ test.each([
   ]),
 ])("the title %j is %j, with a warning if it changed", (title, right) => {
   const warnings = [];
-  expect(new Tidier((_, message) => warnings.push(message)).line("row 2", "title", title)).toBe(right);
+  expect(
+    new Tidier((_, message) => warnings.push(message), undefined, true).line("row 2", "title", title),
+  ).toBe(right);
   expect(warnings).toHaveLength(title === right ? 0 : 1);
 });
