@@ -1,7 +1,6 @@
 import type { ImportLimits } from "../programme.ts";
+import { columnNumber, type Parts } from "../workbook.ts";
 import { checkSize, countOf } from "./budget.ts";
-
-type Parts = Record<string, Uint8Array>;
 
 const EMPTY_CELL = /<(?:\w+:)?c\s[^<>]*\/>/g;
 const EMPTY_ROW = /<(?:\w+:)?row\s[^<>]*(?:\/>|>\s*<\/(?:\w+:)?row>)/g;
@@ -16,10 +15,7 @@ function extentOf(xml: string): { rows: number; columns: number } {
     const row = Number(reference.slice(letters.length));
     if (!row) continue;
     rows = Math.max(rows, row);
-    columns = Math.max(
-      columns,
-      [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
-    );
+    columns = Math.max(columns, columnNumber(letters));
   }
   return { rows, columns };
 }

@@ -1,0 +1,136 @@
+import { isClock, isDate } from "../cells.ts";
+import type { Clock } from "../clocks.ts";
+import { readDay } from "../dates.ts";
+import { readMoment } from "../schedule.ts";
+import { folded } from "../text.ts";
+import { dayIn, isPlace } from "./labels.ts";
+import { type Cell, type Page, range, share } from "./page.ts";
+
+/** A row with a time, and the rows without one that follow it. */
+export interface Slot {
+  rows: number[];
+  start: Clock;
+  end?: Clock;
+  day?: string;
+}
+
+/** Slots under one heading. A sheet may have several, below or beside each other. */
+export interface Block {
+  /** The columns right of the times. */
+  columns: number[];
+  /** The rows that name those columns. */
+  headers: number[];
+  day?: string;
+  slots: Slot[];
+}
+
+/** Columns of times, and those up to the next such columns. */
+interface Panel {
+  start: number;
+  end?: number;
+  day?: number;
+  columns: number[];
+}
+
+const DAY_HEADER = /^(day|date|tag|datum|jour|dia|dag|fecha|data)$/;
+
+function timeOf(cell: Cell | undefined): Omit<Slot, "rows"> | undefined {
+  if (!cell || cell.text.length > 50 || !/\d\D|\D\d|noon/i.test(cell.text)) return undefined;
+  const { clock, until, said } = readMoment(cell.text, "time") ?? {};
+  return clock && (said || isClock(cell.text)) ? { start: clock, end: until, day: said?.text } : undefined;
+}
+
+function panelsOf(page: Page): Panel[] {
+  const rows = range(0, page.height);
+  const isTimes = range(0, page.width).map((column) => {
+    const cells = page.cells(rows, [column]).filter(({ left }) => left === column);
+    const times = cells.filter(timeOf).length;
+    return times >= 2 && times * 2.5 >= cells.length;
+  });
+  const starts = range(0, page.width).filter((column) => isTimes[column] && !isTimes[column - 1]);
+  const panels = starts.map((start): Panel => {
+    const timed = rows.filter((row) => timeOf(page.at(row, start)));
+    const after = isTimes.indexOf(false, start);
+    // The next column of times may instead be the same times in another zone.
+    const lengths = timed.flatMap((row) => {
+      const [from, to] = [timeOf(page.at(row, start)), timeOf(page.at(row, start + 1))];
+      return from && to && !from.end ? (to.start.minutes - from.start.minutes + 1440) % 720 : [];
+    });
+    const isEnd = lengths.length > 0 && (new Set(lengths).size > 1 || (lengths[0] as number) <= 120);
+    const day = [start - 1, start - 2, after].find((column) => {
+      const named = DAY_HEADER.test(folded(page.at((timed[0] as number) - 1, column)?.text ?? ""));
+      return share(page.cells(timed, [column]), ({ text }) => isDate(text) || (named && readDay(text))) > 0.7;
+    });
+    return { start, end: isEnd ? start + 1 : undefined, day, columns: [] };
+  });
+  for (const [index, panel] of panels.entries()) {
+    const next = panels[index + 1];
+    panel.columns = range(panel.start, next?.start ?? page.width).filter(
+      (column) => !isTimes[column] && column !== panel.day && column !== next?.day,
+    );
+  }
+  return panels;
+}
+
+function blocksIn(page: Page, panel: Panel): Block[] {
+  const { start, end = -1, day = -1, columns } = panel;
+  const blocks: Block[] = [];
+  const labels = new Set<string>();
+  const margin = (row: number): Cell[] => page.cells([row], [day, start, end]);
+  const body = (row: number): Cell[] => page.cells([row], columns).filter(({ left }) => left > start);
+  const all = (row: number): Cell[] => page.cells([row], [day, start, end, ...columns]);
+
+  /** Whether a row without a time begins a heading, and so is no part of the slot above. */
+  const opens = (row: number): boolean => {
+    if (margin(row).some(({ top, text }) => top === row && (dayIn(text) || labels.has(text)))) return true;
+    const cells = body(row).filter(({ top }) => top === row);
+    if (cells.length > 0 && all(row - 1).length === 0) return true;
+    return share(cells, ({ text }) => labels.has(text) || isDate(text) || (cells[1] && isPlace(text))) > 0.6;
+  };
+
+  const open = (rows: number[]): void => {
+    const above = blocks.at(-1);
+    const isHeader = (row: number): boolean => {
+      const [first, second] = body(row);
+      if (!first || second) return !!second;
+      return margin(row).length > 0 || (isPlace(first.text) && first.left === first.right);
+    };
+    const headers = rows.filter(isHeader).slice(-3);
+    const dated = rows
+      .flatMap((row) => (headers.includes(row) ? margin(row) : all(row)))
+      .findLast(({ text }) => dayIn(text));
+    for (const { text } of headers.flatMap(all)) labels.add(text);
+    page.use(dated, ...headers.flatMap(margin));
+    blocks.push({
+      columns,
+      headers: headers.length > 0 ? headers : (above?.headers ?? []),
+      day: dated ? dayIn(dated.text) : above?.day,
+      slots: [],
+    });
+  };
+
+  let heading: number[] | undefined = [];
+  for (const row of range(0, page.height)) {
+    const cell = page.at(row, start);
+    const time = cell?.top === row ? timeOf(cell) : undefined;
+    if (!time) {
+      if (heading || opens(row)) (heading ??= []).push(row);
+      else blocks.at(-1)?.slots.at(-1)?.rows.push(row);
+      continue;
+    }
+    if (heading) open(heading);
+    heading = undefined;
+    const { slots } = blocks.at(-1) as Block;
+    const until = timeOf(page.at(row, end));
+    page.use(cell, page.at(row, day), until && page.at(row, end));
+    slots.push({
+      rows: [row],
+      start: time.start,
+      end: time.end ?? until?.start,
+      day: time.day ?? page.at(row, day)?.text ?? slots.at(-1)?.day,
+    });
+  }
+  return blocks;
+}
+
+export const blocksOf = (page: Page): Block[][] => panelsOf(page).map((panel) => blocksIn(page, panel));

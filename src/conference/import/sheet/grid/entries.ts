@@ -1,0 +1,108 @@
+import { isClock } from "../cells.ts";
+import { type Clock, readClocks } from "../clocks.ts";
+import { isPlaceholder, plain } from "../text.ts";
+import type { Block, Slot } from "./blocks.ts";
+import type { Part } from "./labels.ts";
+import type { Lane, Layout } from "./lanes.ts";
+import { type Cell, type Page, share } from "./page.ts";
+
+/** What stands at one time in one lane, or across several. */
+export interface Entry {
+  cell: Cell;
+  text: string;
+  day?: string;
+  start: Clock;
+  end?: Clock;
+  /** The indexes of its first and last slot. */
+  first: number;
+  last: number;
+  lanes: Lane[];
+  parts: Partial<Record<Part, string>>;
+}
+
+const CONTINUED = /^(?:["”〃↓|^]|ditto)$|[\s(]*\b(?:continued|continues|cont['’]?d?|fortsetzung)\b[.)\s]*$/;
+const TIME = String.raw`\d\d?[:.h]\d\d(?: ?[ap]m)?`;
+const TIMES = String.raw`[([]?(${TIME}(?: ?(?:[-–—~]|to) ?${TIME})?)[)\]]?`;
+const OWN_TIME = new RegExp(String.raw`^${TIMES}[\s:–—-]+|(?:\n|\s(?=[([]))${TIMES}$`, "i");
+
+/** A cell may give its own time, as in "10:20 Title". */
+function ownTime(text: string): { text: string; start: Clock; end?: Clock } | undefined {
+  const [found = "", before, after] = OWN_TIME.exec(text) ?? [];
+  const [start, end] = (isClock(before ?? after ?? "") && readClocks(before ?? after ?? "")) || [];
+  return start && { text: text.replace(found, ""), start, end };
+}
+
+/** A start that is not later than the one above begins another day. A twelve-hour clock only seems to. */
+const follows = (next: Clock, start: Clock): boolean =>
+  next.minutes + (next.open && next.minutes < 7 * 60 ? 720 : 0) >
+  start.minutes + (start.open && start.minutes < 7 * 60 ? 720 : 0);
+
+function endOf(slots: Slot[], index: number): Clock | undefined {
+  const slot = slots[index] as Slot;
+  const next = slots.slice(index + 1, index + 20).find(({ start }) => start.minutes !== slot.start.minutes);
+  return slot.end ?? (next && next.day === slot.day && follows(next.start, slot.start) ? next.start : undefined);
+}
+
+function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"]): Entry[] {
+  const column = lane.parts.get("Title") as number;
+  const entries: Entry[] = [];
+  for (const [index, slot] of block.slots.entries()) {
+    const day = lane.day ?? slot.day ?? block.day;
+    for (const cell of page.cells(slot.rows, [column])) {
+      const above = entries.at(-1);
+      const own = ownTime(cell.text);
+      const isBelow = above?.last === index && !own;
+      const touches = above?.last === index - 1 && above.day === day;
+      // A row without a time under a break is the heading of what comes next.
+      if (isBelow && above.cell.right > cell.right) continue;
+      page.use(cell);
+      if (isPlaceholder(cell.text) && !CONTINUED.test(cell.text) && !/^tb[adc]$/i.test(cell.text)) continue;
+      const parts: Entry["parts"] = {};
+      for (const [part, at] of [...shared, ...lane.parts]) {
+        const cells = page.cells(slot.rows, [at]).filter((each) => each !== cell && each.left === at);
+        if (part === "Title" || part === "Other" || cells.length === 0) continue;
+        parts[part] = cells.map(({ text }) => text).join("\n");
+        page.use(...cells);
+      }
+      const repeats = above?.text === cell.text && above.parts.Speakers === parts.Speakers;
+      const [continued] = CONTINUED.exec(plain(cell.text.slice(-40))) ?? [];
+      if (isBelow) above.text += `\n${cell.text}`;
+      else if (touches && (cell.top < (slot.rows[0] as number) || repeats || continued)) above.last = index;
+      else {
+        const { text = cell.text, start = slot.start, end } = own ?? {};
+        entries.push({ cell, text, day, start, end, first: index, last: index, lanes: [lane], parts });
+      }
+    }
+  }
+  return entries;
+}
+
+/** Whether the times are a ruler of short, even steps, on which a talk is written only where it starts. */
+export function isRuler(page: Page, { slots, columns }: Block): boolean {
+  const steps = slots.slice(1).map(({ start }, index) => start.minutes - (slots[index] as Slot).start.minutes);
+  return (
+    share(steps, (step) => step === steps[0] && step <= 30) > 0.9 &&
+    share(slots.slice(0, -1), ({ rows }) => page.cells(rows, columns).length === 0) >= 0.25 &&
+    slots.every(({ rows }) => page.cells(rows, columns).every(({ top }) => rows.includes(top)))
+  );
+}
+
+/** A block's talks in the order of time. What stands across several rooms is one talk. */
+export function entriesOf(page: Page, block: Block, { lanes, shared }: Layout): Entry[] {
+  const { slots } = block;
+  const ruler = isRuler(page, block);
+  const found = new Map<string, Entry>();
+  for (const lane of lanes.filter(({ parts }) => parts.has("Title"))) {
+    const entries = entriesIn(page, block, lane, shared);
+    for (const [index, entry] of entries.entries()) {
+      const next = entries[index + 1];
+      if (ruler && next && next.day === entry.day) entry.last = Math.max(entry.last, next.first - 1);
+      entry.end ??= next?.first === entry.last ? next.start : endOf(slots, entry.last);
+      const key = JSON.stringify([entry.first, entry.day, entry.text, entry.parts.Speakers]);
+      const same = found.get(key);
+      if (same) same.lanes.push(lane);
+      else found.set(key, entry);
+    }
+  }
+  return [...found.values()].sort((a, b) => a.first - b.first);
+}
