@@ -1,6 +1,6 @@
 import type { Reading } from "./programme.ts";
 import { checkSize, countOf } from "./sheet/budget.ts";
-import { dayIn } from "./sheet/grid/labels.ts";
+import { namesDay } from "./sheet/grid/labels.ts";
 
 const isRule = (line: string): boolean => /^[\s|:+-]+$/.test(line) && line.includes("|") && line.includes("-");
 
@@ -32,8 +32,9 @@ export function markdownRows(text: string, { lose, limits }: Reading): string[][
         .split(/(?<!\\)\|/)
         .map(withoutMarkup);
     }
-    const day = /^[#*]/.test(line) && dayIn(withoutMarkup(line.replace(/^#+/, "")));
-    if (!day) lose(where, "Text outside the tables was skipped");
-    return day ? [day] : [];
+    const heading = /^[#*]/.test(line) ? withoutMarkup(line.replace(/^#+/, "")) : "";
+    if (namesDay(heading)) return [heading];
+    lose(where, "Text outside the tables was skipped");
+    return [];
   });
 }

@@ -1,9 +1,8 @@
 import { isClock, isDate } from "../cells.ts";
 import type { Clock } from "../clocks.ts";
 import { readDay } from "../dates.ts";
-import { readMoment } from "../schedule.ts";
-import { folded } from "../text.ts";
-import { dayIn, isPlace } from "./labels.ts";
+import { readMoment } from "../moments.ts";
+import { isPlace, means, namesDay } from "./labels.ts";
 import { type Cell, type Page, range, share } from "./page.ts";
 
 /** A row with a time, and the rows without one that follow it. */
@@ -32,8 +31,6 @@ interface Panel {
   columns: number[];
 }
 
-const DAY_HEADER = /^(day|date|tag|datum|jour|dia|dag|fecha|data)$/;
-
 function timeOf(cell: Cell | undefined): Omit<Slot, "rows"> | undefined {
   if (!cell || cell.text.length > 50 || !/\d\D|\D\d|noon/i.test(cell.text)) return undefined;
   const { clock, until, said } = readMoment(cell.text, "time") ?? {};
@@ -58,7 +55,7 @@ function panelsOf(page: Page): Panel[] {
     });
     const isEnd = lengths.length > 0 && (new Set(lengths).size > 1 || (lengths[0] as number) <= 120);
     const day = [start - 1, start - 2, after].find((column) => {
-      const named = DAY_HEADER.test(folded(page.at((timed[0] as number) - 1, column)?.text ?? ""));
+      const named = means(page.at((timed[0] as number) - 1, column)?.text ?? "", ["day", "date"]);
       return share(page.cells(timed, [column]), ({ text }) => isDate(text) || (named && readDay(text))) > 0.7;
     });
     return { start, end: isEnd ? start + 1 : undefined, day, columns: [] };
@@ -82,7 +79,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
 
   /** Whether a row without a time begins a heading, and so is no part of the slot above. */
   const opens = (row: number): boolean => {
-    if (margin(row).some(({ top, text }) => top === row && (dayIn(text) || labels.has(text)))) return true;
+    if (margin(row).some(({ top, text }) => top === row && (namesDay(text) || labels.has(text)))) return true;
     const cells = body(row).filter(({ top }) => top === row);
     if (cells.length > 0 && all(row - 1).length === 0) return true;
     return share(cells, ({ text }) => labels.has(text) || isDate(text) || (cells[1] && isPlace(text))) > 0.6;
@@ -98,13 +95,13 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     const headers = rows.filter(isHeader).slice(-3);
     const dated = rows
       .flatMap((row) => (headers.includes(row) ? margin(row) : all(row)))
-      .findLast(({ text }) => dayIn(text));
+      .findLast(({ text }) => namesDay(text));
     for (const { text } of headers.flatMap(all)) labels.add(text);
     page.use(dated, ...headers.flatMap(margin));
     blocks.push({
       columns,
       headers: headers.length > 0 ? headers : (above?.headers ?? []),
-      day: dated ? dayIn(dated.text) : above?.day,
+      day: dated?.text ?? above?.day,
       slots: [],
     });
   };

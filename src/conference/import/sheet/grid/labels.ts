@@ -1,62 +1,76 @@
-import { isClock } from "../cells.ts";
+import { isClock, isDate } from "../cells.ts";
 import { findDay } from "../dates.ts";
 import { folded } from "../text.ts";
+import { type Meaning, meaningsOf } from "../words.ts";
 
-/** The words by which a grid's header says what a column of a room's group holds. */
+/** What a column of a room's group holds, by a word of its header. The first that fits is taken. */
 const PARTS = {
-  Speakers:
-    /^(speakers?|presenters?|authors?|who|sprecher|referent\w*|vortragende\w*|intervenants?|orateurs?|ponentes?|palestrantes?|relator[ei]|sprekers?)$/,
-  Company: /^(company|affiliations?|organi[sz]ation|institution|firma)$/,
-  Abstract: /^(abstract|description|desc|summary|details?|beschreibung|descripcion|descricao)$/,
-  Format: /^(type|typ|format|kind|tipo)$/,
-  Language: /^(language|lang|sprache|langue|idioma)$/,
-  URL: /^(url|link)$/,
-  Duration: /^(duration|length|minutes|mins?|dauer|duree|duracion)$/,
-  Other:
-    /^(notes?|comments?|remarks?|chairs?|moderators?|id|slides?|videos?|images?|photo|bio|level|status|subtitle|colou?r|class|icon)$/,
-  Title: /^(title|titel|titre|titulo|titolo)$/,
-};
+  Other: ["other", "id", "status", "subtitle", "bio", "job", "twitter", "host", "first", "last", "record"],
+  Company: ["company"],
+  URL: ["url"],
+  Abstract: ["abstract", "description"],
+  Speakers: ["speaker"],
+  Format: ["format", "type"],
+  Language: ["language"],
+  Duration: ["duration"],
+  Title: ["title"],
+} satisfies Record<string, Meaning[]>;
 /** These name a title only by themselves or with a number: "Event Hall" is a room. */
-const LOOSE_TITLE = /^(talk|session|topic|event|activity|presentation|subject|name|vortrag|thema)$/;
-const ROOM = /^(room|location|venue|place|where|raum|ort|saal|salle|lieu|sala|zaal)$/;
-const PLACE =
-  /\b(\w*(room|hall|saal|raum|zaal)|track|stage|stream|auditori\w+|theat(re|er)|amphi\w*|aula|studio|lab|sall?[aeo]n?|buhne|trilha|parallel)(\b|\d)|会場|会场|トラック|ホール|зал/;
+const LOOSE_TITLE: Meaning[] = ["talk", "topic", "name"];
+/** Words for a room that would not do as the header of a list's column of rooms. */
+const VENUE = /room\b|saal\b|\b(theat(re|er)|amphi\w*|studio|lab|parallel)\b/;
 
 export type Part = keyof typeof PARTS | "Room" | "Track";
 
 export interface Label {
   part?: Part;
-  /** What is left without the part's word: a room's name, a number, or nothing. */
+  day?: string;
+  /** What is left without the part and the day: a room's name, a number, or nothing. */
   name: string;
 }
 
-export const isPlace = (text: string): boolean => text.length < 80 && PLACE.test(folded(text));
+export const means = (text: string, meanings: Meaning[]): boolean =>
+  meaningsOf(text.slice(0, 200)).some((meaning) => meaning && meanings.includes(meaning));
+
+export const isPlace = (text: string): boolean =>
+  text.length < 80 && (means(text, ["room", "track"]) || VENUE.test(folded(text)));
 
 export const isNumbered = (text: string): boolean => /(^|[\s_#-])[A-Z]$|\d$/i.test(text);
 
-/** The day that a heading names, as the sheet's reader takes it. */
-export const dayIn = (text: string): string | undefined =>
-  text.length > 2 && !isClock(text) ? findDay(text)?.text : undefined;
+export const namesDay = (text: string): boolean => text.length > 2 && !isClock(text) && !!findDay(text);
 
-/** Reads a header such as "Main Hall", "Speaker", "Aula_Titel" or "track2Speaker". */
-export function readLabel(text: string): Label {
-  const words = text
-    .slice(0, 200)
-    .replace(/\(s\)/, "")
-    .replace(/(\p{Ll}|\d)(\p{Lu}\p{Ll})/gu, "$1 $2")
-    .match(/[\p{L}\p{M}]+|\d+/gu);
-  if (!words) return { name: "" };
-  const rest = words.filter((word) => !LOOSE_TITLE.test(folded(word)));
-  for (const [part, pattern] of Object.entries(PARTS) as [Part, RegExp][]) {
-    const isPart = (word: string): boolean => pattern.test(folded(word));
-    // "Speakers' Hall" and "Video Room" are places, while "Hall speakers" is not.
-    if (words.some(isPart) && !(isPlace(text) && !isPart(words.at(-1) as string) && !isNumbered(text)))
-      return { part, name: rest.filter((word) => !isPart(word)).join(" ") };
-  }
+/** "Friday, Oak Hall" names a day and a room, while "Sun Room" is only a room. */
+function dayAndRoom(text: string): Label | undefined {
+  const halves = [...text.matchAll(/[\s_,:/()–-]+/g)].flatMap(({ index, 0: gap }) => {
+    const [before, after] = [text.slice(0, index), text.slice(index + gap.length).replace(/\)$/, "")];
+    return [
+      { day: before, name: after },
+      { day: after, name: before },
+    ];
+  });
+  return halves
+    .filter(({ day, name }) => (day.length > 3 || name.includes(" ")) && isDate(day) && isPlace(name))
+    .sort((a, b) => b.day.length - a.day.length)[0];
+}
+
+/** Reads a header such as "Main Hall", "Friday", "Speaker", "Aula_Titel" or "track2Speaker". */
+export function readLabel(label: string): Label {
+  const text = label.slice(0, 200).replace(/\(s\)/, "").replace(/(\s|<br ?\/?>)+/g, " ");
+  const words = text.replace(/(\p{Ll})(\p{Lu}\p{Ll})/gu, "$1 $2").match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
+  const rest = words.filter((word) => !means(word, LOOSE_TITLE) || isPlace(word));
   const name = rest.join(" ");
-  if (ROOM.test(folded(name))) return { part: "Room", name: "" };
-  if (folded(name) === "track") return { part: "Track", name: "" };
+  if (namesDay(text) && !isPlace(text)) return { day: text, name: "" };
+  for (const [part, meanings] of Object.entries(PARTS) as [Part, Meaning[]][]) {
+    const others = rest.filter((word) => !means(word, meanings));
+    if (others.length === rest.length) continue;
+    // "Video Room" and "Hall 2 (level 3)" are places, while "Hall speakers" is not.
+    const isLast = means(words.at(-1) ?? "", meanings) || (others.at(-1) === rest.at(-1) && text.includes("_"));
+    if (!isPlace(text) || isLast) return { part, name: others.join(" ") };
+  }
+  // A room may be called just "Aula" or "Stage", so its contents decide.
+  if (rest.length === 1 && means(name, ["room", "place", "track"]))
+    return { part: means(name, ["track"]) ? "Track" : "Room", name: "" };
   if (rest.length < words.length && (!name || isNumbered(name) || text.includes("_")))
     return { part: "Title", name };
-  return { name: text.replace(/\s+/g, " ") };
+  return (isPlace(text) && dayAndRoom(text)) || { name: words.length > 0 ? text : "" };
 }

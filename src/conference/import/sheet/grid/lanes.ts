@@ -1,7 +1,7 @@
 import { isPeople } from "../cells.ts";
 import { isPlaceholder } from "../text.ts";
 import type { Block } from "./blocks.ts";
-import { dayIn, isNumbered, isPlace, type Part, readLabel } from "./labels.ts";
+import { isNumbered, isPlace, type Label, type Part, readLabel } from "./labels.ts";
 import { type Cell, type Page, share } from "./page.ts";
 
 /** A room or a day: one column of a grid, or a group of columns. */
@@ -27,6 +27,9 @@ interface Column extends Omit<Lane, "parts"> {
   part: Part;
 }
 
+const areTitles = (texts: string[]): boolean =>
+  new Set(texts).size > texts.length * 0.6 && share(texts, (text) => text.includes(" ") && !isPlace(text)) > 0.5;
+
 function columnOf(page: Page, { headers, slots, columns }: Block, index: number): Column[] {
   const timed = slots.flatMap(({ rows }) => rows.slice(0, 1));
   const cells = page.cells(timed, [index]).filter(({ left }) => left >= index || index === columns[0]);
@@ -41,10 +44,12 @@ function columnOf(page: Page, { headers, slots, columns }: Block, index: number)
   const column: Column = { index, part: "Title", name: "", titled: false, texts };
   const names: { cell: Cell; name: string }[] = [];
   for (const cell of new Set(labels)) {
-    const { part, name } = readLabel(cell.text);
-    const day = part ? undefined : dayIn(cell.text);
+    const label = readLabel(cell.text);
+    // "Aula" above titles is a room's name, and above "A1" it is a word for room.
+    const isOwnName = (label.part === "Room" || label.part === "Track") && (cell !== own || areTitles(texts));
+    const { part, name, day }: Label = isOwnName ? { name: cell.text } : label;
     if (day) column.day = day;
-    else if (name) names.push({ cell, name });
+    if (name) names.push({ cell, name });
     if (part && cell === own) Object.assign(column, { part, titled: part === "Title" });
     if (day || !name) page.use(cell);
   }

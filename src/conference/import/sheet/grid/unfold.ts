@@ -3,7 +3,7 @@ import { type Clock, clockText } from "../clocks.ts";
 import type { Sheet } from "../sheet.ts";
 import { type Block, blocksOf } from "./blocks.ts";
 import { type Entry, entriesOf, isRuler } from "./entries.ts";
-import { dayIn } from "./labels.ts";
+import { namesDay } from "./labels.ts";
 import { judge, type Lane, layoutOf } from "./lanes.ts";
 import { Page, range, type SavedSheet, share } from "./page.ts";
 import { readWordings } from "./wording.ts";
@@ -66,7 +66,7 @@ function unfoldPage(page: Page, name: string | undefined, reading: Reading): She
       Abstract: abstract,
       Room: lane?.name,
       Track: lane?.track,
-      Day: day ?? dayIn(name ?? ""),
+      Day: day ?? (name && namesDay(name) ? name : undefined),
       Start: spelt(start),
       End: parts.Duration ? undefined : spelt(end),
       ...parts,
