@@ -5,8 +5,8 @@ import { isDate } from "./sheet/cells.ts";
 import { readSaved } from "./sheet/saved.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
-/** Tried only where none of the usual ones makes a table. */
-const RARE_DELIMITERS = ["，", "；", "^", "~", "¦", "\x1f"];
+/** These must fit nearly every row to be taken. */
+const RARE_DELIMITERS = ["，", "；", "^", "¦", "\x1f"];
 const SAMPLE = { characters: 100_000, rows: 100 };
 
 interface Parsed {
@@ -82,7 +82,7 @@ function delimiterOf(text: string): string {
     fit: sample.includes(delimiter) ? fitOf(sample, delimiter) : 0,
   }));
   const best = fits
-    .filter(({ delimiter, fit }) => DELIMITERS.includes(delimiter) || fit > 2)
+    .filter(({ delimiter, fit }) => DELIMITERS.includes(delimiter) || fit > 1.5)
     .sort((a, b) => b.fit - a.fit)[0];
   return best && best.fit > 0.01 ? best.delimiter : ",";
 }

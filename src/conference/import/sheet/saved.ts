@@ -1,4 +1,5 @@
-import type { Programme, Reading } from "../programme.ts";
+import type { Programme, Reading, TablePreview } from "../programme.ts";
+import { letterOf } from "./columns.ts";
 import { range, type SavedSheet } from "./grid/page.ts";
 import { unfold } from "./grid/unfold.ts";
 import { readSheets, type Sheet } from "./sheet.ts";
@@ -14,8 +15,24 @@ function filledDown({ name, rows, merges = [] }: SavedSheet): Sheet {
   return { name, rows };
 }
 
-/** Reads sheets as people lay them out, as lists or as grids. Naming the column of titles says "list". */
+/** A grid as it was saved, so that choosing columns for it means what it seems to. */
+function previewOf({ rows }: Sheet): TablePreview {
+  const top = rows.filter((row) => row.some(Boolean)).slice(0, 6);
+  const columns = range(0, Math.max(...top.map(({ length }) => length))).slice(0, 50);
+  return {
+    columns: columns.map((column) => ({ letter: letterOf(column) })),
+    rows: top.map((row) => columns.map((column) => (row[column] ?? "").slice(0, 80))),
+  };
+}
+
+/** Reads sheets as people lay them out, as lists or as grids. Whoever names a column has a list. */
 export function readSaved(sheets: SavedSheet[], reading: Reading): Omit<Programme, "format"> {
-  const lists = sheets.map((sheet) => (!reading.map?.title && unfold(sheet, reading)) || filledDown(sheet));
-  return readSheets(lists, reading);
+  const isMapped = Object.keys(reading.map ?? {}).length > 0;
+  const grids = sheets.map((sheet) => (isMapped ? undefined : unfold(sheet, reading)));
+  const programme = readSheets(
+    sheets.map((sheet, index) => grids[index] ?? filledDown(sheet)),
+    reading,
+  );
+  const grid = sheets.find((_, index) => grids[index]);
+  return grid ? { ...programme, columns: undefined, table: previewOf(grid) } : programme;
 }

@@ -1,16 +1,12 @@
-import { isClock, isDate } from "../cells.ts";
-import type { Clock } from "../clocks.ts";
+import { isDate } from "../cells.ts";
 import { readDay } from "../dates.ts";
-import { readMoment } from "../moments.ts";
 import { isPlace, means, namesDay } from "./labels.ts";
 import { type Cell, type Page, range, share } from "./page.ts";
+import { type Time, timeBeside, timeOf } from "./times.ts";
 
 /** A row with a time, and the rows without one that follow it. */
-export interface Slot {
+export interface Slot extends Time {
   rows: number[];
-  start: Clock;
-  end?: Clock;
-  day?: string;
 }
 
 /** Slots under one heading. A sheet may have several, below or beside each other. */
@@ -31,26 +27,20 @@ interface Panel {
   columns: number[];
 }
 
-function timeOf(cell: Cell | undefined): Omit<Slot, "rows"> | undefined {
-  if (!cell || cell.text.length > 50 || !/\d\D|\D\d|noon/i.test(cell.text)) return undefined;
-  const { clock, until, said } = readMoment(cell.text, "time") ?? {};
-  return clock && (said || isClock(cell.text)) ? { start: clock, end: until, day: said?.text } : undefined;
-}
-
 function panelsOf(page: Page): Panel[] {
   const rows = range(0, page.height);
   const isTimes = range(0, page.width).map((column) => {
     const cells = page.cells(rows, [column]).filter(({ left }) => left === column);
-    const times = cells.filter(timeOf).length;
+    const times = cells.filter(({ text }) => timeOf(text) ?? (column === 0 && timeBeside(text))).length;
     return times >= 2 && times * 2.5 >= cells.length;
   });
   const starts = range(0, page.width).filter((column) => isTimes[column] && !isTimes[column - 1]);
   const panels = starts.map((start): Panel => {
-    const timed = rows.filter((row) => timeOf(page.at(row, start)));
+    const timed = rows.filter((row) => timeOf(page.at(row, start)?.text));
     const after = isTimes.indexOf(false, start);
     // The next column of times may instead be the same times in another zone.
     const lengths = timed.flatMap((row) => {
-      const [from, to] = [timeOf(page.at(row, start)), timeOf(page.at(row, start + 1))];
+      const [from, to] = [timeOf(page.at(row, start)?.text), timeOf(page.at(row, start + 1)?.text)];
       return from && to && !from.end ? (to.start.minutes - from.start.minutes + 1440) % 720 : [];
     });
     const isEnd = lengths.length > 0 && (new Set(lengths).size > 1 || (lengths[0] as number) <= 120);
@@ -73,6 +63,9 @@ function blocksIn(page: Page, panel: Panel): Block[] {
   const { start, end = -1, day = -1, columns } = panel;
   const blocks: Block[] = [];
   const labels = new Set<string>();
+  let rooms: number[] = [];
+  const isLabel = ({ text }: Cell): boolean =>
+    labels.has(text) || isDate(text) || (text.length < 30 && isPlace(text));
   const margin = (row: number): Cell[] => page.cells([row], [day, start, end]);
   const body = (row: number): Cell[] => page.cells([row], columns).filter(({ left }) => left > start);
   const all = (row: number): Cell[] => page.cells([row], [day, start, end, ...columns]);
@@ -82,7 +75,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     if (margin(row).some(({ top, text }) => top === row && (namesDay(text) || labels.has(text)))) return true;
     const cells = body(row).filter(({ top }) => top === row);
     if (cells.length > 0 && all(row - 1).length === 0) return true;
-    return share(cells, ({ text }) => labels.has(text) || isDate(text) || (cells[1] && isPlace(text))) > 0.6;
+    return share(cells, (cell) => (cells[1] ? isLabel(cell) : labels.has(cell.text) || isDate(cell.text))) > 0.6;
   };
 
   const open = (rows: number[]): void => {
@@ -93,6 +86,9 @@ function blocksIn(page: Page, panel: Panel): Block[] {
       return margin(row).length > 0 || (isPlace(first.text) && first.left === first.right);
     };
     const headers = rows.filter(isHeader).slice(-3);
+    const namesRooms = (row: number): boolean => margin(row).length > 0 || body(row).some(isLabel);
+    // Other rows, such as the sessions' names, leave the rooms as they were.
+    if (!above || headers.some(namesRooms)) rooms = headers;
     const dated = rows
       .flatMap((row) => (headers.includes(row) ? margin(row) : all(row)))
       .findLast(({ text }) => namesDay(text));
@@ -100,7 +96,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     page.use(dated, ...headers.flatMap(margin));
     blocks.push({
       columns,
-      headers: headers.length > 0 ? headers : (above?.headers ?? []),
+      headers: [...new Set([...rooms, ...headers])],
       day: dated?.text ?? above?.day,
       slots: [],
     });
@@ -109,16 +105,21 @@ function blocksIn(page: Page, panel: Panel): Block[] {
   let heading: number[] | undefined = [];
   for (const row of range(0, page.height)) {
     const cell = page.at(row, start);
-    const time = cell?.top === row ? timeOf(cell) : undefined;
+    const time = cell?.top === row ? (timeOf(cell.text) ?? timeBeside(cell.text)) : undefined;
     if (!time) {
-      if (heading || opens(row)) (heading ??= []).push(row);
-      else blocks.at(-1)?.slots.at(-1)?.rows.push(row);
+      const above = blocks.at(-1)?.slots.at(-1)?.rows ?? [];
+      // "Speaker" in place of a time says more of the slot above, but "Evening" does not.
+      const belongs = cell?.top !== row || means(cell.text, ["speaker", "title", "company", "abstract"]);
+      if (!heading && opens(row)) heading = [];
+      if (heading) heading.push(row);
+      else if (belongs && above.at(-1) === row - 1) above.push(row);
+      if (!heading && belongs && cell) page.use(cell);
       continue;
     }
     if (heading) open(heading);
     heading = undefined;
     const { slots } = blocks.at(-1) as Block;
-    const until = timeOf(page.at(row, end));
+    const until = timeOf(page.at(row, end)?.text);
     page.use(cell, page.at(row, day), until && page.at(row, end));
     slots.push({
       rows: [row],

@@ -1,10 +1,10 @@
-import { isClock } from "../cells.ts";
-import { type Clock, readClocks } from "../clocks.ts";
-import { isPlaceholder, plain } from "../text.ts";
+import type { Clock } from "../clocks.ts";
+import { plain } from "../text.ts";
 import type { Block, Slot } from "./blocks.ts";
 import type { Part } from "./labels.ts";
 import type { Lane, Layout } from "./lanes.ts";
 import { type Cell, type Page, share } from "./page.ts";
+import { minutesOf, timeBeside } from "./times.ts";
 
 /** What stands at one time in one lane, or across several. */
 export interface Entry {
@@ -21,26 +21,19 @@ export interface Entry {
 }
 
 const CONTINUED = /^(?:["”〃↓|^]|ditto)$|[\s(]*\b(?:continued|continues|cont['’]?d?|fortsetzung)\b[.)\s]*$/;
-const TIME = String.raw`\d\d?[:.h]\d\d(?: ?[ap]m)?`;
-const TIMES = String.raw`[([]?(${TIME}(?: ?(?:[-–—~]|to) ?${TIME})?)[)\]]?`;
-const OWN_TIME = new RegExp(String.raw`^${TIMES}[\s:–—-]+|(?:\n|\s(?=[([]))${TIMES}$`, "i");
 
-/** A cell may give its own time, as in "10:20 Title". */
-function ownTime(text: string): { text: string; start: Clock; end?: Clock } | undefined {
-  const [found = "", before, after] = OWN_TIME.exec(text) ?? [];
-  const [start, end] = (isClock(before ?? after ?? "") && readClocks(before ?? after ?? "")) || [];
-  return start && { text: text.replace(found, ""), start, end };
+/** Whether a cell says only that the talk above goes on. */
+function continues(cell: Cell, above: Entry): boolean {
+  const text = plain(cell.text.slice(0, 300));
+  const stem = text.replace(CONTINUED, "");
+  return stem !== text && above.cell.right === cell.right && plain(above.text).startsWith(stem);
 }
 
-/** A start that is not later than the one above begins another day. A twelve-hour clock only seems to. */
-const follows = (next: Clock, start: Clock): boolean =>
-  next.minutes + (next.open && next.minutes < 7 * 60 ? 720 : 0) >
-  start.minutes + (start.open && start.minutes < 7 * 60 ? 720 : 0);
-
+/** A start that is earlier than the one above begins another day, and ends nothing. */
 function endOf(slots: Slot[], index: number): Clock | undefined {
   const slot = slots[index] as Slot;
   const next = slots.slice(index + 1, index + 20).find(({ start }) => start.minutes !== slot.start.minutes);
-  return slot.end ?? (next && next.day === slot.day && follows(next.start, slot.start) ? next.start : undefined);
+  return slot.end ?? (next && next.day === slot.day && minutesOf(next.start) > minutesOf(slot.start) ? next.start : undefined);
 }
 
 function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"]): Entry[] {
@@ -50,13 +43,13 @@ function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"
     const day = lane.day ?? slot.day ?? block.day;
     for (const cell of page.cells(slot.rows, [column])) {
       const above = entries.at(-1);
-      const own = ownTime(cell.text);
+      const own = timeBeside(cell.text);
       const isBelow = above?.last === index && !own;
       const touches = above?.last === index - 1 && above.day === day;
       // A row without a time under a break is the heading of what comes next.
       if (isBelow && above.cell.right > cell.right) continue;
       page.use(cell);
-      if (isPlaceholder(cell.text) && !CONTINUED.test(cell.text) && !/^tb[adc]$/i.test(cell.text)) continue;
+      if (!/[\p{L}\p{N}]/u.test(cell.text) && !(touches && continues(cell, above))) continue;
       const parts: Entry["parts"] = {};
       for (const [part, at] of [...shared, ...lane.parts]) {
         const cells = page.cells(slot.rows, [at]).filter((each) => each !== cell && each.left === at);
@@ -65,9 +58,8 @@ function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"
         page.use(...cells);
       }
       const repeats = above?.text === cell.text && above.parts.Speakers === parts.Speakers;
-      const [continued] = CONTINUED.exec(plain(cell.text.slice(-40))) ?? [];
       if (isBelow) above.text += `\n${cell.text}`;
-      else if (touches && (cell.top < (slot.rows[0] as number) || repeats || continued)) above.last = index;
+      else if (touches && (cell.top < (slot.rows[0] as number) || repeats || continues(cell, above))) above.last = index;
       else {
         const { text = cell.text, start = slot.start, end } = own ?? {};
         entries.push({ cell, text, day, start, end, first: index, last: index, lanes: [lane], parts });

@@ -30,9 +30,17 @@ interface Column extends Omit<Lane, "parts"> {
 const areTitles = (texts: string[]): boolean =>
   new Set(texts).size > texts.length * 0.6 && share(texts, (text) => text.includes(" ") && !isPlace(text)) > 0.5;
 
+/** What a further column under one header holds. */
+function partOf(texts: string[]): Part {
+  if (share(texts, isPeople) > 0.6) return "Speakers";
+  if (share(texts, isPlace) > 0.6) return "Room";
+  if (share(texts, ({ length }) => length > 150) > 0.5) return "Abstract";
+  return areTitles(texts) ? "Title" : "Other";
+}
+
 function columnOf(page: Page, { headers, slots, columns }: Block, index: number): Column[] {
   const timed = slots.flatMap(({ rows }) => rows.slice(0, 1));
-  const cells = page.cells(timed, [index]).filter(({ left }) => left >= index || index === columns[0]);
+  const cells = page.cells(timed, [index]).filter(({ left, right }) => left === index && (right === left || right !== columns.at(-1)));
   const texts = cells.map(({ text }) => text).filter((text) => !isPlaceholder(text));
   const own = page.at(headers.at(-1) ?? -1, index);
   // CSV has no merged cells, so a header stands also for the empty ones to its right.
@@ -56,7 +64,8 @@ function columnOf(page: Page, { headers, slots, columns }: Block, index: number)
   const room = names.findLast(({ name }) => isPlace(name)) ?? names[0];
   const track = names.find((each) => each !== room && !/:|^\d+$/.test(each.cell.text));
   page.use(room?.cell, track?.cell);
-  if (own?.left !== index && column.part === "Title" && share(texts, isPeople) > 0.6) column.part = "Speakers";
+  const isFurther = (labels.at(-1)?.left ?? index) < index;
+  if (isFurther && column.part === "Title") column.part = partOf(texts);
   return [{ ...column, name: room?.name ?? "", track: track?.name }];
 }
 
@@ -82,22 +91,24 @@ export function layoutOf(page: Page, block: Block): Layout {
   return { lanes, shared };
 }
 
-const mean = (numbers: number[]): number => numbers.reduce((sum, each) => sum + each, 0) / numbers.length;
-
-/** The columns of a list differ in kind, and those of a grid all hold titles. */
+/** The columns of a list differ in kind, and those of a grid hold the same kind. Of many, a few may differ. */
 function holdTheSame(lanes: Lane[]): boolean {
-  const filled = lanes.map(({ texts }) => texts).filter((texts) => texts.length > 0);
-  const lengths = filled.map((texts) => mean(texts.map(({ length }) => length)));
-  const people = filled.map((texts) => share(texts, isPeople));
-  const isVaried = (texts: string[]): boolean =>
-    new Set(texts).size > Math.max(1, texts.length / 2) &&
-    share(texts, (text) => /\p{L}/u.test(text) && !/^\S*[/@_.]\S+$/.test(text)) > 0.8;
-  return (
-    filled.length > 1 &&
-    share(filled, isVaried) > 0.75 &&
-    Math.max(...lengths) < 2.5 * Math.min(...lengths) &&
-    Math.max(...people) - Math.min(...people) < 0.45
-  );
+  const kinds = lanes
+    .filter(({ texts }) => texts.length > 0)
+    .map(({ texts }) => ({
+      length: texts.reduce((sum, { length }) => sum + length, 0) / texts.length,
+      people: share(texts, isPeople),
+      isVaried:
+        new Set(texts).size > Math.max(1, texts.length / 2) &&
+        share(texts, (text) => /\p{L}/u.test(text) && !/^\S*[/@_.]\S+$/.test(text)) > 0.8,
+    }));
+  const varied = kinds.filter(({ isVaried }) => isVaried);
+  return varied.some(({ length, people }) => {
+    const alike = varied.filter(
+      (other) => other.length >= length && other.length < 2.2 * length && Math.abs(other.people - people) < 0.45,
+    );
+    return alike.length >= Math.max(Math.min(kinds.length, 4), kinds.length * 0.6, 2);
+  });
 }
 
 /**
@@ -109,12 +120,14 @@ export function judge(layouts: Layout[]): "sure" | "likely" | undefined {
   const lanes = all.filter(({ parts }) => parts.has("Title"));
   const titled = lanes.filter((lane) => lane.titled);
   const texts = lanes.flatMap((lane) => lane.texts);
-  if (lanes.length < 2 || titled.length === 1 || share(texts, (text) => /\p{L}{2}/u.test(text)) < 0.7)
+  const named = new Set(lanes.map(({ name, day }) => `${name} ${day}`));
+  if (lanes.length < 2 || (named.size < 2 && titled.length === 0)) return undefined;
+  if (titled.length === 1 || share(texts, (text) => /\p{L}{2}/u.test(text)) < 0.7)
     return undefined;
   const isNamed = ({ name, day }: Lane): boolean => !!day || isPlace(name);
   if (titled.length > 0) {
     const alike = new Set(lanes.map(({ parts }) => [...parts.keys()].sort().join())).size === 1;
-    if (!alike || all.length > lanes.length) return titled.every(isNamed) ? "sure" : undefined;
+    if (!alike || all.length > lanes.length) return titled.every(isNamed) && named.size > 1 ? "sure" : undefined;
     if (lanes.every((lane) => isNamed(lane) || isNumbered(lane.name))) return "sure";
     const isGrouped = lanes.every(({ parts, name }) => parts.size > 1 && !/^[a-z]{2}$/i.test(name));
     return isGrouped && new Set(lanes.map(({ name }) => !name)).size === 1 ? "sure" : undefined;

@@ -7,7 +7,7 @@ export interface Wording {
 }
 
 /** One way to write a title and its speakers in one cell. */
-type Style = (text: string) => Wording | undefined;
+type Style = (text: string, isPeople: (text: string) => boolean) => Wording | undefined;
 
 const LONGEST_TITLE = 200;
 const CREDIT = /^(?:(?:presented )?by|(?:speakers?|presenters?) ?:|[-–—]) ?\b/i;
@@ -27,7 +27,7 @@ function titled(lines: string[]): Wording {
     : { title: lines[0] as string, abstract: lines.slice(1).join("\n") };
 }
 
-const peopleBelow: Style = (text) => {
+const peopleBelow: Style = (text, isPeople) => {
   const lines = linesOf(text);
   const from = lines.findIndex((line, index) => index > 0 && isPeople(bare(line)));
   if (from < 0) return undefined;
@@ -41,17 +41,20 @@ const peopleBelow: Style = (text) => {
   };
 };
 
-const peopleAbove: Style = (text) => {
+const peopleAbove: Style = (text, isPeople) => {
   const [speakers = "", ...rest] = linesOf(text);
   return rest.length > 0 && isPeople(speakers) ? { ...titled(rest), speakers } : undefined;
 };
 
 const inOneLine =
   (pattern: RegExp): Style =>
-  (text) => {
+  (text, isPeople) => {
     const { title, speakers } = (text.length < 500 && pattern.exec(linesOf(text).join(" "))?.groups) || {};
     return title && speakers && isPeople(speakers) ? { title, speakers } : undefined;
   };
+
+/** A single name or a handle will do where nearly all other cells have full names in its place. */
+const mayBePeople = (text: string): boolean => text.length < 40 && !/\d/.test(text) && text.split(" ").length <= 3;
 
 const STYLES: Style[] = [
   peopleBelow,
@@ -73,8 +76,10 @@ const STYLES: Style[] = [
  */
 export function readWordings(texts: string[]): Wording[] {
   const tried = STYLES.map((style) => {
-    const read = texts.map(style);
-    return { read, count: read.filter(Boolean).length, style };
+    const strict = texts.map((text) => style(text, isPeople));
+    const loose = texts.map((text, index) => strict[index] ?? style(text, mayBePeople));
+    const count = strict.filter(Boolean).length;
+    return { read: count > 2 && count >= loose.filter(Boolean).length * 0.7 ? loose : strict, count, style };
   });
   const usual = tried
     .filter(({ count, style }) => style === peopleBelow || count >= Math.max(2, texts.length / 5))

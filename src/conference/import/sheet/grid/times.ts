@@ -1,0 +1,30 @@
+import { isClock } from "../cells.ts";
+import { type Clock, readClocks } from "../clocks.ts";
+import { readMoment } from "../moments.ts";
+
+export interface Time {
+  start: Clock;
+  end?: Clock;
+  day?: string;
+}
+
+const ONE = String.raw`\d\d?[:.h]\d\d(?: ?[ap]m)?`;
+const TIMES = String.raw`[([]?(${ONE}(?: ?(?:[-–—~]|to) ?${ONE})?)[)\]]?`;
+const BESIDE = new RegExp(String.raw`^${TIMES}[\s:–—-]+|(?:\n|<br>|\s(?=[([]))${TIMES}$`, "i");
+
+/** A cell that is a time or a range, perhaps with a day. */
+export function timeOf(text = ""): Time | undefined {
+  if (text.length > 50 || !/\p{Nd}\P{Nd}|\P{Nd}\p{Nd}|noon/iu.test(text)) return undefined;
+  const { clock, until, said } = readMoment(text, "time") ?? {};
+  return clock && (said || isClock(text)) ? { start: clock, end: until, day: said?.text } : undefined;
+}
+
+/** A time before or after other words, as in "10:20 Title" and "Session 1 (9:00-10:30)". */
+export function timeBeside(text = ""): (Time & { text: string }) | undefined {
+  const [found = "", before, after] = BESIDE.exec(text) ?? [];
+  const [start, end] = (found && readClocks(before ?? after ?? "")) || [];
+  return start && { text: text.replace(found, ""), start, end };
+}
+
+/** On a twelve-hour clock, 1:30 comes after 12:30. */
+export const minutesOf = ({ minutes, open }: Clock): number => minutes + (open && minutes < 7 * 60 ? 720 : 0);
