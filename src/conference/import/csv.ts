@@ -72,7 +72,9 @@ function fitOf(text: string, delimiter: string): number {
     ([width, alike]) => ((alike.length + whole.length) / rows.length) * (1 + Math.log(width) / 4),
   );
   // One column whose cells have the odd comma is not a table, and its first row shows that.
-  return whole.length * 2 <= rows.length && rows[0]?.length === 1 && fits.length > 0 ? 0.01 : Math.max(0, ...fits);
+  return whole.length * 2 <= rows.length && rows[0]?.length === 1 && fits.length > 0
+    ? 0.01
+    : Math.max(0, ...fits);
 }
 
 function delimiterOf(text: string): string {
@@ -119,6 +121,8 @@ export function readCsv(source: string, reading: Reading): Programme {
   // Any of these may begin a cell. Counting them takes no memory, and parsing does.
   checkSize({ cells: countOf(source, [...DELIMITERS, "\n", "\r"]) }, reading.limits);
   const text = source.replace(/\r\n?/g, "\n");
-  const rows = isMarkdown(text) ? markdownRows(text, reading) : withoutComments(csvRows(text, reading), reading);
+  const rows = isMarkdown(text)
+    ? markdownRows(text, reading)
+    : withoutComments(csvRows(text, reading), reading);
   return { ...readSaved([{ rows }], reading), format: "csv" };
 }

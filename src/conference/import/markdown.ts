@@ -2,7 +2,8 @@ import type { Reading } from "./programme.ts";
 import { checkSize, countOf } from "./sheet/budget.ts";
 import { namesDay } from "./sheet/grid/labels.ts";
 
-const isRule = (line: string): boolean => /^[\s|:+-]+$/.test(line) && line.includes("|") && line.includes("-");
+const isRule = (line: string): boolean =>
+  /^[\s|:+-]+$/.test(line) && line.includes("|") && line.includes("-");
 
 /** Whether a text has a pipe table outside any quoted cell of a CSV file. */
 export function isMarkdown(text: string): boolean {

@@ -93,12 +93,18 @@ export async function readXlsx(bytes: Uint8Array, reading: Reading): Promise<Pro
   const shown = sheets.flatMap(({ sheet, data = [] }, index) => {
     const layout = layouts[index] as SheetLayout;
     if (!layout.hidden) return savedSheet(sheet, data, layout, reading);
-    if (data.length > 0) reading.lose(`sheet ${sheet}`, "The sheet is hidden, so it was skipped. Unhide it to import it");
+    if (data.length > 0)
+      reading.lose(`sheet ${sheet}`, "The sheet is hidden, so it was skipped. Unhide it to import it");
     return [];
   });
   const merged = shown.flatMap(({ merges = [] }) => merges);
   checkSize(
-    { cells: merged.reduce((sum, { top, left, bottom, right }) => sum + (bottom - top + 1) * (right - left + 1), 0) },
+    {
+      cells: merged.reduce(
+        (sum, { top, left, bottom, right }) => sum + (bottom - top + 1) * (right - left + 1),
+        0,
+      ),
+    },
     reading.limits,
   );
   return { ...readSaved(shown, reading), format: "xlsx" };

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { unfold } from "../../../src/conference/import/sheet/grid/unfold.ts";
 import { read, workbook } from "./saved.ts";
 
 const ROOMS = [
@@ -38,7 +39,10 @@ test.each([
   ],
   ["starts and ends", `From,To,Oak Hall,Room 2\n9:00,10:00,${A},${B}\n10:00,11:00,${C},${D}`],
   ["times across the top", `,9:00-10:00,10:00-11:00\nOak Hall,${A},${C}\nRoom 2,${B},${D}`],
-  ["a Markdown table", `| Time | Oak Hall | Room 2 |\n|:--|--|--|\n| 9-10am | **${A}** | ${B} |\n| 10-11am | ${C} | ${D} |`],
+  [
+    "a Markdown table",
+    `| Time | Oak Hall | Room 2 |\n|:--|--|--|\n| 9-10am | **${A}** | ${B} |\n| 10-11am | ${C} | ${D} |`,
+  ],
 ])("a grid with %s is unfolded", async (_, file) => {
   const { lines, losses } = await read(file);
   expect(lines).toEqual(ROOMS);
@@ -48,7 +52,11 @@ test.each([
 const friday = ROOMS.map((line) => line.replace("18", "19"));
 const body = `9:00-10:00,${A},${B}\n10:00-11:00,${C},${D}`;
 const table = `${HEADER}\n${body}`.split("\n").map((line) => line.split(","));
-const twice = (between) => table.slice(1).map((row) => [...row, ...between(row)].join()).join("\n");
+const twice = (between) =>
+  table
+    .slice(1)
+    .map((row) => [...row, ...between(row)].join())
+    .join("\n");
 
 test.each([
   ["blocks below each other", `Thursday\n${HEADER}\n${body}\n\nFriday\n${HEADER}\n${body}`],
@@ -93,7 +101,9 @@ test("a talk goes on where it is repeated or continued, and may have its own tim
 });
 
 test("on a ruler of times a talk lasts until the next, with a warning", async () => {
-  const { lines, warnings } = await read(`${HEADER}\n9:00,Looms,Kites\n9:15,,\n9:30,,\n9:45,Moss,Ferns\n10:00,,`);
+  const { lines, warnings } = await read(
+    `${HEADER}\n9:00,Looms,Kites\n9:15,,\n9:30,,\n9:45,Moss,Ferns\n10:00,,`,
+  );
   expect(lines[0]).toBe("18 09:00-09:45|Oak Hall|Looms|");
   expect(warnings.join()).toMatch(/until the next/);
 });
@@ -121,7 +131,7 @@ test.each([
   ["Time,Title,Speaker 1,Speaker 2", "Ada Quill,Cy Noor", "Bo Marsh,Di Vance"],
   ["Time,Programme,Room", "Oak Hall", "Room 2"],
   ["Kell,Ettekanne,Esineja", "Ada Quill", "Bo Marsh"],
-])("the list %s is not taken for a grid", async (header, first, second) => {
-  const { talks } = await read(`${header}\n9:00,Bees in winter,${first}\n10:00,Tides for all,${second}`);
-  expect(talks.map(({ where }) => where)).toEqual(["row 2", "row 3"]);
+])("the list %s is not taken for a grid", (header, first, second) => {
+  const lines = [header, `9:00,Bees in winter,${first}`, `10:00,Tides for all,${second}`];
+  expect(unfold({ rows: lines.map((line) => line.split(",")) }, {})).toBeUndefined();
 });

@@ -19,19 +19,24 @@ test("a quote that is never closed is refused, and swallows no rows", () =>
   expect(read('Time,Title\n9:00,"Bees\n10:00,"Tides"')).rejects.toThrow(/Row 2.*quotation/));
 
 test.each([";", "\t", "|", "^", "，"])("the delimiter %j is found, whatever the cells hold", async (mark) => {
-  const file = "Our day, by the hour\nTime#Title#Room\n9:00#Bees, wasps, ants#Oak\n10:00#Tides, moons, sand#Elm";
+  const file =
+    "Our day, by the hour\nTime#Title#Room\n9:00#Bees, wasps, ants#Oak\n10:00#Tides, moons, sand#Elm";
   expect(await titles(file.replaceAll("#", mark))).toEqual(["Bees, wasps, ants", "Tides, moons, sand"]);
 });
 
 test("a comment is named, and a title may start with a hash", async () => {
-  const { talks, losses } = await read("# draft\nTitle,Time,Room\n#bees,9:00,Oak\n// ask Bo\nTides,10:00,Elm");
+  const { talks, losses } = await read(
+    "# draft\nTitle,Time,Room\n#bees,9:00,Oak\n// ask Bo\nTides,10:00,Elm",
+  );
   expect(talks.map(({ title }) => title)).toEqual(["#bees", "Tides"]);
   expect(losses).toEqual([expect.stringMatching(/row 1.*draft/), expect.stringMatching(/row 4.*ask Bo/)]);
 });
 
 test("a Markdown page gives its tables, under their days", async () => {
   const table = (title) => `| Time | Title |\n|---|---|\n| 9:00 | ${title} |\n`;
-  const { lines, losses } = await read(`Hello\n## Day 1\n${table("*Bees* \\| wasps")}\n## Day 2\n${table("[Tides](t.md)")}`);
+  const { lines, losses } = await read(
+    `Hello\n## Day 1\n${table("*Bees* \\| wasps")}\n## Day 2\n${table("[Tides](t.md)")}`,
+  );
   expect(lines).toEqual(["18 09:00-||Bees | wasps|", "19 09:00-||Tides|"]);
   expect(losses).toEqual([expect.stringMatching(/row 1.*outside/), expect.stringMatching(/row 10.*link/)]);
 });
@@ -39,7 +44,10 @@ test("a Markdown page gives its tables, under their days", async () => {
 const HEADER = ["Date", "Time", "Title", "Room"];
 
 test("a workbook's dates, formulas and rich text are read, and merged cells hold for each row", async () => {
-  const rich = { attributes: 't="inlineStr"', xml: "<is><r><t>Be</t></r><r><rPr><b/></rPr><t>es</t></r></is>" };
+  const rich = {
+    attributes: 't="inlineStr"',
+    xml: "<is><r><t>Be</t></r><r><rPr><b/></rPr><t>es</t></r></is>",
+  };
   const rows = [
     HEADER,
     [{ attributes: 's="2"', xml: "<v>46192</v>" }, { attributes: 's="1"', xml: "<v>0.375</v>" }, rich, "Oak"],

@@ -75,7 +75,9 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     if (margin(row).some(({ top, text }) => top === row && (namesDay(text) || labels.has(text)))) return true;
     const cells = body(row).filter(({ top }) => top === row);
     if (cells.length > 0 && all(row - 1).length === 0) return true;
-    return share(cells, (cell) => (cells[1] ? isLabel(cell) : labels.has(cell.text) || isDate(cell.text))) > 0.6;
+    return (
+      share(cells, (cell) => (cells[1] ? isLabel(cell) : labels.has(cell.text) || isDate(cell.text))) > 0.6
+    );
   };
 
   const open = (rows: number[]): void => {

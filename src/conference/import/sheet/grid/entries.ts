@@ -33,7 +33,10 @@ function continues(cell: Cell, above: Entry): boolean {
 function endOf(slots: Slot[], index: number): Clock | undefined {
   const slot = slots[index] as Slot;
   const next = slots.slice(index + 1, index + 20).find(({ start }) => start.minutes !== slot.start.minutes);
-  return slot.end ?? (next && next.day === slot.day && minutesOf(next.start) > minutesOf(slot.start) ? next.start : undefined);
+  return (
+    slot.end ??
+    (next && next.day === slot.day && minutesOf(next.start) > minutesOf(slot.start) ? next.start : undefined)
+  );
 }
 
 function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"]): Entry[] {
@@ -59,7 +62,8 @@ function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"
       }
       const repeats = above?.text === cell.text && above.parts.Speakers === parts.Speakers;
       if (isBelow) above.text += `\n${cell.text}`;
-      else if (touches && (cell.top < (slot.rows[0] as number) || repeats || continues(cell, above))) above.last = index;
+      else if (touches && (cell.top < (slot.rows[0] as number) || repeats || continues(cell, above)))
+        above.last = index;
       else {
         const { text = cell.text, start = slot.start, end } = own ?? {};
         entries.push({ cell, text, day, start, end, first: index, last: index, lanes: [lane], parts });
@@ -71,7 +75,9 @@ function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"
 
 /** Whether the times are a ruler of short, even steps, on which a talk is written only where it starts. */
 export function isRuler(page: Page, { slots, columns }: Block): boolean {
-  const steps = slots.slice(1).map(({ start }, index) => start.minutes - (slots[index] as Slot).start.minutes);
+  const steps = slots
+    .slice(1)
+    .map(({ start }, index) => start.minutes - (slots[index] as Slot).start.minutes);
   return (
     share(steps, (step) => step === steps[0] && step <= 30) > 0.9 &&
     share(slots.slice(0, -1), ({ rows }) => page.cells(rows, columns).length === 0) >= 0.25 &&

@@ -55,7 +55,10 @@ function dayAndRoom(text: string): Label | undefined {
 
 /** Reads a header such as "Main Hall", "Friday", "Speaker", "Aula_Titel" or "track2Speaker". */
 export function readLabel(label: string): Label {
-  const text = label.slice(0, 200).replace(/\(s\)/, "").replace(/(\s|<br ?\/?>)+/g, " ");
+  const text = label
+    .slice(0, 200)
+    .replace(/\(s\)/, "")
+    .replace(/(\s|<br ?\/?>)+/g, " ");
   const words = text.replace(/(\p{Ll})(\p{Lu}\p{Ll})/gu, "$1 $2").match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
   const rest = words.filter((word) => !means(word, LOOSE_TITLE) || isPlace(word));
   const name = rest.join(" ");
@@ -64,7 +67,8 @@ export function readLabel(label: string): Label {
     const others = rest.filter((word) => !means(word, meanings));
     if (others.length === rest.length) continue;
     // "Video Room" and "Hall 2 (level 3)" are places, while "Hall speakers" is not.
-    const isLast = means(words.at(-1) ?? "", meanings) || (others.at(-1) === rest.at(-1) && text.includes("_"));
+    const isLast =
+      means(words.at(-1) ?? "", meanings) || (others.at(-1) === rest.at(-1) && text.includes("_"));
     if (!isPlace(text) || isLast) return { part, name: others.join(" ") };
   }
   // A room may be called just "Aula" or "Stage", so its contents decide.

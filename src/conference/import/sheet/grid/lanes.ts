@@ -28,7 +28,8 @@ interface Column extends Omit<Lane, "parts"> {
 }
 
 const areTitles = (texts: string[]): boolean =>
-  new Set(texts).size > texts.length * 0.6 && share(texts, (text) => text.includes(" ") && !isPlace(text)) > 0.5;
+  new Set(texts).size > texts.length * 0.6 &&
+  share(texts, (text) => text.includes(" ") && !isPlace(text)) > 0.5;
 
 /** What a further column under one header holds. */
 function partOf(texts: string[]): Part {
@@ -40,7 +41,9 @@ function partOf(texts: string[]): Part {
 
 function columnOf(page: Page, { headers, slots, columns }: Block, index: number): Column[] {
   const timed = slots.flatMap(({ rows }) => rows.slice(0, 1));
-  const cells = page.cells(timed, [index]).filter(({ left, right }) => left === index && (right === left || right !== columns.at(-1)));
+  const cells = page
+    .cells(timed, [index])
+    .filter(({ left, right }) => left === index && (right === left || right !== columns.at(-1)));
   const texts = cells.map(({ text }) => text).filter((text) => !isPlaceholder(text));
   const own = page.at(headers.at(-1) ?? -1, index);
   // CSV has no merged cells, so a header stands also for the empty ones to its right.
@@ -105,7 +108,8 @@ function holdTheSame(lanes: Lane[]): boolean {
   const varied = kinds.filter(({ isVaried }) => isVaried);
   return varied.some(({ length, people }) => {
     const alike = varied.filter(
-      (other) => other.length >= length && other.length < 2.2 * length && Math.abs(other.people - people) < 0.45,
+      (other) =>
+        other.length >= length && other.length < 2.2 * length && Math.abs(other.people - people) < 0.45,
     );
     return alike.length >= Math.max(Math.min(kinds.length, 4), kinds.length * 0.6, 2);
   });
@@ -122,12 +126,12 @@ export function judge(layouts: Layout[]): "sure" | "likely" | undefined {
   const texts = lanes.flatMap((lane) => lane.texts);
   const named = new Set(lanes.map(({ name, day }) => `${name} ${day}`));
   if (lanes.length < 2 || (named.size < 2 && titled.length === 0)) return undefined;
-  if (titled.length === 1 || share(texts, (text) => /\p{L}{2}/u.test(text)) < 0.7)
-    return undefined;
+  if (titled.length === 1 || share(texts, (text) => /\p{L}{2}/u.test(text)) < 0.7) return undefined;
   const isNamed = ({ name, day }: Lane): boolean => !!day || isPlace(name);
   if (titled.length > 0) {
     const alike = new Set(lanes.map(({ parts }) => [...parts.keys()].sort().join())).size === 1;
-    if (!alike || all.length > lanes.length) return titled.every(isNamed) && named.size > 1 ? "sure" : undefined;
+    if (!alike || all.length > lanes.length)
+      return titled.every(isNamed) && named.size > 1 ? "sure" : undefined;
     if (lanes.every((lane) => isNamed(lane) || isNumbered(lane.name))) return "sure";
     const isGrouped = lanes.every(({ parts, name }) => parts.size > 1 && !/^[a-z]{2}$/i.test(name));
     return isGrouped && new Set(lanes.map(({ name }) => !name)).size === 1 ? "sure" : undefined;

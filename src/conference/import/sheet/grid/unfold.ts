@@ -30,7 +30,11 @@ function laneOf({ lanes: [first, ...others], day }: Entry, all: Lane[]): Lane | 
   return others.length > 0 && others.length + 1 >= ofDay.length ? undefined : first;
 }
 
-function unfoldPage(page: Page, name: string | undefined, reading: Reading): Sheet | undefined {
+function unfoldPage(
+  page: Page,
+  name: string | undefined,
+  reading: Reading,
+): (Sheet & { places: string[] }) | undefined {
   if (page.width > MOST_COLUMNS) return undefined;
   const panels = blocksOf(page).map((blocks) => blocks.filter(({ headers }) => headers.length > 0));
   const firsts = panels.flatMap((blocks) => blocks.slice(0, 1));
@@ -73,7 +77,9 @@ function unfoldPage(page: Page, name: string | undefined, reading: Reading): She
     };
   });
   const headers = [
-    ...new Set(records.flatMap((record) => Object.entries(record).flatMap(([key, text]) => (text ? key : [])))),
+    ...new Set(
+      records.flatMap((record) => Object.entries(record).flatMap(([key, text]) => (text ? key : []))),
+    ),
   ] as (keyof (typeof records)[number])[];
   return {
     name,

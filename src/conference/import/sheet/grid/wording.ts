@@ -54,7 +54,8 @@ const inOneLine =
   };
 
 /** A single name or a handle will do where nearly all other cells have full names in its place. */
-const mayBePeople = (text: string): boolean => text.length < 40 && !/\d/.test(text) && text.split(" ").length <= 3;
+const mayBePeople = (text: string): boolean =>
+  text.length < 40 && !/\d/.test(text) && text.split(" ").length <= 3;
 
 const STYLES: Style[] = [
   peopleBelow,
@@ -65,7 +66,6 @@ const STYLES: Style[] = [
     /^(?<title>.+?),? by (?<speakers>.+)$/,
     /^(?<title>.+?) ?[([](?<speakers>(?:[^()]|\([^()]*\))+)[)\]]$/,
     /^(?<speakers>[^:]+): (?<title>.+)$/,
-    /^(?<title>.+): (?<speakers>.+)$/,
     /^(?<title>.+), (?<speakers>.+)$/,
   ].map(inOneLine),
 ];
