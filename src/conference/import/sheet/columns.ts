@@ -1,84 +1,44 @@
 import { Problem } from "../../../index.ts";
 import type { Reading } from "../programme.ts";
+import { FIELDS, type Field, fieldsNamed, PERSON_FIELDS, personOf } from "./labels.ts";
+import { type Profile, SHOWS, suits } from "./profile.ts";
+import { folded } from "./text.ts";
+import { meaningsOf } from "./words.ts";
 
-/** The headers of each field, the likeliest first. A column goes to the first field that wants it. */
-const HEADERS = {
-  guid: "guid,uuid,uid",
-  id: "id,code,key,ref,reference",
-  title:
-    "title,titel,titre,titulo,titolo,talk,session,presentation,event,vortrag,topic,subject,thema,activity,programme,program,item,what,name,summary",
-  subtitle: "subtitle,untertitel,sous titre,subtitulo",
-  speakers:
-    "speakers,speaker,speaker names,speaker name,presenters,presenter,presenter name,presenter names,persons,people,authors,author,vortragende,referent,referenten,referentin,sprecher,intervenants,intervenant,orateur,ponente,ponentes,spreker,instructor,instructors,facilitator,host,hosts,who,by,full name,name",
-  company: "company,organisation,organization,affiliation,speaker company,firma",
-  abstract:
-    "abstract,summary,synopsis,short description,kurzbeschreibung,resume,resumen,description,beschreibung,descripcion,details",
-  description: "description,long description,beschreibung,details",
-  track: "track,category,stream,theme,topic,kategorie",
-  language: "language,lang,locale,sprache,langue,idioma",
-  format: "format,type,kind,typ,art",
-  type: "type",
-  status: "status,state",
-  cancelled: "cancelled,canceled,is cancelled,is canceled,abgesagt",
-  room: "room,room name,location,stage,hall,venue,place,where,raum,ort,saal,salle,lieu,sala,zaal",
-  day: "date,start date,datum,fecha,data,day,tag,jour,dia,dag,weekday",
-  starts_at: "starts at,start datetime,start date time,datetime,date time,scheduled at",
-  ends_at: "ends at,end datetime,end date time",
-  start_time:
-    "start time,start,starts,begin,begins,beginn,from,time,times,time slot,hour,uhrzeit,startzeit,zeit,von,debut,heure,hora,inicio,tijd,when,slot",
-  end_time: "end time,end,ends,finish,finish time,until,to,ende,endzeit,bis,fin,end date",
-  duration: "duration,length,minutes,mins,min,hours,dauer,lange,duree,duracion",
-  timezone: "timezone,time zone,tz",
-  url: "url,link,website",
-};
+export type { Field };
 
-export type Field = keyof typeof HEADERS;
+export interface Column {
+  index: number;
+  /** Its header, or "" if it has none. */
+  label: string;
+  profile: Profile;
+  field?: Field | "ignore";
+  /** What settled its field: `--map`, its header with its values, or its values alone. */
+  by?: "map" | "header" | "values";
+  /** Its place among the columns that `--map` joins. */
+  order?: number;
+}
 
-const FIELDS = Object.keys(HEADERS) as Field[];
-const WANTED = FIELDS.map(
-  (field) => [field, HEADERS[field].split(",").map((name) => name.replaceAll(" ", ""))] as const,
-);
-const ALIASES: Record<string, Field> = {
+export type Mapping = [field: Field | "ignore", columns: string];
+
+const ALIASES: Record<string, Mapping[0]> = {
   speaker: "speakers",
   date: "day",
   start: "start_time",
   time: "start_time",
   end: "end_time",
+  ignore: "ignore",
 };
-const SEARCHED_ROWS = 50;
-
-export const folded = (text: string): string =>
-  text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
-
-/** The spellings that a header may be known by: as it is, and without a prefix, a unit or a number. */
-function spellings(label: string): string[] {
-  const words = folded(label.slice(0, 100))
-    .replace(/\(s\)/g, "s")
-    .replace(/[([].*/, "")
-    .replace(/[^\p{L}\p{N}]+/gu, " ")
-    .trim();
-  const bare = words
-    .replace(/^(session|talk|event|presentation|proposal|submission|co) ?(?=\w\w)/, "")
-    .replace(
-      / ?\d+$|( in)? (hrs?|hours|h|mins?|minutes|minuten|secs?|seconds|local|utc|[ecmp][sd]?t|ces?t)$/,
-      "",
-    );
-  return [words, bare].map((each) => each.replaceAll(" ", ""));
-}
-
-export interface Header {
-  /** Its index among the rows. */
-  row: number;
-  labels: string[];
-  /** Each field's columns. Only the speakers have more than one. */
-  columns: Map<Field, number[]>;
-}
+const TIMES: Field[] = ["day", "start_time", "end_time"];
+/** The most that values alone count for, so that a clear header wins over them and a vague one does not. */
+const VALUES_ALONE = 0.45;
+const ENOUGH = 0.22;
 
 export const letterOf = (index: number): string =>
   (index >= 26 ? letterOf(Math.floor(index / 26) - 1) : "") + String.fromCharCode(65 + (index % 26));
 
 /** `--map`, by field. An empty column leaves the field out. */
-export function mappings({ map = {} }: Reading): [Field, string][] {
+export function mappings({ map = {} }: Reading): Mapping[] {
   return Object.entries(map).map(([name, column]) => {
     const field =
       FIELDS.find((each) => each === name) ?? (Object.hasOwn(ALIASES, name) ? ALIASES[name] : undefined);
@@ -88,60 +48,91 @@ export function mappings({ map = {} }: Reading): [Field, string][] {
   });
 }
 
-/** Of two columns with the same header, the one with more cells filled in `below` is taken. */
-function assign(
-  labels: string[],
-  below: string[][],
-  mapped: [Field, string][],
-): Header["columns"] | undefined {
-  const columns: Header["columns"] = new Map();
-  const taken = new Set<number>();
-  const give = (field: Field, indexes: number[]): void => {
-    if (indexes.length > 0) columns.set(field, indexes);
-    for (const index of indexes) taken.add(index);
-  };
-  for (const [field, name] of mapped.filter(([, name]) => name !== "")) {
-    const byLabel = labels.findIndex((label) => folded(label) === folded(name));
-    const index = byLabel >= 0 ? byLabel : labels.findIndex((_, place) => letterOf(place) === name);
-    if (index < 0) return undefined;
-    give(field, [index]);
-  }
-  const known = labels.map(spellings);
-  const filled = labels.map((_, index) => below.filter((row) => row[index]?.trim()).length);
-  for (const [field, names] of WANTED.filter(([field]) => !mapped.some(([each]) => each === field))) {
-    const fitting = (name: string): number[] =>
-      known
-        .flatMap((each, index) => (!taken.has(index) && each.includes(name) ? index : []))
-        .sort((a, b) => (filled[b] as number) - (filled[a] as number));
-    const [first, ...others] = names.flatMap(fitting);
-    const further =
-      field === "speakers"
-        ? others.filter((index) => /\d\s*$|^co\W?(speaker|presenter)/i.test(labels[index] ?? ""))
-        : [];
-    give(field, first === undefined ? [] : [...new Set([first, ...further])].sort((a, b) => a - b));
-  }
-  return columns;
+/** The columns that a header, a letter, or several of them joined by `+` stand for. */
+export function columnsCalled(name: string, columns: Column[]): Column[] | undefined {
+  const find = (text: string): Column | undefined =>
+    columns.find(({ index }) => letterOf(index) === text.trim()) ??
+    columns.find(({ label }) => label && folded(label) === folded(text));
+  const found = find(name) ? [find(name)] : name.split("+").map(find);
+  return found.every((column) => column !== undefined) ? found : undefined;
 }
 
-/** In a header of two rows, a cell that is empty or a number goes by the group above it. */
-function labelsOf(row: string[], above: string[]): string[] {
-  let group = "";
-  return row.slice(0, 500).map((cell, index) => {
-    const over = above[index]?.trim() ?? "";
-    group = over || group;
-    return /^\d+$/.test(cell.trim()) ? `${group} ${cell.trim()}`.trim() : cell.trim() || over;
-  });
+interface Claim {
+  column: Column;
+  field: Field;
+  score: number;
+  by: Column["by"];
 }
 
-/** The row near the top that names a title and the most other fields. */
-export function findHeader(rows: string[][], reading: Reading): Header | undefined {
-  const mapped = mappings(reading);
-  let best: Header | undefined;
-  for (const [row, cells] of rows.slice(0, SEARCHED_ROWS).entries()) {
-    const labels = labelsOf(cells, rows[row - 1] ?? []);
-    const below = rows.slice(row + 1, row + 1 + SEARCHED_ROWS);
-    const columns = cells.some((cell) => cell.trim()) ? assign(labels, below, mapped) : undefined;
-    if (columns?.has("title") && columns.size > (best?.columns.size ?? 0)) best = { row, labels, columns };
+/** The fields that a column could hold, each scored by its header and its values together. */
+function claimsOf(column: Column): Claim[] {
+  const { label, profile } = column;
+  const named = fieldsNamed(label);
+  const claims: Claim[] = [];
+  for (const [field, weight] of named) {
+    const fit = suits(field, profile);
+    // "State" is as often part of an address.
+    if (field === "status" && weight < 0.95 && profile.status === 0) continue;
+    // Times that cannot be read are refused later, with their text. An empty column yields to any other.
+    const insists = (TIMES.includes(field) && weight >= 0.9) || (field === "title" && weight >= 0.7);
+    if (fit >= 0.15) claims.push({ column, field, score: weight * (0.4 + 0.6 * fit), by: "header" });
+    else if (insists) claims.push({ column, field, score: ENOUGH + weight / 100, by: "header" });
   }
-  return best;
+  // A header whose words are all known, such as "Chair" or "Created at", has said what the column is.
+  const meanings = meaningsOf(label.slice(0, 200));
+  const isOther = meanings.some((meaning) => meaning === "other" || meaning === "trade");
+  const isClear = claims.some(({ score }) => score > VALUES_ALONE);
+  if (isOther || isClear) return claims;
+  for (const [field, shows] of Object.entries(SHOWS))
+    claims.push({ column, field: field as Field, score: shows(profile) * VALUES_ALONE, by: "values" });
+  return claims;
+}
+
+/** Whether a field that has columns takes this one too, as `Speaker 2` joins `Speaker 1`. */
+function joins({ column, field, score, by }: Claim, holders: Column[]): boolean {
+  if (by !== "header" || score < 0.5 || holders.some((holder) => holder.by !== "header")) return false;
+  if (field === "published" || field === "hidden") return true;
+  return (
+    PERSON_FIELDS.includes(field) && holders.every(({ label }) => personOf(label) !== personOf(column.label))
+  );
+}
+
+/** Gives each free column its field, the surest first. `settled` are the fields that `--map` has dealt with. */
+export function assign(columns: Column[], settled: Mapping[0][]): void {
+  const holding = (field: Field): Column[] => columns.filter((column) => column.field === field);
+  const closed = new Set(settled);
+  if (closed.has("starts_at")) closed.add("start_time");
+  if (closed.has("ends_at")) closed.add("end_time");
+  if (closed.has("speakers")) closed.add("first_name").add("last_name");
+  const fullness = ({ column, score }: Claim): number => score * (0.9 + 0.1 * column.profile.filled);
+  const claims = columns
+    .filter(({ field, profile, label }) => !field && (profile.count > 0 || fieldsNamed(label).has("title")))
+    .flatMap(claimsOf)
+    .filter(({ field, score }) => score >= ENOUGH && !closed.has(field))
+    .sort((a, b) => fullness(b) - fullness(a));
+
+  for (const claim of claims) {
+    const { column, field, by } = claim;
+    const holders = holding(field);
+    if (column.field || (holders.length > 0 && !joins(claim, holders))) continue;
+    const start = holding("start_time")[0];
+    if (by === "values" && field === "end_time" && (!start || start.profile.range > 0.5)) continue;
+    if (by === "values" && field === "speakers" && holding("last_name").length > 0) continue;
+    Object.assign(column, { field, by });
+  }
+
+  const [start, end] = [holding("start_time")[0], holding("end_time")[0]];
+  if (start?.by === "values" && end?.by === "values" && end.index < start.index)
+    [start.field, end.field] = [end.field, start.field];
+  // "Nom" beside "Prénom", and "Nombre" beside "Apellido", are the other half of the name.
+  const [first, last, whole] = (["first_name", "last_name", "speakers"] as const).map(
+    (field) => holding(field)[0],
+  );
+  if (whole && whole.by !== "map" && whole.profile.word > 0.6 && !first !== !last)
+    whole.field = first ? "last_name" : "first_name";
+  // Every talk has a title, so that field may take the column that another would have had.
+  const title = claims.find(
+    ({ field, by, column }) => field === "title" && by === "header" && column.profile.length < 160,
+  );
+  if (title && holding("title").length === 0) Object.assign(title.column, { field: "title", by: "header" });
 }

@@ -1,4 +1,3 @@
-import { unguarded } from "../../export/marks.ts";
 import {
   checkCount,
   type PersonIn,
@@ -6,80 +5,28 @@ import {
   type Reading,
   refusal,
   type TalkIn,
+  withTable,
 } from "../programme.ts";
-import { type Field, findHeader, folded, type Header, letterOf, mappings } from "./columns.ts";
-import { readDay, type Said } from "./dates.ts";
-import { type Line, scheduleOf } from "./schedule.ts";
+import { letterOf } from "./columns.ts";
+import { fillRoomsDown, fillTimesDown, joinSpeakerRows } from "./neighbours.ts";
+import { withDetails } from "./persons.ts";
+import { type Row, rowsOf } from "./rows.ts";
+import { scheduleOf } from "./schedule.ts";
 import { exactPeople, peopleReader } from "./speakers.ts";
+import { answerOf, statusReader } from "./status.ts";
+import { doubtAbout, has, isTimed, nameOf, previewOf, type Table, tableOf } from "./table.ts";
 
 export interface Sheet {
   name?: string;
   rows: string[][];
+  /** For a table that a reader made: where each row is in the file. Its first row is then its header. */
+  places?: string[];
 }
 
-interface Row extends Line {
-  /** The cells of the speakers' columns. */
-  people: string[];
-  isBreak: boolean;
-}
-
-const YES = /^(true|yes|y|x|1|ja|oui|si|wahr|cancell?ed)$/i;
-const DRAFT =
-  /^(draft|pending|submitted|proposed|rejected|declined|withdrawn|waitlist\w*|tentative|unconfirmed|hidden|private|entwurf)$/i;
 const TYPES = ["talk", "workshop", "break"] as const;
 
-function linesOf(
-  { name, rows }: Sheet,
-  header: Header,
-  exact: boolean,
-  many: boolean,
-  { warn }: Reading,
-): Row[] {
-  const { columns, labels } = header;
-  const timed = columns.has("start_time") || columns.has("starts_at");
-  const titles = (rows[header.row] ?? []).map(folded).join();
-  let heading: Said | undefined = many && name ? readDay(name) : undefined;
-  return rows.flatMap((raw, index): Row[] => {
-    const where = `${many ? `${name}, ` : ""}row ${index + 1}`;
-    const cells = raw.map((cell) => (exact ? unguarded(cell) : cell).trim());
-    const filled = [...new Set(cells.filter(Boolean))];
-    if (filled.length === 0 || raw.map(folded).join() === titles) return [];
-    const at = (field: Field): string[] => (columns.get(field) ?? []).map((column) => cells[column] ?? "");
-    const cell = (field: Field): string => at(field)[0] ?? "";
-    const alone = filled.length === 1 && columns.size > 1 && !exact;
-    const day = alone || (filled.length === 2 && !cell("title")) ? readDay(filled.join(" ")) : undefined;
-    if (day && !/^[\d.]{1,5}$/.test(day.text)) heading = day;
-    if (day || index < header.row) return [];
-    if (cells.slice(labels.length).some(Boolean))
-      warn(
-        where,
-        "It has more cells than the header. If a cell holds the separator, it needs quotation marks",
-      );
-    // A break is often written where the speaker's name would be.
-    const isBreak =
-      !cell("title") && cell("speakers") !== "" && (cell("start_time") || cell("starts_at")) !== "";
-    if (isBreak) warn(where, `It has no title, so "${cell("speakers")}" was taken for a break`);
-    const junk = (alone && timed) || /^(total|sum|summe):?$/i.test(cell("title"));
-    if (junk || (!cell("title") && !isBreak)) {
-      warn(where, `"${filled.join(", ").slice(0, 60)}" does not look like a talk, and was skipped`);
-      return [];
-    }
-    return [
-      {
-        where,
-        heading,
-        isBreak,
-        people: isBreak ? [] : at("speakers"),
-        cell: (field) => (isBreak && field === "title" ? cell("speakers") : cell(field)),
-      },
-    ];
-  });
-}
-
-function talkOf({ where, cell, isBreak, people }: Row, readPeople: (cell: string) => PersonIn[]): TalkIn {
-  const speakers = people.flatMap(readPeople);
-  if (speakers.length === 1 && speakers[0]) speakers[0].company ??= cell("company");
-  const cancelled = YES.test(cell("cancelled")) || /^(cancel|abgesagt|annul)/i.test(cell("status"));
+function talkOf({ where, cell, isBreak }: Row): Omit<TalkIn, "speakers"> {
+  const recorded = answerOf(cell("recorded"));
   return {
     where,
     key: cell("guid") || cell("id") || undefined,
@@ -92,80 +39,118 @@ function talkOf({ where, cell, isBreak, people }: Row, readPeople: (cell: string
     language: cell("language"),
     format: cell("format"),
     type: isBreak ? "break" : TYPES.find((type) => type === cell("type").toLowerCase()),
-    status: DRAFT.test(cell("status")) ? "draft" : cancelled ? "cancelled" : "confirmed",
     room: cell("room"),
-    speakers,
+    doNotRecord: answerOf(cell("do_not_record")) ?? (recorded === undefined ? undefined : !recorded),
     links: [{ type: "web", url: cell("url") }],
   };
 }
 
-function noHeader(sheets: Sheet[], reading: Reading): Error {
-  const top = sheets.flatMap(({ rows }) => rows.slice(0, 10)).map((row) => row.filter((cell) => cell.trim()));
-  const widest = top.sort((a, b) => b.length - a.length)[0] ?? [];
-  const seen = `The likeliest header has: ${widest
+function speakersReader(rows: Row[], exact: boolean, reading: Reading): (row: Row) => PersonIn[] {
+  const cells = rows.map(({ people }) => people.map(({ names }) => names));
+  const read = exact ? exactPeople : peopleReader(cells, reading);
+  return ({ people, where }) =>
+    people.flatMap((each) =>
+      withDetails(read(each.names), each, (field) =>
+        reading.lose(where, `It has several speakers and one ${field}, which was given to none of them`),
+      ),
+    );
+}
+
+/** People type one room in several ways. The first spelling stands for the rest. */
+function unifyRooms(talks: TalkIn[]): void {
+  const spelling = ({ room = "" }: TalkIn): string =>
+    room.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").replace(/\.$/, "");
+  for (const alike of Map.groupBy(talks, spelling).values())
+    for (const talk of alike) talk.room = alike[0]?.room;
+}
+
+/** Why a table cannot be read as a programme, if it cannot. */
+function faultOf(table: Table): string | undefined {
+  const top = table.header.row >= 0 ? table.header.labels : (table.body[0] ?? []);
+  const seen = `${table.header.row >= 0 ? "The header" : "The first row"} has: ${top
+    .filter(Boolean)
     .slice(0, 20)
     .map((cell) => cell.slice(0, 30))
     .join(", ")}`;
-  const lost = mappings(reading).find(
-    ([, column]) =>
-      column && !/^[A-Z]$/.test(column) && !widest.some((cell) => folded(cell) === folded(column)),
-  );
-  return refusal(
-    lost
-      ? `There is no column "${lost[1]}". ${seen}`
-      : `No column of titles was found. Name it with --map title=Column. ${seen}`,
-  );
+  if (table.missing) return `There is no column "${table.missing}". ${seen}`;
+  if (!has(table, "title")) return `No column of titles was found. Name it with --map title=Column. ${seen}`;
+  const doubt = doubtAbout(table);
+  return doubt && `${doubt}. If it is a programme, name its titles with --map title=Column. ${seen}`;
 }
 
-/** Reads the sheet with the best header, and any others that have the same fields, such as one for each day. */
-export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "format"> {
-  const headed = sheets.map((sheet) => ({ sheet, header: findHeader(sheet.rows, reading) }));
-  const best = headed
-    .flatMap(({ header }) => header ?? [])
-    .sort((a, b) => b.columns.size - a.columns.size)[0];
-  if (!best) throw noHeader(sheets, reading);
-  const fieldsOf = (header: Header | undefined): string => [...(header?.columns.keys() ?? [])].sort().join();
-  const chosen = headed.filter(({ header, sheet }) => {
-    const alike = fieldsOf(header) === fieldsOf(best);
-    if (!alike && sheet.rows.length > 0)
-      reading.warn(`sheet ${sheet.name}`, "Its columns are not those of the programme, so it was skipped");
-    return alike;
-  });
-  // A short row takes much memory once it is read, so they are counted first.
-  const filled = chosen.flatMap(({ sheet, header }) =>
-    sheet.rows.slice((header as Header).row + 1).filter((row) => row.some(Boolean)),
-  );
-  checkCount(filled.length, reading.limits);
-  const exact = ["guid", "starts_at", "timezone"].every((label) => best.labels.includes(label));
-  const rows = chosen.flatMap(({ sheet, header }) =>
-    linesOf(sheet, header as Header, exact, chosen.length > 1, reading),
-  );
-  if (rows.every(({ isBreak }) => isBreak))
-    throw refusal(`There is no talk with a title below the header in row ${best.row + 1}`);
-  const labelOf = (index: number): string => best.labels[index] || `column ${letterOf(index)}`;
-  const columns = Object.fromEntries(
-    [...best.columns].map(([field, indexes]) => [field, indexes.map(labelOf).join(", ")]),
-  );
-  const times = scheduleOf(rows, columns.duration ?? "", exact, reading);
-  const readPeople = exact
-    ? exactPeople
-    : peopleReader(
-        rows.map(({ people }) => people),
-        reading,
-      );
-  const talks = rows.map((row, index) => ({ ...talkOf(row, readPeople), ...times[index] }));
-  // People type one room in several ways. The first spelling stands for the rest.
-  for (const alike of exact
-    ? []
-    : Map.groupBy(talks, ({ room = "" }) =>
-        room.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").replace(/\.$/, ""),
-      ).values()) {
-    for (const talk of alike) talk.room = alike[0]?.room;
+/** Names each column that was guessed from its values alone, and each that was not read. */
+function accountForColumns({ columns, body, name }: Table, many: boolean, { warn, lose }: Reading): void {
+  for (const column of columns) {
+    const { index, label, field, by } = column;
+    const example = body.find((row) => row[index])?.[index]?.replace(/\s+/g, " ");
+    if (!example) continue;
+    const letter = letterOf(index);
+    const where = `${many ? `${name}, ` : ""}column ${letter}`;
+    const what = `${label ? `The column "${label.slice(0, 60)}"` : "A column with no header"}, with values such as "${example.slice(0, 40)}",`;
+    if (!field) lose(where, `${what} was not imported. To read it, give --map FIELD=${letter}`);
+    else if (by === "values")
+      warn(where, `${what} was taken for the ${field}. If it is not, give --map FIELD=${letter}`);
   }
+}
+
+function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Programme, "format"> {
+  const { exact } = best;
+  const many = tables.length > 1;
+  const rows = tables.flatMap((table) => {
+    accountForColumns(table, many, reading);
+    const own = rowsOf(table, many, reading);
+    if (exact) return own;
+    if (!table.places) {
+      fillTimesDown(own, reading);
+      fillRoomsDown(own, reading);
+    }
+    return joinSpeakerRows(own, reading);
+  });
+  if (rows.every(({ given }) => given.title))
+    throw refusal("There is no talk with a title. If they are in another column, give --map title=Column");
+
+  const used = Map.groupBy(best.columns, ({ field = "ignore" }) => field);
+  used.delete("ignore");
+  const columns = Object.fromEntries([...used].map(([field, each]) => [field, each.map(nameOf).join(", ")]));
+  const times = scheduleOf(rows, columns.duration ?? "", exact, reading);
+  const speakersOf = speakersReader(rows, exact, reading);
+  const statusOf = statusReader(rows, reading);
+  const talks = rows.map((row, index) => ({
+    ...talkOf(row),
+    ...times[index],
+    status: statusOf(row),
+    speakers: speakersOf(row),
+  }));
+  if (!exact) unifyRooms(talks);
   return {
     source: "sheet",
     conference: { timezone: rows[0]?.cell("timezone") || undefined },
     columns,
     talks,
   };
+}
+
+/** Reads the sheet that is most like a programme, and any others that are one too, such as one for each day. */
+export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "format"> {
+  const tables = sheets.map((sheet) => tableOf(sheet, reading));
+  const sound = tables.filter((table) => !faultOf(table));
+  const fieldsOf = ({ columns }: Table): string[] =>
+    [...new Set(columns.flatMap(({ field }) => field ?? []))].sort();
+  const worth = (table: Table): number =>
+    table.body.length === 0 ? -1 : fieldsOf(table).length + (isTimed(table) ? 100 : 0);
+  const [best] = (sound.length > 0 ? sound : tables).toSorted((a, b) => worth(b) - worth(a));
+  if (!best) throw refusal("The file is empty");
+  const table = previewOf(best);
+  const fault = faultOf(best);
+  if (fault) throw refusal(fault, table);
+
+  const chosen = sound.filter((each) => isTimed(each) || fieldsOf(each).join() === fieldsOf(best).join());
+  for (const each of tables.filter((other) => !chosen.includes(other) && other.body.length > 0))
+    reading.lose(`sheet ${each.name}`, "Its columns are not those of the programme, so it was skipped");
+  // A short row takes much memory once it is read, so they are counted first.
+  checkCount(
+    chosen.reduce((count, { body }) => count + body.length, 0),
+    reading.limits,
+  );
+  return { ...withTable(table, () => programmeOf(chosen, best, reading)), table };
 }

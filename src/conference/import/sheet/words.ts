@@ -15,7 +15,7 @@ const WORDS = {
   first: "first given fore prenom vorname voornaam imie fornamn etunimi",
   last: "last family sur nachname familienname apellido sobrenome cognome achternaam nazwisko efternamn sukunimi фамилия",
   company:
-    "company companies organisation organization org affil* institution institute employer university firma unternehmen entreprise societe empresa organizacion institucion instituicao azienda bedrijf organisatie компания организация 所属 会社 公司 单位 單位 소속",
+    "company companies organisation organization org affiliation institution institute employer university firma unternehmen entreprise societe empresa organizacion institucion instituicao azienda bedrijf organisatie компания организация 所属 会社 公司 单位 單位 소속",
   job: "job position role occupation designation profession cargo poste fonction должность 役職 职位",
   bio: "bio biograph* biograf* биография プロフィール 略歴",
   twitter: "twitter handle",
@@ -63,13 +63,12 @@ const WORDS = {
 export type Meaning = keyof typeof WORDS;
 
 const SPACELESS = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/u;
-/** The longest first, so that a word is not taken for a shorter one that it holds. */
-const ENTRIES = Object.entries(WORDS)
-  .flatMap(([meaning, words]) => words.split(" ").map((word) => [folded(word), meaning as Meaning] as const))
-  .sort(([a], [b]) => b.length - a.length);
+const ENTRIES = Object.entries(WORDS).flatMap(([meaning, words]) =>
+  words.split(" ").map((word) => [folded(word), meaning as Meaning] as const),
+);
 const WHOLE = new Map(ENTRIES);
 const STEMS = ENTRIES.filter(([word]) => word.endsWith("*"));
-const UNSPACED = ENTRIES.filter(([word]) => SPACELESS.test(word));
+const UNSPACED = ENTRIES.filter(([word]) => SPACELESS.test(word)).sort(([a], [b]) => b.length - a.length);
 
 const lookUp = (word: string): Meaning | undefined =>
   WHOLE.get(word) ??

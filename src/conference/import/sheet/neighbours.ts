@@ -1,0 +1,63 @@
+import type { Reading } from "../programme.ts";
+import { type Row, startOf } from "./rows.ts";
+import { folded, isPlaceholder } from "./text.ts";
+
+const TIME_FIELDS = ["starts_at", "start_time", "ends_at", "end_time", "duration"] as const;
+
+/** A time that is written once stands for the talks below it, until the next. */
+export function fillTimesDown(rows: Row[], { warn }: Reading): void {
+  const lastTimed = rows.findLastIndex(startOf);
+  const datesEach = rows.filter(startOf).every((row) => row.cell("day"));
+  let above: Row | undefined;
+  let isHabit = false;
+  for (const [index, row] of rows.entries()) {
+    if (startOf(row)) above = row;
+    if (startOf(row) || !above || row.heading !== above.heading) continue;
+    const inRoom = row.cell("room") !== "";
+    const isParallel = inRoom && row.cell("room") !== above.cell("room");
+    // Talks that have no slot yet lack a room or a day too, or stand at the end.
+    const isUnplaced = !inRoom && (above.cell("room") !== "" || (datesEach && !row.cell("day")));
+    const isOtherDay = row.cell("day") !== "" && row.cell("day") !== above.cell("day");
+    if (isUnplaced || isOtherDay || !(isParallel || isHabit || index < lastTimed)) continue;
+    isHabit = true;
+    for (const field of TIME_FIELDS) row.given[field] = row.cell(field) || above.cell(field);
+    warn(row.where, "It has no time, so it was given that of the row above");
+  }
+}
+
+/** A room that is named only where it changes stands for the talks below it. */
+export function fillRoomsDown(rows: Row[], { warn }: Reading): void {
+  const named = rows.map((row) => row.cell("room")).filter(Boolean);
+  const onlyChanges = named.every((room, index) => room !== named[index - 1]);
+  if (!rows[0]?.cell("room") || named.length < 2 || named.length * 2 > rows.length || !onlyChanges) return;
+  let above = "";
+  for (const row of rows) {
+    above = row.cell("room") || above;
+    if (row.cell("room") || !startOf(row)) continue;
+    row.given.room = above;
+    warn(row.where, "It has no room, so it was given that of the row above");
+  }
+}
+
+/** Makes one talk of rows that differ only in their speakers. */
+export function joinSpeakerRows(rows: Row[], { warn }: Reading): Row[] {
+  const talks = new Map<string, Row>();
+  return rows.filter((row) => {
+    const title = row.cell("title");
+    if (row.people.length === 0 || isPlaceholder(title)) return true;
+    const fields = ["guid", "id", "day", "room", "status", "subtitle"] as const;
+    const key = JSON.stringify([folded(title), startOf(row), row.heading?.text, fields.map(row.cell)]);
+    const first = talks.get(key);
+    const abstract = row.cell("abstract");
+    if (!first || (abstract && abstract !== first.cell("abstract"))) {
+      talks.set(key, row);
+      return true;
+    }
+    first.people.push(...row.people);
+    warn(
+      row.where,
+      "It repeats an earlier row's title, time and room, so its speakers were added to that talk",
+    );
+    return false;
+  });
+}

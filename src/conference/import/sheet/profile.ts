@@ -1,0 +1,136 @@
+import { isClock, isDate, isDateTime, isDuration, isPeople, isRange } from "./cells.ts";
+import { readClocks } from "./clocks.ts";
+import { readDay } from "./dates.ts";
+import type { Field } from "./labels.ts";
+import { answerOf, statusOf } from "./status.ts";
+import { isPlaceholder } from "./text.ts";
+import { meaningsOf } from "./words.ts";
+
+const SAMPLE = 60;
+const JOB =
+  /\b(ceo|cto|coo|cio|vp|(co-?)?founder|director|manager|engineer|developer|architect|consultant|professor|president|head of|officer|advocate|scientist|analyst|designer|researcher|student)\b|^(dr|prof|mr|mrs|ms)\.?$/i;
+
+export const namesRoom = (text: string): boolean =>
+  text.length < 50 && meaningsOf(text).some((meaning) => meaning === "room");
+
+const isLink = (text: string): boolean => /^(https?:\/\/|www\.|\.{0,2}\/)\S+$/i.test(text);
+const isCode = (text: string): boolean =>
+  isLink(text) || /^\S+@\S+$|^\S+\.(jpe?g|png|svg|pdf|html?|md)$|^[\da-f-]{16,}$/i.test(text);
+
+const KINDS = {
+  clock: isClock,
+  /** Also `9` and `0930`. */
+  looseClock: (text: string) => readClocks(text) !== undefined,
+  range: isRange,
+  date: isDate,
+  looseDate: (text: string) => readDay(text) !== undefined,
+  stamp: isDateTime,
+  duration: isDuration,
+  number: (text: string) => /^[\d.,]+$/.test(text),
+  people: isPeople,
+  word: (text: string) => !/\s/.test(text),
+  room: namesRoom,
+  job: (text: string) => JOB.test(text),
+  link: isLink,
+  answer: (text: string) => answerOf(text) !== undefined,
+  status: (text: string) => statusOf(text) !== undefined,
+  /** Words, as opposed to times, numbers, addresses and ticks. */
+  text: (text: string) =>
+    /\p{L}/u.test(text) &&
+    !/^(true|false|yes|no)$/i.test(text) &&
+    ![isCode, isClock, isDateTime].some((is) => is(text)) &&
+    !(/\d/.test(text) && (isDate(text) || isDuration(text))),
+};
+
+/** A column's values in figures. For each kind, the share of them that are of it. */
+export interface Profile extends Record<keyof typeof KINDS, number> {
+  count: number;
+  /** The share of the rows that have a value. */
+  filled: number;
+  /** The share of the values that are unlike any before them. */
+  distinct: number;
+  length: number;
+}
+
+export function profileOf(cells: string[], rows: number): Profile {
+  const values = cells.filter((cell) => !isPlaceholder(cell));
+  const step = Math.max(1, values.length / SAMPLE);
+  const sample = Array.from({ length: Math.min(values.length, SAMPLE) }, (_, index) =>
+    (values[Math.floor(index * step)] as string).slice(0, 400),
+  );
+  const mean = (measure: (text: string) => number | boolean): number =>
+    sample.reduce((sum, text) => sum + Number(measure(text)), 0) / (sample.length || 1);
+  const shares = Object.fromEntries(Object.entries(KINDS).map(([kind, is]) => [kind, mean(is)]));
+  return {
+    ...(shares as Record<keyof typeof KINDS, number>),
+    count: values.length,
+    filled: values.length / (rows || 1),
+    distinct: new Set(sample).size / (sample.length || 1),
+    length: mean((text) => text.length),
+  };
+}
+
+type Measure = (column: Profile) => number;
+
+const words: Measure = ({ text }) => text;
+const answers: Measure = ({ answer }) => (answer >= 0.7 ? 1 : 0);
+const short: Measure = ({ length }) => (length < 60 ? 1 : 0.3);
+const times: Measure = ({ looseClock, clock, stamp }) => Math.min(1, (looseClock + clock) / 2 + stamp);
+const days: Measure = ({ looseDate, date, stamp }) => Math.max((looseDate + date) / 2 + stamp * 0.7, 0);
+const phrases: Measure = ({ text, distinct, people, job, length, filled, word }) =>
+  text *
+  (0.3 + 0.7 * distinct) *
+  (1 - 0.5 * people) *
+  (1 - 0.6 * job) *
+  (1 - 0.3 * word) *
+  (length > 160 ? 0.3 : 1) *
+  Math.min(1, 0.3 + filled);
+
+/** How well a column's values suit the field that its header names, from 0 to 1. Any value suits the others. */
+const SUITS: Partial<Record<Field, Measure>> = {
+  title: (column) => Math.max(0.05, phrases(column)),
+  subtitle: words,
+  abstract: words,
+  description: words,
+  speakers: ({ text, people, length }) => (text < 0.3 ? 0 : (0.5 + 0.5 * people) * (length > 250 ? 0.4 : 1)),
+  first_name: words,
+  last_name: words,
+  company: words,
+  job_title: ({ text, job }) => text * (0.4 + 0.6 * job),
+  bio: words,
+  room: (column) => (1 - column.link) * (1 - column.stamp) * short(column),
+  track: (column) => (1 - column.link) * short(column) * (column.count > 8 ? 1.1 - column.distinct : 0.6),
+  format: words,
+  status: ({ status, text }) => Math.max(status, text * 0.3),
+  cancelled: ({ answer, status }) => Math.max(answer, status),
+  published: ({ answer, status }) => (Math.max(answer, status) >= 0.5 ? 1 : 0),
+  hidden: answers,
+  do_not_record: answers,
+  recorded: answers,
+  day: days,
+  end_day: ({ date }) => date,
+  start_time: times,
+  end_time: times,
+  duration: ({ duration, number, range }) => Math.max(duration, number * 0.8) * (1 - range),
+  url: ({ link }) => link,
+};
+
+export const suits = (field: Field, column: Profile): number => SUITS[field]?.(column) ?? 1;
+
+/** How surely the values alone show a field, where no header says what they are. */
+export const SHOWS: Partial<Record<Field, Measure>> = {
+  start_time: ({ clock, stamp }) => clock + stamp,
+  end_time: ({ clock, stamp, range }) => (clock + stamp) * (1 - range) * 0.9,
+  day: ({ date }) => date,
+  duration: ({ duration, number, clock, distinct, count }) =>
+    duration * (1 - clock) * (number > 0.5 && (distinct > 0.7 || count < 4) ? 0 : 0.8),
+  speakers: ({ people, distinct, room }) => (distinct > 0.4 ? Math.min(1, people * 1.3) * (1 - room) : 0),
+  title: (column) => phrases(column) * (1 - column.room) * (column.length < 12 ? 0.85 : 0.95),
+  room: (column) =>
+    short(column) *
+    Math.max(
+      column.room > 0.3 ? 0.5 + column.room / 2 : 0,
+      column.distinct <= 0.5 && column.filled > 0.5 ? column.text * (1 - column.status) * 0.55 : 0,
+    ),
+  abstract: ({ text, length }) => (length > 120 ? text * 0.8 : 0),
+};
