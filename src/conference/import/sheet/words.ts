@@ -63,12 +63,13 @@ const WORDS = {
 export type Meaning = keyof typeof WORDS;
 
 const SPACELESS = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/u;
-const ENTRIES = Object.entries(WORDS).flatMap(([meaning, words]) =>
-  words.split(" ").map((word) => [folded(word), meaning as Meaning] as const),
-);
+/** The longest first, so that a word is not taken for a shorter one that it holds. */
+const ENTRIES = Object.entries(WORDS)
+  .flatMap(([meaning, words]) => words.split(" ").map((word) => [folded(word), meaning as Meaning] as const))
+  .sort(([a], [b]) => b.length - a.length);
 const WHOLE = new Map(ENTRIES);
 const STEMS = ENTRIES.filter(([word]) => word.endsWith("*"));
-const UNSPACED = ENTRIES.filter(([word]) => SPACELESS.test(word)).sort(([a], [b]) => b.length - a.length);
+const UNSPACED = ENTRIES.filter(([word]) => SPACELESS.test(word));
 
 const lookUp = (word: string): Meaning | undefined =>
   WHOLE.get(word) ??
