@@ -15,7 +15,7 @@ const WORDS = {
   first: "first given fore prenom vorname voornaam imie fornamn etunimi",
   last: "last family sur nachname familienname apellido sobrenome cognome achternaam nazwisko efternamn sukunimi фамилия",
   company:
-    "company companies organisation organization org affiliation institution institute employer university firma unternehmen entreprise societe empresa organizacion institucion instituicao azienda bedrijf organisatie компания организация 所属 会社 公司 单位 單位 소속",
+    "company companies organisation organization org affil* institution institute employer university firma unternehmen entreprise societe empresa organizacion institucion instituicao azienda bedrijf organisatie компания организация 所属 会社 公司 单位 單位 소속",
   job: "job position role occupation designation profession cargo poste fonction должность 役職 职位",
   bio: "bio biograph* biograf* биография プロフィール 略歴",
   twitter: "twitter handle",
