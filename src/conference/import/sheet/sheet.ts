@@ -112,7 +112,7 @@ function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Progr
   const used = Map.groupBy(best.columns, ({ field = "ignore" }) => field);
   used.delete("ignore");
   const columns = Object.fromEntries([...used].map(([field, each]) => [field, each.map(nameOf).join(", ")]));
-  const times = scheduleOf(rows, columns.duration ?? "", exact, reading);
+  const times = scheduleOf(rows, columns.duration ?? "", exact, reading, columns.start_time);
   const speakersOf = speakersReader(rows, exact, reading);
   const statusOf = statusReader(rows, reading);
   const talks = rows.map((row, index) => ({
@@ -124,6 +124,7 @@ function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Progr
   if (!exact) unifyRooms(talks);
   return {
     source: "sheet",
+    verbatim: exact,
     conference: { timezone: rows[0]?.cell("timezone") || undefined },
     columns,
     talks,
