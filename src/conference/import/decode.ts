@@ -1,4 +1,13 @@
+import { binary, guessEncoding, tryDecode } from "./encodings.ts";
 import { type Reading, refusal } from "./programme.ts";
+
+const ADVICE = "Save it as UTF-8, or name its encoding with --encoding";
+/** Japanese in seven bits, which is valid UTF-8 too. */
+const JIS_ESCAPE = "\x1b$B";
+const WHOLE_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+/** The start of a UTF-8 character, where that is likelier than a Western letter. */
+const CUT_CHARACTER = /[\xe0-\xf4][\x80-\xbf]{1,2}|[\xc2\xc3\xe2](?![A-Za-z])/;
+const NOT_ASCII = new RegExp(`(${WHOLE_CHARACTER.source})|(${CUT_CHARACTER.source})|[\\x80-\\xff]`, "g");
 
 function markedEncoding(bytes: Uint8Array): string | undefined {
   const [first, second, third] = bytes;
@@ -8,46 +17,63 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function tryDecode(bytes: Uint8Array, encoding: string, stream = false): string | undefined {
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream });
-  } catch {
-    return undefined;
+const lineAt = (text: string, index: number): string => `line ${text.slice(0, index).split("\n").length}`;
+
+/** Some programs fold a calendar's lines in the middle of a character. */
+const unfolded = (raw: string): string =>
+  /^\W*BEGIN:VCALENDAR/i.test(raw.slice(0, 100)) ? raw.replace(/\r?\n[ \t](?=[\x80-\xbf])/g, "") : raw;
+
+/** Reads UTF-8 that has a few cut characters or stray bytes. Undefined where it has too many to be UTF-8. */
+function mendUtf8(bytes: Uint8Array, { warn }: Reading): string | undefined {
+  const raw = unfolded(binary(bytes));
+  let [whole, faults, first] = [0, 0, 0];
+  for (const match of raw.matchAll(NOT_ASCII)) {
+    if (match[1]) whole++;
+    else if (faults++ === 0) first = match.index;
   }
+  if (whole < faults) return undefined;
+  const western = new TextDecoder("windows-1252");
+  const mended = raw.replace(NOT_ASCII, (found, kept?: string, cut?: string) =>
+    kept || cut ? (kept ?? "") : binary(Buffer.from(western.decode(Buffer.from(found, "latin1")))),
+  );
+  if (faults > 0)
+    warn(
+      lineAt(raw, first),
+      `The file is UTF-8 except in ${faults === 1 ? "one place" : `${faults} places, of which this is the first`}. A character that is cut short was left out, and any other byte was read as Windows-1252`,
+    );
+  return new TextDecoder().decode(Buffer.from(mended, "latin1"));
 }
 
-/** A file's text, by its byte-order mark, the option or its XML declaration; else UTF-8, else Windows-1252. */
-export function decode(bytes: Uint8Array, { encoding, warn }: Reading): string {
-  const head = new TextDecoder("windows-1252").decode(bytes.subarray(0, 200));
+function guessText(bytes: Uint8Array, { warn }: Reading): string {
+  const encoding = guessEncoding(bytes);
+  const text = new TextDecoder(encoding ?? "windows-1252").decode(bytes);
+  const index = text.search(/[^\0-\x7f]/);
+  // A file with NUL bytes is no text at all, and the caller says so.
+  if (!encoding && !text.includes("\0"))
+    throw refusal(
+      `The file is not UTF-8 (${lineAt(text, index)}), and its encoding cannot be told. ${ADVICE}, such as windows-1250, windows-1251, shift_jis or gbk`,
+    );
+  const example = /[\p{L}\p{M}]{0,12}[^\0-\x7f][\p{L}\p{M}]{0,12}/u.exec(text.slice(Math.max(index - 12, 0)));
+  warn(
+    lineAt(text, index),
+    `The file is not UTF-8, and was read as ${encoding}, which gives "${example?.[0]}". If letters look wrong, give --encoding`,
+  );
+  return text;
+}
+
+/** A file's text, by its byte-order mark, the option or its XML declaration; else as UTF-8; else by a guess. */
+export function decode(bytes: Uint8Array, reading: Reading): string {
+  const head = binary(bytes.subarray(0, 200));
   const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-?(?:8|16))([\w-]+)/i.exec(head)?.[1];
-  const named = markedEncoding(bytes) ?? encoding ?? declared;
+  const named = markedEncoding(bytes) ?? reading.encoding ?? declared;
   // Streaming lets a file that was cut inside a character go on to its reader, which names the line.
   const text =
     tryDecode(bytes, named ?? "utf-8") ??
     (/^\s*[<{]/.test(head) ? tryDecode(bytes, named ?? "utf-8", true) : undefined);
-  if (text !== undefined) return text;
-  if (named)
-    throw refusal(
-      `The file cannot be read as ${named}. Save it as UTF-8, or name its encoding with --encoding`,
-    );
-  const loose = new TextDecoder().decode(bytes);
-  const broken = loose.split("\uFFFD").length - 1;
-  const line = loose.slice(0, loose.indexOf("\uFFFD")).split("\n").length;
-  if ((loose.match(/[\u0080-\uFFFC]/g)?.length ?? 0) > broken) {
-    throw refusal(
-      `The file is UTF-8 but for bytes in another encoding, first on line ${line}. Save it as UTF-8`,
-    );
-  }
-  const western = new TextDecoder("windows-1252").decode(bytes);
-  // Western text has few accented letters in a row; another alphabet read this way has little else.
-  if (/[\u0080-\u00FF]{5}/.test(western) && !western.includes("\0")) {
-    throw refusal(
-      `The file is neither UTF-8 nor Windows-1252 (line ${line}). Save it as UTF-8, or name its encoding with --encoding`,
-    );
-  }
-  warn(
-    `line ${line}`,
-    "The file is not UTF-8, and was read as Windows-1252. If letters look wrong, give --encoding",
-  );
-  return western;
+  if (text !== undefined)
+    return (!named && text.includes(JIS_ESCAPE) && tryDecode(bytes, "iso-2022-jp")) || text;
+  const mended = /^utf-?8$/i.test(named ?? "utf-8") ? mendUtf8(bytes, reading) : undefined;
+  if (mended !== undefined) return mended;
+  if (named) throw refusal(`The file cannot be read as ${named}. ${ADVICE}`);
+  return guessText(bytes, reading);
 }

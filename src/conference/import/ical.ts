@@ -5,177 +5,128 @@ import {
   calendarDescription,
   DO_NOT_RECORD,
   NO_ROOM,
-  OPEN_END,
 } from "../export/marks.ts";
-import { clockOf, isDay, zoneName } from "../time.ts";
-import { titleAndPeople } from "./people.ts";
-import { type Programme, type Reading, refusal, type TalkIn, textOf, type When } from "./programme.ts";
+import { isWebUrl } from "../fields.ts";
+import { standardLines } from "./calendar/lines.ts";
+import { type Component, markUsed, parameterOf, reportUnused, take, textIn } from "./calendar/properties.ts";
+import { titlesAndSpeakers } from "./calendar/speakers.ts";
+import { EventTimes, invalidTime } from "./calendar/times.ts";
+import { namedZone } from "./calendar/zones.ts";
+import { checkCount, type Programme, type Reading, refusal, type TalkIn } from "./programme.ts";
 
-type Component = InstanceType<typeof ICAL.Component>;
-type Time = InstanceType<typeof ICAL.Time>;
+type Words = Pick<TalkIn, "title" | "abstract" | "speakers" | "links">;
 
-const MAX_REPEATS = 366;
-const STATUSES: Record<string, TalkIn["status"]> = { CANCELLED: "cancelled" };
+const whereIs = (event: Component, index: number): string =>
+  `event ${take(event, "uid") ?? `number ${index + 1}`}`;
 
-const value = (component: Component, name: string): string | undefined =>
-  textOf(component.getFirstProperty(name)?.jCal[3]);
-
-/** A TZID as a zone's name, or else as the offset that the file's own rules give for that time. */
-function zoneOf(event: Component, name: string, time: Time, { timezone }: Reading): string | undefined {
-  const id = textOf(event.getFirstProperty(name)?.getFirstParameter("tzid"));
-  if (!id) return value(event, name)?.endsWith("Z") ? "UTC" : undefined;
-  // Some programs put a path before the name.
-  const steps = id.split("/");
-  const known = steps.map((_, index) => zoneName(steps.slice(index).join("/"))).find(Boolean);
-  if (known) return known;
-  if (event.getTimeZoneByID(id))
-    return (time.utcOffset() < 0 ? "-" : "+") + clockOf(Math.abs(time.utcOffset()) / 60);
-  if (!timezone)
-    throw refusal(
-      `The calendar's time zone "${id}" is not known, and the file does not define it. Name it with --timezone`,
-    );
-  return undefined;
-}
-
-function whenOf(event: Component, name: string, time: Time, reading: Reading): When {
-  const text = time.toString();
-  return time.isDate
-    ? { day: text }
-    : { day: text.slice(0, 10), clock: text.slice(11, 16), zone: zoneOf(event, name, time, reading) };
-}
-
-/** When each repeat starts. Only plain, finite rules are followed: others may never end. */
-function repeatsOf(event: Component, where: string, { warn }: Reading): Time[] {
-  const start = event.getFirstPropertyValue("dtstart") as Time;
-  const rules = event
-    .getAllProperties("rrule")
-    .map((each) => each.getFirstValue() as InstanceType<typeof ICAL.Recur>);
-  if (rules.length === 0 && !event.hasProperty("rdate")) return [start];
-  const plain = rules.every(
-    (rule) =>
-      rule.isFinite() &&
-      (rule.freq === "WEEKLY" || (rule.freq === "DAILY" && rule.interval === 1)) &&
-      Object.keys(rule.parts).every((part) => part === "BYDAY"),
-  );
-  if (!plain)
-    warn(
-      where,
-      "It repeats without end, or by a rule that is not daily or weekly, so only its first time was taken",
-    );
-  const starts: Time[] = rules.length === 0 || !plain ? [start] : [];
-  const expansion = plain ? new ICAL.RecurExpansion({ component: event, dtstart: start }) : undefined;
-  for (let next = expansion?.next(); next && starts.length < MAX_REPEATS; next = expansion?.next()) {
-    if (next instanceof ICAL.Time && (rules.length > 0 || next.compare(start) !== 0))
-      starts.push(next.clone());
-  }
-  if (starts.length === MAX_REPEATS) warn(where, `Only its first ${MAX_REPEATS} repeats were taken`);
-  return starts;
-}
-
-function timesOf(
-  event: Component,
-  where: string,
-  replaced: Time[],
-  reading: Reading,
-): Pick<TalkIn, "start" | "end" | "minutes">[] {
-  if (!event.hasProperty("dtstart")) return [{}];
-  for (const name of ["dtstart", "dtend"].filter((each) => event.hasProperty(each))) {
-    // A date is often written without VALUE=DATE, and the parser would roll 30 February over.
-    const property = event.getFirstProperty(name) as InstanceType<typeof ICAL.Property>;
-    const [, day = "", time] =
-      /^(.{10})(?:T::|(T([01]\d|2[0-3]):[0-5]\d:\d\dZ?))?$/.exec(property.jCal[3]) ?? [];
-    if (!isDay(day)) throw refusal(`${where}: its ${name.toUpperCase()} is not a valid time`);
-    if (!time) property.jCal.splice(2, 2, "date", day);
-  }
-  const first = event.getFirstPropertyValue("dtstart") as Time;
-  const last = event.getFirstPropertyValue("dtend") as Time | null;
-  const length = event.getFirstPropertyValue("duration") as InstanceType<typeof ICAL.Duration> | null;
-  const starts = repeatsOf(event, where, reading).filter(
-    (start) => !replaced.some((each) => each.compare(start) === 0),
-  );
-  return starts.map((start) => {
-    const end = last?.clone();
-    end?.addDuration(start.subtractDate(first));
-    return {
-      start: whenOf(event, "dtstart", start, reading),
-      end: end && whenOf(event, "dtend", end, reading),
-      minutes:
-        length && !start.isDate && !event.hasProperty(OPEN_END.toLowerCase())
-          ? Math.round(length.toSeconds() / 60)
-          : undefined,
-    };
-  });
-}
-
-function wordsOf(event: Component, product: string): Pick<TalkIn, "title" | "abstract" | "speakers"> {
-  const [title, abstract] = [value(event, "summary"), value(event, "description")];
-  if (/pretalx/i.test(product)) return { ...titleAndPeople(title ?? ""), abstract };
-  if (product === CALENDAR_PRODUCT) {
-    const names = event.getAllProperties("x-speaker").map((each) => String(each.getFirstValue()));
-    const ending = calendarDescription(null, names);
-    const own = abstract?.endsWith(ending) ? abstract.slice(0, abstract.length - ending.length) : abstract;
-    return {
-      title,
-      abstract: value(event, ABSTRACT_SOURCE.toLowerCase()) ?? own,
-      speakers: names.map((name) => ({ name })),
-    };
-  }
-  // In a personal calendar the attendees are guests, whose names are not ours to publish.
-  const listed = /pentabarf|frab/i.test(product) ? event.getAllProperties("attendee") : [];
+/** Our own feed, whose description ends with the speakers, and whose URL is the talk's page. */
+function ownWords(event: Component): Words {
+  const names = markUsed(event.getAllProperties("x-speaker")).map((each) => String(each.getFirstValue()));
+  const [description, ending] = [take(event, "description"), calendarDescription(null, names)];
+  const own = description?.endsWith(ending)
+    ? description.slice(0, description.length - ending.length)
+    : description;
+  take(event, "url");
   return {
-    title,
-    abstract,
-    speakers: listed.map((each) => ({ name: textOf(each.getFirstParameter("cn")) ?? "" })),
+    title: take(event, "summary"),
+    abstract: take(event, ABSTRACT_SOURCE) ?? own,
+    speakers: names.map((name) => ({ name })),
   };
 }
 
-function read(text: string, reading: Reading): Programme {
-  // A space after BEGIN:VEVENT would make it another component, and one after a time another value.
-  const lines = text
-    .trim()
-    .replace(/\r\n?/g, "\n")
-    .replace(/\n[ \t]/g, "")
-    .split("\n");
-  const parsed = ICAL.parse(lines.map((line) => line.trimEnd()).join("\n"));
-  const calendars = (typeof parsed[0] === "string" ? [parsed] : parsed).map(
-    (each: unknown[]) => new ICAL.Component(each),
-  ) as [Component];
-  const events = calendars.flatMap((calendar) => calendar.getAllSubcomponents("vevent"));
-  const product = value(calendars[0], "prodid") ?? "";
+function abstractAndLinks(event: Component): Partial<Words> {
+  const more = ["attach", "conference"].flatMap((name) => event.getAllProperties(name));
+  const links = markUsed(more.filter((each) => isWebUrl(textIn(each) ?? ""))).map((each) => ({
+    url: textIn(each),
+    title: parameterOf(each, "label") ?? parameterOf(each, "filename"),
+  }));
+  // X-ALT-DESC is the description again, in HTML.
+  const [description, html] = [take(event, "description"), take(event, "x-alt-desc")];
+  return { abstract: description ?? html, links: [{ type: "web", url: take(event, "url") }, ...links] };
+}
+
+function statusOf(event: Component, where: string, { warn }: Reading): TalkIn["status"] {
+  const status = take(event, "status")?.toUpperCase() ?? "CONFIRMED";
+  const isPrivate = /^(private|confidential)$/i.test(take(event, "class") ?? "");
+  if (!isPrivate && status === "CONFIRMED") return undefined;
+  if (!isPrivate && /^CANCELL?ED$/.test(status)) return "cancelled";
+  warn(where, `It is marked ${isPrivate ? "private" : status.toLowerCase().slice(0, 40)}, so it is a draft`);
+  return "draft";
+}
+
+function trackOf(event: Component, where: string, { lose }: Reading): string | undefined {
+  const categories = markUsed(event.getAllProperties("categories")).flatMap((each) => each.getValues());
+  const [track, other] = new Set(categories.map((each) => String(each).trim()).filter(Boolean));
+  if (other)
+    lose(`${where} ("${other.slice(0, 40)}")`, "A talk has one track, so only its first category was taken");
+  return track;
+}
+
+function talksOf(events: Component[], product: string, zone: string | undefined, reading: Reading): TalkIn[] {
+  const [first] = events;
+  if (first && events.every(invalidTime))
+    throw refusal(`${whereIs(first, 0)}: its ${invalidTime(first)?.toUpperCase()} is not a valid time`);
+  const words: Words[] =
+    product === CALENDAR_PRODUCT
+      ? events.map(ownWords)
+      : titlesAndSpeakers(events, product, reading).map((each, index) => ({
+          ...each,
+          ...abstractAndLinks(events[index] as Component),
+        }));
   const overrides = Map.groupBy(
-    events.filter((event) => event.hasProperty("recurrence-id")),
-    (event) => value(event, "uid"),
+    events.filter((event) => event.hasProperty("recurrence-id") && !invalidTime(event)),
+    (event) => take(event, "uid"),
   );
-  const talks = events.flatMap((event, index): TalkIn[] => {
-    const uid = value(event, "uid");
-    const where = `event ${uid ?? `number ${index + 1}`}`;
-    const replaced = event.hasProperty("recurrence-id")
-      ? []
-      : (overrides.get(uid) ?? []).map((each) => each.getFirstPropertyValue("recurrence-id") as Time);
-    const hidden = /^(private|confidential)$/i.test(value(event, "class") ?? "");
-    if (hidden) reading.warn(where, "It is marked private, so it is a draft");
-    const page = product === CALENDAR_PRODUCT ? undefined : value(event, "url");
-    const status = hidden ? "draft" : STATUSES[value(event, "status")?.toUpperCase() ?? ""];
-    const location = value(event, "location");
+  const times = new EventTimes(reading, zone);
+  const talks: TalkIn[] = [];
+  for (const [index, event] of events.entries()) {
+    const [uid, location, where] = [take(event, "uid"), take(event, "location"), whereIs(event, index)];
+    const others = event.hasProperty("recurrence-id") ? [] : (overrides.get(uid) ?? []);
     const talk = {
       where,
       key: uid,
       guid: uid,
-      ...wordsOf(event, product),
-      track: value(event, "categories"),
+      ...(words[index] as Words),
+      track: trackOf(event, where, reading),
       room: location === NO_ROOM ? undefined : location,
-      status,
-      doNotRecord: event.hasProperty(DO_NOT_RECORD.toLowerCase()),
-      links: [{ type: "web", url: page }],
+      status: statusOf(event, where, reading),
+      doNotRecord: take(event, DO_NOT_RECORD) === "TRUE",
     };
-    return timesOf(event, where, replaced, reading).map((times) => ({ ...talk, ...times }));
-  });
-  const title = value(calendars[0], "x-wr-calname")?.replace(/\\(.)/g, "$1");
-  return { format: "ical", conference: { title, timezone: value(calendars[0], "x-wr-timezone") }, talks };
+    const replaced = others.flatMap((each) => each.getAllProperties("recurrence-id"));
+    for (const each of times.of(event, where, replaced)) talks.push({ ...talk, ...each });
+    // Repeats can make far more talks than the file has events.
+    if (talks.length > events.length) checkCount(talks.length, reading.limits);
+  }
+  return talks;
+}
+
+function read(text: string, reading: Reading): Programme {
+  const parsed = ICAL.parse(standardLines(text, reading));
+  const calendars = (typeof parsed[0] === "string" ? [parsed] : parsed).map(
+    (each: unknown[]) => new ICAL.Component(each),
+  ) as [Component];
+  const [calendar] = calendars;
+  const parts = Map.groupBy(
+    calendars.flatMap((each) => each.getAllSubcomponents()),
+    ({ name }) => name,
+  );
+  const events = parts.get("vevent") ?? [];
+  checkCount(events.length, reading.limits);
+  for (const [name, { length }] of parts) {
+    if (name !== "vevent" && name !== "vtimezone")
+      reading.lose(name.toUpperCase(), `Only events are imported, so ${length} of these were left out`);
+  }
+  const [title, zone] = [take(calendar, "x-wr-calname"), take(calendar, "x-wr-timezone")];
+  const product = take(calendar, "prodid") ?? "";
+  const talks = talksOf(events, product, zone, reading);
+  markUsed(calendar.getAllProperties().filter((each) => textIn(each) === title));
+  reportUnused([calendar, ...events], reading);
+  const conference = { title, timezone: zone && (namedZone(zone) ?? zone) };
+  return { format: "ical", conference, verbatim: product === CALENDAR_PRODUCT, talks };
 }
 
 export function readIcal(text: string, reading: Reading): Programme {
-  if (!/END:VCALENDAR\s*$/i.test(text.slice(-200)))
+  if (!/END:VCALENDAR/i.test(text.trimEnd().slice(-200)))
     throw refusal(
       `The calendar ends on line ${text.split("\n").length} without END:VCALENDAR: is it cut off?`,
     );
