@@ -221,7 +221,7 @@ suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
       },
     ]);
     expect(pluck(report.warnings, "message").join()).toMatch(
-      /Control.*&b;.*&c;.*cut to 300.*javascript:x.*no title/,
+      /no title.*Control.*&b;.*&c;.*cut to 300.*javascript:x/,
     );
   });
 

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { imported, rooms, speakers, talks } from "../../../db/conference/schema.ts";
-import { type Statement, statement } from "../../index.ts";
+import type { Statement } from "../../index.ts";
 import { EACH, inChunks, insertAll, member, updateAll } from "../bulk.ts";
 import { type Memory, mark } from "./memory.ts";
 import type { Counts, Report } from "./programme.ts";
@@ -10,6 +10,8 @@ type Values = Record<string, unknown>;
 
 const TABLES = { talk: talks, speaker: speakers, room: rooms };
 const LISTED_CREATIONS = 20;
+
+export const STAYS_DELETED = "It was deleted here, and stays deleted. --restore brings it back";
 
 /** The values that the file has changed since last time, less those that the record has already. */
 export function changedValues(
@@ -34,17 +36,21 @@ export class Ledger {
   readonly removed = new Set<number>();
   readonly #kind: keyof typeof TABLES;
   readonly #now: string;
+  readonly #listed: number;
+  readonly #forgotten: number[] = [];
   readonly #created: Values[] = [];
   readonly #updated: Values[] = [];
   readonly #memories: { id: number; memory: Memory }[] = [];
 
-  constructor(kind: keyof typeof TABLES, now: string) {
+  /** A dry run names every record that it would create, and an import only the first. */
+  constructor(kind: keyof typeof TABLES, now: string, dryRun = false) {
+    this.#listed = dryRun ? Number.POSITIVE_INFINITY : LISTED_CREATIONS;
     this.#kind = kind;
     this.#now = now;
   }
 
   #note(change: keyof Counts, record: Values, fields?: string[]): void {
-    if (++this.counts[change] > LISTED_CREATIONS && change === "created") return;
+    if (++this.counts[change] > this.#listed && change === "created") return;
     if (change !== "unchanged")
       this.changes.push({ kind: this.#kind, change, name: String(record.name ?? record.title), fields });
   }
@@ -64,15 +70,30 @@ export class Ledger {
 
   /** `fields` names what changes to a person. With none, the record is unchanged. */
   update(known: Known, values: Values, memory: Memory, fields = Object.keys(values)): void {
-    if (JSON.stringify(memory) !== JSON.stringify(known.memory))
-      this.#memories.push({ id: known.id, memory });
+    this.remember(known, memory);
     if (fields.length > 0) this.#updated.push({ id: known.id, ...values, updated_at: this.#now });
     this.#note(fields.length > 0 ? "updated" : "unchanged", { ...known.row, ...values }, fields);
+  }
+
+  remember({ id, memory: before }: Known, memory: Memory): void {
+    if (Object.keys(memory).some((name) => memory[name] !== before[name]))
+      this.#memories.push({ id, memory });
+  }
+
+  /** Drops the memory of a record that was deleted here. */
+  forget({ id }: Known): void {
+    this.#forgotten.push(id);
   }
 
   remove({ id, row }: Known): void {
     this.removed.add(id);
     this.#note("removed", row);
+  }
+
+  /** Removes those of the records that are not `used`, and gives the others. */
+  removeUnused(records: Known[], used: Set<number | null>): Known[] {
+    for (const known of records) if (!used.has(known.id)) this.remove(known);
+    return records.filter(({ id }) => used.has(id));
   }
 
   /** The id in a row's member. New rows are counted back from the last, so they must be in by then. */
@@ -86,20 +107,25 @@ export class Ledger {
     const remember = sql`insert or replace into ${imported} (kind, record_id, source, memory)
       select ${this.#kind}, ${this.idIn("id")}, ${source}, ${member("memory")} from ${EACH}`;
     return [
+      ...this.#forgetting(this.#forgotten),
       ...updateAll(table, this.#updated, special),
       ...insertAll(table, this.#created, special),
       ...inChunks(remember, this.#memories),
     ];
   }
 
+  #forgetting(ids: number[]): Statement[] {
+    return inChunks(
+      sql`delete from ${imported} where kind = ${this.#kind} and record_id in (select value from ${EACH})`,
+      ids,
+    );
+  }
+
   removals(): Statement[] {
-    if (this.removed.size === 0) return [];
-    const table = TABLES[this.#kind];
+    const ids = [...this.removed];
     return [
-      ...inChunks(sql`delete from ${table} where id in (select value from ${EACH})`, [...this.removed]),
-      statement(
-        sql`delete from ${imported} where kind = ${this.#kind} and record_id not in (select id from ${table})`,
-      ),
+      ...inChunks(sql`delete from ${TABLES[this.#kind]} where id in (select value from ${EACH})`, ids),
+      ...this.#forgetting(ids),
     ];
   }
 }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import type { Times } from "../time.ts";
 import type { Incoming, IncomingTalk } from "./records.ts";
 
 /** What a file said of a record: each value as JSON, or a digest of that where it is long. */
@@ -9,8 +10,8 @@ export function mark(value: unknown): string {
   return text.length <= 40 ? text : createHash("sha1").update(text).digest("base64url").slice(0, 16);
 }
 
-const NOTHING = mark(null);
-const marks = (values: Record<string, unknown>): Memory =>
+export const NOTHING = mark(null);
+export const marks = (values: Record<string, unknown>): Memory =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, mark(value)]));
 
 /** The key is kept as a digest, since some files make a person's from their e-mail address. */
@@ -19,6 +20,13 @@ export const memoryOf = ({ key, values }: Incoming): Memory => ({
   key: mark(key?.padEnd(40)),
 });
 
+/** A talk's wall clock, which stays as it is when the conference's zone is changed. */
+export const wallOf = ({ day, start_time, end_time }: Partial<Times>): string =>
+  JSON.stringify([day, start_time, end_time]);
+
+/** Whether a talk was last imported by release 0.1, which did not remember the wall clock that it wrote. */
+export const predatesWall = (memory: Memory): boolean => !("wall" in memory);
+
 export function talkMemory(talk: IncomingTalk): Memory {
   const { day, start_time } = talk.times;
   const names = talk.speakers.map(({ values }) => values.name);
@@ -26,6 +34,7 @@ export function talkMemory(talk: IncomingTalk): Memory {
   return {
     ...memoryOf(talk),
     ...marks({ start, said: talk.said, room, names: names.length > 0 ? names : null }),
+    wall: wallOf(talk.times),
     listed: names.map(mark).join("\n"),
   };
 }
@@ -33,7 +42,7 @@ export function talkMemory(talk: IncomingTalk): Memory {
 /** The members that must be alike in one round of matching. One that ends in `?` may be empty. */
 export interface Round {
   by: string[];
-  /** Only where the file gives the record no key. */
+  /** Only where one of the two files gives the record no key. */
   keyless?: boolean;
   /** Only where no other record of either file is alike. */
   sole?: boolean;
@@ -53,8 +62,10 @@ export const TALK_ROUNDS: Round[] = [
   { by: ["title", "names?", "room?"], keyless: true },
   { by: ["title"], keyless: true },
   { by: ["abstract", "names?"], keyless: true, sole: true },
-  { by: ["start", "room?", "names?"], keyless: true },
+  { by: ["start", "room?", "names"], keyless: true },
 ];
+/** Not tried on deleted talks: a new talk in the slot of one is not that talk. */
+export const SLOT_ROUNDS: Round[] = [{ by: ["start", "room?", "names?"], keyless: true }];
 export const SPEAKER_ROUNDS: Round[] = [
   { by: ["key?", "name"] },
   { by: ["name"] },
@@ -62,14 +73,20 @@ export const SPEAKER_ROUNDS: Round[] = [
 ];
 export const ROOM_ROUNDS: Round[] = [{ by: ["name"] }];
 
-/** Pairs each record of this file with one of the last, each at most once, and repeats in order. */
+export function unpaired<Old>(old: Old[], pairs: (Old | undefined)[]): Old[] {
+  const paired = new Set(pairs);
+  return old.filter((each) => !paired.has(each));
+}
+
+/** Pairs each record of this file with one of the last, each at most once, and repeats in order. `earlier` pairs stay. */
 export function match<Old extends { memory: Memory }>(
   fresh: Memory[],
   old: Old[],
   rounds: Round[],
+  earlier: (Old | undefined)[] = [],
 ): (Old | undefined)[] {
-  const pairs = new Array<Old | undefined>(fresh.length).fill(undefined);
-  const free = new Set(old);
+  const pairs = fresh.map((_, index) => earlier[index]);
+  const free = new Set(unpaired(old, pairs));
   for (const { by, keyless, sole } of rounds) {
     if (free.size === 0) break;
     const parts = by.map((name) => ({ name: name.replace("?", ""), needed: !name.endsWith("?") }));
@@ -81,8 +98,9 @@ export function match<Old extends { memory: Memory }>(
     const rivals = sole ? Map.groupBy(fresh, label) : undefined;
     for (const group of waiting.values()) group.reverse();
     fresh.forEach((memory, index) => {
-      const key = pairs[index] || (keyless && memory.key !== NOTHING) ? undefined : label(memory);
+      const key = pairs[index] ? undefined : label(memory);
       const group = key === undefined ? undefined : waiting.get(key);
+      if (keyless && memory.key !== NOTHING && group?.at(-1)?.memory.key !== NOTHING) return;
       if (rivals && (group?.length !== 1 || rivals.get(key)?.length !== 1)) return;
       const found = group?.pop();
       if (found && free.delete(found)) pairs[index] = found;

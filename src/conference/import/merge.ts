@@ -3,118 +3,180 @@ import { talksSpeakers } from "../../../db/conference/schema.ts";
 import type { Statement } from "../../index.ts";
 import { EACH, inChunks, insertAll } from "../bulk.ts";
 import { TIME_FIELDS } from "../time.ts";
-import { changedValues, Ledger } from "./ledger.ts";
-import { match, memoryOf, ROOM_ROUNDS, SPEAKER_ROUNDS, TALK_ROUNDS, talkMemory } from "./memory.ts";
-import type { Importing } from "./programme.ts";
+import { editedTimes, isMovedInFile, type Pair } from "./edited-times.ts";
+import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
+import { type Memory, mark, NOTHING, unpaired } from "./memory.ts";
+import { type Pairing, pairRecords } from "./pairing.ts";
+import type { Importing, Programme } from "./programme.ts";
 import type { Incoming, IncomingTalk, Records } from "./records.ts";
+import { repeatedTalks, wasMisread } from "./reread.ts";
 import type { Known, Standing } from "./standing.ts";
 
 /**
  * Works out what a file changes. Each field is written only if the file has changed it since the
- * last import, which is how edits made here survive.
+ * last import, which is how edits made here survive. Times that were not edited always follow the file.
  */
 export class Merge {
   readonly talks: Ledger;
   readonly speakers: Ledger;
   readonly rooms: Ledger;
+  /** The file's talks that are new here. */
+  readonly created: IncomingTalk[] = [];
   readonly #standing: Standing;
   readonly #importing: Importing;
+  readonly #pairing: Pairing;
+  /** What the last import called each speaker. */
+  readonly #lastNames: Map<number, string | undefined>;
   /** The id of each of the file's speakers and rooms. */
   readonly #ids = new Map<Incoming | undefined, number>();
   /** The talks whose speakers or room are to be other than they are. */
   readonly #lists = new Map<number, number[]>();
   readonly #places = new Map<number, number | null>();
 
-  constructor(records: Records, standing: Standing, importing: Importing) {
+  constructor(programme: Programme, records: Records, standing: Standing, importing: Importing) {
     const now = new Date().toISOString();
-    this.talks = new Ledger("talk", now);
-    this.speakers = new Ledger("speaker", now);
-    this.rooms = new Ledger("room", now);
+    this.talks = new Ledger("talk", now, importing.dryRun);
+    this.speakers = new Ledger("speaker", now, importing.dryRun);
+    this.rooms = new Ledger("room", now, importing.dryRun);
     this.#standing = standing;
     this.#importing = importing;
-    const memories = records.talks.map(talkMemory);
-    const pairs = match(memories, standing.talks, TALK_ROUNDS);
-    const published = records.talks.filter(
-      ({ values }, index) => values.status !== "draft" && pairs[index]?.row.status !== "draft",
+    this.#pairing = pairRecords(programme, records, standing);
+    this.#lastNames = new Map(standing.speakers.map(({ id, memory }) => [id, memory.name]));
+
+    const { memories, pairs } = this.#pairing.talks;
+    const deleted = new Set<Known | undefined>(standing.deleted);
+    const entries = records.talks.map((talk, index) => ({
+      talk,
+      memory: memories[index] ?? {},
+      known: pairs[index],
+    }));
+    const wanted = entries.filter(({ known }) => importing.restore || !deleted.has(known));
+    const published = wanted.filter(
+      ({ talk, known }) => talk.values.status !== "draft" && known?.row.status !== "draft",
     );
-    const leftRooms = this.#mergeRooms(records.rooms);
-    const leftSpeakers = this.#mergeSpeakers(records, new Set(published.flatMap((talk) => talk.speakers)));
+    const partsOf = (some: typeof entries): Set<Incoming | undefined> =>
+      new Set(some.flatMap(({ talk }) => [talk.room, ...talk.speakers]));
+    const needless = partsOf(entries).difference(partsOf(wanted));
+    this.#mergeRooms(records.rooms, needless);
+    this.#mergeSpeakers(records.speakers, needless, partsOf(wanted).difference(partsOf(published)));
+
+    const living = entries.flatMap(({ talk, known }) =>
+      known && !deleted.has(known) ? { talk, known } : [],
+    );
+    const edited = editedTimes(living, standing);
+    const zones = [
+      undefined,
+      importing.timezone,
+      programme.conference.timezone,
+      standing.conference.timezone,
+    ];
     const guids = new Set(standing.others.map(({ guid }) => guid));
-    const doubles = records.talks.filter(
-      ({ guid }, index) => !pairs[index] && guid && guids.has(guid),
-    ).length;
-    if (doubles > 0 && standing.talks.length === 0) {
-      importing.warn(
-        "file",
-        `${doubles} of these talks are here already from another source, and will be there twice. To update them instead, give that source's name with --source`,
-      );
-    }
-    for (const [index, talk] of records.talks.entries()) {
-      const known = pairs[index];
-      if (known) {
-        this.#updateTalk(talk, memories[index] ?? {}, known);
-        continue;
+    for (const { talk, memory, known } of entries) {
+      if (known && !deleted.has(known)) {
+        this.#updateTalk(
+          { talk, known },
+          memory,
+          edited.has(known) && !isMovedInFile({ talk, known }, zones),
+        );
+      } else if (known && !importing.restore) {
+        this.talks.remember(known, memory);
+        importing.lose(`${talk.where} "${talk.values.title}"`, STAYS_DELETED);
+      } else {
+        if (known) this.talks.forget(known);
+        this.#createTalk(talk, memory, guids);
       }
-      const guid = talk.guid && !guids.has(talk.guid) ? talk.guid : crypto.randomUUID();
-      guids.add(guid);
-      const id = this.talks.create(
-        { ...talk.values, ...talk.times, guid, room_id: this.#ids.get(talk.room) ?? null },
-        memories[index] ?? {},
-      );
-      this.#lists.set(id, this.#speakersOf(talk));
-      this.#places.set(id, this.#ids.get(talk.room) ?? null);
     }
-    this.#prune(unpaired(standing.talks, pairs), leftSpeakers, leftRooms);
+    if (importing.prune) for (const known of unpaired(standing.deleted, pairs)) this.talks.forget(known);
+    this.#prune(living);
   }
 
   #speakersOf = ({ speakers }: IncomingTalk): number[] =>
     speakers.map((speaker) => this.#ids.get(speaker) as number);
 
-  #mergeRooms(rooms: Incoming[]): Known[] {
-    const memories = rooms.map(memoryOf);
-    const pairs = match(memories, this.#standing.rooms, ROOM_ROUNDS);
+  /** `needless` are the speakers and rooms of deleted talks alone, which are not made again. */
+  #mergeRooms(rooms: Incoming[], needless: Set<unknown>): void {
+    const { memories, pairs } = this.#pairing.rooms;
     rooms.forEach((room, index) => {
       const [known, memory = {}] = [pairs[index], memories[index]];
       // Names are unique, so a room that someone else made is used as it is.
       const id = known?.id ?? this.#standing.roomIds.get(room.values.name as string);
       if (known) this.rooms.update(known, changedValues(room.values, memory, known), memory);
       else if (id) this.rooms.counts.unchanged++;
+      else if (needless.has(room)) return;
       this.#ids.set(room, id ?? this.rooms.create(room.values, memory));
     });
-    return unpaired(this.#standing.rooms, pairs);
   }
 
-  #mergeSpeakers({ speakers, talks }: Records, published: Set<Incoming>): Known[] {
-    const memories = speakers.map(memoryOf);
-    const pairs = match(memories, this.#standing.speakers, SPEAKER_ROUNDS);
-    const speaking = new Set(talks.flatMap((talk) => talk.speakers));
+  /** `waiting` are the speakers of drafts alone. */
+  #mergeSpeakers(speakers: Incoming[], needless: Set<unknown>, waiting: Set<unknown>): void {
+    const { memories, pairs } = this.#pairing.speakers;
+    const taken = new Set(pairs.map((known) => known?.id));
     speakers.forEach((speaker, index) => {
-      const [known, memory = {}] = [pairs[index], memories[index]];
-      const waits = speaking.has(speaker) && !published.has(speaker);
-      if (known) this.speakers.update(known, changedValues(speaker.values, memory, known), memory);
-      const values = { ...speaker.values, status: waits ? "draft" : "confirmed", awaits_talk: waits };
-      this.#ids.set(speaker, known?.id ?? this.speakers.create(values, memory));
+      const [memory = {}, waits] = [memories[index], waiting.has(speaker)];
+      const shared = this.#standing.shared.get(speaker.values.name as string);
+      const known = pairs[index];
+      if (known) {
+        this.speakers.update(known, changedValues(speaker.values, memory, known), memory);
+        this.#ids.set(speaker, known.id);
+      } else if (needless.has(speaker)) {
+        return;
+      } else if (shared && !taken.has(shared.id)) {
+        // Another sheet has this speaker, so this one only fills in what is empty.
+        const values = Object.entries(speaker.values).filter(
+          ([name, value]) => value && shared.row[name] === null,
+        );
+        if (shared.row.awaits_talk && !waits) values.push(["status", "confirmed"], ["awaits_talk", false]);
+        this.speakers.update({ ...shared, memory: {} }, Object.fromEntries(values), memory);
+        this.#ids.set(speaker, shared.id);
+        taken.add(shared.id);
+      } else {
+        const values = { ...speaker.values, status: waits ? "draft" : "confirmed", awaits_talk: waits };
+        this.#ids.set(speaker, this.speakers.create(values, memory));
+      }
     });
-    return unpaired(this.#standing.speakers, pairs);
   }
 
-  #updateTalk(talk: IncomingTalk, memory: Known["memory"], known: Known): void {
+  #createTalk(talk: IncomingTalk, memory: Memory, guids: Set<string>): void {
+    const guid = talk.guid && !guids.has(talk.guid) ? talk.guid : crypto.randomUUID();
+    guids.add(guid);
+    const room_id = this.#ids.get(talk.room) ?? null;
+    const id = this.talks.create({ ...talk.values, ...talk.times, guid, room_id }, memory);
+    this.#lists.set(id, this.#speakersOf(talk));
+    this.#places.set(id, room_id);
+    this.created.push(talk);
+  }
+
+  #updateTalk({ talk, known }: Pair, memory: Memory, keepsTimes: boolean): void {
     const { row, id } = known;
+    const { warn, lose } = this.#importing;
     const differs = (name: string): boolean => memory[name] !== known.memory[name];
+    // What a better reading finds does not replace what someone has put right by hand.
+    const staysMended = (name: string, edited: boolean): boolean => {
+      const stays = edited && this.#pairing.reread && (name === "title" || known.memory[name] === NOTHING);
+      if (stays) lose(talk.where, `Its ${name} was edited here, so the file's was not taken`);
+      return stays;
+    };
     const values = changedValues(talk.values, memory, known);
+    for (const name of Object.keys(values)) {
+      if (staysMended(name, mark(row[name]) !== known.memory[name])) delete values[name];
+    }
     if (row.status === "draft" && values.status) {
-      this.#importing.warn(talk.where, "It is a draft here, and an import never publishes one");
+      warn(talk.where, "It is a draft here, and an import never publishes one");
       delete values.status;
     }
     if (values.type && row.details !== null) values.details ??= talk.values.details;
     const fields = Object.keys(values);
-    const moved = differs("said") ? TIME_FIELDS.filter((name) => talk.times[name] !== row[name]) : [];
+    const moved = keepsTimes ? [] : TIME_FIELDS.filter((name) => talk.times[name] !== row[name]);
     if (moved.length > 0) {
       Object.assign(values, talk.times);
       fields.push(...moved.filter((name, index) => index === 0 || name.endsWith("_time")));
     }
     const room = this.#ids.get(talk.room) ?? null;
-    if (differs("room") && room !== row.room_id) {
+    if (
+      differs("room") &&
+      room !== row.room_id &&
+      !staysMended("room", row.room_id !== null && known.memory.room === NOTHING)
+    ) {
       values.room_id = room;
       fields.push("room");
       this.#places.set(id, room);
@@ -126,14 +188,15 @@ export class Merge {
       fields.push("speakers");
     }
     if ((values.type ?? row.type) === "break" && after.length > 0) values.type = "talk";
-    this.talks.update(known, values, memory, fields);
+    // An edited time is known by its differing from the remembered wall clock, unless it has come to be the file's.
+    const staysEdited = keepsTimes && TIME_FIELDS.some((name) => talk.times[name] !== row[name]);
+    this.talks.update(known, values, staysEdited ? { ...memory, wall: NOTHING } : memory, fields);
   }
 
   /** The file's speakers, without those who were unlinked here, and then those who were linked here. */
   #relinked(talk: IncomingTalk, known: Known, before: number[]): number[] {
     const listed = (known.memory.listed ?? "").split("\n");
-    const wasListed = (id: number): boolean =>
-      listed.includes(this.#standing.speakers.find((each) => each.id === id)?.memory.name ?? "?");
+    const wasListed = (id: number): boolean => listed.includes(this.#lastNames.get(id) ?? "?");
     const wanted = this.#speakersOf(talk);
     return [
       ...wanted.filter((id) => before.includes(id) || !wasListed(id)),
@@ -141,35 +204,45 @@ export class Merge {
     ];
   }
 
-  #prune(talks: Known[], speakers: Known[], rooms: Known[]): void {
+  /** Removes what only a poorer reading made and, with `prune`, all else that the file lacks. */
+  #prune(living: Pair[]): void {
     const { prune, warn } = this.#importing;
-    for (const talk of talks) {
-      if (prune) this.talks.remove(talk);
+    const { reread, talks, speakers, rooms } = this.#pairing;
+    const { others, links } = this.#standing;
+    const repeats = new Set(reread ? repeatedTalks(talks.left, talks.pairs, talks.memories) : []);
+    for (const talk of talks.left) {
+      if (prune || repeats.has(talk)) this.talks.remove(talk);
       else
         warn(
           `talk ${talk.id}`,
           `"${talk.row.title}" is not in the file any more, and was kept. --prune removes it`,
         );
     }
-    if (!prune) return;
-    const staying = this.#standing.others.filter(({ id }) => !this.talks.removed.has(id));
-    const lists = new Map([
-      ...staying.map(({ id }) => [id, this.#standing.links.get(id) ?? []] as const),
-      ...this.#lists,
-    ]);
+    const staying = others.filter(({ id }) => !this.talks.removed.has(id));
+    const lists = new Map([...staying.map(({ id }) => [id, links.get(id) ?? []] as const), ...this.#lists]);
     const places = new Map([...staying.map(({ id, room_id }) => [id, room_id] as const), ...this.#places]);
-    const sweep = (ledger: Ledger, left: Known[], used: Set<number | null>): void => {
-      for (const known of left) {
-        if (used.has(known.id))
-          warn(String(known.row.name), "Not in the file any more, but kept for the talks that remain");
-        else ledger.remove(known);
-      }
-    };
-    sweep(this.speakers, speakers, new Set([...lists.values()].flat()));
-    sweep(this.rooms, rooms, new Set(places.values()));
+    const speaking = new Set([...lists.values()].flat());
+    if (prune) {
+      const kept = [
+        ...this.speakers.removeUnused(speakers.left, speaking),
+        ...this.rooms.removeUnused(rooms.left, new Set(places.values())),
+      ];
+      for (const { row } of kept)
+        warn(String(row.name), "Not in the file any more, but kept for the talks that remain");
+    } else if (reread) {
+      const linked = living.flatMap(({ talk, known }) =>
+        (links.get(known.id) ?? []).map((id) => ({ id, talk })),
+      );
+      const bySpeaker = Map.groupBy(linked, ({ id }) => id);
+      const misread = speakers.left.filter((known) =>
+        wasMisread(known, bySpeaker.get(known.id)?.map(({ talk }) => talk) ?? []),
+      );
+      this.speakers.removeUnused(misread, speaking);
+    }
   }
 
-  statements(source: string): Statement[] {
+  statements(): Statement[] {
+    const { source } = this.#standing;
     const relinked = [...this.#lists.keys()].filter((id) => id > 0);
     const links = [...this.#lists].flatMap(([talk_id, ids]) =>
       ids.map((speaker_id, index) => ({ talk_id, speaker_id, position: index * 1000 })),
@@ -186,9 +259,4 @@ export class Merge {
       ...[this.talks, this.speakers, this.rooms].flatMap((ledger) => ledger.removals()),
     ];
   }
-}
-
-function unpaired(old: Known[], pairs: (Known | undefined)[]): Known[] {
-  const paired = new Set(pairs);
-  return old.filter((known) => !paired.has(known));
 }

@@ -1,4 +1,3 @@
-import type { Conference } from "../conference.ts";
 import {
   clockOf,
   DAY,
@@ -11,50 +10,16 @@ import {
   type Times,
   timesBetween,
   timesOf,
-  zoneName,
 } from "../time.ts";
-import type { Importing, Programme, TalkIn } from "./programme.ts";
-
-export interface Zones {
-  /** The conference's once this import is done; null while it still has none. */
-  conference: string | null;
-  /** That of the times which name none. */
-  file: string;
-}
-
-function commonest(names: string[]): string | undefined {
-  const groups = [...Map.groupBy(names, (name) => name).values()];
-  return groups.sort((a, b) => b.length - a.length)[0]?.[0];
-}
-
-export function zonesOf(
-  { conference: about, talks }: Programme,
-  conference: Conference,
-  { timezone, warn }: Importing,
-): Zones {
-  const named = about.timezone && zoneName(about.timezone);
-  if (about.timezone && !named)
-    warn("conference", `The time zone "${about.timezone}" is not known, and was passed over`);
-  const timed = talks.flatMap(({ start }) => (start?.day && start.clock ? start : []));
-  const own = commonest(timed.flatMap(({ zone }) => zone ?? []));
-  const file = (timezone && zoneName(timezone)) || named || undefined;
-  const chosen = conference.timezone ?? file ?? (own === "+00:00" ? "UTC" : own) ?? null;
-  if (!conference.timezone && !file && own && !own.includes("/")) {
-    warn(
-      "conference",
-      `The file names no time zone, so its offset ${own} is used. Give --timezone if the clocks change during the conference`,
-    );
-  }
-  if (!chosen && timed.length > 0)
-    warn(
-      "conference",
-      "Neither the file nor the conference has a time zone, so times are taken as UTC. Give --timezone, or set the conference's",
-    );
-  return { conference: chosen, file: file ?? chosen ?? "UTC" };
-}
+import type { Importing, TalkIn } from "./programme.ts";
+import type { Zones } from "./zones.ts";
 
 /** A talk's times in the conference's zone. Its instants are kept. */
-export function place({ where, start = {}, end, minutes }: TalkIn, zones: Zones, { warn }: Importing): Times {
+export function place(
+  { where, start = {}, end, minutes }: TalkIn,
+  zones: Zones,
+  { warn, lose }: Importing,
+): Times {
   const zone = zones.conference ?? "UTC";
   const { day = null, clock = null } = start;
   if (!day || !clock) {
@@ -78,7 +43,7 @@ export function place({ where, start = {}, end, minutes }: TalkIn, zones: Zones,
   warnIfMoved("start", clock, from, startZone);
   if (end?.clock && until !== undefined) warnIfMoved("end", end.clock, until, endZone);
   if (until !== undefined && (until < from || until - from >= DAY)) {
-    warn(
+    lose(
       where,
       `The talk ${until < from ? "ends before it starts" : "lasts 24 hours or more"}, so its end was left out`,
     );

@@ -66,6 +66,8 @@ export interface Programme {
   conference: { title?: string; acronym?: string; url?: string; timezone?: string; day_change?: string };
   /** The source's name, where that is not the format and the conference's acronym or title. */
   source?: string;
+  /** Of the file's bytes, to know the same file again. */
+  digest?: string;
   /** What relative links are relative to. */
   base?: string;
   /** Set when namesakes with different keys are surely different people. */

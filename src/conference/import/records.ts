@@ -1,7 +1,8 @@
 import type { Times } from "../time.ts";
-import { place, type Zones } from "./place.ts";
+import { place } from "./place.ts";
 import type { Importing, PersonIn, Programme, RoomIn, TalkIn } from "./programme.ts";
 import { Tidier } from "./tidy.ts";
+import type { Zones } from "./zones.ts";
 
 /** A record as the file has it, made fit to store. */
 export interface Incoming {
@@ -14,7 +15,7 @@ export interface IncomingTalk extends Incoming {
   guid: string | undefined;
   times: Times;
   /** Its time as the file words it, which a change of the conference's zone does not alter. */
-  said: unknown;
+  said: [start: TalkIn["start"], end: TalkIn["end"], minutes: TalkIn["minutes"]];
   room: Incoming | undefined;
   speakers: Incoming[];
 }
@@ -39,11 +40,13 @@ class People {
   readonly #tidy: Tidier;
   readonly #exact: boolean;
   readonly #warn: Importing["warn"];
+  readonly #lose: Importing["lose"];
 
-  constructor(tidy: Tidier, exact: boolean, warn: Importing["warn"]) {
+  constructor(tidy: Tidier, exact: boolean, { warn, lose }: Importing) {
     this.#tidy = tidy;
     this.#exact = exact;
     this.#warn = warn;
+    this.#lose = lose;
   }
 
   /** `beside` are the talk's other speakers: a namesake among them with another key is someone else. */
@@ -51,7 +54,7 @@ class People {
     const tidy = this.#tidy;
     const name = tidy.line(where, "speaker's name", person.name);
     if (!name) {
-      this.#warn(where, "A speaker has no name, and was left out");
+      this.#lose(where, "A speaker has no name, and was left out");
       return undefined;
     }
     const key = person.key && person.key !== "0" ? person.key : null;
@@ -98,9 +101,9 @@ function typeOf({ type, format = "", details }: TalkIn, speakers: number): strin
 }
 
 export function recordsOf(programme: Programme, zones: Zones, importing: Importing): Records {
-  const { warn } = importing;
+  const { warn, lose } = importing;
   const tidy = new Tidier(warn, programme.base);
-  const people = new People(tidy, programme.exactKeys ?? false, warn);
+  const people = new People(tidy, programme.exactKeys ?? false, importing);
   const rooms = new Map<string, Incoming>();
   const addRoom = (room: Partial<RoomIn>, where: string): Incoming | undefined => {
     const name = tidy.line(where, "room's name", room.name);
@@ -120,11 +123,11 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
     const { where } = talk;
     const title = tidy.line(where, "title", talk.title);
     if (!title) {
-      warn(where, "It has no title, and was skipped");
+      lose(where, "It has no title, and was skipped");
       return [];
     }
     const speakers: Incoming[] = [];
-    if (talk.speakers.length > MAX_SPEAKERS) warn(where, `Only the first ${MAX_SPEAKERS} speakers were kept`);
+    if (talk.speakers.length > MAX_SPEAKERS) lose(where, `Only the first ${MAX_SPEAKERS} speakers were kept`);
     for (const person of talk.speakers.slice(0, MAX_SPEAKERS)) {
       const speaker = people.add(person, where, speakers);
       if (speaker && !speakers.includes(speaker)) speakers.push(speaker);
@@ -140,6 +143,7 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
       format: tidy.line(where, "format", talk.format),
       status: talk.status ?? "confirmed",
       links: tidy.links(where, talk.links),
+      do_not_record: talk.doNotRecord ? 1 : 0,
       type,
       details: type === "workshop" || type === "panel" ? (talk.details ?? null) : null,
     };
@@ -150,7 +154,7 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
         key: talk.key ?? null,
         guid,
         values,
-        said: [talk.start, talk.end, talk.minutes, importing.timezone ?? programme.conference.timezone],
+        said: [talk.start, talk.end, talk.minutes],
         times: place(talk, zones, importing),
         room: addRoom({ name: talk.room }, where),
         speakers,

@@ -1,11 +1,12 @@
 import { sql } from "drizzle-orm";
 import { speakers, talks, talksSpeakers } from "../../../db/conference/schema.ts";
-import { type Database, guard, Problem, type Row, retrying, statement, type Warning } from "../../index.ts";
+import { type Database, guard, Problem, type Row, retrying, statement } from "../../index.ts";
 import { insertAll } from "../bulk.ts";
 import { isDay, readClock, timesOf } from "../time.ts";
-import { changedValues, Ledger } from "./ledger.ts";
+import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
 import { memoryOf } from "./memory.ts";
 import { type ImportOptions, type Report, refusal, textOf } from "./programme.ts";
+import { type Note, noting, reportOf } from "./report.ts";
 import { type Known, loadStanding } from "./standing.ts";
 import { Tidier } from "./tidy.ts";
 
@@ -36,8 +37,10 @@ export async function importWorkshop(
   const source = options.source ?? FORMAT;
   return retrying(async () => {
     const standing = await loadStanding(database, source);
-    const warnings: Warning[] = [];
-    const tidy = new Tidier((where, message) => void warnings.push({ where, message }), undefined);
+    const notes: Note[] = [];
+    const { warn, lose } = noting(notes);
+    const deleted = new Set(options.restore ? [] : standing.deleted.map(({ id }) => id));
+    const tidy = new Tidier(warn, undefined);
     const now = new Date().toISOString();
     const zone = standing.conference.timezone ?? "UTC";
 
@@ -52,8 +55,7 @@ export async function importWorkshop(
       const read = (name: string, reader: (text: string) => string | undefined): string | null => {
         const text = textOf(row[name]);
         const value = text && reader(text);
-        if (text && !value)
-          warnings.push({ where, message: `The ${name} "${text}" cannot be read, and was left out` });
+        if (text && !value) lose(where, `The ${name} "${text}" cannot be read, and was left out`);
         return value || null;
       };
       const wall = {
@@ -74,7 +76,7 @@ export async function importWorkshop(
       known: Known[],
       valuesOf: typeof talkOf,
     ): { ledger: Ledger; fresh: number[]; ids: Set<unknown> } {
-      const ledger = new Ledger(kind, now);
+      const ledger = new Ledger(kind, now, options.dryRun);
       const left = new Map(known.map((each) => [each.id, each]));
       const fresh: number[] = [];
       const ids = new Set<unknown>();
@@ -84,7 +86,8 @@ export async function importWorkshop(
         const memory = memoryOf({ where, key: String(id), values });
         const before = left.get(id);
         if (!(kind === "talk" ? values.title : values.name) || !(id > 0))
-          warnings.push({ where, message: "It has no name or no positive id, and was skipped" });
+          lose(where, "It has no name or no positive id, and was skipped");
+        else if (kind === "talk" && deleted.has(id)) lose(where, STAYS_DELETED);
         else if (before) ledger.update(before, changedValues(values, memory, before), memory);
         else fresh.push(ledger.create({ id, ...values }, memory));
         if (left.delete(id) || fresh.at(-1) === id) ids.add(id);
@@ -97,11 +100,8 @@ export async function importWorkshop(
     const sessions = merge("talk", talkRows, standing.talks, talkOf);
     const links = pairs.flatMap(({ talk_id, speaker_id }, position) => {
       const whole = sessions.ids.has(talk_id) && people.ids.has(speaker_id);
-      if (!whole)
-        warnings.push({
-          where: `talk ${talk_id}`,
-          message: `Its link to speaker ${speaker_id} leads nowhere, and was skipped`,
-        });
+      if (!whole && !deleted.has(talk_id as number))
+        lose(`talk ${talk_id}`, `Its link to speaker ${speaker_id} leads nowhere, and was skipped`);
       const isNew = sessions.fresh.includes(talk_id as number) || people.fresh.includes(speaker_id as number);
       return whole && isNew ? { talk_id, speaker_id, position } : [];
     });
@@ -124,17 +124,13 @@ export async function importWorkshop(
       ...ledgers.flatMap((ledger) => ledger.removals()),
     ];
     await database.write([standing.unchanged, free, ...(options.dryRun ? [] : writes)]);
-    const rooms = new Ledger("room", now).counts;
-    const changes = ledgers.flatMap((ledger) => ledger.changes);
-    return {
-      format: FORMAT,
+    return reportOf({
+      programme: { format: FORMAT },
       source,
-      dry_run: options.dryRun ?? false,
-      talks: sessions.ledger.counts,
-      speakers: people.ledger.counts,
-      rooms,
-      changes,
-      warnings,
-    };
+      dryRun: options.dryRun,
+      talks: [],
+      ledgers: { talks: sessions.ledger, speakers: people.ledger, rooms: new Ledger("room", now) },
+      notes,
+    });
   });
 }

@@ -1,0 +1,42 @@
+import { sql } from "drizzle-orm";
+import { imported, conference as table } from "../../../db/conference/schema.ts";
+import { type Statement, statement } from "../../index.ts";
+import { updateAll } from "../bulk.ts";
+import { type Memory, mark, marks } from "./memory.ts";
+import type { Importing, Programme } from "./programme.ts";
+import type { Standing } from "./standing.ts";
+import { Tidier } from "./tidy.ts";
+import type { Zones } from "./zones.ts";
+
+/** The file fills in what the conference lacks, and later changes only what it gave itself. */
+export function describeConference(
+  { conference: about, digest }: Programme,
+  { source, conference, conferenceMemory: before }: Standing,
+  zones: Zones,
+  importing: Importing,
+): Statement[] {
+  const tidy = new Tidier(importing.warn, undefined);
+  const given = {
+    title: tidy.line("conference", "title", about.title),
+    acronym: tidy.line("conference", "acronym", about.acronym),
+    url: tidy.url("conference", about.url),
+    day_change: about.day_change ?? null,
+  };
+  const timezone = zones.conference;
+  const memory: Memory = marks({ ...given, timezone: zones.given ? timezone : null, digest });
+  const values: Record<string, unknown> = timezone === conference.timezone ? {} : { timezone };
+  for (const name of Object.keys(given) as (keyof typeof given)[]) {
+    const untouched =
+      mark(conference[name]) === (before[name] ?? "") ||
+      conference[name] === null ||
+      (name === "day_change" && !conference.timezone && conference[name] === "04:00");
+    if (given[name] && given[name] !== conference[name] && memory[name] !== before[name] && untouched)
+      values[name] = given[name];
+  }
+  const changed =
+    Object.keys(values).length > 0
+      ? [{ id: conference.id, ...values, updated_at: new Date().toISOString() }]
+      : [];
+  const remember = sql`insert or replace into ${imported} (kind, record_id, source, memory) values ('conference', ${conference.id}, ${source}, ${JSON.stringify(memory)})`;
+  return [...updateAll(table, changed), ...(mark(memory) === mark(before) ? [] : [statement(remember)])];
+}

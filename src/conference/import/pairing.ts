@@ -1,0 +1,69 @@
+import {
+  type Memory,
+  mark,
+  match,
+  memoryOf,
+  predatesWall,
+  ROOM_ROUNDS,
+  SLOT_ROUNDS,
+  SPEAKER_ROUNDS,
+  TALK_ROUNDS,
+  talkMemory,
+  unpaired,
+} from "./memory.ts";
+import type { Programme } from "./programme.ts";
+import type { Records } from "./records.ts";
+import { pairByName, pairTalks } from "./reread.ts";
+import type { Known, Standing } from "./standing.ts";
+
+/** For each of a file's records of one kind: its memory, and the stored record that it is, if any. */
+export interface Paired {
+  memories: Memory[];
+  pairs: (Known | undefined)[];
+  /** The stored records that the file lacks. */
+  left: Known[];
+}
+
+export interface Pairing extends Record<keyof Records, Paired> {
+  /** The file may be the one that was imported last, so that what differs may be a better reading. */
+  reread: boolean;
+}
+
+/** Finds the stored record for each of the file's. A talk's may be one that was deleted here. */
+export function pairRecords({ digest }: Programme, records: Records, standing: Standing): Pairing {
+  const sameFile = digest !== undefined && standing.conferenceMemory.digest === mark(digest);
+  const all = [...standing.talks, ...standing.deleted];
+  const reread = sameFile || standing.talks.some(({ memory }) => predatesWall(memory));
+
+  const memories = records.talks.map(talkMemory);
+  let pairs = match(memories, all, TALK_ROUNDS);
+  if (reread) pairs = pairTalks(records.talks, memories, all, pairs, sameFile);
+  pairs = match(memories, standing.talks, SLOT_ROUNDS, pairs);
+
+  // Two names that are alike are one speaker or room only if they are of one talk.
+  const candidates = new Map<unknown, number[]>();
+  records.talks.forEach((talk, index) => {
+    const linked = standing.links.get(pairs[index]?.id ?? 0) ?? [];
+    for (const each of [...talk.speakers, talk.room]) {
+      if (!reread || !each) continue;
+      if (!candidates.has(each)) candidates.set(each, []);
+      candidates.get(each)?.push(...(each === talk.room ? [pairs[index]?.row.room_id as number] : linked));
+    }
+  });
+  const named = (kind: "speakers" | "rooms", rounds: typeof ROOM_ROUNDS): Paired => {
+    const [fresh, old] = [records[kind], standing[kind]];
+    const memories = fresh.map(memoryOf);
+    const exact = match(memories, old, rounds);
+    const fits = (index: number, { id }: Known): boolean =>
+      Boolean(candidates.get(fresh[index])?.includes(id)) &&
+      !(kind === "rooms" && standing.roomIds.has(fresh[index]?.values.name as string));
+    const pairs = reread ? pairByName(fresh, old, "name", exact, fits) : exact;
+    return { memories, pairs, left: unpaired(old, pairs) };
+  };
+  return {
+    reread,
+    talks: { memories, pairs, left: unpaired(standing.talks, pairs) },
+    speakers: named("speakers", SPEAKER_ROUNDS),
+    rooms: named("rooms", ROOM_ROUNDS),
+  };
+}

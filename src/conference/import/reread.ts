@@ -1,0 +1,123 @@
+// A file that is read again, by a better reader or with other options, may word its records in another way.
+// What is here knows them again, and finds the records that only the poorer reading made.
+
+import { type Memory, mark, match, NOTHING, type Round, unpaired } from "./memory.ts";
+import type { Incoming, IncomingTalk } from "./records.ts";
+import { folded, isPlaceholder } from "./sheet/text.ts";
+import type { Known } from "./standing.ts";
+
+type Pairs = (Known | undefined)[];
+
+/** The most comparisons of each record with each other, which keeps a large import quick. */
+const MAX_COMPARISONS = 1_000_000;
+const SHORTEST_PART = 3;
+
+/** A text without its markup, spaces, punctuation, accents and case. */
+export const lettersOf = (text: string): string =>
+  folded(text).replace(/<[^<>]*>|&#?\w+;|[^\p{L}\p{N}]/gu, "") || text;
+
+const overlaps = (one: string, other: string): boolean =>
+  Math.min(one.length, other.length) >= SHORTEST_PART && (one.includes(other) || other.includes(one));
+
+/** What the last import called a record. A long name is remembered as a digest, so the row's stands for it. */
+function lastName({ row, memory }: Known, field: string): string {
+  const remembered = memory[field] ?? "";
+  return lettersOf(remembered.startsWith('"') ? JSON.parse(remembered) : String(row[field] ?? remembered));
+}
+
+/** Adds the pairs whose `field` has the same letters, and then those where one's holds the other's. */
+export function pairByName(
+  fresh: Incoming[],
+  old: Known[],
+  field: string,
+  earlier: Pairs,
+  fits: (index: number, known: Known) => boolean = () => true,
+): Pairs {
+  const pairs = [...earlier];
+  const free = new Map(unpaired(old, pairs).map((known) => [known, lastName(known, field)]));
+  const left = fresh.flatMap(({ values }, index) =>
+    pairs[index] || free.size === 0 ? [] : { index, name: lettersOf(String(values[field])) },
+  );
+  if (left.length * free.size > MAX_COMPARISONS) return pairs;
+  for (const alike of [(one: string, other: string): boolean => one === other, overlaps]) {
+    for (const { index, name } of left.filter((each) => !pairs[each.index])) {
+      const [found] = free.entries().find(([known, last]) => alike(name, last) && fits(index, known)) ?? [];
+      if (found && free.delete(found)) pairs[index] = found;
+    }
+  }
+  return pairs;
+}
+
+/** For a title that was read from the wrong place. */
+const PLACE_ROUNDS: Round[] = [
+  { by: ["start", "room"], keyless: true, sole: true },
+  { by: ["start", "names"], keyless: true, sole: true },
+];
+
+export function pairTalks(
+  fresh: IncomingTalk[],
+  memories: Memory[],
+  old: Known[],
+  earlier: Pairs,
+  sameFile: boolean,
+): Pairs {
+  const agrees = (index: number, { memory }: Known, name: string): boolean =>
+    memory[name] === NOTHING || memory[name] === memories[index]?.[name];
+  const sameTime = (index: number, known: Known): boolean =>
+    agrees(index, known, "start") || Boolean(known.memory.start?.endsWith(",null]"));
+  const surely = pairByName(
+    fresh,
+    old,
+    "title",
+    earlier,
+    (index, known) => sameTime(index, known) && agrees(index, known, "room"),
+  );
+  const likely = pairByName(
+    fresh,
+    old,
+    "title",
+    surely,
+    (index, known) =>
+      sameFile ||
+      sameTime(index, known) ||
+      known.memory.names === memories[index]?.names ||
+      lastName(known, "title") === lettersOf(String(fresh[index]?.values.title)),
+  );
+  return sameFile ? match(memories, old, PLACE_ROUNDS, likely) : likely;
+}
+
+const TEXTS = ["title", "subtitle", "abstract", "description", "track", "language", "format", "status"];
+
+/** Whether nobody has edited, rated or attached anything to a talk. */
+const isUntouched = ({ row, memory }: Known): boolean =>
+  !row.has_additions && TEXTS.every((name) => mark(row[name]) === memory[name]);
+
+/** The left-over talks that were further rows of a talk which is now read as one. */
+export function repeatedTalks(left: Known[], pairs: Pairs, memories: Memory[]): Known[] {
+  const slotOf = ({ memory }: Known): string => [memory.title, memory.start, memory.room].join("\n");
+  const listed = new Map<string, Set<string>>();
+  pairs.forEach((known, index) => {
+    if (known) listed.set(slotOf(known), new Set(memories[index]?.listed?.split("\n")));
+  });
+  return left.filter((known) => {
+    const names = listed.get(slotOf(known));
+    const absorbed =
+      known.memory.names === NOTHING || known.memory.listed?.split("\n").some((name) => names?.has(name));
+    return names && absorbed && isUntouched(known);
+  });
+}
+
+/** Whether a speaker that nobody has edited was a placeholder, several names in one, or a piece of `talks`' other words. */
+export function wasMisread(speaker: Known, talks: IncomingTalk[]): boolean {
+  if (speaker.row.updated_at !== speaker.row.created_at) return false;
+  const name = lastName(speaker, "name");
+  const words = talks.flatMap(({ values, speakers, room }) => [
+    values.title,
+    room?.values.name,
+    ...speakers.flatMap((each) => [each.values.name, each.values.company, each.values.title]),
+  ]);
+  return (
+    isPlaceholder(String(speaker.row.name)) ||
+    words.some((word) => word && overlaps(name, lettersOf(String(word))))
+  );
+}
