@@ -12,7 +12,7 @@ function namesOf(part: "month" | "weekday", dates: number[], shortest: number): 
     const format = new Intl.DateTimeFormat(language, { ...options, timeZone: "UTC" });
     for (const [index, date] of dates.entries()) {
       const written = format.formatToParts(date).find(({ type }) => type === part)?.value ?? "";
-      const name = folded(written).replace(/^d[e’] ?(?=\p{L})(?<=[ ’])|-feira|\.$/gu, "");
+      const name = folded(written).replace(/^de |^d’|-feira|\.$/gu, "");
       // The short forms of other languages would turn too many ordinary words into days.
       if (/\d/.test(written) || /^[a-z]{0,2}$/.test(name)) continue;
       for (let length = name.length; length >= (cut ? shortest : name.length); length--)
@@ -21,6 +21,7 @@ function namesOf(part: "month" | "weekday", dates: number[], shortest: number): 
   };
   for (const language of CUT_FREELY) add(language, { [part]: "long" }, true);
   for (const language of OTHERS) {
+    add(language, { [part]: "long" }, false);
     // Beside a day, many languages decline the month.
     add(language, { [part]: "long", day: "numeric" }, false);
     add(language, { [part]: "short", day: "numeric" }, false);

@@ -63,6 +63,7 @@ function readUnzoned(text: string): [Clock, Clock?] | undefined {
 export function readClocks(text: string): [Clock, Clock?] | undefined {
   if (text.length > 80) return undefined;
   const written = plain(text)
+    .replace(/([πμ])\.?μ\.?/g, (_, half) => (half === "π" ? "am" : "pm"))
     .replace(/^'|^\[(.*)\]$/, "$1")
     .replace(/(12(:00)? ?)?\b(noon|midday)\b/, "12:00pm")
     .replace(/(12(:00)? ?)?midnight/, "12:00am");

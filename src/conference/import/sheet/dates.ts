@@ -17,7 +17,7 @@ export interface Said {
   ordinal?: number;
 }
 
-const DAY_WORD = "day|tag|jour|journee|dia|dag|giorno|dzien|den|gun|hari|paiva|день";
+const DAY_WORD = "day|tag|jour|journee|dia|dag|giorno|dzien|gun|hari|paiva|день";
 const ORDINAL = new RegExp(
   String.raw`(?<!\p{L})(?:${DAY_WORD})[ _#-]{0,2}0?(\d)(?!\d|[./]\d| de )|(?<![\d./-])(\d)(?:\.|st|nd|rd|th|er|e|o)? ?(?:${DAY_WORD}|日目|일차)(?!\p{L})|第(\d)[天日]`,
   "u",
@@ -29,7 +29,7 @@ const COUNTS = ["one first 一", "two second 二", "three third 三", "four four
   },
 );
 const FILLER =
-  /(\d)(?:st|nd|rd|th|er|o|日|일)(?!\p{L})|(?<!\p{L})(?:of|the|on|del?|den|der|le|el|dia|feira|г|года|r)(?!\p{L})/gu;
+  /(\d)(?:st|nd|rd|th|er|o|日|일)(?!\p{L})|(?<!\p{L})(?:of|the|on|del?|den|der|le|el|dia|feira|года)(?!\p{L})/gu;
 
 const fullYear = (year: string | undefined): number | undefined =>
   year ? Number(year) + (year.length <= 2 ? 2000 : 0) : undefined;
@@ -71,8 +71,12 @@ export function readDay(text: string): Said | undefined {
   const words = rest.match(/\p{L}+/gu) ?? [];
   // In "mar. 18 mai", the first word is Tuesday.
   const monthAt = /\d/.test(rest) ? words.findLastIndex((word) => calendarNames().months.has(word)) : -1;
+  const isWhole = monthAt >= 0 || /\d\. ?\d\d?\.|\d{4}\D+\d\d?\D+\d|\d\D+\d\d?\D+\d{4}/.test(rest);
   for (const [index, word] of words.entries()) {
     const { months, weekdays } = calendarNames();
+    // Beside a whole date, one or two letters are a weekday or "year" in some language, and cannot be told apart.
+    if (isWhole && /^(?![ap]m?$|[htz]$)[\p{sc=Latin}\p{sc=Cyrillic}]{1,2}$/u.test(word) && index !== monthAt)
+      continue;
     if (index === monthAt) said.month = (months.get(word) as number) + 1;
     else if (weekdays.has(word) && (said.weekday ?? weekdays.get(word)) === weekdays.get(word))
       said.weekday = weekdays.get(word);
@@ -86,7 +90,9 @@ export function readDay(text: string): Said | undefined {
       : said.weekday !== undefined && /^[0-3]?\d\.?$/.test(digits)
         ? { day: Number.parseInt(digits, 10) }
         : numeric(digits);
-  return found && { ...said, ...found };
+  // In "11 March 0930" the last number is a time.
+  const isYear = !found?.year || (found.year >= 1899 && found.year < 2100);
+  return found && isYear ? { ...said, ...found } : undefined;
 }
 
 /** A day at the start or the end of a longer text, such as "Friday 19 March: Workshops". */

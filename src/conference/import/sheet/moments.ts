@@ -56,7 +56,8 @@ function readBoth(text: string): Moment | undefined {
       [before, after],
       [after, before],
     ] as const) {
-      const clocks = CLOCK_MARK.test(time) ? readClocks(time) : undefined;
+      const digits = time === after && /^\d{4}$/.test(time) && !readDay(text);
+      const clocks = digits || CLOCK_MARK.test(time) ? readClocks(time) : undefined;
       const said =
         clocks && /\D/.test(day) && !readClocks(day.replace(/^\d+[-.]\d+\.?$/, "")) && readDay(day);
       if (said) return { said, ...timeOf(clocks) };

@@ -31,6 +31,12 @@ const runsOf = (cell: string): string[][] =>
     .map((run) => splitOutside(run, /,/).filter((part) => part && !SUFFIX.test(nameIn(part))))
     .filter((run) => run.length > 0);
 
+/** Whether a cell has several lines of "Name, something". */
+function hasLineForEach(cell: string): boolean {
+  const lines = splitOutside(plainPeople(cell), /\n/).filter(Boolean);
+  return lines.length > 1 && lines.every((line) => /,./.test(line) && !line.endsWith(","));
+}
+
 /** What most commas do in a column. `parted` says that it has another way to part people. */
 function usualComma(runs: string[][], parted: boolean): Comma {
   const several = runs.filter((run) => run.length > 1);
@@ -67,7 +73,7 @@ export function peopleReader(rows: string[][], { warn, lose }: Reading): Reader 
   const all = [...runs.values()].flat();
   const parted =
     rows.some((row) => row.filter(Boolean).length > 1) ||
-    cells.some((cell) => plainPeople(cell).includes(";"));
+    cells.some((cell) => plainPeople(cell).includes(";") || hasLineForEach(cell));
   const usual = usualComma(all, parted);
   const known = new Set(all.map(([first = ""]) => nameIn(first)));
   const commas = new Map<string, Comma>();
