@@ -116,6 +116,28 @@ test("rooms with any names are told by their contents, and a map makes it a list
   expect((await read(file, { map: { title: "Kask" } })).talks).toHaveLength(2);
 });
 
+test("a kind of talk may name a room, and what precedes the rooms is in none", async () => {
+  const { talks } = await read(`8:00,Doors open,\nTime,Oak Hall,Workshops\n${body}`);
+  expect(talks.map(({ room }) => room).join()).toBe(",Oak Hall,Workshops,Oak Hall,Workshops");
+});
+
+test("days beside each other may have times of their own", async () => {
+  expect((await read("Thursday,,Friday,\n9:00,Looms,9:30,Kites\n10:00,Moss,11:00,Ferns")).lines).toEqual([
+    "18 09:00-10:00||Looms|",
+    "18 10:00-||Moss|",
+    "19 09:30-11:00||Kites|",
+    "19 11:00-||Ferns|",
+  ]);
+});
+
+test("a title that looks like a name stays whole where few others do", async () => {
+  const file = `${HEADER}\n9:00,Bees - why not,Moss - Green Roofs\n10:00,Kites - a history,"Ferns\nBring 2 pots"`;
+  const { talks, warnings } = await read(file);
+  expect(talks[1]).toMatchObject({ title: "Moss - Green Roofs", speakers: [] });
+  expect(talks[3]).toMatchObject({ title: "Ferns Bring 2 pots" });
+  expect(warnings).toEqual([]);
+});
+
 test("a cell that is no talk is named", async () => {
   const { lines, losses } = await read(`${HEADER},Notes\n${body},Bring a ladder\n\nPrinted in May`);
   expect(lines).toEqual(ROOMS);
@@ -129,6 +151,13 @@ test.each([
   ["Time,Session,Talk", "How they keep warm", "What the moon does"],
   ["Time,Title,Track 1,Track 2", "Nature,Farms", "Oceans,Physics"],
   ["Time,Title,Speaker 1,Speaker 2", "Ada Quill,Cy Noor", "Bo Marsh,Di Vance"],
+  ["Time,Session,Details,Talk,Abstract", "Of hives,Warm wax,Of wax", "Of seas,High water,Of moons"],
+  [
+    "Time,title_english,abstract_english,title_dutch,abstract_dutch",
+    "Of hives,Bijen,Van was",
+    "Of seas,Getij,Van zee",
+  ],
+  ["Time,Friday,,", "Ada Quill,Oak Hall", "Bo Marsh,Room 2"],
   ["Time,Programme,Room", "Oak Hall", "Room 2"],
   ["Kell,Ettekanne,Esineja", "Ada Quill", "Bo Marsh"],
 ])("the list %s is not taken for a grid", (header, first, second) => {

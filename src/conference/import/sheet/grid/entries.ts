@@ -39,31 +39,45 @@ function endOf(slots: Slot[], index: number): Clock | undefined {
   );
 }
 
+/** What a lane's other columns say in some rows. */
+function partsIn(page: Page, rows: number[], columns: [Part, number][], title: Cell): Entry["parts"] {
+  const parts: Entry["parts"] = {};
+  for (const [part, column] of columns.filter(([part]) => part !== "Title" && part !== "Other")) {
+    const cells = page.cells(rows, [column]).filter((cell) => cell !== title && cell.left === column);
+    if (cells.length > 0) parts[part] = cells.map(({ text }) => text).join("\n");
+    page.use(...cells);
+  }
+  return parts;
+}
+
+/** With no title, a talk goes by its speaker or its kind. */
+function titlesIn(page: Page, { rows }: Slot, { parts }: Lane): Cell[] {
+  const columns = [parts.get("Title"), parts.get("Speakers"), parts.get("Format")];
+  return columns.map((column) => page.cells(rows, [column ?? -1])).find(({ length }) => length > 0) ?? [];
+}
+
 function entriesIn(page: Page, block: Block, lane: Lane, shared: Layout["shared"]): Entry[] {
-  const column = lane.parts.get("Title") as number;
   const entries: Entry[] = [];
+  const speakers = lane.parts.get("Speakers") ?? -1;
   for (const [index, slot] of block.slots.entries()) {
     const day = lane.day ?? slot.day ?? block.day;
-    for (const cell of page.cells(slot.rows, [column])) {
+    const cells = titlesIn(page, slot, lane);
+    // Several rows in a slot are one talk's lines, unless each has a speaker beside it.
+    const areTalks = cells.filter(({ top }) => page.at(top, speakers)?.top === top).length > 1;
+    for (const cell of cells) {
       const above = entries.at(-1);
       const own = timeBeside(cell.text);
-      const isBelow = above?.last === index && !own;
+      const isBelow = above?.last === index && !own && !areTalks;
       const touches = above?.last === index - 1 && above.day === day;
+      const goesOn = touches && (cell.top < (slot.rows[0] as number) || continues(cell, above));
       // A row without a time under a break is the heading of what comes next.
       if (isBelow && above.cell.right > cell.right) continue;
       page.use(cell);
-      if (!/[\p{L}\p{N}]/u.test(cell.text) && !(touches && continues(cell, above))) continue;
-      const parts: Entry["parts"] = {};
-      for (const [part, at] of [...shared, ...lane.parts]) {
-        const cells = page.cells(slot.rows, [at]).filter((each) => each !== cell && each.left === at);
-        if (part === "Title" || part === "Other" || cells.length === 0) continue;
-        parts[part] = cells.map(({ text }) => text).join("\n");
-        page.use(...cells);
-      }
-      const repeats = above?.text === cell.text && above.parts.Speakers === parts.Speakers;
+      if (!goesOn && !/[\p{L}\p{N}]/u.test(cell.text)) continue;
+      const parts = partsIn(page, areTalks ? [cell.top] : slot.rows, [...shared, ...lane.parts], cell);
+      const repeats = touches && above.text === cell.text && above.parts.Speakers === parts.Speakers;
       if (isBelow) above.text += `\n${cell.text}`;
-      else if (touches && (cell.top < (slot.rows[0] as number) || repeats || continues(cell, above)))
-        above.last = index;
+      else if (goesOn || repeats) above.last = index;
       else {
         const { text = cell.text, start = slot.start, end } = own ?? {};
         entries.push({ cell, text, day, start, end, first: index, last: index, lanes: [lane], parts });
@@ -95,7 +109,8 @@ export function entriesOf(page: Page, block: Block, { lanes, shared }: Layout): 
     for (const [index, entry] of entries.entries()) {
       const next = entries[index + 1];
       if (ruler && next && next.day === entry.day) entry.last = Math.max(entry.last, next.first - 1);
-      entry.end ??= next?.first === entry.last ? next.start : endOf(slots, entry.last);
+      const isCut = next?.first === entry.last && minutesOf(next.start) > minutesOf(entry.start);
+      entry.end ??= isCut ? next.start : endOf(slots, entry.last);
       const key = JSON.stringify([entry.first, entry.day, entry.text, entry.parts.Speakers]);
       const same = found.get(key);
       if (same) same.lanes.push(lane);

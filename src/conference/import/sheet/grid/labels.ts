@@ -69,7 +69,8 @@ export function readLabel(label: string): Label {
     // "Video Room" and "Hall 2 (level 3)" are places, while "Hall speakers" is not.
     const isLast =
       means(words.at(-1) ?? "", meanings) || (others.at(-1) === rest.at(-1) && text.includes("_"));
-    if (!isPlace(text) || isLast) return { part, name: others.join(" ") };
+    const isTopic = part === "Other" && /[:(–]| - /.test(text);
+    if (!isPlace(text) || (isLast && !isTopic)) return { part, name: others.join(" ") };
   }
   // A room may be called just "Aula" or "Stage", so its contents decide.
   if (rest.length === 1 && means(name, ["room", "place", "track"]))

@@ -1,7 +1,7 @@
 import { isPeople } from "../cells.ts";
 import { isPlaceholder } from "../text.ts";
 import type { Block } from "./blocks.ts";
-import { isNumbered, isPlace, type Label, type Part, readLabel } from "./labels.ts";
+import { isPlace, type Label, means, type Part, readLabel } from "./labels.ts";
 import { type Cell, type Page, share } from "./page.ts";
 
 /** A room or a day: one column of a grid, or a group of columns. */
@@ -10,6 +10,7 @@ export interface Lane {
   day?: string;
   track?: string;
   parts: Map<Part, number>;
+  header: string;
   /** Its header has a word for "title". */
   titled: boolean;
   /** What its cells say, in the rows that have a time. */
@@ -32,14 +33,15 @@ const areTitles = (texts: string[]): boolean =>
   share(texts, (text) => text.includes(" ") && !isPlace(text)) > 0.5;
 
 /** What a further column under one header holds. */
-function partOf(texts: string[]): Part {
+function partOf(texts: string[], slots: number): Part {
   if (share(texts, isPeople) > 0.6) return "Speakers";
   if (share(texts, isPlace) > 0.6) return "Room";
   if (share(texts, ({ length }) => length > 150) > 0.5) return "Abstract";
-  return areTitles(texts) ? "Title" : "Other";
+  return areTitles(texts) && texts.length * 3 > slots ? "Title" : "Other";
 }
 
-function columnOf(page: Page, { headers, slots, columns }: Block, index: number): Column[] {
+function columnOf(page: Page, block: Block, index: number): Column[] {
+  const { headers, slots, columns } = block;
   const timed = slots.flatMap(({ rows }) => rows.slice(0, 1));
   const cells = page
     .cells(timed, [index])
@@ -52,7 +54,8 @@ function columnOf(page: Page, { headers, slots, columns }: Block, index: number)
     return page.at(row, from ?? -1) ?? [];
   });
   if (own?.left !== index && texts.length === 0) return [];
-  const column: Column = { index, part: "Title", name: "", titled: false, texts };
+  const column: Column = { index, part: "Title", name: "", header: own?.text ?? "", titled: false, texts };
+  if (headers.length === 0) column.day = block.day;
   const names: { cell: Cell; name: string }[] = [];
   for (const cell of new Set(labels)) {
     const label = readLabel(cell.text);
@@ -67,13 +70,25 @@ function columnOf(page: Page, { headers, slots, columns }: Block, index: number)
   const room = names.findLast(({ name }) => isPlace(name)) ?? names[0];
   const track = names.find((each) => each !== room && !/:|^\d+$/.test(each.cell.text));
   page.use(room?.cell, track?.cell);
-  const isFurther = (labels.at(-1)?.left ?? index) < index;
-  if (isFurther && column.part === "Title") column.part = partOf(texts);
+  const isFurther = (labels.at(-1)?.left ?? columns[0] ?? index) < index;
+  if (isFurther && column.part === "Title") column.part = partOf(texts, slots.length);
   return [{ ...column, name: room?.name ?? "", track: track?.name }];
 }
 
+/** Beside "Main Hall", a header such as "Workshops" names a room, and so does a numbered "Session 2". */
+function withRoomNames(columns: Column[]): Column[] {
+  if (columns.some(({ part }) => part === "Speakers")) return columns;
+  const hasRoom = columns.some(({ name, titled, texts }) => !titled && isPlace(name) && areTitles(texts));
+  return columns.map((column) => {
+    const { header, titled, name } = column;
+    if (!titled || means(header, ["title", "name"]) || header.includes("_")) return column;
+    if (hasRoom) return { ...column, name: header, titled: false };
+    return /^(\d+|[A-Z])$/.test(name) ? { ...column, name: header } : column;
+  });
+}
+
 export function layoutOf(page: Page, block: Block): Layout {
-  const columns = block.columns.flatMap((index) => columnOf(page, block, index));
+  const columns = withRoomNames(block.columns.flatMap((index) => columnOf(page, block, index)));
   const byPart = Map.groupBy(columns, ({ part }) => part);
   const isSingle = (byPart.get("Title")?.length ?? 0) < 2;
   const lanes: Lane[] = [];
@@ -89,57 +104,7 @@ export function layoutOf(page: Page, block: Block): Layout {
     const lane = joins ? found : { ...column, parts: new Map() };
     if (!joins) lanes.push(lane);
     lane.parts.set(part, index);
-    if (part === "Title") Object.assign(lane, { titled: column.titled, texts: column.texts });
+    if (part === "Title") Object.assign(lane, { ...column, name: name || lane.name });
   }
   return { lanes, shared };
-}
-
-/** The columns of a list differ in kind, and those of a grid hold the same kind. Of many, a few may differ. */
-function holdTheSame(lanes: Lane[]): boolean {
-  const kinds = lanes
-    .filter(({ texts }) => texts.length > 0)
-    .map(({ texts }) => ({
-      length: texts.reduce((sum, { length }) => sum + length, 0) / texts.length,
-      people: share(texts, isPeople),
-      isVaried:
-        new Set(texts).size > Math.max(1, texts.length / 2) &&
-        share(texts, (text) => /\p{L}/u.test(text) && !/^\S*[/@_.]\S+$/.test(text)) > 0.8,
-    }));
-  const varied = kinds.filter(({ isVaried }) => isVaried);
-  return varied.some(({ length, people }) => {
-    const alike = varied.filter(
-      (other) =>
-        other.length >= length && other.length < 2.2 * length && Math.abs(other.people - people) < 0.45,
-    );
-    return alike.length >= Math.max(Math.min(kinds.length, 4), kinds.length * 0.6, 2);
-  });
-}
-
-/**
- * Whether some lanes make a grid: "sure" by their headers, or "likely" by their contents alone.
- * One title among other fields is a list, and so are a title and its translation.
- */
-export function judge(layouts: Layout[]): "sure" | "likely" | undefined {
-  const all = layouts.flatMap(({ lanes }) => lanes);
-  const lanes = all.filter(({ parts }) => parts.has("Title"));
-  const titled = lanes.filter((lane) => lane.titled);
-  const texts = lanes.flatMap((lane) => lane.texts);
-  const named = new Set(lanes.map(({ name, day }) => `${name} ${day}`));
-  if (lanes.length < 2 || (named.size < 2 && titled.length === 0)) return undefined;
-  if (titled.length === 1 || share(texts, (text) => /\p{L}{2}/u.test(text)) < 0.7) return undefined;
-  const isNamed = ({ name, day }: Lane): boolean => !!day || isPlace(name);
-  if (titled.length > 0) {
-    const alike = new Set(lanes.map(({ parts }) => [...parts.keys()].sort().join())).size === 1;
-    if (!alike || all.length > lanes.length)
-      return titled.every(isNamed) && named.size > 1 ? "sure" : undefined;
-    if (lanes.every((lane) => isNamed(lane) || isNumbered(lane.name))) return "sure";
-    const isGrouped = lanes.every(({ parts, name }) => parts.size > 1 && !/^[a-z]{2}$/i.test(name));
-    return isGrouped && new Set(lanes.map(({ name }) => !name)).size === 1 ? "sure" : undefined;
-  }
-  const isOfList = (part: Part): boolean =>
-    layouts.some(({ shared }) => shared.has(part)) ||
-    all.some(({ parts }) => parts.has(part) && !parts.has("Title"));
-  if (lanes.filter(isNamed).length >= Math.max(2, lanes.length * 0.6) && !isOfList("Speakers")) return "sure";
-  if ((["Speakers", "Room", "Abstract", "Company", "Format"] as const).some(isOfList)) return undefined;
-  return lanes.every(({ name, day }) => name || day) && holdTheSame(lanes) ? "likely" : undefined;
 }

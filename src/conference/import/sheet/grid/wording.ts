@@ -9,7 +9,7 @@ export interface Wording {
 /** One way to write a title and its speakers in one cell. */
 type Style = (text: string, isPeople: (text: string) => boolean) => Wording | undefined;
 
-const LONGEST_TITLE = 200;
+const LABEL = /^\S+(?: \S{1,3})?$/;
 const CREDIT = /^(?:(?:presented )?by|(?:speakers?|presenters?) ?:|[-–—]) ?\b/i;
 
 const linesOf = (text: string): string[] =>
@@ -20,16 +20,23 @@ const linesOf = (text: string): string[] =>
 const bare = (line: string): string => line.replace(CREDIT, "").replace(/^\((.*)\)$/, "$1");
 const unquoted = (title: string): string => title.replace(/^["“„«]([^"“”«»]+)["”“»]$/, "$1");
 
-function titled(lines: string[]): Wording {
-  const whole = lines.join(" ");
-  return whole.length <= LONGEST_TITLE
-    ? { title: whole }
-    : { title: lines[0] as string, abstract: lines.slice(1).join("\n") };
+/** A title goes on in the next line after a label such as "Keynote" or "Session 2", or in mid-sentence. */
+function titled([first = "", ...rest]: string[]): Wording {
+  const isLabel = LABEL.test(first);
+  const wrapped = rest.findIndex(
+    (line, index) =>
+      !/^\p{Ll}/u.test(line) && !/[:,&–-]$/.test(rest[index - 1] ?? first) && !(isLabel && index === 0),
+  );
+  const count = wrapped < 0 ? rest.length : wrapped;
+  return { title: [first, ...rest.slice(0, count)].join(" "), abstract: rest.slice(count).join("\n") };
 }
 
 const peopleBelow: Style = (text, isPeople) => {
   const lines = linesOf(text);
-  const from = lines.findIndex((line, index) => index > 0 && isPeople(bare(line)));
+  const found = lines.findIndex((line, index) => index > 0 && isPeople(bare(line)));
+  // Under "Keynote", the next line is the title even if it looks like a name, provided that one follows.
+  const from =
+    found === 1 && LABEL.test(lines[0] as string) && lines[2] && isPeople(bare(lines[2])) ? 2 : found;
   if (from < 0) return undefined;
   const after = lines.findIndex((line, index) => index > from && !isPeople(bare(line)));
   const to = after < 0 ? lines.length : after;
@@ -72,20 +79,20 @@ const STYLES: Style[] = [
 
 /**
  * Parts each cell into title and speakers. A short title can look like a name, so a style counts only
- * if a fair part of all the cells has it, and the commonest is tried first.
+ * if many of the cells that have its shape have names there. The commonest is tried first.
  */
 export function readWordings(texts: string[]): Wording[] {
-  const tried = STYLES.map((style) => {
+  const usual = STYLES.flatMap((style) => {
     const strict = texts.map((text) => style(text, isPeople));
-    const loose = texts.map((text, index) => strict[index] ?? style(text, mayBePeople));
     const count = strict.filter(Boolean).length;
-    return { read: count > 2 && count >= loose.filter(Boolean).length * 0.7 ? loose : strict, count, style };
-  });
-  const usual = tried
-    .filter(({ count, style }) => style === peopleBelow || count >= Math.max(2, texts.length / 5))
-    .sort((a, b) => b.count - a.count);
+    const part = count / texts.filter((text) => style(text, () => true)).length;
+    const fewest = style === peopleBelow ? 1 : Math.max(2, texts.length / 6);
+    if (count < fewest || part < 0.45) return [];
+    const isRule = count > 2 && part >= 0.7;
+    return { count, read: texts.map((text, index) => strict[index] ?? (isRule && style(text, mayBePeople))) };
+  }).sort((a, b) => b.count - a.count);
   return texts.map((text, index) => {
-    const wording = usual.find(({ read }) => read[index])?.read[index] ?? titled(linesOf(text));
+    const wording = usual.find(({ read }) => read[index])?.read[index] || titled(linesOf(text));
     return { ...wording, title: unquoted(wording.title) };
   });
 }
