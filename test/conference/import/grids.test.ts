@@ -131,11 +131,11 @@ test("days beside each other may have times of their own", async () => {
 });
 
 test("a title that looks like a name stays whole where few others do", async () => {
-  const file = `${HEADER}\n9:00,Bees - why not,Moss - Green Roofs\n10:00,Kites - a history,"Ferns\nBring 2 pots"`;
+  const file = `${HEADER}\n9:00,Bees - why not,Moss - Green Roofs\n10:00,Kites - a history,"Ferns at home\nBring 2 pots"`;
   const { talks, warnings } = await read(file);
   expect(talks[1]).toMatchObject({ title: "Moss - Green Roofs", speakers: [] });
-  expect(talks[3]).toMatchObject({ title: "Ferns Bring 2 pots" });
-  expect(warnings).toEqual([]);
+  expect(talks[3]).toMatchObject({ title: "Ferns at home", abstract: "Bring 2 pots" });
+  expect(warnings).toEqual([expect.stringMatching(/C3.*abstract/)]);
 });
 
 test("a cell that is no talk is named", async () => {

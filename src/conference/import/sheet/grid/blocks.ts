@@ -72,7 +72,8 @@ function blocksIn(page: Page, panel: Panel): Block[] {
 
   /** Whether a row without a time begins a heading, and so is no part of the slot above. */
   const opens = (row: number): boolean => {
-    if (margin(row).some(({ top, text }) => top === row && (namesDay(text) || labels.has(text)))) return true;
+    const isCorner = (text: string): boolean => namesDay(text) || labels.has(text) || means(text, ["time"]);
+    if (margin(row).some(({ top, text }) => top === row && isCorner(text))) return true;
     const cells = body(row).filter(({ top }) => top === row);
     if (cells.length > 0 && all(row - 1).length === 0) return true;
     return (

@@ -35,20 +35,16 @@ function entriesOn(page: Page, blocks: Block[]): Placed[] {
   });
 }
 
-function listOf(
-  entries: Placed[],
-  name: string | undefined,
-  { warn }: Reading,
-): Sheet & { places: string[] } {
+function listOf(entries: Placed[], name: string | undefined, { warn }: Reading): Sheet {
   const wordings = readWordings(entries.map(({ text, parts }) => (parts.Speakers ? "" : text)));
   const places = entries.map(({ cell }) => placeOf(cell, name));
   const records = entries.map(
     ({ text, parts, lane, day, start, end }, index): Record<string, string | undefined> => {
       const { title, speakers, abstract } = wordings[index] ?? {};
-      if (abstract && !speakers)
+      if (abstract)
         warn(
           places[index] as string,
-          "No speaker was found in its lines, so those after the title became its abstract",
+          "It has more lines than a title and speakers, and they became its abstract",
         );
       return {
         Title: title || text,

@@ -56,8 +56,9 @@ const peopleAbove: Style = (text, isPeople) => {
 const inOneLine =
   (pattern: RegExp): Style =>
   (text, isPeople) => {
-    const { title, speakers } = (text.length < 500 && pattern.exec(linesOf(text).join(" "))?.groups) || {};
-    return title && speakers && isPeople(speakers) ? { title, speakers } : undefined;
+    const { title: line, abstract } = titled(linesOf(text));
+    const { title, speakers } = (line.length < 500 && pattern.exec(line)?.groups) || {};
+    return title && speakers && isPeople(speakers) ? { title, speakers, abstract } : undefined;
   };
 
 /** A single name or a handle will do where nearly all other cells have full names in its place. */
