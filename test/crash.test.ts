@@ -4,11 +4,12 @@ import { expect, test } from "bun:test";
 import { form, PNG, pluck } from "./support/client.ts";
 import { frab } from "./support/frab.ts";
 import { PASSWORD, scratch } from "./support/processes.ts";
-import { start } from "./support/suite.ts";
+import { eventually, start } from "./support/suite.ts";
 
 const KILLS = Number(process.env.HALLWAY_KILLS ?? 5);
 const BATCH = 40;
 const photoOf = (name) => new Blob([PNG, name.repeat(3000)]);
+const kindsOf = (names) => new Set(names.map((name) => name.split("-")[0])).size;
 
 /** Each kind of write, under a name that says what it must have left. */
 const WRITES = {
@@ -79,6 +80,8 @@ test(
           acknowledged.push(name);
         }
       });
+      // However slow the machine, every kind of write is under way by the first kill.
+      if (kill === 0) await eventually(() => expect(kindsOf(acknowledged)).toBe(4));
       await Bun.sleep(100 + ((kill * 7919) % 500));
       await server.stop("SIGKILL");
       await Promise.all(writers);
@@ -87,7 +90,6 @@ test(
     }
     await server.stop();
     console.log(`${acknowledged.length} acknowledged writes survived ${KILLS} kills`);
-    expect(new Set(acknowledged.map((name) => name.split("-")[0])).size).toBe(4);
   },
   60_000 + KILLS * 10_000,
 );
