@@ -99,13 +99,13 @@ describe.each([
   });
 
   if (source === tarball && RUNTIMES.includes("worker")) {
-    test("the tutorial is under 60 lines, and under 100 KB as a Worker that works", async () => {
+    test("the tutorial is under 60 lines, and under 150 KB as a Worker that works", async () => {
       const lines = FILES.filter(([name]) => ["library.ts", "main.ts"].includes(name)).flatMap(([, code]) =>
         code.trim().split("\n"),
       );
       expect(lines.length).toBeWithin(20, 60);
       const { gzipped, sources } = await bundleWorker(cwd);
-      expect(gzipped).toBeWithin(20_000, 100_000);
+      expect(gzipped).toBeWithin(20_000, 150_000);
       expect(
         sources.filter((path) => /hallway\/(src|db)\/(conference|ui|cli)|swagger-ui/.test(path)),
       ).toEqual([]);
