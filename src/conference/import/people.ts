@@ -56,6 +56,7 @@ export const plainPeople = (cell: string): string =>
     .replace(/[、،]/g, ",")
     .replace(/(?<=\S)\((?=[^()]+\) ?(?:$|[,;/\n]))/g, " (")
     .replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? "\n" : " "))
+    .replace(/\([^()]*\)/g, (inside) => inside.replaceAll("\n", " "))
     .replace(new RegExp(ADDRESS, "g"), "")
     .replace(new RegExp(ROLE, "giu"), "\n")
     .replace(/\n ?(?=\()/g, " ")
@@ -101,20 +102,24 @@ function conjoined(text: string): string[] {
 function addLine(people: PersonIn[], line: string, comma: Comma, continues: boolean): void {
   let last = continues ? people.at(-1) : undefined;
   let awaitsFirstName = false;
-  for (const [index, piece] of splitOutside(line, /,/).filter(Boolean).entries()) {
+  const pieces = splitOutside(line, /,/).filter(Boolean);
+  for (const [index, piece] of pieces.entries()) {
     const parts = conjoined(piece);
     for (const [place, part] of parts.entries()) {
       const next = person(part);
       const previous = parts[place - 1];
       const afterComma = index > 0 && !previous && piece.startsWith(part);
       const isFirm = isAffiliation(part);
+      // In "Ada Roe, Ferns and Mosses Trust", only a further comma would show a second person.
+      const staysInFirm = comma === "company" && index > 0 && !(isName(part) && index < pieces.length - 1);
+      const extendsFirm = previous && !previous.endsWith(")") && (isOneWord(part) || isFirm || staysInFirm);
       if (last && afterComma && SUFFIX.test(next.name)) {
         last.name += `, ${next.name}`;
         last.company ??= next.company;
       } else if (last && afterComma && awaitsFirstName && !isFirm) {
         Object.assign(last, next, { name: `${next.name} ${last.name}` });
         awaitsFirstName = false;
-      } else if (last?.company && previous && !previous.endsWith(")") && (isOneWord(part) || isFirm)) {
+      } else if (last?.company && extendsFirm) {
         last.company += joint(piece, previous, part) + part;
       } else if (last && (isFirm || (afterComma && comma === "company"))) {
         last.company = last.company ? `${last.company}, ${part}` : part;

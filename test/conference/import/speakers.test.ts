@@ -47,6 +47,10 @@ test.each(
     "Una Pell@CTO, Fernway|Rui Sato@Oak University": ["Una Pell, CTO, Fernway; Rui Sato, Oak University"],
     "Una Pell@Oak University|Rui Sato": ["Una Pell\nOak University\nRui Sato"],
     "Una Pell, PhD|Rui Sato, Jr.": ["Una Pell, PhD, Rui Sato, Jr."],
+    "Una Pell@Ferns and Mosses Trust|Rui Sato@Oak": [
+      "Una Pell, Ferns and Mosses Trust; Rui Sato, Oak",
+      "Una Pell, Ferns and Mosses Trust<br>Rui Sato, Oak",
+    ],
     "Una van Pell|Rui Sato": ["van Pell, Una and Sato, Rui"],
     "森田花|林大和": ["森田花、林大和", "森田花・林大和", "森田花／林大和"],
     "森田花 / Hana Morita": ["森田花 / Hana Morita"],

@@ -187,11 +187,6 @@ test("a day with no year may be in the next, and a wrong weekday is warned of", 
   expect(read([{ day: "Monday 11 May" }]).warnings).toEqual([expect.stringMatching(/another weekday/)]);
 });
 
-test("talks in other rooms share the time above", () => {
-  const rows = [{ start_time: "10:00-10:30", room: "Oak" }, { room: "Elm" }, { room: "Elm" }];
-  expect(read(rows).clocks).toEqual(["10:00 10:30", "10:00 10:30", ""]);
-});
-
 test("a header names the zone, and the given zone settles a short name", () => {
   expect(read(starts("10:00"), { label: "Start (UTC)" }).clocks).toEqual(["10:00 UTC"]);
   expect(read(starts("10:00"), { label: "Date et heure" }).clocks).toEqual(["10:00"]);

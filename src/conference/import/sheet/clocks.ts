@@ -103,7 +103,7 @@ export function readDuration(text: string, unit: number): number | undefined {
     .replace(/(\d),(\d)/, "$1.$2")
     .replace(/^(?:p(?:0d)?t|0 days |- ?|ca\.? )/, "")
     .replace(/^\((.*)\)$/, "$1");
-  if (/^\d+(\.\d+)?$/.test(written)) return Math.round(Number(written) * unit);
+  if (/^(\d+|\d*\.\d+)$/.test(written)) return Math.round(Number(written) * unit);
   const [, first, second, third] = /^(\d+):([0-5]\d)(:\d\d)?(?: ?h)?$/.exec(written) ?? [];
   // No talk lasts "45:00" hours.
   if (first)

@@ -128,25 +128,15 @@ function readTimes(lines: Line[], exact: boolean, reading: Reading): Timed[] {
   });
 }
 
-/** A merged cell leaves its day, or the time of talks in parallel rooms, in its first row only. */
-function fillDown(lines: Timed[], { warn }: Reading): void {
-  let day: Said | undefined;
-  let slot: { line: Timed; rooms: Set<string> } | undefined;
-  for (const line of lines) {
-    const { where, cell, heading } = line;
-    const sameDay = heading === slot?.line.heading && [undefined, day?.text].includes(line.start.said?.text);
-    const blank = !line.start.clock && !cell("start_time") && !cell("starts_at");
-    if (slot && blank && sameDay && cell("room") && !slot.rooms.has(cell("room"))) {
-      line.start = joined(line.start, slot.line.start);
-      line.end = joined(line.end, slot.line.end);
-      slot.rooms.add(cell("room"));
-      warn(where, "It has a room but no time, so it was given the time of the row above");
-    } else slot = line.start.clock && cell("room") ? { line, rooms: new Set([cell("room")]) } : undefined;
-    if (day && line.start.clock && !line.start.said && !heading && !cell("day")) {
-      line.start.said = day;
-      warn(where, "It has no day, so it was given the day of the row above");
+/** A merged cell leaves the day in its first row only. */
+function fillDaysDown(lines: Timed[], { warn }: Reading): void {
+  let above: Said | undefined;
+  for (const { where, cell, heading, start } of lines) {
+    if (above && start.clock && !start.said && !heading && !cell("day")) {
+      start.said = above;
+      warn(where, "It has no day, so it was given that of the row above");
     }
-    day = line.start.said ?? day;
+    above = start.said ?? above;
   }
 }
 
@@ -192,7 +182,7 @@ export function scheduleOf(
 ): Pick<TalkIn, "start" | "end" | "minutes">[] {
   const lines = readTimes(given, exact, reading);
   if (!exact) {
-    fillDown(lines, reading);
+    fillDaysDown(lines, reading);
     const slots = lines.flatMap(({ where, heading, start, end }) =>
       start.clock ? { where, day: (start.said ?? heading)?.text, start: start.clock, end: end.clock } : [],
     );

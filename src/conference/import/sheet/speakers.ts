@@ -54,15 +54,16 @@ function usualComma(runs: string[][], parted: boolean): Comma {
 /** Whether a cell lists people with commas, though its column does not: "A, B and C", or names known from others. */
 function isList(cell: string, usual: Comma, known: Set<string>): boolean {
   if (plainPeople(cell).includes(";")) return false;
-  const people = readPeople(cell, "list");
-  const names = people.map(({ name }) => name);
+  const names = readPeople(cell, "list").map(({ name }) => name);
   if (usual === "surname") return names.length > 1 && names.every(isName);
   if (names.length > 2 && names.every(isOneWord)) return / (and|und|et) /.test(cell);
+  const isPerson = (part: string): boolean =>
+    isName(nameIn(part)) && (known.has(nameIn(part)) || part.includes("@"));
   return (
-    (names.length > 2 && names.every(isName)) ||
-    people
-      .slice(1)
-      .some(({ name, company }) => isName(name) && (known.has(name) || (company && people[0]?.company)))
+    (names.length > 2 && names.every(isName) && !hasLineForEach(cell)) ||
+    runsOf(cell).some(
+      (run) => run.slice(1).some(isPerson) || (run.length > 1 && run.every((part) => part.endsWith(")"))),
+    )
   );
 }
 
@@ -75,7 +76,7 @@ export function peopleReader(rows: string[][], { warn, lose }: Reading): Reader 
     rows.some((row) => row.filter(Boolean).length > 1) ||
     cells.some((cell) => plainPeople(cell).includes(";") || hasLineForEach(cell));
   const usual = usualComma(all, parted);
-  const known = new Set(all.map(([first = ""]) => nameIn(first)));
+  const known = new Set(cells.flatMap((cell) => readPeople(cell, "company").map(({ name }) => name)));
   const commas = new Map<string, Comma>();
   const examples = new Map<Comma, string>();
   for (const [cell, own] of runs) {
