@@ -73,15 +73,10 @@ function talksOf(events: Component[], product: string, zone: string | undefined,
           ...each,
           ...abstractAndLinks(events[index] as Component),
         }));
-  const overrides = Map.groupBy(
-    events.filter((event) => event.hasProperty("recurrence-id") && !invalidTime(event)),
-    (event) => take(event, "uid"),
-  );
-  const times = new EventTimes(reading, zone);
+  const times = new EventTimes(events, zone, reading);
   const talks: TalkIn[] = [];
   for (const [index, event] of events.entries()) {
     const [uid, location, where] = [take(event, "uid"), take(event, "location"), whereIs(event, index)];
-    const others = event.hasProperty("recurrence-id") ? [] : (overrides.get(uid) ?? []);
     const talk = {
       where,
       key: uid,
@@ -92,8 +87,7 @@ function talksOf(events: Component[], product: string, zone: string | undefined,
       status: statusOf(event, where, reading),
       doNotRecord: take(event, DO_NOT_RECORD) === "TRUE",
     };
-    const replaced = others.flatMap((each) => each.getAllProperties("recurrence-id"));
-    for (const each of times.of(event, where, replaced)) talks.push({ ...talk, ...each });
+    for (const each of times.of(event, where)) talks.push({ ...talk, ...each });
     // Repeats can make far more talks than the file has events.
     if (talks.length > events.length) checkCount(talks.length, reading.limits);
   }

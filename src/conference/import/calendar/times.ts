@@ -8,6 +8,8 @@ import { namedZone } from "./zones.ts";
 type Time = InstanceType<typeof ICAL.Time>;
 type Rule = InstanceType<typeof ICAL.Recur>;
 type Duration = InstanceType<typeof ICAL.Duration>;
+/** Instants, and whole days. */
+type Moments = Set<number | string | undefined>;
 
 const MAX_REPEATS = 366;
 
@@ -34,9 +36,15 @@ export class EventTimes {
   readonly #floating: string;
   readonly #zones = new Map<string, string | undefined>();
 
-  constructor(reading: Reading, calendarZone: string | undefined) {
+  /** By UID, the repeats that another event stands in for. */
+  readonly #replaced = new Map<string | undefined, Moments>();
+
+  constructor(events: Component[], calendarZone: string | undefined, reading: Reading) {
     this.#reading = reading;
     this.#floating = reading.timezone ?? (calendarZone && namedZone(calendarZone)) ?? "UTC";
+    const overrides = events.filter((event) => event.hasProperty("recurrence-id") && !invalidTime(event));
+    for (const [uid, alike] of Map.groupBy(overrides, (event) => take(event, "uid")))
+      this.#replaced.set(uid, this.#moments(alike.flatMap((each) => each.getAllProperties("recurrence-id"))));
   }
 
   /** A TZID as a zone's name, or else as the offset that the file's own rules give for that time. */
@@ -81,6 +89,10 @@ export class EventTimes {
     );
   }
 
+  #moments(properties: Property[]): Moments {
+    return new Set(this.#listed(properties).map((when) => (when.clock ? this.#instant(when) : when.day)));
+  }
+
   #byRule(rule: Rule, start: Property, where: string): When[] {
     if (!isPlain(rule)) {
       this.#reading.lose(
@@ -107,22 +119,22 @@ export class EventTimes {
   }
 
   /** When each repeat starts, but for those that are excepted or that another event replaces. */
-  #starts(event: Component, start: Property, first: When, where: string, replaced: Property[]): When[] {
+  #starts(event: Component, start: Property, first: When, where: string): When[] {
     const rules = markUsed(event.getAllProperties("rrule").slice(0, 1));
     const all = [
       first,
       ...rules.flatMap((rule) => this.#byRule(rule.getFirstValue() as Rule, start, where)),
       ...this.#listed(event.getAllProperties("rdate")),
     ];
-    const excepted = this.#listed([...event.getAllProperties("exdate"), ...replaced]);
-    const gone = new Set(excepted.map((when) => (when.clock ? this.#instant(when) : when.day)));
+    const replaced = event.hasProperty("recurrence-id") ? undefined : this.#replaced.get(take(event, "uid"));
+    const gone = [this.#moments(event.getAllProperties("exdate")), replaced];
     return [...new Map(all.map((when) => [this.#instant(when), when]))]
-      .filter(([instant, { day }]) => !gone.has(instant) && !gone.has(day))
+      .filter(([instant, { day }]) => !gone.some((moments) => moments?.has(instant) || moments?.has(day)))
       .map(([, when]) => when);
   }
 
-  /** The times of an event and of its repeats. `replaced` has the RECURRENCE-ID of each event that stands in for one. */
-  of(event: Component, where: string, replaced: Property[]): Pick<TalkIn, "start" | "end" | "minutes">[] {
+  /** The times of an event and of its repeats. */
+  of(event: Component, where: string): Pick<TalkIn, "start" | "end" | "minutes">[] {
     const [start, end, duration, instance] = ["dtstart", "dtend", "duration", "recurrence-id"].map(
       (name) => markUsed(event.getAllProperties(name).slice(0, 1))[0],
     );
@@ -140,7 +152,7 @@ export class EventTimes {
     const length = take(event, OPEN_END) ? undefined : (duration?.getFirstValue() as Duration | undefined);
     const minutes = length && first.clock ? Math.round(length.toSeconds() / 60) : undefined;
     const between = last?.clock ? (this.#instant(last) - this.#instant(first)) / MINUTE : minutes;
-    return this.#starts(event, start, first, where, replaced).map((when) =>
+    return this.#starts(event, start, first, where).map((when) =>
       when.day === first.day && when.clock === first.clock
         ? { start: first, end: last, minutes }
         : { start: when, minutes: between },
