@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from "bun:test";
 
-import { empty, expectSoundFeeds } from "../support/feeds.ts";
+import { allTalks, empty, expectSoundFeeds } from "../support/feeds.ts";
 import { suite } from "../support/suite.ts";
 
 const TALK = { title: "Off the record", day: "2027-05-14", start_time: "10:00", end_time: "11:00" };
@@ -33,5 +33,12 @@ suite("a speaker's refusal to be recorded", {}, ({ guest, admin }) => {
       "false",
     ]);
     await expectSoundFeeds(guest);
+  });
+
+  test.each(["xml", "json", "ics", "csv"])("is read back from the %s feed", async (ending) => {
+    const { bytes } = await guest.get(`/schedule.${ending}`);
+    await empty(admin);
+    await admin.post(`/import?source=${ending}`, bytes);
+    expect((await allTalks(guest)).map(({ do_not_record }) => do_not_record)).toEqual([true, false]);
   });
 });
