@@ -1,15 +1,17 @@
 import { statSync } from "node:fs";
 import { IMPORT_LIMITS, IMPORT_OPTIONS, readOptions } from "../conference/import/options.ts";
-import type { Report, TablePreview } from "../conference/import/programme.ts";
+import type { ImportOptions, Report, TablePreview } from "../conference/import/programme.ts";
 import { isSqlite } from "../conference/import/read.ts";
+import { removeSource } from "../conference/import/remove.ts";
 import { importFile } from "../conference/import/run.ts";
 import { importWorkshop } from "../conference/import/workshop.ts";
 import { Problem } from "../index.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
-import { type Command, DATA_FLAG, type Flag } from "./command.ts";
+import type { Settings } from "../settings.ts";
+import { type Command, DATA_FLAG, type Flag, type Flags, Misuse, text } from "./command.ts";
 import { withProgress } from "./progress.ts";
 import { reportText, tableText } from "./report.ts";
-import { openConference, withStorage } from "./storage.ts";
+import { openConference, type Storage, withStorage } from "./storage.ts";
 
 const VALUES: Record<string, string> = {
   timezone: "ZONE",
@@ -41,32 +43,61 @@ function showColumns(error: unknown): never {
   throw error;
 }
 
+async function importPath(flags: Flags, path: string, options: ImportOptions): Promise<Report> {
+  const bytes = await readFile(path);
+  return withStorage(flags, async (storage, settings) => {
+    const { database } = storage;
+    await openConference(storage, settings);
+    return withProgress((progress) => {
+      if (!isSqlite(bytes)) return importFile(database, bytes, { ...options, progress }, IMPORT_LIMITS);
+      const file = sqlite(path, { existing: true });
+      return importWorkshop(database, file, { ...options, progress }).finally(() => file.close());
+    });
+  }).catch(showColumns);
+}
+
+function remove(flags: Flags, source: string, options: ImportOptions): Promise<Report> {
+  const work = async (storage: Storage, settings: Settings): Promise<Report> => {
+    await openConference(storage, settings);
+    return removeSource(storage.database, source, options);
+  };
+  return withStorage(flags, work, { existing: true });
+}
+
 export const command: Command = {
   usage: "FILE",
-  arity: [1, 1],
+  arity: [0, 1],
   about: `FILE is a spreadsheet (xlsx, CSV or TSV), a calendar, the JSON or XML of pretalx, frab or Sessionize,
 any JSON or YAML list of talks, or the Apigility workshop's SQLite file. Try --dry-run first.
 Run it again after each change to the file: edits made here survive.`,
-  flags: { ...Object.fromEntries(FLAGS), json: { help: "Print the report as JSON" }, ...DATA_FLAG },
+  flags: {
+    ...Object.fromEntries(FLAGS),
+    "remove-source": {
+      value: "NAME",
+      help: "In place of FILE: remove all that was imported from this source",
+    },
+    json: { help: "Print the report as JSON" },
+    ...DATA_FLAG,
+  },
   async run(flags, path) {
     const given = Object.keys(IMPORT_OPTIONS).flatMap((name) =>
       [flags[flagOf(name)] ?? []].flat().map((value) => [name, String(value)]),
     );
     const options = readOptions(new URLSearchParams(given));
-    const bytes = await readFile(path);
-    const report = await withStorage(flags, async (storage, settings): Promise<Report> => {
-      const { database } = storage;
-      await openConference(storage, settings);
-      return withProgress((progress) => {
-        if (!isSqlite(bytes)) return importFile(database, bytes, { ...options, progress }, IMPORT_LIMITS);
-        const file = sqlite(path, { existing: true });
-        return importWorkshop(database, file, { ...options, progress }).finally(() => file.close());
-      });
-    }).catch(showColumns);
-    const headline = `${report.dry_run ? "Dry run of" : "Imported"} ${path} (${report.format}), as the source "${report.source}"`;
-    await Bun.write(
-      Bun.stdout,
-      `${flags.json ? JSON.stringify(report, null, 2) : reportText(report, headline)}\n`,
-    );
+    const print = async (report: Report, headline: string): Promise<void> => {
+      const output = flags.json ? JSON.stringify(report, null, 2) : reportText(report, headline);
+      await Bun.write(Bun.stdout, `${output}\n`);
+    };
+    const source = text(flags["remove-source"]);
+    if (source !== undefined) {
+      if (path || given.some(([name]) => name !== "dry_run"))
+        throw new Misuse("--remove-source takes no FILE, and no option for reading one");
+      const verb = options.dryRun ? "Dry run of removing" : "Removed";
+      return print(await remove(flags, source, options), `${verb} the source "${source}"`);
+    }
+    if (!path) throw new Misuse("import needs FILE");
+    const report = await importPath(flags, path, options);
+    const verb = options.dryRun ? "Dry run of" : "Imported";
+    return print(report, `${verb} ${path} (${report.format}), as the source "${report.source}"`);
   },
 };

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { type Action, action, type Context, multipartParts, Problem } from "../../index.ts";
 import { organiser } from "../roles.ts";
-import { IMPORT_OPTIONS, readOptions } from "./options.ts";
+import { IMPORT_OPTIONS, REMOVAL_OPTIONS, readOptions } from "./options.ts";
 import type { ImportLimits } from "./programme.ts";
 
 const Counts = v.object({
@@ -88,6 +88,18 @@ export const importAction = (limits: ImportLimits): Action =>
         const bytes = await received(context, limits.bytes, given);
         const { importFile } = await import("./run.ts");
         return importFile(context.database, bytes, readOptions(given), limits);
+      },
+    },
+    delete: {
+      summary: "Remove all that was imported from one source",
+      access: organiser,
+      parameters: REMOVAL_OPTIONS,
+      output: Report,
+      async handle({ database, url }) {
+        const { source, ...options } = readOptions(url.searchParams, REMOVAL_OPTIONS);
+        if (!source) throw new Problem("bad-query", "source must name the source to remove");
+        const { removeSource } = await import("./remove.ts");
+        return removeSource(database, source, options);
       },
     },
   });

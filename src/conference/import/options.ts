@@ -18,6 +18,11 @@ export const IMPORT_OPTIONS = {
   restore: "Bring back the file's talks that were deleted here",
 };
 
+export const REMOVAL_OPTIONS = {
+  source: "The source to remove, as an import's report names it",
+  dry_run: IMPORT_OPTIONS.dry_run,
+};
+
 const bad = (detail: string): Problem => new Problem("bad-query", detail);
 
 function flag(name: string, value: string | null): boolean {
@@ -35,7 +40,7 @@ function isEncoding(label: string): boolean {
 }
 
 /** Checks the options, given as a query string by the route and the command alike. */
-export function readOptions(given: URLSearchParams): ImportOptions {
+export function readOptions(given: URLSearchParams, known: object = IMPORT_OPTIONS): ImportOptions {
   const map = new Map<string, string[]>();
   for (const [name, value] of given) {
     const [, field, column] =
@@ -45,8 +50,8 @@ export function readOptions(given: URLSearchParams): ImportOptions {
     if (field) map.set(field.trim(), [...(map.get(field.trim()) ?? []), column?.trim() ?? ""]);
     else if (name === "map") throw bad(`map must be field=Column, not "${value}"`);
     // A misspelt dry_run must not go on to write.
-    else if (!Object.hasOwn(IMPORT_OPTIONS, name))
-      throw bad(`Unknown option "${name}". Known: ${Object.keys(IMPORT_OPTIONS).join(", ")}`);
+    else if (!Object.hasOwn(known, name))
+      throw bad(`Unknown option "${name}". Known: ${Object.keys(known).join(", ")}`);
   }
   const checked = (name: string, holds: (text: string) => boolean, form: string): string | undefined => {
     const text =
