@@ -66,6 +66,8 @@ describe.skipIf(NO_BROWSER)(`the import screen${NEEDS_BROWSER}`, () => {
       await expectAccessible(at.page);
       await at.field("Column A").selectOption("title");
       await at.shows("The first talks", "1984");
+      await at.field("Column A").selectOption("Automatic");
+      await at.page.getByRole("alert").waitFor();
     });
   });
 });

@@ -12,8 +12,9 @@ export interface PlacedTalk extends TalkPreview, Times {
 type Check = [pick: (talks: PlacedTalk[]) => PlacedTalk[], message: string];
 
 const HOUR = 60 * MINUTE;
+const DAY_LONG = 12 * 60;
 /** Below this, "most talks" says nothing. */
-const FEWEST = 4;
+const FEWEST = 3;
 const NOT_WORDS = /^(https?:\S+|\S+@\S+\.\w+|[\d\s\p{P}]*\d([\d\s\p{P}hTZ+]|[ap]\.?m)*)$/iu;
 
 const startOf = ({ starts_at }: PlacedTalk): number => Date.parse(starts_at ?? "");
@@ -22,7 +23,7 @@ const inOrder = (talks: PlacedTalk[]): PlacedTalk[] =>
 
 /** `some`, if they are most of `all`. A few such talks are normal. */
 const ifMost = (some: PlacedTalk[], all: PlacedTalk[]): PlacedTalk[] =>
-  some.length >= FEWEST - 1 && some.length > all.length / 2 ? some : [];
+  some.length >= FEWEST && some.length > all.length / 2 ? some : [];
 
 const most =
   (isOdd: (talk: PlacedTalk) => boolean): Check[0] =>
@@ -69,7 +70,7 @@ const clash = (first: PlacedTalk, second: PlacedTalk): boolean =>
 
 function withFewTitles(talks: PlacedTalk[]): PlacedTalk[] {
   const groups = [...Map.groupBy(talks, ({ title }) => title.toLowerCase()).values()];
-  return ifMost(groups.filter((group) => group.length >= FEWEST).flat(), talks);
+  return ifMost(groups.filter((group) => group.length > FEWEST).flat(), talks);
 }
 
 function titledAsSpeakers(talks: PlacedTalk[]): PlacedTalk[] {
@@ -89,6 +90,9 @@ function repeats(talks: PlacedTalk[]): PlacedTalk[] {
   const groups = Map.groupBy(inOrder(talks), (talk) => [talk.title, talk.starts_at, talk.room].join("\n"));
   return [...groups.values()].flatMap((group) => group.slice(1));
 }
+
+const isOverlong = ({ duration, type }: PlacedTalk): boolean =>
+  type !== "workshop" && duration !== null && duration > 4 * 60 && duration <= DAY_LONG;
 
 const isSentence = (name: string): boolean => name.split(" ").length > 7;
 
@@ -120,13 +124,10 @@ const CHECKS: Check[] = [
     "The day's programme starts at night, before 06:00. Check the time zone, and whether the time means the afternoon",
   ],
   [
-    (talks) => talks.filter(({ duration }) => (duration ?? 0) > 12 * 60),
+    (talks) => talks.filter(({ duration }) => (duration ?? 0) > DAY_LONG),
     "It lasts more than 12 hours. Check its start and end",
   ],
-  [
-    most(({ duration, type }) => type !== "workshop" && (duration ?? 0) > 4 * 60),
-    "Most talks last more than four hours. Check what was read as the end or the duration",
-  ],
+  [most(isOverlong), "Most talks last more than four hours. Check what was read as the end or the duration"],
   [
     most(({ duration }) => duration !== null && duration < 3),
     "Most talks last less than three minutes. Check what was read as the end or the duration",

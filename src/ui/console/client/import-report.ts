@@ -6,6 +6,8 @@ const COUNTS = ["created", "updated", "unchanged", "removed"] as const;
 
 /** What `map` calls a column that is not to be read. */
 const IGNORE = "ignore";
+/** The choice that leaves a column to the server. */
+export const AUTOMATIC = "automatic";
 
 const section = (title: string, head: string[], rows: Content[][]): Content =>
   rows.length > 0 && [h("h2", {}, title), table(title, head, rows)];
@@ -16,13 +18,15 @@ export function columnChoosers(
   chosen: Map<string, string>,
   choose: (letter: string, field: string) => void,
 ): Content {
+  // The columns of a grid are read, though none of them is one field.
+  const unread = columns.some(({ field }) => field) ? IGNORE : AUTOMATIC;
   const head = columns.map(({ letter, header, field }) => {
-    const current = chosen.get(letter) ?? field ?? IGNORE;
+    const current = chosen.get(letter) ?? field ?? unread;
     const name = header ? `${letter}: ${header}` : letter;
     const select = h(
       "select",
       { id: `column-${letter}`, "aria-label": `Column ${name}`, change: () => choose(letter, select.value) },
-      [...new Set([IGNORE, ...fields, current])].map((value) =>
+      [...new Set([AUTOMATIC, IGNORE, ...fields, current])].map((value) =>
         h(
           "option",
           { value, selected: value === current },
@@ -40,7 +44,7 @@ export function columnChoosers(
     h(
       "p",
       { class: "soft" },
-      "Choose what each column holds. To join columns, choose the same field for each.",
+      "If a column was read wrongly, choose what it holds. Columns for which you choose the same field are joined.",
     ),
     table("Columns", head, cells, true),
   );

@@ -5,7 +5,7 @@ import { announce, button, type Content, fill, h, heading, notice } from "./dom.
 import { editorFor } from "./editors.ts";
 import { hrefOf, type Resource } from "./hal.ts";
 import { OPTIONS, withFieldNames } from "./import-options.ts";
-import { columnChoosers, reportView } from "./import-report.ts";
+import { AUTOMATIC, columnChoosers, reportView } from "./import-report.ts";
 import { hashOf } from "./navigation.ts";
 
 function dropZone(input: HTMLInputElement): HTMLElement {
@@ -47,7 +47,8 @@ export function importView(entry: Resource): Content {
 
   function choosers(): Content {
     const choose = (letter: string, field: string): void => {
-      chosen.set(letter, field);
+      if (field === AUTOMATIC) chosen.delete(letter);
+      else chosen.set(letter, field);
       void run(true);
     };
     return columns && columnChoosers(columns, chosen, choose);
