@@ -162,7 +162,7 @@ export async function talkDetail(context: Context): Promise<string | Response> {
       </ul>
       <Links title="Slides and files" links={files} />
       <Links title="Links" links={session.links} />
-      {conference.ratings_open && status !== "cancelled" && type !== "break" && (
+      {Boolean(conference.ratings_open) && status !== "cancelled" && type !== "break" && (
         <Rating target={`${root}/talk/${id}/ratings`} />
       )}
     </article>

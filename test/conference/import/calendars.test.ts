@@ -76,6 +76,15 @@ describe("speakers", () => {
     ]);
   });
 
+  test("a notice after a bar is no speaker, and one word with a company is", async () => {
+    const summaries = titled("A - Oda Finch\\, Tarn", "B - Wren\\, Tarn", "C - Day Pass | Sold Out");
+    expect((await read(summaries, ["PRODID:-//Sched.com Tides//EN"])).credits).toEqual([
+      "A|Oda Finch",
+      "B|Wren",
+      "C - Day Pass | Sold Out",
+    ]);
+  });
+
   test("in ATTENDEE, unless they are invited guests", async () => {
     expect((await read(withLines('ATTENDEE;CN="Oda Finch":invalid:nomail'))).credits).toEqual([
       "T|Oda Finch",

@@ -15,7 +15,8 @@ type PeopleReader = (text: string) => PersonIn[];
  * "Short Phrase: more" is a common kind of title, so names in front need more proof.
  */
 const HABITS: [pattern: RegExp, share: number][] = [
-  [/^(?<title>.+) (?:--?|[–—|]|\/\/) (?<people>.+)$/, 0.3],
+  [/^(?<title>.+) (?:--?|[–—]) (?<people>[^|]+)$/, 0.3],
+  [/^(?<title>.+) (?:\||\/\/) (?<people>.+)$/, 0.3],
   [/^(?<title>.+?),? (?:by|with|von|mit|par|avec|por) (?<people>.+)$/, 0.4],
   [/^(?<title>.+) [([](?<people>[^()[\]]+)[)\]]$/, 0.3],
   [/^(?<people>.+?)(?::| (?:--?|[–—|])) (?<title>.+)$/, 0.5],
@@ -47,6 +48,10 @@ function withCompanies(texts: string[]): PeopleReader {
     });
 }
 
+/** A single word passes for a name only with a company after it. */
+const isPerson = ({ name, company }: PersonIn): boolean =>
+  isName(name) || (company !== undefined && /^\p{Lu}\p{L}+$/u.test(name) && /^\p{Lu}/u.test(company));
+
 /** Splits summaries by one habit, if the file as a whole has it. */
 function splitBy(
   pattern: RegExp,
@@ -62,7 +67,7 @@ function splitBy(
   const read = isSched || texts.some((text) => /,.*;/.test(text)) ? withCompanies(texts) : peopleIn;
   const named = matches
     .map((match) => ({ ...match, speakers: read(match.people) }))
-    .filter(({ people, speakers }) => isPeople(people) || speakers.some(({ name }) => isName(name)));
+    .filter(({ people, speakers }) => isPeople(people) || speakers.some(isPerson));
   // A track or a room in the summary comes back again and again, and speakers seldom do.
   const varied = new Set(named.map(({ people }) => people)).size >= Math.max(2, named.length / 2);
   const isHabit = varied && named.length >= summaries.length * share && named.length >= matches.length * 0.7;
