@@ -7,6 +7,7 @@ import { readSaved } from "./sheet/saved.ts";
 const DELIMITERS = [",", ";", "\t", "|"];
 /** These must fit nearly every row to be taken. */
 const RARE_DELIMITERS = ["，", "；", "^", "¦", "\x1f"];
+const MOST_STRAYS = 5000;
 const SAMPLE = { characters: 100_000, rows: 100 };
 
 interface Parsed {
@@ -27,7 +28,7 @@ function parse(text: string, delimiter: string, most: number): Parsed {
   const loose = new RegExp(`[ \\u00a0]*"((?:[^"\\n]|"(?! *[${mark}] *")){0,5000}?)"${ends}`, "y");
   const bare = new RegExp(`[^${mark}\\n]*`, "y");
   const parsed: Parsed = { rows: [], unclosed: [] };
-  let at = 0;
+  let [at, strays] = [0, 0];
   const match = (pattern: RegExp, from: number): RegExpExecArray | null => {
     pattern.lastIndex = from;
     return pattern.exec(text);
@@ -41,12 +42,13 @@ function parse(text: string, delimiter: string, most: number): Parsed {
       at = closing.lastIndex;
       return text.slice(from, to).replaceAll('""', '"');
     }
-    const inside = match(loose, at)?.[1];
+    // Each try looks far ahead, so their number is limited.
+    const inside = strays++ < MOST_STRAYS ? match(loose, at)?.[1] : undefined;
     if (inside !== undefined && countOf(inside, ['"']) % 2 === 0) {
       at = loose.lastIndex;
       return inside.replaceAll('\\"', '"');
     }
-    if (to < 0 || text.slice(from, to).includes("\n")) parsed.unclosed.push(parsed.rows.length);
+    if (to < 0 || strays > MOST_STRAYS || text.slice(from, to).includes("\n")) parsed.unclosed.push(parsed.rows.length);
     return undefined;
   };
   const unquoted = (): string => {

@@ -2,7 +2,7 @@ import { Unzip, UnzipInflate, zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { Problem } from "../../index.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
-import { checkSheets, checkSize } from "./sheet/budget.ts";
+import { checkMerges, checkSheets } from "./sheet/budget.ts";
 import { fitToBudget } from "./sheet/extent.ts";
 import type { Area, SavedSheet } from "./sheet/grid/page.ts";
 import { readSaved } from "./sheet/saved.ts";
@@ -97,15 +97,6 @@ export async function readXlsx(bytes: Uint8Array, reading: Reading): Promise<Pro
       reading.lose(`sheet ${sheet}`, "The sheet is hidden, so it was skipped. Unhide it to import it");
     return [];
   });
-  const merged = shown.flatMap(({ merges = [] }) => merges);
-  checkSize(
-    {
-      cells: merged.reduce(
-        (sum, { top, left, bottom, right }) => sum + (bottom - top + 1) * (right - left + 1),
-        0,
-      ),
-    },
-    reading.limits,
-  );
+  checkMerges(shown, reading.limits);
   return { ...readSaved(shown, reading), format: "xlsx" };
 }

@@ -1,5 +1,6 @@
 import { Problem } from "../../../index.ts";
 import type { ImportLimits } from "../programme.ts";
+import type { SavedSheet } from "./grid/page.ts";
 
 // A row or a cell takes memory even when it is empty and one byte long, so a file has one budget
 // of each for all of its sheets. They follow from the bytes that the runtime can afford.
@@ -46,4 +47,16 @@ export function checkSheets(sheets: unknown[][][], limits: ImportLimits): void {
     }
     checkSize(size, limits);
   }
+}
+
+/** A merged cell counts once for each place that it covers, and its text once for each of its rows. */
+export function checkMerges(sheets: SavedSheet[], limits: ImportLimits): void {
+  const size = { cells: 0, characters: 0 };
+  for (const { rows, merges = [] } of sheets) {
+    for (const { top, left, bottom, right } of merges) {
+      size.cells += (bottom - top + 1) * (right - left + 1);
+      size.characters += (bottom - top + 1) * (rows[top]?.[left]?.length ?? 0);
+    }
+  }
+  checkSize(size, limits);
 }

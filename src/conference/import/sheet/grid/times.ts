@@ -8,15 +8,16 @@ export interface Time {
   day?: string;
 }
 
+const MILITARY = /^(?:0?[7-9]|1\d|2[0-3])[0-5][05]$/;
 const ONE = String.raw`\d\d?[:.h]\d\d(?: ?[ap]m)?`;
 const TIMES = String.raw`[([]?(${ONE}(?: ?(?:[-–—~]|to) ?${ONE})?)[)\]]?`;
 const BESIDE = new RegExp(String.raw`^${TIMES}[\s:–—-]+|(?:\n|<br>|\s(?=[([]))${TIMES}$`, "i");
 
 /** A cell that is a time or a range, perhaps with a day. */
 export function timeOf(text = ""): Time | undefined {
-  if (text.length > 50 || !/\p{Nd}\P{Nd}|\P{Nd}\p{Nd}|noon/iu.test(text)) return undefined;
+  if (text.length > 50 || !/\p{Nd}|noon/iu.test(text)) return undefined;
   const { clock, until, said } = readMoment(text, "time") ?? {};
-  return clock && (said || isClock(text)) ? { start: clock, end: until, day: said?.text } : undefined;
+  return clock && (said || isClock(text) || MILITARY.test(text)) ? { start: clock, end: until, day: said?.text } : undefined;
 }
 
 /** A time before or after other words, as in "10:20 Title" and "Session 1 (9:00-10:30)". */
