@@ -48,7 +48,8 @@ function parse(text: string, delimiter: string, most: number): Parsed {
       at = loose.lastIndex;
       return inside.replaceAll('\\"', '"');
     }
-    if (to < 0 || strays > MOST_STRAYS || text.slice(from, to).includes("\n")) parsed.unclosed.push(parsed.rows.length);
+    if (to < 0 || strays > MOST_STRAYS || text.slice(from, to).includes("\n"))
+      parsed.unclosed.push(parsed.rows.length);
     return undefined;
   };
   const unquoted = (): string => {

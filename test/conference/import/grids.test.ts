@@ -37,6 +37,7 @@ test.each([
     "speakers on the row below",
     `${HEADER}\n9:00,Bees in winter,Rust on rails\n,Ada Quill,Bo Marsh\n10:00,Tides for all,Paper clocks\n,Cy Noor,Di Vance\n11:00,,`,
   ],
+  ["times as numbers", `${HEADER}\n9,${A},${B}\n10.00,${C},${D}\n1100,,`],
   ["starts and ends", `From,To,Oak Hall,Room 2\n9:00,10:00,${A},${B}\n10:00,11:00,${C},${D}`],
   ["times across the top", `,9:00-10:00,10:00-11:00\nOak Hall,${A},${C}\nRoom 2,${B},${D}`],
   [
@@ -136,6 +137,33 @@ test("a title that looks like a name stays whole where few others do", async () 
   expect(talks[1]).toMatchObject({ title: "Moss - Green Roofs", speakers: [] });
   expect(talks[3]).toMatchObject({ title: "Ferns at home", abstract: "Bring 2 pots" });
   expect(warnings).toEqual([expect.stringMatching(/C3.*abstract/)]);
+});
+
+test("under a day, a line may name the room", async () => {
+  const slot = (time, titles) => `${time},${titles}\n,Ada Quill,Bo Marsh\n,Oak Hall,Room 2\n`;
+  const { lines } = await read(
+    `,Thursday,Friday\n${slot("9:00", "Looms,Kites")}${slot("10:00", "Moss,Ferns")}`,
+  );
+  expect(lines.slice(0, 2)).toEqual([
+    "18 09:00-10:00|Oak Hall|Looms|Ada Quill",
+    "19 09:00-10:00|Room 2|Kites|Bo Marsh",
+  ]);
+});
+
+test("the same times in another zone are not ends", async () => {
+  const { lines, losses } = await read(
+    `Lisbon,Madrid,Oak Hall,Room 2\n9:00,10:00,Looms,Kites\n9:45,10:45,Moss,Ferns`,
+  );
+  expect(lines[0]).toBe("18 09:00-09:45|Oak Hall|Looms|");
+  expect(losses.join()).toMatch(/B2.*10:00/);
+});
+
+test.each([
+  ["Time (UTC)", ""],
+  ["Time", " UTC"],
+])("the zone of a grid's times is kept: %s", async (corner, zone) => {
+  const { talks } = await read(`${corner},Oak Hall,Room 2\n9:00${zone},Looms,Kites\n9:45${zone},Moss,Ferns`);
+  expect(talks[0].start).toEqual({ day: "2026-06-18", clock: "09:00", zone: "UTC" });
 });
 
 test("a cell that is no talk is named", async () => {

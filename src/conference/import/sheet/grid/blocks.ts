@@ -2,7 +2,7 @@ import { isDate } from "../cells.ts";
 import { readDay } from "../dates.ts";
 import { isPlace, means, namesDay } from "./labels.ts";
 import { type Cell, type Page, range, share } from "./page.ts";
-import { type Time, timeBeside, timeOf } from "./times.ts";
+import { minutesOf, slotTime, type Time, timeBeside, timeOf } from "./times.ts";
 
 /** A row with a time, and the rows without one that follow it. */
 export interface Slot extends Time {
@@ -15,6 +15,8 @@ export interface Block {
   columns: number[];
   /** The rows that name those columns. */
   headers: number[];
+  /** The header of the times, which may name their zone. */
+  corner: string;
   day?: string;
   slots: Slot[];
 }
@@ -25,6 +27,20 @@ interface Panel {
   end?: number;
   day?: number;
   columns: number[];
+}
+
+/** Whether the times beside the starts are ends. The same times in another zone keep one distance, and overlap. */
+function holdsEnds(page: Page, rows: number[], column: number): boolean {
+  const pairs = rows.flatMap((row) => {
+    const [from, to] = [column, column + 1].map((each) => timeOf(page.at(row, each)?.text));
+    return from && to && !from.end ? { start: minutesOf(from.start), end: minutesOf(to.start) } : [];
+  });
+  const lengths = new Set(pairs.map(({ start, end }) => (end - start + 1440) % 720));
+  const overlaps = pairs.some(({ start, end }, index) => {
+    const next = pairs[index + 1]?.start ?? end;
+    return next > start && next < end;
+  });
+  return lengths.size > 1 || (lengths.size === 1 && !overlaps);
 }
 
 function panelsOf(page: Page): Panel[] {
@@ -38,17 +54,16 @@ function panelsOf(page: Page): Panel[] {
   const panels = starts.map((start): Panel => {
     const timed = rows.filter((row) => timeOf(page.at(row, start)?.text));
     const after = isTimes.indexOf(false, start);
-    // The next column of times may instead be the same times in another zone.
-    const lengths = timed.flatMap((row) => {
-      const [from, to] = [timeOf(page.at(row, start)?.text), timeOf(page.at(row, start + 1)?.text)];
-      return from && to && !from.end ? (to.start.minutes - from.start.minutes + 1440) % 720 : [];
-    });
-    const isEnd = lengths.length > 0 && (new Set(lengths).size > 1 || (lengths[0] as number) <= 120);
     const day = [start - 1, start - 2, after].find((column) => {
       const named = means(page.at((timed[0] as number) - 1, column)?.text ?? "", ["day", "date"]);
       return share(page.cells(timed, [column]), ({ text }) => isDate(text) || (named && readDay(text))) > 0.7;
     });
-    return { start, end: isEnd ? start + 1 : undefined, day, columns: [] };
+    return {
+      start,
+      end: isTimes[start + 1] && holdsEnds(page, timed, start) ? start + 1 : undefined,
+      day,
+      columns: [],
+    };
   });
   for (const [index, panel] of panels.entries()) {
     const next = panels[index + 1];
@@ -64,8 +79,9 @@ function blocksIn(page: Page, panel: Panel): Block[] {
   const blocks: Block[] = [];
   const labels = new Set<string>();
   let rooms: number[] = [];
+  let hasRooms = false;
   const isLabel = ({ text }: Cell): boolean =>
-    labels.has(text) || isDate(text) || (text.length < 30 && isPlace(text));
+    labels.has(text) || isDate(text) || (hasRooms && text.length < 30 && isPlace(text));
   const margin = (row: number): Cell[] => page.cells([row], [day, start, end]);
   const body = (row: number): Cell[] => page.cells([row], columns).filter(({ left }) => left > start);
   const all = (row: number): Cell[] => page.cells([row], [day, start, end, ...columns]);
@@ -92,6 +108,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     const namesRooms = (row: number): boolean => margin(row).length > 0 || body(row).some(isLabel);
     // Other rows, such as the sessions' names, leave the rooms as they were.
     if (!above || headers.some(namesRooms)) rooms = headers;
+    hasRooms = rooms.length === 0 || rooms.flatMap(body).some(({ text }) => !namesDay(text));
     const dated = rows
       .flatMap((row) => (headers.includes(row) ? margin(row) : all(row)))
       .findLast(({ text }) => namesDay(text));
@@ -100,6 +117,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     blocks.push({
       columns,
       headers: [...new Set([...rooms, ...headers])],
+      corner: page.cells(rooms, [start]).at(-1)?.text ?? "",
       day: dated?.text ?? above?.day,
       slots: [],
     });
@@ -108,7 +126,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
   let heading: number[] | undefined = [];
   for (const row of range(0, page.height)) {
     const cell = page.at(row, start);
-    const time = cell?.top === row ? (timeOf(cell.text) ?? timeBeside(cell.text)) : undefined;
+    const time = cell?.top === row ? slotTime(cell.text) : undefined;
     if (!time) {
       const above = blocks.at(-1)?.slots.at(-1)?.rows ?? [];
       // "Speaker" in place of a time says more of the slot above, but "Evening" does not.
@@ -126,7 +144,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     page.use(cell, page.at(row, day), until && page.at(row, end));
     slots.push({
       rows: [row],
-      start: time.start,
+      ...time,
       end: time.end ?? until?.start,
       day: time.day ?? page.at(row, day)?.text ?? slots.at(-1)?.day,
     });

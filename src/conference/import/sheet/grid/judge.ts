@@ -58,7 +58,7 @@ export function judge(page: Page, blocks: Block[]): "sure" | "likely" | undefine
   const all = layouts.flatMap(({ lanes }) => lanes);
   const lanes = all.filter(({ parts }) => parts.has("Title"));
   const texts = lanes.flatMap((lane) => lane.texts);
-  const hasWords = new Set(texts).size > 2 && share(texts, (text) => /\p{L}{2}/u.test(text)) > 0.7;
+  const hasWords = new Set(texts).size !== 1 && share(texts, (text) => !/\p{L}{2}/u.test(text)) < 0.3;
   if (!blocks[0] || lanes.length < 2 || !hasWords) return undefined;
   const areOne = allEqual(lanes, ({ name, day }) => `${name} ${day}`);
 

@@ -75,14 +75,16 @@ function columnOf(page: Page, block: Block, index: number): Column[] {
   return [{ ...column, name: room?.name ?? "", track: track?.name }];
 }
 
-/** Beside "Main Hall", a header such as "Workshops" names a room, and so does a numbered "Session 2". */
+/** Beside "Main Hall" or "Talks", a header such as "Workshops" names a room, and so does a numbered "Session 2". */
 function withRoomNames(columns: Column[]): Column[] {
   if (columns.some(({ part }) => part === "Speakers")) return columns;
   const hasRoom = columns.some(({ name, titled, texts }) => !titled && isPlace(name) && areTitles(texts));
+  const areKinds =
+    columns.length > 1 && columns.every(({ header, titled }) => titled && header.endsWith("s"));
   return columns.map((column) => {
     const { header, titled, name } = column;
     if (!titled || means(header, ["title", "name"]) || header.includes("_")) return column;
-    if (hasRoom) return { ...column, name: header, titled: false };
+    if (hasRoom || areKinds) return { ...column, name: header, titled: false };
     return /^(\d+|[A-Z])$/.test(name) ? { ...column, name: header } : column;
   });
 }

@@ -17,7 +17,9 @@ const BESIDE = new RegExp(String.raw`^${TIMES}[\s:–—-]+|(?:\n|<br>|\s(?=[([]
 export function timeOf(text = ""): Time | undefined {
   if (text.length > 50 || !/\p{Nd}|noon/iu.test(text)) return undefined;
   const { clock, until, said } = readMoment(text, "time") ?? {};
-  return clock && (said || isClock(text) || MILITARY.test(text)) ? { start: clock, end: until, day: said?.text } : undefined;
+  return clock && (said || isClock(text) || MILITARY.test(text))
+    ? { start: clock, end: until, day: said?.text }
+    : undefined;
 }
 
 /** A time before or after other words, as in "10:20 Title" and "Session 1 (9:00-10:30)". */
@@ -25,6 +27,12 @@ export function timeBeside(text = ""): (Time & { text: string }) | undefined {
   const [found = "", before, after] = BESIDE.exec(text) ?? [];
   const [start, end] = (found && readClocks(before ?? after ?? "")) || [];
   return start && { text: text.replace(found, ""), start, end };
+}
+
+/** In a column of times, a spreadsheet's numbers `10` and `9.3` are 10.00 and 9.30. */
+export function slotTime(text: string): Time | undefined {
+  const [, hour, tens = "0"] = /^([1-9]\d?)(?:\.([1-5]))?$/.exec(text) ?? [];
+  return timeOf(hour ? `${hour}.${tens}0` : text) ?? timeBeside(text);
 }
 
 /** On a twelve-hour clock, 1:30 comes after 12:30. */

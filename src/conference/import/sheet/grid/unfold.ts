@@ -1,19 +1,20 @@
 import { checkCount, type Reading } from "../../programme.ts";
 import { type Clock, clockText } from "../clocks.ts";
 import type { Sheet } from "../sheet.ts";
+import { zoneOfHeader } from "../zones.ts";
 import { type Block, blocksOf } from "./blocks.ts";
 import { type Entry, entriesOf, isRuler } from "./entries.ts";
 import { judge } from "./judge.ts";
 import { namesDay } from "./labels.ts";
 import { type Lane, layoutOf } from "./lanes.ts";
 import { type Cell, Page, type SavedSheet } from "./page.ts";
-import { readWordings } from "./wording.ts";
+import { readWordings, withoutRoom } from "./wording.ts";
 
 /** A grid is made to be looked at, so a sheet beyond these is a list. */
 const MOST_CELLS = 100_000;
 const MOST_COLUMNS = 400;
 
-type Placed = Entry & { lane?: Lane };
+type Placed = Entry & { room?: string; track?: string; zone?: string };
 
 const placeOf = ({ address }: Cell, sheet: string | undefined): string =>
   `${sheet ? `${sheet}, ` : ""}cell ${address}`;
@@ -28,10 +29,18 @@ function laneOf({ lanes: [first, ...others], day }: Entry, all: Lane[]): Lane | 
   return others.length > 0 && others.length + 1 >= ofDay.length ? undefined : first;
 }
 
-function entriesOn(page: Page, blocks: Block[]): Placed[] {
+function entriesOn(page: Page, blocks: Block[], reading: Reading): Placed[] {
   return blocks.flatMap((block) => {
     const layout = layoutOf(page, block);
-    return entriesOf(page, block, layout).map((entry) => ({ ...entry, lane: laneOf(entry, layout.lanes) }));
+    return entriesOf(page, block, layout).map((entry) => {
+      const lane = laneOf(entry, layout.lanes);
+      return {
+        ...entry,
+        track: lane?.track,
+        zone: entry.start.zone ?? zoneOfHeader(block.corner, reading),
+        ...(lane?.name ? { room: lane.name } : withoutRoom(entry.text)),
+      };
+    });
   });
 }
 
@@ -39,7 +48,7 @@ function listOf(entries: Placed[], name: string | undefined, { warn }: Reading):
   const wordings = readWordings(entries.map(({ text, parts }) => (parts.Speakers ? "" : text)));
   const places = entries.map(({ cell }) => placeOf(cell, name));
   const records = entries.map(
-    ({ text, parts, lane, day, start, end }, index): Record<string, string | undefined> => {
+    ({ text, parts, room, track, zone, day, start, end }, index): Record<string, string | undefined> => {
       const { title, speakers, abstract } = wordings[index] ?? {};
       if (abstract)
         warn(
@@ -49,11 +58,12 @@ function listOf(entries: Placed[], name: string | undefined, { warn }: Reading):
       return {
         Title: title || text,
         Speakers: speakers,
-        Room: lane?.name,
-        Track: lane?.track,
+        Room: room,
+        Track: track,
         Day: day ?? (name && namesDay(name) ? name : undefined),
         Start: spelt(start),
         End: parts.Duration ? undefined : spelt(end),
+        Timezone: zone,
         ...parts,
         Abstract: [abstract, parts.Abstract].filter(Boolean).join("\n"),
       };
@@ -85,7 +95,7 @@ function unfoldPage(page: Page, name: string | undefined, reading: Reading): She
     );
   if (panels.flat().some((block) => isRuler(page, block)))
     reading.warn(sheet, "Many of its times have no talk, so each talk was taken to last until the next one");
-  const entries = entriesOn(page, panels.flat());
+  const entries = entriesOn(page, panels.flat(), reading);
   checkCount(entries.length, reading.limits);
   for (const cell of page.unused)
     reading.lose(

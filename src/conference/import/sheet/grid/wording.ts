@@ -1,4 +1,5 @@
 import { isPeople } from "../cells.ts";
+import { isPlace } from "./labels.ts";
 
 export interface Wording {
   title: string;
@@ -77,6 +78,13 @@ const STYLES: Style[] = [
     /^(?<title>.+), (?<speakers>.+)$/,
   ].map(inOneLine),
 ];
+
+/** Where the columns are days, a line of the cell may name the room. */
+export function withoutRoom(text: string): { text: string; room?: string } {
+  const lines = linesOf(text);
+  const room = lines.slice(1).findLast((line) => line.length < 30 && isPlace(line));
+  return { text: lines.filter((line) => line !== room).join("\n"), room: room && bare(room) };
+}
 
 /**
  * Parts each cell into title and speakers. A short title can look like a name, so a style counts only
