@@ -83,9 +83,10 @@ export function readFrabJson(root: Member, reading: Reading): Programme {
     talk.room ??= room;
     talks.push(ours ? ownExport(talk) : talk);
   }
-  for (const day of about.all("days")) {
+  const declared = about.text("day_change");
+ for (const day of about.all("days")) {
     const dayLabel = day.text("date", "day_start");
-    const dayChange = dayChangeOf(about.text("day_change"), day.text("day_start"));
+    const dayChange = dayChangeOf(declared, day.text("day_start"));
     for (const event of day.one("rooms").entries()) add(event, { dayLabel, dayChange }, event.name);
   }
   for (const event of schedule.all("events")) add(event, { dayLabel: undefined, dayChange: "00:00" });

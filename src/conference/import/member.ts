@@ -102,7 +102,7 @@ export function membersOf(parsed: unknown, limits: ImportLimits): Member {
     if (typeof value !== "object" || value === null)
       return new Member(name, value == null ? undefined : String(value));
     const children = Array.isArray(value)
-      ? listed("", value, depth + 1)
+      ? listed(name, value, depth + 1)
       : Object.entries(value).flatMap(([key, each]) =>
           Array.isArray(each) ? listed(key, each, depth + 1) : build(key, each, depth + 1),
         );

@@ -24,12 +24,12 @@ const EXPAND = "expand=speakers,track,submission_type,slots.room";
 const recordsOf = (root: Member): Member[] =>
   ["results", "", "slots", "breaks", "talks"].flatMap((name) => root.all(name));
 
-export const isPretalx = (root: Member): boolean =>
-  recordsOf(root).some((record) => {
+export function isPretalx(root: Member): boolean {
+  const widget = root.has("talks") && root.has("rooms") && root.has("version", "event_start");
+  return recordsOf(root).some((record) => {
     const talk = record.has("submission") ? record.one("submission") : record;
-    const widget = record.name === "talks" && root.has("rooms") && root.has("version", "event_start");
-    return talk.has("code") && talk.has("title") && (talk.has("submission_type", "slot_count") || widget);
-  });
+    
+    return talk.has("code") && talk.has("title") && (talk.has("submission_type", "slot_count") || widget); });}
 
 function statusOf(state: string | undefined, where: string, { warn }: Reading): TalkIn["status"] {
   if (!state || state === "confirmed") return "confirmed";

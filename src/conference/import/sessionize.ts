@@ -75,10 +75,11 @@ export function readSessionize(root: Member, reading: Reading): Programme {
   const speakers = byId(root.all("speakers"), personOf);
   const rooms = byId([...root.all("rooms"), ...root.all("", "rooms")], (room) => room.text("name") ?? "");
   const categoriesOf = categoryReader(root);
-  const seen = new Set<string | undefined>();
+  const repeats = !root.has("sessions");
+const seen = new Set<string | undefined>();
   const talks = sessionsOf(root).flatMap((session): TalkIn[] => {
     const key = idOf(session);
-    if (key && seen.has(key) && !root.has("sessions")) {
+    if (key && seen.has(key) && repeats) {
       session.skip();
       return [];
     }

@@ -26,26 +26,67 @@ function contentOf(document: Document, lines: LineCounter, { lose }: Reading): u
   return document.toJS({ maxAliasCount: MAX_ALIASES });
 }
 
-/** Several documents are a list. Values stay text, since as numbers the times 9.30 and 0930 would lose a zero. */
+/** The start of a line up to a value that is quoted, in brackets, or a block of text. */
+const OPENING = /^( *)(?:- +)*(?:[\w"'][^:#]{0,100}: +)?(["'[{|>])/;
+const TOKEN = /\\.|''|["'[\]{}]|(?<=\s)#/g;
+
+/**
+ * Jekyll's and Hugo's parsers let a value in quotes or brackets go on at any indentation, and many
+ * programmes rely on that. This indents such lines as the standard wants.
+ */
+function indented(text: string): string {
+  let [quote, depth, margin, block] = ["", 0, 0, Number.POSITIVE_INFINITY];
+  function scan(part: string): void {
+    for (const { 0: token, index } of part.matchAll(TOKEN)) {
+      if (quote) quote = token === quote ? "" : quote;
+      else if (token === "#") return;
+      else if (token === '"' || token === "'") quote = /[\p{L}\d]/u.test(part[index - 1] ?? "") ? "" : token;
+      else depth += "[{".includes(token) ? 1 : "]}".includes(token) ? -1 : 0;
+      if (!quote && depth === 0) return;
+    }
+  }
+  const lines = text.split("\n").map((line) => {
+    if (quote || depth > 0) {
+      scan(line);
+      return " ".repeat(margin) + line.trimStart();
+    }
+    if (!line.trim() || line.search(/\S/) > block) return line;
+    const [opening = "", spaces = "", mark] = OPENING.exec(line) ?? [];
+    block = mark === "|" || mark === ">" ? spaces.length : Number.POSITIVE_INFINITY;
+    margin = Math.min(opening.length, 80);
+    if (mark && block > spaces.length) scan(line.slice(opening.length - 1));
+    return line;
+  });
+  return lines.join("\n");
+}
+
+/** Values stay text, since as numbers the times 9.30 and 0930 would lose a zero. */
+function parse(text: string): { documents: Document[]; lines: LineCounter; fault: string | undefined } {
+  const lines = new LineCounter();
+  const documents = parseAllDocuments(text, {
+    schema: "failsafe",
+    customTags: ["null"],
+    merge: true,
+    uniqueKeys: false,
+    prettyErrors: false,
+    logLevel: "error",
+    lineCounter: lines,
+  });
+  const [error] = documents.flatMap(({ errors }) => errors);
+  return { documents, lines, fault: error && `${error.message}, on line ${lines.linePos(error.pos[0]).line}` };
+}
+
+/** Several documents are a list. */
 export function parseYaml(text: string, reading: Reading): unknown {
   const most = Math.floor(reading.limits.bytes / SHARE_OF_LIMIT);
   if (text.length > most)
     throw new Problem("too-large", `A YAML file may have ${most} characters here. Convert it to JSON`);
-  const lineCounter = new LineCounter();
+  const source = text.replace(/\r\n?/g, "\n");
   try {
-    const values = parseAllDocuments(text.replace(/\r\n?/g, "\n"), {
-      schema: "failsafe",
-      customTags: ["null"],
-      merge: true,
-      uniqueKeys: false,
-      prettyErrors: false,
-      logLevel: "error",
-      lineCounter,
-    }).flatMap((document) => {
-      const [error] = document.errors;
-      if (error) throw new Error(`${error.message}, on line ${lineCounter.linePos(error.pos[0]).line}`);
-      return [contentOf(document, lineCounter, reading)].filter(Boolean);
-    });
+    const strict = parse(source);
+    const { documents, lines, fault } = strict.fault ? parse(indented(source)) : strict;
+    if (fault) throw new Error(fault);
+    const values = documents.map((document) => contentOf(document, lines, reading)).filter(Boolean);
     return values.length === 1 ? values[0] : values;
   } catch (error) {
     throw refusal(`The YAML cannot be read: ${(error as Error).message}`);

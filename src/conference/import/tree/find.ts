@@ -99,12 +99,13 @@ class Finder {
     const skipped = new Set(inner);
     const title = titleOf(member);
     const lends = inner.every((child) => !isText(child) && !titleOf(child) && child.children.every(isText));
-    const own = member.children.filter((child) => !skipped.has(child) && roleOf(child.name) !== "talk");
+    const own = member.children.filter((child) => !skipped.has(child));
+    const isOneTalk = lends && !isRoot && !!title && isTalk(member, list) && !looksLikeDay(title.value);
     return own.flatMap((value): Given[] => {
       const label = value.value ?? "";
-      if (lends && isTalk(member, list) && !isRoot && !looksLikeDay(title?.value))
+      if (isOneTalk)
         return [{ header: value.name, value }];
-      if (value === title) return isRoot ? [] : [{ header: meaningOf(label, list), value }];
+      if (value === title || (!title && label && value.name === "session")) return isRoot ? [] : [{ header: meaningOf(label, list), value }];
       if (value.index !== undefined || (!isText(value) && (isRoot || roleOf(value.name) !== "room")))
         return [];
       const places =

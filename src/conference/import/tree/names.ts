@@ -35,10 +35,13 @@ export function roleOf(name: string): Role | undefined {
   return (Object.keys(ROLES) as Role[]).find((role) => ROLES[role].test(stem));
 }
 
+const spellings = new WeakMap<Member, Map<string, Member[]>>();
+
 /** The member whose name, in any spelling, is the first of these that is there. */
-export function named({ children }: Member, ...names: string[]): Member | undefined {
-  const own = children.map(({ name }) => plain(name));
-  return children[names.map((name) => own.indexOf(name)).find((index) => index >= 0) ?? -1];
+export function named(record: Member, ...names: string[]): Member | undefined {
+  const own = spellings.get(record) ?? Map.groupBy(record.children, ({ name }) => plain(name));
+  spellings.set(record, own);
+  return names.map((name) => own.get(name)?.[0]).find(Boolean);
 }
 
 const LANGUAGE = /^(en|de|fr|es|it|pt|nl|ja|zh|ko|ru|pl|cs|sv|fi|da|uk|tr|ca)([-_]\w+)?$/i;
@@ -56,8 +59,7 @@ export function titleOf(record: Member): Member | undefined {
     "titulo",
     "talktitle",
     "sessiontitle",
-    "name",
-    "label",
+    "headline", "name", "label",
     "topic",
   );
   return title && isText(title) ? title : undefined;

@@ -6,7 +6,7 @@ import { readSheets } from "../sheet/sheet.ts";
 import { isTechnical, reportUnused } from "../unused.ts";
 import type { Found, Row } from "./find.ts";
 import type { Links } from "./links.ts";
-import { isText, named, roleOf, titleOf } from "./names.ts";
+import { isText, named, roleOf, stemOf, titleOf } from "./names.ts";
 
 type Cells = Map<string, string>;
 
@@ -71,8 +71,7 @@ class Flattener {
     const record = mayFollow && role !== "talk" ? this.#links.follow(member) : member;
     if (isText(record)) {
       const dangles = record === member && isReference(member);
-      if (dangles && role === "talk" && (member.index !== undefined || !titleOf(member)))
-        this.missing ??= member;
+      if (dangles && role === "talk") this.missing ??= member;
       if (!(dangles && bare !== header.replaceAll("@", ""))) put(bare, record.text());
       return;
     }
@@ -106,6 +105,15 @@ function aboutOf(root: Member): Programme["conference"] {
   return { title: titleOf(about)?.text(), timezone: zone(about) ?? zone(root) };
 }
 
+/** A site often keeps its speakers or talks in a second file, and names them here by a short key. */
+function warnOfIds([headers = [], ...rows]: string[][], { warn }: Reading): void {
+  for (const [index, header] of headers.entries()) {
+    const values = /^(person|talk)$/.test(roleOf(header) ?? "") ? rows.flatMap((row) => row[index]?.split("; ") ?? []).filter(Boolean) : [];
+    if (values.length > 1 && values.every((value) => /^[a-z\d_-]+$/.test(value)))
+      warn("file", `The values of ${header}, such as "${values[0]}", look like the ids of a list that this file lacks. Add that list to it, under "${stemOf(header)}s"`);
+  }
+}
+
 /** Reads the talks that were found in a tree as a sheet whose headers are their members' paths. */
 export function readFound({ root, links, rows }: Found, reading: Reading): Omit<Programme, "format"> {
   const flattener = new Flattener(links);
@@ -123,7 +131,7 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
   const { missing, people } = flattener;
   if (missing && !rows.some(({ record }) => titleOf(record)))
     throw refusal(
-      `The file gives its talks only as ids, in ${missing.name}. Add the list that has their titles to it, under "sessions"`,
+      `The file gives its talks only as ids, in ${missing.name}. Copy the list that has their titles into it, as "sessions" beside a "schedule"`,
     );
   const headers = [...new Set(records.flatMap((cells) => [...cells.keys()]))];
   checkSize({ cells: headers.length * records.length }, reading.limits);
@@ -131,6 +139,7 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
     rows: [headers, ...records.map((cells) => headers.map((header) => cells.get(header) ?? ""))],
     places: ["the members' names", ...rows.map(({ where }) => where)],
   };
+  warnOfIds(sheet.rows, reading);
   const programme = readSheets([sheet], reading);
   for (const talk of programme.talks)
     talk.speakers = talk.speakers.map((person) => ({ ...person, ...people.get(person.name) }));
