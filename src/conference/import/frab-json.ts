@@ -84,7 +84,7 @@ export function readFrabJson(root: Member, reading: Reading): Programme {
     talks.push(ours ? ownExport(talk) : talk);
   }
   const declared = about.text("day_change");
- for (const day of about.all("days")) {
+  for (const day of about.all("days")) {
     const dayLabel = day.text("date", "day_start");
     const dayChange = dayChangeOf(declared, day.text("day_start"));
     for (const event of day.one("rooms").entries()) add(event, { dayLabel, dayChange }, event.name);
@@ -100,5 +100,5 @@ export function readFrabJson(root: Member, reading: Reading): Programme {
   };
   const rooms = about.all("rooms").map(roomOf);
   if (!ours) reportUnused(root, reading, FRAB_DERIVED);
-  return { format: "frab-json", conference, base, exactKeys: ours, talks, rooms };
+  return { format: "frab-json", conference, base, exactKeys: ours, verbatim: ours, talks, rooms };
 }

@@ -74,6 +74,7 @@ function readFrabXml(root: Member, ours: boolean, reading: Reading): Programme {
     conference,
     base,
     exactKeys: ours,
+    verbatim: ours,
     talks,
     rooms: [...rooms].map((name) => ({ name })),
   };

@@ -28,8 +28,10 @@ export function isPretalx(root: Member): boolean {
   const widget = root.has("talks") && root.has("rooms") && root.has("version", "event_start");
   return recordsOf(root).some((record) => {
     const talk = record.has("submission") ? record.one("submission") : record;
-    
-    return talk.has("code") && talk.has("title") && (talk.has("submission_type", "slot_count") || widget); });}
+
+    return talk.has("code") && talk.has("title") && (talk.has("submission_type", "slot_count") || widget);
+  });
+}
 
 function statusOf(state: string | undefined, where: string, { warn }: Reading): TalkIn["status"] {
   if (!state || state === "confirmed") return "confirmed";

@@ -76,7 +76,7 @@ export function readSessionize(root: Member, reading: Reading): Programme {
   const rooms = byId([...root.all("rooms"), ...root.all("", "rooms")], (room) => room.text("name") ?? "");
   const categoriesOf = categoryReader(root);
   const repeats = !root.has("sessions");
-const seen = new Set<string | undefined>();
+  const seen = new Set<string | undefined>();
   const talks = sessionsOf(root).flatMap((session): TalkIn[] => {
     const key = idOf(session);
     if (key && seen.has(key) && repeats) {

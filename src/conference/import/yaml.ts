@@ -73,7 +73,11 @@ function parse(text: string): { documents: Document[]; lines: LineCounter; fault
     lineCounter: lines,
   });
   const [error] = documents.flatMap(({ errors }) => errors);
-  return { documents, lines, fault: error && `${error.message}, on line ${lines.linePos(error.pos[0]).line}` };
+  return {
+    documents,
+    lines,
+    fault: error && `${error.message}, on line ${lines.linePos(error.pos[0]).line}`,
+  };
 }
 
 /** Several documents are a list. */

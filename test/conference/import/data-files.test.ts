@@ -12,7 +12,14 @@ async function read(file, options = {}) {
     ...options,
   });
   const lines = programme.talks.map(({ title, start, end, minutes, room, speakers }) =>
-    [title, start?.day, start?.clock, end?.clock ?? minutes, room, speakers.map(({ name }) => name).join("+")].join("|"),
+    [
+      title,
+      start?.day,
+      start?.clock,
+      end?.clock ?? minutes,
+      room,
+      speakers.map(({ name }) => name).join("+"),
+    ].join("|"),
   );
   return { ...programme, lines, losses, warnings };
 }
@@ -22,8 +29,22 @@ const LINES = [
   "Reading the tides|2028-05-04|11:00|11:20|Bridge|Suvi Okafor",
 ];
 const TALKS = [
-  { id: "a", title: "Sourdough at sea", from: "09:30", to: "10:10", room: "Galley", people: ["Odile Marsh", "Piet Vane"] },
-  { id: "b", title: "Reading the tides", from: "11:00", to: "11:20", room: "Bridge", people: ["Suvi Okafor"] },
+  {
+    id: "a",
+    title: "Sourdough at sea",
+    from: "09:30",
+    to: "10:10",
+    room: "Galley",
+    people: ["Odile Marsh", "Piet Vane"],
+  },
+  {
+    id: "b",
+    title: "Reading the tides",
+    from: "11:00",
+    to: "11:20",
+    room: "Bridge",
+    people: ["Suvi Okafor"],
+  },
 ].map((talk, index) => ({
   ...talk,
   roomId: index + 1,
@@ -53,24 +74,46 @@ const SHAPES = {
     {
       date: "2028-05-04T00:00:00",
       rooms: TALKS.map((talk) => ({ id: talk.roomId, name: talk.room, sessions: [session(talk)] })),
-      timeSlots: TALKS.map((talk) => ({ slotStart: talk.from, rooms: [{ name: talk.room, session: session(talk) }] })),
+      timeSlots: TALKS.map((talk) => ({
+        slotStart: talk.from,
+        rooms: [{ name: talk.room, session: session(talk) }],
+      })),
     },
   ],
   "pretalx's API": { count: 2, next: null, results: TALKS.map(submission) },
   "pretalx's widget": {
     version: "3",
-    talks: TALKS.map(({ id, title, start, end, roomId, ids }) => ({ code: id, title, start, end, room: roomId, speakers: ids })),
+    talks: TALKS.map(({ id, title, start, end, roomId, ids }) => ({
+      code: id,
+      title,
+      start,
+      end,
+      room: roomId,
+      speakers: ids,
+    })),
     rooms: ROOMS,
     speakers: SPEAKERS.map(({ id, name }) => ({ code: id, name })),
   },
   "c3voc's schedule2": {
     schedule: {
       conference: { acronym: "sea" },
-      events: TALKS.map(({ title, start, end, room, speakers }) => ({ title, start, end, room: { name: room }, participants: speakers })),
+      events: TALKS.map(({ title, start, end, room, speakers }) => ({
+        title,
+        start,
+        end,
+        room: { name: room },
+        participants: speakers,
+      })),
     },
   },
   OpenFeedback: {
-    sessions: keyed("id", ({ title, start, end, room, ids }) => ({ title, startTime: start, endTime: end, trackTitle: room, speakers: ids })),
+    sessions: keyed("id", ({ title, start, end, room, ids }) => ({
+      title,
+      startTime: start,
+      endTime: end,
+      trackTitle: room,
+      speakers: ids,
+    })),
     speakers: Object.fromEntries(SPEAKERS.map((speaker) => [speaker.id, speaker])),
   },
   "a list deep in a file": { data: { harbour: { items: TALKS.map(plain) } } },
@@ -80,18 +123,35 @@ const SHAPES = {
   },
   "days and rooms as keys": { "2028-05-04": keyed("room", (talk) => [timed(talk)]) },
   "times and rooms as keys": {
-    "2028-05-04": keyed("from", ({ room, title, to, people }) => ({ [room]: { title, end: to, speakers: people } })),
+    "2028-05-04": keyed("from", ({ room, title, to, people }) => ({
+      [room]: { title, end: to, speakers: people },
+    })),
   },
   "ids of speakers and rooms": {
-    sessions: TALKS.map(({ title, start, end, roomId, ids }) => ({ title, start, end, room_id: roomId, speaker_ids: ids })),
+    sessions: TALKS.map(({ title, start, end, roomId, ids }) => ({
+      title,
+      start,
+      end,
+      room_id: roomId,
+      speaker_ids: ids,
+    })),
     speakers: SPEAKERS,
     rooms: ROOMS,
   },
   "slots that refer to talks": {
-    schedule: [{ date: "2028-05-04", slots: TALKS.map(({ id, from, to }) => ({ start: from, end: to, sessionIds: [id] })) }],
+    schedule: [
+      {
+        date: "2028-05-04",
+        slots: TALKS.map(({ id, from, to }) => ({ start: from, end: to, sessionIds: [id] })),
+      },
+    ],
     sessions: keyed("id", ({ title, room, people }) => ({ title, room, speakers: people })),
   },
-  "a slot inside each talk": TALKS.map(({ title, start, end, room, people }) => ({ title, speakers: people, slot: { start, end, room } })),
+  "a slot inside each talk": TALKS.map(({ title, start, end, room, people }) => ({
+    title,
+    speakers: people,
+    slot: { start, end, room },
+  })),
   "YAML with an alias and loose indentation": `# The programme
 - &day
   date: 2028-05-04
@@ -117,7 +177,8 @@ at sea"
 
 describe("one programme reads the same, with no loss, from", () => {
   test.each(Object.keys(SHAPES))("%s", async (name) => {
-    expect(await read(SHAPES[name])).toMatchObject({ lines: LINES, losses: [] });
+    const { lines, losses } = await read(SHAPES[name]);
+    expect({ lines, losses }).toEqual({ lines: LINES, losses: [] });
   });
 });
 
@@ -126,7 +187,11 @@ const frab = (inside) =>
 
 describe("what is not read", () => {
   test("an unused element or attribute is named once, and technical ones share a line", async () => {
-    const { losses, warnings } = await read(frab('<slug>k</slug><feedback_url>f</feedback_url><level>Easy</level><logo/><type rank="first">Talk</type>'));
+    const { losses, warnings } = await read(
+      frab(
+        '<slug>k</slug><feedback_url>f</feedback_url><level>Easy</level><logo/><type rank="first">Talk</type>',
+      ),
+    );
     expect(losses).toEqual([
       'event.level was not imported (2 times, such as "Easy")',
       'type.@rank was not imported (2 times, such as "first")',
@@ -136,7 +201,11 @@ describe("what is not read", () => {
 
   test("a translation, a list beside the talks and an id with no record are named", async () => {
     const { lines, losses } = await read({
-      talks: TALKS.map((talk) => ({ ...plain(talk), title: { de: "Anders", en: talk.title }, speakers: [7] })),
+      talks: TALKS.map((talk) => ({
+        ...plain(talk),
+        title: { de: "Anders", en: talk.title },
+        speakers: [7],
+      })),
       sponsors: [{ name: "Rope & Co" }],
     });
     expect(lines[0]).toBe("Sourdough at sea|2028-05-04|09:30|10:10|Galley|");
@@ -159,7 +228,9 @@ test("a refusal to be recorded is read", async () => {
   const files = [
     frab("<recording><optout>true</optout></recording>"),
     [{ ...submission(TALKS[0]), do_not_record: true }],
-    { schedule: { conference: { days: [{ rooms: { Galley: [{ title: "Knots", do_not_record: true }] } }] } } },
+    {
+      schedule: { conference: { days: [{ rooms: { Galley: [{ title: "Knots", do_not_record: true }] } }] } },
+    },
   ];
   for (const file of files) expect((await read(file)).talks[0].doNotRecord).toBe(true);
 });
@@ -182,11 +253,17 @@ test("a date that disagrees with its start is warned of", async () => {
   expect((await read(frab("<date>2028-05-04T07:30:00Z</date>"))).warnings).toEqual([]);
 });
 
-const laughs = [..."bcdefgh"].map((name, index) => `${name}: &${name}\n${`  - *${"abcdefg"[index]}\n`.repeat(9)}`);
+const laughs = [..."bcdefgh"].map(
+  (name, index) => `${name}: &${name}\n${`  - *${"abcdefg"[index]}\n`.repeat(9)}`,
+);
 
 test.each([
   ["XML with no events", "<schedule><conference><title>Sea</title></conference></schedule>", /no talks/],
-  ["JSON with no events", { schedule: { conference: { title: "Sea", days: [{ date: "2028-05-04" }] } } }, /no talks/],
+  [
+    "JSON with no events",
+    { schedule: { conference: { title: "Sea", days: [{ date: "2028-05-04" }] } } },
+    /no talks/,
+  ],
   ["talks that are in another file", [{ start: "09:30", sessionIds: [1] }], /only as ids/],
   ["a broken line of JSON Lines", '{"title":"Knots"}\n{"title":', /line 2/],
   ["broken YAML", "- title: Knots\n  room: a: b\n", /line 2/],

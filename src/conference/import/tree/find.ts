@@ -52,6 +52,13 @@ function meaningOf(label: string, list: string): string {
   return roleOf(list) === "room" ? "room" : "track";
 }
 
+/** The keys under a day are its rooms, unless they are parts of the day or the file calls them tracks. */
+const isRoomKey = (key: string, list: string, given: Given[]): boolean =>
+  roleOf(list) !== "track" &&
+  !/morning|noon|evening|night|^[ap]m$|session|track|talk/i.test(key) &&
+  (/room|hall|stage|auditorium|saal|sala|salle/i.test(key) ||
+    given.some(({ header }) => /day|date/i.test(header)));
+
 class Finder {
   readonly rows: Row[] = [];
   readonly links: Links;
@@ -92,20 +99,31 @@ class Finder {
       child.children.every(isText) &&
       !!titleOf(member) &&
       !child.wholeText;
-    return member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child));
+    const holders = new Set(
+      member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child)),
+    );
+    // The other records of a list of talks are rows too, however little they have.
+    const lists = new Set([...holders].map(({ name }) => name));
+    return member.children.filter((child) => holders.has(child) || (lists.has(child.name) && !isText(child)));
   }
 
   #givenBy(member: Member, list: string, inner: Member[], isRoot: boolean): Given[] {
     const skipped = new Set(inner);
     const title = titleOf(member);
-    const lends = inner.every((child) => !isText(child) && !titleOf(child) && child.children.every(isText));
+    // A talk with several slots gives them all that it has.
+    const lends = inner.every(
+      (child) =>
+        !isText(child) &&
+        child.children.every((each) => isText(each) && !/^(talk|person)$/.test(roleOf(each.name) ?? "")) &&
+        !titleOf(child),
+    );
     const own = member.children.filter((child) => !skipped.has(child));
     const isOneTalk = lends && !isRoot && !!title && isTalk(member, list) && !looksLikeDay(title.value);
     return own.flatMap((value): Given[] => {
       const label = value.value ?? "";
-      if (isOneTalk)
-        return [{ header: value.name, value }];
-      if (value === title || (!title && label && value.name === "session")) return isRoot ? [] : [{ header: meaningOf(label, list), value }];
+      if (isOneTalk) return [{ header: value.name, value }];
+      if (value === title || (!title && label && value.name === "session"))
+        return isRoot ? [] : [{ header: meaningOf(label, list), value }];
       if (value.index !== undefined || (!isText(value) && (isRoot || roleOf(value.name) !== "room")))
         return [];
       const places =
@@ -139,7 +157,7 @@ class Finder {
       const { name, index, keyed } = child;
       const more: Given[] = [];
       const isId = index === undefined && isTalk(child, own) && this.#inner(child, own).length === 0;
-      const meaning = meaningOf(name, own);
+      const meaning = meaningOf(name, keyed && !isId && isRoomKey(name, own, shared) ? "room" : own);
       if (keyed && (!isId || meaning !== "track")) more.push({ header: meaning, value: name });
       else if (keyed && shared.some(({ header }) => /time|start/i.test(header)))
         more.push({ header: "room", value: name });

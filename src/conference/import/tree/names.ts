@@ -50,18 +50,25 @@ const LANGUAGE = /^(en|de|fr|es|it|pt|nl|ja|zh|ko|ru|pl|cs|sv|fi|da|uk|tr|ca)([-
 export const isText = ({ value, children }: Member): boolean =>
   value !== undefined || children.every((child) => child.value && LANGUAGE.test(child.name));
 
+const TITLES = [
+  "title",
+  "titel",
+  "titre",
+  "titulo",
+  "talktitle",
+  "sessiontitle",
+  "headline",
+  "name",
+  "label",
+  "topic",
+];
+
+/** A `name` or a `label` is left out, since beside titles it is as often a speaker's or a key. */
+export const isTitle = (name: string): boolean =>
+  TITLES.includes(plain(name)) && !/^(name|label)$/i.test(name);
+
 export function titleOf(record: Member): Member | undefined {
-  const title = named(
-    record,
-    "title",
-    "titel",
-    "titre",
-    "titulo",
-    "talktitle",
-    "sessiontitle",
-    "headline", "name", "label",
-    "topic",
-  );
+  const title = named(record, ...TITLES);
   return title && isText(title) ? title : undefined;
 }
 

@@ -6,7 +6,7 @@ import { readSheets } from "../sheet/sheet.ts";
 import { isTechnical, reportUnused } from "../unused.ts";
 import type { Found, Row } from "./find.ts";
 import type { Links } from "./links.ts";
-import { isText, named, roleOf, stemOf, titleOf } from "./names.ts";
+import { isText, isTitle, named, roleOf, stemOf, titleOf } from "./names.ts";
 
 type Cells = Map<string, string>;
 
@@ -47,7 +47,7 @@ class Flattener {
         .filter((child) => roleOf(child.name) === "person")
         .flatMap((child) => this.#namesOf(child));
     const details = {
-      title: text("jobtitle", "position", "tagline"),
+      title: text("jobtitle", "position", "tagline") ?? (record === member ? undefined : text("title")),
       company: text("company", "organization", "organisation", "affiliation", "org", "institution"),
       bio: text("bio", "biography", "about"),
       twitter: text("twitter"),
@@ -86,15 +86,34 @@ class Flattener {
   cellsOf({ record, given }: Row): Cells {
     const cells: Cells = new Map();
     for (const child of record.children) this.add(cells, child.name, child);
+    // Where a talk has no title, the one beside its speaker's name is not a job's.
+    const speaker = titleOf(record)
+      ? undefined
+      : record.children.find(({ name }) => roleOf(name) === "person");
+    if (speaker?.has("title") && speaker.has("name")) this.add(cells, "title", speaker.one("title"));
     const own = new Set(cells.keys());
+    const placed = [...own].some((header) => roleOf(header) === "room");
     const outer: Cells = new Map();
     for (const { header, value } of given) {
-      if (own.has(header)) continue;
+      if (own.has(header) || (placed && roleOf(header) === "room")) continue;
       if (typeof value === "string" || !value.index) outer.delete(header);
       if (typeof value === "string") outer.set(header, value);
       else this.add(outer, header, value);
     }
     return new Map([...outer, ...cells]);
+  }
+}
+
+/** Records may spell one member in several ways. If none has two of those, they are one column. */
+function joinColumns(records: Cells[], alike: (header: string) => boolean): void {
+  const found = records.map((cells) => [...cells.keys()].filter(alike));
+  const [first] = found.flat();
+  if (!first || found.some((headers) => headers.length > 1)) return;
+  for (const [index, cells] of records.entries()) {
+    const [header = first] = found[index] ?? [];
+    if (header === first) continue;
+    cells.set(first, cells.get(header) as string);
+    cells.delete(header);
   }
 }
 
@@ -108,9 +127,14 @@ function aboutOf(root: Member): Programme["conference"] {
 /** A site often keeps its speakers or talks in a second file, and names them here by a short key. */
 function warnOfIds([headers = [], ...rows]: string[][], { warn }: Reading): void {
   for (const [index, header] of headers.entries()) {
-    const values = /^(person|talk)$/.test(roleOf(header) ?? "") ? rows.flatMap((row) => row[index]?.split("; ") ?? []).filter(Boolean) : [];
+    const values = /^(person|talk)$/.test(roleOf(header) ?? "")
+      ? rows.flatMap((row) => row[index]?.split("; ") ?? []).filter(Boolean)
+      : [];
     if (values.length > 1 && values.every((value) => /^[a-z\d_-]+$/.test(value)))
-      warn("file", `The values of ${header}, such as "${values[0]}", look like the ids of a list that this file lacks. Add that list to it, under "${stemOf(header)}s"`);
+      warn(
+        "file",
+        `The values of ${header}, such as "${values[0]}", look like the ids of a list that this file lacks. Add that list to it, under "${stemOf(header)}s"`,
+      );
   }
 }
 
@@ -133,6 +157,7 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
     throw refusal(
       `The file gives its talks only as ids, in ${missing.name}. Copy the list that has their titles into it, as "sessions" beside a "schedule"`,
     );
+  for (const alike of [(header: string) => roleOf(header) === "room", isTitle]) joinColumns(records, alike);
   const headers = [...new Set(records.flatMap((cells) => [...cells.keys()]))];
   checkSize({ cells: headers.length * records.length }, reading.limits);
   const sheet = {
