@@ -5,7 +5,7 @@ const MAX_LOSSES = 20;
 const MAX_NAMES = 40;
 
 const TECHNICAL =
-  /^@?(\$schema|xmlns.*|xsi:.*|_*(g|u)?u?id|code|slug|version|generator|index|sort|order|position|weight|colou?rs?|icon|css|class|style|layout|(created|updated|modified)(_?at)?)$/i;
+  /^@?(\$schema|xmlns.*|xsi:.*|_*(g|u)?u?id|code|slug|version|generator|index|sort|order|position|weight|colou?rs?|icon|emoji|css|class|style|layout|(created|updated|modified)(_?at)?)$/i;
 
 /** Whether a member of this name serves a program or a page's look, and tells a visitor nothing. */
 export const isTechnical = (name: string): boolean => TECHNICAL.test(name);

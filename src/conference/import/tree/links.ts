@@ -24,7 +24,7 @@ export class Links {
     for (const list of tops.flatMap(({ children }) => children)) {
       const keyed = isKeyed(list);
       for (const record of keyed ? list.children : isText(list) ? [] : [list]) {
-        const ids = ["id", "key", "slug", "code", "uid", `${stemOf(list.name)}id`].map(
+        const ids = ["id", "key", "slug", "code", "uid"].map(
           (name) => named(record, name)?.value,
         );
         const name = roleOf(list.name) === "person" ? titleOf(record)?.value : undefined;

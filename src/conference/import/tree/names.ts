@@ -37,9 +37,11 @@ export function roleOf(name: string): Role | undefined {
 
 const spellings = new WeakMap<Member, Map<string, Member[]>>();
 
-/** The member whose name, in any spelling, is the first of these that is there. */
+/** The member whose name, in any spelling, is the first of these that is there. In a speaker, `speaker_name` is `name`. */
 export function named(record: Member, ...names: string[]): Member | undefined {
-  const own = spellings.get(record) ?? Map.groupBy(record.children, ({ name }) => plain(name));
+  const prefix = roleOf(record.name) ? stemOf(record.name) : "";
+  const short = ({ name }: Member): string => (plain(name).startsWith(prefix) && plain(name).slice(prefix.length)) || plain(name);
+  const own = spellings.get(record) ?? Map.groupBy(record.children, short);
   spellings.set(record, own);
   return names.map((name) => own.get(name)?.[0]).find(Boolean);
 }

@@ -58,9 +58,9 @@ class Flattener {
   }
 
   add(cells: Cells, header: string, member: Member, mayFollow = true): void {
-    const role = roleOf(member.name);
-    const put = (name: string, text: string | undefined, gap = ", "): void => {
-      if (text) cells.set(name, cells.has(name) ? cells.get(name) + gap + text : readable(name, text));
+    const role = header === "id" ? undefined : roleOf(member.name);
+ const put = (name: string, text: string | undefined, gap = ", "): void => {
+      if (text) cells.set(name, cells.has(name) ? cells.get(name) + (text.length > 80 ? "\n\n" : gap) + text : readable(name, text));
     };
     const bare = header.replaceAll("@", "").replace(/(?<=[a-z])(Ids?|[_-]ids?)$/, "");
     if (role === "picture" || (isTechnical(member.name) && !/^@?(g|u)?u?id$/i.test(header))) return;
@@ -85,7 +85,8 @@ class Flattener {
   /** The innermost record that gives a header wins. */
   cellsOf({ record, given }: Row): Cells {
     const cells: Cells = new Map();
-    for (const child of record.children) this.add(cells, child.name, child);
+    const id = named(record, "id");
+    for (const child of record.children) this.add(cells, child === id ? "id" : child.name, child);
     // Where a talk has no title, the one beside its speaker's name is not a job's.
     const speaker = titleOf(record)
       ? undefined
