@@ -19,7 +19,18 @@ export const FRAB_DERIVED = [
   ...["start", "end", "days", "daysCount", "timeslot_duration", "release"].map(
     (name) => `conference.${name}`,
   ),
-  ...["day.@end", "day_end", "tracks", "feedback_url", "origin_url", "persons.url", "@code", "@unique_id"],
+  ...[
+    "day.@end",
+    "days.start",
+    "days.end",
+    "day_end",
+    "tracks",
+    "feedback_url",
+    "origin_url",
+    "persons.url",
+    "@code",
+    "@unique_id",
+  ],
 ];
 
 /** A date, with or without a time and an offset. */

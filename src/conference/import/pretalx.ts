@@ -20,9 +20,11 @@ const DERIVED = [
 ];
 const EXPAND = "expand=speakers,track,submission_type,slots.room";
 
-/** A page of the API, its results alone, a released schedule, or the widget's. */
+/** A page of the API, its results alone, a released schedule, the widget's, or one submission. */
 const recordsOf = (root: Member): Member[] =>
-  ["results", "", "slots", "breaks", "talks"].flatMap((name) => root.all(name));
+  root.has("submission_type")
+    ? [root]
+    : ["results", "", "slots", "breaks", "talks"].flatMap((name) => root.all(name));
 
 export function isPretalx(root: Member): boolean {
   const widget = root.has("talks") && root.has("rooms") && root.has("version", "event_start");

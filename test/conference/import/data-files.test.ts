@@ -127,6 +127,26 @@ const SHAPES = {
       [room]: { title, end: to, speakers: people },
     })),
   },
+  "rooms as keys of a slot": {
+    date: "2028-05-04",
+    slots: TALKS.map(({ from, to, room, title, people }) => ({
+      time: `${from}-${to}`,
+      [room]: { title, speakers: people },
+    })),
+  },
+  "a day with a longer name": [
+    { name: "4 May 2028: Afloat", talks: TALKS.map((talk) => ({ ...timed(talk), room: talk.room })) },
+  ],
+  "one date for slots that refer to talks": {
+    date: "2028-05-04",
+    schedule: TALKS.map(({ id, from, to }) => ({ time: { start: from, end: to }, talk: id })),
+    talks: TALKS.map(({ id, title, room, people }) => ({
+      talk_id: id,
+      title,
+      room,
+      speakers: people.map((name) => ({ speaker_name: name })),
+    })),
+  },
   "ids of speakers and rooms": {
     sessions: TALKS.map(({ title, start, end, roomId, ids }) => ({
       title,
@@ -251,6 +271,16 @@ test("only pretalx's confirmed submissions are public, and each slot is a talk",
 test("a date that disagrees with its start is warned of", async () => {
   expect((await read(frab("<date>2028-05-04T10:30:00+02:00</date>"))).warnings[0]).toMatch(/disagree/);
   expect((await read(frab("<date>2028-05-04T07:30:00Z</date>"))).warnings).toEqual([]);
+});
+
+test("talks in a session take its time, with a warning, unless they have their own", async () => {
+  const session = (talks) => [{ date: "2028-05-04", start: "09:00", end: "12:00", title: "Afloat", talks }];
+  const shared = await read(session(TALKS.map(({ title }) => ({ title }))));
+  expect(shared.lines).toEqual(TALKS.map(({ title }) => `${title}|2028-05-04|09:00|12:00||`));
+  expect(shared.warnings).toEqual([expect.stringMatching(/start at once/)]);
+  const own = await read(session(TALKS.map(({ title, from }) => ({ title, time: from }))));
+  expect(own.lines).toEqual(TALKS.map(({ title, from }) => `${title}|2028-05-04|${from}|||`));
+  expect(own.talks[0].track).toBe("Afloat");
 });
 
 const laughs = [..."bcdefgh"].map(

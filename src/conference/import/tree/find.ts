@@ -1,7 +1,7 @@
 import type { Member } from "../member.ts";
 import { checkCount, type Reading } from "../programme.ts";
 import { Links } from "./links.ts";
-import { isText, looksLikeDay, looksLikeTime, named, roleOf, stemOf, titleOf } from "./names.ts";
+import { isText, isTimed, looksLikeDay, looksLikeTime, named, roleOf, stemOf, titleOf } from "./names.ts";
 
 /** What an enclosing day, room or slot gives to the talks in it: a member, or its own key. */
 export interface Given {
@@ -12,6 +12,8 @@ export interface Given {
 export interface Row {
   where: string;
   record: Member;
+  /** A slot named it by its id. */
+  referred?: boolean;
   /** The outermost first. */
   given: Given[];
 }
@@ -21,11 +23,6 @@ export interface Found {
   links: Links;
   rows: Row[];
 }
-
-const isTimed = ({ children }: Member): boolean =>
-  children.some(
-    ({ name, value }) => looksLikeTime(value) && !/creat|updat|modif|version|generat/i.test(name),
-  );
 
 /** Whether a record looks like a talk. `list` names the list that it is in. */
 function isTalk(record: Member, list: string): boolean {
@@ -87,9 +84,10 @@ class Finder {
   }
 
   #inner(member: Member, list: string): Member[] {
-    // In a record with no values of its own, names that mean nothing else are keys.
-    const bare = !member.children.some(isText);
-    for (const child of member.children) child.keyed = bare && !roleOf(child.name);
+    // Names that mean nothing else are keys in a slot, or in a record with no values of its own.
+    const hasKeys = !member.children.some(isText) || (isTimed(member) && !titleOf(member));
+    for (const child of member.children)
+      child.keyed = !isText(child) && !roleOf(child.name) && (hasKeys || looksLikeDay(child.name));
     const own = roleOf(member.name) ? member.name : list;
     // A talk's own `time` or `slot` is part of it, unless there are several.
     const isPart = (child: Member): boolean =>
@@ -119,13 +117,22 @@ class Finder {
     );
     const own = member.children.filter((child) => !skipped.has(child));
     const isOneTalk = lends && !isRoot && !!title && isTalk(member, list) && !looksLikeDay(title.value);
+    const isDated = own.some(({ value }) => looksLikeDay(value));
     return own.flatMap((value): Given[] => {
       const label = value.value ?? "";
       if (isOneTalk) return [{ header: value.name, value }];
-      if (value === title || (!title && label && value.name === "session"))
-        return isRoot ? [] : [{ header: meaningOf(label, list), value }];
-      if (value.index !== undefined || (!isText(value) && (isRoot || roleOf(value.name) !== "room")))
-        return [];
+      if (value === title || (!title && label && value.name === "session")) {
+        const header = meaningOf(label, list);
+        // A dated day's title, such as "Main conference", is no track.
+        return isRoot || (isDated && header === "track" && roleOf(list) !== "track" && !isTimed(member))
+          ? []
+          : [{ header, value }];
+      }
+      if (value.index !== undefined) return [];
+      if (!isText(value))
+        return !isRoot && (roleOf(value.name) === "room" || isTimed(value))
+          ? [{ header: value.name, value }]
+          : [];
       const places =
         /^(room|track)$/.test(roleOf(value.name) ?? "") || /^@?(day|date|duration)$/i.test(value.name);
       return places || (!isRoot && (looksLikeTime(label) || looksLikeDay(label)))
@@ -140,7 +147,8 @@ class Finder {
     if (record !== member) this.placed.add(record);
     const inner = record === member ? this.#inner(member, list) : [];
     if (inner.length === 0) {
-      if (path || isTalk(record, list)) this.rows.push({ where: path || "the record", record, given });
+      if (path || isTalk(record, list))
+        this.rows.push({ where: path || "the record", record, given, referred: record !== member });
       if (this.rows.length > this.#reading.limits.talks * 2)
         checkCount(this.rows.length, this.#reading.limits);
       return;
@@ -188,8 +196,8 @@ export function findTalks(root: Member, reading: Reading): Found {
   const finder = new Finder(root, reading);
   finder.walk(root, "", "", [], []);
   const { links, placed } = finder;
-  const timed = ({ given }: Row): boolean => given.some(({ header }) => header !== "id");
-  const rows = finder.rows.filter((row) => !placed.has(row.record) || timed(row));
+
+  const rows = finder.rows.filter((row) => row.referred || !placed.has(row.record));
   if (rows.length > 0) return { root, links, rows };
   return {
     root,

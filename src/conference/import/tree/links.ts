@@ -23,10 +23,9 @@ export class Links {
     ];
     for (const list of tops.flatMap(({ children }) => children)) {
       const keyed = isKeyed(list);
+      if (keyed && roleOf(list.name) === "person") list.entries();
       for (const record of keyed ? list.children : isText(list) ? [] : [list]) {
-        const ids = ["id", "key", "slug", "code", "uid"].map(
-          (name) => named(record, name)?.value,
-        );
+        const ids = ["id", "key", "slug", "code", "uid"].map((name) => named(record, name)?.value);
         const name = roleOf(list.name) === "person" ? titleOf(record)?.value : undefined;
         for (const id of [...ids, name, keyed ? record.name : undefined])
           if (id) this.#records.set(`${kindOf(list.name)} ${id}`, record);

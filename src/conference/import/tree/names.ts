@@ -1,4 +1,6 @@
 import type { Member } from "../member.ts";
+import { isDate } from "../sheet/cells.ts";
+import { findDay } from "../sheet/dates.ts";
 
 /** What a member's name says that it holds. */
 const ROLES = {
@@ -40,7 +42,8 @@ const spellings = new WeakMap<Member, Map<string, Member[]>>();
 /** The member whose name, in any spelling, is the first of these that is there. In a speaker, `speaker_name` is `name`. */
 export function named(record: Member, ...names: string[]): Member | undefined {
   const prefix = roleOf(record.name) ? stemOf(record.name) : "";
-  const short = ({ name }: Member): string => (plain(name).startsWith(prefix) && plain(name).slice(prefix.length)) || plain(name);
+  const short = ({ name }: Member): string =>
+    (plain(name).startsWith(prefix) && plain(name).slice(prefix.length)) || plain(name);
   const own = spellings.get(record) ?? Map.groupBy(record.children, short);
   spellings.set(record, own);
   return names.map((name) => own.get(name)?.[0]).find(Boolean);
@@ -78,6 +81,11 @@ export const looksLikeTime = (text = ""): boolean =>
   /^(\d{4}-\d\d-\d\d[T ])?\d\d?([:.h]\d\d(?![\d.])| ?[ap]\.?m\b)/i.test(text.slice(0, 30));
 
 export const looksLikeDay = (text = ""): boolean =>
-  /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d\d|(day|tag|jour|d[ií]a)[ _-]?\d|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b)|^(\d\d?\w* )?(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|oct|nov|dec)([eo]m?ber)?)\.?( \d|$)/i.test(
-    text.slice(0, 30),
+  /^\d{4}-\d\d-\d\d/.test(text) ||
+  (!looksLikeTime(text) &&
+    (isDate(text) || (/\d.*\p{L}|\p{L}.*\d/u.test(text.slice(0, 120)) && !!findDay(text))));
+
+export const isTimed = ({ children }: Member): boolean =>
+  children.some(
+    ({ name, value }) => looksLikeTime(value) && !/creat|updat|modif|version|generat/i.test(name),
   );

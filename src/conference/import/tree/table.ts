@@ -1,109 +1,12 @@
 import { Problem } from "../../../index.ts";
 import type { Member } from "../member.ts";
-import { type PersonIn, type Programme, type Reading, refusal } from "../programme.ts";
+import { type Programme, type Reading, refusal, type TalkIn } from "../programme.ts";
 import { checkSize } from "../sheet/budget.ts";
 import { readSheets } from "../sheet/sheet.ts";
-import { isTechnical, reportUnused } from "../unused.ts";
+import { reportUnused } from "../unused.ts";
 import type { Found, Row } from "./find.ts";
-import type { Links } from "./links.ts";
-import { isText, isTitle, named, roleOf, stemOf, titleOf } from "./names.ts";
-
-type Cells = Map<string, string>;
-
-const ID = /^(\d+|[\da-f]{8}-[\da-f-]{27})$/i;
-const isReference = ({ name, value }: Member): boolean =>
-  /[a-z](Ids?|[_-]ids?)$/.test(name) || ID.test(value ?? "");
-
-/** Seconds or milliseconds since 1970, as an instant. */
-function readable(header: string, text: string): string {
-  if (!/^1\d{9}(\d{3})?$/.test(text) || !/start|begin|end|time|date/i.test(header)) return text;
-  return new Date(Number(text.padEnd(13, "0"))).toISOString();
-}
-
-/** Turns records into cells, by their members' paths. */
-class Flattener {
-  /** What the file says of its speakers besides their names, which is all that a cell holds. */
-  readonly people = new Map<string, PersonIn>();
-  /** A member that refers to talks which the file does not have. */
-  missing: Member | undefined;
-  readonly #links: Links;
-
-  constructor(links: Links) {
-    this.#links = links;
-  }
-
-  #namesOf(member: Member): string[] {
-    const record = this.#links.follow(member);
-    if (isText(record)) return record === member && isReference(member) ? [] : [record.text() ?? ""];
-    const text = (...names: string[]): string | undefined => named(record, ...names)?.text();
-    const [first, last] = [
-      text("firstname", "givenname", "first"),
-      text("lastname", "surname", "familyname", "last"),
-    ];
-    const whole = text("fullname", "name", "displayname", "publicname", "nom", "nome", "nombre") ?? first;
-    const name = last && !whole?.includes(last) ? `${whole ?? ""} ${last}`.trim() : whole;
-    if (!name)
-      return record.children
-        .filter((child) => roleOf(child.name) === "person")
-        .flatMap((child) => this.#namesOf(child));
-    const details = {
-      title: text("jobtitle", "position", "tagline") ?? (record === member ? undefined : text("title")),
-      company: text("company", "organization", "organisation", "affiliation", "org", "institution"),
-      bio: text("bio", "biography", "about"),
-      twitter: text("twitter"),
-    };
-    const filled = Object.entries(details).filter(([, value]) => value);
-    this.people.set(name, { ...this.people.get(name), ...Object.fromEntries(filled), name });
-    return [name];
-  }
-
-  add(cells: Cells, header: string, member: Member, mayFollow = true): void {
-    const role = header === "id" ? undefined : roleOf(member.name);
- const put = (name: string, text: string | undefined, gap = ", "): void => {
-      if (text) cells.set(name, cells.has(name) ? cells.get(name) + (text.length > 80 ? "\n\n" : gap) + text : readable(name, text));
-    };
-    const bare = header.replaceAll("@", "").replace(/(?<=[a-z])(Ids?|[_-]ids?)$/, "");
-    if (role === "picture" || (isTechnical(member.name) && !/^@?(g|u)?u?id$/i.test(header))) return;
-    if (role === "person") {
-      for (const name of this.#namesOf(member)) put(bare, name, "; ");
-      return;
-    }
-    const record = mayFollow && role !== "talk" ? this.#links.follow(member) : member;
-    if (isText(record)) {
-      const dangles = record === member && isReference(member);
-      if (dangles && role === "talk") this.missing ??= member;
-      if (!(dangles && bare !== header.replaceAll("@", ""))) put(bare, record.text());
-      return;
-    }
-    const title = titleOf(record);
-    if (title && role !== "aside") put(bare, title.text());
-    if (role === "aside" ? member.index !== undefined : title && role !== "talk" && role !== "group") return;
-    for (const child of record.children)
-      if (child !== title) this.add(cells, `${header}.${child.name}`, child, record === member && mayFollow);
-  }
-
-  /** The innermost record that gives a header wins. */
-  cellsOf({ record, given }: Row): Cells {
-    const cells: Cells = new Map();
-    const id = named(record, "id");
-    for (const child of record.children) this.add(cells, child === id ? "id" : child.name, child);
-    // Where a talk has no title, the one beside its speaker's name is not a job's.
-    const speaker = titleOf(record)
-      ? undefined
-      : record.children.find(({ name }) => roleOf(name) === "person");
-    if (speaker?.has("title") && speaker.has("name")) this.add(cells, "title", speaker.one("title"));
-    const own = new Set(cells.keys());
-    const placed = [...own].some((header) => roleOf(header) === "room");
-    const outer: Cells = new Map();
-    for (const { header, value } of given) {
-      if (own.has(header) || (placed && roleOf(header) === "room")) continue;
-      if (typeof value === "string" || !value.index) outer.delete(header);
-      if (typeof value === "string") outer.set(header, value);
-      else this.add(outer, header, value);
-    }
-    return new Map([...outer, ...cells]);
-  }
-}
+import { type Cells, Flattener } from "./flatten.ts";
+import { isTimed, isTitle, named, roleOf, stemOf, titleOf } from "./names.ts";
 
 /** Records may spell one member in several ways. If none has two of those, they are one column. */
 function joinColumns(records: Cells[], alike: (header: string) => boolean): void {
@@ -139,6 +42,21 @@ function warnOfIds([headers = [], ...rows]: string[][], { warn }: Reading): void
   }
 }
 
+/** Talks that follow each other in a session often have only the session's time. */
+function warnOfSharedTimes(talks: TalkIn[], rows: Row[], { warn }: Reading): void {
+  const untimed = new Set(rows.flatMap(({ where, record }) => (isTimed(record) ? [] : where)));
+  const shared = talks.filter(({ where, start }) => start?.clock && untimed.has(where));
+  for (const [first, second] of Map.groupBy(
+    shared,
+    ({ start, room }) => `${start?.day} ${start?.clock} ${room}`,
+  ).values())
+    if (first && second)
+      warn(
+        first.where,
+        "Several talks have only the time of the slot that they share, so they all start at once",
+      );
+}
+
 /** Reads the talks that were found in a tree as a sheet whose headers are their members' paths. */
 export function readFound({ root, links, rows }: Found, reading: Reading): Omit<Programme, "format"> {
   const flattener = new Flattener(links);
@@ -167,6 +85,7 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
   };
   warnOfIds(sheet.rows, reading);
   const programme = readSheets([sheet], reading);
+  warnOfSharedTimes(programme.talks, rows, reading);
   for (const talk of programme.talks)
     talk.speakers = talk.speakers.map((person) => ({ ...person, ...people.get(person.name) }));
   const about = rows[0]?.record === root ? {} : aboutOf(root);
