@@ -38,11 +38,14 @@ export function xmlMembers(source: string, reading: Reading): Member {
   const count = memberCounter(reading.limits);
   function build(element: XmlElement, depth: number): Member {
     count(depth);
-    const children = [
-      ...Object.entries(element.attributes).map(([name, value]) => new Member(`@${name}`, value)),
-      ...element.children.flatMap((child) => (child instanceof XmlElement ? build(child, depth + 1) : [])),
-    ];
-    const text = element.children.map((child) => (child instanceof XmlText ? child.text : "")).join("");
+    const children = Object.keys(element.attributes).map(
+      (name) => new Member(`@${name}`, element.attributes[name]),
+    );
+    let text = "";
+    for (const child of element.children) {
+      if (child instanceof XmlElement) children.push(build(child, depth + 1));
+      else if (child instanceof XmlText) text += child.text;
+    }
     const member = new Member(
       element.name,
       text,

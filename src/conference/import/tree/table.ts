@@ -14,7 +14,7 @@ function joinColumns(records: Cells[], alike: (header: string) => boolean): void
   const [first] = found.flat();
   if (!first || found.some((headers) => headers.length > 1)) return;
   for (const [index, cells] of records.entries()) {
-    const [header = first] = found[index] ?? [];
+    const header: string = found[index]?.[0] ?? first;
     if (header === first) continue;
     cells.set(first, cells.get(header) as string);
     cells.delete(header);
