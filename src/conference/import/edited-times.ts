@@ -1,6 +1,6 @@
 import type { Row } from "../../index.ts";
 import { MINUTE, type Times, timesOf } from "../time.ts";
-import { mark, predatesWall, wallOf } from "./memory.ts";
+import { lackedTime, mark, predatesWall, wallOf } from "./memory.ts";
 import type { IncomingTalk } from "./records.ts";
 import type { Known, Standing } from "./standing.ts";
 
@@ -71,7 +71,7 @@ export function isMovedInFile(
 ): boolean {
   if (!predatesWall(memory)) return mark(talk.said) !== memory.said;
   // Where the last reading found no time, the file has not moved the talk, but is read better.
-  if (/null\]?$/.test(memory.start ?? "")) return false;
+  if (lackedTime(memory)) return false;
   const [start] = talk.said;
   const sameStart = [talk.times, { day: start?.day, start_time: start?.clock }].some(
     (times) => startOf(times) === memory.start,

@@ -27,6 +27,9 @@ export const wallOf = ({ day, start_time, end_time }: Partial<Times>): string =>
 /** Whether a talk was last imported by release 0.1, which did not remember the wall clock that it wrote. */
 export const predatesWall = (memory: Memory): boolean => !("wall" in memory);
 
+/** Whether the last import found no start time for a talk. */
+export const lackedTime = ({ start = NOTHING }: Memory): boolean => /null\]?$/.test(start);
+
 export function talkMemory(talk: IncomingTalk): Memory {
   const { day, start_time } = talk.times;
   const names = talk.speakers.map(({ values }) => values.name);

@@ -8,8 +8,8 @@ import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
 import { type Memory, mark, NOTHING, unpaired } from "./memory.ts";
 import { type Pairing, pairRecords } from "./pairing.ts";
 import type { Importing, Programme } from "./programme.ts";
+import { removeAbsent } from "./prune.ts";
 import type { Incoming, IncomingTalk, Records } from "./records.ts";
-import { repeatedTalks, wasMisread } from "./reread.ts";
 import type { Known, Standing } from "./standing.ts";
 
 /**
@@ -58,7 +58,8 @@ export class Merge {
       new Set(some.flatMap(({ talk }) => [talk.room, ...talk.speakers]));
     const needless = partsOf(entries).difference(partsOf(wanted));
     this.#mergeRooms(records.rooms, needless);
-    this.#mergeSpeakers(records.speakers, needless, partsOf(wanted).difference(partsOf(published)));
+    const waiting = partsOf(wanted).difference(partsOf(published));
+    this.#mergeSpeakers(records.speakers, needless, waiting, this.#withdrawn(records.talks));
 
     const living = entries.flatMap(({ talk, known }) =>
       known && !deleted.has(known) ? { talk, known } : [],
@@ -87,7 +88,9 @@ export class Merge {
       }
     }
     if (importing.prune) for (const known of unpaired(standing.deleted, pairs)) this.talks.forget(known);
-    this.#prune(living);
+    const { talks, speakers, rooms } = this;
+    const plan = { talks, speakers, rooms, lists: this.#lists, places: this.#places };
+    removeAbsent(plan, records.talks, this.#pairing, standing, importing);
   }
 
   #speakersOf = ({ speakers }: IncomingTalk): number[] =>
@@ -107,8 +110,32 @@ export class Merge {
     });
   }
 
+  /** The speakers who are public only because a poorer reading published talks that are drafts. */
+  #withdrawn(talks: IncomingTalk[]): Set<number> {
+    const { reread, talks: paired } = this.#pairing;
+    const drafts = new Set(
+      paired.pairs.flatMap((known, index) =>
+        reread &&
+        known &&
+        known.row.status !== "draft" &&
+        known.memory.status !== mark("draft") &&
+        talks[index]?.values.status === "draft"
+          ? known.id
+          : [],
+      ),
+    );
+    const speakersOf = (draft: boolean): Set<number> =>
+      new Set([...this.#standing.links].flatMap(([talk, ids]) => (drafts.has(talk) === draft ? ids : [])));
+    return speakersOf(true).difference(speakersOf(false));
+  }
+
   /** `waiting` are the speakers of drafts alone. */
-  #mergeSpeakers(speakers: Incoming[], needless: Set<unknown>, waiting: Set<unknown>): void {
+  #mergeSpeakers(
+    speakers: Incoming[],
+    needless: Set<unknown>,
+    waiting: Set<unknown>,
+    withdrawn: Set<number>,
+  ): void {
     const { memories, pairs } = this.#pairing.speakers;
     const taken = new Set(pairs.map((known) => known?.id));
     speakers.forEach((speaker, index) => {
@@ -116,7 +143,15 @@ export class Merge {
       const shared = this.#standing.shared.get(speaker.values.name as string);
       const known = pairs[index];
       if (known) {
-        this.speakers.update(known, changedValues(speaker.values, memory, known), memory);
+        const values = changedValues(speaker.values, memory, known);
+        const hides = waits && withdrawn.has(known.id) && known.row.status !== "draft";
+        const fields = [...Object.keys(values), ...(hides ? ["status"] : [])];
+        this.speakers.update(
+          known,
+          hides ? { ...values, status: "draft", awaits_talk: true } : values,
+          memory,
+          fields,
+        );
         this.#ids.set(speaker, known.id);
       } else if (needless.has(speaker)) {
         return;
@@ -202,43 +237,6 @@ export class Merge {
       ...wanted.filter((id) => before.includes(id) || !wasListed(id)),
       ...before.filter((id) => !wanted.includes(id) && !wasListed(id)),
     ];
-  }
-
-  /** Removes what only a poorer reading made and, with `prune`, all else that the file lacks. */
-  #prune(living: Pair[]): void {
-    const { prune, warn } = this.#importing;
-    const { reread, talks, speakers, rooms } = this.#pairing;
-    const { others, links } = this.#standing;
-    const repeats = new Set(reread ? repeatedTalks(talks.left, talks.pairs, talks.memories) : []);
-    for (const talk of talks.left) {
-      if (prune || repeats.has(talk)) this.talks.remove(talk);
-      else
-        warn(
-          `talk ${talk.id}`,
-          `"${talk.row.title}" is not in the file any more, and was kept. --prune removes it`,
-        );
-    }
-    const staying = others.filter(({ id }) => !this.talks.removed.has(id));
-    const lists = new Map([...staying.map(({ id }) => [id, links.get(id) ?? []] as const), ...this.#lists]);
-    const places = new Map([...staying.map(({ id, room_id }) => [id, room_id] as const), ...this.#places]);
-    const speaking = new Set([...lists.values()].flat());
-    if (prune) {
-      const kept = [
-        ...this.speakers.removeUnused(speakers.left, speaking),
-        ...this.rooms.removeUnused(rooms.left, new Set(places.values())),
-      ];
-      for (const { row } of kept)
-        warn(String(row.name), "Not in the file any more, but kept for the talks that remain");
-    } else if (reread) {
-      const linked = living.flatMap(({ talk, known }) =>
-        (links.get(known.id) ?? []).map((id) => ({ id, talk })),
-      );
-      const bySpeaker = Map.groupBy(linked, ({ id }) => id);
-      const misread = speakers.left.filter((known) =>
-        wasMisread(known, bySpeaker.get(known.id)?.map(({ talk }) => talk) ?? []),
-      );
-      this.speakers.removeUnused(misread, speaking);
-    }
   }
 
   statements(): Statement[] {

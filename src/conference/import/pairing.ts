@@ -3,7 +3,6 @@ import {
   mark,
   match,
   memoryOf,
-  predatesWall,
   ROOM_ROUNDS,
   SLOT_ROUNDS,
   SPEAKER_ROUNDS,
@@ -33,7 +32,8 @@ export interface Pairing extends Record<keyof Records, Paired> {
 export function pairRecords({ digest }: Programme, records: Records, standing: Standing): Pairing {
   const sameFile = digest !== undefined && standing.conferenceMemory.digest === mark(digest);
   const all = [...standing.talks, ...standing.deleted];
-  const reread = sameFile || standing.talks.some(({ memory }) => predatesWall(memory));
+  // Release 0.1 kept no digest, so any file may be the one that it read.
+  const reread = sameFile || (all.length > 0 && !("digest" in standing.conferenceMemory));
 
   const memories = records.talks.map(talkMemory);
   let pairs = match(memories, all, TALK_ROUNDS);

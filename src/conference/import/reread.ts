@@ -1,7 +1,7 @@
 // A file that is read again, by a better reader or with other options, may word its records in another way.
 // What is here knows them again, and finds the records that only the poorer reading made.
 
-import { type Memory, mark, match, NOTHING, type Round, unpaired } from "./memory.ts";
+import { lackedTime, type Memory, mark, match, NOTHING, type Round, unpaired } from "./memory.ts";
 import type { Incoming, IncomingTalk } from "./records.ts";
 import { folded, isPlaceholder } from "./sheet/text.ts";
 import type { Known } from "./standing.ts";
@@ -48,12 +48,16 @@ export function pairByName(
   return pairs;
 }
 
-/** For a title that was read from the wrong place. */
 const PLACE_ROUNDS: Round[] = [
   { by: ["start", "room"], keyless: true, sole: true },
   { by: ["start", "names"], keyless: true, sole: true },
 ];
 
+/** The letters of those texts that are there. */
+export const lettersOfAll = (texts: unknown[]): string[] =>
+  texts.flatMap((text) => (text ? lettersOf(String(text)) : []));
+
+/** Adds the pairs of talks whose title was read with more or less in it, or from another column. */
 export function pairTalks(
   fresh: IncomingTalk[],
   memories: Memory[],
@@ -61,29 +65,35 @@ export function pairTalks(
   earlier: Pairs,
   sameFile: boolean,
 ): Pairs {
-  const agrees = (index: number, { memory }: Known, name: string): boolean =>
+  const agrees = (name: string, index: number, { memory }: Known): boolean =>
     memory[name] === NOTHING || memory[name] === memories[index]?.[name];
   const sameTime = (index: number, known: Known): boolean =>
-    agrees(index, known, "start") || Boolean(known.memory.start?.endsWith(",null]"));
-  const surely = pairByName(
-    fresh,
-    old,
-    "title",
-    earlier,
-    (index, known) => sameTime(index, known) && agrees(index, known, "room"),
-  );
-  const likely = pairByName(
-    fresh,
-    old,
-    "title",
-    surely,
-    (index, known) =>
-      sameFile ||
-      sameTime(index, known) ||
-      known.memory.names === memories[index]?.names ||
-      lastName(known, "title") === lettersOf(String(fresh[index]?.values.title)),
-  );
-  return sameFile ? match(memories, old, PLACE_ROUNDS, likely) : likely;
+    lackedTime(known.memory) || agrees("start", index, known);
+  const sameSlot = (index: number, known: Known): boolean =>
+    sameTime(index, known) && agrees("room", index, known);
+  const plausible = (index: number, known: Known): boolean =>
+    sameFile || sameTime(index, known) || known.memory.names === memories[index]?.names;
+  let pairs = earlier;
+  for (const fits of [sameSlot, plausible]) pairs = pairByName(fresh, old, "title", pairs, fits);
+
+  const byTitle = Map.groupBy(unpaired(old, pairs), (known) => lastName(known, "title"));
+  fresh.forEach(({ values, room, speakers }, index) => {
+    if (pairs[index] || byTitle.size === 0) return;
+    const names = speakers.map((speaker) => speaker.values.name);
+    const others = [
+      values.subtitle,
+      values.abstract,
+      values.format,
+      values.track,
+      room?.values.name,
+      names.join(),
+    ];
+    for (const group of lettersOfAll(others).map((text) => byTitle.get(text) ?? [])) {
+      const at = pairs[index] ? -1 : group.findIndex((known) => sameTime(index, known));
+      if (at >= 0) [pairs[index]] = group.splice(at, 1);
+    }
+  });
+  return sameFile ? match(memories, old, PLACE_ROUNDS, pairs) : pairs;
 }
 
 const TEXTS = ["title", "subtitle", "abstract", "description", "track", "language", "format", "status"];
@@ -107,17 +117,17 @@ export function repeatedTalks(left: Known[], pairs: Pairs, memories: Memory[]): 
   });
 }
 
-/** Whether a speaker that nobody has edited was a placeholder, several names in one, or a piece of `talks`' other words. */
-export function wasMisread(speaker: Known, talks: IncomingTalk[]): boolean {
-  if (speaker.row.updated_at !== speaker.row.created_at) return false;
-  const name = lastName(speaker, "name");
+/** Whether a speaker or room that nobody has edited was a placeholder, or held more or less than a name in its `talks`. */
+export function wasMisread(known: Known, talks: IncomingTalk[]): boolean {
+  if (known.row.updated_at !== known.row.created_at) return false;
+  const name = lastName(known, "name");
   const words = talks.flatMap(({ values, speakers, room }) => [
     values.title,
     room?.values.name,
     ...speakers.flatMap((each) => [each.values.name, each.values.company, each.values.title]),
   ]);
   return (
-    isPlaceholder(String(speaker.row.name)) ||
+    isPlaceholder(String(known.row.name)) ||
     words.some((word) => word && overlaps(name, lettersOf(String(word))))
   );
 }

@@ -4,7 +4,7 @@ import { type Database, rows, type Statement } from "../../index.ts";
 import { EACH, inChunks } from "../bulk.ts";
 import { type Memory, mark, NOTHING, predatesWall } from "./memory.ts";
 import type { Importing, Programme, TalkIn } from "./programme.ts";
-import { lettersOf } from "./reread.ts";
+import { lettersOf, lettersOfAll } from "./reread.ts";
 
 /** A talk that a source gave. Its row's members are null once it is deleted. */
 interface Given {
@@ -41,7 +41,7 @@ function signsOf(title: string | null, { names, start, abstract, key, ...more }:
   ];
 }
 
-function signsOfTalk({ title = "", speakers, start, abstract, key = "" }: TalkIn): string[] {
+function signsOfTalk({ title = "", speakers, start, abstract, key = "", ...more }: TalkIn): string[] {
   const memory = {
     title: mark(title),
     names: mark(speakers.length > 0 ? speakers.map(({ name }) => name) : null),
@@ -50,12 +50,24 @@ function signsOfTalk({ title = "", speakers, start, abstract, key = "" }: TalkIn
     key: mark(key.length < UNIQUE_KEY_LENGTH ? null : key.padEnd(40)),
   };
   // The last reading may have missed the speakers. A title of several words is a sign by itself.
-  return [...signsOf(title, memory), `${lettersOf(title)} by ${NOTHING}`, `titled ${lettersOf(title)}`];
+  const titled = [`${lettersOf(title)} by ${NOTHING}`, `titled ${lettersOf(title)}`];
+  const others = [
+    title,
+    abstract,
+    more.subtitle,
+    more.format,
+    more.track,
+    more.room,
+    speakers.map(({ name }) => name).join(),
+  ];
+  return [...signsOf(title, memory), ...titled, ...lettersOfAll(others).map((text) => `misread ${text}`)];
 }
 
 const signsOfGiven = ({ title, memory }: Given): string[] => [
   ...signsOf(title, memory),
   ...(title?.includes(" ") && !ROUTINE.test(title) ? [`titled ${lettersOf(title)}`] : []),
+  // Release 0.1 may have taken another column for the title.
+  ...(title && predatesWall(memory) ? [`misread ${lettersOf(title)}`] : []),
 ];
 
 /** Leaves out breaks and the like, unless there is nothing else. */

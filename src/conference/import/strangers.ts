@@ -1,7 +1,7 @@
 import { DAY } from "../time.ts";
 import type { Importing, Programme } from "./programme.ts";
 import type { IncomingTalk } from "./records.ts";
-import { lettersOf } from "./reread.ts";
+import { lettersOf, lettersOfAll } from "./reread.ts";
 import type { Standing } from "./standing.ts";
 
 /** Days further apart than this are hardly those of one conference. */
@@ -45,8 +45,8 @@ export function warnOfStrangers(
   const [first = "", last = ""] = spanOf(created.map(({ times }) => times.day));
   const [from = "", until = ""] = spanOf(staying.map(({ day }) => day));
   const gap = Math.max(Date.parse(first) - Date.parse(until), Date.parse(from) - Date.parse(last));
-  const names = [about.acronym, about.title].flatMap((name) => (name ? lettersOf(name) : []));
-  const stored = [conference.acronym, conference.title].flatMap((name) => (name ? lettersOf(name) : []));
+  const names = lettersOfAll([about.acronym, about.title]);
+  const stored = lettersOfAll([conference.acronym, conference.title]);
   const renamed =
     talks.length === 0 &&
     names.length > 0 &&

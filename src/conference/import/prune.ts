@@ -1,0 +1,56 @@
+import type { Ledger } from "./ledger.ts";
+import type { Pairing } from "./pairing.ts";
+import type { Importing } from "./programme.ts";
+import type { IncomingTalk } from "./records.ts";
+import { repeatedTalks, wasMisread } from "./reread.ts";
+import type { Known, Standing } from "./standing.ts";
+
+/** An import's changes so far. `lists` and `places` hold the speakers and rooms that talks are to get. */
+export interface Plan extends Record<"talks" | "speakers" | "rooms", Ledger> {
+  lists: Map<number, number[]>;
+  places: Map<number, number | null>;
+}
+
+/** Removes what only a poorer reading of the file made and, with `--prune`, all else that the file lacks. */
+export function removeAbsent(
+  plan: Plan,
+  fresh: IncomingTalk[],
+  { reread, talks, speakers, rooms }: Pairing,
+  { others, links }: Standing,
+  { prune, warn }: Importing,
+): void {
+  const repeats = new Set(reread ? repeatedTalks(talks.left, talks.pairs, talks.memories) : []);
+  for (const talk of talks.left) {
+    if (prune || repeats.has(talk)) plan.talks.remove(talk);
+    else
+      warn(
+        `talk ${talk.id}`,
+        `"${talk.row.title}" is not in the file any more, and was kept. --prune removes it`,
+      );
+  }
+  if (!prune && !reread) return;
+
+  const staying = others.filter(({ id }) => !plan.talks.removed.has(id));
+  const lists = new Map([...staying.map(({ id }) => [id, links.get(id) ?? []] as const), ...plan.lists]);
+  const places = new Map([...staying.map(({ id, room_id }) => [id, room_id] as const), ...plan.places]);
+  function sweep(
+    ledger: Ledger,
+    left: Known[],
+    used: (number | null)[],
+    idsOf: (talk: Known) => unknown[],
+  ): void {
+    const uses = fresh.flatMap((talk, index) => {
+      const known = talks.pairs[index];
+      return known ? idsOf(known).map((id) => ({ id, talk })) : [];
+    });
+    const byId = Map.groupBy(uses, ({ id }) => id);
+    const going = left.filter(
+      (known) => prune || wasMisread(known, byId.get(known.id)?.map(({ talk }) => talk) ?? []),
+    );
+    const kept = ledger.removeUnused(going, new Set(used));
+    for (const { row } of prune ? kept : [])
+      warn(String(row.name), "Not in the file any more, but kept for the talks that remain");
+  }
+  sweep(plan.speakers, speakers.left, [...lists.values()].flat(), ({ id }) => links.get(id) ?? []);
+  sweep(plan.rooms, rooms.left, [...places.values()], ({ row }) => [row.room_id]);
+}
