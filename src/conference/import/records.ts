@@ -102,7 +102,7 @@ function typeOf({ type, format = "", details }: TalkIn, speakers: number): strin
 
 export function recordsOf(programme: Programme, zones: Zones, importing: Importing): Records {
   const { warn, lose } = importing;
-  const tidy = new Tidier(warn, programme.base);
+  const tidy = new Tidier(warn, programme.base, !programme.verbatim);
   const people = new People(tidy, programme.exactKeys ?? false, importing);
   const rooms = new Map<string, Incoming>();
   const addRoom = (room: Partial<RoomIn>, where: string): Incoming | undefined => {

@@ -89,7 +89,7 @@ export function pairTalks(
       names.join(),
     ];
     for (const group of lettersOfAll(others).map((text) => byTitle.get(text) ?? [])) {
-      const at = pairs[index] ? -1 : group.findIndex((known) => sameTime(index, known));
+      const at: number = pairs[index] ? -1 : group.findIndex((known) => sameTime(index, known));
       if (at >= 0) [pairs[index]] = group.splice(at, 1);
     }
   });

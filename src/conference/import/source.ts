@@ -66,8 +66,10 @@ function signsOfTalk({ title = "", speakers, start, abstract, key = "", ...more 
 const signsOfGiven = ({ title, memory }: Given): string[] => [
   ...signsOf(title, memory),
   ...(title?.includes(" ") && !ROUTINE.test(title) ? [`titled ${lettersOf(title)}`] : []),
-  // Release 0.1 may have taken another column for the title.
-  ...(title && predatesWall(memory) ? [`misread ${lettersOf(title)}`] : []),
+  // Release 0.1 may have taken another column for the title, or more than the title.
+  ...(title && predatesWall(memory)
+    ? lettersOfAll([title, ...title.split(/ [-–@/] |[\n([|]/)]).map((text) => `misread ${text}`)
+    : []),
 ];
 
 /** Leaves out breaks and the like, unless there is nothing else. */

@@ -49,7 +49,7 @@ suite("sources", {}, ({ guest, admin }) => {
 
   test("a deleted talk stays deleted through edits and prunes, until it is restored", async () => {
     await load(FIRST);
-    const [, talk] = await admin.list("/talk?sort=id");
+    const [, talk] = await admin.list("/talk?sort=id&zoom=speakers");
     await admin.delete(`/talk/${talk.id}`);
     await admin.delete(`/speaker/${talk._embedded.speakers[0].id}`);
     const moved = sheet("2028-06-09", ROWS[0], ROWS[1].replace("10:00", "15:00"), ROWS[3]);

@@ -1,5 +1,5 @@
 import { beforeAll, beforeEach, expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { timesOf } from "../../../src/conference/time.ts";
 import { stored } from "./stored.ts";
 
