@@ -7,9 +7,10 @@ import { isPlaceholder, plain } from "./text.ts";
 
 export { isName };
 
-const isNumber = (text: string): boolean => /^\d+$/.test(plain(text));
+/** Digits alone, unless they are as round as `0930` and `1415` and are no year. */
+const isNumber = (text: string): boolean => /^(?!(?:[01]\d|2[1-3])[0-5][05]$)\d+$/.test(plain(text));
 
-/** A time of day or a range of two. A bare number such as `9` or `0930` needs a header to say so. */
+/** A time of day or a range of two. A bare number such as `9` needs a header to say so. */
 export const isClock = (text: string): boolean => !isNumber(text) && readClocks(text) !== undefined;
 
 export const isRange = (text: string): boolean => readClocks(text)?.[1] !== undefined;
