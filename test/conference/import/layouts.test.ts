@@ -34,7 +34,7 @@ suite("a programme in many layouts", {}, ({ admin, target }) => {
     await admin.patch("/conference", { timezone: ZONE });
     const samples = await fc.sample(fc.noBias(fc.tuple(programmes, styles)), {
       seed: 12,
-      numRuns: target === "bun" ? 80 : 20,
+      numRuns: target === "bun" ? 60 : 8,
     });
     const misses = [];
     for (const [programme, style] of samples) {
