@@ -14,6 +14,8 @@ interface Parsed {
   rows: string[][];
   /** The indexes of the rows in which a quotation mark opens a cell and nothing closes it. */
   unclosed: number[];
+  /** The rows with half of a quoted cell, as the wrong delimiter leaves them. */
+  torn: Set<string[]>;
 }
 
 /**
@@ -27,7 +29,7 @@ function parse(text: string, delimiter: string, most: number): Parsed {
   const closing = new RegExp(ends, "y");
   const loose = new RegExp(`[ \\u00a0]*"((?:[^"\\n]|"(?! *[${mark}] *")){0,5000}?)"${ends}`, "y");
   const bare = new RegExp(`[^${mark}\\n]*`, "y");
-  const parsed: Parsed = { rows: [], unclosed: [] };
+  const parsed: Parsed = { rows: [], unclosed: [], torn: new Set() };
   let [at, strays] = [0, 0];
   const match = (pattern: RegExp, from: number): RegExpExecArray | null => {
     pattern.lastIndex = from;
@@ -52,15 +54,16 @@ function parse(text: string, delimiter: string, most: number): Parsed {
       parsed.unclosed.push(parsed.rows.length);
     return undefined;
   };
-  const unquoted = (): string => {
+  const unquoted = (row: string[]): string => {
     const cell = match(bare, at)?.[0] ?? "";
     at += cell.length;
+    if (/^ *"[^"]*$|^[^"]*"$/.test(cell)) parsed.torn.add(row);
     return cell;
   };
 
   while (at <= text.length && parsed.rows.length < most) {
     const row: string[] = [];
-    do row.push((match(opening, at) ? quoted() : undefined) ?? unquoted());
+    do row.push((match(opening, at) ? quoted() : undefined) ?? unquoted(row));
     while (text[at++] === delimiter);
     parsed.rows.push(row);
   }
@@ -69,8 +72,9 @@ function parse(text: string, delimiter: string, most: number): Parsed {
 
 /** How well a delimiter makes a table: many rows of one width, and no quotation marks left at cells' edges. */
 function fitOf(text: string, delimiter: string): number {
-  const rows = parse(text, delimiter, SAMPLE.rows).rows.filter((row) => row.length > 1 || row[0]?.trim());
-  const whole = rows.filter((row) => row.length > 1 && !row.some((cell) => /^ *"[^"]*$|^[^"]*"$/.test(cell)));
+  const parsed = parse(text, delimiter, SAMPLE.rows);
+  const rows = parsed.rows.filter((row) => row.length > 1 || row[0]?.trim());
+  const whole = rows.filter((row) => row.length > 1 && !parsed.torn.has(row));
   const fits = [...Map.groupBy(whole, ({ length }) => length)].map(
     ([width, alike]) => ((alike.length + whole.length) / rows.length) * (1 + Math.log(width) / 4),
   );

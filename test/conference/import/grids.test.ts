@@ -37,6 +37,8 @@ test.each([
     "speakers on the row below",
     `${HEADER}\n9:00,Bees in winter,Rust on rails\n,Ada Quill,Bo Marsh\n10:00,Tides for all,Paper clocks\n,Cy Noor,Di Vance\n11:00,,`,
   ],
+  ["no-break spaces and tags", grid(HEADER, (title, name) => `<b>${title}\u00a0-\u00a0${name}</b>`)],
+  ["times on the right", `Oak Hall,Room 2,Time\n${A},${B},9:00-10:00\n${C},${D},10:00-11:00`],
   ["times as numbers", `${HEADER}\n9,${A},${B}\n10.00,${C},${D}\n1100,,`],
   ["starts and ends", `From,To,Oak Hall,Room 2\n9:00,10:00,${A},${B}\n10:00,11:00,${C},${D}`],
   ["times across the top", `,9:00-10:00,10:00-11:00\nOak Hall,${A},${C}\nRoom 2,${B},${D}`],

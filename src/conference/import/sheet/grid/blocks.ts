@@ -11,7 +11,7 @@ export interface Slot extends Time {
 
 /** Slots under one heading. A sheet may have several, below or beside each other. */
 export interface Block {
-  /** The columns right of the times. */
+  /** The columns beside the times. */
   columns: number[];
   /** The rows that name those columns. */
   headers: number[];
@@ -67,7 +67,8 @@ function panelsOf(page: Page): Panel[] {
   });
   for (const [index, panel] of panels.entries()) {
     const next = panels[index + 1];
-    panel.columns = range(panel.start, next?.start ?? page.width).filter(
+    const isAtRight = index === 0 && !isTimes.includes(false, panel.start);
+    panel.columns = range(isAtRight ? 0 : panel.start, next?.start ?? page.width).filter(
       (column) => !isTimes[column] && column !== panel.day && column !== next?.day,
     );
   }
@@ -83,7 +84,8 @@ function blocksIn(page: Page, panel: Panel): Block[] {
   const isLabel = ({ text }: Cell): boolean =>
     labels.has(text) || isDate(text) || (hasRooms && text.length < 30 && isPlace(text));
   const margin = (row: number): Cell[] => page.cells([row], [day, start, end]);
-  const body = (row: number): Cell[] => page.cells([row], columns).filter(({ left }) => left > start);
+  const body = (row: number): Cell[] =>
+    page.cells([row], columns).filter((cell) => cell !== page.at(row, start));
   const all = (row: number): Cell[] => page.cells([row], [day, start, end, ...columns]);
 
   /** Whether a row without a time begins a heading, and so is no part of the slot above. */

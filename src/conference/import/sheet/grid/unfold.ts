@@ -21,7 +21,7 @@ const placeOf = ({ address }: Cell, sheet: string | undefined): string =>
 
 /** With no leading zero where the time may be of a twelve-hour clock, as the sheet had it. */
 const spelt = (clock: Clock | undefined): string | undefined =>
-  clock && (clock.open ? clockText(clock).replace(/^0/, "") : clockText(clock));
+  clock && `${clock.open ? clockText(clock).replace(/^0/, "") : clockText(clock)} ${clock.zone ?? ""}`.trim();
 
 /** A plenary or a break across all of a day's rooms is in none of them. */
 function laneOf({ lanes: [first, ...others], day }: Entry, all: Lane[]): Lane | undefined {
@@ -37,7 +37,7 @@ function entriesOn(page: Page, blocks: Block[], reading: Reading): Placed[] {
       return {
         ...entry,
         track: lane?.track,
-        zone: entry.start.zone ?? zoneOfHeader(block.corner, reading),
+        zone: zoneOfHeader(block.corner, reading),
         ...(lane?.name ? { room: lane.name } : withoutRoom(entry.text)),
       };
     });

@@ -15,6 +15,8 @@ const CREDIT = /^(?:(?:presented )?by|(?:speakers?|presenters?) ?:|[-–—]) ?\
 
 const linesOf = (text: string): string[] =>
   text
+    .replace(/<\/?(?:b|i|em|strong)>/gi, "")
+    .replace(/[^\S\n]+/g, " ")
     .split(/\n|<br ?\/?>/i)
     .map((line) => line.trim().replace(/^([*_]{1,2})(.+)\1$/, "$2"))
     .filter(Boolean);
