@@ -168,6 +168,10 @@ test.each([
   expect(talks[0].start).toEqual({ day: "2026-06-18", clock: "09:00", zone: "UTC" });
 });
 
+test("the date of an export is not the day of the talks", async () => {
+  expect((await read(`Exported on 2026-05-04\n\n${HEADER}\n${body}`)).lines).toEqual(ROOMS);
+});
+
 test("a cell that is no talk is named", async () => {
   const { lines, losses } = await read(`${HEADER},Notes\n${body},Bring a ladder\n\nPrinted in May`);
   expect(lines).toEqual(ROOMS);

@@ -29,6 +29,9 @@ interface Panel {
   columns: number[];
 }
 
+/** A date beside these words is the file's, not the talks'. */
+const STAMP = /\b(exported|export date|printed|updated?|created|generated|modified|version|as of|stand:)/i;
+
 /** Whether the times beside the starts are ends. The same times in another zone keep one distance, and overlap. */
 function holdsEnds(page: Page, rows: number[], column: number): boolean {
   const pairs = rows.flatMap((row) => {
@@ -112,6 +115,7 @@ function blocksIn(page: Page, panel: Panel): Block[] {
     if (!above || headers.some(namesRooms)) rooms = headers;
     hasRooms = rooms.length === 0 || rooms.flatMap(body).some(({ text }) => !namesDay(text));
     const dated = rows
+      .filter((row) => !all(row).some(({ text }) => STAMP.test(text)))
       .flatMap((row) => (headers.includes(row) ? margin(row) : all(row)))
       .findLast(({ text }) => namesDay(text));
     for (const { text } of headers.flatMap(all)) labels.add(text);
