@@ -124,9 +124,11 @@ export class Merge {
           : [],
       ),
     );
-    const speakersOf = (draft: boolean): Set<number> =>
-      new Set([...this.#standing.links].flatMap(([talk, ids]) => (drafts.has(talk) === draft ? ids : [])));
-    return speakersOf(true).difference(speakersOf(false));
+    const { links, talks: stored } = this.#standing;
+    const hidden = drafts.union(new Set(stored.flatMap(({ id, row }) => (row.status === "draft" ? id : []))));
+    const speakersOf = (ids: Set<number>): Set<number> =>
+      new Set([...ids].flatMap((id) => links.get(id) ?? []));
+    return speakersOf(drafts).difference(speakersOf(new Set(links.keys()).difference(hidden)));
   }
 
   /** `waiting` are the speakers of drafts alone. */
