@@ -35,6 +35,11 @@ const TABLE = {
   "GET /timezone": [EVERYONE],
   "POST /timezone": [EVERYONE, () => ({ timezone: "UTC" })],
   "POST /import": [ORGANISERS, () => frab([{ id: 1, title: "Imported" }])],
+  "DELETE /import": [
+    ORGANISERS,
+    undefined,
+    (admin) => admin.post("/import?source=spare", `title\n${fresh()}`).then(() => "/import?source=spare"),
+  ],
   "GET /conference": [EVERYONE],
   "PUT /conference": [ORGANISERS, () => ({ title: fresh() })],
   "PATCH /conference": [ORGANISERS, () => ({ title: fresh() })],
@@ -255,6 +260,7 @@ suite("access", {}, ({ guest, admin }) => {
       "description",
       "language",
       "links",
+      "do_not_record",
     ]);
     expect((await forms.read("/speaker/2"))._templates).toEqual({});
     expect(pluck(await as.own.list("/speaker?editable=true"))).toEqual([1]);
