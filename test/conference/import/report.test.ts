@@ -74,6 +74,13 @@ suite("an import's report", {}, ({ guest, admin }) => {
     expect((await guest.read("/talk")).total).toBe(0);
   });
 
+  test("ends such as 0:30 in the late morning are lengths, and the report says so", async () => {
+    const sheet = "start,end,title\n10:00,0:20,Keeping bees\n11:00,0:40,Reading clouds";
+    const { body } = await admin.post("/import?dry_run&date=2026-05-07", sheet);
+    expect(body.preview).toMatchObject([{ end_time: "10:20" }, { end_time: "11:40" }]);
+    expect(JSON.stringify(body.warnings)).toContain("read as durations");
+  });
+
   test("a refusal carries the table, so that its columns can be chosen", async () => {
     const { table } = expectProblem(await admin.post("/import", "12,7\n15,9\n18,4"), 422);
     expect(table.columns.map(({ letter }) => letter)).toEqual(["A", "B"]);

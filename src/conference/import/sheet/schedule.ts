@@ -77,7 +77,9 @@ function endsAreLengths(lines: Line[], starts: Moment[]): boolean {
     if (!start || isPlaceholder(cell("end_time"))) return [];
     const end = readClocks(cell("end_time"))?.[0];
     const length = readDuration(cell("end_time"), 1) ?? 0;
-    return length >= 5 && length <= 180 && (!end || minutesBetween(start, end) % 720 > 180);
+    // An end of 1:30 may mean 13:30, but nobody writes 0:30 for 12:30.
+    const cycle = end && end.minutes < 60 ? 1440 : 720;
+    return length >= 5 && length <= 180 && (!end || minutesBetween(start, end) % cycle > 180);
   });
   return votes.filter(Boolean).length * 2 > votes.length;
 }
