@@ -2,6 +2,7 @@ import { Problem } from "../../../index.ts";
 import type { Reading } from "../programme.ts";
 import { FIELDS, type Field, fieldsNamed, PERSON_FIELDS, personOf } from "./labels.ts";
 import { type Profile, SHOWS, suits } from "./profile.ts";
+import { reconsider } from "./reconsider.ts";
 import { folded } from "./text.ts";
 import { meaningsOf } from "./words.ts";
 
@@ -67,15 +68,22 @@ interface Claim {
 /** The fields that a column could hold, each scored by its header and its values together. */
 function claimsOf(column: Column): Claim[] {
   const { label, profile } = column;
+  if (profile.logged > 0.5 && profile.stamp > 0.5) return [];
   const named = fieldsNamed(label);
   const claims: Claim[] = [];
   for (const [field, weight] of named) {
     const fit = suits(field, profile);
     // "State" is as often part of an address.
     if (field === "status" && weight < 0.95 && profile.status === 0) continue;
+    if (field === "duration" && weight < 0.5 && profile.duration < 0.8) continue;
+    if (field === "job_title" && weight < 0.5 && profile.job < 0.4) continue;
+
     // Times that cannot be read are refused later, with their text. An empty column yields to any other.
     const insists = (TIMES.includes(field) && weight >= 0.9) || (field === "title" && weight >= 0.7);
-    if (fit >= 0.15) claims.push({ column, field, score: weight * (0.4 + 0.6 * fit), by: "header" });
+    // "Session" and "Event" head titles and groups of talks alike, so there the values count for more.
+    const trust = field === "title" && weight < 0.9 ? 0.25 : 0.4;
+    if (fit >= 0.15)
+      claims.push({ column, field, score: weight * (trust + (1 - trust) * fit), by: "header" });
     else if (insists) claims.push({ column, field, score: ENOUGH + weight / 100, by: "header" });
   }
   // A header whose words are all known, such as "Chair" or "Created at", has said what the column is.
@@ -92,6 +100,7 @@ function claimsOf(column: Column): Claim[] {
 function joins({ column, field, score, by }: Claim, holders: Column[]): boolean {
   if (by !== "header" || score < 0.5 || holders.some((holder) => holder.by !== "header")) return false;
   if (field === "published" || field === "hidden") return true;
+  if (field === "speakers" && column.profile.people > 0.6 && holders[0]?.label === column.label) return true;
   return (
     PERSON_FIELDS.includes(field) && holders.every(({ label }) => personOf(label) !== personOf(column.label))
   );
@@ -120,19 +129,8 @@ export function assign(columns: Column[], settled: Mapping[0][]): void {
     if (by === "values" && field === "speakers" && holding("last_name").length > 0) continue;
     Object.assign(column, { field, by });
   }
-
-  const [start, end] = [holding("start_time")[0], holding("end_time")[0]];
-  if (start?.by === "values" && end?.by === "values" && end.index < start.index)
-    [start.field, end.field] = [end.field, start.field];
-  // "Nom" beside "Prénom", and "Nombre" beside "Apellido", are the other half of the name.
-  const [first, last, whole] = (["first_name", "last_name", "speakers"] as const).map(
-    (field) => holding(field)[0],
+  reconsider(
+    columns.filter(({ by, field }) => by !== "map" && field !== "ignore"),
+    closed,
   );
-  if (whole && whole.by !== "map" && whole.profile.word > 0.6 && !first !== !last)
-    whole.field = first ? "last_name" : "first_name";
-  // Every talk has a title, so that field may take the column that another would have had.
-  const title = claims.find(
-    ({ field, by, column }) => field === "title" && by === "header" && column.profile.length < 160,
-  );
-  if (title && holding("title").length === 0) Object.assign(title.column, { field: "title", by: "header" });
 }

@@ -11,7 +11,7 @@ const NAMES = {
   first_name: "first 10",
   last_name: "last 10",
   company: "company 10",
-  job_title: "job 9, job title 10, speaker title 9",
+  job_title: "job 9, job title 10, speaker title 9, title 3",
   bio: "bio 10, speaker description 9, speaker abstract 8",
   twitter: "twitter 10, twitter url 8",
   room: "room 10, room place 10, room track 9, place 9, place track 8, room id 4, place id 3",
@@ -65,8 +65,9 @@ const PATTERNS = FIELDS.flatMap((field) =>
 
 /** How much of a header's weight is left by a word that is not part of the field's name. */
 function discount(field: Field, extra: Meaning | undefined): number {
-  if (extra === undefined) return 0.7;
-  if (extra === "other" || extra === "trade") return field === "room" ? 0.4 : 0;
+  // "Travel confirmed" must not decide what is public.
+  if (extra === undefined) return field === "published" || field === "hidden" ? 0 : 0.7;
+  if (extra === "other" || extra === "trade" || extra === "not") return field === "room" ? 0.4 : 0;
   // "Session room" and "Room name" say what "Room" does, and "Speaker bio" what "Bio" does.
   const harmless =
     extra === "talk" || extra === "name" || (extra === "speaker" && PERSON_FIELDS.includes(field));
@@ -77,12 +78,15 @@ function discount(field: Field, extra: Meaning | undefined): number {
 /** The fields that a header may name, each with a weight from 0 to about 1. */
 export function fieldsNamed(label: string): Map<Field, number> {
   const named = new Map<Field, number>();
-  // What follows in brackets is a unit or an instruction.
-  const bare = label.slice(0, 200).replace(/(?<=\S.*)(\(.*|\[\D.*)/s, "");
-  const all = meaningsOf(bare);
+  // What follows in brackets is a unit or an instruction, unless it tells "Start (date)" from "Start (time)".
+  const [bare = "", aside = ""] = label.slice(0, 200).split(/(?<=.)[(（]|(?<=.)\[(?!\d)/);
+  const told = meaningsOf(aside).filter((meaning) => meaning === "date" || meaning === "time");
+  const own = meaningsOf(bare);
+  const all = own.includes("start") || own.includes("end") ? [...own, ...told] : own;
   const meanings = [...new Set(all.filter(Boolean)), ...all.filter((meaning) => !meaning)];
   for (const { field, weight, needs } of PATTERNS) {
     if (!needs.every((meaning) => meanings.includes(meaning))) continue;
+    if (field === "speakers" && needs[0] === "name" && meanings.includes("talk")) continue;
     const left = meanings
       .filter((meaning) => !meaning || !needs.includes(meaning))
       .reduce((product, extra) => product * discount(field, extra), weight);

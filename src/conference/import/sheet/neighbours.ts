@@ -1,8 +1,6 @@
 import type { Reading } from "../programme.ts";
-import { type Row, startOf } from "./rows.ts";
+import { type Row, startOf, TIME_FIELDS } from "./rows.ts";
 import { folded, isPlaceholder } from "./text.ts";
-
-const TIME_FIELDS = ["starts_at", "start_time", "ends_at", "end_time", "duration"] as const;
 
 /** A time that is written once stands for the talks below it, until the next. */
 export function fillTimesDown(rows: Row[], { warn }: Reading): void {
@@ -37,6 +35,22 @@ export function fillRoomsDown(rows: Row[], { warn }: Reading): void {
     row.given.room = above;
     warn(row.where, "It has no room, so it was given that of the row above");
   }
+}
+
+/** With no rooms, tracks that run side by side and never hold two talks at once are the rooms. */
+export function roomsFromTracks(rows: Row[], { warn }: Reading): void {
+  if (rows.some((row) => row.cell("room"))) return;
+  const placed = rows.filter((row) => row.cell("track") && startOf(row));
+  const slotOf = (row: Row): string => [row.heading?.text, row.cell("day"), startOf(row)].join();
+  const count = (keyOf: (row: Row) => string): number => new Set(placed.map(keyOf)).size;
+  const mostAtOnce = [...Map.groupBy(placed, slotOf).values()].reduce(
+    (most, { length }) => Math.max(most, length),
+    0,
+  );
+  const neverClash = count((row) => slotOf(row) + row.cell("track")) === placed.length;
+  if (mostAtOnce < 2 || !neverClash || count((row) => row.cell("track")) > mostAtOnce + 2) return;
+  for (const row of placed) row.given.room = row.cell("track");
+  warn("sheet", "There are no rooms, so the tracks, which run side by side, were taken for them");
 }
 
 /** Makes one talk of rows that differ only in their speakers. */

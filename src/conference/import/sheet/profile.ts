@@ -25,10 +25,16 @@ const KINDS = {
   date: isDate,
   looseDate: (text: string) => readDay(text) !== undefined,
   stamp: isDateTime,
+  /** To the second, as a form's or a till's record is and a talk's start is not. */
+  logged: (text: string) => /\d:\d\d:(?!00|59)\d\d/.test(text),
   duration: isDuration,
   number: (text: string) => /^[\d.,]+$/.test(text),
   people: isPeople,
   word: (text: string) => !/\s/.test(text),
+  halfName: (text: string) => /^\p{Lu}[\p{Ll}'’]+(-?\p{Lu}\p{Ll}+)?$/u.test(text),
+  /** A line in bold with more below it: a title and its abstract in one cell. */
+  headed: (text: string) => /^(<\w[^>]*>|\*\*|#+ ).{3,300}?(\n|<br)/.test(text),
+  sentence: (text: string) => /[.。]$/.test(text),
   room: namesRoom,
   job: (text: string) => JOB.test(text),
   link: isLink,
@@ -65,7 +71,7 @@ export function profileOf(cells: string[], rows: number): Profile {
     ...(shares as Record<keyof typeof KINDS, number>),
     count: values.length,
     filled: values.length / (rows || 1),
-    distinct: new Set(sample).size / (sample.length || 1),
+    distinct: new Set(values).size / (values.length || 1),
     length: mean((text) => text.length),
   };
 }
@@ -76,14 +82,14 @@ const words: Measure = ({ text }) => text;
 const answers: Measure = ({ answer }) => (answer >= 0.7 ? 1 : 0);
 const short: Measure = ({ length }) => (length < 60 ? 1 : 0.3);
 const times: Measure = ({ looseClock, clock, stamp }) => Math.min(1, (looseClock + clock) / 2 + stamp);
-const days: Measure = ({ looseDate, date, stamp }) => Math.max((looseDate + date) / 2 + stamp * 0.7, 0);
-const phrases: Measure = ({ text, distinct, people, job, length, filled, word }) =>
+const days: Measure = ({ looseDate, date, stamp }) => (looseDate + date) / 2 + stamp * 0.7;
+const phrases: Measure = ({ text, distinct, people, job, length, filled, word, headed }) =>
   text *
   (0.3 + 0.7 * distinct) *
   (1 - 0.5 * people) *
-  (1 - 0.6 * job) *
+  (1 - 0.9 * job) *
   (1 - 0.3 * word) *
-  (length > 160 ? 0.3 : 1) *
+  (length > 160 && headed < 0.7 ? 0.3 : 1) *
   Math.min(1, 0.3 + filled);
 
 /** How well a column's values suit the field that its header names, from 0 to 1. Any value suits the others. */
@@ -124,7 +130,7 @@ export const SHOWS: Partial<Record<Field, Measure>> = {
   day: ({ date }) => date,
   duration: ({ duration, number, clock, distinct, count }) =>
     duration * (1 - clock) * (number > 0.5 && (distinct > 0.7 || count < 4) ? 0 : 0.8),
-  speakers: ({ people, distinct, room }) => (distinct > 0.4 ? Math.min(1, people * 1.3) * (1 - room) : 0),
+  speakers: ({ people, distinct, room }) => (distinct > 0.25 ? Math.min(1, people * 1.3) * (1 - room) : 0),
   title: (column) => phrases(column) * (1 - column.room) * (column.length < 12 ? 0.85 : 0.95),
   room: (column) =>
     short(column) *
@@ -132,5 +138,5 @@ export const SHOWS: Partial<Record<Field, Measure>> = {
       column.room > 0.3 ? 0.5 + column.room / 2 : 0,
       column.distinct <= 0.5 && column.filled > 0.5 ? column.text * (1 - column.status) * 0.55 : 0,
     ),
-  abstract: ({ text, length }) => (length > 120 ? text * 0.8 : 0),
+  abstract: ({ text, length }) => (length > 120 ? text * 0.7 : 0),
 };

@@ -31,6 +31,9 @@ const STAND_INS: (Field | undefined)[] = [
   undefined,
 ];
 
+const NO_TALK = "It has a time but no title, and was skipped";
+export const TIME_FIELDS = ["starts_at", "start_time", "ends_at", "end_time", "duration"] as const;
+
 const quoted = (cells: string[]): string => `"${cells.join(", ").replace(/\s+/g, " ").slice(0, 60)}"`;
 
 /** Makes the rows of a table, each of which gives its cells by field. */
@@ -97,6 +100,12 @@ export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
   let day = many || (!date && !has(table, "day")) ? findDay(name) : undefined;
   let room = many && !has(table, "room") && namesRoom(name) ? name : undefined;
   const rows: Row[] = [];
+  // A title alone in its row is a heading or a note, unless many talks are written so.
+  const titleAt = columns.find(({ field }) => field === "title")?.index ?? 0;
+  const bare = table.body.filter((cells) => cells[titleAt] && cells.filter(Boolean).length === 1).length;
+  const bareAreTalks = !timed || (bare >= 3 && bare * 4 > table.body.length);
+  /** A row with a time and no more, which may head the talks at that time. */
+  let slot: Row | undefined;
 
   for (const [index, cells] of table.rows.entries()) {
     const filled = [...new Set(cells.filter(Boolean))];
@@ -111,13 +120,17 @@ export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
     const text = filled.join(" ");
     const hasClock = /\d[:.h]\d\d(?![.\d])|\d ?[ap]m/i.test(startOf(row));
     const alone = filled.length === 1 && columns.length > 1;
+    const isBareTalk = alone && bareAreTalks && row.cell("title") !== "" && index > header.row;
     const mayHead =
       !plain && !hasClock && (index < header.row || alone || (filled.length <= 3 && !row.cell("title")));
 
     if (mayHead) {
       const sure = /^[\d.]{1,5}$/.test(text) ? undefined : readDay(text);
-      const loose = timed && !(index < header.row && (date || has(table, "day"))) ? findDay(text) : undefined;
-      const isRoom = timed && alone && !has(table, "room") && namesRoom(text);
+      const loose =
+        timed && !isBareTalk && !(index < header.row && (date || has(table, "day")))
+          ? findDay(text)
+          : undefined;
+      const isRoom = timed && !isBareTalk && alone && !has(table, "room") && namesRoom(text);
       if (loose && !sure) warn(where, `${quoted(filled)} was taken for the heading of a day`);
       if (isRoom && !loose) warn(where, `${quoted(filled)} was taken for the heading of a room`);
       day = sure ?? loose ?? day;
@@ -145,13 +158,23 @@ export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
       continue;
     }
     if (!row.cell("title") && startOf(row) && !exact) entitle(row, cells, columns, reading);
+    if (!plain && !row.cell("title") && hasClock) {
+      if (slot) lose(slot.where, NO_TALK);
+      slot = row;
+      continue;
+    }
     if (
       !row.cell("title") ||
-      (!plain && ((alone && timed) || /^(total|sum|summe):?$/i.test(row.cell("title"))))
+      (!plain && ((alone && !isBareTalk) || /^(total|sum|summe):?$/i.test(row.cell("title"))))
     ) {
       lose(`${where} (${quoted(filled)})`, "It does not look like a talk, and was skipped");
       continue;
     }
+    if (slot && startOf(row)) lose(slot.where, NO_TALK);
+    else if (slot)
+      for (const field of ["day", "room", ...TIME_FIELDS] as const)
+        row.given[field] = row.cell(field) || slot.cell(field);
+    slot = undefined;
     if (row.cell("day")) day = undefined;
     if (room && !row.cell("room")) row.given.room = room;
     if (header.row >= 0 && cells.slice(header.labels.length).some(Boolean))
@@ -161,5 +184,6 @@ export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
       );
     rows.push(row);
   }
+  if (slot) lose(slot.where, NO_TALK);
   return rows;
 }

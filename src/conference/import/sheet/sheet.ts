@@ -1,3 +1,4 @@
+import { SHORT } from "../../fields.ts";
 import {
   checkCount,
   type PersonIn,
@@ -8,7 +9,7 @@ import {
   withTable,
 } from "../programme.ts";
 import { letterOf } from "./columns.ts";
-import { fillRoomsDown, fillTimesDown, joinSpeakerRows } from "./neighbours.ts";
+import { fillRoomsDown, fillTimesDown, joinSpeakerRows, roomsFromTracks } from "./neighbours.ts";
 import { withDetails } from "./persons.ts";
 import { type Row, rowsOf } from "./rows.ts";
 import { scheduleOf } from "./schedule.ts";
@@ -25,15 +26,21 @@ export interface Sheet {
 
 const TYPES = ["talk", "workshop", "break"] as const;
 
+/** A cell too long to be a title holds the abstract too, below its first line. */
+function titleAndAbstract(title: string, abstract: string): Pick<TalkIn, "title" | "abstract"> {
+  const cut = title.length > SHORT && !abstract ? title.search(/\n|<br/) : -1;
+  if (cut <= 0) return { title, abstract };
+  return { title: title.slice(0, cut), abstract: title.slice(cut).replace(/^(\s|<br ?\/?>)+/, "") };
+}
+
 function talkOf({ where, cell, isBreak }: Row): Omit<TalkIn, "speakers"> {
   const recorded = answerOf(cell("recorded"));
   return {
     where,
     key: cell("guid") || cell("id") || undefined,
     guid: cell("guid"),
-    title: cell("title"),
+    ...titleAndAbstract(cell("title"), cell("abstract")),
     subtitle: cell("subtitle"),
-    abstract: cell("abstract"),
     description: cell("description"),
     track: cell("track"),
     language: cell("language"),
@@ -79,13 +86,18 @@ function faultOf(table: Table): string | undefined {
 }
 
 /** Names each column that was guessed from its values alone, and each that was not read. */
-function accountForColumns({ columns, body, name }: Table, many: boolean, { warn, lose }: Reading): void {
+function accountForColumns(
+  { columns, body, name, places }: Table,
+  many: boolean,
+  { warn, lose }: Reading,
+): void {
   for (const column of columns) {
     const { index, label, field, by } = column;
     const example = body.find((row) => row[index])?.[index]?.replace(/\s+/g, " ");
     if (!example) continue;
-    const letter = letterOf(index);
-    const where = `${many ? `${name}, ` : ""}column ${letter}`;
+    // A table that a reader made has no letters that its author would know.
+    const letter = places ? label : letterOf(index);
+    const where = places ? "file" : `${many ? `${name}, ` : ""}column ${letter}`;
     const what = `${label ? `The column "${label.slice(0, 60)}"` : "A column with no header"}, with values such as "${example.slice(0, 40)}",`;
     if (!field) lose(where, `${what} was not imported. To read it, give --map FIELD=${letter}`);
     else if (by === "values")
@@ -104,7 +116,9 @@ function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Progr
       fillTimesDown(own, reading);
       fillRoomsDown(own, reading);
     }
-    return joinSpeakerRows(own, reading);
+    const joined = joinSpeakerRows(own, reading);
+    if (reading.map?.room === undefined) roomsFromTracks(joined, reading);
+    return joined;
   });
   if (rows.every(({ given }) => given.title))
     throw refusal("There is no talk with a title. If they are in another column, give --map title=Column");
@@ -145,7 +159,9 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
   const fault = faultOf(best);
   if (fault) throw refusal(fault, table);
 
-  const chosen = sound.filter((each) => isTimed(each) || fieldsOf(each).join() === fieldsOf(best).join());
+  const chosen = sound.filter(
+    (each) => isTimed(each) || each.places || fieldsOf(each).join() === fieldsOf(best).join(),
+  );
   for (const each of tables.filter((other) => !chosen.includes(other) && other.body.length > 0))
     reading.lose(`sheet ${each.name}`, "Its columns are not those of the programme, so it was skipped");
   // A short row takes much memory once it is read, so they are counted first.

@@ -5,7 +5,7 @@ import { findHeader, type Header, MAX_COLUMNS } from "./header.ts";
 import { FIELDS, type Field, fieldsNamed } from "./labels.ts";
 import { profileOf } from "./profile.ts";
 import type { Sheet } from "./sheet.ts";
-import { folded } from "./text.ts";
+
 import { meaningsOf } from "./words.ts";
 
 /** A sheet whose header has been found, and whose columns have been given their fields. */
@@ -86,14 +86,15 @@ export function doubtAbout(table: Table): string | undefined {
   if (!title || title.by === "map" || table.exact) return undefined;
   const named = (field: Field): boolean =>
     columns.some((each) => each.field === field && each.by !== "values");
-  const isTrade = columns.some(({ label }) => meaningsOf(folded(label.slice(0, 200))).includes("trade"));
+  const isTrade = columns.some(({ label }) => meaningsOf(label.slice(0, 200)).includes("trade"));
   const sure = title.by === "header" && (fieldsNamed(title.label).get("title") ?? 0) >= 0.7;
   if (isTrade && !named("speakers") && !named("room") && !named("end_time"))
     return "It looks like a list of sales or attendees";
   if (title.profile.job > 0.5 && !isTimed(table)) return "It looks like a list of people and their jobs";
-  if (!sure && title.profile.people > 0.8 && !has(table, "speakers")) return "It looks like a list of people";
-  const peopleNamed = columns.some(({ label }) => meaningsOf(label.slice(0, 200)).includes("speaker"));
-  if (!sure && !isTimed(table) && !(has(table, "day", "room") && has(table, "speakers") && peopleNamed))
+  if (!sure && title.profile.people > 0.8 && !has(table, "speakers", "last_name"))
+    return "It looks like a list of people";
+  const isPhrases = title.profile.length > 20 && title.profile.distinct > 0.8 && title.profile.job < 0.15;
+  if (!sure && !isTimed(table) && !(isPhrases && has(table, "speakers", "last_name")))
     return "It has no times, and no header that names talks";
   return undefined;
 }

@@ -8,14 +8,14 @@ const WORDS = {
   topic:
     "topic subject thema tema temat sujet onderwerp aihe amne konu materi content inhalt тема 内容 內容 主题 主題 议题 議題 テーマ 주제",
   name: "name nom nombre nome naam namn navn nimi nazwa nazev nev nama fullname label имя названи* назва фио 名前 氏名 姓名 名称 名稱 이름",
-  subtitle: "subtitle untertitel subtitulo sottotitolo ondertitel soustitre tagline подзаголовок 副标题 副題",
+  subtitle: "subtitle untertitel subtitulo sottotitolo ondertitel soustitre подзаголовок 副标题 副題",
   speaker:
     "speaker presenter person people author lecturer instructor facilitator trainer teacher panelist panellist artist performer featuring presented who vortragend* referent* referierend* sprecher* redner* dozent* autor* wer intervenant* orateur oratrice conferencier* auteur animateur ponente orador* expositor* conferencista disertante palestrante ministrante apresentador* relator* spreker prelegent* prowadzac* recnik prednasejici puhuja talare foredragsholder eloado konusmaci pembicara narasumber докладчик* спикер* спікер* доповідач* автор* лектор* ομιλητ* 登壇者 発表者 講演者 講師 スピーカー 演讲者 演讲人 演講者 讲者 講者 讲师 嘉宾 主讲 报告人 作者 발표자 연사 강사 المتحدث מרצה",
-  host: "host moderator* moderation moderador* leader lead guest by",
-  first: "first given fore prenom vorname voornaam imie fornamn etunimi",
-  last: "last family sur nachname familienname apellido sobrenome cognome achternaam nazwisko efternamn sukunimi фамилия",
+  host: "host moderator* moderation moderador* leader lead faculty guest by",
+  first: "fname first given fore prenom vorname voornaam imie fornamn etunimi",
+  last: "lname last family sur nachname familienname apellido sobrenome cognome achternaam nazwisko efternamn sukunimi фамилия",
   company:
-    "company companies organisation organization org affil* institution institute employer university firma unternehmen entreprise societe empresa organizacion institucion instituicao azienda bedrijf organisatie компания организация 所属 会社 公司 单位 單位 소속",
+    "company companies organisation organization org affil* inst institution institute employer university firma unternehmen entreprise societe empresa organizacion institucion instituicao azienda bedrijf organisatie компания организация 所属 会社 公司 单位 單位 소속",
   job: "job position role occupation designation profession cargo poste fonction должность 役職 职位",
   bio: "bio biograph* biograf* биография プロフィール 略歴",
   twitter: "twitter handle",
@@ -42,7 +42,7 @@ const WORDS = {
   day: "day weekday tag wochentag jour dia giorno dag dzien den paiva nap gun hari день 曜日 星期 요일",
   month: "month monat mois mes mese maand",
   year: "year jahr annee ano anno jaar",
-  time: "time hour when slot timeslot timing schedule scheduled datetime timestamp zeit uhrzeit wann heure horaire creneau hora horario ora orario tijd godzina czas cas tid aika klo ido saat waktu jam время час ωρα 時間 時刻 时间 时段 시간 الوقت שעה",
+  time: "time hour when slot timeslot timing datetime timestamp zeit uhrzeit wann heure horaire creneau hora horario ora orario tijd godzina czas cas tid aika klo ido saat waktu jam время час ωρα 時間 時刻 时间 时段 시간 الوقت שעה",
   start:
     "start starting begin beginning from dtstart beginn anfang von debut inicio comienzo desde inizio aanvang van poczatek od zacatek alku kezdes baslangic mulai начал* початок 開始 开始 시작",
   end: "end ending finish stop until till to dtend ende bis fin final fim termino hasta fine eind einde tot koniec konec slut loppu bitis selesai конец окончани* кінець 終了 结束 結束 종료",
@@ -55,9 +55,9 @@ const WORDS = {
   trade:
     "price amount quantity qty order invoice payment paid revenue sale customer sku ticket attendee shirt dietary",
   other:
-    "email mail phone photo image img picture pic avatar headshot thumbnail logo icon slide video youtube color colour level difficulty audience note comment remark chair tags keyword slug count capacity seats rating score vote created updated modified submitted deadline country city address floor building sponsor linkedin github facebook mastodon instagram pronoun gender file pdf class css number size zoom volunteer reviewer",
+    "email mail phone photo image img picture pic avatar headshot thumbnail logo icon slide video youtube color colour level difficulty audience note comment remark chair tags keyword slug count capacity seats rating score vote created updated modified submitted deadline country city address floor building sponsor linkedin github facebook mastodon instagram pronoun gender file pdf class css number size zoom volunteer reviewer owner line tagline recorder",
   filler:
-    "the of a at s is and or in for de del la le du do da der des full co hh mm yyyy dd h hr sec second utc gmt cet cest est edt pst pdt cst cdt bst jst ist et pt ct en text value",
+    "schedule scheduled optional required the of a at s is and or in for de del la le du do da der des full co hh mm yyyy dd h hr sec second utc gmt cet cest est edt pst pdt cst cdt bst jst ist et pt ct en text value",
 };
 
 export type Meaning = keyof typeof WORDS;
@@ -97,6 +97,8 @@ function meaningsOfWord(word: string): (Meaning | undefined)[] {
 
 /** The meaning of each of a text's words, or undefined for a word that is not known. */
 export function meaningsOf(text: string): (Meaning | undefined)[] {
-  const words = folded(text.replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")).match(/[\p{L}\p{M}]{1,40}/gu) ?? [];
+  const words =
+    folded(text.replace(/['’]/g, "").replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")).match(/[\p{L}\p{M}]{1,40}/gu) ??
+    [];
   return words.flatMap(meaningsOfWord).filter((meaning) => meaning !== "filler");
 }
