@@ -72,7 +72,8 @@ function claimsOf(column: Column): Claim[] {
   const named = fieldsNamed(label);
   const claims: Claim[] = [];
   for (const [field, weight] of named) {
-    const fit = suits(field, profile);
+    // A bare number may name a track, but only under a header that says so.
+    const fit = field === "track" && weight >= 0.9 ? 1 : suits(field, profile);
     // "State" is as often part of an address.
     if (field === "status" && weight < 0.95 && profile.status === 0) continue;
     if (field === "duration" && weight < 0.5 && profile.duration < 0.8) continue;

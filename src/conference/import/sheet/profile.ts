@@ -29,6 +29,7 @@ const KINDS = {
   logged: (text: string) => /\d:\d\d:(?!00|59)\d\d/.test(text),
   duration: isDuration,
   number: (text: string) => /^[\d.,]+$/.test(text),
+  round: (text: string) => /^\d*[05]$/.test(text),
   people: isPeople,
   word: (text: string) => !/\s/.test(text),
   halfName: (text: string) => /^\p{Lu}[\p{Ll}'’]+(-?\p{Lu}\p{Ll}+)?$/u.test(text),
@@ -105,7 +106,7 @@ const SUITS: Partial<Record<Field, Measure>> = {
   job_title: ({ text, job }) => text * (0.4 + 0.6 * job),
   bio: words,
   room: (column) => (1 - column.link) * (1 - column.stamp) * short(column),
-  track: (column) => (1 - column.link) * short(column) * (column.count > 8 ? 1.1 - column.distinct : 0.6),
+  track: (column) => column.text * short(column) * (column.count > 8 ? 1.1 - column.distinct : 0.6),
   format: words,
   status: ({ status, text }) => Math.max(status, text * 0.3),
   cancelled: ({ answer, status }) => Math.max(answer, status),
@@ -128,8 +129,8 @@ export const SHOWS: Partial<Record<Field, Measure>> = {
   start_time: ({ clock, stamp }) => clock + stamp,
   end_time: ({ clock, stamp, range }) => (clock + stamp) * (1 - range) * 0.9,
   day: ({ date }) => date,
-  duration: ({ duration, number, clock, distinct, count }) =>
-    duration * (1 - clock) * (number > 0.5 && (distinct > 0.7 || count < 4) ? 0 : 0.8),
+  duration: ({ duration, number, clock, distinct, count, round }) =>
+    duration * (1 - clock) * (number > 0.5 && (distinct > 0.7 || count < 4 || round < 0.8) ? 0 : 0.8),
   speakers: ({ people, distinct, room }) => (distinct > 0.25 ? Math.min(1, people * 1.3) * (1 - room) : 0),
   title: (column) => phrases(column) * (1 - column.room) * (column.length < 12 ? 0.85 : 0.95),
   room: (column) =>
