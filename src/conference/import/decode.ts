@@ -44,21 +44,28 @@ function mendUtf8(bytes: Uint8Array, { warn }: Reading): string | undefined {
   return new TextDecoder().decode(Buffer.from(mended, "latin1"));
 }
 
-function guessText(bytes: Uint8Array, { warn }: Reading): string {
-  const encoding = guessEncoding(bytes);
-  const text = new TextDecoder(encoding ?? "windows-1252").decode(bytes);
-  const index = text.search(/[^\0-\x7f]/);
-  // A file with NUL bytes is no text at all, and the caller says so.
-  if (!encoding && !text.includes("\0"))
-    throw refusal(
-      `The file is not UTF-8 (${lineAt(text, index)}), and its encoding cannot be told. ${ADVICE}, such as windows-1250, windows-1251, shift_jis or gbk`,
-    );
-  const example = /[\p{L}\p{M}]{0,12}[^\0-\x7f][\p{L}\p{M}]{0,12}/u.exec(text.slice(Math.max(index - 12, 0)));
+const NOT_PLAIN = /[^\0-\x7f]/;
+
+/** Gives the text back, and warns of the guess with the first word that depends on it. */
+function guessed(text: string, encoding: string, { warn }: Reading): string {
+  const index = text.search(NOT_PLAIN);
+  const example = /[\p{L}\p{M}]{0,20}[^\0-\x7f][\p{L}\p{M}]{0,20}/u.exec(text.slice(Math.max(index - 20, 0)));
   warn(
     lineAt(text, index),
-    `The file is not UTF-8, and was read as ${encoding}, which gives "${example?.[0]}". If letters look wrong, give --encoding`,
+    `The file is not UTF-8, and was read as ${encoding}, which gives "${example?.[0] ?? ""}". If letters look wrong, give --encoding`,
   );
   return text;
+}
+
+function guessText(bytes: Uint8Array, reading: Reading): string {
+  const encoding = guessEncoding(bytes);
+  const text = new TextDecoder(encoding ?? "windows-1252").decode(bytes);
+  if (encoding) return guessed(text, encoding, reading);
+  // A file with NUL bytes is no text at all, and the caller says so.
+  if (text.includes("\0")) return guessed(text, "windows-1252", reading);
+  throw refusal(
+    `The file is not UTF-8 (${lineAt(text, text.search(NOT_PLAIN))}), and its encoding cannot be told. ${ADVICE}, such as windows-1250, windows-1251, shift_jis or gbk`,
+  );
 }
 
 /** A file's text, by its byte-order mark, the option or its XML declaration; else as UTF-8; else by a guess. */
@@ -70,8 +77,9 @@ export function decode(bytes: Uint8Array, reading: Reading): string {
   const text =
     tryDecode(bytes, named ?? "utf-8") ??
     (/^\s*[<{]/.test(head) ? tryDecode(bytes, named ?? "utf-8", true) : undefined);
-  if (text !== undefined)
-    return (!named && text.includes(JIS_ESCAPE) && tryDecode(bytes, "iso-2022-jp")) || text;
+  const japanese = !named && text?.includes(JIS_ESCAPE) && tryDecode(bytes, "iso-2022-jp");
+  if (japanese) return guessed(japanese, "iso-2022-jp", reading);
+  if (text !== undefined) return text;
   const mended = /^utf-?8$/i.test(named ?? "utf-8") ? mendUtf8(bytes, reading) : undefined;
   if (mended !== undefined) return mended;
   if (named) throw refusal(`The file cannot be read as ${named}. ${ADVICE}`);

@@ -5,15 +5,22 @@ const SAMPLE_BYTES = 20_000;
 /** With fewer letters than this, another alphabet fits too often by chance. */
 const MIN_LETTERS = 20;
 const MIN_PAIRS = 4;
+/** A file with no more than this share of other bytes is plain ASCII with a few strays. */
+const STRAY_SHARE = 0.01;
+
+const KANA = /[\p{sc=Hiragana}\p{sc=Katakana}]/u;
+/** The commonest syllables of Korean words, loanwords and names. Chinese that is read as Korean has few. */
+const HANGUL =
+  /[이다는의에을를하한고가지로기서사은리도자대어시인수스아정나일적해부과와구상전제주라보소성장개발트터데화회션드프크용법김박최영민현준우진]/;
 
 /**
  * The byte pairs of each encoding's everyday characters. Korean also passes for Chinese, and
- * simplified Chinese for traditional, but not the other way round, so the order matters.
+ * simplified Chinese for traditional, so the order matters, and some need letters of their own too.
  */
-const DOUBLE_BYTE: [encoding: string, everyday: RegExp, needed?: RegExp][] = [
+const DOUBLE_BYTE: [encoding: string, everyday: RegExp, needed?: [letters: RegExp, share: number]][] = [
   ["shift_jis", /[\x81-\x83\x87-\x98][\x40-\xfc]/],
-  ["euc-kr", /[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]/],
-  ["euc-jp", /[\xa1-\xa5\xb0-\xcf][\xa1-\xfe]/, /[\xa4\xa5][\xa1-\xf6]/],
+  ["euc-kr", /[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]/, [HANGUL, 0.25]],
+  ["euc-jp", /[\xa1-\xa5\xb0-\xcf][\xa1-\xfe]/, [KANA, 0.1]],
   ["gbk", /[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]/],
   ["big5", /[\xa1-\xc6][\x40-\xfe]/],
 ];
@@ -88,10 +95,13 @@ function doubleByte(sample: string, bytes: Uint8Array): string | undefined {
   const pairs = runs.join("").match(/../gs) ?? [];
   // An accent or a curly apostrophe with the next letter is a pair too, but one that stands alone.
   if (pairs.length < Math.max(MIN_PAIRS, runs.length * 1.5)) return undefined;
+  const read = (encoding: string): string[] => [
+    ...new TextDecoder(encoding).decode(Buffer.from(pairs.join(""), "latin1")),
+  ];
   return DOUBLE_BYTE.find(
     ([encoding, everyday, needed]) =>
       shareOf(pairs, (pair) => everyday.test(pair)) >= 0.9 &&
-      (!needed || shareOf(pairs, (pair) => needed.test(pair)) >= 0.1) &&
+      (!needed || shareOf(read(encoding), (letter) => needed[0].test(letter)) >= needed[1]) &&
       tryDecode(bytes, encoding, true) !== undefined,
   )?.[0];
 }
@@ -103,7 +113,8 @@ function ranked(sample: string, candidates: [string, string][]): { encoding: str
     // A capital after a small letter is matched with it, and so counts against the encoding.
     const found = tryDecode(bytes, encoding)?.match(/[a-z](?=\p{Lu})[^\0-\x7f]|[^\0-\x7f\p{M}]/gu) ?? [];
     const others = found.filter((each) => !PUNCTUATION.test(each));
-    return { encoding, share: shareOf(others, (each) => letters.includes(each)) };
+    const isAllPunctuation = found.length > 0 && others.length === 0;
+    return { encoding, share: isAllPunctuation ? 1 : shareOf(others, (each) => letters.includes(each)) };
   });
   return scored.sort((a, b) => b.share - a.share);
 }
@@ -128,5 +139,8 @@ export function guessEncoding(bytes: Uint8Array): string | undefined {
   if (oddities <= high / 50) return "windows-1252";
   const [best] = ranked(sample, LATIN);
   if (best && best.share >= 0.85) return best.encoding;
-  return oddities <= Math.max(1, high / 10) ? "windows-1252" : undefined;
+  if (oddities <= Math.max(1, high / 10)) return "windows-1252";
+  // A few doubtful letters, which the warning shows, are no reason to refuse all the rest.
+  const strays = binary(bytes).replace(/[^\x80-\xff]+/g, "").length;
+  return strays <= bytes.length * STRAY_SHARE ? best?.encoding : undefined;
 }

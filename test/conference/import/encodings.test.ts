@@ -8,6 +8,12 @@ const TITLES = [
   ["shift_jis", "潮の満ち引きを読む", "kqqCzJaegr+I+IKrgvCTx4Le"],
   ["euc-jp", "潮の満ち引きを読む", "xKykzsv+pMGw+qStpPLGyaTg"],
   ["gbk", "数据库的设计与性能优化", "yv2+3b/itcTJ6LzG0+vQ1MTc08W7rw=="],
+  ["gbk", "大海的波浪", "tPO6o7XEsqjAyw=="],
+  [
+    "macintosh",
+    "On “Tides” and “Moons” – a sailor’s view",
+    "T24g0lRpZGVz0yBhbmQg0k1vb25z0yDQIGEgc2FpbG9y1XMgdmlldw==",
+  ],
   ["big5", "資料庫的設計與效能調整", "uOquxq53qrqzXa1wu1CuxK/gvdW+4w=="],
   ["euc-kr", "데이터베이스 설계와 성능", "taXAzMXNuqPAzL26ILyzsOi/zSC8urTJ"],
   ["windows-1251", "Приливы и отливы в северных морях", "z/Do6+ji+yDoIO7y6+ji+yDiIPHl4uXw7fv1IOzu8P/1"],
@@ -60,7 +66,17 @@ suite("an import's encoding", {}, ({ admin }) => {
   );
 
   test("ISO-2022-JP is told by its escapes", async () =>
-    expect((await load(calendar("\x1b$B$7$*\x1b(B"))).titles).toEqual(["しお"]));
+    expect(await load(calendar("\x1b$B$7$*\x1b(B"))).toEqual({
+      titles: ["しお"],
+      report: expect.stringContaining("read as iso-2022-jp"),
+    }));
+
+  test("a few odd bytes in plain ASCII are read, and the warning shows the word", async () => {
+    const plain = Array.from({ length: 9 }, (_, index) => `Knots, part ${index}`);
+    const { titles, report } = await load(calendar("Tide\xa4s and sea\xb6s and bay\xa7s\xac\xb1x", ...plain));
+    expect(titles).toHaveLength(10);
+    expect(report).toMatch(/which gives ..Tide.s/);
+  });
 
   test("a cut character and a stray byte in UTF-8 are mended, with a warning", async () =>
     expect(await load(calendar("D\xc3\xa9j\xc3\xa0 l\xc3", "Caf\xe9s"))).toEqual({
