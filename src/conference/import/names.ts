@@ -17,7 +17,18 @@ export const ORGANISATION = new RegExp(
 );
 
 export const JOB = words(
-  "c[etfoi]o|ciso|s?vp|(?:co-?)?founder|president|director|head of|manager|engineer|developer|architect|advocate|evangelist|consultant|scientist|researcher|designer|analyst|officer|lecturer|student|professor(?= of| at|$)",
+  [
+    "c[etfoimpd]o|ciso|[se]?vp|sre|devrel|(?:co-?)?founder|president|director|head of|manager|engineer|developer",
+    "architect|advocate|evangelist|consultant|scientist|researcher|designer|analyst|officer|lecturer|student",
+    "lead|leader|owner|maintainer|contributor|committer|programmer|coordinator|administrator|executive|editor",
+    "librarian|curator|advis[eo]r|assistant|associate|intern|trainer|coach|teacher|author|writer|expert|tester",
+    "postdoc|candidate|entrepreneur|freelancer?|ambassador|secretary|attorney|professor(?= of| at|$)",
+    String.raw`\p{L}+(?:ologist|ialist|nalist|tegist|tivist)|(?<=\p{L} )(?:fellow|partner|member|steward)`,
+    String.raw`^(?:senior|principal|chief|staff|vice|deputy)(?= \p{L})`,
+    String.raw`\p{L}*(?:entwickler|leiter|berater|geschäftsführer|gründer|mitarbeiter)(?:in)?(?<!(?<!\p{L})leiter)`,
+    "ingénieure?|développeu(?:r|se)|direct(?:eur|rice|ora)|responsable|ingenier[oa]|desarrolladora?|fundadora?",
+    "engenheir[oa]|desenvolvedora?|diretora?|gerente",
+  ].join("|"),
 );
 
 /** Whether it is written as one person's full name is. A short title in capitals may be too. */

@@ -26,6 +26,17 @@ export const ROLE = new RegExp(
   "iu",
 );
 export const ADDRESS = / ?[<(][^\s<>()@]+@[^\s<>()@]+\.\w+[>)]/;
+const PRONOUN =
+  "(?:s?he|they|hers?|him|his|them|theirs?|[xz]e|xem|hir|zir|any|all|sie|ihr|er|ihm|elle|ella|ela|dela|ele|dele|[ié]l|iel|lui)";
+const PRONOUN_SET = `(?:pronouns?:? )?(?:${PRONOUN}(?: ?/ ?${PRONOUN})+|(?:any|all|no) pronouns)`;
+/** "she/her" and its like: in brackets, first or last of several things in brackets, or after a comma or dash. */
+export const PRONOUNS = new RegExp(
+  String.raw` ?[([]${PRONOUN_SET}[)\]]|(?<=[([])${PRONOUN_SET}[,;] ?|(?:[,;]| [-–|])? ${PRONOUN_SET}(?=$|[,;)\]\n])`,
+  "iu",
+);
+/** A bullet, a number or "by" before a name. A word that may also start a name needs a colon or a line of its own. */
+const LEAD_IN =
+  /^ ?(?:[-*•]|\d\.|[Bb]y:?|BY:?|with|par|por|door|av|af|mit|avec|con|przez|от|(?:[Vv]on|[Vv]an|[Dd][aei]|Par|Por|Door|Av|With|Mit):|(?:von|van|d[ei])$|von(?= \p{Lu}\p{L}+ \p{Lu}[^,\n]*$))(?: |$)/gmu;
 const MARKDOWN_LINK = /\[([^[\]]+)\]\(([^\s()]*)\)/g;
 const QUOTED = /"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'/g;
 const AND =
@@ -47,7 +58,7 @@ function unlisted(cell: string): string {
   return texts.some(({ isKey }) => isKey) ? cell : texts.map(({ text }) => text).join("; ");
 }
 
-/** A cell of people without markup, roles and addresses, and with one kind of each space, comma and bracket. */
+/** A cell of people without markup, roles, pronouns and addresses, and with one kind of each space, comma and bracket. */
 export const plainPeople = (cell: string): string =>
   withoutMarkup(unlisted(cell.trim()))
     .replace(MARKDOWN_LINK, "$1")
@@ -58,9 +69,10 @@ export const plainPeople = (cell: string): string =>
     .replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? "\n" : " "))
     .replace(/\([^()]*\)/g, (inside) => inside.replaceAll("\n", " "))
     .replace(new RegExp(ADDRESS, "g"), "")
+    .replace(new RegExp(PRONOUNS, "giu"), "")
     .replace(new RegExp(ROLE, "giu"), "\n")
     .replace(/\n ?(?=\()/g, " ")
-    .replace(/^ ?(?:[-*•]|\d\.|by) /gm, "")
+    .replace(LEAD_IN, "")
     .trim();
 
 /** "Name", "Name (Company)", "Name @ Company" or "Name (@handle)". */

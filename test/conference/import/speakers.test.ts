@@ -19,6 +19,12 @@ test.each(
   cases({
     "Una Pell|Rui Sato": [
       "Una Pell/Rui Sato",
+      "by\n\nUna Pell, Rui Sato",
+      "By: Una Pell and Rui Sato",
+      "par Una Pell et Rui Sato",
+      "von Una Pell und Rui Sato",
+      "Una Pell (she/her), Rui Sato [He / They]",
+      "Una Pell, they/them; Rui Sato (any pronouns)",
       "Una Pell<br>Rui Sato",
       "- Una Pell\r\n- Rui Sato",
       "Una Pell &amp; Rui Sato",
@@ -35,6 +41,9 @@ test.each(
     ],
     "Una Pell@Fernway": [
       "Una Pell @ Fernway",
+      "Una Pell (she/her) (Fernway)",
+      "Una Pell (she/her, Fernway)",
+      "Una Pell (Fernway, she/her)",
       "Una Pell（Fernway）",
       "Una Pell - Fernway",
       "Una Pell, Fernway",
@@ -55,7 +64,14 @@ test.each(
     "森田花|林大和": ["森田花、林大和", "森田花・林大和", "森田花／林大和"],
     "森田花 / Hana Morita": ["森田花 / Hana Morita"],
     "Inés Vega y Soto": ["Inés Vega y Soto"],
-    "": ["tbd", "'---", "N/A", "[]", "(TBA)", "?", "N.N."],
+    "Una Pell@Product Owner|Rui Sato@Marine Biologist": [
+      "Una Pell, Product Owner, Rui Sato, Marine Biologist",
+    ],
+    "Una Pell@Tech Lead": ["Una Pell, Tech Lead"],
+    "Van Pell": ["Van Pell"],
+    "van Pell Una": ["van Pell Una"],
+    "von Pell": ["von Pell"],
+    "": ["by", "tbd", "'---", "N/A", "[]", "(TBA)", "?", "N.N."],
   }),
 )("%j is %j", (cell, right) => expect(read(cell).people).toEqual([right]));
 
@@ -91,3 +107,6 @@ test.each([
   ).toBe(right);
   expect(warnings).toHaveLength(title === right ? 0 : 1);
 });
+
+test("pronouns that are left out are named", () =>
+  expect(read("Una Pell (she/her)").notes).toEqual([expect.stringMatching(/^Pronouns .*she\/her/)]));

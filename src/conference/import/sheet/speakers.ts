@@ -1,9 +1,10 @@
-import { isName, isOneWord, SUFFIX } from "../names.ts";
+import { isName, isOneWord, JOB, SUFFIX } from "../names.ts";
 import {
   ADDRESS,
   type Comma,
   isAffiliation,
   nameIn,
+  PRONOUNS,
   plainPeople,
   ROLE,
   readPeople,
@@ -59,7 +60,11 @@ function isList(cell: string, usual: Comma, known: Set<string>): boolean {
   if (names.length > 2 && names.every(isOneWord)) return / (and|und|et) /.test(cell);
   const isPerson = (part: string): boolean =>
     isName(nameIn(part)) && (known.has(nameIn(part)) || part.includes("@"));
+  // In "Ada Roe, Editor, Bo Li, Designer", a name stands between two jobs.
+  const alternates = (run: string[]): boolean =>
+    run.length > 3 && run.every((part, index) => (index % 2 ? JOB.test(part) : isName(part)));
   return (
+    runsOf(cell).some(alternates) ||
     (names.length > 2 && names.every(isName) && !hasLineForEach(cell)) ||
     runsOf(cell).some(
       (run) => run.slice(1).some(isPerson) || (run.length > 1 && run.every((part) => part.endsWith(")"))),
@@ -89,6 +94,7 @@ export function peopleReader(rows: string[][], { warn, lose }: Reading): Reader 
     warn("sheet", `"${cell.slice(0, 60)}" was taken for ${MEANINGS[comma]}`);
   for (const [what, pattern] of [
     ["Roles", ROLE],
+    ["Pronouns", PRONOUNS],
     ["E-mail addresses", ADDRESS],
   ] as const) {
     const example = cells.map((cell) => pattern.exec(cell)?.[0]).find(Boolean);
