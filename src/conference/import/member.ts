@@ -42,8 +42,7 @@ export class Member {
   /** The member with the first of these names that is there, or an empty one. */
   one(...names: string[]): Member {
     for (const name of names) {
-      const found = this.children.find((child) => child.name === name);
-      if (found) return found;
+      for (const child of this.children) if (child.name === name) return child;
     }
     return new Member("");
   }

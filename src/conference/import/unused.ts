@@ -42,6 +42,7 @@ export function reportUnused(root: Member, { warn, lose }: Reading, derived: str
 
   function visit(parent: Member, path: string[]): void {
     for (const member of parent.children) {
+      if (member.used && member.children.length === 0) continue;
       const here = member.name
         ? [...path, member.keyed && member.children.length > 0 ? "*" : member.name]
         : path;

@@ -6,6 +6,12 @@ import { type Reading, refusal } from "./programme.ts";
 const FORBIDDEN =
   /[^\t\n\r -\uFFFD]|&#(?:x0*(?:[0-8bcef]|1[\da-f]|fff[ef])|0*(?:[0-8]|1[124-9]|2\d|3[01]));/gi;
 
+const CDATA_OR_EMOJI = /<!\[CDATA\[.*?(?:\]\]>|$)|[\uD835-\uD83E][\uDC00-\uDFFF]/gs;
+
+/** One raw emoji makes the parser index every character of the file, which a reference to it does not. */
+const withEmojiEscaped = (xml: string): string =>
+  xml.replace(CDATA_OR_EMOJI, (found) => (found.startsWith("<") ? found : `&#${found.codePointAt(0)};`));
+
 /** The parser reads no DTD, so no entity is ever fetched or expanded. */
 function parse(source: string, { warn }: Reading): XmlElement | null {
   const clean = source.replace(FORBIDDEN, "");
@@ -20,7 +26,7 @@ function parse(source: string, { warn }: Reading): XmlElement | null {
   };
   const body = clean.trimStart();
   try {
-    return parseXml(body, { resolveUndefinedEntity }).root;
+    return parseXml(withEmojiEscaped(body), { resolveUndefinedEntity }).root;
   } catch (error) {
     if (!(error instanceof XmlError)) throw refusal("The XML is nested too deeply");
     const line = error.line + clean.slice(0, clean.length - body.length).split("\n").length - 1;
@@ -33,25 +39,29 @@ function parse(source: string, { warn }: Reading): XmlElement | null {
   }
 }
 
+function ownText(this: Member): string {
+  return this.value ?? "";
+}
+
 /** The root element as a member, without the empty elements and attributes. */
 export function xmlMembers(source: string, reading: Reading): Member {
   const count = memberCounter(reading.limits);
   function build(element: XmlElement, depth: number): Member {
     count(depth);
-    const children = Object.keys(element.attributes).map(
-      (name) => new Member(`@${name}`, element.attributes[name]),
-    );
+    const children: Member[] = [];
+    const add = (child: Member): unknown => child.filled && children.push(child);
+    for (const name in element.attributes) add(new Member(`@${name}`, element.attributes[name]));
     let text = "";
+    let isLeaf = true;
     for (const child of element.children) {
-      if (child instanceof XmlElement) children.push(build(child, depth + 1));
-      else if (child instanceof XmlText) text += child.text;
+      if (child instanceof XmlText) text += child.text;
+      else if (child instanceof XmlElement) {
+        isLeaf = false;
+        add(build(child, depth + 1));
+      }
     }
-    const member = new Member(
-      element.name,
-      text,
-      children.filter(({ filled }) => filled),
-    );
-    member.wholeText = () => element.text;
+    const member = new Member(element.name, text, children);
+    member.wholeText = isLeaf ? ownText : () => element.text;
     return member;
   }
   const root = parse(source, reading);
