@@ -121,6 +121,8 @@ export interface Importing extends ImportOptions {
 /** What a reader has besides the file. */
 export interface Reading extends Importing {
   limits: ImportLimits;
+  /** The rows are records, as in JSON, so none takes what it lacks from the one above. */
+  standalone?: boolean;
 }
 
 export interface Counts {

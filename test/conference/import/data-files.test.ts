@@ -303,3 +303,18 @@ test.each([
 ])("%s: refused", async (_, file, cause) => {
   await expect(read(file)).rejects.toThrow(cause);
 });
+
+test("a record with a time but no day does not take the day of the one above", async () => {
+  const { talks } = await read([
+    { title: "Sourdough at sea", date: "2028-05-04", start: "09:30" },
+    { title: "Reading the tides", start: "11:00" },
+    { title: "Knots for cooks", date: "2028-05-05", start: "10:00" },
+  ]);
+  expect(talks.map(({ start }) => start.day)).toEqual(["2028-05-04", undefined, "2028-05-05"]);
+});
+
+test("emoji in XML stay as they are, in text, attributes and CDATA", async () => {
+  const event = "<event id='1'><title>Knots 🪢</title><abstract><![CDATA[🌊 &#9;]]> ⚓🐟</abstract></event>";
+  const { talks } = await read(`<schedule><day><room name="Deck 🚢">${event}</room></day></schedule>`);
+  expect(talks).toMatchObject([{ title: "Knots 🪢", abstract: "🌊 &#9; ⚓🐟", room: "Deck 🚢" }]);
+});

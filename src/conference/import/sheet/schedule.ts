@@ -184,7 +184,7 @@ export function scheduleOf(
 ): Pick<TalkIn, "start" | "end" | "minutes">[] {
   const lines = readTimes(given, exact, reading);
   if (!exact) {
-    fillDaysDown(lines, reading);
+    if (!reading.standalone) fillDaysDown(lines, reading);
     const slots = lines.flatMap(({ where, heading, start, end }) =>
       start.clock ? { where, day: (start.said ?? heading)?.text, start: start.clock, end: end.clock } : [],
     );

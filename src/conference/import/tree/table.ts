@@ -84,7 +84,7 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
     places: ["the members' names", ...rows.map(({ where }) => where)],
   };
   warnOfIds(sheet.rows, reading);
-  const programme = readSheets([sheet], reading);
+  const programme = readSheets([sheet], { ...reading, standalone: true });
   warnOfSharedTimes(programme.talks, rows, reading);
   for (const talk of programme.talks)
     talk.speakers = talk.speakers.map((person) => ({ ...person, ...people.get(person.name) }));
