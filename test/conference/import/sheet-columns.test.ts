@@ -143,3 +143,71 @@ test.each([
   "Date|Item|Price\n2028-05-04 09:30|Blue mug|12\n2028-05-04 09:41|Tote bag|9",
   "Speaker|Bio\nNoor Vale|Keeps bees on a roof.\nIda Kerr|Sails a ferry.",
 ])("%j is no programme", (text) => expect(() => read(text)).toThrow(/--map title=/));
+
+test("a talk that recurs each day is not joined when the day is written once", () => {
+  const { talks } = read(`Date|Time|Title|Speaker
+2028-05-04|09:00|Bees in the build|Noor Vale
+|12:00|Open questions|Ida Kerr
+2028-05-05|09:00|A year of sourdough|Emil Stroud
+|12:00|Open questions|Otto Lund`);
+  expect(talks.map(({ speakers }) => speakers.length)).toEqual([1, 1, 1, 1]);
+});
+
+test("a row with no title takes it from a spare column that names events", () => {
+  const { talks } = read(
+    `Time|Type|What|Title|Speaker
+09:00|Morning|Opening|Bees in the build|Noor Vale
+10:00|Morning|Coffee break||
+10:30|Morning||A year of sourdough|Emil Stroud`,
+    DATE,
+  );
+  expect(talks[1]).toMatchObject({ title: "Coffee break", type: "break" });
+});
+
+test("with no header, a row may have its title and speaker the other way round", () => {
+  const { lines, warnings } = read(
+    `${BODY}\nMira Holt|What the tide tables leave out|Attic|2028-05-05|15:00|15:30`,
+  );
+  expect(lines.at(-1)).toStartWith("What the tide tables leave out|Mira Holt|");
+  expect(warnings.join()).toContain("changed places");
+});
+
+test("names under Title are speakers when the descriptions are titles", () =>
+  expect(read(`Desc|Title|Room|Date|Start|End\n${BODY}`).lines).toEqual(TALKS));
+
+test("a list of titles and speakers needs neither header nor times", () => {
+  const birds = ["herons", "swifts", "rooks", "wrens", "terns", "owls", "larks", "geese"];
+  const rows = birds.map(
+    (bird, index) => `Counting ${bird} by ear in the fog|${TALKS[index % 4].split("|")[1]}`,
+  );
+  expect(read(rows.join("\n")).lines[1]).toStartWith("Counting swifts by ear in the fog|Emil Stroud|");
+});
+
+test("a sheet whose numbers look like times does not join the programme", () => {
+  const { lines, losses } = read([
+    { name: "talks", rows: rowsOf(`${HEADER}\n${BODY}`) },
+    {
+      name: "themes",
+      rows: rowsOf("ThemeNo|Name\n1000|Life on the water\n1010|Food and drink\n1020|Birds of the coast"),
+    },
+  ]);
+  expect(lines).toEqual(TALKS);
+  expect(losses.join()).toContain("sheet themes");
+});
+
+test.each([
+  ["Talks", "71", "83"],
+  ["Stream", "true", "false"],
+  ["complexity", "Beginner", "Beginner"],
+  ["Part", "Day 1: hands-on sessions", "Day 1: hands-on sessions"],
+  ["Room", '<img src="pin.png">', '<img src="pin.png">'],
+  ["Budget code", "K-17", "K-18"],
+])("the column %s is no room, track or id, and is named as unread", (label, ...values) => {
+  const rows = TALKS.map((line, index) => line.replace(/Attic|Cellar/, values[index % 2]));
+  const { talks, losses } = read([HEADER.replace("Room", label), ...rows].join("\n"));
+  expect(talks.flatMap(({ room, track, key }) => [room, track, key]).filter(Boolean)).toEqual([]);
+  expect(losses.join()).toContain(`"${label}"`);
+});
+
+test("columns beyond the last that is read are reported", () =>
+  expect(read(`${HEADER}\n${BODY}${"|".repeat(500)}far out`).losses.join()).toContain("first 500 columns"));

@@ -68,17 +68,18 @@ interface Claim {
 /** The fields that a column could hold, each scored by its header and its values together. */
 function claimsOf(column: Column): Claim[] {
   const { label, profile } = column;
-  if (profile.logged > 0.5 && profile.stamp > 0.5) return [];
+  if (profile.picture > 0.5 || (profile.logged > 0.5 && profile.stamp > 0.5)) return [];
   const named = fieldsNamed(label);
   const claims: Claim[] = [];
   for (const [field, weight] of named) {
     // A bare number may name a track, but only under a header that says so.
-    const fit = field === "track" && weight >= 0.9 ? 1 : suits(field, profile);
+    const fit = field === "track" && weight >= 0.9 ? 1 - profile.flag : suits(field, profile);
     // "State" is as often part of an address.
     if (field === "status" && weight < 0.95 && profile.status === 0) continue;
     if (field === "duration" && weight < 0.5 && profile.duration < 0.8) continue;
     if (field === "job_title" && weight < 0.5 && profile.job < 0.4) continue;
 
+    if (field === "track" && weight < 0.6 && profile.dayLabel > 0.5) continue;
     // Times that cannot be read are refused later, with their text. An empty column yields to any other.
     const insists = (TIMES.includes(field) && weight >= 0.9) || (field === "title" && weight >= 0.7);
     // "Session" and "Event" head titles and groups of talks alike, so there the values count for more.
@@ -89,7 +90,8 @@ function claimsOf(column: Column): Claim[] {
   }
   // A header whose words are all known, such as "Chair" or "Created at", has said what the column is.
   const meanings = meaningsOf(label.slice(0, 200));
-  const isOther = meanings.some((meaning) => meaning === "other" || meaning === "trade");
+  const isOther =
+    meanings.at(-1) === "id" || meanings.some((meaning) => meaning === "other" || meaning === "trade");
   const isClear = claims.some(({ score }) => score > VALUES_ALONE);
   if (isOther || isClear) return claims;
   for (const [field, shows] of Object.entries(SHOWS))

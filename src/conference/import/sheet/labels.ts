@@ -65,8 +65,8 @@ const PATTERNS = FIELDS.flatMap((field) =>
 
 /** How much of a header's weight is left by a word that is not part of the field's name. */
 function discount(field: Field, extra: Meaning | undefined): number {
-  // "Travel confirmed" must not decide what is public.
-  if (extra === undefined) return field === "published" || field === "hidden" ? 0 : 0.7;
+  // "Travel confirmed" must not decide what is public, nor "Budget code" which talk a row is.
+  if (extra === undefined) return ["published", "hidden", "id", "guid"].includes(field) ? 0 : 0.7;
   if (extra === "other" || extra === "trade" || extra === "not") return field === "room" ? 0.4 : 0;
   // "Session room" and "Room name" say what "Room" does, and "Speaker bio" what "Bio" does.
   const harmless =

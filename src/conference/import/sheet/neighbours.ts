@@ -56,11 +56,14 @@ export function roomsFromTracks(rows: Row[], { warn }: Reading): void {
 /** Makes one talk of rows that differ only in their speakers. */
 export function joinSpeakerRows(rows: Row[], { warn }: Reading): Row[] {
   const talks = new Map<string, Row>();
+  let day = "";
   return rows.filter((row) => {
+    // A day is often written only on its first row.
+    day = row.cell("day") || day;
     const title = row.cell("title");
     if (row.people.length === 0 || isPlaceholder(title)) return true;
-    const fields = ["guid", "id", "day", "room", "status", "subtitle"] as const;
-    const key = JSON.stringify([folded(title), startOf(row), row.heading?.text, fields.map(row.cell)]);
+    const fields = ["guid", "id", "room", "status", "subtitle"] as const;
+    const key = JSON.stringify([folded(title), day, startOf(row), row.heading?.text, fields.map(row.cell)]);
     const first = talks.get(key);
     const abstract = row.cell("abstract");
     if (!first || (abstract && abstract !== first.cell("abstract"))) {

@@ -1,6 +1,6 @@
 import { isClock, isDate, isDateTime, isDuration, isPeople, isRange } from "./cells.ts";
 import { readClocks } from "./clocks.ts";
-import { readDay } from "./dates.ts";
+import { findDay, readDay } from "./dates.ts";
 import type { Field } from "./labels.ts";
 import { answerOf, statusOf } from "./status.ts";
 import { isPlaceholder } from "./text.ts";
@@ -29,16 +29,22 @@ const KINDS = {
   logged: (text: string) => /\d:\d\d:(?!00|59)\d\d/.test(text),
   duration: isDuration,
   number: (text: string) => /^[\d.,]+$/.test(text),
+  digits: (text: string) => /^\d+$/.test(text),
   round: (text: string) => /^\d*[05]$/.test(text),
   people: isPeople,
   word: (text: string) => !/\s/.test(text),
   halfName: (text: string) => /^\p{Lu}[\p{Ll}'’]+(-?\p{Lu}\p{Ll}+)?$/u.test(text),
   /** A line in bold with more below it: a title and its abstract in one cell. */
   headed: (text: string) => /^(<\w[^>]*>|\*\*|#+ ).{3,300}?(\n|<br)/.test(text),
-  sentence: (text: string) => /[.。]$/.test(text),
   room: namesRoom,
   job: (text: string) => JOB.test(text),
   link: isLink,
+  flag: (text: string) => /^(true|false|yes|no)$/i.test(text),
+  /** Markup with no words in it, such as an icon. */
+  picture: (text: string) => /^<(svg|img)\b/i.test(text),
+  /** Such as "Day 1: Workshops". */
+  dayLabel: (text: string) => !namesRoom(text) && findDay(text) !== undefined,
+  sentence: (text: string) => /[.。]$/.test(text),
   answer: (text: string) => answerOf(text) !== undefined,
   status: (text: string) => statusOf(text) !== undefined,
   /** Words, as opposed to times, numbers, addresses and ticks. */
@@ -105,7 +111,7 @@ const SUITS: Partial<Record<Field, Measure>> = {
   company: words,
   job_title: ({ text, job }) => text * (0.4 + 0.6 * job),
   bio: words,
-  room: (column) => (1 - column.link) * (1 - column.stamp) * short(column),
+  room: (column) => (1 - column.link) * (1 - column.flag) * (1 - column.stamp) * short(column),
   track: (column) => column.text * short(column) * (column.count > 8 ? 1.1 - column.distinct : 0.6),
   format: words,
   status: ({ status, text }) => Math.max(status, text * 0.3),
@@ -137,7 +143,9 @@ export const SHOWS: Partial<Record<Field, Measure>> = {
     short(column) *
     Math.max(
       column.room > 0.3 ? 0.5 + column.room / 2 : 0,
-      column.distinct <= 0.5 && column.filled > 0.5 ? column.text * (1 - column.status) * 0.55 : 0,
+      column.distinct <= 0.5 && column.filled > 0.5
+        ? column.text * (1 - column.status) * (1 - column.dayLabel) * 0.55
+        : 0,
     ),
   abstract: ({ text, length }) => (length > 120 ? text * 0.7 : 0),
 };

@@ -2,7 +2,7 @@ import type { Reading } from "../programme.ts";
 import { isPeople } from "./cells.ts";
 import type { Column } from "./columns.ts";
 import { findDay, readDay, type Said } from "./dates.ts";
-import { type Field, PERSON_FIELDS } from "./labels.ts";
+import { type Field, fieldsNamed, PERSON_FIELDS } from "./labels.ts";
 import { type PersonCells, personCellsReader } from "./persons.ts";
 import { namesRoom } from "./profile.ts";
 import type { Line } from "./schedule.ts";
@@ -68,9 +68,14 @@ export const startOf = (row: Row): string => row.cell("starts_at") || row.cell("
 
 /** Gives a row that has a time but no title what another of its columns calls it. */
 function entitle(row: Row, cells: string[], columns: Column[], { warn }: Reading): void {
-  const other = STAND_INS.flatMap((field) =>
+  // A spare column such as "What" or "Session" is where the rows that are not talks have their names.
+  const spare = columns.filter(
+    ({ field, label }) => (!field || field === "track") && fieldsNamed(label).has("title"),
+  );
+  const standIns = STAND_INS.flatMap((field) =>
     columns.filter((column) => column.field === field && (field || column.profile.text > 0.5)),
-  )
+  );
+  const other = [...spare, ...standIns]
     .map(({ index }) => cells[index] ?? "")
     .find((text) => /\p{L}/u.test(text) && text.length < 150 && !isPlaceholder(text));
   const name = row.people[0]?.names;
@@ -83,6 +88,19 @@ function entitle(row: Row, cells: string[], columns: Column[], { warn }: Reading
   warn(
     `${row.where} (${quoted([title])})`,
     `It has no title, so what another column says was taken for ${row.isBreak ? "a break" : "the title"}`,
+  );
+}
+
+/** With no header to keep to, some rows have "Speaker, Title" where others have "Title, Speaker". */
+function unswap(row: Row, { warn }: Reading): void {
+  const [title, names = ""] = [row.cell("title"), row.people[0]?.names];
+  const isPhrase = names.length > title.length && names.split(" ").length > 3 && !isPeople(names);
+  if (!isPhrase || !isPeople(title)) return;
+  row.given.title = names;
+  row.people = [{ names: title }];
+  warn(
+    `${row.where} (${quoted([names])})`,
+    "Its title and its speaker seem to have changed places, and were read so",
   );
 }
 
@@ -99,6 +117,9 @@ export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
   // `--date` counts for more than a date in the sheet's name or title, unless there are several days to tell apart.
   let day = many || (!date && !has(table, "day")) ? findDay(name) : undefined;
   let room = many && !has(table, "room") && namesRoom(name) ? name : undefined;
+  const isGuessed =
+    columns.filter(({ field, by }) => by === "values" && (field === "title" || field === "speakers"))
+      .length === 2;
   const rows: Row[] = [];
   // A title alone in its row is a heading or a note, unless many talks are written so.
   const titleAt = columns.find(({ field }) => field === "title")?.index ?? 0;
@@ -175,6 +196,7 @@ export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
       for (const field of ["day", "room", ...TIME_FIELDS] as const)
         row.given[field] = row.cell(field) || slot.cell(field);
     slot = undefined;
+    if (isGuessed) unswap(row, reading);
     if (row.cell("day")) day = undefined;
     if (room && !row.cell("room")) row.given.room = room;
     if (header.row >= 0 && cells.slice(header.labels.length).some(Boolean))

@@ -9,6 +9,7 @@ import {
   withTable,
 } from "../programme.ts";
 import { letterOf } from "./columns.ts";
+import { MAX_COLUMNS } from "./header.ts";
 import { fillRoomsDown, fillTimesDown, joinSpeakerRows, roomsFromTracks } from "./neighbours.ts";
 import { withDetails } from "./persons.ts";
 import { type Row, rowsOf } from "./rows.ts";
@@ -91,6 +92,8 @@ function accountForColumns(
   many: boolean,
   { warn, lose }: Reading,
 ): void {
+  if (body.some((row) => row.findLastIndex(Boolean) >= MAX_COLUMNS))
+    lose(many ? `sheet ${name}` : "sheet", `Only its first ${MAX_COLUMNS} columns were read`);
   for (const column of columns) {
     const { index, label, field, by } = column;
     const example = body.find((row) => row[index])?.[index]?.replace(/\s+/g, " ");
@@ -159,8 +162,17 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
   const fault = faultOf(best);
   if (fault) throw refusal(fault, table);
 
+  // In a further sheet, numbers such as 1010 are times only if their header says so.
+  const guessesTimes = ({ columns }: Table): boolean =>
+    columns.some(
+      ({ field, by, label, profile }) =>
+        field === "start_time" && by === "values" && label && profile.digits > 0.5,
+    );
   const chosen = sound.filter(
-    (each) => isTimed(each) || each.places || fieldsOf(each).join() === fieldsOf(best).join(),
+    (each) =>
+      (isTimed(each) && !guessesTimes(each)) ||
+      each.places ||
+      fieldsOf(each).join() === fieldsOf(best).join(),
   );
   for (const each of tables.filter((other) => !chosen.includes(other) && other.body.length > 0))
     reading.lose(`sheet ${each.name}`, "Its columns are not those of the programme, so it was skipped");

@@ -55,7 +55,7 @@ const WORDS = {
   trade:
     "price amount quantity qty order invoice payment paid revenue sale customer sku ticket attendee shirt dietary",
   other:
-    "email mail phone photo image img picture pic avatar headshot thumbnail logo icon slide video youtube color colour level difficulty audience note comment remark chair tags keyword slug count capacity seats rating score vote created updated modified submitted deadline country city address floor building sponsor linkedin github facebook mastodon instagram pronoun gender file pdf class css number size zoom volunteer reviewer owner line tagline recorder",
+    "email mail phone photo image img picture pic avatar headshot thumbnail logo icon slide video youtube color colour level difficulty complexity experience audience note comment remark chair tags keyword slug count capacity seats rating score vote created updated modified submitted deadline country city address floor building sponsor linkedin github facebook mastodon instagram pronoun gender file pdf class css number size zoom volunteer reviewer owner line tagline recorder",
   filler:
     "schedule scheduled optional required the of a at s is and or in for de del la le du do da der des full co hh mm yyyy dd h hr sec second utc gmt cet cest est edt pst pdt cst cdt bst jst ist et pt ct en text value",
 };
