@@ -1,4 +1,4 @@
-import { expectFile, sweep } from "../engine/files/trash.ts";
+import { emptyTrash, expectFile } from "../engine/storage/sqlite/trash.ts";
 import type { Database, FileStore } from "../index.ts";
 import { settleAccess } from "./accounts.ts";
 import { applySnapshot, refuseIfInUse, type Snapshot, takeSnapshot } from "./snapshot.ts";
@@ -40,7 +40,7 @@ export const localStore = (stores: Stores): Store => ({
   async apply(given, force) {
     const { snapshot, notes } = await settleAccess(stores.database, given);
     await applySnapshot(stores.database, snapshot, force);
-    await sweep(stores);
+    await emptyTrash(stores);
     return notes;
   },
 });

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { portable, Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
-import { retryRead } from "../engine/store/outages.ts";
+import { retryRead } from "../engine/storage/outages.ts";
 import { briefOutage } from "../platform/brief-outage.ts";
 import { type Flags, Misuse, text } from "./command.ts";
 import { reasonOf, successful } from "./local.ts";

@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { sql } from "drizzle-orm";
+import { resourcesCode, tablesCode } from "../connect/code.ts";
+import { projectFiles } from "../connect/project.ts";
 import { type Database, type Migration, rows } from "../index.ts";
 import { CONNECT_FLAGS, type Command, Misuse, text } from "./command.ts";
-import { resourcesCode, tablesCode } from "./connect/code.ts";
-import { connect } from "./connect/open.ts";
-import { projectFiles } from "./connect/project.ts";
+import { connect } from "./connect.ts";
 import { packedSource } from "./pack.ts";
 
 /** The database's own DDL, which does nothing to the copy and builds an empty D1. */

@@ -1,12 +1,12 @@
 import { basename, join } from "node:path";
 import { type Platform, serverApp } from "../app.ts";
 import { organiser } from "../conference/roles.ts";
+import type { Plan } from "../connect/plan.ts";
 import { type App, anyone } from "../index.ts";
 import { logger } from "../log.ts";
 import { peerAddress } from "../platform/bun/index.ts";
 import type { Settings } from "../settings.ts";
 import { CONNECT_FLAGS, type Command, columns, DATA_FLAG, type Flags, Misuse } from "./command.ts";
-import type { Plan } from "./connect/plan.ts";
 import { listen, writeLine } from "./listen.ts";
 import { openConference, openStorage, type Storage, settingsOf } from "./storage.ts";
 
@@ -48,9 +48,9 @@ async function connected(
   settings: Settings,
   platform: Partial<Platform>,
 ): Promise<Served> {
-  const { database, plan } = await (await import("./connect/open.ts")).connect(flags);
-  const { resourcesOf } = await import("./connect/resources.ts");
-  const { followSchema } = await import("./connect/follow-schema.ts");
+  const { database, plan } = await (await import("./connect.ts")).connect(flags);
+  const { resourcesOf } = await import("../connect/resources.ts");
+  const { followSchema } = await import("../connect/follow-schema.ts");
   let plans: Plan[] = [];
   const app = await followSchema(database, async () => {
     plans = await plan();

@@ -1,31 +1,31 @@
 import { Hono } from "hono";
-import type { Api } from "./declare/api.ts";
-import { modelsOf } from "./declare/model.ts";
-import type { AppOptions } from "./declare/options.ts";
+import type { ApiVersion } from "./formats/endpoint.ts";
 import { Cors } from "./http/cors.ts";
-import type { Edition } from "./http/endpoint.ts";
-import type { Site } from "./http/exchange.ts";
+import type { AppOptions } from "./http/options.ts";
 import { Pipeline, type Route } from "./http/pipeline.ts";
+import type { AppState } from "./http/request-context.ts";
+import { actionEndpoint } from "./http/routes/action.ts";
+import { builtInEndpoints } from "./http/routes/built-in.ts";
+import { resourceEndpoints } from "./http/routes/resource.ts";
 import { pathOf } from "./http/send.ts";
-import { lazily } from "./memo.ts";
-import { isWatched, prepareDatabase } from "./prepare.ts";
-import { actionEndpoint } from "./routes/action.ts";
-import { builtInEndpoints } from "./routes/built-in.ts";
-import { resourceEndpoints } from "./routes/resource.ts";
-import { withGuards } from "./store/failures.ts";
-import { isPublic, isTracked } from "./store/tracking.ts";
-import { declarationWarnings, logFailure, warn } from "./warnings.ts";
+import type { Api } from "./schema/api.ts";
+import { lazily } from "./schema/memo.ts";
+import { modelsOf } from "./schema/model.ts";
+import { declarationWarnings, logFailure, warn } from "./schema/warnings.ts";
+import { isWatched, prepareDatabase } from "./storage/prepare.ts";
+import { withGuards } from "./storage/sqlite/failures.ts";
+import { isPublic, isTracked } from "./storage/sqlite/tracking.ts";
 
 /** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
 export type App = Hono & { ready(): Promise<void> };
 
-function editionOf(api: Api, version: number, options: AppOptions): Edition {
+function buildVersion(api: Api, version: number, options: AppOptions): ApiVersion {
   const models = modelsOf(api, version);
   const style = api.versions[version]?.style ?? "strict";
   const cacheable = [...models.values()].every(
     (model) => isWatched(model) && (!isPublic(model) || isTracked(model)),
   );
-  const edition: Edition = {
+  const apiVersion: ApiVersion = {
     api,
     version,
     isDefault: Number(Object.keys(api.versions)[0]) === version,
@@ -37,13 +37,13 @@ function editionOf(api: Api, version: number, options: AppOptions): Edition {
   const declared = api.services.flatMap((service) => {
     const model = service.kind === "resource" && models.get(service.name);
     return service.kind === "action"
-      ? actionEndpoint(service, edition)
+      ? actionEndpoint(service, apiVersion)
       : model
         ? resourceEndpoints(model)
         : [];
   });
-  edition.endpoints = [...builtInEndpoints(edition, options), ...declared];
-  return edition;
+  apiVersion.endpoints = [...builtInEndpoints(apiVersion, options), ...declared];
+  return apiVersion;
 }
 
 /** A digit for each segment of a path: 1 for a parameter, and 0 for a fixed name. */
@@ -54,14 +54,14 @@ const parameterMask = (path: string): string =>
     .join("");
 
 /** Every path that is served, with the version that it names. Of two alike, the first is kept. */
-function routesOf(editions: Edition[]): Map<string, { route: Route; pathVersion: number | undefined }> {
+function routesOf(apiVersions: ApiVersion[]): Map<string, { route: Route; pathVersion: number | undefined }> {
   const paths: ReturnType<typeof routesOf> = new Map();
-  for (const [api, versions] of Map.groupBy(editions, (edition) => edition.api)) {
+  for (const [api, versions] of Map.groupBy(apiVersions, (apiVersion) => apiVersion.api)) {
     const routes = new Map<string, Route>();
-    for (const edition of versions) {
-      for (const endpoint of edition.endpoints) {
+    for (const apiVersion of versions) {
+      for (const endpoint of apiVersion.endpoints) {
         const route = routes.get(endpoint.path) ?? new Map();
-        if (!route.has(edition.version)) route.set(edition.version, { edition, endpoint });
+        if (!route.has(apiVersion.version)) route.set(apiVersion.version, { apiVersion, endpoint });
         routes.set(endpoint.path, route);
       }
     }
@@ -101,20 +101,20 @@ function mountOf(request: Request, segments: number): string {
  * @example export default createApp({ apis: [library], database });
  */
 export function createApp(options: AppOptions): App {
-  const editions = options.apis.flatMap((api) =>
-    Object.keys(api.versions).map((version) => editionOf(api, Number(version), options)),
+  const apiVersions = options.apis.flatMap((api) =>
+    Object.keys(api.versions).map((version) => buildVersion(api, Number(version), options)),
   );
-  warn(editions.flatMap(declarationWarnings));
-  const site: Site = {
+  warn(apiVersions.flatMap(declarationWarnings));
+  const site: AppState = {
     options: { ...options, log: options.log ?? logFailure },
     database: withGuards(options.database),
     cors: new Cors(options.cors),
-    editions,
+    apiVersions: apiVersions,
   };
   const ready = lazily(() => prepareDatabase(site));
   const pipeline = new Pipeline(site, ready);
   const app = new Hono();
-  for (const [path, { route, pathVersion }] of routesOf(editions)) {
+  for (const [path, { route, pathVersion }] of routesOf(apiVersions)) {
     const segments = path.split("/").length - 1;
     for (const spelling of new Set([patternOf(path) || "/", `${patternOf(path)}/`])) {
       app.all(spelling, ({ req, env }) => {

@@ -1,6 +1,6 @@
 import type { Client, ResultSet } from "@libsql/client/web";
 import { getRuntimeKey } from "hono/adapter";
-import { retryRead } from "../engine/store/outages.ts";
+import { retryRead } from "../engine/storage/outages.ts";
 import type { Database, Row, SqlValue, Statement } from "../index.ts";
 import { isTooLarge, type Query, readInParts } from "./libsql-parts.ts";
 

@@ -2,9 +2,9 @@
 // database, and compares every table after each step.
 import { Database } from "bun:sqlite";
 import { expect, test } from "bun:test";
-import { introspect } from "../../src/cli/connect/introspect.ts";
-import { planOf } from "../../src/cli/connect/plan.ts";
-import { resourcesOf } from "../../src/cli/connect/resources.ts";
+import { introspect } from "../../src/connect/introspect.ts";
+import { planOf } from "../../src/connect/plan.ts";
+import { resourcesOf } from "../../src/connect/resources.ts";
 import { anyone, api, createApp } from "../../src/index.ts";
 import { sqlite } from "../../src/platform/bun/index.ts";
 import { ODD_VALUES, quoted, randomOf, randomSchema, VALUES } from "./random-schema.ts";

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, beforeEach, describe } from "bun:test";
 import { createClient } from "@libsql/client/web";
-import { raw } from "../../src/engine/store/statement.ts";
+import { raw } from "../../src/engine/storage/statement.ts";
 import { sqlite } from "../../src/platform/bun/index.ts";
 import { libsql } from "../../src/platform/libsql.ts";
 import { scratch, wranglerDev } from "./processes.ts";

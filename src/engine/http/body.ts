@@ -1,4 +1,4 @@
-import { Problem } from "./problem.ts";
+import { Problem } from "../schema/problem.ts";
 
 /** A body has this long to start, and must then keep to the rate on average. */
 const GRACE_MS = 15_000;

@@ -1,12 +1,12 @@
 import { sql } from "drizzle-orm";
-import type { Database, Row } from "../store/database.ts";
-import { lookUp } from "../store/statement.ts";
-import type { Rendered } from "./rendered.ts";
+import type { Database, Row } from "../schema/database.ts";
+import { lookUp } from "../storage/statement.ts";
+import type { RenderedReply } from "./rendered.ts";
 
 const MAX_BYTES = 32 * 2 ** 20;
 
 /** The last change to the data. */
-export interface Moment {
+export interface LastChange {
   /** Moves with every change that a guest could see. */
   seq: string;
   /** Its time in Unix seconds, if there has been one. */
@@ -18,7 +18,7 @@ export interface Moment {
 const LAST_CHANGE = sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any
   from (select 1) left join hallway_changes on seq = (select max(seq) from hallway_changes)`;
 
-function momentOf(row: Row | undefined, guest: boolean): Moment {
+function momentOf(row: Row | undefined, guest: boolean): LastChange {
   const second = (guest ? row?.public : row?.any) as number | null;
   return {
     seq: row?.mark as string,
@@ -28,13 +28,13 @@ function momentOf(row: Row | undefined, guest: boolean): Moment {
 }
 
 /** Guests are told only of public changes, so that a draft's edit leaves no trace. */
-export function lastChange(database: Database, guest: boolean): Moment | Promise<Moment> {
+export function readLastChange(database: Database, guest: boolean): LastChange | Promise<LastChange> {
   const found = lookUp(database, LAST_CHANGE);
   return found instanceof Promise ? found.then((row) => momentOf(row, guest)) : momentOf(found, guest);
 }
 
 interface Slot {
-  reply: Rendered | Promise<Rendered | Response>;
+  reply: RenderedReply | Promise<RenderedReply | Response>;
   bytes: number;
 }
 
@@ -50,8 +50,8 @@ export class ReplyCache {
   get(
     key: string,
     seq: string,
-    render: () => Promise<Rendered | Response>,
-  ): Rendered | Promise<Rendered | Response> {
+    render: () => Promise<RenderedReply | Response>,
+  ): RenderedReply | Promise<RenderedReply | Response> {
     if (seq !== this.#seq) {
       this.#slots.clear();
       this.#bytes = 0;
@@ -65,10 +65,13 @@ export class ReplyCache {
     return known;
   }
 
-  async #fill(key: string, render: () => Promise<Rendered | Response>): Promise<Rendered | Response> {
+  async #fill(
+    key: string,
+    render: () => Promise<RenderedReply | Response>,
+  ): Promise<RenderedReply | Response> {
     const slot: Slot = { reply: render(), bytes: 0 };
     this.#slots.set(key, slot);
-    let reply: Rendered | Response | undefined;
+    let reply: RenderedReply | Response | undefined;
     try {
       reply = await slot.reply;
       return reply;
@@ -77,7 +80,7 @@ export class ReplyCache {
     }
   }
 
-  #keep(key: string, slot: Slot, reply: Rendered | Response | undefined): void {
+  #keep(key: string, slot: Slot, reply: RenderedReply | Response | undefined): void {
     const bytes =
       reply && !(reply instanceof Response) && reply.status === 200
         ? reply.retain() + key.length * 2
@@ -86,7 +89,7 @@ export class ReplyCache {
       this.#slots.delete(key);
       return;
     }
-    slot.reply = reply as Rendered;
+    slot.reply = reply as RenderedReply;
     slot.bytes = bytes;
     this.#bytes += bytes;
     for (const [oldest, each] of this.#slots) {

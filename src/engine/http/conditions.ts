@@ -1,5 +1,5 @@
+import { Problem } from "../schema/problem.ts";
 import { matchesTag } from "./etag.ts";
-import { Problem } from "./problem.ts";
 
 /** The three forms of RFC 9110, 5.6.7. `Date.parse` alone would take "1" for a date. */
 const HTTP_DATE = /^[A-Z][a-z]+,? .+ \d\d:\d\d:\d\d (GMT|\d{4})$/;

@@ -1,4 +1,4 @@
-import type { CorsOptions } from "../declare/options.ts";
+import type { CorsOptions } from "./options.ts";
 
 export type HeaderList = Record<string, string>;
 

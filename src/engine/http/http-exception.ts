@@ -1,5 +1,5 @@
 import type { HTTPException } from "hono/http-exception";
-import { PROBLEMS, type Problem, type ProblemKind, TITLES } from "./problem.ts";
+import { PROBLEMS, type Problem, type ProblemKind, TITLES } from "../schema/problem.ts";
 
 /** What a reply tells of an error. A status that no kind of problem has is of the type `about:blank`. */
 export interface ProblemDetails extends Pick<Problem, "message" | "members" | "headers" | "cause"> {

@@ -1,4 +1,4 @@
-import { Problem } from "./problem.ts";
+import { Problem } from "../schema/problem.ts";
 
 /** One part of a form. Its bytes are a view of the body's, not a copy. */
 export interface Part {

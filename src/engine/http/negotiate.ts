@@ -1,6 +1,6 @@
 import { parseAccept } from "hono/utils/accept";
-import { Memo } from "../memo.ts";
-import { Problem } from "./problem.ts";
+import { Memo } from "../schema/memo.ts";
+import { Problem } from "../schema/problem.ts";
 
 export const HAL = "application/hal+json";
 export const HAL_FORMS = "application/prs.hal-forms+json";
@@ -12,7 +12,8 @@ export const HTML = "text/html";
 export const vendorType = (api: string, version: number): string => `application/vnd.${api}.v${version}+json`;
 
 /** A `Content-Type` without its parameters. */
-export const essenceOf = (header: string | null): string => header?.split(";")[0]?.trim().toLowerCase() ?? "";
+export const mediaTypeOf = (header: string | null): string =>
+  header?.split(";")[0]?.trim().toLowerCase() ?? "";
 
 interface Range {
   type: string;

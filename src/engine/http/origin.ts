@@ -1,5 +1,5 @@
-import type { AppOptions } from "../declare/options.ts";
-import { Memo } from "../memo.ts";
+import { Memo } from "../schema/memo.ts";
+import type { AppOptions } from "./options.ts";
 
 /** Stands in for the origin of a request with no `Host`, as a proxy's HTTP/1.0 health check is. */
 export const NO_ORIGIN = "http://localhost";

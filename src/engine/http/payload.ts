@@ -1,10 +1,10 @@
 import { getRuntimeKey } from "hono/adapter";
+import { MAX_DEPTH, parseBrackets } from "../query/brackets.ts";
+import { Problem } from "../schema/problem.ts";
 import { checkLossless } from "../validation/json.ts";
 import { bytesOf, sizeText } from "./body.ts";
-import { MAX_DEPTH, nest } from "./brackets.ts";
 import { type Part, parametersOf, partsOf } from "./multipart.ts";
-import { essenceOf, JSON_TYPE } from "./negotiate.ts";
-import { Problem } from "./problem.ts";
+import { JSON_TYPE, mediaTypeOf } from "./negotiate.ts";
 
 export const FORM = "application/x-www-form-urlencoded";
 export const MULTIPART = "multipart/form-data";
@@ -63,7 +63,7 @@ function parseForm(text: string): object {
   } catch {
     throw new Problem("bad-request", "The form's percent escapes are not UTF-8");
   }
-  return nest(new URLSearchParams(text), "form");
+  return parseBrackets(new URLSearchParams(text), "form");
 }
 
 export function fieldText({ name, type, bytes }: Part): string {
@@ -96,7 +96,7 @@ function parseMultipart(parts: Iterable<Part>, takesFiles: boolean): Payload {
       files.set(name, part);
     }
   }
-  const value = nest(fields, "form");
+  const value = parseBrackets(fields, "form");
   const clash = [...files.keys()].find((name) => Object.hasOwn(value, name));
   if (clash) throw new Problem("bad-request", `The part "${clash}" is sent both as a file and as text`);
   return { value, form: true, files };
@@ -114,7 +114,7 @@ function multipartBytes(request: Request, limit: number): Promise<Uint8Array> {
 /** Reads a JSON, form or multipart body. The last may hold files if `fileBytes`, their room, is given. */
 export async function readPayload(request: Request, fileBytes?: number): Promise<Payload> {
   const header = request.headers.get("content-type");
-  const type = essenceOf(header);
+  const type = mediaTypeOf(header);
   const unsupported = (): Problem =>
     new Problem("unsupported-media-type", `Content-Type must be ${JSON_TYPE}, ${FORM} or ${MULTIPART}`);
   if (type && !isStructured(type) && request.headers.get("content-length") !== "0") throw unsupported();

@@ -1,11 +1,11 @@
-import type { Reply } from "./endpoint.ts";
+import type { Reply } from "../formats/endpoint.ts";
 import { tagOf } from "./etag.ts";
 
 /** Below this a reply fits in the first flight of packets, and compression gains little. */
 const COMPRESS_FROM = 8192;
 
 /** A reply's bytes, with what is worth working out only once. */
-export class Rendered {
+export class RenderedReply {
   readonly status: number;
   readonly headers: Record<string, string>;
   readonly tag: string | undefined;

@@ -1,19 +1,19 @@
-import { GUEST } from "../declare/access.ts";
-import { asProblem } from "../store/failures.ts";
-import { challenges } from "./admit.ts";
-import type { Moment } from "./cache.ts";
+import { GUEST } from "../schema/access.ts";
+import { asProblem } from "../storage/sqlite/failures.ts";
+import { challenges } from "./authorise.ts";
+import type { LastChange } from "./cache.ts";
 import { checkReadConditions, isFresh } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
 import { gzipTag } from "./etag.ts";
-import type { Exchange } from "./exchange.ts";
 import { detailsOf, isHttpException, type ProblemDetails, titleOf } from "./http-exception.ts";
 import { acceptsGzip } from "./negotiate.ts";
-import type { Rendered } from "./rendered.ts";
+import type { RenderedReply } from "./rendered.ts";
+import type { RequestContext } from "./request-context.ts";
 
 const VARY = "Accept, Accept-Encoding, Authorization";
 
 /** The headers of every reply. */
-export function commonHeaders({ site, request, caller }: Exchange, id: string): HeaderList {
+export function commonHeaders({ app: site, request, caller }: RequestContext, id: string): HeaderList {
   const headers: HeaderList = {
     vary: VARY + site.cors.vary,
     "cache-control": caller === GUEST ? "no-cache" : "private, no-cache",
@@ -39,10 +39,10 @@ function notModified(headers: HeaderList | Headers): Response {
 }
 
 export function send(
-  { request }: Exchange,
-  reply: Rendered,
+  { request }: RequestContext,
+  reply: RenderedReply,
   headers: HeaderList,
-  moment: Moment | undefined,
+  moment: LastChange | undefined,
 ): Response | Promise<Response> {
   const { status, body } = reply;
   const modified = moment?.modified ?? null;
@@ -70,7 +70,7 @@ export function send(
 }
 
 /** A handler's own response, with the common headers that it does not set. */
-export function adopt(response: Response, common: HeaderList): Response {
+export function withDefaultHeaders(response: Response, common: HeaderList): Response {
   const headers = new Headers(response.headers);
   for (const [name, value] of Object.entries(common)) if (!headers.has(name)) headers.set(name, value);
   if (common.vary && response.headers.has("vary")) headers.append("vary", common.vary);
@@ -79,20 +79,20 @@ export function adopt(response: Response, common: HeaderList): Response {
 
 /** The reply to whatever was thrown. The cause of a failure is kept for the log. */
 export function sendError(
-  exchange: Exchange,
+  context: RequestContext,
   error: unknown,
   common: HeaderList,
 ): Response | Promise<Response> {
   const problem = isHttpException(error) ? detailsOf(error) : asProblem(error);
-  if (problem.status >= 500) exchange.failure = problem.cause ?? problem.message;
+  if (problem.status >= 500) context.failure = problem.cause ?? problem.message;
   const bringsResponse = isHttpException(error) && (error.res !== undefined || error.status < 400);
   return bringsResponse
-    ? adopt(error.getResponse(), { ...common, "cache-control": "no-store" })
-    : sendProblem(exchange, problem, common);
+    ? withDefaultHeaders(error.getResponse(), { ...common, "cache-control": "no-store" })
+    : sendProblem(context, problem, common);
 }
 
 async function sendProblem(
-  exchange: Exchange,
+  context: RequestContext,
   problem: ProblemDetails,
   common: HeaderList,
 ): Promise<Response> {
@@ -104,14 +104,14 @@ async function sendProblem(
     ...problem.headers,
   });
   // A scheme may need the database for its challenge; the refusal stands without one.
-  for (const challenge of await challenges(exchange, problem).catch(() => []))
+  for (const challenge of await challenges(context, problem).catch(() => []))
     headers.append("www-authenticate", challenge);
   const body = {
-    type: kind ? `${exchange.root}/problems/${kind}` : "about:blank",
+    type: kind ? `${context.root}/problems/${kind}` : "about:blank",
     title: titleOf(status),
     status,
     detail: message,
-    instance: pathOf(exchange.request),
+    instance: pathOf(context.request),
     ...(status >= 500 && { request_id: common["x-request-id"] }),
     ...members,
   };

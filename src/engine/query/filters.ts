@@ -1,10 +1,10 @@
-import type { Fields } from "../declare/context.ts";
-import type { FieldType } from "../declare/model.ts";
+import type { Fields } from "../schema/context.ts";
+import type { FieldType } from "../schema/model.ts";
 import { badQuery, type Named, unknownName } from "./names.ts";
-import { COMPARISONS, type Comparison, type Condition, LIMITS, type Test } from "./query.ts";
+import { COMPARISONS, type Comparison, type Condition, type FieldTest, LIMITS } from "./query.ts";
 import { readDate, readInstant, readPhpFormat, readTime } from "./times.ts";
 
-type Value = Test["values"][number];
+type Value = FieldTest["values"][number];
 export type Names = Map<string, Named>;
 
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
@@ -70,7 +70,7 @@ function comparison(type: unknown, known: readonly string[]): Comparison {
   return name as Comparison;
 }
 
-function test(names: Names, name: string, type: Comparison, texts: string[], format?: string): Test {
+function test(names: Names, name: string, type: Comparison, texts: string[], format?: string): FieldTest {
   const { path, field } = names.get(name) ?? {};
   if (!field) throw unknownName("field", name, names.keys());
   if (type === "isnull" || type === "isnotnull") return { ...path, type, values: [] };
@@ -89,7 +89,7 @@ function test(names: Names, name: string, type: Comparison, texts: string[], for
 }
 
 /** `day=…`, `day[gte]=…`, `id[in]=1,2`. A repeated name matches any of its values. */
-export function shortFilters(names: Names, name: string, value: unknown): Test[] {
+export function shortFilters(names: Names, name: string, value: unknown): FieldTest[] {
   if (typeof value === "string") return [test(names, name, "eq", [value])];
   const entries = Object.entries(value as Fields);
   if (entries.every(([key]) => /^\d+$/.test(key))) return [test(names, name, "in", listed(name, value))];

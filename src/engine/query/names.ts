@@ -1,7 +1,7 @@
-import type { Caller } from "../declare/access.ts";
-import { type Field, type Model, soleKey } from "../declare/model.ts";
-import { Problem } from "../http/problem.ts";
-import { mayRead, prepared } from "../store/rules.ts";
+import type { Caller } from "../schema/access.ts";
+import { type Field, type Model, soleKey } from "../schema/model.ts";
+import { Problem } from "../schema/problem.ts";
+import { memoizeForCaller, readFilter } from "../schema/rules.ts";
 import type { Path } from "./query.ts";
 
 export interface Named {
@@ -21,32 +21,32 @@ export function unknownName(what: string, name: unknown, known: Iterable<string>
 
 const identifies = (model: Model, field: Field): boolean =>
   model.keys.includes(field) ||
-  [...model.links.values()].some((link) => link.kind === "belongsTo" && link.column === field.column);
+  [...model.relations.values()].some((link) => link.kind === "belongsTo" && link.column === field.column);
 
 const comparable = (model: Model, caller: Caller): Field[] =>
   [...model.fields.values()].filter(
     (field) =>
       field.type !== "json" &&
       (field.type !== "blob" || identifies(model, field)) &&
-      mayRead(field, caller) === true,
+      readFilter(field, caller) === true,
   );
 
 /** The relations that a caller may follow from every record that it can read. */
-export const openLinks = (model: Model, caller: Caller): string[] =>
-  prepared(model, caller, "links", () =>
-    [...model.links.values()].filter((link) => mayRead(link, caller) === true).map(({ name }) => name),
+export const readableRelations = (model: Model, caller: Caller): string[] =>
+  memoizeForCaller(model, caller, "links", () =>
+    [...model.relations.values()].filter((link) => readFilter(link, caller) === true).map(({ name }) => name),
   );
 
 /** What a caller may filter or sort by. A field that it sees on only some records is not here. */
-export const namesOf = (model: Model, caller: Caller): Map<string, Named> =>
-  prepared(model, caller, "names", () => {
+export const queryableNames = (model: Model, caller: Caller): Map<string, Named> =>
+  memoizeForCaller(model, caller, "names", () => {
     const names = new Map<string, Named>();
     if (model.resource.source) return names;
     for (const field of comparable(model, caller)) {
       names.set(field.name, { path: { field: field.name }, field, sortable: true });
     }
-    for (const relation of openLinks(model, caller)) {
-      const link = model.links.get(relation);
+    for (const relation of readableRelations(model, caller)) {
+      const link = model.relations.get(relation);
       if (link?.model.keys.length !== 1) continue;
       const single = link.kind === "belongsTo";
       names.set(relation, { path: { relation }, field: soleKey(link.model), sortable: single });

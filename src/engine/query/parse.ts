@@ -1,11 +1,11 @@
-import type { Caller } from "../declare/access.ts";
-import type { Fields } from "../declare/context.ts";
-import { type Model, soleKey, updatedAtOf } from "../declare/model.ts";
-import { nest } from "../http/brackets.ts";
-import { mayRead, prepared } from "../store/rules.ts";
-import { isObject } from "../validation/schemas.ts";
+import type { Caller } from "../schema/access.ts";
+import type { Fields } from "../schema/context.ts";
+import { type Model, soleKey, updatedAtOf } from "../schema/model.ts";
+import { memoizeForCaller, readFilter } from "../schema/rules.ts";
+import { isObject } from "../schema/valibot.ts";
+import { parseBrackets } from "./brackets.ts";
 import { countTests, itemsOf, longFilters, type Names, readValue, shortFilters, single } from "./filters.ts";
-import { badQuery, namesOf, openLinks, unknownName } from "./names.ts";
+import { badQuery, queryableNames, readableRelations, unknownName } from "./names.ts";
 import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS, type Order, type Query } from "./query.ts";
 
 export function positiveInteger(name: string, value: unknown, most = 1e12): number {
@@ -104,11 +104,11 @@ const PARAMETERS: Record<string, (value: unknown, reading: Reading) => void> = {
     query.where.push(...shortFilters(names, soleKey(model).name, { gt: value }));
   },
   zoom(value, { query, model, caller }) {
-    query.zoom = among("zoom", "relation", value, openLinks(model, caller));
+    query.zoom = among("zoom", "relation", value, readableRelations(model, caller));
   },
   fields(value, { query, model, caller }) {
-    const members = [...model.fields.values(), ...model.links.values()];
-    const known = members.filter((each) => mayRead(each, caller) !== false).map(({ name }) => name);
+    const members = [...model.fields.values(), ...model.relations.values()];
+    const known = members.filter((each) => readFilter(each, caller) !== false).map(({ name }) => name);
     const fields = among("fields", "field", value, known);
     query.fields = fields.length > 0 ? fields : undefined;
   },
@@ -132,8 +132,11 @@ function split(names: Names, text: string): { parameters: Fields; filters: [stri
     else parameters.push([name, value]);
   }
   return {
-    parameters: nest(parameters, "query"),
-    filters: Object.entries(nest(filters, "query")).map(([name, value]) => [decodeURIComponent(name), value]),
+    parameters: parseBrackets(parameters, "query"),
+    filters: Object.entries(parseBrackets(filters, "query")).map(([name, value]) => [
+      decodeURIComponent(name),
+      value,
+    ]),
   };
 }
 
@@ -153,12 +156,12 @@ function parse(model: Model, caller: Caller, text: string): Query {
     zoom: [],
     fields: undefined,
   };
-  const names = namesOf(model, caller);
+  const names = queryableNames(model, caller);
   const { parameters, filters } = split(names, text);
   for (const [name, value] of filters) query.where.push(...shortFilters(names, name, value));
   for (const [name, value] of Object.entries(parameters)) {
     const head = name.split(".")[0] as string;
-    const isMember = names.has(name) || model.fields.has(head) || model.links.has(head);
+    const isMember = names.has(name) || model.fields.has(head) || model.relations.has(head);
     const { source, parameters: own = {} } = model.resource;
     if (Object.hasOwn(own, name)) continue;
     if (source && !WITHOUT_SQL.includes(name) && (isMember || model.style === "strict" || isReserved(name))) {
@@ -182,7 +185,7 @@ function parse(model: Model, caller: Caller, text: string): Query {
 
 /** The query that a query string, without its `?`, asks. The result is shared: do not change it. */
 export const parseQuery = (model: Model, caller: Caller, text: string): Query =>
-  prepared(model, caller, `?${text}`, () => parse(model, caller, text));
+  memoizeForCaller(model, caller, `?${text}`, () => parse(model, caller, text));
 
 /**
  * The query of a write to a whole collection, in which every parameter must narrow it. One that was
@@ -190,7 +193,7 @@ export const parseQuery = (model: Model, caller: Caller, text: string): Query =>
  */
 export function parseFilters(model: Model, caller: Caller, text: string): Query {
   const query = parseQuery(model, caller, text);
-  const names = namesOf(model, caller);
+  const names = queryableNames(model, caller);
   const narrows = (name: string): boolean => {
     if (name === "q") return query.search !== undefined;
     return isReserved(name) ? name === "query" || name === "filter" : names.has(name);

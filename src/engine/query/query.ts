@@ -23,13 +23,13 @@ export interface Path {
   field?: string;
 }
 
-export interface Test extends Path {
+export interface FieldTest extends Path {
   type: Comparison;
   /** A blob is in hexadecimal, and a number that JSON cannot hold is text. */
   values: (string | number | boolean)[];
 }
 
-export type Condition = Test | { type: "and" | "or"; conditions: Condition[] };
+export type Condition = FieldTest | { type: "and" | "or"; conditions: Condition[] };
 
 export interface Order extends Path {
   descending: boolean;

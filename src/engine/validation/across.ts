@@ -1,11 +1,11 @@
 import * as v from "valibot";
-import type { Fields } from "../declare/context.ts";
+import type { Fields } from "../schema/context.ts";
+import type { SchemaNode } from "../schema/valibot.ts";
 import { type Faults, issuesOf, pathOf } from "./faults.ts";
-import type { Node } from "./schemas.ts";
 
 /** Reports the checks across fields that the write breaks, and that held before it. */
 export function checkAcross(
-  across: Node[],
+  across: SchemaNode[],
   before: Fields | undefined,
   after: Fields,
   bad: Set<string>,

@@ -1,5 +1,5 @@
-import type { Field } from "../declare/model.ts";
-import { encode } from "../store/values.ts";
+import type { Field } from "../schema/model.ts";
+import { toColumnValue } from "../storage/sqlite/values.ts";
 
 type Fault = [key: string, message: string];
 
@@ -37,7 +37,7 @@ export function misfit(field: Field, value: unknown): Fault | undefined {
       return ["notBetween", "Must be a whole number of 64 bits"];
   } else if (field.type === "blob") {
     try {
-      encode(field, value);
+      toColumnValue(field, value);
     } catch {
       return ["invalidType", "Must be base64"];
     }

@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import type { Fields } from "../declare/context.ts";
-import { isObject, memberOf, type Node, nodeOf, schemaOf } from "./schemas.ts";
+import type { Fields } from "../schema/context.ts";
+import { isObject, memberOf, nodeOf, type SchemaNode, schemaOf } from "../schema/valibot.ts";
 
 type Run = v.GenericSchema["~run"];
 type Result = { typed: boolean; value: unknown; issues?: v.BaseIssue<unknown>[] };
@@ -15,14 +15,14 @@ export function spare(holder: object, name: string): void {
   spared.set(holder, (spared.get(holder) ?? new Set<string>()).add(name));
 }
 
-function memberSchema(node: Node, name: string): v.GenericSchema {
+function memberSchema(node: SchemaNode, name: string): v.GenericSchema {
   const declared = memberOf(node.entries, name) ?? node.rest ?? node.value;
-  const allowed = node.type !== "record" || v.is(schemaOf(node.key as Node), name);
+  const allowed = node.type !== "record" || v.is(schemaOf(node.key as SchemaNode), name);
   return allowed ? (declared ? schemaOf(declared) : ANYTHING) : v.never("This name is not allowed");
 }
 
 /** Runs an object schema, and reads by itself the members that are spared or that Valibot would lose. */
-function objectRun(node: Node): Run {
+function objectRun(node: SchemaNode): Run {
   return (dataset, config) => {
     const input = dataset.value;
     const kept = isObject(input) ? spared.get(input) : undefined;
@@ -36,7 +36,7 @@ function objectRun(node: Node): Run {
         Object.fromEntries(Object.entries(all).filter(([name]) => !apart.has(name))),
         null,
       );
-    const narrowed = schemaOf({ ...node, entries: others(node.entries) as Node["entries"] });
+    const narrowed = schemaOf({ ...node, entries: others(node.entries) as SchemaNode["entries"] });
     const result = narrowed["~run"]({ value: others(input) }, config) as Result;
     const members = new Map(Object.entries(result.value as Fields));
     for (const key of apart) {
@@ -56,19 +56,19 @@ function objectRun(node: Node): Run {
   };
 }
 
-function listRun(node: Node): Run {
+function listRun(node: SchemaNode): Run {
   return (dataset, config) => {
     const items = dataset.value;
     const kept = Array.isArray(items) && spared.get(items);
     if (!kept) return schemaOf(node)["~run"](dataset, config);
     const schemas = items.map((_, index) =>
-      kept.has(String(index)) ? ANYTHING : schemaOf(node.item as Node),
+      kept.has(String(index)) ? ANYTHING : schemaOf(node.item as SchemaNode),
     );
     return v.tuple(schemas)["~run"](dataset, config);
   };
 }
 
-function rebuild(node: Node): Node {
+function rebuild(node: SchemaNode): SchemaNode {
   // Such a schema runs the one that it was made from, whatever its parts are changed to.
   if (node.kind !== "schema" || "fallback" in node) return node;
   if (node.pipe) {
@@ -77,7 +77,7 @@ function rebuild(node: Node): Node {
     return changed ? nodeOf(v.pipe(...(steps.map(schemaOf) as [v.GenericSchema]))) : node;
   }
   const { wrapped, entries, item, items, rest, value, options, getter } = node;
-  const choices = ["union", "variant", "intersect"].includes(node.type) && (options as Node[]);
+  const choices = ["union", "variant", "intersect"].includes(node.type) && (options as SchemaNode[]);
   const parts = {
     ...(wrapped && { wrapped: faithful(wrapped) }),
     ...(entries && {
@@ -93,14 +93,14 @@ function rebuild(node: Node): Node {
   if (Object.keys(parts).length === 0) return node;
   const copy = { ...node, ...parts };
   const run = entries || node.type === "record" ? objectRun(copy) : item && listRun(copy);
-  return run ? ({ ...copy, "~run": run } as Node) : copy;
+  return run ? ({ ...copy, "~run": run } as SchemaNode) : copy;
 }
 
-const rebuilt = new WeakMap<Node, Node>();
+const rebuilt = new WeakMap<SchemaNode, SchemaNode>();
 
-function faithful(node: Node): Node {
+function faithful(node: SchemaNode): SchemaNode {
   if (!rebuilt.has(node)) rebuilt.set(node, rebuild(node));
-  return rebuilt.get(node) as Node;
+  return rebuilt.get(node) as SchemaNode;
 }
 
 function needsCare(value: unknown): boolean {

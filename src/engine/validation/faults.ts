@@ -1,5 +1,5 @@
 import { type BaseIssue, type GenericSchema, safeParse } from "valibot";
-import { Problem } from "../http/problem.ts";
+import { Problem } from "../schema/problem.ts";
 import { keyOfCheck } from "./check.ts";
 import { schemaFor } from "./faithful.ts";
 

@@ -1,10 +1,18 @@
 import { is } from "valibot";
-import type { Fields } from "../declare/context.ts";
-import { refuseAsync } from "./async.ts";
+import type { Fields } from "../schema/context.ts";
+import { refuseAsync } from "../schema/refuse-async.ts";
+import {
+  isObject,
+  isOptional,
+  memberOf,
+  type SchemaNode,
+  schemaOf,
+  unwrapped,
+  verbatimOf,
+} from "../schema/valibot.ts";
 import { spare } from "./faithful.ts";
 import { isExact } from "./json.ts";
 import { isResent } from "./same.ts";
-import { isObject, isOptional, memberOf, type Node, schemaOf, unwrapped, verbatimOf } from "./schemas.ts";
 
 export interface Normalising {
   /** The values are a form's, so all text: numbers, booleans and lists are read by the schema. */
@@ -23,7 +31,7 @@ const BOOLEANS = new Map(
   Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }),
 );
 
-function fromForm(node: Node, text: string): unknown {
+function fromForm(node: SchemaNode, text: string): unknown {
   if (node.type === "number")
     return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text) && isExact(text) ? Number(text) : text;
   if (node.type === "boolean") return BOOLEANS.get(text) ?? text;
@@ -40,9 +48,13 @@ export function formList(value: unknown): unknown {
 }
 
 /** Of a union's or variant's options, the one that a value is meant for. */
-function optionFor(node: Node, value: unknown, { form, verbatim }: Normalising): Node | undefined {
-  const options = node.options as Node[];
-  const fits = (option: Node | undefined, given: unknown): boolean =>
+function optionFor(
+  node: SchemaNode,
+  value: unknown,
+  { form, verbatim }: Normalising,
+): SchemaNode | undefined {
+  const options = node.options as SchemaNode[];
+  const fits = (option: SchemaNode | undefined, given: unknown): boolean =>
     option !== undefined && is(schemaOf(option), normalise(option, given, [], { form, verbatim }));
   if (node.type === "union") return options.find((option) => fits(option, value));
   const key = node.key as string;
@@ -53,7 +65,7 @@ function optionFor(node: Node, value: unknown, { form, verbatim }: Normalising):
   );
 }
 
-function members(node: Node, value: Fields, path: string[], how: Normalising): Fields {
+function members(node: SchemaNode, value: Fields, path: string[], how: Normalising): Fields {
   const entries = node.entries ?? {};
   const rest = node.rest ?? node.value;
   // With no prototype, Valibot cannot take an inherited `valueOf` for a member that was sent.
@@ -74,7 +86,7 @@ function members(node: Node, value: Fields, path: string[], how: Normalising): F
   return result;
 }
 
-function items(node: Node, given: unknown[], path: string[], how: Normalising): unknown[] {
+function items(node: SchemaNode, given: unknown[], path: string[], how: Normalising): unknown[] {
   const stored: unknown[] = node.item && Array.isArray(how.stored) ? how.stored : [];
   // A stored item is known wherever it has moved to.
   const standing = new Set(stored.map((item) => JSON.stringify(item)));
@@ -92,7 +104,7 @@ function items(node: Node, given: unknown[], path: string[], how: Normalising): 
   return result;
 }
 
-function textFor(schema: Node, text: string, path: string[], how: Normalising): string | undefined {
+function textFor(schema: SchemaNode, text: string, path: string[], how: Normalising): string | undefined {
   if (!text.isWellFormed())
     how.warn?.(path, "Half of a surrogate pair is not text, and was replaced by U+FFFD");
   if (!how.verbatim) return text.trim().toWellFormed() || undefined;
@@ -102,22 +114,22 @@ function textFor(schema: Node, text: string, path: string[], how: Normalising): 
 }
 
 /** Whether null is one of a schema's values, and not just a way to leave it out. */
-function takesNull(node: Node): boolean {
+function takesNull(node: SchemaNode): boolean {
   if (["null", "nullable", "nullish", "unknown", "any"].includes(node.type)) return true;
-  if (node.type === "union") return (node.options as Node[]).some(takesNull);
-  return isOptional(node) && takesNull(node.wrapped as Node);
+  if (node.type === "union") return (node.options as SchemaNode[]).some(takesNull);
+  return isOptional(node) && takesNull(node.wrapped as SchemaNode);
 }
 
 /** The options of an intersection as one object schema, if they are all plain objects. */
-function merged(node: Node): Node {
-  const options = node.options as Node[];
+function merged(node: SchemaNode): SchemaNode {
+  const options = node.options as SchemaNode[];
   if (!options.every(({ type }) => type === "object")) return node;
   const entries = Object.fromEntries(options.flatMap((option) => Object.entries(option.entries ?? {})));
   return { kind: "schema", type: "object", entries };
 }
 
 /** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
-export function normalise(schema: Node, given: unknown, path: string[], outer: Normalising): unknown {
+export function normalise(schema: SchemaNode, given: unknown, path: string[], outer: Normalising): unknown {
   const how = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
   const node = unwrapped(schema);
   // A schema that takes anything declares no filter.

@@ -1,25 +1,25 @@
 import * as v from "valibot";
-import { GUEST } from "../declare/access.ts";
-import type { Fields } from "../declare/context.ts";
-import type { Model } from "../declare/model.ts";
-import type { ObjectInput } from "../declare/resource.ts";
-import { Problem } from "../http/problem.ts";
-import { prepared } from "../store/rules.ts";
-import { checkAcross } from "./across.ts";
-import { misfit } from "./column.ts";
-import { normalise } from "./normalise.ts";
-import type { Review } from "./review.ts";
-import { isResent } from "./same.ts";
+import { GUEST } from "../schema/access.ts";
+import type { Fields } from "../schema/context.ts";
+import type { Model } from "../schema/model.ts";
+import { Problem } from "../schema/problem.ts";
+import type { ObjectInput } from "../schema/resource.ts";
+import { memoizeForCaller } from "../schema/rules.ts";
 import {
   actionsOf,
   isObject,
   isOptional,
   memberOf,
-  type Node,
   nodeOf,
+  type SchemaNode,
   unwrapped,
   verbatimOf,
-} from "./schemas.ts";
+} from "../schema/valibot.ts";
+import { checkAcross } from "./across.ts";
+import { misfit } from "./column.ts";
+import { normalise } from "./normalise.ts";
+import type { ValidationResult } from "./result.ts";
+import { isResent } from "./same.ts";
 
 export type WriteMethod = "POST" | "PUT" | "PATCH";
 
@@ -31,7 +31,7 @@ export const inputOf = ({ resource }: Model, method: WriteMethod): ObjectInput =
   resource.inputFor?.[method] ?? resource.input ?? NOTHING;
 
 /** Whether a body's member of this name means anything, in any method. */
-export function isMember({ resource, fields, links }: Model, name: string): boolean {
+export function isMember({ resource, fields, relations: links }: Model, name: string): boolean {
   const inputs = [resource.input, ...Object.values(resource.inputFor ?? {})].map((input) => input?.entries);
   const cases = Object.values(resource.depends ?? {}).flatMap((each) => Object.values(each));
   const declared = [...inputs, ...cases].some((entries) => memberOf(entries, name));
@@ -76,23 +76,24 @@ function isUnchanged(submission: Submission, name: string, form: boolean): boole
 }
 
 /** Reports each member of the body that will not be stored. */
-function checkMembers(submission: Submission, writable: Set<string>, review: Review): void {
+function checkMembers(submission: Submission, writable: Set<string>, validation: ValidationResult): void {
   const { model, body, path, row } = submission;
   const names = Object.keys(body);
-  const others = names.filter((name) => !writable.has(name) && !model.links.has(name));
+  const others = names.filter((name) => !writable.has(name) && !model.relations.has(name));
   const unknown = others.filter((name) => !model.fields.has(name) && !DECORATIONS.includes(name));
   if (model.style === "apigility" && unknown.length > 0 && unknown.length === names.length) {
     const quoted = unknown.slice(0, 20).map((name) => `"${name}"`);
     throw new Problem("bad-request", `Unrecognized field ${quoted.join(", ")}`);
   }
-  for (const name of unknown) review.unknown([...path, name]);
+  for (const name of unknown) validation.unknown([...path, name]);
   for (const name of others) {
     const field = model.fields.get(name);
     // The member of a file that came as a part is there with no value.
     if (!field || model.keys.includes(field) || body[name] === undefined) continue;
-    if (row ? isUnchanged(submission, name, review.form) : body[name] === null || body[name] === "") continue;
+    if (row ? isUnchanged(submission, name, validation.form) : body[name] === null || body[name] === "")
+      continue;
     const reason = field.file ? "is changed by an upload, or a DELETE of its link," : "is read-only,";
-    review.warn([...path, name], `The field "${name}" ${reason} and its value was ignored`);
+    validation.warn([...path, name], `The field "${name}" ${reason} and its value was ignored`);
   }
 }
 
@@ -100,7 +101,7 @@ interface Rules {
   independent: [string, v.GenericSchema][];
   /** Each member whose value picks schemas, and the members that those are for. */
   depends: { on: string; cases: Record<string, Record<string, v.GenericSchema>>; names: string[] }[];
-  across: Node[];
+  across: SchemaNode[];
   /** The names of all the members that have a schema. */
   members: Set<string>;
 }
@@ -143,28 +144,29 @@ export interface Submission {
  * The members that a body sets, filtered and validated; null clears one. Each is parsed by itself,
  * so that all faults show at once, and a PATCH is not judged on what it leaves alone.
  */
-export function readRecord(submission: Submission, review: Review): Fields {
+export function validateRecord(submission: Submission, validation: ValidationResult): Fields {
   const { model, method, body, path, row, supplied, writable, relations } = submission;
   const input = inputOf(model, method);
-  const { independent, depends, across, members } = prepared(model, GUEST, `rules ${method}`, () =>
+  const { independent, depends, across, members } = memoizeForCaller(model, GUEST, `rules ${method}`, () =>
     rulesOf(model, input),
   );
-  const { faults, form } = review;
+  const { faults, form } = validation;
   const result: Fields = Object.create(null);
   const bad = new Set<string>();
   const verbatim = verbatimOf(nodeOf(input));
-  checkMembers(submission, members, review);
+  checkMembers(submission, members, validation);
 
   function sentValue(name: string, schema: v.GenericSchema, again: boolean): unknown {
     const at = [...path, name];
     const stored = memberOf(row, name);
     const merges = method === "PATCH" && isObject(body[name]);
     const given = merges ? mergePatch(stored, body[name]) : body[name];
-    if (!again && isReadable(submission, name)) return review.read(schema, given, at, { verbatim, stored });
-    if (!merges) return review.read(schema, given, at, { verbatim });
+    if (!again && isReadable(submission, name))
+      return validation.read(schema, given, at, { verbatim, stored });
+    if (!merges) return validation.read(schema, given, at, { verbatim });
     // Only what was sent can be unknown. What is stored and does not fit this schema is dropped.
-    normalise(nodeOf(schema), body[name], at, { form, unknown: (inner) => review.unknown(inner) });
-    return review.read(schema, given, at, { verbatim, unknown: undefined });
+    normalise(nodeOf(schema), body[name], at, { form, unknown: (inner) => validation.unknown(inner) });
+    return validation.read(schema, given, at, { verbatim, unknown: undefined });
   }
 
   /** `again` judges a stored value anew, under a schema that has changed for it. */
@@ -188,7 +190,7 @@ export function readRecord(submission: Submission, review: Review): Fields {
     const standing = again && !cleared ? memberOf(row, name) : undefined;
     const value = sent
       ? sentValue(name, schema, again)
-      : review.read(schema, standing, at, { verbatim, unknown: undefined });
+      : validation.read(schema, standing, at, { verbatim, unknown: undefined });
     // Falling back on its default would, for one, publish a draft.
     if (row && sent && field?.keep && field.column.notNull) {
       const blank = (normalise(node, body[name], at, { form, verbatim }) ?? null) === null;
@@ -213,11 +215,11 @@ export function readRecord(submission: Submission, review: Review): Fields {
     for (const name of names) {
       const schema = memberOf(memberOf(cases, value), name) ?? memberOf(input.entries, name);
       const sent = Object.hasOwn(body, name);
-      if (model.links.has(name)) {
+      if (model.relations.has(name)) {
         if (schema && (!row || changed || sent)) faults.parse(schema, relations[name], [...path, name]);
       } else if (schema) read(name, schema, changed);
       else if (sent && body[name] !== null && !isUnchanged(submission, name, form))
-        review.unknown([...path, name]);
+        validation.unknown([...path, name]);
     }
   }
   if (across.length > 0) checkAcross(across, row, { ...row, ...result }, bad, path, faults);

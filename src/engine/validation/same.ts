@@ -1,7 +1,8 @@
-import { shown } from "../store/values.ts";
-import { memberOf } from "./schemas.ts";
+import { memberOf } from "../schema/valibot.ts";
+import { toJsonValue } from "../storage/sqlite/values.ts";
 
-const asJson = (value: unknown): unknown => (value instanceof Date ? value.toJSON() : (shown(value) ?? null));
+const asJson = (value: unknown): unknown =>
+  value instanceof Date ? value.toJSON() : (toJsonValue(value) ?? null);
 
 /** Whether two values read the same in a reply. */
 export function same(first: unknown, second: unknown): boolean {

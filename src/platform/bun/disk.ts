@@ -1,6 +1,6 @@
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { checkSize } from "../../engine/files/file-store.ts";
+import { checkSize } from "../../engine/schema/file-store.ts";
 import type { FileStore } from "../../index.ts";
 
 /** How Windows, and some network and container file systems, say that they cannot sync a folder. */

@@ -1,6 +1,6 @@
 import { S3Client, type S3Options } from "bun";
-import { checkSize } from "../../engine/files/file-store.ts";
-import { retryRead } from "../../engine/store/outages.ts";
+import { checkSize } from "../../engine/schema/file-store.ts";
+import { retryRead } from "../../engine/storage/outages.ts";
 import type { FileStore } from "../../index.ts";
 import { briefOutage } from "../brief-outage.ts";
 

@@ -1,6 +1,6 @@
 import { type Statement as Prepared, Database as Sqlite } from "bun:sqlite";
 import { realpathSync, statSync } from "node:fs";
-import { Memo } from "../../engine/memo.ts";
+import { Memo } from "../../engine/schema/memo.ts";
 import type { Database, Row, Statement } from "../../index.ts";
 import { CommitWatch } from "./commit-watch.ts";
 

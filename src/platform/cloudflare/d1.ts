@@ -1,4 +1,4 @@
-import { retryRead } from "../../engine/store/outages.ts";
+import { retryRead } from "../../engine/storage/outages.ts";
 import type { Database, Row, Statement } from "../../index.ts";
 
 interface D1Statement {

@@ -1,5 +1,5 @@
-import { checkSize } from "../../engine/files/file-store.ts";
-import { retryRead } from "../../engine/store/outages.ts";
+import { checkSize } from "../../engine/schema/file-store.ts";
+import { retryRead } from "../../engine/storage/outages.ts";
 import type { ByteRange, FileStore } from "../../index.ts";
 
 /** The part of an R2 binding that is used. */

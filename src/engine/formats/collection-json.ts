@@ -1,0 +1,87 @@
+import { parseBrackets } from "../query/brackets.ts";
+import type { Fields } from "../schema/context.ts";
+import { Problem } from "../schema/problem.ts";
+import { isObject } from "../schema/valibot.ts";
+import { promptOf, type Template } from "./hal-forms.ts";
+import type { HalLink } from "./links.ts";
+
+type Links = Record<string, HalLink | HalLink[]>;
+
+/** The format has only flat values, so nested ones are named with brackets, as in a form. */
+function flatten(name: string, value: unknown): Fields[] {
+  if (value === undefined) return [];
+  if (typeof value !== "object" || value === null) return [{ name, value }];
+  return Object.entries(value).flatMap(([key, inner]) => flatten(`${name}[${key}]`, inner));
+}
+
+const plainLinks = (links: Links): Fields[] =>
+  Object.entries(links).flatMap(([rel, each]) =>
+    [each].flat().flatMap(({ href, templated }) => (templated ? [] : { rel, href })),
+  );
+
+function item({ _links, _embedded = {}, ...members }: Fields): Fields {
+  const { self, ...links } = (_links ?? {}) as Links;
+  const embedded = Object.entries(_embedded as Fields).flatMap(([name, records]) => {
+    const bare = ({ _links, _embedded, ...fields }: Fields): Fields => fields;
+    return flatten(name, Array.isArray(records) ? records.map(bare) : bare(records as Fields));
+  });
+  const data = Object.entries(members).flatMap(([name, value]) => flatten(name, value));
+  return {
+    href: (self as HalLink | undefined)?.href,
+    data: [...data, ...embedded],
+    links: plainLinks(links),
+  };
+}
+
+/** Collection+JSON 1.0, from the same records, links and form as HAL has. */
+export function collectionJson(
+  href: string,
+  records: Fields[],
+  links: Links,
+  form: Template | undefined,
+): Fields {
+  const queries = Object.entries(links).flatMap(([rel, each]) => {
+    const [, target, names] = Array.isArray(each) ? [] : (/^(.*)\{\?(.*)\}$/.exec(each.href) ?? []);
+    const data = names?.split(",").map((name) => ({ name: decodeURIComponent(name), value: "" }));
+    return data ? { rel, href: target, prompt: promptOf(rel), data } : [];
+  });
+  const data = form?.properties
+    .filter(({ type }) => type !== "file")
+    .flatMap(({ name, prompt, value, options }) => {
+      const selected = (options as { selectedValues?: unknown[] } | undefined)?.selectedValues;
+      const filled = flatten(name, value ?? selected).map((each) => ({ ...each, prompt }));
+      return filled.length > 0 ? filled : { name, prompt, value: "" };
+    });
+  const template = data && form?.method !== "DELETE" ? { data } : undefined;
+  return {
+    collection: {
+      version: "1.0",
+      href,
+      links: plainLinks(links),
+      items: records.map(item),
+      queries,
+      template,
+    },
+  };
+}
+
+/** The members in a filled template. */
+export function fromTemplate(body: object): Fields {
+  const { template } = body as Fields;
+  const data = isObject(template) ? template.data : undefined;
+  if (!Array.isArray(data) || !data.every((each) => isObject(each) && typeof each.name === "string")) {
+    throw new Problem(
+      "bad-request",
+      'A Collection+JSON body is {"template": {"data": [{"name": …, "value": …}]}}',
+    );
+  }
+  const pairs = data.flatMap(({ name, value }) =>
+    typeof value === "object" && value && Object.keys(value).length === 0
+      ? { name, value: "" }
+      : flatten(name, value),
+  );
+  return parseBrackets(
+    pairs.map(({ name, value }) => [String(name), value === null ? null : String(value)]),
+    "form",
+  );
+}

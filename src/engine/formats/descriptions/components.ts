@@ -1,0 +1,200 @@
+import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../schema/model.ts";
+import type { WriteMethod } from "../../validation/record.ts";
+import { inputSchema, type JsonSchema, orNull, typeSchema } from "./json-schema.ts";
+import { pascal } from "./names.ts";
+
+export const ref = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
+const object = (properties: Record<string, JsonSchema>, required?: string[]): JsonSchema => ({
+  type: "object",
+  properties,
+  ...(required?.length && { required }),
+});
+const arrayOf = (items: JsonSchema): JsonSchema => ({ type: "array", items });
+const TEXT = { type: "string" };
+const COUNT = { type: "integer", minimum: 0 };
+
+const SHARED: Record<string, JsonSchema> = {
+  "hal.Link": object({ href: TEXT, templated: { type: "boolean" }, title: TEXT, name: TEXT }, ["href"]),
+  "hal.Links": {
+    type: "object",
+    required: ["self"],
+    properties: { self: ref("hal.Link") },
+    examples: [{ self: { href: "https://example.org/" } }],
+    additionalProperties: { anyOf: [ref("hal.Link"), arrayOf(ref("hal.Link"))] },
+  },
+  "hal.File": object({ type: TEXT, size: COUNT, name: orNull(TEXT) }, ["type", "size"]),
+  "hal.Warnings": arrayOf(object({ where: TEXT, message: TEXT }, ["where", "message"])),
+  "problem.Messages": {
+    type: "object",
+    description: "By field, or by index in a list, down to a key and its message",
+    additionalProperties: { anyOf: [TEXT, ref("problem.Messages")] },
+  },
+  "problem.Details": object(
+    {
+      type: { type: "string", format: "uri" },
+      title: TEXT,
+      status: COUNT,
+      detail: TEXT,
+      instance: TEXT,
+      validation_messages: ref("problem.Messages"),
+    },
+    ["type", "title", "status", "detail", "instance"],
+  ),
+};
+
+/** A component's name may hold only ASCII letters, digits and a few marks. */
+export function schemaName({ name }: Model, suffix = ""): string {
+  const plain = /^[a-z]+(_[a-z]+)*$/.test(name)
+    ? pascal(name)
+    : name.replace(/[^a-z\d]/giu, (mark) => `_${mark.codePointAt(0)}_`);
+  return plain + suffix;
+}
+
+function memberSchema(model: Model, field: Field): JsonSchema {
+  const written = inputSchema(model, "POST").properties?.[field.name];
+  const schema = field.file
+    ? { anyOf: [ref("hal.File")] }
+    : field.type === "json"
+      ? (written ?? {})
+      : typeSchema(field);
+  const { description } = field;
+  return {
+    ...(field.column.notNull ? schema : orNull(schema)),
+    ...(description && { description }),
+    ...(!written && { readOnly: true }),
+  };
+}
+
+function recordSchema(model: Model): JsonSchema {
+  const properties: Record<string, JsonSchema> = Object.create(null);
+  for (const field of model.fields.values()) properties[field.name] = memberSchema(model, field);
+  const embedded: Record<string, JsonSchema> = Object.create(null);
+  for (const { name, kind, model: target } of model.relations.values()) {
+    embedded[name] = kind === "belongsTo" ? ref(schemaName(target)) : arrayOf(ref(schemaName(target)));
+    if (kind === "belongsTo")
+      properties[name] = {
+        ...orNull(typeSchema(soleKey(target))),
+        description: `The ${target.name}, where it is not embedded`,
+      };
+    else if (kind === "manyToMany" && model.style === "apigility")
+      properties[name] = { type: "null", description: "Null where it is not embedded" };
+  }
+  for (const [name, description] of Object.entries(model.resource.reveals ?? {}))
+    properties[name] = { description, readOnly: true };
+  const required =
+    model.keys.length > 0
+      ? ["_links", ...model.keys.flatMap(({ name }) => (model.fields.has(name) ? name : []))]
+      : [];
+  return object(
+    { ...properties, _embedded: object(embedded), _links: ref("hal.Links"), warnings: ref("hal.Warnings") },
+    required,
+  );
+}
+
+function pageSchema(model: Model): JsonSchema {
+  const counts = Object.fromEntries(
+    ["page", "page_count", "page_size", "total_items", "count", "total"].map((name) => [name, COUNT]),
+  );
+  const _embedded = object({ [model.collectionKey]: arrayOf(ref(schemaName(model))) }, [model.collectionKey]);
+  return object({ _links: ref("hal.Links"), _embedded, ...counts, warnings: ref("hal.Warnings") }, [
+    "_links",
+    "_embedded",
+    "count",
+  ]);
+}
+
+/** A value that fits a schema: its example or default, or else the least that will do. */
+export function exampleOf(
+  start: JsonSchema,
+  resolve: (schema: JsonSchema) => JsonSchema | undefined = (same) => same,
+): unknown {
+  const schema = resolve(start) ?? start;
+  const given = schema.examples?.[0] ?? schema.default ?? schema.const ?? schema.enum?.[0];
+  if (given !== undefined) return given;
+  if (schema.anyOf?.[0]) return exampleOf(schema.anyOf[0], resolve);
+  const [type] = [schema.type].flat();
+  if (type === "object") {
+    const shown = Object.entries(schema.properties ?? {}).filter(
+      ([name, each]) => schema.required?.includes(name) || (!schema.required?.length && each.examples),
+    );
+    return Object.fromEntries(shown.map(([name, each]) => [name, exampleOf(each, resolve)]));
+  }
+  const formats: Record<string, string> = {
+    date: "2027-05-14",
+    "date-time": "2027-05-14T09:30:00Z",
+    email: "ada@example.org",
+    uri: "https://example.org/",
+  };
+  const others: Record<string, unknown> = {
+    array: [],
+    boolean: false,
+    integer: schema.minimum ?? 1,
+    number: schema.minimum ?? 1,
+  };
+  return (
+    others[type ?? ""] ?? formats[schema.format ?? ""] ?? "text".padEnd(Number(schema.minLength ?? 0), "-")
+  );
+}
+
+export const BODY_SUFFIXES: Record<WriteMethod, string> = { POST: ".New", PUT: ".Whole", PATCH: ".Patch" };
+
+const ITEM = ".Item";
+
+/** The lists of children that a record's body may hold. */
+function childLists(model: Model): [string, JsonSchema][] {
+  return [...model.relations.values()].filter(acceptsNestedRecords).map(({ name, model: child }) => {
+    const key = child.keys.length === 1 ? typeSchema(soleKey(child)) : TEXT;
+    const description = `Each is a new ${child.name}, the key and changes of one that is here, or the key of one to move here. Those left out are kept`;
+    return [name, orNull({ ...arrayOf({ anyOf: [key, ref(schemaName(child, ITEM))] }), description })];
+  });
+}
+
+/** A child in its parent's body. Whether it is new decides what it needs, so nothing is required. */
+function itemSchema(model: Model): JsonSchema {
+  const keys = model.keys.map((key) => [key.name, typeSchema(key)]);
+  const members = Object.entries(inputSchema(model, "POST").properties ?? {}).map(([name, each]) => [
+    name,
+    orNull(each),
+  ]);
+  return object(Object.fromEntries([...keys, ...members, ...childLists(model)]));
+}
+
+function bodySchema(model: Model, method: WriteMethod): JsonSchema {
+  const schema = inputSchema(model, method);
+  const { required = [], properties = {} } = schema;
+  const members = Object.entries(properties).map(([name, each]) => [
+    name,
+    required.includes(name) ? each : orNull(each),
+  ]);
+  const example = exampleOf(method === "PATCH" ? { ...schema, required: required.slice(0, 1) } : schema);
+  const body = object(
+    Object.fromEntries([...members, ...childLists(model)]),
+    method === "PATCH" ? [] : required,
+  );
+  return { ...body, ...(method !== "PATCH" && schema.allOf && { allOf: schema.allOf }), examples: [example] };
+}
+
+/** OpenAPI's `components.schemas`. */
+export function componentSchemas(models: Model[]): Record<string, JsonSchema> {
+  const schemas: Record<string, JsonSchema> = {};
+  for (const model of models) {
+    const { access, singleton } = model.resource;
+    schemas[schemaName(model)] = recordSchema(model);
+    if (!singleton) schemas[schemaName(model, ".Page")] = pageSchema(model);
+    for (const method of [
+      ...(access.create ? ["POST"] : []),
+      ...(access.update ? ["PUT", "PATCH"] : []),
+    ] as WriteMethod[]) {
+      schemas[schemaName(model, BODY_SUFFIXES[method])] = bodySchema(model, method);
+    }
+  }
+  // A set's loop also visits what is added to it, which reaches the children's children.
+  const holders = new Set(models.filter(({ resource: { access } }) => access.create || access.update));
+  for (const holder of holders) {
+    for (const { model: child } of [...holder.relations.values()].filter(acceptsNestedRecords)) {
+      schemas[schemaName(child, ITEM)] = itemSchema(child);
+      holders.add(child);
+    }
+  }
+  return { ...schemas, ...SHARED };
+}

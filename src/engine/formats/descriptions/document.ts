@@ -1,0 +1,58 @@
+import type { Fields } from "../../schema/context.ts";
+import type { JsonSchema } from "./json-schema.ts";
+
+export type Content = Record<string, { schema?: JsonSchema }>;
+
+export interface Parameter {
+  name: string;
+  in: "path" | "query" | "header";
+  description?: string;
+  required?: boolean;
+  schema: JsonSchema;
+}
+
+export interface Described {
+  tags: string[];
+  summary: string;
+  operationId: string;
+  parameters: Parameter[];
+  requestBody?: { required: boolean; content: Content };
+  responses: Record<string, { description: string; content?: Content }>;
+  security: Record<string, string[]>[];
+}
+
+/** An API's OpenAPI 3.1 document, from which every other description is made. */
+export interface OpenApi {
+  openapi: string;
+  info: { title: string; version: string; description?: string };
+  servers: [{ url: string }];
+  tags: { name: string; description?: string }[];
+  paths: Record<string, Record<string, Described>>;
+  components: { schemas: Record<string, JsonSchema>; securitySchemes: Record<string, Fields> };
+}
+
+export const operationsOf = ({ paths }: OpenApi): (Described & { path: string; method: string })[] =>
+  Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, each]) => ({ ...each, path, method: method.toUpperCase() })),
+  );
+
+export const needsCredentials = ({ security }: Described): boolean =>
+  security.every((choice) => Object.keys(choice).length > 0);
+
+/** A schema, or the one that it refers to; of several choices, the first. */
+export function resolved(document: OpenApi, schema: JsonSchema | undefined): JsonSchema | undefined {
+  const first = schema?.anyOf?.[0]?.$ref ? schema.anyOf[0] : schema;
+  return first?.$ref ? document.components.schemas[first.$ref.split("/").at(-1) as string] : first;
+}
+
+/** The document with only one service's operations. */
+export function narrowedTo(document: OpenApi, tag: string): OpenApi {
+  const paths = Object.entries(document.paths).filter(([, methods]) =>
+    Object.values(methods)[0]?.tags.includes(tag),
+  );
+  return {
+    ...document,
+    tags: document.tags.filter(({ name }) => name === tag),
+    paths: Object.fromEntries(paths),
+  };
+}

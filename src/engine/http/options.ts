@@ -1,0 +1,49 @@
+import type { OpenApi } from "../formats/descriptions/document.ts";
+import type { Api } from "../schema/api.ts";
+import type { Database } from "../schema/database.ts";
+import type { FileStore } from "../schema/file-store.ts";
+
+export interface CorsOptions {
+  /** `*` allows any origin, without credentials. A list is echoed, with credentials. */
+  origins?: "*" | readonly string[];
+  methods?: readonly string[];
+  /** Request headers to allow; whichever the preflight asks for unless given. */
+  headers?: readonly string[];
+  /** Reply headers to expose besides the engine's own. */
+  exposedHeaders?: readonly string[];
+  /** Seconds for which a preflight holds. */
+  maxAge?: number;
+}
+
+/** One request, for a log. It holds no query string, header or body, so no secret. */
+export interface LogEntry {
+  /** Also in the reply, as `X-Request-Id`. */
+  id: string;
+  method: string;
+  path: string;
+  status: number;
+  milliseconds: number;
+  /** The cause of a 5xx, or what an `after` hook threw. */
+  error?: unknown;
+}
+
+export interface AppOptions {
+  apis: readonly Api[];
+  database: Database;
+  /** Needed by file fields. */
+  files?: FileStore;
+  /** Runs before migrations change a database that has had some already. If it throws, they do not run. */
+  beforeMigrating?(): Promise<void>;
+  /** What links start with; the request's origin unless given. */
+  publicUrl?: string;
+  /** Believe `X-Forwarded-For`, `-Proto` and `-Host`; with "links", only the last two. */
+  trustProxy?: boolean | "links";
+  /** The peer's address. `env` is the second argument that the runtime gives to `fetch`. */
+  address?(request: Request, env: unknown): string | undefined;
+  cors?: CorsOptions;
+  /** False turns off the cache of guests' replies. */
+  cache?: boolean;
+  /** More formats for `/api-tools/documentation`, by media type, each made from the OpenAPI document. */
+  descriptions?: Record<string, (document: OpenApi) => string | Promise<string>>;
+  log?(entry: LogEntry): void;
+}

@@ -1,0 +1,86 @@
+import type { ApiVersion, Endpoint, Handler, Reply } from "../../formats/endpoint.ts";
+import { unknownName } from "../../query/names.ts";
+import type { Action, ActionMethod, Method } from "../../schema/action.ts";
+import type { Warning } from "../../schema/context.ts";
+import { Problem } from "../../schema/problem.ts";
+import { isObject } from "../../schema/valibot.ts";
+import { ValidationResult } from "../../validation/result.ts";
+import { JSON_TYPE } from "../negotiate.ts";
+import { readPayload } from "../payload.ts";
+import type { RequestContext } from "../request-context.ts";
+import { withDefaultHeaders } from "../send.ts";
+
+const METHODS = { get: "GET", post: "POST", put: "PUT", patch: "PATCH", delete: "DELETE" } as const;
+
+/** A strict version refuses a query parameter that the route does not take. */
+export function checkParameters({ apiVersion, search }: RequestContext, known: string[]): void {
+  if (apiVersion.style !== "strict" || search === "") return;
+  for (const name of new URLSearchParams(search).keys()) {
+    if (!known.includes(name.replace(/\[.*/, ""))) throw unknownName("parameter", name, known);
+  }
+}
+
+async function readInput(
+  context: RequestContext,
+  { input }: ActionMethod<unknown>,
+  warnings: Warning[],
+): Promise<unknown> {
+  if (!input) return undefined;
+  const { value, form } = await readPayload(context.request);
+  if (Array.isArray(value) && input.type !== "array")
+    throw new Problem("bad-request", "The body must be an object, not a list");
+  const validation = new ValidationResult(context.apiVersion.style, context.request.method, form);
+  const output = validation.read(input, value, []);
+  validation.throwIfInvalid();
+  warnings.push(...validation.warnings);
+  return output;
+}
+
+/** Tells the client what was ignored in its input, where the reply is an object that can say so. */
+function withWarnings(result: unknown, warnings: Warning[]): unknown {
+  if (warnings.length === 0 || !isObject(result) || "toJSON" in result) return result;
+  return { ...result, warnings: [result.warnings ?? [], warnings].flat() };
+}
+
+function handlerOf(operation: ActionMethod<unknown>, method: Method, apiVersion: ApiVersion): Handler {
+  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers } = operation;
+  return {
+    summary,
+    allows: operation.access,
+    scope: operation.scope === undefined ? (method === "GET" ? "read" : "write") : operation.scope,
+    produces,
+    asGuest: operation.asGuest,
+    cache,
+    model: filters === undefined ? undefined : apiVersion.models.get(filters),
+    query: filters === undefined ? undefined : "filters",
+    parameters: parameters === "any" ? {} : parameters,
+    takes: operation.input,
+    consumes: operation.consumes,
+    gives: operation.output,
+    async run(context): Promise<Reply | Response> {
+      if (parameters !== "any" && !filters) checkParameters(context, Object.keys(parameters));
+      const warnings: Warning[] = [];
+      const result = await readInput(context, operation, warnings)
+        .then((input) => operation.handle(context, input))
+        .catch((error: unknown) => {
+          throw error instanceof Problem ? (operation.rephrase?.(error, context) ?? error) : error;
+        });
+      if (result instanceof Response) return headers ? withDefaultHeaders(result, headers) : result;
+      if (result === undefined) return { status: 204, headers };
+      return {
+        body: typeof result === "string" ? result : JSON.stringify(withWarnings(result, warnings)),
+        headers,
+      };
+    },
+  };
+}
+
+export function actionEndpoint(action: Action, apiVersion: ApiVersion): Endpoint {
+  const handlers: Endpoint["handlers"] = {};
+  for (const [key, method] of Object.entries(METHODS)) {
+    const operation = action[key as keyof typeof METHODS] as ActionMethod<unknown> | undefined;
+    if (operation) handlers[method] = handlerOf(operation, method, apiVersion);
+  }
+  const { path, name, description, listed = true, authenticate = true } = action;
+  return { path, service: name, description, role: "action", listed, authenticate, handlers };
+}

@@ -1,0 +1,63 @@
+import { fromTemplate } from "../../formats/collection-json.ts";
+import { parseBrackets } from "../../query/brackets.ts";
+import { partUpload, rawUpload, type Upload } from "../../records/files/upload.ts";
+import type { Field, Model } from "../../schema/model.ts";
+import { Problem } from "../../schema/problem.ts";
+import { Faults } from "../../validation/faults.ts";
+import { isMember } from "../../validation/record.ts";
+import { COLLECTION_JSON, mediaTypeOf } from "../negotiate.ts";
+import { FORM, isStructured, MULTIPART, readPayload } from "../payload.ts";
+import type { RequestContext } from "../request-context.ts";
+
+export interface Body {
+  value: object;
+  form: boolean;
+  uploads: Map<string, Upload>;
+}
+
+export const fileFields = (model: Model): Field[] => [...model.fields.values()].filter(({ file }) => file);
+
+/** A record's or a list's body, with the parts that are files of its fields. */
+export async function readBody({ request }: RequestContext, model: Model): Promise<Body> {
+  const room = fileFields(model).reduce((sum, { file }) => sum + (file?.maxBytes ?? 0), 0);
+  const { value, form, files } = await readPayload(request, room);
+  if (mediaTypeOf(request.headers.get("content-type")) === COLLECTION_JSON) {
+    return { value: fromTemplate(value), form: true, uploads: new Map() };
+  }
+  const uploads = new Map<string, Upload>();
+  const members = value as Record<string, unknown>;
+  const faults = new Faults();
+  for (const [name, file] of files) {
+    if (Object.hasOwn(members, name)) faults.add([name], "invalidType", "Must be sent only once");
+    else if (model.fields.get(name)?.file) uploads.set(name, await partUpload(file));
+    else if (isMember(model, name)) faults.add([name], "invalidType", "Must be a value, not a file");
+    // With its name in the body, a part that no field takes is reported as any unknown member is.
+    members[name] = undefined;
+  }
+  if (faults.any) throw faults.problem();
+  return { value, form, uploads };
+}
+
+/** A body that is one field's file: raw, or that field's part of a form. */
+export async function readFileBody(
+  context: RequestContext,
+  model: Model,
+  { name, file }: Field,
+): Promise<Body> {
+  const type = mediaTypeOf(context.request.headers.get("content-type"));
+  if (type !== MULTIPART && file)
+    return { value: {}, form: true, uploads: new Map([[name, await rawUpload(context, file)]]) };
+  const body = await readBody(context, model);
+  if (!body.uploads.has(name)) throw new Problem("bad-request", `The form has no file part named "${name}"`);
+  return body;
+}
+
+/** The body of a POST, which for a record that needs a file may be that file, with members in the query. */
+export async function readNewBody(context: RequestContext, model: Model): Promise<Body> {
+  const needed = fileFields(model).find(({ file }) => file?.required);
+  const type = mediaTypeOf(context.request.headers.get("content-type"));
+  // curl labels any bytes as a form, and a real form of that kind could not hold the file.
+  if (!needed || (isStructured(type) && type !== FORM)) return readBody(context, model);
+  const members = [...context.url.searchParams].filter(([name]) => name !== "filename");
+  return { ...(await readFileBody(context, model, needed)), value: parseBrackets(members, "query") };
+}

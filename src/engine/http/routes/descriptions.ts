@@ -1,0 +1,111 @@
+import { html } from "hono/html";
+import { apigilityServices } from "../../formats/descriptions/apigility.ts";
+import { blueprint } from "../../formats/descriptions/blueprint.ts";
+import { narrowedTo } from "../../formats/descriptions/document.ts";
+import { htmlDescription } from "../../formats/descriptions/html.ts";
+import { DOCUMENTATION, documentationUrl, pascal } from "../../formats/descriptions/names.ts";
+import { openApi } from "../../formats/descriptions/openapi.ts";
+import { page } from "../../formats/descriptions/page.ts";
+import { swagger } from "../../formats/descriptions/swagger.ts";
+import type { ApiVersion, Endpoint, Reply } from "../../formats/endpoint.ts";
+import { notFound } from "../../schema/denial.ts";
+import { PROBLEMS, type ProblemKind, TITLES } from "../../schema/problem.ts";
+import { HTML, JSON_TYPE } from "../negotiate.ts";
+import type { AppOptions } from "../options.ts";
+import type { RequestContext } from "../request-context.ts";
+import { fixedEndpoint } from "./fixed.ts";
+
+type Formats = NonNullable<AppOptions["descriptions"]>;
+
+const OPENAPI = "application/vnd.oai.openapi+json";
+const FORMATS: Formats = {
+  "application/vnd.swagger+json": swagger,
+  "text/vnd.apiblueprint+markdown": blueprint,
+  [OPENAPI]: (document) => JSON.stringify(document),
+};
+
+function versionNamed({ app: site }: RequestContext, name: string): ApiVersion {
+  const [, api, version] = /^(.*?)(?:-v(\d+))?$/s.exec(name) ?? [];
+  const found = site.apiVersions.find(
+    (each) =>
+      pascal(each.api.name).toLowerCase() === api?.toLowerCase() &&
+      (!version || each.version === Number(version)),
+  );
+  if (!found) throw notFound("API", name);
+  return found;
+}
+
+function listApis({ app: site, mediaType, root }: RequestContext): Reply {
+  const apis = [...Map.groupBy(site.apiVersions, ({ api }) => pascal(api.name))];
+  if (mediaType === JSON_TYPE)
+    return {
+      body: JSON.stringify(
+        apis.map(([name, apiVersions]) => ({
+          name,
+          versions: apiVersions.map(({ version }) => String(version)),
+        })),
+      ),
+    };
+  const items = site.apiVersions.map(
+    (each) =>
+      html`<li><a href="${documentationUrl(root, each)}">${pascal(each.api.name)}, version ${each.version}</a>`,
+  );
+  return page("API documentation", html`<ul>${items}</ul>`);
+}
+
+async function describe(context: RequestContext, formats: Formats): Promise<Reply> {
+  const { params, mediaType, root } = context;
+  if (!params.api && (mediaType === JSON_TYPE || mediaType === HTML)) return listApis(context);
+  const apiVersion = params.api ? versionNamed(context, params.api) : context.apiVersion;
+  const whole = openApi(apiVersion, root);
+  const asked = params.service === undefined ? undefined : pascal(params.service).toLowerCase();
+  const tag = whole.tags.find(({ name }) => name.toLowerCase() === asked);
+  if (params.service && !tag) throw notFound("service", params.service);
+  const document = tag ? narrowedTo(whole, tag.name) : whole;
+  if (mediaType === HTML) return htmlDescription(document);
+  if (mediaType !== JSON_TYPE) return { body: await formats[mediaType]?.(document) };
+  const services = apigilityServices(apiVersion);
+  const api = { name: pascal(apiVersion.api.name), version: String(apiVersion.version), services };
+  return { body: JSON.stringify(tag ? (services.find(({ name }) => name === tag.name) ?? tag) : api) };
+}
+
+async function explain({ params: { kind = "" }, mediaType }: RequestContext): Promise<Reply> {
+  if (!Object.hasOwn(PROBLEMS, kind)) throw notFound("problem type", kind);
+  const [status, description] = PROBLEMS[kind as ProblemKind];
+  if (mediaType === JSON_TYPE)
+    return { body: JSON.stringify({ name: kind, status, title: TITLES[status], description }) };
+  return page(
+    `${status} ${TITLES[status]}: ${kind}`,
+    html`<p>${description}</p><p><small>This is a problem type in the sense of RFC 9457.</small></p>`,
+  );
+}
+
+/** The routes that describe an API, all made from its declarations. */
+export function descriptionEndpoints(options: AppOptions): Endpoint[] {
+  const formats = { ...FORMATS, ...options.descriptions };
+  const documentation = {
+    summary: "Describe the APIs, in the format that Accept asks for",
+    produces: [JSON_TYPE, HTML, ...Object.keys(formats)],
+    cache: true,
+    run: (context: RequestContext) => describe(context, formats),
+  };
+  return [
+    fixedEndpoint("openapi", "/openapi.json", {
+      summary: "Describe this version in OpenAPI 3.1",
+      produces: [JSON_TYPE, OPENAPI],
+      cache: true,
+      run: async ({ apiVersion, root }) => ({ body: JSON.stringify(openApi(apiVersion, root)) }),
+    }),
+    ...[DOCUMENTATION, "/apigility/documentation"].flatMap((start) =>
+      ["", "/:api", "/:api/:service"].map((rest) =>
+        fixedEndpoint("documentation", start + rest, documentation, start + rest === DOCUMENTATION),
+      ),
+    ),
+    fixedEndpoint(
+      "problem",
+      "/problems/:kind",
+      { summary: "Explain a problem type", produces: [HTML, JSON_TYPE], run: explain },
+      false,
+    ),
+  ];
+}

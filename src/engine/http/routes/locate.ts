@@ -1,0 +1,150 @@
+import { collectionPath, keyOfSegment, pathSegment } from "../../formats/links.ts";
+import { readableRelations } from "../../query/names.ts";
+import { parseQuery } from "../../query/parse.ts";
+import { GUEST } from "../../schema/access.ts";
+import type { Entry } from "../../schema/context.ts";
+import { accessDenied, notFound } from "../../schema/denial.ts";
+import { fieldOf, type Model, type ResolvedRelation } from "../../schema/model.ts";
+import { Problem } from "../../schema/problem.ts";
+import { evaluateRule, type Operation, usesColumnsOf } from "../../schema/rules.ts";
+import type { RelationScope, StoredRecord } from "../../storage/record-store.ts";
+import { storeOf } from "../../storage/sqlite/commit.ts";
+import { keyOfValues } from "../../storage/sqlite/keys.ts";
+import { matchesFilter } from "../../storage/sqlite/read.ts";
+import { addressOf, partsOf } from "../../storage/sqlite/view.ts";
+import { digest, matchesState } from "../etag.ts";
+import type { RequestContext } from "../request-context.ts";
+
+/** The name of the path parameter that holds a model's key. */
+export const parameterOf = (model: Model): string => `${model.name.replace(/\W/g, "_")}_id`;
+
+/** The key in a path parameter. */
+export const keyParameter = ({ params }: RequestContext, name: string): string =>
+  keyOfSegment(params[name] as string);
+
+/** The models that one is served under, nearest first. */
+export const ancestorsOf = ({ parent }: Model): Model[] =>
+  parent ? [parent.model, ...ancestorsOf(parent.model)] : [];
+
+const ancestorKeys = (context: RequestContext, model: Model): string[] =>
+  ancestorsOf(model).map((each) => keyParameter(context, parameterOf(each)));
+
+/** The path of a model's collection, under the ancestors that the request names. */
+export const pathHere = (context: RequestContext, model: Model): string =>
+  collectionPath(model, ...ancestorKeys(context, model).map(pathSegment));
+
+/** Refuses a path that names a record under other ancestors than its own. */
+export async function checkAncestors(context: RequestContext, model: Model): Promise<void> {
+  if (model.parent) await findEntry(context, model, keyParameter(context, parameterOf(model)), []);
+}
+
+/** The parent in the path, if the caller may read it and, as far as it decides, do the operation. */
+export async function parentScope(
+  context: RequestContext,
+  model: Model,
+  operation: Operation,
+): Promise<RelationScope | undefined> {
+  if (!model.parent) return undefined;
+  const owner = model.parent.model;
+  const key = keyParameter(context, parameterOf(owner));
+  await checkAncestors(context, owner);
+  const filter = evaluateRule(model.resource.access[operation], context.caller);
+  const holds = await matchesFilter(owner, context, key, usesColumnsOf(filter, model) || filter);
+  if (holds === undefined) throw notFound(owner.name, key);
+  if (!holds) throw accessDenied(context.caller, `${operation} ${model.collectionKey} of this ${owner.name}`);
+  return { owner, key, link: { ...model.parent, kind: "hasMany", model } as ResolvedRelation };
+}
+
+/** The key that the path names; for a singleton, that of its one record. */
+export async function keyInPath(context: RequestContext, model: Model): Promise<string> {
+  if (!model.resource.singleton) return keyParameter(context, parameterOf(model));
+  const { entries } = await storeOf(model).page(
+    model,
+    context,
+    parseQuery(model, context.caller, "page_size=1"),
+  );
+  return entries[0]?.key ?? "";
+}
+
+function isElsewhere(context: RequestContext, model: Model, entry: Entry): boolean {
+  if (!model.parent) return false;
+  const address = addressOf(entry, model.parent);
+  return ancestorKeys(context, model).some((key, index) => key !== address?.[index]);
+}
+
+export async function findEntry(
+  context: RequestContext,
+  model: Model,
+  key: string,
+  zoom: readonly string[],
+): Promise<Entry> {
+  const entry = await storeOf(model).find(model, context, key, zoom);
+  if (!entry || isElsewhere(context, model, entry)) throw notFound(model.name, key);
+  return entry;
+}
+
+/** The readable records among `keys` that are under the parent in the path. */
+export async function loadHere(
+  context: RequestContext,
+  model: Model,
+  keys: string[],
+): Promise<Map<string, StoredRecord>> {
+  const found = await storeOf(model).load(model, context, keys);
+  if (!model.parent) return found;
+  const owner = model.parent.model;
+  await checkAncestors(context, owner);
+  const pointer = fieldOf(model, model.parent.column).name;
+  const [parentKey] = ancestorKeys(context, model);
+  return new Map([...found].filter(([, { row }]) => keyOfValues(owner, [row[pointer]]) === parentKey));
+}
+
+export async function loadOne(context: RequestContext, model: Model, key: string): Promise<StoredRecord> {
+  // The record may spell its key another way, as with a column that ignores case.
+  const [current] = (await loadHere(context, model, [key])).values();
+  if (!current) throw notFound(model.name, key);
+  return current;
+}
+
+/** What a single record embeds for a caller. */
+export function embedsOf(model: Model, { caller }: Pick<RequestContext, "caller">): string[] {
+  const open = readableRelations(model, caller);
+  return (model.resource.embed ?? []).filter((name) => open.includes(name));
+}
+
+/** The digest of a record's data and of what it embeds by default. */
+export function stateOf(model: Model, entry: Entry): string {
+  const entries = [entry, ...(model.resource.embed ?? []).flatMap((name) => entry.related[name] ?? [])];
+  return digest(
+    entries
+      .map(partsOf)
+      .map(({ written, rest }) => written + JSON.stringify(rest))
+      .join(),
+  );
+}
+
+/**
+ * Checks `If-Match` against the record as the caller sees it, or as a guest does: a client may
+ * well read without credentials. Tells whose view matched, or nothing if there is no condition.
+ */
+export async function checkMatch(
+  context: RequestContext,
+  model: Model,
+  key: string,
+): Promise<"own" | "guest" | undefined> {
+  const { headers } = context.request;
+  if (headers.get("if-none-match")?.trim() === "*")
+    throw new Problem("precondition-failed", `This ${model.name} exists already`);
+  const header = headers.get("if-match");
+  if (header === null) return undefined;
+  for (const [view, caller] of [
+    ["own", context.caller],
+    ["guest", GUEST],
+  ] as const) {
+    const entry = await storeOf(model).find(model, context.as(caller), key, embedsOf(model, { caller }));
+    if (entry && matchesState(header, stateOf(model, entry))) return view;
+  }
+  throw new Problem(
+    "precondition-failed",
+    `This ${model.name} has changed since you read it. Nothing was written`,
+  );
+}

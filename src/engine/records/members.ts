@@ -1,0 +1,48 @@
+import type { Fields } from "../schema/context.ts";
+import { type Field, fieldOf, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { isObject, memberOf } from "../schema/valibot.ts";
+import { keyOfValues } from "../storage/sqlite/keys.ts";
+
+export type ToOne = ResolvedRelation & { kind: "belongsTo" };
+
+export const isScalar = (value: unknown): value is string | number | boolean =>
+  typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+
+/** A key as a member has it. One too long for a number stays text, which SQLite converts. */
+export function keyValue(model: Model, key: string): string | number {
+  const { type } = soleKey(model);
+  if (type === "blob" && /^([\da-f]{2})*$/.test(key)) return Uint8Array.fromHex(key).toBase64();
+  return type === "integer" && /^-?\d+$/.test(key) && Number.isSafeInteger(Number(key)) ? Number(key) : key;
+}
+
+/** The to-one relations that stand for a column. */
+export const relationsOver = (model: Model, field: Field): ToOne[] =>
+  [...model.relations.values()].filter(
+    (link): link is ToOne => link.kind === "belongsTo" && fieldOf(model, link.column) === field,
+  );
+
+/** What a body gives for a to-one relation: the other record's key, by itself or in an object. */
+export function pointedAt(link: ResolvedRelation, body: Fields): unknown {
+  const given = memberOf(body, link.name);
+  return isObject(given) ? memberOf(given, soleKey(link.model).name) : given;
+}
+
+/** Every value that a body gives for a column, by its own name or by a relation's. */
+export const valuesFor = (model: Model, field: Field, body: Fields): unknown[] =>
+  [memberOf(body, field.name), ...relationsOver(model, field).map((link) => pointedAt(link, body))].filter(
+    (value) => value !== undefined && value !== null,
+  );
+
+/** The key that a body names, if it names a whole one. `known` has the parts that its place implies. */
+export function keyInBody(model: Model, body: unknown, known?: Map<Field, unknown>): string | undefined {
+  if (!isObject(body)) return undefined;
+  const parts = model.keys.map((key) => (known?.has(key) ? known.get(key) : valuesFor(model, key, body)[0]));
+  return parts.every(isScalar) ? keyOfValues(model, parts) : undefined;
+}
+
+/** Whether clients give the keys of new records, by the input's members or by relations. */
+export function takesKey(model: Model): boolean {
+  const { input, inputFor } = model.resource;
+  const entries = (inputFor?.POST ?? input)?.entries ?? {};
+  return model.keys.every((key) => Object.hasOwn(entries, key.name) || relationsOver(model, key).length > 0);
+}

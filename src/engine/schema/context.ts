@@ -1,0 +1,51 @@
+import type { Caller } from "./access.ts";
+import type { Database } from "./database.ts";
+import type { FileStore } from "./file-store.ts";
+
+export type Fields = Record<string, unknown>;
+
+/** A record as one caller may see it. */
+export interface Entry<T = Fields> {
+  /** Its last path segment. */
+  key: string;
+  fields: T;
+  /** The related records that were asked for; a to-one relation has none or one. */
+  related: Record<string, Entry[]>;
+}
+
+export interface Warning {
+  where: string;
+  message: string;
+}
+
+/** What a scheme, a hook or a handler knows of the request. */
+export interface Context {
+  readonly request: Request;
+  readonly url: URL;
+  /** The values of the path's `:parameters`. */
+  readonly params: Record<string, string>;
+  readonly caller: Caller;
+  readonly version: number;
+  /** The application's public URL, with no trailing slash. */
+  readonly root: string;
+  /** `root`, and the version if the path gave one: what links start with. */
+  readonly base: string;
+  /** The media type that was negotiated for the reply. */
+  readonly mediaType: string;
+  /** The client's network address, or "unknown". */
+  readonly address: string;
+  readonly database: Database;
+  readonly files: FileStore;
+  /**
+   * Every record of a resource that the caller may read and that a query string selects, unpaged.
+   *
+   * @example await context.records("book", "year[gte]=2000&sort=title&zoom=authors")
+   */
+  records<T = Fields>(resource: string, query?: string | URLSearchParams): Promise<Entry<T>[]>;
+  /** A record in HAL, to embed in an action's reply. */
+  hal(resource: string, entry: Entry<object>): Fields;
+  /** The whole body, or a 413 problem as soon as it passes `limit` bytes. */
+  bytes(limit: number): Promise<Uint8Array<ArrayBuffer>>;
+  /** Calls `load` once for this request, however many records it writes. */
+  once<T>(load: (context: Context) => Promise<T>): Promise<T>;
+}

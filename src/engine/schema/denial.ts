@@ -1,0 +1,11 @@
+import type { Caller } from "./access.ts";
+import { Problem } from "./problem.ts";
+
+/** A guest is asked for credentials; a known caller is refused. */
+export const accessDenied = (caller: Caller, operation: string): Problem =>
+  caller.id === null
+    ? new Problem("unauthorized", `Credentials are needed to ${operation}`)
+    : new Problem("forbidden", `You may not ${operation}`);
+
+export const notFound = (name: string, key: string): Problem =>
+  new Problem("not-found", `There is no ${name} "${key}"`);

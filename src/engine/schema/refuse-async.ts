@@ -1,0 +1,42 @@
+import type { SchemaNode } from "./valibot.ts";
+
+const isAsyncFunction = (value: unknown): boolean =>
+  Object.prototype.toString.call(value) === "[object AsyncFunction]";
+
+/** The path to the first asynchronous schema, check or transform among some plain data. */
+function findAsync(value: unknown, path: string[], seen: Set<unknown>): string[] | undefined {
+  if (typeof value !== "object" || value === null || seen.has(value)) return undefined;
+  seen.add(value);
+  const { kind, async, requirement, operation } = value as SchemaNode;
+  if (async === true && kind !== "schema") return path;
+  if (isAsyncFunction(requirement) || isAsyncFunction(operation)) return path;
+  for (const [name, inner] of Object.entries(value)) {
+    const named = typeof kind !== "string" && !Array.isArray(value);
+    const found = findAsync(inner, named ? [...path, name] : path, seen);
+    if (found) return found;
+  }
+  return async === true ? path : undefined;
+}
+
+const HOLDERS = [
+  "input",
+  "inputFor",
+  "depends",
+  "versions",
+  "record",
+  "get",
+  "post",
+  "put",
+  "patch",
+  "delete",
+];
+
+/** Throws if a service's declaration has an asynchronous schema, whose filter would come too late. */
+export function refuseAsync(service: string, declaration: object): void {
+  const holders = Object.entries(declaration).filter(([name]) => HOLDERS.includes(name));
+  const path = findAsync(Object.fromEntries(holders), [], new Set());
+  if (!path) return;
+  throw new Error(
+    `${service} has an async schema at ${path.join(".")}. Schemas must be synchronous: await in a before hook or a handler instead`,
+  );
+}

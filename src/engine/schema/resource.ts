@@ -1,0 +1,145 @@
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { GenericSchema } from "valibot";
+import type { RecordStore } from "../storage/record-store.ts";
+import type { Rule } from "./access.ts";
+import type { Context, Entry, Fields, Warning } from "./context.ts";
+import type { Database, Statement } from "./database.ts";
+import { refuseAsync } from "./refuse-async.ts";
+import type { Relation } from "./relations.ts";
+
+/** A Valibot object schema, which may be piped into checks across its fields. */
+export type ObjectInput = GenericSchema & { entries: Record<string, GenericSchema> };
+
+export interface FieldOptions {
+  description?: string;
+  /** Who sees it, of those who see the record. With a rule here, PUT never clears it. */
+  read?: Rule;
+  /** Who changes it, of those who may write the record. */
+  write?: Rule;
+  /** PUT leaves it as it is when it is omitted. */
+  keep?: boolean;
+  /** For filters and sorts: its text is `YYYY-MM-DD`, `HH:MM` or an RFC 3339 moment. */
+  holds?: "date" | "time" | "instant";
+}
+
+export interface FileOptions {
+  /** The media types allowed, as told from the bytes. */
+  types: readonly string[];
+  maxBytes: number;
+  /** A record cannot be without it, and a raw POST to the collection uploads it. */
+  required?: boolean;
+  /** The link's relation and last path segment; the field's name unless given. */
+  rel?: string;
+}
+
+/** One record's part in a write that has been validated and allowed, but not yet stored. */
+export interface Write<Row = Fields> {
+  operation: "create" | "update" | "delete";
+  /** The columns to set, which a hook may change. For an update, those that differ. */
+  values: Partial<Row>;
+  /** The validated members that were sent, those with no column among them. */
+  input: Fields;
+  previous: Row | undefined;
+  /** The write of the record that this one is nested in. */
+  within: Write | undefined;
+  /** Adds statements or guards to the same atomic batch, after this record's. */
+  also(...statements: Statement[]): void;
+  /** Adds a fault to the 422 reply, and so stops the write. */
+  fault(field: string, key: string, message: string): void;
+  /** Adds a warning to the reply. */
+  warn(field: string, message: string): void;
+  /** Members to show in this reply alone, such as a new secret. */
+  reveal: Fields;
+}
+
+/** What may differ from one version to the next. */
+export interface ResourceRules {
+  /** The writable members. Relations are writable without being listed here. */
+  input?: ObjectInput;
+  /** Another schema for one method. */
+  inputFor?: Partial<Record<"POST" | "PUT" | "PATCH", ObjectInput>>;
+  /** Schemas that one member's value picks for others: `{ type: { panel: { details: Panel } } }`. */
+  depends?: Record<string, Record<string, Record<string, GenericSchema>>>;
+  /** The fields that PUT clears when they are omitted. */
+  putClears?: readonly string[] | "all";
+  /** The relations that a single record embeds. */
+  embed?: readonly string[];
+  /** Columns that no client sees. */
+  hidden?: readonly string[];
+}
+
+export interface ResourceOptions<Row = Fields> extends ResourceRules {
+  /** Its path and link relation. */
+  name: string;
+  /** Its path, percent-encoded and without the leading slash, where that is not the name. */
+  path?: string;
+  /** More paths at which it answers. Links keep to the first. */
+  aliases?: readonly string[];
+  /** A collection's key in a strict version; the name and an "s" unless given. */
+  plural?: string;
+  description?: string;
+  /** There is one record, served at the name itself. */
+  singleton?: boolean;
+  /**
+   * Another database than the app's, whose schema the engine never changes. The resource then goes
+   * without file fields, `/changes` and the cache, and `q` scans.
+   */
+  database?: Database;
+  /** A `belongsTo` relation: records live under their parent's URL, and are hidden with it. */
+  under?: string;
+  relations?: Record<string, Relation>;
+  /** Options for columns, relations and files, by name. */
+  fields?: Record<string, FieldOptions>;
+  /** File fields, each named after the JSON column that holds its `StoredFile`. */
+  files?: Record<string, FileOptions>;
+  /** What `before` shows through `reveal`, with a description of each. */
+  reveals?: Record<string, string>;
+  /** What `q` looks in, weightiest first: text columns, or `relation.column`. */
+  search?: readonly string[];
+  /**
+   * A missing rule denies, and its methods are not routed. A condition in `create` is tested on
+   * the new row. A resource that is `under` another may use its parent's columns too.
+   */
+  access: Partial<Record<"read" | "create" | "update" | "delete", Rule>>;
+  /** The scope that a narrowed token needs here, in place of `read` and `write`. */
+  scope?: string;
+  /** False refuses a list in a POST or PATCH, as suits records that are costly or rate limited. */
+  lists?: boolean;
+  /** Turns on replacing or deleting a whole collection. */
+  collectionMethods?: readonly ("PUT" | "DELETE")[];
+  /** Each version's differences from the one before. */
+  versions?: Record<number, ResourceRules>;
+  /** Runs for each record before anything is stored, and again if the write is retried. */
+  before?(write: Write<Row>, context: Context): void | Promise<void>;
+  /** Runs once the records are stored. Warnings that it gives join the reply, as one does if it throws. */
+  after?(
+    written: { operation: Write["operation"]; entries: Entry[] },
+    context: Context,
+  ): Warning[] | undefined | Promise<Warning[] | undefined>;
+}
+
+export interface Resource extends ResourceOptions {
+  kind: "resource";
+  table: SQLiteTable;
+  /** These two are set by `customResource`. */
+  source?: RecordStore;
+  parameters?: Record<string, string>;
+}
+
+/**
+ * Declares a REST service over a table. Columns named `created_at` and `updated_at` are kept up.
+ *
+ * @example
+ * resource({
+ *   name: "note",
+ *   table: notes,
+ *   input: v.object({ text: v.string() }),
+ *   access: { read: anyone, create: authenticated },
+ * })
+ */
+export function resource<Table extends SQLiteTable>(
+  options: ResourceOptions<Table["$inferSelect"]> & { table: Table },
+): Resource {
+  refuseAsync(`The resource "${options.name}"`, options);
+  return { kind: "resource", ...options } as Resource;
+}

@@ -1,0 +1,69 @@
+import type { GenericSchema } from "valibot";
+
+/** The parts of Valibot's schemas and actions that the engine reads. They are plain data. */
+export interface SchemaNode {
+  kind: string;
+  type: string;
+  pipe?: SchemaNode[];
+  wrapped?: SchemaNode;
+  default?: unknown;
+  entries?: Record<string, SchemaNode>;
+  rest?: SchemaNode;
+  item?: SchemaNode;
+  items?: SchemaNode[];
+  value?: SchemaNode;
+  key?: string | SchemaNode;
+  options?: unknown[];
+  literal?: unknown;
+  requirement?: unknown;
+  metadata?: Record<string, unknown>;
+  paths?: string[][];
+  async?: boolean;
+  operation?: unknown;
+  getter?(input: unknown): SchemaNode;
+}
+
+export const nodeOf = (schema: GenericSchema | SchemaNode): SchemaNode => schema as SchemaNode;
+
+export const schemaOf = (node: SchemaNode): GenericSchema => node as unknown as GenericSchema;
+
+/** A member of an object, but never the `constructor`, `valueOf` and so on that every object inherits. */
+export function memberOf<T>(holder: Readonly<Record<string, T>> | undefined, name: string): T | undefined;
+export function memberOf(holder: unknown, name: string): unknown;
+export function memberOf(holder: unknown, name: string): unknown {
+  if (typeof holder !== "object" || holder === null) return undefined;
+  return name in Object.prototype && !Object.hasOwn(holder, name) ? undefined : Reflect.get(holder, name);
+}
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** The schema inside any `optional`, `nullable` or `nullish`. */
+export const unwrapped = (node: SchemaNode): SchemaNode => (node.wrapped ? unwrapped(node.wrapped) : node);
+
+/** Whether a member may be left out. To clients, absent, null and empty are all the same. */
+export const isOptional = (schema: GenericSchema | SchemaNode): boolean =>
+  ["optional", "exact_optional", "nullable", "nullish", "undefinedable"].includes(schema.type);
+
+/** Every action in a schema's pipe, and in those that it wraps or extends. */
+export function actionsOf(node: SchemaNode): SchemaNode[] {
+  if (!node.pipe) return node.wrapped ? actionsOf(node.wrapped) : [];
+  return node.pipe.flatMap((item) => (item.kind === "schema" ? actionsOf(item) : item));
+}
+
+export const maxLengthOf = (schema: GenericSchema | undefined): number | undefined =>
+  schema && (actionsOf(nodeOf(schema)).find(({ type }) => type === "max_length")?.requirement as number);
+
+const verbatim = new WeakMap<SchemaNode, boolean | undefined>();
+
+/**
+ * Whether `v.metadata({ trim: false })` asks for text exactly as it was sent, there and in every
+ * schema inside. Undefined where the schema does not say.
+ */
+export function verbatimOf(node: SchemaNode): boolean | undefined {
+  if (!verbatim.has(node)) {
+    const trim = actionsOf(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
+    verbatim.set(node, trim === undefined ? undefined : !trim);
+  }
+  return verbatim.get(node);
+}

@@ -1,0 +1,90 @@
+import { getTableName } from "drizzle-orm";
+import type { ApiVersion } from "../formats/endpoint.ts";
+import type { LogEntry } from "../http/options.ts";
+import type { Api } from "./api.ts";
+import type { Model } from "./model.ts";
+import { actionsOf, nodeOf } from "./valibot.ts";
+
+/** Prints each distinct warning once, since every version of a resource gives the same ones. */
+export function warn(messages: string[]): void {
+  for (const message of new Set(messages)) console.warn(`Warning: ${message}`);
+}
+
+/** The log of an app that is given none. */
+export function logFailure({ id, method, path, status, error }: LogEntry): void {
+  if (error === undefined) return;
+  const cause = error instanceof Error ? error.stack : undefined;
+  // Drivers leave the message out of some stacks.
+  const text = cause?.includes(String(error)) ? cause : [String(error), cause ?? ""].join("\n").trim();
+  console.error(`${method} ${path} ${status} (request ${id}): ${text}`);
+}
+
+function unstoredMembers({ name, resource, columns, relations: links }: Model): string[] {
+  if (resource.before) return [];
+  const members = [
+    ...[resource.input, ...Object.values(resource.inputFor ?? {})].map((input) => input?.entries ?? {}),
+    ...Object.values(resource.depends ?? {}).flatMap((cases) => Object.values(cases)),
+  ].flatMap((entries) => Object.keys(entries));
+  return members
+    .filter((member) => !columns.has(member) && !links.has(member))
+    .map(
+      (member) =>
+        `The resource "${name}" takes "${member}", but has no column of that name and no before hook to read it, so it is never stored. Its columns: ${[...columns.keys()].join(", ")}.`,
+    );
+}
+
+function unusedTransforms({ name, resource }: Model): string[] {
+  const inputs = [resource.input ?? [], Object.values(resource.inputFor ?? {})].flat();
+  const isTransformed = inputs.some((input) =>
+    actionsOf(nodeOf(input)).some(({ kind }) => kind === "transformation"),
+  );
+  return isTransformed
+    ? [
+        `The resource "${name}" transforms its whole input, which is never done, since a PATCH sends only some members. Transform each member, or use a before hook.`,
+      ]
+    : [];
+}
+
+function misplacedRelations({ name, table, relations: links }: Model): string[] {
+  return [...links.values()].flatMap((link) => {
+    if (link.kind === "manyToMany") return [];
+    const holder = link.kind === "belongsTo" ? table : link.model.table;
+    if (link.column && getTableName(link.column.table) === getTableName(holder)) return [];
+    return `The relation "${link.name}" of "${name}" needs a column of the table "${getTableName(holder)}": the one that holds the other record's key.`;
+  });
+}
+
+function unknownVersions(api: Api): string[] {
+  const known = Object.keys(api.versions).map(Number);
+  // The differences of a retired version still hold for those after it.
+  const isRetired = (version: number): boolean => version >= 1 && version < Math.min(...known);
+  return api.services.flatMap((service) =>
+    Object.keys((service.kind === "resource" && service.versions) || {})
+      .filter((version) => !known.includes(Number(version)) && !isRetired(Number(version)))
+      .map(
+        (version) =>
+          `The resource "${service.name}" declares version ${version}, which the API "${api.name}" does not have. Its versions: ${known.join(", ")}.`,
+      ),
+  );
+}
+
+function unreachableActions({ endpoints }: ApiVersion): string[] {
+  const byPattern = Map.groupBy(endpoints, ({ path }) => path.replace(/\/:[^/]+/g, "/:"));
+  return [...byPattern.values()].flatMap(([first, ...others]) =>
+    others
+      .filter(({ role }) => role === "action")
+      .map(
+        ({ service, path }) =>
+          `The action "${service}" is never reached: "${first?.service}" has the path ${path}.`,
+      ),
+  );
+}
+
+/** What is probably a mistake in the declarations, but does not stop them from being served. */
+export const declarationWarnings = (apiVersion: ApiVersion): string[] => [
+  ...[...apiVersion.models.values()].flatMap(unstoredMembers),
+  ...[...apiVersion.models.values()].flatMap(unusedTransforms),
+  ...[...apiVersion.models.values()].flatMap(misplacedRelations),
+  ...unknownVersions(apiVersion.api),
+  ...unreachableActions(apiVersion),
+];

@@ -1,0 +1,98 @@
+import type { Caller } from "../schema/access.ts";
+import type { Context, Entry, Fields } from "../schema/context.ts";
+import type { Handlers } from "../schema/custom-resource.ts";
+import type { StoredFile } from "../schema/file-store.ts";
+import { type Model, soleKey } from "../schema/model.ts";
+import { type Operation, readFilter, rowFilter, writeFilter } from "../schema/rules.ts";
+import { memberOf } from "../schema/valibot.ts";
+import type { Change, RecordStore, StoredRecord } from "./record-store.ts";
+import { exchangeFiles } from "./sqlite/trash.ts";
+import { toJsonValue } from "./sqlite/values.ts";
+
+/** A SQL condition cannot be tested here, so it denies. */
+const may = (model: Model, operation: Operation, caller: Caller): boolean =>
+  rowFilter(model, operation, caller) === true;
+
+function entryOf(model: Model, { caller }: Context, row: Fields): Entry {
+  const readable = [...model.fields.values()].filter((field) => readFilter(field, caller) === true);
+  return {
+    key: String(memberOf(row, soleKey(model).name)),
+    fields: Object.fromEntries(readable.map(({ name }) => [name, toJsonValue(memberOf(row, name)) ?? null])),
+    related: {},
+  };
+}
+
+function currentOf(model: Model, { caller }: Context, key: string, row: Fields): StoredRecord {
+  const denied = (rule: typeof readFilter): Set<string> =>
+    new Set(
+      [...model.columns.values()].filter((field) => rule(field, caller) !== true).map(({ name }) => name),
+    );
+  const rights = { update: may(model, "update", caller), delete: may(model, "delete", caller) };
+  return {
+    key,
+    row: { ...row },
+    linked: {},
+    may: rights,
+    unreadable: denied(readFilter),
+    unwritable: denied(writeFilter),
+    fingerprint: "",
+  };
+}
+
+/** A source that calls a developer's functions. Whether a write is atomic is up to them. */
+export function handlerSource(handlers: Handlers<Fields>): RecordStore {
+  const get = async (model: Model, context: Context, key: string): Promise<Fields | undefined> =>
+    may(model, "read", context.caller) ? handlers.get(key, context) : undefined;
+
+  async function apply({ model, write, current }: Change, context: Context): Promise<Fields | undefined> {
+    const values = Object.fromEntries(
+      Object.entries(write.values).filter(([, value]) => value !== undefined),
+    );
+    let row: Fields | undefined;
+    if (!current) row = await handlers.create?.(values, context);
+    else if (write.operation === "update") row = await handlers.update?.(current.key, values, context);
+    else await handlers.delete?.(current.key, context);
+    const keysIn = (fields: Fields | undefined): string[] =>
+      Object.keys(model.resource.files ?? {}).flatMap(
+        (name) => (memberOf(fields, name) as StoredFile | undefined)?.key ?? [],
+      );
+    await exchangeFiles(context, keysIn(current?.row), keysIn(row));
+    return row;
+  }
+
+  return {
+    async page(model, context, { page, pageSize }) {
+      const offset = page === 1 ? 0 : (page - 1) * pageSize;
+      const found = may(model, "read", context.caller)
+        ? await handlers.list({ offset, limit: pageSize }, context)
+        : [];
+      const { items, total } = Array.isArray(found)
+        ? { items: found.slice(offset, offset + pageSize), total: found.length }
+        : found;
+      return { entries: items.map((row) => entryOf(model, context, row)), total };
+    },
+    async find(model, context, key) {
+      const row = await get(model, context, key);
+      return row && entryOf(model, context, row);
+    },
+    async load(model, context, keys) {
+      const found = await Promise.all(keys.map((key) => get(model, context, key)));
+      return new Map(
+        keys.flatMap((key, index) =>
+          found[index] ? [[key, currentOf(model, context, key, found[index])]] : [],
+        ),
+      );
+    },
+    async commit(model, context, changes) {
+      const entries: Entry[] = [];
+      for (const change of changes) {
+        if (!change.current && !may(model, "create", context.caller))
+          throw new Error(`The rules of "${model.name}" must be true or false`);
+        if (change.statements.length > 0) await context.database.write(change.statements);
+        const row = await apply(change, context);
+        if (row) entries.push(entryOf(model, context, row));
+      }
+      return entries;
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { type Column, is, Param, Placeholder, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { CasingCache } from "drizzle-orm/casing";
+import type { Database, Row, SqlValue, Statement } from "../schema/database.ts";
+
+export type Values = Record<string, unknown>;
+
+/** Drizzle's own cache goes by a table's name, and so misses the columns of a second declaration. */
+const casing = Object.assign(new CasingCache(), { getColumnCasing: (column: Column): string => column.name });
+const compiled = new WeakMap<SQLWrapper, { sql: string; params: unknown[] }>();
+
+export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+function render(query: SQLWrapper, escapeParam: (value: unknown) => string): string {
+  return query.getSQL().toQuery({
+    casing,
+    escapeName: quoteName,
+    escapeString: quoteText,
+    escapeParam: (_, value) => escapeParam(is(value, Param) ? value.value : value),
+  }).sql;
+}
+
+function compile(query: SQLWrapper): { sql: string; params: unknown[] } {
+  const params: unknown[] = [];
+  // Equal values share a number, which keeps long queries within D1's 100 parameters.
+  const text = render(query, (value) => `?${params.indexOf(value) + 1 || params.push(value)}`);
+  return { sql: text, params };
+}
+
+function toSqlValue(value: unknown): SqlValue {
+  if (value === undefined || value === null) return null;
+  if (typeof value === "string" || typeof value === "number") return value;
+  if (typeof value === "boolean") return Number(value);
+  if (typeof value === "bigint") return String(value);
+  return value instanceof Uint8Array ? value : JSON.stringify(value);
+}
+
+/**
+ * Turns a Drizzle query into a statement. A query object is compiled once, so keep one that has
+ * placeholders in a constant. Lists and objects are bound as JSON, for `json_each`.
+ *
+ * @example statement(sql`delete from ${notes} where id = ${sql.placeholder("id")}`, { id: 7 })
+ */
+export function statement(query: SQLWrapper, values: Values = {}): Statement {
+  let template = compiled.get(query);
+  if (!template) {
+    template = compile(query);
+    compiled.set(query, template);
+  }
+  const params = template.params.map((param) =>
+    toSqlValue(is(param, Placeholder) ? values[param.name] : param),
+  );
+  return { sql: template.sql, params };
+}
+
+/** SQL with its values written out, for triggers, which cannot bind any. */
+export function inline(query: SQLWrapper): string {
+  return render(query, (param) => {
+    const value = toSqlValue(param);
+    return typeof value === "string" ? quoteText(value) : String(value);
+  });
+}
+
+/**
+ * Reads the rows of one query, as SQLite gives them.
+ *
+ * @example const [note] = await rows<{ text: string }>(database, sql`select text from ${notes}`);
+ */
+export async function rows<T = Row>(database: Database, query: SQLWrapper, values?: Values): Promise<T[]> {
+  const [result] = await database.read([statement(query, values)]);
+  return result as T[];
+}
+
+export const joinSql = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
+
+/** A column without its table, as the targets of an insert or update must be. */
+export const nameOf = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
+
+export const raw = (text: string): Statement => ({ sql: text, params: [] });
+
+/**
+ * The first row of a small query that most requests make, such as who holds a token. It is never
+ * stale, but may be shared: do not change it.
+ *
+ * @example const settings = await lookUp<{ open: number }>(database, SETTINGS);
+ */
+export function lookUp<T = Row>(
+  database: Database,
+  query: SQLWrapper,
+  values?: Values,
+): T | undefined | Promise<T | undefined> {
+  const found = database.lookUp?.(statement(query, values)) ?? rows(database, query, values);
+  return found instanceof Promise ? found.then(([row]) => row as T) : (found[0] as T);
+}

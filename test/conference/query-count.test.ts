@@ -1,0 +1,38 @@
+import { beforeAll, expect, test } from "bun:test";
+import { RUNTIMES, suite } from "../support/suite.ts";
+
+suite("queries on D1", { app: "counted", targets: RUNTIMES.filter((target) => target === "worker") }, ({
+  guest,
+  admin,
+}) => {
+  const cost = (reply) => reply.headers.get("x-queries").split(",").map(Number);
+  const talks = (length) =>
+    Array.from({ length }, () => ({
+      title: "T",
+      day: "2027-05-14",
+      start_time: "10:00",
+      room: 1,
+      speakers: [{ name: "S" }],
+    }));
+  beforeAll(() => admin.create("/room", { name: "Hall" }));
+
+  test("a list of 1,000 is written in as many round trips as a list of 10", async () => {
+    const [few] = cost(await admin.post("/v2/talk", talks(10)));
+    expect(cost(await admin.post("/v2/talk", talks(1000)))[0]).toBe(few);
+    expect(few).toBeLessThanOrEqual(5);
+  });
+
+  test("a page of 1,000 takes the queries of a page of 10", async () => {
+    for (const size of [10, 1000])
+      expect(cost(await guest.get(`/talk?zoom=speakers,room&page_size=${size}`))).toEqual([2, 5]);
+  });
+
+  test("a cached read takes one, even after a login, a rating and a draft", async () => {
+    await admin.patch("/conference", { ratings_open: true });
+    await guest.get("/talk?zoom=speakers,room&page_size=10");
+    await guest.create("/talk/1/ratings", { score: 5 });
+    await admin.create("/v2/talk", { title: "Draft", status: "draft" });
+    await guest.post("/oauth", { grant_type: "password", username: "admin", password: "wrong" });
+    expect(cost(await guest.get("/talk?zoom=speakers,room&page_size=10"))).toEqual([1, 1]);
+  });
+});
