@@ -6,7 +6,7 @@ export { type Action, action } from "./engine/schema/action.ts";
 export { type Api, api, type Plugin } from "./engine/schema/api.ts";
 export type { Context, Entry, Warning } from "./engine/schema/context.ts";
 export { customResource } from "./engine/schema/custom-resource.ts";
-export type { Database, Row, SqlValue, Statement } from "./engine/schema/database.ts";
+export type { Database, Migration, Row, SqlValue, Statement } from "./engine/schema/database.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/schema/file-store.ts";
 export { Problem } from "./engine/schema/problem.ts";
 export { belongsTo, hasMany, manyToMany } from "./engine/schema/relations.ts";
@@ -14,6 +14,5 @@ export { type Resource, resource, type Write } from "./engine/schema/resource.ts
 export type { Scheme } from "./engine/schema/scheme.ts";
 export { guard, retrying } from "./engine/storage/guard.ts";
 export { ensureTables } from "./engine/storage/sqlite/ensure-tables.ts";
-export type { Migration } from "./engine/storage/sqlite/migrate.ts";
 export { lookUp, rows, statement } from "./engine/storage/statement.ts";
 export { check } from "./engine/validation/check.ts";

@@ -4,6 +4,8 @@ import { Cors } from "./http/cors.ts";
 import type { AppOptions } from "./http/options.ts";
 import { Pipeline, type Route } from "./http/pipeline.ts";
 import type { AppState } from "./http/request-context.ts";
+import { logFailure } from "./http/request-log.ts";
+import { unreachableActions } from "./http/route-warnings.ts";
 import { actionEndpoint } from "./http/routes/action.ts";
 import { builtInEndpoints } from "./http/routes/built-in.ts";
 import { resourceEndpoints } from "./http/routes/resource.ts";
@@ -11,10 +13,10 @@ import { pathOf } from "./http/send.ts";
 import type { Api } from "./schema/api.ts";
 import { lazily } from "./schema/memo.ts";
 import { modelsOf } from "./schema/model.ts";
-import { declarationWarnings, logFailure, warn } from "./schema/warnings.ts";
+import { isPublic } from "./schema/rules.ts";
+import { declarationWarnings, warn } from "./schema/warnings.ts";
+import { isTracked, withGuards } from "./storage/index.ts";
 import { isWatched, prepareDatabase } from "./storage/prepare.ts";
-import { withGuards } from "./storage/sqlite/failures.ts";
-import { isPublic, isTracked } from "./storage/sqlite/tracking.ts";
 
 /** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
 export type App = Hono & { ready(): Promise<void> };
@@ -104,14 +106,19 @@ export function createApp(options: AppOptions): App {
   const apiVersions = options.apis.flatMap((api) =>
     Object.keys(api.versions).map((version) => buildVersion(api, Number(version), options)),
   );
-  warn(apiVersions.flatMap(declarationWarnings));
+  warn(
+    apiVersions.flatMap((each) => [
+      ...declarationWarnings(each.api, [...each.models.values()]),
+      ...unreachableActions(each),
+    ]),
+  );
   const site: AppState = {
     options: { ...options, log: options.log ?? logFailure },
     database: withGuards(options.database),
     cors: new Cors(options.cors),
     apiVersions: apiVersions,
   };
-  const ready = lazily(() => prepareDatabase(site));
+  const ready = lazily(() => prepareDatabase(site.database, apiVersions, options.beforeMigrating));
   const pipeline = new Pipeline(site, ready);
   const app = new Hono();
   for (const [path, { route, pathVersion }] of routesOf(apiVersions)) {

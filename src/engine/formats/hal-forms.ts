@@ -1,18 +1,15 @@
-import { JSON_TYPE } from "../http/negotiate.ts";
-import { MULTIPART } from "../http/payload.ts";
-import type { RequestContext } from "../http/request-context.ts";
 import type { Caller } from "../schema/access.ts";
-import type { Entry, Fields } from "../schema/context.ts";
+import type { Context, Entry, Fields } from "../schema/context.ts";
 import { type Model, soleKey } from "../schema/model.ts";
 import { evaluateRule, type Operation, rowFilter, usesColumnsOf, writeFilter } from "../schema/rules.ts";
 import { memberOf } from "../schema/valibot.ts";
-import { storeOf } from "../storage/sqlite/commit.ts";
-import { matchesFilter } from "../storage/sqlite/read.ts";
-import { toPlainEntry } from "../storage/sqlite/view.ts";
+import { toPlainEntry } from "../storage/entry.ts";
+import { matchesFilter, storeOf } from "../storage/index.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import { inputSchema, type JsonSchema, jsonSchemaOf } from "./descriptions/json-schema.ts";
 import { type Endpoint, effectiveCaller, handlersOf } from "./endpoint.ts";
 import { collectionPath } from "./links.ts";
+import { JSON_TYPE, MULTIPART } from "./media-types.ts";
 
 /** A HAL-FORMS property. `accept` and `maxBytes` are ours, for files. */
 export interface Property extends Fields {
@@ -77,7 +74,7 @@ export const labelOf = (model: Model): string =>
   soleKey(model).name;
 
 function recordForm(
-  context: RequestContext,
+  context: Context,
   model: Model,
   method: WriteMethod,
   denied: (name: string) => boolean,
@@ -136,7 +133,7 @@ export function mayEver(caller: Caller, model: Model, operation: Operation): boo
 
 /** The form that creates a record in a collection, if the caller may. */
 export async function createTemplate(
-  context: RequestContext,
+  context: Context,
   model: Model,
   target: string,
   parent: string | undefined,
@@ -164,7 +161,7 @@ export async function createTemplate(
 
 /** The forms for what the caller may do to a record, with only the members that it may change. */
 export async function recordTemplates(
-  context: RequestContext,
+  context: Context,
   model: Model,
   entry: Entry,
   target: string,
@@ -222,7 +219,7 @@ export async function recordTemplates(
 }
 
 /** The forms of an action that takes a body, by its name and method. */
-export function actionTemplates(context: RequestContext, endpoint: Endpoint): [string, Template][] {
+export function actionTemplates(context: Context, endpoint: Endpoint): [string, Template][] {
   return handlersOf(endpoint).flatMap(([method, handler]): [string, Template][] => {
     if (typeof handler.takes !== "object" || !effectiveCaller(context.caller, handler)) return [];
     const schema = jsonSchemaOf(handler.takes);

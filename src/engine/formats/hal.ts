@@ -1,10 +1,11 @@
 import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields } from "../schema/context.ts";
 import type { StoredFile } from "../schema/file-store.ts";
+import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Model, ResolvedRelation } from "../schema/model.ts";
-import { memoizeForCaller, readFilter, rowFilter } from "../schema/rules.ts";
-import { needsLookup } from "../storage/sqlite/addresses.ts";
-import { addressOf, membersOf, partsOf, viewOf } from "../storage/sqlite/view.ts";
+import { readFilter, rowFilter } from "../schema/rules.ts";
+import { addressOf, membersOf, needsLookup, partsOf } from "../storage/entry.ts";
+import { viewOf } from "../storage/index.ts";
 import { collectionPath, pathSegment, recordPath, recordUrl } from "./links.ts";
 
 /** Writes a record as HAL, with `more` members if they are given. */

@@ -1,7 +1,7 @@
 import type { Entry } from "../schema/context.ts";
 import { type Model, segmentOf } from "../schema/model.ts";
-import type { Address } from "../storage/sqlite/addresses.ts";
-import { addressOf } from "../storage/sqlite/view.ts";
+import type { Address } from "../storage/entry.ts";
+import { addressOf } from "../storage/entry.ts";
 
 export interface HalLink {
   href: string;

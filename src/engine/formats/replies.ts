@@ -1,15 +1,14 @@
-import { COLLECTION_JSON, HAL, HAL_FORMS } from "../http/negotiate.ts";
-import type { RequestContext } from "../http/request-context.ts";
 import { queryableNames } from "../query/names.ts";
 import { isReserved } from "../query/parse.ts";
-import type { Entry, Fields } from "../schema/context.ts";
+import type { Context, Entry, Fields } from "../schema/context.ts";
+import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import { type Model, soleKey } from "../schema/model.ts";
-import { memoizeForCaller } from "../schema/rules.ts";
 import { collectionJson } from "./collection-json.ts";
 import type { Reply } from "./endpoint.ts";
 import { halWriter } from "./hal.ts";
 import { createTemplate, recordTemplates } from "./hal-forms.ts";
 import { type HalLink, linkHeader, recordUrl } from "./links.ts";
+import { COLLECTION_JSON, HAL, HAL_FORMS } from "./media-types.ts";
 
 export interface Listing {
   url: string;
@@ -32,7 +31,7 @@ const variable = (name: string): string =>
     .join("");
 
 function queryLinks(
-  { caller }: RequestContext,
+  { caller }: Context,
   model: Model,
   url: string,
   ownsRecords: boolean,
@@ -41,7 +40,7 @@ function queryLinks(
     const names = [...queryableNames(model, caller)]
       .filter(([name, { path }]) => !(path.relation && path.field) && !isReserved(name))
       .map(([name]) => variable(name));
-    const own = model.resource.source
+    const own = model.resource.handlers
       ? Object.keys(model.resource.parameters ?? {}).map(variable)
       : [...names, "sort", "zoom"];
     return [...new Set([...own, "fields", "page_size"])].join();
@@ -56,11 +55,7 @@ function queryLinks(
   };
 }
 
-export async function collectionReply(
-  context: RequestContext,
-  model: Model,
-  listing: Listing,
-): Promise<Reply> {
+export async function collectionReply(context: Context, model: Model, listing: Listing): Promise<Reply> {
   const { url, entries, revealed, counts, only, creates } = listing;
   const { mediaType, base, caller } = context;
   const write = halWriter(model, base, caller, only);
@@ -92,7 +87,7 @@ export async function collectionReply(
 }
 
 export async function recordReply(
-  context: RequestContext,
+  context: Context,
   model: Model,
   entry: Entry,
   { only, more }: { only?: readonly string[]; more?: Fields },

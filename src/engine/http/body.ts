@@ -1,16 +1,11 @@
 import { Problem } from "../schema/problem.ts";
+import { sizeText } from "../schema/size-text.ts";
 
 /** A body has this long to start, and must then keep to the rate on average. */
 const GRACE_MS = 15_000;
 const BYTES_PER_MS = 8;
 /** `arrayBuffer()` is the quickest way to read a body, but holds a larger one twice over. */
 const SMALL_BYTES = 4 * 2 ** 20;
-
-export function sizeText(bytes: number): string {
-  if (bytes % 2 ** 20 === 0) return `${bytes / 2 ** 20} MiB`;
-  return bytes % 1024 === 0 ? `${bytes / 1024} KiB` : `${bytes} bytes`;
-}
-
 const tooLarge = (limit: number): Problem =>
   new Problem("too-large", `The body is larger than the limit of ${sizeText(limit)}`);
 

@@ -1,8 +1,4 @@
-import { createHash } from "node:crypto";
-
-/** WebCrypto would do, but its round trip to another thread costs more than a page's query. */
-export const digest = (text: string): string =>
-  createHash("sha1").update(text).digest("base64url").slice(0, 16);
+import { digest } from "../schema/digest.ts";
 
 /**
  * A record's tag starts with the digest of its data, which is all that `If-Match` compares. So a

@@ -1,13 +1,12 @@
 import { getRuntimeKey } from "hono/adapter";
+import { FORM, JSON_TYPE, MULTIPART, mediaTypeOf } from "../formats/media-types.ts";
 import { MAX_DEPTH, parseBrackets } from "../query/brackets.ts";
 import { Problem } from "../schema/problem.ts";
+import { sizeText } from "../schema/size-text.ts";
 import { checkLossless } from "../validation/json.ts";
-import { bytesOf, sizeText } from "./body.ts";
+import { bytesOf } from "./body.ts";
 import { type Part, parametersOf, partsOf } from "./multipart.ts";
-import { JSON_TYPE, mediaTypeOf } from "./negotiate.ts";
 
-export const FORM = "application/x-www-form-urlencoded";
-export const MULTIPART = "multipart/form-data";
 const MAX_BYTES = 2 * 2 ** 20;
 /** A multipart body is held in memory, of which all of a Worker's requests share 128 MB. */
 const WORKER_MULTIPART_BYTES = 32 * 2 ** 20;

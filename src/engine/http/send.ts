@@ -1,5 +1,5 @@
 import { GUEST } from "../schema/access.ts";
-import { asProblem } from "../storage/sqlite/failures.ts";
+import { asProblem } from "../storage/index.ts";
 import { challenges } from "./authorise.ts";
 import type { LastChange } from "./cache.ts";
 import { checkReadConditions, isFresh } from "./conditions.ts";

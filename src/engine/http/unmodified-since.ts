@@ -1,10 +1,9 @@
 import { GUEST } from "../schema/access.ts";
 import { isInAppDatabase, type Model } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
-import { readFilter } from "../schema/rules.ts";
+import { isPublic, readFilter } from "../schema/rules.ts";
+import { changedSince, matchesFilter } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
-import { matchesFilter } from "../storage/sqlite/read.ts";
-import { changedSince, isPublic } from "../storage/sqlite/tracking.ts";
 import { readLastChange } from "./cache.ts";
 import { unmodifiedSince } from "./conditions.ts";
 import type { RequestContext } from "./request-context.ts";

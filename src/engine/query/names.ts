@@ -1,7 +1,8 @@
 import type { Caller } from "../schema/access.ts";
+import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import { type Field, type Model, soleKey } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
-import { memoizeForCaller, readFilter } from "../schema/rules.ts";
+import { readFilter } from "../schema/rules.ts";
 import type { Path } from "./query.ts";
 
 export interface Named {
@@ -41,7 +42,7 @@ export const readableRelations = (model: Model, caller: Caller): string[] =>
 export const queryableNames = (model: Model, caller: Caller): Map<string, Named> =>
   memoizeForCaller(model, caller, "names", () => {
     const names = new Map<string, Named>();
-    if (model.resource.source) return names;
+    if (model.resource.handlers) return names;
     for (const field of comparable(model, caller)) {
       names.set(field.name, { path: { field: field.name }, field, sortable: true });
     }

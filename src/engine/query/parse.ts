@@ -1,7 +1,8 @@
 import type { Caller } from "../schema/access.ts";
 import type { Fields } from "../schema/context.ts";
+import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import { type Model, soleKey, updatedAtOf } from "../schema/model.ts";
-import { memoizeForCaller, readFilter } from "../schema/rules.ts";
+import { readFilter } from "../schema/rules.ts";
 import { isObject } from "../schema/valibot.ts";
 import { parseBrackets } from "./brackets.ts";
 import { countTests, itemsOf, longFilters, type Names, readValue, shortFilters, single } from "./filters.ts";
@@ -162,9 +163,13 @@ function parse(model: Model, caller: Caller, text: string): Query {
   for (const [name, value] of Object.entries(parameters)) {
     const head = name.split(".")[0] as string;
     const isMember = names.has(name) || model.fields.has(head) || model.relations.has(head);
-    const { source, parameters: own = {} } = model.resource;
+    const { handlers, parameters: own = {} } = model.resource;
     if (Object.hasOwn(own, name)) continue;
-    if (source && !WITHOUT_SQL.includes(name) && (isMember || model.style === "strict" || isReserved(name))) {
+    if (
+      handlers &&
+      !WITHOUT_SQL.includes(name) &&
+      (isMember || model.style === "strict" || isReserved(name))
+    ) {
       throw unknownName("parameter", name, [...WITHOUT_SQL, ...Object.keys(own)]);
     }
     if (isReserved(name)) {

@@ -1,8 +1,8 @@
 import type { RequestContext } from "../http/request-context.ts";
 import type { Warning } from "../schema/context.ts";
 import type { Model } from "../schema/model.ts";
+import { toPlainEntry } from "../storage/entry.ts";
 import type { Change } from "../storage/record-store.ts";
-import { toPlainEntry } from "../storage/sqlite/view.ts";
 
 /**
  * Runs a resource's `after` hook, once for each kind of operation. The write stands by now, so a

@@ -1,8 +1,7 @@
 import type { Context, Fields } from "../schema/context.ts";
 import { type Field, fieldOf, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { countChildren, load } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
-import { load } from "../storage/sqlite/current.ts";
-import { countChildren } from "../storage/sqlite/references.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import type { ValidationResult } from "../validation/result.ts";
 import { same } from "../validation/same.ts";

@@ -1,8 +1,8 @@
 import { getTableConfig } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../schema/access.ts";
 import type { Fields } from "../schema/context.ts";
+import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Field, Model } from "../schema/model.ts";
-import { memoizeForCaller } from "../schema/rules.ts";
 import { memberOf } from "../schema/valibot.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { Faults } from "../validation/faults.ts";

@@ -1,7 +1,7 @@
 import type { Fields } from "../schema/context.ts";
 import { type Field, fieldOf, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { isObject, memberOf } from "../schema/valibot.ts";
-import { keyOfValues } from "../storage/sqlite/keys.ts";
+import { keyOfValues } from "../storage/keys.ts";
 
 export type ToOne = ResolvedRelation & { kind: "belongsTo" };
 

@@ -1,15 +1,13 @@
 import { is, SQL } from "drizzle-orm";
 import type { Context, Fields } from "../schema/context.ts";
 import { accessDenied } from "../schema/denial.ts";
-import { type Field, fieldOf, type Model, type ResolvedRelation } from "../schema/model.ts";
+import type { ManyToMany } from "../schema/model.ts";
+import { type Field, fieldOf, type Model, payloadOf, type ResolvedRelation } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
 import type { FieldOptions, Write } from "../schema/resource.ts";
 import { rowFilter, writeFilter } from "../schema/rules.ts";
 import { isObject, memberOf } from "../schema/valibot.ts";
-import type { Change, StoredRecord } from "../storage/record-store.ts";
-import type { ManyToMany } from "../storage/sqlite/current.ts";
-import { payloadOf } from "../storage/sqlite/link-rows.ts";
-import type { RecordReference } from "../storage/sqlite/references.ts";
+import type { Change, RecordReference, StoredRecord } from "../storage/record-store.ts";
 import { validateRecord, type WriteMethod } from "../validation/record.ts";
 import type { ValidationResult } from "../validation/result.ts";
 import { same } from "../validation/same.ts";

@@ -1,7 +1,7 @@
 import type { Fields } from "../schema/context.ts";
 import { acceptsNestedRecords, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { isObject, memberOf } from "../schema/valibot.ts";
-import { keyOfValues } from "../storage/sqlite/keys.ts";
+import { keyOfValues } from "../storage/keys.ts";
 import { formList } from "../validation/normalise.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import type { ValidationResult } from "../validation/result.ts";

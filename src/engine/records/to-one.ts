@@ -1,8 +1,8 @@
 import type { Fields } from "../schema/context.ts";
 import { fieldOf, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { memberOf } from "../schema/valibot.ts";
+import { keyOfValues } from "../storage/keys.ts";
 import type { Change } from "../storage/record-store.ts";
-import { keyOfValues } from "../storage/sqlite/keys.ts";
 import type { ValidationResult } from "../validation/result.ts";
 import { isScalar, keyValue, pointedAt, type ToOne } from "./members.ts";
 import type { WritePlanner } from "./planner.ts";

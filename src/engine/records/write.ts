@@ -6,10 +6,8 @@ import type { StoredFile } from "../schema/file-store.ts";
 import type { Field, Model } from "../schema/model.ts";
 import type { FileOptions } from "../schema/resource.ts";
 import { retrying } from "../storage/guard.ts";
+import { checkReferences, emptyTrash, storeOf } from "../storage/index.ts";
 import type { Change } from "../storage/record-store.ts";
-import { storeOf } from "../storage/sqlite/commit.ts";
-import { checkReferences } from "../storage/sqlite/references.ts";
-import { emptyTrash } from "../storage/sqlite/trash.ts";
 import { ValidationResult } from "../validation/result.ts";
 import { runAfterHook } from "./after-hook.ts";
 import { checkUpload, storeUpload, type Upload } from "./files/upload.ts";
@@ -114,8 +112,8 @@ export async function executeWrite(context: RequestContext, job: WriteRequest): 
         Object.keys(model.resource.files ?? {}).some((name) => name in write.values),
     );
     const kept = changes.filter(({ write }) => write.operation !== "delete");
-    if (model.resource.source) for (const [index, change] of kept.entries()) change.stored = entries[index];
-    for (const { path } of kept.filter(({ stored }) => !stored && !model.resource.source))
+    if (model.resource.handlers) for (const [index, change] of kept.entries()) change.stored = entries[index];
+    for (const { path } of kept.filter(({ stored }) => !stored && !model.resource.handlers))
       validation.warn(path, "It was stored, but the database then removed it or changed its key");
     const revealed = kept.filter(({ stored }) => stored).map(({ write }) => write.reveal);
     return { entries, revealed, warnings: validation.warnings, changes: planner.changes };

@@ -1,8 +1,7 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
-import type { MigrationSets } from "../storage/sqlite/migrate.ts";
 import type { Action } from "./action.ts";
 import type { Context } from "./context.ts";
-import type { Database } from "./database.ts";
+import type { Database, MigrationSets } from "./database.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
 

@@ -1,26 +1,8 @@
 import { integer, real, type SQLiteColumnBuilderBase, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import type { GenericSchema, InferOutput } from "valibot";
-import { handlerSource } from "../storage/handler-store.ts";
-import type { Context } from "./context.ts";
 import { refuseAsync } from "./refuse-async.ts";
-import type { ObjectInput, Resource, ResourceOptions } from "./resource.ts";
+import type { Handlers, ObjectInput, Resource, ResourceOptions } from "./resource.ts";
 import { actionsOf, isOptional, nodeOf, unwrapped } from "./valibot.ts";
-
-type Awaitable<T> = T | Promise<T>;
-
-/** The values that they get are validated and filtered. A key is the text of a path's last segment. */
-export interface Handlers<Row> {
-  /** Every record, for the engine to page; or one page, and how many records there are. */
-  list(
-    page: { offset: number; limit: number },
-    context: Context,
-  ): Awaitable<Row[] | { items: Row[]; total: number }>;
-  get(key: string, context: Context): Awaitable<Row | undefined>;
-  create?(values: Partial<Row>, context: Context): Awaitable<Row>;
-  /** `values` are those that change; null clears one. */
-  update?(key: string, values: Partial<Row>, context: Context): Awaitable<Row>;
-  delete?(key: string, context: Context): Awaitable<unknown>;
-}
 
 type TableOnly =
   "relations" | "embed" | "under" | "search" | "database" | "singleton" | "lists" | "collectionMethods";
@@ -89,6 +71,6 @@ export function customResource<Schema extends ObjectInput>({
     ...options,
     table,
     lists: false,
-    source: handlerSource(handlers as Handlers<never>),
+    handlers: handlers as Handlers<never>,
   } as Resource;
 }

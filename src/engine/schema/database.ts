@@ -22,3 +22,11 @@ export interface Database {
   /** Runs all of the statements or none, and resolves once they are durable. */
   write(statements: readonly Statement[]): Promise<Row[][]>;
 }
+
+export interface Migration {
+  name: string;
+  statements: readonly string[];
+}
+
+/** Lists of migrations in order, each under the name of the schema that it builds. */
+export type MigrationSets = Record<string, readonly Migration[]>;

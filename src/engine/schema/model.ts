@@ -167,7 +167,7 @@ export const soleKey = (model: Model): Field => model.keys[0] as Field;
 
 /** Whether a relation is a list of children that can be written along with their parent. */
 export const acceptsNestedRecords = ({ kind, model: { keys, resource } }: ResolvedRelation): boolean =>
-  kind === "hasMany" && keys.length > 0 && !resource.source;
+  kind === "hasMany" && keys.length > 0 && !resource.handlers;
 
 /** The member that tells clients when a record last changed, whoever keeps it up. */
 export const updatedAtOf = ({ fields, stamps }: Model): Field | undefined =>
@@ -175,7 +175,7 @@ export const updatedAtOf = ({ fields, stamps }: Model): Field | undefined =>
 
 /** Whether the database picks a new record's key. */
 export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boolean =>
-  key !== undefined && !second && key.column.hasDefault && !resource.source;
+  key !== undefined && !second && key.column.hasDefault && !resource.handlers;
 
 /** The field that a relation's column is in the model that has it. */
 export const fieldOf = (model: Model, column: SQLiteColumn): Field =>
@@ -188,4 +188,23 @@ export function segmentOf(model: Model): string {
 }
 
 /** Whether its table is in the app's database, where the engine may add triggers and indexes. */
-export const isInAppDatabase = ({ resource }: Model): boolean => !resource.database && !resource.source;
+export const isInAppDatabase = ({ resource }: Model): boolean => !resource.database && !resource.handlers;
+
+export type ManyToMany = ResolvedRelation & { kind: "manyToMany" };
+
+export const writableLists = (model: Model): ManyToMany[] =>
+  [...model.relations.values()].filter(
+    (link): link is ManyToMany => link.kind === "manyToMany" && link.writable,
+  );
+
+export const linkColumns = ({ from, to, position }: ManyToMany): SQLiteColumn[] => [
+  from,
+  to,
+  ...(position ? [position] : []),
+];
+
+/** The names of the columns in which a link's row holds data of its own. */
+export const payloadOf = (link: ManyToMany): string[] =>
+  Object.entries(getTableColumns(link.from.table))
+    .filter(([, column]) => !linkColumns(link).some(({ name }) => name === column.name))
+    .map(([name]) => name);

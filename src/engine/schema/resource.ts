@@ -1,6 +1,5 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { GenericSchema } from "valibot";
-import type { RecordStore } from "../storage/record-store.ts";
 import type { Rule } from "./access.ts";
 import type { Context, Entry, Fields, Warning } from "./context.ts";
 import type { Database, Statement } from "./database.ts";
@@ -122,7 +121,7 @@ export interface Resource extends ResourceOptions {
   kind: "resource";
   table: SQLiteTable;
   /** These two are set by `customResource`. */
-  source?: RecordStore;
+  handlers?: Handlers<Fields>;
   parameters?: Record<string, string>;
 }
 
@@ -142,4 +141,20 @@ export function resource<Table extends SQLiteTable>(
 ): Resource {
   refuseAsync(`The resource "${options.name}"`, options);
   return { kind: "resource", ...options } as Resource;
+}
+
+type Awaitable<T> = T | Promise<T>;
+
+/** The values that they get are validated and filtered. A key is the text of a path's last segment. */
+export interface Handlers<Row> {
+  /** Every record, for the engine to page; or one page, and how many records there are. */
+  list(
+    page: { offset: number; limit: number },
+    context: Context,
+  ): Awaitable<Row[] | { items: Row[]; total: number }>;
+  get(key: string, context: Context): Awaitable<Row | undefined>;
+  create?(values: Partial<Row>, context: Context): Awaitable<Row>;
+  /** `values` are those that change; null clears one. */
+  update?(key: string, values: Partial<Row>, context: Context): Awaitable<Row>;
+  delete?(key: string, context: Context): Awaitable<unknown>;
 }

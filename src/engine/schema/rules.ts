@@ -1,7 +1,6 @@
 import { Column, is, SQL, sql } from "drizzle-orm";
-import { joinSql } from "../storage/statement.ts";
 import { type Caller, GUEST, type RowFilter, type Rule } from "./access.ts";
-import { Memo } from "./memo.ts";
+import { memoizeForCaller } from "./memoize-for-caller.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "./model.ts";
 
 export type Operation = keyof Model["resource"]["access"];
@@ -13,7 +12,7 @@ export const asSql = (filter: RowFilter): SQL =>
 export function allOf(...verdicts: RowFilter[]): RowFilter {
   if (verdicts.includes(false)) return false;
   const conditions = verdicts.filter((filter) => filter !== true);
-  return conditions.length === 0 || joinSql(conditions.map(asSql), " and ");
+  return conditions.length === 0 || sql.join(conditions.map(asSql), sql` and `);
 }
 
 export const evaluateRule = (rule: Rule | undefined, caller: Caller): RowFilter => rule?.(caller) ?? false;
@@ -51,31 +50,4 @@ export function usesColumnsOf(chunk: unknown, model: Model): boolean {
   return parts.some((part) => usesColumnsOf(part, model));
 }
 
-type Plans = Map<Model, Memo<unknown>>;
-
-const guestPlans = new WeakMap<Model, Memo<unknown>>();
-const plansByIdentity = new Memo<Plans>(64);
-const plansByCaller = new WeakMap<Caller, Plans>();
-
-function plansOf(caller: Caller): Plans {
-  let plans = plansByCaller.get(caller);
-  if (!plans) {
-    plans = plansByIdentity.get(JSON.stringify(caller), () => new Map());
-    plansByCaller.set(caller, plans);
-  }
-  return plans;
-}
-
-/**
- * Builds something once for a model and a caller, since rules depend on nothing else. `what` starts
- * with a word that no other use of this function does.
- */
-export function memoizeForCaller<T>(model: Model, caller: Caller, what: string, make: () => T): T {
-  const plans = caller === GUEST ? guestPlans : plansOf(caller);
-  let memo = plans.get(model);
-  if (!memo) {
-    memo = new Memo(caller === GUEST ? 512 : 48);
-    plans.set(model, memo);
-  }
-  return memo.get(what, make) as T;
-}
+export const isPublic = (model: Model): boolean => rowFilter(model, "read", GUEST) !== false;

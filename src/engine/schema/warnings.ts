@@ -1,6 +1,4 @@
 import { getTableName } from "drizzle-orm";
-import type { ApiVersion } from "../formats/endpoint.ts";
-import type { LogEntry } from "../http/options.ts";
 import type { Api } from "./api.ts";
 import type { Model } from "./model.ts";
 import { actionsOf, nodeOf } from "./valibot.ts";
@@ -8,15 +6,6 @@ import { actionsOf, nodeOf } from "./valibot.ts";
 /** Prints each distinct warning once, since every version of a resource gives the same ones. */
 export function warn(messages: string[]): void {
   for (const message of new Set(messages)) console.warn(`Warning: ${message}`);
-}
-
-/** The log of an app that is given none. */
-export function logFailure({ id, method, path, status, error }: LogEntry): void {
-  if (error === undefined) return;
-  const cause = error instanceof Error ? error.stack : undefined;
-  // Drivers leave the message out of some stacks.
-  const text = cause?.includes(String(error)) ? cause : [String(error), cause ?? ""].join("\n").trim();
-  console.error(`${method} ${path} ${status} (request ${id}): ${text}`);
 }
 
 function unstoredMembers({ name, resource, columns, relations: links }: Model): string[] {
@@ -68,23 +57,10 @@ function unknownVersions(api: Api): string[] {
   );
 }
 
-function unreachableActions({ endpoints }: ApiVersion): string[] {
-  const byPattern = Map.groupBy(endpoints, ({ path }) => path.replace(/\/:[^/]+/g, "/:"));
-  return [...byPattern.values()].flatMap(([first, ...others]) =>
-    others
-      .filter(({ role }) => role === "action")
-      .map(
-        ({ service, path }) =>
-          `The action "${service}" is never reached: "${first?.service}" has the path ${path}.`,
-      ),
-  );
-}
-
 /** What is probably a mistake in the declarations, but does not stop them from being served. */
-export const declarationWarnings = (apiVersion: ApiVersion): string[] => [
-  ...[...apiVersion.models.values()].flatMap(unstoredMembers),
-  ...[...apiVersion.models.values()].flatMap(unusedTransforms),
-  ...[...apiVersion.models.values()].flatMap(misplacedRelations),
-  ...unknownVersions(apiVersion.api),
-  ...unreachableActions(apiVersion),
+export const declarationWarnings = (api: Api, models: Model[]): string[] => [
+  ...models.flatMap(unstoredMembers),
+  ...models.flatMap(unusedTransforms),
+  ...models.flatMap(misplacedRelations),
+  ...unknownVersions(api),
 ];

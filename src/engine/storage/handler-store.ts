@@ -1,13 +1,13 @@
 import type { Caller } from "../schema/access.ts";
+import { toJsonValue } from "../schema/column-values.ts";
 import type { Context, Entry, Fields } from "../schema/context.ts";
-import type { Handlers } from "../schema/custom-resource.ts";
 import type { StoredFile } from "../schema/file-store.ts";
 import { type Model, soleKey } from "../schema/model.ts";
+import type { Handlers } from "../schema/resource.ts";
 import { type Operation, readFilter, rowFilter, writeFilter } from "../schema/rules.ts";
 import { memberOf } from "../schema/valibot.ts";
 import type { Change, RecordStore, StoredRecord } from "./record-store.ts";
 import { exchangeFiles } from "./sqlite/trash.ts";
-import { toJsonValue } from "./sqlite/values.ts";
 
 /** A SQL condition cannot be tested here, so it denies. */
 const may = (model: Model, operation: Operation, caller: Caller): boolean =>
@@ -40,7 +40,7 @@ function currentOf(model: Model, { caller }: Context, key: string, row: Fields):
 }
 
 /** A source that calls a developer's functions. Whether a write is atomic is up to them. */
-export function handlerSource(handlers: Handlers<Fields>): RecordStore {
+export function handlerStore(handlers: Handlers<Fields>): RecordStore {
   const get = async (model: Model, context: Context, key: string): Promise<Fields | undefined> =>
     may(model, "read", context.caller) ? handlers.get(key, context) : undefined;
 

@@ -1,10 +1,10 @@
-import type { AppState } from "../http/request-context.ts";
-import type { Plugin } from "../schema/api.ts";
+import type { Api, Plugin } from "../schema/api.ts";
+import type { Database, MigrationSets } from "../schema/database.ts";
 import { isInAppDatabase, type Model } from "../schema/model.ts";
 import { warn } from "../schema/warnings.ts";
 import { missingColumns, missingTables, readCatalogue } from "./sqlite/catalogue.ts";
 import { installDerived } from "./sqlite/derived.ts";
-import { type MigrationSets, migrate } from "./sqlite/migrate.ts";
+import { migrate } from "./sqlite/migrate.ts";
 
 /** Whether triggers can be put on its table. One with no key may be a view. */
 export const isWatched = (model: Model): boolean => isInAppDatabase(model) && model.keys.length > 0;
@@ -18,10 +18,14 @@ function migrationsOf(plugins: Plugin[]): MigrationSets {
 }
 
 /** Brings the database into line with the declarations, before the first request is answered. */
-export async function prepareDatabase({ database, options, apiVersions }: AppState): Promise<void> {
-  const plugins = [...new Set(options.apis.flatMap(({ use }) => use))];
+export async function prepareDatabase(
+  database: Database,
+  apiVersions: { api: Api; models: Map<string, Model> }[],
+  beforeMigrating?: () => Promise<void>,
+): Promise<void> {
+  const plugins = [...new Set(apiVersions.flatMap(({ api }) => api.use))];
   const ensured = plugins.flatMap(({ tables }) => tables ?? []);
-  await migrate(database, migrationsOf(plugins), options.beforeMigrating, ensured);
+  await migrate(database, migrationsOf(plugins), beforeMigrating, ensured);
   for (const plugin of plugins) await plugin.setup?.(database);
 
   const versions = apiVersions.map(({ models }) => [...models.values()].filter(isInAppDatabase));

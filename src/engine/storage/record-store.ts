@@ -56,3 +56,10 @@ export interface RecordStore {
   /** Stores the changes, and gives the records that were created or updated, in order. */
   commit(model: Model, context: Context, changes: Change[], zoom: readonly string[]): Promise<Entry[]>;
 }
+
+/** A place in a body that names an existing record. */
+export interface RecordReference {
+  model: Model;
+  key: string;
+  path: string[];
+}

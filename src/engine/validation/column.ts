@@ -1,5 +1,5 @@
+import { toColumnValue } from "../schema/column-values.ts";
 import type { Field } from "../schema/model.ts";
-import { toColumnValue } from "../storage/sqlite/values.ts";
 
 type Fault = [key: string, message: string];
 

@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import { GUEST } from "../schema/access.ts";
 import type { Fields } from "../schema/context.ts";
+import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Model } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
 import type { ObjectInput } from "../schema/resource.ts";
-import { memoizeForCaller } from "../schema/rules.ts";
 import {
   actionsOf,
   isObject,
@@ -200,7 +200,7 @@ export function validateRecord(submission: Submission, validation: ValidationRes
       isOptional(schema) && !(verbatimOf(node) ?? verbatim) && unwrapped(node).entries && isEmpty(value);
     const present = value !== undefined && value !== null && !empty;
     const fault =
-      present && field && faults.count === count && !model.resource.source && misfit(field, value);
+      present && field && faults.count === count && !model.resource.handlers && misfit(field, value);
     if (fault) faults.add(at, ...fault);
     if (faults.count > count) bad.add(name);
     if (present) result[name] = value;

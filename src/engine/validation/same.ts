@@ -1,5 +1,5 @@
+import { toJsonValue } from "../schema/column-values.ts";
 import { memberOf } from "../schema/valibot.ts";
-import { toJsonValue } from "../storage/sqlite/values.ts";
 
 const asJson = (value: unknown): unknown =>
   value instanceof Date ? value.toJSON() : (toJsonValue(value) ?? null);

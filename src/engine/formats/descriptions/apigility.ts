@@ -1,8 +1,8 @@
-import { HAL, JSON_TYPE, vendorType } from "../../http/negotiate.ts";
 import { GUEST } from "../../schema/access.ts";
 import type { Fields } from "../../schema/context.ts";
 import { TITLES } from "../../schema/problem.ts";
 import { type ApiVersion, type Endpoint, handlersOf } from "../endpoint.ts";
+import { HAL, JSON_TYPE, vendorType } from "../media-types.ts";
 import { inputSchema, type JsonSchema, jsonSchemaOf } from "./json-schema.ts";
 import { pascal } from "./names.ts";
 import { refusalsOf, statusOf } from "./openapi.ts";

@@ -1,6 +1,7 @@
 import { toJsonSchema } from "@valibot/to-json-schema";
 import type { GenericSchema } from "valibot";
 import { GUEST } from "../../schema/access.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
 import {
   type Field,
   type FieldType,
@@ -9,7 +10,6 @@ import {
   type ResolvedRelation,
   soleKey,
 } from "../../schema/model.ts";
-import { memoizeForCaller } from "../../schema/rules.ts";
 import { isOptional, memberOf } from "../../schema/valibot.ts";
 import { inputOf, type WriteMethod } from "../../validation/record.ts";
 

@@ -1,15 +1,13 @@
-import { ANY, HAL, HAL_FORMS, JSON_TYPE } from "../../http/negotiate.ts";
-import { FORM, MULTIPART } from "../../http/payload.ts";
 import { WITHOUT_SQL } from "../../query/parse.ts";
 import { COMPARISONS, DEFAULT_PAGE_SIZE, LIMITS } from "../../query/query.ts";
 import { GUEST } from "../../schema/access.ts";
 import type { Method } from "../../schema/action.ts";
-import { type Model, updatedAtOf } from "../../schema/model.ts";
+import { type Model, payloadOf, updatedAtOf } from "../../schema/model.ts";
 import { TITLES } from "../../schema/problem.ts";
-import { payloadOf } from "../../storage/sqlite/link-rows.ts";
 import type { WriteMethod } from "../../validation/record.ts";
 import { type ApiVersion, type Endpoint, type Handler, handlersOf } from "../endpoint.ts";
 import { pathSegment } from "../links.ts";
+import { ANY, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, Described, OpenApi, Parameter } from "./document.ts";
 import { inputSchema, type JsonSchema, jsonSchemaOf, typeSchema } from "./json-schema.ts";
@@ -88,7 +86,7 @@ function parametersOf(endpoint: Endpoint, handler: Handler): Parameter[] {
     ),
     ...Object.entries(handler.parameters ?? {}).map(([name, description]) => inQuery(name, description)),
     ...queryParameters(handler).filter(
-      ({ name }) => !handler.model?.resource.source || WITHOUT_SQL.includes(name),
+      ({ name }) => !handler.model?.resource.handlers || WITHOUT_SQL.includes(name),
     ),
   ];
   for (const [name, description] of handler.conditional ? Object.entries(PRECONDITIONS) : [])

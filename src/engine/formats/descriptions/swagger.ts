@@ -1,6 +1,5 @@
-import { JSON_TYPE } from "../../http/negotiate.ts";
-import { MULTIPART } from "../../http/payload.ts";
 import type { Fields } from "../../schema/context.ts";
+import { JSON_TYPE, MULTIPART } from "../media-types.ts";
 import type { Described, OpenApi } from "./document.ts";
 import type { JsonSchema } from "./json-schema.ts";
 

@@ -1,11 +1,11 @@
 import type { ApiVersion, Endpoint, Handler, Reply } from "../../formats/endpoint.ts";
+import { JSON_TYPE } from "../../formats/media-types.ts";
 import { unknownName } from "../../query/names.ts";
 import type { Action, ActionMethod, Method } from "../../schema/action.ts";
 import type { Warning } from "../../schema/context.ts";
 import { Problem } from "../../schema/problem.ts";
 import { isObject } from "../../schema/valibot.ts";
 import { ValidationResult } from "../../validation/result.ts";
-import { JSON_TYPE } from "../negotiate.ts";
 import { readPayload } from "../payload.ts";
 import type { RequestContext } from "../request-context.ts";
 import { withDefaultHeaders } from "../send.ts";

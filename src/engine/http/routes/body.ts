@@ -1,13 +1,14 @@
 import { fromTemplate } from "../../formats/collection-json.ts";
+import { COLLECTION_JSON, FORM, MULTIPART, mediaTypeOf } from "../../formats/media-types.ts";
 import { parseBrackets } from "../../query/brackets.ts";
-import { partUpload, rawUpload, type Upload } from "../../records/files/upload.ts";
+import type { Upload } from "../../records/files/upload.ts";
 import type { Field, Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { Faults } from "../../validation/faults.ts";
 import { isMember } from "../../validation/record.ts";
-import { COLLECTION_JSON, mediaTypeOf } from "../negotiate.ts";
-import { FORM, isStructured, MULTIPART, readPayload } from "../payload.ts";
+import { isStructured, readPayload } from "../payload.ts";
 import type { RequestContext } from "../request-context.ts";
+import { partUpload, rawUpload } from "../uploads.ts";
 
 export interface Body {
   value: object;

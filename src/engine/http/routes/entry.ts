@@ -9,10 +9,10 @@ import {
 } from "../../formats/endpoint.ts";
 import { actionTemplates, mayEver } from "../../formats/hal-forms.ts";
 import { type HalLink, linkHeader } from "../../formats/links.ts";
+import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../../formats/media-types.ts";
 import type { Caller } from "../../schema/access.ts";
 import type { Model } from "../../schema/model.ts";
 import { rowFilter } from "../../schema/rules.ts";
-import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../negotiate.ts";
 import type { RequestContext } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
 import { fixedEndpoint } from "./fixed.ts";

@@ -4,15 +4,15 @@ import { parseQuery } from "../../query/parse.ts";
 import { GUEST } from "../../schema/access.ts";
 import type { Entry } from "../../schema/context.ts";
 import { accessDenied, notFound } from "../../schema/denial.ts";
+import { digest } from "../../schema/digest.ts";
 import { fieldOf, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { evaluateRule, type Operation, usesColumnsOf } from "../../schema/rules.ts";
+import { addressOf, partsOf } from "../../storage/entry.ts";
+import { matchesFilter, storeOf } from "../../storage/index.ts";
+import { keyOfValues } from "../../storage/keys.ts";
 import type { RelationScope, StoredRecord } from "../../storage/record-store.ts";
-import { storeOf } from "../../storage/sqlite/commit.ts";
-import { keyOfValues } from "../../storage/sqlite/keys.ts";
-import { matchesFilter } from "../../storage/sqlite/read.ts";
-import { addressOf, partsOf } from "../../storage/sqlite/view.ts";
-import { digest, matchesState } from "../etag.ts";
+import { matchesState } from "../etag.ts";
 import type { RequestContext } from "../request-context.ts";
 
 /** The name of the path parameter that holds a model's key. */

@@ -1,8 +1,8 @@
 import type { Endpoint, Handler } from "../../formats/endpoint.ts";
 import { collectionPath, pathSegment } from "../../formats/links.ts";
+import { COLLECTION_JSON, HAL, HAL_FORMS } from "../../formats/media-types.ts";
 import type { Model } from "../../schema/model.ts";
 import { type Operation, readFilter, rowFilter } from "../../schema/rules.ts";
-import { COLLECTION_JSON, HAL, HAL_FORMS } from "../negotiate.ts";
 import { checkParameters } from "./action.ts";
 import { fileFields } from "./body.ts";
 import { create, deleteList, updateList } from "./collection-writes.ts";

@@ -1,13 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { type Model, type ResolvedRelation, soleKey } from "../../schema/model.ts";
-import { isPlainKey, textOf } from "./keys.ts";
-
-/** The keys in a record's URL: its own, then its parent's, and so on upwards. */
-export type Address = readonly string[];
-
-/** Whether a pointer's value is not enough to write the URL of the record that it points at. */
-export const needsLookup = ({ model }: ResolvedRelation): boolean =>
-  model.parent !== undefined || !isPlainKey(soleKey(model));
+import { type Model, soleKey } from "../../schema/model.ts";
+import { textOf } from "./keys.ts";
 
 /**
  * The address of the record that a pointer names, as a JSON list, or null if there is no such record.

@@ -2,9 +2,9 @@ import { sql } from "drizzle-orm";
 import type { Caller } from "../../schema/access.ts";
 import type { Context, Entry } from "../../schema/context.ts";
 import type { Database, Row, Statement } from "../../schema/database.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
 import type { Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
-import { memoizeForCaller } from "../../schema/rules.ts";
 import type { Change, RecordStore } from "../record-store.ts";
 import { Batch, keyedOrNewest, newest } from "./batch.ts";
 import { load } from "./current.ts";
@@ -138,6 +138,4 @@ async function commit(
   throw new KeyClash();
 }
 
-const TABLES: RecordStore = { page, find, load, commit };
-
-export const storeOf = ({ resource }: Model): RecordStore => resource.source ?? TABLES;
+export const sqliteStore: RecordStore = { page, find, load, commit };

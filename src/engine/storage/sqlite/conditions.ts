@@ -2,11 +2,11 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { readNumber } from "../../query/filters.ts";
 import type { Comparison, Condition, FieldTest } from "../../query/query.ts";
 import type { Caller, RowFilter } from "../../schema/access.ts";
+import { hasMixedTypes, toColumnValue } from "../../schema/column-values.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../schema/model.ts";
 import { allOf, asSql, rowFilter } from "../../schema/rules.ts";
 import { joinSql } from "../statement.ts";
-import { hasMixedTypes, isNumber } from "./tagged.ts";
-import { toColumnValue } from "./values.ts";
+import { isNumber } from "./tagged.ts";
 import { visibleForeignKey } from "./view.ts";
 
 const SIGNS = { eq: "=", neq: "!=", lt: "<", lte: "<=", gt: ">", gte: ">=" };

@@ -2,8 +2,10 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../schema/access.ts";
 import type { Context, Fields } from "../../schema/context.ts";
 import type { Row } from "../../schema/database.ts";
-import { type Model, type ResolvedRelation, soleKey } from "../../schema/model.ts";
-import { asSql, memoizeForCaller, readFilter, rowFilter, writeFilter } from "../../schema/rules.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
+import type { ManyToMany } from "../../schema/model.ts";
+import { type Model, soleKey, writableLists } from "../../schema/model.ts";
+import { asSql, readFilter, rowFilter, writeFilter } from "../../schema/rules.ts";
 import type { StoredRecord } from "../record-store.ts";
 import { rows } from "../statement.ts";
 import { balanced } from "./balanced.ts";
@@ -11,13 +13,6 @@ import { databaseOf } from "./failures.ts";
 import { bindKeys, keyIn, keyText, textOf } from "./keys.ts";
 import { resultColumns } from "./result-columns.ts";
 import { decoderOf, selectColumn } from "./values.ts";
-
-export type ManyToMany = ResolvedRelation & { kind: "manyToMany" };
-
-export const writableLists = (model: Model): ManyToMany[] =>
-  [...model.relations.values()].filter(
-    (link): link is ManyToMany => link.kind === "manyToMany" && link.writable,
-  );
 
 function pairsOf(model: Model, link: ManyToMany, more: SQL): SQL {
   const item = sql`json_array(${textOf(link.to, soleKey(link.model))}, ${link.position ?? 0}${more})`;

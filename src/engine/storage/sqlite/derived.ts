@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
-import { digest } from "../../http/etag.ts";
 import type { Database, Statement } from "../../schema/database.ts";
+import { digest } from "../../schema/digest.ts";
 import type { Model } from "../../schema/model.ts";
 import { warn } from "../../schema/warnings.ts";
 import { guard, retrying } from "../guard.ts";

@@ -1,50 +1,9 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { readBase64 } from "../../query/filters.ts";
+import { hasMixedTypes } from "../../schema/column-values.ts";
 import type { Field, Model } from "../../schema/model.ts";
+import { isKey, splitKey } from "../keys.ts";
 import { joinSql } from "../statement.ts";
-import { hasMixedTypes, isNumber, isTagged, tagged, untagged } from "./tagged.ts";
-
-/** A key is text: its column's value, or those of a composite key joined by commas. */
-export const joinKey = (parts: unknown[]): string =>
-  parts.length === 1
-    ? String(parts[0])
-    : parts.map((part) => String(part).replaceAll("%", "%25").replaceAll(",", "%2C")).join(",");
-
-export const splitKey = (model: Model, key: string): string[] =>
-  model.keys.length === 1
-    ? [key]
-    : key.split(",").map((part) => part.replaceAll("%2C", ",").replaceAll("%25", "%"));
-
-/** One part of a key, from a member's value. JSON has a blob in base64, and a key in hexadecimal. */
-function partOf(key: Field, value: unknown): string {
-  const text = String(key.type === "boolean" && typeof value === "boolean" ? Number(value) : value);
-  if (key.type === "blob") return readBase64(text)?.toHex() ?? text;
-  return hasMixedTypes(key) && /^[ntx]'.*'$|\ufffd/s.test(text)
-    ? `t'${new TextEncoder().encode(text).toHex()}'`
-    : text;
-}
-
-/** The key of the record whose key's members have these values in JSON. */
-export const keyOfValues = (model: Model, values: unknown[]): string =>
-  joinKey(model.keys.map((key, index) => partOf(key, values[index])));
-
-/** SQLite would take `1.0` and ` 1` for 1, which would give one record many URLs. */
-function fits(key: Field, part: string): boolean {
-  if (key.type !== "integer" || /^(0|-?[1-9]\d{0,18})$/.test(part)) return true;
-  return hasMixedTypes(key) && !(/^[\s\d.e+-]*\d[\s.]*$/i.test(part) && Number.isSafeInteger(Number(part)));
-}
-
-export function isKey(model: Model, key: string): boolean {
-  const parts = splitKey(model, key);
-  return (
-    parts.length === model.keys.length &&
-    model.keys.every((each, index) => fits(each, parts[index] as string))
-  );
-}
-
-/** Whether a key's text is the same as its member's value in JSON. */
-export const isPlainKey = (key: Field): boolean =>
-  key.column.dataType === "string" || (key.column.dataType === "number" && key.type === "integer");
+import { isNumber, isTagged, tagged, untagged } from "./tagged.ts";
 
 /** A whole real is written as the integer that it equals, and any other with all its digits. */
 const numberText = (value: SQLWrapper): SQL =>

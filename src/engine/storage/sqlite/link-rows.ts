@@ -1,15 +1,15 @@
-import { getTableColumns, getTableName, type SQL, sql } from "drizzle-orm";
+import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../../schema/access.ts";
 import type { Statement } from "../../schema/database.ts";
-import { type Model, soleKey } from "../../schema/model.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
+import type { ManyToMany } from "../../schema/model.ts";
+import { linkColumns, type Model, soleKey } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
-import { memoizeForCaller } from "../../schema/rules.ts";
 import { guard } from "../guard.ts";
 import { positionsFor } from "../positions.ts";
 import type { StoredRecord } from "../record-store.ts";
 import { joinSql, nameOf, statement } from "../statement.ts";
-import type { ManyToMany } from "./current.ts";
 import { fromText } from "./keys.ts";
 
 const slot = sql.placeholder;
@@ -23,18 +23,6 @@ export function referTo(model: Model, reference: Reference, name: string): SQL {
   if (typeof reference === "string") return fromText(slot(name), key);
   return sql`(select ${key.column} from ${model.table} where _rowid_ = (select max(_rowid_) from ${model.table}) - ${slot(name)})`;
 }
-
-const linkColumns = ({ from, to, position }: ManyToMany): SQLiteColumn[] => [
-  from,
-  to,
-  ...(position ? [position] : []),
-];
-
-/** The names of the columns in which a link's row holds data of its own. */
-export const payloadOf = (link: ManyToMany): string[] =>
-  Object.entries(getTableColumns(link.from.table))
-    .filter(([, column]) => !linkColumns(link).some(({ name }) => name === column.name))
-    .map(([name]) => name);
 
 /**
  * Removes a record's links ahead of its deletion, if they are links and nothing more, and their

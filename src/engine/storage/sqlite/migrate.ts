@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
-import type { Database, Statement } from "../../schema/database.ts";
+import type { Database, Migration, MigrationSets, Statement } from "../../schema/database.ts";
 import { Problem } from "../../schema/problem.ts";
 import { guard, retrying } from "../guard.ts";
 import { raw, rows, statement } from "../statement.ts";
@@ -9,14 +9,6 @@ import { countOrphans, defersKeys, keepChildren } from "./migrations/keep-childr
 import { newTables } from "./migrations/new-tables.ts";
 import { isDestructive, stepsOf } from "./migrations/steps.ts";
 import { follow, type Tables } from "./migrations/tables.ts";
-
-export interface Migration {
-  name: string;
-  statements: readonly string[];
-}
-
-/** Lists of migrations in order, each under the name of the schema that it builds. */
-export type MigrationSets = Record<string, readonly Migration[]>;
 
 type Pending = Migration & { schema: string };
 

@@ -5,9 +5,9 @@ import type { Database, Statement } from "../../schema/database.ts";
 import { type Field, fieldOf, type Model, soleKey } from "../../schema/model.ts";
 import { rowFilter } from "../../schema/rules.ts";
 import { guard, isGuard, StaleReadError } from "../guard.ts";
+import { keyOfValues } from "../keys.ts";
 import type { Change } from "../record-store.ts";
 import { inline, statement } from "../statement.ts";
-import { keyOfValues } from "./keys.ts";
 import { insertValues, type RowValues } from "./row-values.ts";
 
 // No statement of a batch can see another's result, yet a child needs the key of its new parent.

@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Order } from "../../query/query.ts";
 import type { Caller } from "../../schema/access.ts";
+import { hasMixedTypes } from "../../schema/column-values.ts";
 import type { SqlValue } from "../../schema/database.ts";
 import { type Field, type Model, soleKey } from "../../schema/model.ts";
 import { asSql, rowFilter } from "../../schema/rules.ts";
@@ -8,7 +9,7 @@ import { maxLengthOf } from "../../schema/valibot.ts";
 import { joinSql } from "../statement.ts";
 import { comparableForm } from "./conditions.ts";
 import { fromText, textOf } from "./keys.ts";
-import { hasMixedTypes, tagged, untagged } from "./tagged.ts";
+import { tagged, untagged } from "./tagged.ts";
 import { visibleForeignKey } from "./view.ts";
 
 /** A cursor carries the values that it sorts by, and has to fit in a URL. */

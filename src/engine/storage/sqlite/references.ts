@@ -2,20 +2,15 @@ import { type SQL, sql } from "drizzle-orm";
 import type { RowFilter } from "../../schema/access.ts";
 import type { Context } from "../../schema/context.ts";
 import type { Row, Statement } from "../../schema/database.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../schema/model.ts";
-import { asSql, memoizeForCaller, rowFilter } from "../../schema/rules.ts";
+import { asSql, rowFilter } from "../../schema/rules.ts";
 import type { Faults } from "../../validation/faults.ts";
-import type { Change } from "../record-store.ts";
+import { isKey, keyOfValues, splitKey } from "../keys.ts";
+import type { Change, RecordReference } from "../record-store.ts";
 import { joinSql, rows, statement } from "../statement.ts";
 import { databaseOf } from "./failures.ts";
-import { bindKeys, fromText, isKey, keyIn, keyOfValues, keyText, splitKey, textOf } from "./keys.ts";
-
-/** A place in a body that names an existing record. */
-export interface RecordReference {
-  model: Model;
-  key: string;
-  path: string[];
-}
+import { bindKeys, fromText, keyIn, keyText, textOf } from "./keys.ts";
 
 interface Claim {
   change: Change;
@@ -42,7 +37,9 @@ const givenKeys = (changes: Change[]): RecordReference[] =>
     const { model, current, write, path } = change;
     const parts = model.keys.map(({ name }) => write.values[name]);
     const whole = parts.every((part) => typeof part === "string" || typeof part === "number");
-    return !current && whole && !model.resource.source ? { model, key: keyOfValues(model, parts), path } : [];
+    return !current && whole && !model.resource.handlers
+      ? { model, key: keyOfValues(model, parts), path }
+      : [];
   });
 
 /** Gives back those of the keys in `keys` that name a row, by the column's own collation and affinity. */

@@ -1,9 +1,9 @@
 import { is, SQL } from "drizzle-orm";
 import { GUEST } from "../../schema/access.ts";
+import { toColumnValue } from "../../schema/column-values.ts";
 import type { Field, Model } from "../../schema/model.ts";
 import { readFilter, rowFilter } from "../../schema/rules.ts";
 import type { Change } from "../record-store.ts";
-import { toColumnValue } from "./values.ts";
 
 /** The columns that a statement sets, each to a value as the driver takes it, or to SQL. */
 export type RowValues = Map<Field, unknown>;

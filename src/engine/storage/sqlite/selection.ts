@@ -6,10 +6,11 @@ import type { Row, Statement } from "../../schema/database.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { asSql, rowFilter } from "../../schema/rules.ts";
+import { addressOf } from "../entry.ts";
 import { statement, type Values } from "../statement.ts";
 import { nearSide } from "./conditions.ts";
 import { textOf } from "./keys.ts";
-import { addressOf, named, viewOf } from "./view.ts";
+import { named, viewOf } from "./view.ts";
 
 /** Some records and what they embed: one statement for the rows, and one for each relation. */
 export interface Selection {

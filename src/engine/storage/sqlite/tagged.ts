@@ -1,9 +1,4 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import type { Field } from "../../schema/model.ts";
-
-/** Whether a column may hold values of any storage class, as those of a connected database may. */
-export const hasMixedTypes = ({ column }: Field): boolean => column.dataType === "custom";
-
 export const isNumber = (value: SQLWrapper): SQL => sql`typeof(${value}) in ('integer', 'real')`;
 
 /**

@@ -1,6 +1,7 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../../schema/access.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
 import {
   type Field,
   isInAppDatabase,
@@ -8,7 +9,7 @@ import {
   type ResolvedRelation,
   soleKey,
 } from "../../schema/model.ts";
-import { asSql, evaluateRule, memoizeForCaller, readFilter, rowFilter } from "../../schema/rules.ts";
+import { asSql, evaluateRule, isPublic, readFilter, rowFilter } from "../../schema/rules.ts";
 import { inline, joinSql, quoteText } from "../statement.ts";
 import { keyText, textOf } from "./keys.ts";
 import { searchedBy } from "./search.ts";
@@ -24,9 +25,6 @@ export interface Trigger {
 }
 
 export const NOW = sql.raw("strftime('%Y-%m-%dT%H:%M:%fZ', 'now')");
-
-export const isPublic = (model: Model): boolean => rowFilter(model, "read", GUEST) !== false;
-
 /** Whether triggers can tell each time that what guests see of a model changes. */
 export const isTracked = (model: Model): boolean =>
   memoizeForCaller(model, GUEST, "tracked", () => {

@@ -2,10 +2,13 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Caller, RowFilter } from "../../schema/access.ts";
 import type { Entry, Fields } from "../../schema/context.ts";
 import type { Row, SqlValue } from "../../schema/database.ts";
+import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../schema/model.ts";
-import { asSql, memoizeForCaller, readFilter, rowFilter } from "../../schema/rules.ts";
+import { asSql, readFilter, rowFilter } from "../../schema/rules.ts";
+import type { Addresses } from "../entry.ts";
+import { addresses, dictionary, needsLookup, ReadEntry } from "../entry.ts";
 import { joinSql, quoteText } from "../statement.ts";
-import { type Address, addressSql, needsLookup } from "./addresses.ts";
+import { addressSql } from "./addresses.ts";
 import { keyText } from "./keys.ts";
 import { resultColumns } from "./result-columns.ts";
 import { decoderOf, selectColumn } from "./values.ts";
@@ -16,73 +19,6 @@ export interface View {
   /** The members that SQLite writes as JSON. */
   written: string[];
   decode(row: Row): Entry;
-}
-
-const NO_MEMBERS = Object.create(null);
-
-/** An object in which `constructor` and `__proto__` are names like any other. It is faster than one with no prototype. */
-const dictionary = <T>(): Record<string, T> => Object.create(NO_MEMBERS);
-
-/** By relation, where `needsLookup` says so. Null stands for a pointer that leads nowhere. */
-type Addresses = Record<string, Address | null>;
-
-interface Parts {
-  /** The members that SQLite wrote as JSON, without the braces. */
-  written: string;
-  /** The others. */
-  rest: Fields;
-}
-
-/**
- * A record as it was read. SQLite writes most of its members as JSON, which a reply can take as it
- * is: making a string of each, only to write it out again, would be half the cost of a page.
- */
-class ReadEntry implements Entry, Parts {
-  readonly key: string;
-  readonly written: string;
-  readonly rest: Fields;
-  readonly related: Entry["related"] = dictionary();
-  #fields: Fields | undefined;
-
-  constructor(key: string, written: string, rest: Fields) {
-    this.key = key;
-    this.written = written;
-    this.rest = rest;
-  }
-
-  get fields(): Fields {
-    this.#fields ??= { ...JSON.parse(`{${this.written}}`), ...this.rest } as Fields;
-    return this.#fields;
-  }
-}
-
-/** Kept beside the entries, so that an application's copy of one stays plain data. */
-const addresses = new WeakMap<Entry, Addresses>();
-
-/** An entry as plain data, which is how an application gets one. */
-export function toPlainEntry(entry: Entry): Entry {
-  const lists = Object.entries(entry.related).map(([name, list]) => [name, list?.map(toPlainEntry) ?? []]);
-  const copy = { key: entry.key, fields: entry.fields, related: Object.fromEntries(lists) };
-  const known = addresses.get(entry);
-  if (known) addresses.set(copy, known);
-  return copy;
-}
-
-/** An entry's members, with none of them written as JSON. */
-export const membersOf = (entry: Entry): Parts => ({
-  written: "",
-  rest: Object.assign(dictionary(), entry.fields),
-});
-
-/** An entry's members in the two parts of a `ReadEntry`, wherever it came from. */
-export const partsOf = (entry: Entry): Parts => (entry instanceof ReadEntry ? entry : membersOf(entry));
-
-/** The address of the record that a to-one relation leads to, if it leads to one. */
-export function addressOf(entry: Entry, { name }: Pick<ResolvedRelation, "name">): Address | undefined {
-  const found = addresses.get(entry)?.[name];
-  if (found !== undefined) return found ?? undefined;
-  const value = partsOf(entry).rest[name];
-  return value === null || value === undefined ? undefined : [String(value)];
 }
 
 export { named } from "./result-columns.ts";
