@@ -8,6 +8,7 @@ export type { Context, Entry, Warning } from "./engine/schema/context.ts";
 export { customResource } from "./engine/schema/custom-resource.ts";
 export type { Database, Migration, Row, SqlValue, Statement } from "./engine/schema/database.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/schema/file-store.ts";
+export type { HallwayEnv } from "./engine/schema/middleware.ts";
 export { Problem } from "./engine/schema/problem.ts";
 export { belongsTo, hasMany, manyToMany } from "./engine/schema/relations.ts";
 export { type Resource, resource, type Write } from "./engine/schema/resource.ts";

@@ -1,6 +1,7 @@
 import type { GenericSchema } from "valibot";
 import type { Caller } from "./access.ts";
 import type { Context } from "./context.ts";
+import type { WithMiddleware } from "./middleware.ts";
 import type { Problem } from "./problem.ts";
 import { refuseAsync } from "./refuse-async.ts";
 
@@ -37,7 +38,7 @@ export interface ActionMethod<Input = undefined> {
   handle(context: Context, input: Input): unknown;
 }
 
-export interface ActionOptions<Post, Put, Patch> {
+export interface ActionOptions<Post, Put, Patch> extends WithMiddleware {
   /** Its link relation, and its name in the descriptions. */
   name: string;
   /** `/<name>` unless given. May hold `:parameters`. */

@@ -2,6 +2,7 @@ import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Action } from "./action.ts";
 import type { Context } from "./context.ts";
 import type { Database, MigrationSets } from "./database.ts";
+import type { WithMiddleware } from "./middleware.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
 
@@ -25,7 +26,7 @@ export interface Plugin {
   beforeGuestWrite?(context: Context): Promise<void>;
 }
 
-export interface Api {
+export interface Api extends WithMiddleware {
   /** Names the media type `application/vnd.<name>.v1+json`. */
   name: string;
   description?: string;

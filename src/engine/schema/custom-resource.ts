@@ -15,6 +15,10 @@ export interface CustomOptions<Schema extends ObjectInput>
   key?: string;
   /** Query parameters that `list` reads from `context.url`, and what each means. */
   parameters?: Record<string, string>;
+  /** The members that clients may filter by. `list` gets the conditions, and must apply them. */
+  filters?: readonly string[];
+  /** The members that clients may sort by. `list` gets the order, and must apply it. */
+  sorts?: readonly string[];
   handlers: Handlers<InferOutput<Schema>>;
 }
 

@@ -22,30 +22,62 @@ export const PROBLEMS = {
 
 export type ProblemKind = keyof typeof PROBLEMS;
 
-export const TITLES: Record<(typeof PROBLEMS)[ProblemKind][0], string> = {
+export const TITLES = {
   400: "Bad Request",
   401: "Unauthorized",
+  402: "Payment Required",
   403: "Forbidden",
   404: "Not Found",
   405: "Method Not Allowed",
   406: "Not Acceptable",
+  407: "Proxy Authentication Required",
   408: "Request Timeout",
   409: "Conflict",
+  410: "Gone",
+  411: "Length Required",
   412: "Precondition Failed",
   413: "Content Too Large",
+  414: "URI Too Long",
   415: "Unsupported Media Type",
   416: "Range Not Satisfiable",
+  417: "Expectation Failed",
+  421: "Misdirected Request",
   422: "Unprocessable Entity",
+  423: "Locked",
+  424: "Failed Dependency",
+  425: "Too Early",
+  426: "Upgrade Required",
+  428: "Precondition Required",
   429: "Too Many Requests",
+  431: "Request Header Fields Too Large",
+  451: "Unavailable For Legal Reasons",
   500: "Internal Server Error",
+  501: "Not Implemented",
+  502: "Bad Gateway",
   503: "Service Unavailable",
+  504: "Gateway Timeout",
+  507: "Insufficient Storage",
 };
 
+/** The reason phrase of an error status. */
+export const statusTitle = (status: number): string =>
+  TITLES[status as keyof typeof TITLES] ?? (status < 500 ? "Client Error" : "Server Error");
+
+/** The general kind for a status. A 422 is `unprocessable`, since `validation` promises a list of faults. */
+const findKind = (status: number): ProblemKind | undefined =>
+  (Object.keys(PROBLEMS) as ProblemKind[]).find(
+    (kind) => kind !== "validation" && PROBLEMS[kind][0] === status,
+  );
+
 export interface ProblemOptions {
+  /** A URI that names this type of problem, in place of the page that explains its kind. */
+  type?: string | undefined;
+  /** The status's reason phrase unless given. */
+  title?: string;
   /** More members for the body. */
   members?: Record<string, unknown>;
   headers?: Record<string, string>;
-  /** For the log alone. */
+  /** It is logged, and never sent. */
   cause?: unknown;
 }
 
@@ -53,17 +85,32 @@ export interface ProblemOptions {
  * An error that a client may see, sent as RFC 9457 problem details. Any other error is a bare 500.
  *
  * @example throw new Problem("conflict", "The workshop is full");
+ * @example throw new Problem(402, "The ticket is unpaid", { type: "https://example.org/unpaid" });
  */
 export class Problem extends Error {
+  /** For a status that no kind has, this is `bad-request` or `internal`. */
   readonly kind: ProblemKind;
-  readonly status: keyof typeof TITLES;
+  readonly status: number;
+  /** Undefined when the type is the page that explains `kind`, whose URL depends on the request. */
+  readonly type: string | undefined;
+  readonly title: string;
   readonly members: Record<string, unknown>;
   readonly headers: Record<string, string>;
 
-  constructor(kind: ProblemKind, detail: string, options: ProblemOptions = {}) {
+  constructor(kindOrStatus: ProblemKind | number, detail: string, options: ProblemOptions = {}) {
     super(detail, { cause: options.cause });
-    this.kind = kind;
-    this.status = PROBLEMS[kind][0];
+    const status = typeof kindOrStatus === "number" ? kindOrStatus : PROBLEMS[kindOrStatus]?.[0];
+    if (!Number.isInteger(status) || status < 400 || status > 599) {
+      const kinds = Object.keys(PROBLEMS).join(", ");
+      throw new RangeError(
+        `A problem needs a status from 400 to 599 or a kind (${kinds}), not ${kindOrStatus}`,
+      );
+    }
+    const kind = typeof kindOrStatus === "number" ? findKind(status) : kindOrStatus;
+    this.kind = kind ?? (status < 500 ? "bad-request" : "internal");
+    this.status = status;
+    this.type = options.type ?? (kind ? undefined : "about:blank");
+    this.title = options.title ?? statusTitle(status);
     this.members = options.members ?? {};
     this.headers = options.headers ?? {};
   }

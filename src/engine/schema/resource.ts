@@ -1,8 +1,10 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { GenericSchema } from "valibot";
 import type { Rule } from "./access.ts";
+import type { Condition, Order } from "./conditions.ts";
 import type { Context, Entry, Fields, Warning } from "./context.ts";
 import type { Database, Statement } from "./database.ts";
+import type { WithMiddleware } from "./middleware.ts";
 import { refuseAsync } from "./refuse-async.ts";
 import type { Relation } from "./relations.ts";
 
@@ -51,6 +53,12 @@ export interface Write<Row = Fields> {
   reveal: Fields;
 }
 
+export interface Link {
+  href: string;
+  title?: string;
+  templated?: true;
+}
+
 /** What may differ from one version to the next. */
 export interface ResourceRules {
   /** The writable members. Relations are writable without being listed here. */
@@ -67,7 +75,7 @@ export interface ResourceRules {
   hidden?: readonly string[];
 }
 
-export interface ResourceOptions<Row = Fields> extends ResourceRules {
+export interface ResourceOptions<Row = Fields> extends ResourceRules, WithMiddleware {
   /** Its path and link relation. */
   name: string;
   /** Its path, percent-encoded and without the leading slash, where that is not the name. */
@@ -77,6 +85,10 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
   /** A collection's key in a strict version; the name and an "s" unless given. */
   plural?: string;
   description?: string;
+  /** The size of a page when the request gives none. */
+  pageSize?: number;
+  /** More links for a record, by relation. A path that starts with `/` is under the API's base. */
+  links?(record: Row, context: Context): Record<string, string | Link | undefined>;
   /** There is one record, served at the name itself. */
   singleton?: boolean;
   /**
@@ -120,9 +132,11 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules {
 export interface Resource extends ResourceOptions {
   kind: "resource";
   table: SQLiteTable;
-  /** These two are set by `customResource`. */
+  /** These four are set by `customResource`. */
   handlers?: Handlers<Fields>;
   parameters?: Record<string, string>;
+  filters?: readonly string[];
+  sorts?: readonly string[];
 }
 
 /**
@@ -145,13 +159,18 @@ export function resource<Table extends SQLiteTable>(
 
 type Awaitable<T> = T | Promise<T>;
 
+/** The page that a `list` handler is asked for. Every condition in `where` must hold. */
+export interface ListRequest<Name extends string = string> {
+  offset: number;
+  limit: number;
+  where?: Condition<{ field: Name }>[];
+  sort?: Order<{ field: Name }>[];
+}
+
 /** The values that they get are validated and filtered. A key is the text of a path's last segment. */
 export interface Handlers<Row> {
   /** Every record, for the engine to page; or one page, and how many records there are. */
-  list(
-    page: { offset: number; limit: number },
-    context: Context,
-  ): Awaitable<Row[] | { items: Row[]; total: number }>;
+  list(request: ListRequest, context: Context): Awaitable<Row[] | { items: Row[]; total: number }>;
   get(key: string, context: Context): Awaitable<Row | undefined>;
   create?(values: Partial<Row>, context: Context): Awaitable<Row>;
   /** `values` are those that change; null clears one. */
