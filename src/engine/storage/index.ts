@@ -1,4 +1,5 @@
 export { load } from "./sqlite/current.ts";
+export { drizzleOf } from "./sqlite/drizzle.ts";
 export { asProblem, withGuards } from "./sqlite/failures.ts";
 export { matchesFilter } from "./sqlite/read.ts";
 export { checkReferences, countChildren } from "./sqlite/references.ts";

@@ -1,12 +1,14 @@
-import { type Column, is, Param, Placeholder, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type Column, is, Param, Placeholder, type Query, SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { CasingCache } from "drizzle-orm/casing";
 import type { Database, Row, SqlValue, Statement } from "../schema/database.ts";
 
 export type Values = Record<string, unknown>;
 
 /** Drizzle's own cache goes by a table's name, and so misses the columns of a second declaration. */
-const casing = Object.assign(new CasingCache(), { getColumnCasing: (column: Column): string => column.name });
-const compiled = new WeakMap<SQLWrapper, { sql: string; params: unknown[] }>();
+export const casing = Object.assign(new CasingCache(), {
+  getColumnCasing: (column: Column): string => column.name,
+});
+const compiled = new WeakMap<SQLWrapper, Query>();
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
@@ -16,18 +18,18 @@ function render(query: SQLWrapper, escapeParam: (value: unknown) => string): str
     casing,
     escapeName: quoteName,
     escapeString: quoteText,
-    escapeParam: (_, value) => escapeParam(is(value, Param) ? value.value : value),
+    escapeParam: (_, value) => escapeParam(value),
   }).sql;
 }
 
-function compile(query: SQLWrapper): { sql: string; params: unknown[] } {
+export function compile(query: SQLWrapper): Query {
   const params: unknown[] = [];
   // Equal values share a number, which keeps long queries within D1's 100 parameters.
   const text = render(query, (value) => `?${params.indexOf(value) + 1 || params.push(value)}`);
   return { sql: text, params };
 }
 
-function toSqlValue(value: unknown): SqlValue {
+export function toSqlValue(value: unknown): SqlValue {
   if (value === undefined || value === null) return null;
   if (typeof value === "string" || typeof value === "number") return value;
   if (typeof value === "boolean") return Number(value);
@@ -35,23 +37,37 @@ function toSqlValue(value: unknown): SqlValue {
   return value instanceof Uint8Array ? value : JSON.stringify(value);
 }
 
+/** A compiled parameter's value. An object for a column's placeholder, such as a date, is encoded by that column. */
+function resolveParam(param: unknown, values: Values): unknown {
+  if (is(param, Placeholder)) return values[param.name];
+  if (!is(param, Param)) return param;
+  const value = resolveParam(param.value, values);
+  return typeof value === "object" && value !== null ? param.encoder.mapToDriverValue(value) : value;
+}
+
 /**
- * Turns a Drizzle query into a statement. A query object is compiled once, so keep one that has
- * placeholders in a constant. Lists and objects are bound as JSON, for `json_each`.
+ * Turns a `sql` template or a Drizzle builder into a statement. A template is compiled once, so keep
+ * one that has placeholders in a constant. Lists and objects are bound as JSON, for `json_each`.
  *
  * @example statement(sql`delete from ${notes} where id = ${sql.placeholder("id")}`, { id: 7 })
+ * @example statement(db.delete(notes).where(eq(notes.id, 7)))
  */
 export function statement(query: SQLWrapper, values: Values = {}): Statement {
   let template = compiled.get(query);
   if (!template) {
     template = compile(query);
-    compiled.set(query, template);
+    // A builder can still be changed, and it calls each `$defaultFn` anew.
+    if (is(query, SQL)) compiled.set(query, template);
   }
-  const params = template.params.map((param) =>
-    toSqlValue(is(param, Placeholder) ? values[param.name] : param),
-  );
-  return { sql: template.sql, params };
+  return {
+    sql: template.sql,
+    params: template.params.map((param) => toSqlValue(resolveParam(param, values))),
+  };
 }
+
+/** Takes a statement as it is, and compiles a template or a builder. */
+export const toStatement = (query: Statement | SQLWrapper): Statement =>
+  "getSQL" in query ? statement(query) : query;
 
 /** SQL with its values written out, for triggers, which cannot bind any. */
 export function inline(query: SQLWrapper): string {
