@@ -4,10 +4,11 @@ import { parseQuery } from "../query/parse.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
 import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { Database } from "../schema/database.ts";
+import type { DrizzleDatabase } from "../schema/drizzle-database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 import type { Model } from "../schema/model.ts";
 import { toPlainEntry } from "../storage/entry.ts";
-import { storeOf } from "../storage/index.ts";
+import { drizzleOf, storeOf } from "../storage/index.ts";
 import { bytesOf } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { AppOptions } from "./options.ts";
@@ -95,6 +96,10 @@ export class RequestContext implements Context {
 
   get database(): Database {
     return this.app.database;
+  }
+
+  get db(): DrizzleDatabase {
+    return drizzleOf(this.app.database);
   }
 
   get files(): FileStore {

@@ -1,5 +1,6 @@
 import type { Caller } from "./access.ts";
 import type { Database } from "./database.ts";
+import type { DrizzleDatabase } from "./drizzle-database.ts";
 import type { FileStore } from "./file-store.ts";
 
 export type Fields = Record<string, unknown>;
@@ -35,6 +36,8 @@ export interface Context {
   /** The client's network address, or "unknown". */
   readonly address: string;
   readonly database: Database;
+  /** Drizzle's query builder over `database`. Access rules do not apply to it. */
+  readonly db: DrizzleDatabase;
   readonly files: FileStore;
   /**
    * Every record of a resource that the caller may read and that a query string selects, unpaged.
