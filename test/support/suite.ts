@@ -1,7 +1,8 @@
 import { Database } from "bun:sqlite";
-import { afterAll, beforeAll, describe } from "bun:test";
+import { afterAll, beforeAll, beforeEach, describe } from "bun:test";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { checkpoint } from "./checkpoint.ts";
 import { Client } from "./client.ts";
 import { replyChecker } from "./openapi.ts";
 import { HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
@@ -51,11 +52,11 @@ export async function start(
           env: { ...vars, PORT: "0", HALLWAY_DATA: folder },
         });
   const stop = (signal = undefined) => server.stop(signal).finally(() => database?.stop("SIGKILL"));
-  const started = { ...server, stop, target, folder, storedFiles: () => countFiles(runtime, folder) };
+  const started = { ...server, stop, target, folder, databaseUrl: database?.url, storedFiles: () => countFiles(runtime, folder) };
   return Object.assign(started, { guest: new Client(started) });
 }
 
-/** Describes the same cases once for each target. They share one server, and run in order. */
+/** Describes the same cases once for each target. They share a server, and each starts with the rows that `beforeAll` left. */
 export function suite(name, { targets = RUNTIMES, accounts = true, ...options }, cases) {
   for (const target of targets) {
     const skipped = ON_LIBSQL.includes(target) ? NEEDS_SQLD : "";
@@ -67,6 +68,11 @@ export function suite(name, { targets = RUNTIMES, accounts = true, ...options },
         Object.assign(server, await start(target, options));
         server.check = await replyChecker(server.url);
         if (accounts) admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
+      });
+      let rollBack;
+      beforeEach(async () => {
+        if (rollBack) await rollBack();
+        else rollBack = await checkpoint(server);
       });
       afterAll(() => server.stop?.());
       cases({ server, guest, admin, target, runtime: runtimeOf(target) });
