@@ -162,6 +162,8 @@ suite("access", {}, ({ guest, admin }) => {
     await admin.create("/talk", { ...talk(), speakers: [1], room: 1 });
     await admin.put("/speaker/1/photo", PNG);
     await admin.create("/talk/1/attachments", PDF);
+    await admin.patch("/conference", { ratings_open: true });
+    await guest.create("/talk/1/ratings", { score: 3 });
     for (const [username, more] of Object.entries({
       own: { role: "speaker", speaker_id: 1 },
       other: { role: "speaker", speaker_id: 2 },

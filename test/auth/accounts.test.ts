@@ -38,6 +38,7 @@ suite("accounts", { targets: STORES, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
   });
 
   test("a lost role, a new password and a removal each hold from the next request", async () => {
+    await admin.create("/user", { username: "olga", password: PASSWORD, role: "organiser" });
     let olga = await guest.logIn("olga", PASSWORD);
     await admin.patch("/user/2", { role: "admin" });
     expectStatus(await olga.get("/user"), 200);
@@ -81,6 +82,7 @@ suite("accounts", { targets: STORES, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
   });
 
   test("links follow a trusted proxy, but a Worker takes no address from it", async () => {
+    for (let count = 0; count < 10; count++) await attempt("admin", "a guess", "192.0.2.1");
     const forwarded = { "x-forwarded-host": "talks.example", "x-forwarded-proto": "https" };
     expect((await guest.get("/", forwarded)).body._links.talk.href).toBe("https://talks.example/talk");
     const disguised = await guest.post(

@@ -30,7 +30,7 @@ const basic = (name, password) => ({
   authorization: `Basic ${Buffer.from(`${name}:${password}`).toString("base64")}`,
 });
 
-suite("schemes", { env }, ({ server, guest, admin, target }) => {
+suite("schemes", { env }, ({ server, guest, admin }) => {
   test.each(["--basic", "--digest"])("curl %s", async (flag) => {
     const curl = (password) =>
       run([
@@ -111,17 +111,17 @@ suite("schemes", { env }, ({ server, guest, admin, target }) => {
     expectProblem(await me({}, forged.secret), 401, /not signed/);
     expectProblem(await me({}, JSON.stringify(genuine.open), "HS256"), 401, /not signed/);
   });
+});
 
-  if (target === "bun")
-    test("Digest's hashes go when it is turned off", async () => {
-      const held = () =>
-        new Database(`${server.folder}/hallway.db`)
-          .query("select count(digest_hashes) as n from auth_users")
-          .get().n;
-      await hallway(["user", "list", "--data", server.folder]);
-      expect(held()).toBe(2);
-      await server.stop();
-      await (await start("bun", { folder: server.folder })).stop();
-      expect(held()).toBe(0);
-    });
+test("Digest's hashes go when it is turned off", async () => {
+  const { folder, stop } = await start("bun", { env });
+  const countHashes = () => {
+    using database = new Database(`${folder}/hallway.db`);
+    return database.query("select count(digest_hashes) as n from auth_users").get().n;
+  };
+  await hallway(["user", "list", "--data", folder]);
+  expect(countHashes()).toBe(1);
+  await stop();
+  await (await start("bun", { folder })).stop();
+  expect(countHashes()).toBe(0);
 });

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import { expectProblem, expectStatus, faultsOf, form, PDF, PNG } from "../support/client.ts";
@@ -10,7 +10,12 @@ const PATH = "/talk/1/attachments";
 const bytes = (text) => Uint8Array.from(text, (letter) => letter.charCodeAt(0));
 
 function cases({ server, guest, admin, target }, files = () => server.storedFiles()) {
-  const stored = (count) => eventually(async () => expect(await files()).toBe(count));
+  // Files outlive the rows that are put back after each test, so each counts its own.
+  let earlier;
+  beforeEach(async () => {
+    earlier = await files();
+  });
+  const stored = (count) => eventually(async () => expect((await files()) - earlier).toBe(count));
   beforeAll(() => admin.create("/v2/talk", { title: "T" }));
 
   test("a file comes as a part or raw, and is downloaded whole or by range", async () => {
@@ -74,7 +79,7 @@ function cases({ server, guest, admin, target }, files = () => server.storedFile
       "file fileMimeTypeFalse",
     ]);
     expect(faultsOf(await admin.post(PATH, form({ title: "Nothing" })))).toEqual(["file isEmpty"]);
-    await stored(2);
+    await stored(0);
   });
 
   test("an upload that breaks off leaves nothing", async () => {
@@ -85,8 +90,8 @@ function cases({ server, guest, admin, target }, files = () => server.storedFile
     await Bun.sleep(300);
     socket.destroy();
     await Bun.sleep(300);
-    await stored(2);
-    expect(await guest.list(PATH)).toHaveLength(2);
+    await stored(0);
+    expect(await guest.list(PATH)).toEqual([]);
   });
 
   test("50 MiB goes up and comes down, and one byte more is refused", async () => {
@@ -102,10 +107,11 @@ function cases({ server, guest, admin, target }, files = () => server.storedFile
     expect(Bun.hash((await guest.get(made._links.download.href)).bytes)).toBe(Bun.hash(big.subarray(0, -1)));
     if (measured) expect(memory("VmHWM") - before).toBeLessThan(50 * MIB);
     expectProblem(await admin.post(PATH, big), 413, /50 MiB/);
-    await stored(3);
+    await stored(1);
   });
 
   test("files are hidden with their talk, and go when it goes", async () => {
+    await admin.create(PATH, PDF);
     const other = await admin.create("/v2/talk", { title: "Other" });
     expectProblem(await guest.get(`/talk/${other.id}/attachments/1/download`), 404);
     expectProblem(await admin.delete(`/talk/${other.id}/attachments/1`), 404);

@@ -44,6 +44,7 @@ suite("descriptions", {}, ({ server, guest, admin }) => {
   });
 
   test("the suite's check of replies can fail", async () => {
+    await admin.create("/v2/talk", { title: "T" });
     const reply = await guest.get("/talk/1");
     for (const wrong of [{ title: 7 }, { undescribed: true }]) {
       expect(() =>

@@ -11,7 +11,7 @@ const ENDINGS = ["json", "xml", "ics", "csv"];
 suite("feeds", {}, ({ server, guest, admin, target }) => {
   test("an empty programme's feeds are sound", () => expectSoundFeeds(guest));
 
-  test("days follow the day change, and drafts stay out even for an organiser", async () => {
+  async function seed() {
     await admin.patch("/conference", { title: "Fest", acronym: "F 1", timezone: "US/Eastern" });
     await admin.create("/room", [{ name: "A" }, { name: "B" }]);
     const at = (title, day, start_time, more = {}) => ({
@@ -31,6 +31,10 @@ suite("feeds", {}, ({ server, guest, admin, target }) => {
       at("Morning", "2025-11-02", "04:00", { status: "cancelled" }),
       at("Secret", "2025-11-02", "04:00", { status: "draft" }),
     ]);
+  }
+
+  test("days follow the day change, and drafts stay out even for an organiser", async () => {
+    await seed();
     const { days } = (await admin.read("/schedule.json")).schedule.conference;
     expect(
       days.map(({ day_start, day_end, rooms }) => [day_start, day_end, pluck(Object.values(rooms).flat())]),
@@ -44,6 +48,7 @@ suite("feeds", {}, ({ server, guest, admin, target }) => {
   });
 
   test("a filter makes a calendar, in which a cancelled talk is marked", async () => {
+    await seed();
     const titles = async (query) =>
       pluck(eventsIn((await guest.get(`/schedule.ics?${query}`)).text), "summary");
     expect([await titles("room=2"), await titles("track=Late"), await titles("id[in]=2,3,4")]).toEqual([
@@ -58,6 +63,7 @@ suite("feeds", {}, ({ server, guest, admin, target }) => {
   });
 
   test("no cell of the CSV runs as a formula", async () => {
+    await seed();
     const { data } = Papa.parse((await guest.get("/schedule.csv")).text, {
       header: true,
       skipEmptyLines: true,
@@ -66,6 +72,7 @@ suite("feeds", {}, ({ server, guest, admin, target }) => {
   });
 
   test.each(ENDINGS)("the same data gives the same .%s", async (ending) => {
+    await seed();
     const first = await guest.get(`/schedule.${ending}`);
     await admin.delete(`/room/${(await admin.create("/room", { name: "Empties the cache" })).id}`);
     const second = await guest.get(`/schedule.${ending}`);

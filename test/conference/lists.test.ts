@@ -2,6 +2,12 @@ import { expect, test } from "bun:test";
 import { expectProblem, expectStatus, faultsOf, itemsOf, pluck } from "../support/client.ts";
 import { STORES, suite } from "../support/suite.ts";
 
+const talksWithSpeakers = (length) =>
+  Array.from({ length }, (_, index) => ({
+    title: `${index}`,
+    speakers: [{ name: `${index}a` }, { name: `${index}b` }],
+  }));
+
 suite("lists and links", { targets: STORES }, ({ guest, admin }) => {
   const names = async () => pluck(await guest.list("/room"), "name");
 
@@ -32,10 +38,7 @@ suite("lists and links", { targets: STORES }, ({ guest, admin }) => {
   });
 
   test("1,000 talks with new speakers are one write, and each gets its own", async () => {
-    const talks = Array.from({ length: 1000 }, (_, index) => ({
-      title: `${index}`,
-      speakers: [{ name: `${index}a` }, { name: `${index}b` }],
-    }));
+    const talks = talksWithSpeakers(1000);
     const made = itemsOf(await admin.create("/v2/talk", talks));
     expect(made.map((talk) => [talk.title, ...pluck(talk._embedded.speakers, "name")])).toEqual(
       talks.map(({ title }) => [title, `${title}a`, `${title}b`]),
@@ -43,6 +46,7 @@ suite("lists and links", { targets: STORES }, ({ guest, admin }) => {
   });
 
   test("a speaker is linked last, once, and unlinked", async () => {
+    await admin.create("/v2/talk", talksWithSpeakers(2));
     for (const _ of [1, 2]) expectStatus(await admin.put("/talk/2/speakers/1"), 200);
     expect(pluck(await guest.list("/talk/2/speakers"))).toEqual([3, 4, 1]);
     expectStatus(await admin.delete("/talk/2/speakers/3"), 204);
@@ -53,6 +57,7 @@ suite("lists and links", { targets: STORES }, ({ guest, admin }) => {
   });
 
   test("a reply that would embed too many rows is refused, not cut", async () => {
+    await admin.create("/v2/talk", talksWithSpeakers(1000));
     const crowd = Array.from({ length: 21 }, (_, index) => index + 1);
     await admin.patch(
       "/talk",

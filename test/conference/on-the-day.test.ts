@@ -85,6 +85,13 @@ suite("on the day", { env: { HALLWAY_TRUST_PROXY: "on", HALLWAY_GUEST_WRITES: "6
   });
 
   test("the figures", async () => {
+    await admin.patch("/conference", { ratings_open: true });
+    for (const [talk, score] of [
+      [1, 5],
+      [1, 4],
+      [2, 1],
+    ])
+      await guest.create(`/talk/${talk}/ratings`, { score });
     const by = async (by) => expectStatus(await admin.post("/stats/ratings", { by }), 200).body;
     expect(await by("talk")).toMatchObject([
       { talk: 1, avg: 4.5, count: 2, min: 4, max: 5 },
@@ -98,6 +105,7 @@ suite("on the day", { env: { HALLWAY_TRUST_PROXY: "on", HALLWAY_GUEST_WRITES: "6
   });
 
   test("one address cannot rate without end", async () => {
+    await admin.patch("/conference", { ratings_open: true });
     const from = (address) =>
       guest.post(
         "/talk/1/ratings",

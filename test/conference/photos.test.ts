@@ -1,11 +1,18 @@
-import { expect, test } from "bun:test";
+import { beforeEach, expect, test } from "bun:test";
 import { expectProblem, expectStatus, faultsOf, form, PDF, PNG } from "../support/client.ts";
 import { eventually, suite } from "../support/suite.ts";
 
 const GIF = new TextEncoder().encode("GIF89a and so on");
 
 suite("photos", {}, ({ server, guest, admin }) => {
-  const stored = (count) => eventually(() => expect(server.storedFiles()).toBe(count));
+  // Files outlive the rows that are put back after each test, so each counts its own.
+  let earlier;
+  beforeEach(() => {
+    earlier = server.storedFiles();
+  });
+  const stored = (count) => eventually(() => expect(server.storedFiles() - earlier).toBe(count));
+  const createAda = (bytes) =>
+    admin.create("/v2/speaker", form({ name: "Ada", photo: new File([bytes], "ada") }));
 
   test("a photo comes beside other fields, and its type from its bytes", async () => {
     const photo = new File([PNG], "../../evil.html", { type: "text/html" });
@@ -26,6 +33,7 @@ suite("photos", {}, ({ server, guest, admin }) => {
   });
 
   test("a raw PUT, a PATCH and a PUT each replace it, and leave no old file", async () => {
+    await createAda(PNG);
     expect((await admin.put("/speaker/1/photo", GIF)).body.photo.type).toBe("image/gif");
     expect((await admin.patch("/speaker/1", form({ photo: new File([PNG], "a.png") }))).body.photo.type).toBe(
       "image/png",
@@ -39,6 +47,7 @@ suite("photos", {}, ({ server, guest, admin }) => {
   });
 
   test("a refused upload changes nothing and leaves nothing", async () => {
+    await createAda(GIF);
     const huge = new Blob([PNG, new Uint8Array(10 * 2 ** 20)]);
     expect(faultsOf(await admin.put("/speaker/1/photo", PDF, { "content-type": "image/png" }))).toEqual([
       "photo fileMimeTypeFalse",
@@ -65,6 +74,7 @@ suite("photos", {}, ({ server, guest, admin }) => {
   });
 
   test("a photo is hidden with its speaker, and goes when it is removed or they are", async () => {
+    await createAda(PNG);
     await admin.patch("/speaker/1", { status: "draft" });
     expectProblem(await guest.get("/speaker/1/photo"), 404);
     expectStatus(await admin.delete("/speaker/1/photo"), 204);

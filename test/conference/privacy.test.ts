@@ -113,6 +113,7 @@ suite("privacy", {}, ({ guest, admin }) => {
   });
 
   test("an organiser's reply is private, and never served to a guest", async () => {
+    await admin.patch("/speaker/1", { contact: { email: "ada@example.org" } });
     const own = await admin.get("/speaker/1");
     expect([own.body.contact.email, own.headers.get("cache-control")]).toEqual([
       "ada@example.org",

@@ -4,6 +4,16 @@ import { STORES, suite } from "../support/suite.ts";
 
 suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   const total = async (path) => (await admin.read(path)).total;
+  /** Talk 1 in room 1, with the speakers First, Known (who is speaker 1) and Last. */
+  async function seed() {
+    await admin.create("/room", { name: "Hall", capacity: 90 });
+    await admin.create("/v2/speaker", { name: "Known", contact: { email: "known@example.org" } });
+    await admin.create("/v2/talk", {
+      title: "T",
+      room: 1,
+      speakers: [{ name: "First" }, 1, { name: "Last" }],
+    });
+  }
 
   test("a talk is created with its new speakers, in order, and embeds them", async () => {
     const room = await admin.create("/room", { name: "Hall", capacity: 90 });
@@ -36,6 +46,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("a collection embeds only what zoom names", async () => {
+    await seed();
     expect((await guest.list("/talk"))[0]).toMatchObject({ room: 1, speakers: null });
     expect((await guest.list("/talk"))[0]._embedded).toBeUndefined();
     expect(Object.keys((await guest.list("/talk?zoom[0]=room"))[0]._embedded)).toEqual(["room"]);
@@ -53,6 +64,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   test.each(["/talk/1", "/v2/talk/1", "/v2/speaker/1", "/room/1", "/v2/conference"])(
     "what GET %s gave can be PUT back",
     async (path) => {
+      await seed();
       if (path === "/talk/1") await admin.patch(path, { day: "2027-05-14" });
       const record = await admin.read(path);
       expect(expectStatus(await admin.put(path, record), 200).body).toEqual(record);
@@ -60,6 +72,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   );
 
   test("an edited embed counts, unless the relation is at the top too", async () => {
+    await seed();
     const talk = await admin.read("/v2/talk/1");
     talk._embedded.speakers.reverse();
     expect(pluck((await admin.put("/v2/talk/1", talk)).body._embedded.speakers, "name")).toEqual([
@@ -73,6 +86,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("PUT clears the workshop's fields in version 1, and all but status, contact and relations in 2", async () => {
+    await seed();
     const whole = {
       title: "T",
       day: "2027-05-14",
@@ -110,6 +124,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("PATCH merges, and is judged only on what it touches", async () => {
+    await seed();
     const { body } = await admin.patch("/speaker/1", { twitter: "k", contact: { phone: "1" } });
     expect(body).toMatchObject({
       company: null,
@@ -123,6 +138,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("concurrent patches of different fields all hold", async () => {
+    await seed();
     const fields = ["subtitle", "abstract", "description", "track", "language", "format"];
     await Promise.all(
       fields.map(async (name) => expectStatus(await admin.patch("/talk/1", { [name]: name }), 200)),
@@ -131,6 +147,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("a room's name is unique, even among racing writers, and a room in use stays", async () => {
+    await seed();
     expect(faultsOf(await admin.post("/room", { name: "Hall" }))).toEqual(["name recordFound"]);
     const raced = await Promise.all(["A", "A", "A", "B", "C"].map((name) => admin.post("/room", { name })));
     expect(pluck(raced, "status").sort()).toEqual([201, 201, 201, 422, 422]);
@@ -138,6 +155,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("an id is never used again", async () => {
+    await seed();
     const { id } = await admin.create("/v2/talk", { title: "Short-lived", speakers: [1] });
     expectStatus(await admin.delete(`/talk/${id}`), 204);
     expectProblem(await admin.delete(`/talk/${id}`), 404);
@@ -145,6 +163,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   });
 
   test("drafts and contacts are hidden from guests", async () => {
+    await seed();
     const draft = await admin.create("/v2/talk", {
       title: "Secret",
       status: "draft",
@@ -194,6 +213,7 @@ suite("records", { targets: STORES }, ({ server, guest, admin }) => {
   );
 
   test("a time that the clocks skip is moved, with a warning", async () => {
+    await admin.patch("/conference", { timezone: "Europe/Brussels" });
     const talk = await admin.create("/talk", { title: "T", day: "2025-03-30", start_time: "02:30" });
     expect(talk).toMatchObject({ start_time: "03:30", ends_at: null, warnings: [{ where: "start_time" }] });
   });

@@ -56,10 +56,10 @@ suite("validation", {}, ({ guest, admin }) => {
     ["/v2/talk", { type: "party", details: { a: 1 } }, ["title isEmpty", "type notInArray"]],
   ])("POST %s %j", async (path, body, faults) => {
     expect(faultsOf(await admin.post(path, body))).toEqual(faults);
+    expect([(await admin.read("/talk")).total, (await admin.read("/speaker")).total]).toEqual([0, 0]);
   });
 
-  test("nothing refused was stored, and an empty body is validated", async () => {
-    expect([(await admin.read("/talk")).total, (await admin.read("/speaker")).total]).toEqual([0, 0]);
+  test("an empty body is validated", async () => {
     expect(faultsOf(await admin.post("/v2/room"))).toEqual(["name isEmpty"]);
   });
 
@@ -120,6 +120,8 @@ suite("validation", {}, ({ guest, admin }) => {
   test.each([new URLSearchParams(fields), form(fields)])(
     "form %# is nested by brackets, and read by the schema",
     async (body) => {
+      await admin.create("/room", { name: "Hall" });
+      await admin.create("/v2/speaker", { name: "A" });
       const talk = await admin.create("/v2/talk", body);
       expect(talk).toMatchObject({
         title: "42",

@@ -18,6 +18,7 @@ suite("on each driver", { targets: STORES, app: "yard", accounts: false }, ({ gu
     const { id } = await guest.create("/crate", { label: "sealed" });
     expectProblem(await guest.delete(`/crate/${id}`), 409, /^A sealed crate stays$/);
     expect(pluck(await guest.list("/crate?page_size=100"), "label")).not.toContain("scrap");
+    await guest.patch(`/crate/${id}`, { label: "open" });
   });
 
   test("a broken constraint is named, by field where SQLite says which", async () => {

@@ -28,14 +28,19 @@ function fileStore(path) {
 
 function serverStore(url) {
   const client = createClient({ url });
-  return { select: async (query) => (await client.execute(query)).rows, run: (statements) => client.migrate(statements) };
+  return {
+    select: async (query) => (await client.execute(query)).rows,
+    run: (statements) => client.migrate(statements),
+  };
 }
 
 /** The server's own databases: that of a libSQL server, or the files of Bun or the local D1. */
 function storesOf({ folder, databaseUrl }) {
   if (databaseUrl) return [serverStore(databaseUrl)];
   const isDatabase = (name) => /^[^/]+\.db$|^v3\/d1\/.*[\da-f]{20}\.sqlite$/.test(name);
-  return readdirSync(folder, { recursive: true }).filter(isDatabase).map((name) => fileStore(join(folder, name)));
+  return readdirSync(folder, { recursive: true })
+    .filter(isDatabase)
+    .map((name) => fileStore(join(folder, name)));
 }
 
 async function dump(store) {
@@ -43,9 +48,12 @@ async function dump(store) {
   for (const { name, columns } of await store.select(TABLES)) {
     const table = `"${name.replaceAll('"', '""')}"`;
     const names = columns.split("\n");
-    const rows = await store.select(`select ${names.map((column) => `quote(${column})`).join(" || ',' || ")} as row from ${table}`);
+    const rows = await store.select(
+      `select ${names.map((column) => `quote(${column})`).join(" || ',' || ")} as row from ${table}`,
+    );
     statements.push(`delete from ${table}`);
-    if (rows.length > 0) statements.push(`insert into ${table} (${names}) values ${rows.map(({ row }) => `(${row})`)}`);
+    if (rows.length > 0)
+      statements.push(`insert into ${table} (${names}) values ${rows.map(({ row }) => `(${row})`)}`);
   }
   return statements;
 }

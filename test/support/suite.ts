@@ -52,7 +52,14 @@ export async function start(
           env: { ...vars, PORT: "0", HALLWAY_DATA: folder },
         });
   const stop = (signal = undefined) => server.stop(signal).finally(() => database?.stop("SIGKILL"));
-  const started = { ...server, stop, target, folder, databaseUrl: database?.url, storedFiles: () => countFiles(runtime, folder) };
+  const started = {
+    ...server,
+    stop,
+    target,
+    folder,
+    databaseUrl: database?.url,
+    storedFiles: () => countFiles(runtime, folder),
+  };
   return Object.assign(started, { guest: new Client(started) });
 }
 

@@ -57,6 +57,7 @@ suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
   });
 
   test("a cut-off file is refused with its line", async () => {
+    await load(frab(EVENTS));
     const before = await everything();
     const cut = frab([{ id: 9, title: "New" }, ...EVENTS])
       .split("\n")
@@ -69,6 +70,7 @@ suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
   });
 
   test("a newer file changes just what it changed, and what was done here survives", async () => {
+    await load(frab(EVENTS));
     const { id: own } = await admin.create("/v2/talk", { title: "Made here" });
     await admin.patch("/talk/2", { abstract: "Edited here", status: "draft" });
     await admin.patch("/talk/1", {
@@ -110,6 +112,9 @@ suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
   });
 
   test("a speaker added in the file joins those linked here, and a corrected name keeps its record", async () => {
+    await load(frab(EVENTS));
+    await admin.patch("/talk/1", { speakers: [1, { name: "Linked here", title: "T", company: "C" }] });
+    await admin.put("/speaker/1/photo", PNG);
     await load(
       frab([
         {
@@ -133,7 +138,7 @@ suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
   });
 
   const quirk = async (source, file) => {
-    const last = (await admin.list("/talk?sort=-id"))[0].id;
+    const last = (await admin.list("/talk?sort=-id"))[0]?.id ?? 0;
     const report = await load(file, `?source=${source}`);
     expect((await load(file, `?source=${source}`)).changes).toEqual([]);
     return { report, talks: await admin.list(`/talk?since_id=${last}&zoom=speakers`) };
@@ -173,6 +178,7 @@ suite("import", { targets: STORES }, ({ guest, admin, runtime }) => {
   });
 
   test("instants are kept, whatever the file's clock", async () => {
+    await admin.patch("/conference", { timezone: "Europe/Berlin" });
     const { talks } = await quirk(
       "times",
       frab([
