@@ -22,7 +22,8 @@ const room = () => ({ name: fresh() });
 /**
  * Who may use each route, with a body that is valid, and a step that makes what it removes.
  * "own" is speaker 1 and gives talk 1; "other" is speaker 2.
- */
+ */ const withPhoto = (admin) => admin.put("/speaker/1/photo", PNG).then(() => "/speaker/1/photo");
+
 const TABLE = {
   "GET /": [EVERYONE],
   "GET /changes": [EVERYONE],
@@ -102,13 +103,9 @@ const TABLE = {
   "PATCH /speaker/{speaker_id}": [OWNERS, () => ({ bio: fresh() })],
   "DELETE /speaker/{speaker_id}": [ORGANISERS, undefined, (admin) => admin.post("/speaker", speaker())],
   "GET /speaker/{speaker_id}/talks": [EVERYONE],
-  "GET /speaker/{speaker_id}/photo": [EVERYONE],
+  "GET /speaker/{speaker_id}/photo": [EVERYONE, undefined, withPhoto],
   "PUT /speaker/{speaker_id}/photo": [OWNERS, () => PNG],
-  "DELETE /speaker/{speaker_id}/photo": [
-    OWNERS,
-    undefined,
-    (admin) => admin.put("/speaker/1/photo", PNG).then(() => "/speaker/1/photo"),
-  ],
+  "DELETE /speaker/{speaker_id}/photo": [OWNERS, undefined, withPhoto],
   "GET /room": [EVERYONE],
   "POST /room": [ORGANISERS, room],
   "PATCH /room": [ORGANISERS, () => [{ id: 1, ...room() }]],
@@ -160,7 +157,6 @@ suite("access", {}, ({ guest, admin }) => {
     await admin.create("/room", room());
     await admin.create("/speaker", [speaker(), { ...speaker(), name: "Other", contact: { phone: "2" } }]);
     await admin.create("/talk", { ...talk(), speakers: [1], room: 1 });
-    await admin.put("/speaker/1/photo", PNG);
     await admin.create("/talk/1/attachments", PDF);
     await admin.patch("/conference", { ratings_open: true });
     await guest.create("/talk/1/ratings", { score: 3 });
