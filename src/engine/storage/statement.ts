@@ -1,5 +1,6 @@
 import { type Column, is, Param, Placeholder, type Query, SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { CasingCache } from "drizzle-orm/casing";
+import { SQLiteInsertBase, SQLiteUpdateBase } from "drizzle-orm/sqlite-core";
 import type { Database, Row, SqlValue, Statement } from "../schema/database.ts";
 
 export type Values = Record<string, unknown>;
@@ -46,7 +47,7 @@ function resolveParam(param: unknown, values: Values): unknown {
 }
 
 /**
- * Turns a `sql` template or a Drizzle builder into a statement. A template is compiled once, so keep
+ * Turns a `sql` template or a Drizzle builder into a statement. It is compiled once, so keep
  * one that has placeholders in a constant. Lists and objects are bound as JSON, for `json_each`.
  *
  * @example statement(sql`delete from ${notes} where id = ${sql.placeholder("id")}`, { id: 7 })
@@ -56,8 +57,8 @@ export function statement(query: SQLWrapper, values: Values = {}): Statement {
   let template = compiled.get(query);
   if (!template) {
     template = compile(query);
-    // A builder can still be changed, and it calls each `$defaultFn` anew.
-    if (is(query, SQL)) compiled.set(query, template);
+    // An insert or update is built each time, so that it calls each `$defaultFn` and `$onUpdateFn` anew.
+    if (!is(query, SQLiteInsertBase) && !is(query, SQLiteUpdateBase)) compiled.set(query, template);
   }
   return {
     sql: template.sql,
