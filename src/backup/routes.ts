@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { declaredSize } from "../engine/http/body.ts";
-import { asProblem } from "../engine/storage/sqlite/failures.ts";
+import { asProblem } from "../engine/storage/index.ts";
 import { action, type Context, type Plugin, Problem, role } from "../index.ts";
 import { isFileKey, portable, Snapshot } from "./snapshot.ts";
 import { localStore, receiveFile } from "./store.ts";

@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import * as v from "valibot";
 import { EACH, inChunks, insertAll, member } from "../conference/bulk.ts";
-import { restartHistory } from "../engine/storage/sqlite/history.ts";
+import { restartHistory } from "../engine/storage/sqlite/change-log/history.ts";
 import {
   type Database,
   guard,

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
 import { localStore } from "../backup/store.ts";
 import { IMPORT_LIMITS } from "../conference/import/options.ts";
-import { withGuards } from "../engine/storage/sqlite/failures.ts";
+import { withGuards } from "../engine/storage/index.ts";
 import type { App, Database, FileStore } from "../index.ts";
 import { damageMonitor, isEmptied } from "../platform/bun/damage.ts";
 import { disk } from "../platform/bun/disk.ts";

@@ -1,7 +1,6 @@
 import { MIGRATIONS } from "../app.ts";
 import { applySnapshot, type Snapshot, takeSnapshot } from "../backup/snapshot.ts";
-import { withGuards } from "../engine/storage/sqlite/failures.ts";
-import { migrate } from "../engine/storage/sqlite/migrate.ts";
+import { migrate, withGuards } from "../engine/storage/index.ts";
 import { sqlite } from "../platform/bun/index.ts";
 
 /** An older release's rows go into its own schema, and through the migrations since. */

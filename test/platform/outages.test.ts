@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { createClient } from "@libsql/client/web";
-import { asProblem } from "../../src/engine/storage/sqlite/failures.ts";
+import { asProblem } from "../../src/engine/storage/index.ts";
 import { d1 } from "../../src/platform/cloudflare/index.ts";
 import { libsql } from "../../src/platform/libsql.ts";
 import { scratch } from "../support/processes.ts";

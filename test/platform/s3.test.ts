@@ -1,6 +1,6 @@
 import { afterEach, expect, test } from "bun:test";
 import { createServer } from "node:http";
-import { asProblem } from "../../src/engine/storage/sqlite/failures.ts";
+import { asProblem } from "../../src/engine/storage/index.ts";
 import { s3 } from "../../src/platform/bun/index.ts";
 
 const TEXT = "0123456789";

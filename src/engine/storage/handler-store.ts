@@ -3,7 +3,7 @@ import { toJsonValue } from "../schema/column-values.ts";
 import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { StoredFile } from "../schema/file-store.ts";
 import { type Model, soleKey } from "../schema/model.ts";
-import type { Handlers } from "../schema/resource.ts";
+import type { Handlers, ListRequest } from "../schema/resource.ts";
 import { type Operation, readFilter, rowFilter, writeFilter } from "../schema/rules.ts";
 import { memberOf } from "../schema/valibot.ts";
 import type { Change, RecordStore, StoredRecord } from "./record-store.ts";
@@ -61,11 +61,11 @@ export function handlerStore(handlers: Handlers<Fields>): RecordStore {
   }
 
   return {
-    async page(model, context, { page, pageSize }) {
+    async page(model, context, { page, pageSize, where, sort }) {
       const offset = page === 1 ? 0 : (page - 1) * pageSize;
-      const found = may(model, "read", context.caller)
-        ? await handlers.list({ offset, limit: pageSize }, context)
-        : [];
+      // A resource with handlers has no relations, so each condition names a field.
+      const request = { offset, limit: pageSize, where, sort } as ListRequest;
+      const found = may(model, "read", context.caller) ? await handlers.list(request, context) : [];
       const { items, total } = Array.isArray(found)
         ? { items: found.slice(offset, offset + pageSize), total: found.length }
         : found;

@@ -1,9 +1,19 @@
-export { load } from "./sqlite/current.ts";
+// Records, through the dialect of whichever database holds them.
+export { asProblem } from "./as-problem.ts";
+export { checkReferences, countChildren } from "./references.ts";
+export {
+  hasChangedSince,
+  type LastChange,
+  type LogState,
+  readChanges,
+  readLastChange,
+} from "./sqlite/change-log/read.ts";
+export { changedSince, isTracked, logName } from "./sqlite/change-log/triggers.ts";
+// What only a SQLite database has: guards, Drizzle's builder, migrations, the change log and the trash.
 export { drizzleOf } from "./sqlite/drizzle.ts";
-export { asProblem, withGuards } from "./sqlite/failures.ts";
-export { matchesFilter } from "./sqlite/read.ts";
-export { checkReferences, countChildren } from "./sqlite/references.ts";
-export { changedSince, isTracked, logName } from "./sqlite/tracking.ts";
+export { guard, withGuards } from "./sqlite/guard.ts";
+export { ensureTables } from "./sqlite/migrations/ensure-tables.ts";
+export { migrate } from "./sqlite/migrations/migrate.ts";
+export { viewOf } from "./sqlite/read/view.ts";
 export { emptyTrash, expectFile } from "./sqlite/trash.ts";
-export { viewOf } from "./sqlite/view.ts";
-export { storeOf } from "./stores.ts";
+export { load, matchesFilter, storeOf } from "./stores.ts";

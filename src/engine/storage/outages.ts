@@ -1,4 +1,4 @@
-import { isStatementError, textOf } from "./sqlite/driver-error.ts";
+import { describeError, isStatementError } from "./sqlite/driver-error.ts";
 
 export interface Outage {
   /** What a client is told. */
@@ -43,9 +43,9 @@ const OUTAGES: [pattern: RegExp, detail: string, brief?: boolean][] = [
 ];
 
 /** Why storage cannot serve just now, if that is what an error says. */
-export function outageIn(error: unknown): Outage | undefined {
+export function findOutage(error: unknown): Outage | undefined {
   if (isStatementError(error)) return undefined;
-  const text = textOf(error);
+  const text = describeError(error);
   const [, detail, brief = false] = OUTAGES.find(([pattern]) => pattern.test(text)) ?? [];
   return detail === undefined ? undefined : { detail, brief };
 }
@@ -58,7 +58,7 @@ export async function retryRead<T>(read: () => Promise<T>): Promise<T> {
     try {
       return await read();
     } catch (error) {
-      if (!outageIn(error)?.brief) throw error;
+      if (!findOutage(error)?.brief) throw error;
       await new Promise((resolve) => setTimeout(resolve, pause * (1 + Math.random())));
     }
   }

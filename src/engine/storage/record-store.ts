@@ -45,7 +45,7 @@ export interface Change {
   /** Move `updated_at` even though nothing public changes. */
   forcesStamp: boolean;
   /** The record as it was stored, once it is. */
-  stored?: Entry;
+  stored?: Entry | undefined;
 }
 
 /** Where a resource's records are kept. */

@@ -2,8 +2,8 @@ import type { Context } from "../schema/context.ts";
 import type { Database, Statement } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 import { Problem } from "../schema/problem.ts";
-import { asProblem } from "./sqlite/failures.ts";
-import { restartHistory } from "./sqlite/history.ts";
+import { asProblem } from "./as-problem.ts";
+import { restartHistory } from "./sqlite/change-log/history.ts";
 import { emptyTrash, expectFile } from "./sqlite/trash.ts";
 
 /**

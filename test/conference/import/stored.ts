@@ -2,7 +2,7 @@ import { conferenceApp } from "../../../src/app.ts";
 import { retime } from "../../../src/conference/conference.ts";
 import { IMPORT_LIMITS } from "../../../src/conference/import/options.ts";
 import { importFile, importProgramme } from "../../../src/conference/import/run.ts";
-import { withGuards } from "../../../src/engine/storage/sqlite/failures.ts";
+import { withGuards } from "../../../src/engine/storage/index.ts";
 import { raw } from "../../../src/engine/storage/statement.ts";
 import { disk } from "../../../src/platform/bun/disk.ts";
 import { sqlite } from "../../../src/platform/bun/sqlite.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { eq, sql } from "drizzle-orm";
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import { restartHistory } from "../../../src/engine/storage/sqlite/history.ts";
-import { isVolatile } from "../../../src/engine/storage/sqlite/volatile.ts";
+import { restartHistory } from "../../../src/engine/storage/sqlite/change-log/history.ts";
+import { isVolatile } from "../../../src/engine/storage/sqlite/change-log/volatile.ts";
 import { anyone, api, belongsTo, createApp, ensureTables, hasMany, resource } from "../../../src/index.ts";
 import { itemsOf } from "../../support/client.ts";
 import { onEachDatabase } from "../../support/databases.ts";

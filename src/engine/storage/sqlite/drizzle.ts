@@ -16,7 +16,7 @@ import { RemotePreparedQuery } from "drizzle-orm/sqlite-proxy";
 import type { Database, Row, SqlValue, Statement } from "../../schema/database.ts";
 import type { BatchQuery, BatchResults, DrizzleDatabase } from "../../schema/drizzle-database.ts";
 import { casing, compile, toSqlValue, type Values } from "../statement.ts";
-import { withGuards } from "./failures.ts";
+import { withGuards } from "./guard.ts";
 
 // Drizzle reads a row by position, but a `Database` gives it by name, and two columns of a join may
 // have one name. So each result column is renamed for its position.

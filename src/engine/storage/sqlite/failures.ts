@@ -1,15 +1,12 @@
 import { getTableName } from "drizzle-orm";
 import { getTableConfig } from "drizzle-orm/sqlite-core";
-import type { Context } from "../../schema/context.ts";
-import type { Database, Statement } from "../../schema/database.ts";
 import type { Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { Faults } from "../../validation/faults.ts";
-import { refusalIn } from "../guard.ts";
-import { outageIn } from "../outages.ts";
+import { findOutage } from "../outages.ts";
 import type { Change } from "../record-store.ts";
 import { inline } from "../statement.ts";
-import { messageOf, textOf } from "./driver-error.ts";
+import { describeError, sqliteMessage } from "./driver-error.ts";
 
 /** SQLite's messages for a schema that it cannot work with, whatever the request. */
 const SCHEMA_FAULT =
@@ -22,56 +19,30 @@ const CONSTRAINT =
 
 /** What the database refused in a write, in words for a client. */
 function refusalOf(error: unknown): string | undefined {
-  const message = messageOf(error);
+  const message = sqliteMessage(error);
   if (CONSTRAINT.test(message)) return `The write breaks a constraint of the database (${message})`;
-  return /SQLITE_CONSTRAINT/.test(textOf(error)) ? message : undefined;
+  return /SQLITE_CONSTRAINT/.test(describeError(error)) ? message : undefined;
 }
 
-/** What a client may be told of any error. The cause stays behind, for the log. */
-export function asProblem(error: unknown): Problem {
-  if (error instanceof Problem) return error;
+export function explainFailure(error: unknown): Problem | undefined {
   const options = { cause: error };
   const refusal = refusalOf(error);
   if (refusal !== undefined) return new Problem("conflict", refusal, options);
-  const outage = outageIn(error);
+  const outage = findOutage(error);
   if (outage) {
     const headers = { "retry-after": "2" };
     return new Problem("unavailable", `${outage.detail}. Try again later.`, { ...options, headers });
   }
-  if (/SQLITE_TOOBIG|string or blob too big/.test(textOf(error))) {
+  if (/SQLITE_TOOBIG|string or blob too big/.test(describeError(error))) {
     return new Problem("too-large", "A record is larger than the database can hold, which on D1 is 2 MB");
   }
-  if (/RESPONSE_TOO_LARGE/.test(textOf(error))) {
+  if (/RESPONSE_TOO_LARGE/.test(describeError(error))) {
     return new Problem("internal", "The rows are more than the libSQL server sends in one reply", options);
   }
-  const message = messageOf(error);
-  const detail =
-    SCHEMA_FAULT.test(message) || VALUE_FAULT.test(message)
-      ? `The database cannot answer this request (${message})`
-      : "The server failed to answer this request.";
-  return new Problem("internal", detail, options);
+  const message = sqliteMessage(error);
+  if (!SCHEMA_FAULT.test(message) && !VALUE_FAULT.test(message)) return undefined;
+  return new Problem("internal", `The database cannot answer this request (${message})`, options);
 }
-
-const guarded = new WeakMap<Database, Database>();
-
-/** The same database, but a guard that fails in a write throws its refusal. */
-export function withGuards(database: Database): Database {
-  const known = guarded.get(database);
-  if (known) return known;
-  const wrapped: Database = {
-    read: (statements: readonly Statement[]) => database.read(statements),
-    lookUp: database.lookUp?.bind(database),
-    write: (statements: readonly Statement[]) =>
-      database.write(statements).catch((error: unknown) => {
-        throw refusalIn(textOf(error), statements) ?? error;
-      }),
-  };
-  guarded.set(database, wrapped).set(wrapped, wrapped);
-  return wrapped;
-}
-
-export const databaseOf = ({ resource }: Model, context: Context): Database =>
-  resource.database ? withGuards(resource.database) : context.database;
 
 const BROKEN: Record<string, [key: string, message: string]> = {
   UNIQUE: ["recordFound", "A record with this value already exists"],
@@ -111,7 +82,7 @@ function faultsIn(message: string, model: Model, path: readonly string[]): Fault
 /** Says why the database refused a write, by field where it can. Any other error is given back. */
 export function explainConstraint(error: unknown, model: Model, changes: Change[]): unknown {
   if (error instanceof Problem) return error;
-  const message = messageOf(error);
+  const message = sqliteMessage(error);
   const options = { cause: error };
   const deletes = changes.some(({ write }) => write.operation === "delete");
   if (deletes && message.startsWith("FOREIGN KEY constraint failed")) {

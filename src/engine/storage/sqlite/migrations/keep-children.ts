@@ -1,9 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Database, Statement } from "../../../schema/database.ts";
 import { Problem } from "../../../schema/problem.ts";
-import { guard } from "../../guard.ts";
 import { quoteName, raw, statement } from "../../statement.ts";
-import { isOneOf } from "../tokens.ts";
+import { guard } from "../guard.ts";
+import { isOneOf } from "../sql/tokens.ts";
 import type { Step } from "./steps.ts";
 import { childrenOf, follow, type Tables } from "./tables.ts";
 

@@ -1,8 +1,8 @@
 import { getTableName } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { quoteName } from "../../statement.ts";
-import { additions } from "../ensure-tables.ts";
-import { foldCase, namesIn } from "../tokens.ts";
+import { foldCase, namesIn } from "../sql/tokens.ts";
+import { additions } from "./ensure-tables.ts";
 import { isDestructive, type Step, stepsOf } from "./steps.ts";
 import { follow, type Tables } from "./tables.ts";
 

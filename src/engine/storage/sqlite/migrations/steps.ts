@@ -1,4 +1,4 @@
-import { isOneOf, type Token, tokenize } from "../tokens.ts";
+import { isOneOf, type Token, tokenize } from "../sql/tokens.ts";
 
 /** How each kind of statement starts. Its table's name comes next. */
 const OPENINGS = {

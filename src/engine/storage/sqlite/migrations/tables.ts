@@ -1,4 +1,4 @@
-import { isOneOf } from "../tokens.ts";
+import { isOneOf } from "../sql/tokens.ts";
 import type { Step } from "./steps.ts";
 
 /**

@@ -1,0 +1,70 @@
+import { is, SQL } from "drizzle-orm";
+import { GUEST } from "../schema/access.ts";
+import { toColumnValue } from "../schema/column-values.ts";
+import type { Field, Model } from "../schema/model.ts";
+import { readFilter, rowFilter } from "../schema/rules.ts";
+import type { Change } from "./record-store.ts";
+
+/** The columns that a statement sets, each to a value as the driver takes it, or to SQL. */
+export type RowValues = Map<Field, unknown>;
+
+/** As seconds this is the year 5138, so a larger stamp must be in milliseconds. */
+const MAX_SECONDS = 1e11;
+
+/** The next value of `created_at` or `updated_at`, as the driver takes it. */
+export function stampValue(field: Field, now: number, previous?: unknown): unknown {
+  if (field.type === "integer") return Number(previous) > MAX_SECONDS ? now : Math.floor(now / 1000);
+  // Each write moves the stamp, and so the ETag, even within one millisecond.
+  const after = field.column.dataType === "string" ? Date.parse(String(previous)) + 1 : 0;
+  return toColumnValue(field, new Date(Math.max(after || 0, now)).toISOString());
+}
+
+function set(row: RowValues, field: Field, value: unknown): void {
+  if (value !== undefined) row.set(field, is(value, SQL) ? value : toColumnValue(field, value));
+}
+
+const storedFields = (model: Model): Field[] =>
+  [...model.columns.values()].filter(({ column }) => !column.generated);
+
+function givenValues({ model, write: { values } }: Change): RowValues {
+  const row: RowValues = new Map();
+  for (const field of storedFields(model))
+    if (Object.hasOwn(values, field.name)) set(row, field, values[field.name]);
+  return row;
+}
+
+/** A new record's columns, with Drizzle's defaults. A default in SQL is left to the table. */
+export function insertValues(change: Change, now: number): RowValues {
+  const { model } = change;
+  const row = givenValues(change);
+  for (const field of storedFields(model)) {
+    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+    if (row.has(field)) continue;
+    if (field === model.stamps.created || field === model.stamps.updated)
+      row.set(field, stampValue(field, now));
+    else if (fixed === undefined) set(row, field, (defaultFn ?? onUpdateFn)?.());
+    else if (!is(fixed, SQL)) set(row, field, fixed);
+  }
+  return row;
+}
+
+/** Whether a field is seen by guests, or by everyone who sees the record at all. */
+function isShown(model: Model, field: Field): boolean {
+  if (rowFilter(model, "read", GUEST) === false) return true;
+  return !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;
+}
+
+/** The columns that an update sets, with those that keep themselves up. */
+export function updateValues(change: Change, now: number): RowValues {
+  const { model, current, forcesStamp: touch } = change;
+  const row = givenValues(change);
+  const changed = [...row.keys()];
+  const stamp = model.stamps.updated;
+  // A change that only some callers can see must not show in a stamp that all can.
+  const movesStamp = touch || changed.some((field) => isShown(model, field));
+  if (stamp && movesStamp && (row.get(stamp) ?? null) === null)
+    row.set(stamp, stampValue(stamp, now, current?.row[stamp.name]));
+  for (const field of changed.length > 0 ? storedFields(model) : [])
+    if (!row.has(field)) set(row, field, field.column.onUpdateFn?.());
+  return row;
+}

@@ -1,0 +1,155 @@
+import { getTableName, type SQL, sql } from "drizzle-orm";
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import { type Model, soleKey } from "../../../schema/model.ts";
+import { inline, joinSql, quoteName } from "../../statement.ts";
+import {
+  catchUp,
+  isTracked,
+  logName,
+  NOW,
+  publicShape,
+  type Trigger,
+  trackingTriggers,
+} from "../change-log/triggers.ts";
+import { type Catalogue, tablesOf } from "../migrations/catalogue.ts";
+import { indexOf, searchedBy } from "../read/search.ts";
+import { hiddenIndex } from "./hidden-index.ts";
+
+/** Triggers and indexes that do one job for one table, and are made and replaced together. */
+export interface Definition {
+  name: string;
+  /** The declared table that it serves. */
+  table: string | undefined;
+  /** The statement that creates each object, by the object's name. */
+  objects: Map<string, string>;
+  /** What guests see of each record. When it changes, so has every record. */
+  shape?: string;
+  /** Takes in the rows that are there. `upToDate` says that triggers for the same shape saw every write. */
+  fill?(upToDate: boolean): string[];
+}
+
+const name = sql.identifier;
+
+function define(
+  label: string,
+  table: SQLiteTable | undefined,
+  triggers: Trigger[],
+  indexes: [string, string][] = [],
+): Definition {
+  // Versions mostly give the same triggers; where they differ, each one's is kept.
+  const texts = new Set(triggers.map(({ on, body }) => inline(sql`${on} BEGIN ${joinSql(body, "; ")}; END`)));
+  const objects = new Map(indexes);
+  for (const [index, text] of [...texts].entries()) {
+    const trigger = `hallway ${label} #${index}`;
+    objects.set(trigger, `create trigger ${quoteName(trigger)} ${text}`);
+  }
+  return { name: label, table: table && getTableName(table), objects };
+}
+
+function searchIndex(model: Model, index: string, searched: string[], catalogue: Catalogue): Definition {
+  const { table } = model;
+  const fts = name(index);
+  // Another app may search other columns of the table. A query names its own, so more do no harm.
+  const inTable = catalogue.get(getTableName(table)) ?? [];
+  const indexed = (catalogue.get(index) ?? []).filter(
+    (column) => inTable.includes(column) && column !== "rank",
+  );
+  const names = [...new Set([...indexed, ...searched])].sort();
+  const columns = joinSql(names.map(name));
+  const key = name(soleKey(model).column.name);
+  const values = (row: string): SQL =>
+    joinSql([key, ...names.map(name)].map((each) => sql`${sql.raw(row)}.${each}`));
+  const add = sql`insert into ${fts} (rowid, ${columns}) values (${values("new")})`;
+  const remove = sql`insert into ${fts} (${fts}, rowid, ${columns}) values ('delete', ${values("old")})`;
+  const create = sql`create virtual table ${fts} using fts5(${columns}, content='', columnsize=0, tokenize='unicode61 remove_diacritics 2')`;
+  const triggers = [
+    { on: sql`after insert on ${table}`, body: [add] },
+    { on: sql`after update of ${key}, ${columns} on ${table}`, body: [remove, add] },
+    { on: sql`after delete on ${table}`, body: [remove] },
+  ];
+  return {
+    ...define(`search ${getTableName(table)}`, table, triggers, [[index, inline(create)]]),
+    fill: () => [
+      // Each insert makes a segment, and merging them less often makes writes quicker.
+      inline(sql`insert into ${fts} (${fts}, rank) values ('automerge', 16)`),
+      inline(sql`insert into ${fts} (rowid, ${columns}) select ${key}, ${columns} from ${table}`),
+    ],
+  };
+}
+
+function searchIndexes(models: Model[], catalogue: Catalogue): Definition[] {
+  return [...Map.groupBy(models.flatMap(searchedBy), ({ owner }) => indexOf(owner))].flatMap(
+    ([index, searched]) => {
+      const columns = searched.map(({ field }) => field.column.name);
+      return index && searched[0] ? searchIndex(searched[0].owner, index, columns, catalogue) : [];
+    },
+  );
+}
+
+/** A file's key goes to the trash in the commit that lets go of it, even by a cascade. */
+function fileTriggers({ table, columns }: Model): Definition[] {
+  return [...columns.values()].flatMap(({ column, file }) => {
+    if (!file) return [];
+    const key = (row: string): SQL => sql`${sql.raw(row)}.${name(column.name)} ->> 'key'`;
+    const keep = sql`delete from hallway_trash where key = ${key("new")}`;
+    const toss = sql`insert into hallway_trash select ${key("old")}, ${NOW} where ${key("old")} is not null on conflict do nothing`;
+    return define(`file ${getTableName(table)} ${column.name}`, table, [
+      { on: sql`after insert on ${table} when ${key("new")} is not null`, body: [keep] },
+      { on: sql`after update of ${name(column.name)} on ${table}`, body: [toss, keep] },
+      { on: sql`after delete on ${table}`, body: [toss] },
+    ]);
+  });
+}
+
+/** Notes the second of the last write of any kind, for the `Last-Modified` of private replies. */
+const clockTriggers = (table: SQLiteTable): Definition =>
+  define(
+    `clock ${getTableName(table)}`,
+    table,
+    ["insert", "update", "delete"].map((event) => ({
+      on: sql`after ${sql.raw(event)} on ${table}`,
+      body: [sql`update hallway_state set value = datetime() where name = 'written' and value != datetime()`],
+    })),
+  );
+
+const latestChangeOnly = (): Definition =>
+  define("latest change only", undefined, [
+    {
+      on: sql`after insert on hallway_changes`,
+      body: [
+        sql`delete from hallway_changes where resource = new.resource and key = new.key and seq < new.seq`,
+      ],
+    },
+  ]);
+
+function changeLogs(versions: Model[][]): Definition[] {
+  const tracked = versions.flatMap((all) =>
+    all.filter(isTracked).map((model, _, peers) => ({ model, peers })),
+  );
+  return [...Map.groupBy(tracked, ({ model }) => logName(model))].map(([resource, group]) => {
+    const models = group.map(({ model }) => model);
+    const triggers = group.flatMap(({ model, peers }) => trackingTriggers(model, peers));
+    const indexes = models.flatMap((model): [string, string][] => {
+      const index = hiddenIndex(model);
+      return index ? [[`hallway hidden ${resource}`, inline(index.create)]] : [];
+    });
+    return {
+      ...define(`log ${resource}`, models[0]?.table, triggers, indexes),
+      shape: [...new Set(models.map(publicShape))].join("\n"),
+      fill: (upToDate) => [...new Set(models.flatMap((model) => catchUp(model, upToDate)).map(inline))],
+    };
+  });
+}
+
+/** All that the engine keeps beside the tables of these models, which come in a list for each version. */
+export function definitionsOf(versions: Model[][], catalogue: Catalogue): Definition[] {
+  const models = versions.flat();
+  const all = [
+    latestChangeOnly(),
+    ...searchIndexes(models, catalogue),
+    ...models.flatMap(fileTriggers),
+    ...models.flatMap(tablesOf).map(clockTriggers),
+    ...changeLogs(versions),
+  ];
+  return [...new Map(all.map((each) => [each.name, each])).values()];
+}

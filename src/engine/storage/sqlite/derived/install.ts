@@ -1,0 +1,151 @@
+import { sql } from "drizzle-orm";
+import type { Database, Statement } from "../../../schema/database.ts";
+import { digest } from "../../../schema/digest.ts";
+import type { Model } from "../../../schema/model.ts";
+import { warn } from "../../../schema/warnings.ts";
+import { retrying } from "../../guard.ts";
+import { quoteName, raw, rows, statement } from "../../statement.ts";
+import { nameHistory } from "../change-log/history.ts";
+import { guard } from "../guard.ts";
+import type { Catalogue } from "../migrations/catalogue.ts";
+import { foldCase, namesIn, tokenize } from "../sql/tokens.ts";
+import { type Definition, definitionsOf } from "./definitions.ts";
+
+export const ENGINE_TABLES = [
+  "create table if not exists hallway_migrations (schema text not null, name text not null, primary key (schema, name))",
+  "create table if not exists hallway_state (name text primary key, value text not null) without rowid",
+  "create table if not exists hallway_changes (seq integer primary key, resource text not null, key text not null, gone integer not null, at text not null)",
+  "create index if not exists hallway_changes_key on hallway_changes (resource, key)",
+  "create table if not exists hallway_trash (key text primary key, due text not null) without rowid",
+];
+
+/** A trigger, index or search table that the engine made. */
+interface DerivedObject {
+  type: string;
+  name: string;
+  sql: string;
+}
+
+/** What `hallway_state` holds of a definition, under `derived <its name>`. */
+interface Installed {
+  digest: string;
+  shape: string | undefined;
+  objects: string[];
+  table: string | undefined;
+  /** The names of the APIs that need it, in any app on this database. */
+  apis: string[];
+}
+
+const STATE_PREFIX = "derived ";
+const SEARCH_PREFIX = "hallway_search_";
+const OBJECTS = sql`select type, name, sql from sqlite_master where (type in ('trigger', 'index') and name glob 'hallway *')
+  or (name glob ${`${SEARCH_PREFIX}*`} and sql like 'create virtual%')`;
+const STATE = sql`select json_group_object(name, value) as state from hallway_state where name glob 'derived*'`;
+
+const drop = ({ type, name }: DerivedObject): Statement => raw(`drop ${type} if exists ${quoteName(name)}`);
+
+/** Removes what would stand in the way of a change to these tables. `installDerived` makes it again. */
+export async function dropDerived(database: Database, tables: string[]): Promise<Statement[]> {
+  if (tables.length === 0) return [];
+  const usedBy = (object: DerivedObject): string[] =>
+    object.type === "table"
+      ? [foldCase(object.name.slice(SEARCH_PREFIX.length))]
+      : namesIn(tokenize(object.sql));
+  const objects = await rows<DerivedObject>(database, OBJECTS);
+  return objects.filter((object) => usedBy(object).some((name) => tables.includes(name))).map(drop);
+}
+
+const save = (name: string, record: Installed): Statement =>
+  statement(
+    sql`insert or replace into hallway_state values (${STATE_PREFIX + name}, ${JSON.stringify(record)})`,
+  );
+
+const dropNamed = (names: string[], present: DerivedObject[]): Statement[] =>
+  present.filter(({ name }) => names.includes(name)).map(drop);
+
+/** The statements that bring one definition up to date: none if it is. */
+function update(
+  wanted: Definition,
+  apis: string[],
+  installed: Installed | undefined,
+  present: DerivedObject[],
+): Statement[] {
+  const record: Installed = {
+    digest: digest([...wanted.objects.values()].join("\n")),
+    shape: wanted.shape && digest(wanted.shape),
+    objects: [...wanted.objects.keys()],
+    table: wanted.table,
+    apis: [...new Set([...(installed?.apis ?? []), ...apis])],
+  };
+  // A table that is rebuilt loses its triggers, and what was written since has gone unnoticed.
+  const intact = installed?.objects.every((name) => present.some((object) => object.name === name));
+  const sameShape = intact === true && installed?.shape === record.shape;
+  if (sameShape && installed?.digest === record.digest)
+    return record.apis.length === installed.apis.length ? [] : [save(wanted.name, record)];
+  const others = record.apis.filter((api) => !apis.includes(api));
+  if (wanted.shape !== undefined && intact && others.length > 0) {
+    warn([
+      `The API "${others[0]}" has served the table "${wanted.table}" under the same resource name, declared differently. If it still runs, give one of the two resources another name, or its cache and /changes will follow this one's rules.`,
+    ]);
+    record.apis = apis;
+  }
+  return [
+    ...dropNamed([...(installed?.objects ?? []), ...record.objects], present),
+    ...[...wanted.objects.values(), ...(wanted.fill?.(sameShape) ?? [])].map(raw),
+    save(wanted.name, record),
+  ];
+}
+
+/** Gives up a definition that these APIs have stopped needing, and removes it if no other does. */
+function release(name: string, apis: string[], installed: Installed, present: DerivedObject[]): Statement[] {
+  const others = installed.apis.filter((api) => !apis.includes(api));
+  if (others.length === installed.apis.length) return [];
+  if (others.length > 0) return [save(name, { ...installed, apis: others })];
+  return [
+    ...dropNamed(installed.objects, present),
+    statement(sql`delete from hallway_state where name = ${STATE_PREFIX + name}`),
+  ];
+}
+
+async function readState(database: Database): Promise<{ objects: DerivedObject[]; text: string }> {
+  const [hasState] = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_state'`);
+  if (!hasState) return { objects: [], text: "{}" };
+  const [objects, [row] = []] = await database.read([statement(OBJECTS), statement(STATE)]);
+  return { objects: objects as unknown as DerivedObject[], text: String(row?.state) };
+}
+
+/**
+ * Makes what follows from the declarations and can always be made again: the search indexes, and
+ * the triggers that keep them, the change log and the trash. It replaces only what has changed, and
+ * leaves the other tables alone, since another app on the same database may be serving them.
+ */
+export function installDerived(database: Database, versions: Model[][], catalogue: Catalogue): Promise<void> {
+  const definitions = definitionsOf(versions, catalogue);
+  const apis = [...new Set(versions.flat().map(({ api }) => api.name))];
+  return retrying(async () => {
+    const { objects, text } = await readState(database);
+    // Release 0.1.0 kept one entry for all that it made, and gave its triggers other names.
+    const { derived: fromFirstRelease, ...entries }: Record<string, string> = JSON.parse(text);
+    const present = fromFirstRelease ? [] : objects;
+    const installed = new Map<string, Installed>(
+      Object.entries(entries).map(([name, value]) => [name.slice(STATE_PREFIX.length), JSON.parse(value)]),
+    );
+    const unwanted = [...installed].filter(
+      ([name, { table }]) => table && catalogue.has(table) && !definitions.some((each) => each.name === name),
+    );
+    const changes = [
+      ...unwanted.flatMap(([name, record]) => release(name, apis, record, present)),
+      ...definitions.flatMap((each) => update(each, apis, installed.get(each.name), present)),
+    ];
+    if (changes.length === 0) return;
+    await database.write([
+      ...ENGINE_TABLES.map(raw),
+      guard(sql`(${STATE}) = ${text}`),
+      ...(fromFirstRelease ? objects.map(drop) : []),
+      ...changes,
+      raw("delete from hallway_state where name = 'derived'"),
+      raw("insert or replace into hallway_state values ('written', datetime())"),
+      nameHistory(),
+    ]);
+  });
+}

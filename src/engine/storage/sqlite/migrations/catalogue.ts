@@ -1,0 +1,57 @@
+import { getTableColumns, getTableName } from "drizzle-orm";
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { Database } from "../../../schema/database.ts";
+import type { Model } from "../../../schema/model.ts";
+import { quoteName, raw } from "../../statement.ts";
+import { indexOf } from "../read/search.ts";
+import { foldCase } from "../sql/tokens.ts";
+
+/** The columns that some tables really have. One that does not exist has none. */
+export type Catalogue = Map<string, string[]>;
+
+/** A model's own table, and the join tables of its relations. */
+export const tablesOf = (model: Model): SQLiteTable[] => [
+  model.table,
+  ...[...model.relations.values()].flatMap((link) =>
+    link.kind === "manyToMany" ? (link.from.table as SQLiteTable) : [],
+  ),
+];
+
+export async function readCatalogue(database: Database, models: Model[]): Promise<Catalogue> {
+  const names = [
+    ...new Set(
+      models.flatMap((model) =>
+        tablesOf(model)
+          .map(getTableName)
+          .concat(indexOf(model) ?? []),
+      ),
+    ),
+  ];
+  if (names.length === 0) return new Map();
+  const found = await database.read(names.map((name) => raw(`pragma table_xinfo(${quoteName(name)})`)));
+  return new Map(
+    names.map((name, index) => [name, (found[index] ?? []).map((column) => String(column.name))]),
+  );
+}
+
+/** A sentence for each table of a model that the database lacks. */
+export const missingTables = (model: Model, catalogue: Catalogue): string[] =>
+  tablesOf(model)
+    .map(getTableName)
+    .filter((table) => catalogue.get(table)?.length === 0)
+    .map(
+      (table) =>
+        `The resource "${model.name}" needs the table "${table}", which the database lacks. Give it to ensureTables, or create it in a migration.`,
+    );
+
+/** A sentence for each column that a model declares and its tables lack. */
+export const missingColumns = (model: Model, catalogue: Catalogue): string[] =>
+  tablesOf(model).flatMap((table) => {
+    const present = catalogue.get(getTableName(table))?.map(foldCase) ?? [];
+    return Object.values(getTableColumns(table))
+      .filter(({ name }) => present.length > 0 && ![...present, "rowid"].includes(foldCase(name)))
+      .map(
+        ({ name }) =>
+          `The resource "${model.name}" needs the column "${name}", which the table "${getTableName(table)}" lacks. Give the table to ensureTables, or add the column in a migration.`,
+      );
+  });

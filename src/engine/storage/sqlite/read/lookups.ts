@@ -1,0 +1,55 @@
+import { type SQL, sql } from "drizzle-orm";
+import type { Caller, RowFilter } from "../../../schema/access.ts";
+import type { Context } from "../../../schema/context.ts";
+import type { Statement } from "../../../schema/database.ts";
+import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
+import { type Model, soleKey } from "../../../schema/model.ts";
+import { asSql, rowFilter } from "../../../schema/rules.ts";
+import type { HasMany, Lookup, Match } from "../../dialect.ts";
+import { isKey, splitKey } from "../../keys.ts";
+import { joinSql, rows, statement } from "../../statement.ts";
+import { databaseOf } from "../guard.ts";
+import { bindKeys, fromText, keyIn, keyText, textOf } from "../sql/keys.ts";
+
+/** Selects those of the placeholder `keys` that name a row, by the column's own collation and affinity. */
+function selectExistingKeys(model: Model, filter: RowFilter): SQL {
+  const equal = model.keys.map(
+    (key, index) => sql`${key.column} = ${fromText(sql.raw(`"$each".value ->> ${index + 1}`), key)}`,
+  );
+  return sql`select "$each".value ->> 0 as "key" from json_each(${sql.placeholder("keys")}) as "$each"
+    where exists (select 1 from ${model.table} where ${joinSql(equal, " and ")} and ${asSql(filter)})`;
+}
+
+function lookupStatement(lookup: Lookup, caller: Caller): Statement {
+  const { model } = lookup;
+  if ("field" in lookup) {
+    const { field, values } = lookup;
+    return statement(sql`select ${keyText(model)} as key, ${textOf(field.column, field)} as value from ${model.table}
+      where ${field.column} in (select +value from json_each(${JSON.stringify(values)}))`);
+  }
+  const query = memoizeForCaller(model, caller, `exists ${lookup.readable}`, () =>
+    selectExistingKeys(model, lookup.readable ? rowFilter(model, "read", caller) : true),
+  );
+  const keys = [...new Set(lookup.keys)].filter((key) => isKey(model, key));
+  return statement(query, { keys: keys.map((key) => [key, ...splitKey(model, key)]) });
+}
+
+export function findMatches(model: Model, context: Context, lookups: Lookup[]): Promise<Match[][]> {
+  const statements = lookups.map((lookup) => lookupStatement(lookup, context.caller));
+  return databaseOf(model, context).read(statements) as Promise<unknown> as Promise<Match[][]>;
+}
+
+export async function countChildren(
+  model: Model,
+  context: Context,
+  link: HasMany,
+  keys: string[],
+): Promise<Map<string, number>> {
+  const query = memoizeForCaller(model, context.caller, `children ${link.name}`, () => {
+    const owners = sql`select ${keyText(model)} as "$key", ${soleKey(model).column} as "$near" from ${model.table} where ${keyIn(model)}`;
+    return sql`select "$key", count(*) as "$count" from (${owners}) cross join ${link.model.table} on ${link.column} = "$near"
+      where ${asSql(rowFilter(link.model, "read", context.caller))} group by 1`;
+  });
+  const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
+  return new Map(found.map((row) => [String(row.$key), Number(row.$count)]));
+}

@@ -1,0 +1,42 @@
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { isBinary, toJsonValue } from "../../../schema/column-values.ts";
+import type { SqlValue } from "../../../schema/database.ts";
+import type { Field } from "../../../schema/model.ts";
+
+/** Whether the column's value is the member's, so that SQLite can write it as JSON. */
+const isDirect = ({ type, column }: Field): boolean =>
+  column.dataType === "string" || (column.dataType === "number" && type === "integer");
+
+/** A column as it is read. A number that JSON cannot hold is read as text. */
+export function selectColumn(field: Field, column: SQLWrapper = field.column): SQL {
+  if (isBinary(field)) return sql`case when ${column} is not null then lower(hex(${column})) end`;
+  const { dataType, autoIncrement } = field.column as Field["column"] & { autoIncrement?: boolean };
+  const numeric = field.type === "integer" || field.type === "number";
+  if (dataType !== "custom" && (!numeric || autoIncrement)) return sql`${column}`;
+  const blob = isDirect(field) ? sql`when 'blob' then hex(${column})` : sql``;
+  return sql`case typeof(${column}) when 'integer' then
+    iif(${column} between -9007199254740991 and 9007199254740991, ${column}, cast(${column} as text))
+    when 'real' then iif(abs(${column}) < 9e999, ${column}, iif(${column} > 0, '9e999', '-9e999'))
+    ${blob} else ${column} end`;
+}
+
+/** D1 gives a blob as a list of numbers, and libSQL as an ArrayBuffer. */
+const fromDriver = (value: SqlValue): SqlValue =>
+  typeof value === "object" && value !== null ? new Uint8Array(value) : value;
+
+/** How a column's value becomes a member's, or nothing where they are the same. */
+export function decoderOf(field: Field): ((value: SqlValue) => unknown) | undefined {
+  if (isDirect(field)) return undefined;
+  const { column } = field;
+  const binary = isBinary(field);
+  return (value) => {
+    const stored = binary ? Uint8Array.fromHex(String(value)) : fromDriver(value);
+    try {
+      const mapped = column.mapFromDriverValue(stored);
+      return column.dataType === "date" ? (mapped as Date).toISOString() : toJsonValue(mapped);
+    } catch {
+      // SQLite lets any column hold any value, and one odd row must not hide a whole page.
+      return toJsonValue(stored);
+    }
+  };
+}

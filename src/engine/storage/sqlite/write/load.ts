@@ -1,0 +1,115 @@
+import { type SQL, sql } from "drizzle-orm";
+import type { Caller } from "../../../schema/access.ts";
+import type { Context, Fields } from "../../../schema/context.ts";
+import type { Row } from "../../../schema/database.ts";
+import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
+import type { ManyToMany } from "../../../schema/model.ts";
+import { type Model, soleKey, writableLists } from "../../../schema/model.ts";
+import { asSql, readFilter, rowFilter, writeFilter } from "../../../schema/rules.ts";
+import type { StoredRecord } from "../../record-store.ts";
+import { rows } from "../../statement.ts";
+import { databaseOf } from "../guard.ts";
+import { balanced } from "../sql/balanced.ts";
+import { bindKeys, keyIn, keyText, textOf } from "../sql/keys.ts";
+import { resultColumns } from "../sql/result-columns.ts";
+import { decoderOf, selectColumn } from "../sql/values.ts";
+
+function pairsOf(model: Model, link: ManyToMany, more: SQL): SQL {
+  const item = sql`json_array(${textOf(link.to, soleKey(link.model))}, ${link.position ?? 0}${more})`;
+  return sql`(select json_group_array(${item}) from ${link.from.table} where ${link.from} = ${soleKey(model).column} and ${link.to} is not null)`;
+}
+
+/** Longer text is not doubled by `hex`, which could take it past the size that D1 allows a value. */
+const MAX_HEX_BYTES = sql.raw("250000");
+
+/** Text goes in hexadecimal, since a NUL or bytes that are not UTF-8 would not survive the driver. */
+const exactly = (value: SQL): SQL =>
+  sql`iif(typeof(${value}) = 'text' and length(cast(${value} as blob)) < ${MAX_HEX_BYTES}, 't' || hex(${value}), quote(${value}))`;
+
+/** Text that differs whenever the row or one of its lists does. It needs no version column. */
+export const fingerprintOf = (model: Model): SQL =>
+  balanced(
+    [
+      ...[...model.columns.values()].map(({ column }) => exactly(sql`${column}`)),
+      ...writableLists(model).map((link) => sql`hex(${pairsOf(model, link, sql``)})`),
+    ],
+    " || ',' || ",
+  );
+
+function reader(model: Model, caller: Caller): { query: SQL; decode(row: Row): StoredRecord } {
+  const columns = [...model.columns.values()].map((field) => ({ field, decode: decoderOf(field) }));
+  const lists = writableLists(model);
+  const members = [...model.columns.values(), ...model.relations.values()];
+  const rules = {
+    read: members.map((member) => ({ name: member.name, filter: readFilter(member, caller) })),
+    write: members.map((member) => ({ name: member.name, filter: writeFilter(member, caller) })),
+  };
+  const flags = (kind: keyof typeof rules): [string, SQL][] =>
+    rules[kind]
+      .filter(({ filter }) => filter !== true)
+      .map(({ name, filter }) => [`$${kind} ${name}`, asSql(filter)]);
+  const readable = (link: ManyToMany): SQL => {
+    const target = link.model;
+    const filter = asSql(rowFilter(target, "read", caller));
+    return sql`, exists (select 1 from ${target.table} where ${soleKey(target).column} = ${link.to} and ${filter})`;
+  };
+  const result = resultColumns(model, [
+    ["$key", keyText(model)],
+    ["$fingerprint", fingerprintOf(model)],
+    ["$update", asSql(rowFilter(model, "update", caller))],
+    ["$delete", asSql(rowFilter(model, "delete", caller))],
+    ...lists.map((link): [string, SQL] => [
+      `$list ${link.name}`,
+      sql`'' || ${pairsOf(model, link, readable(link))}`,
+    ]),
+    ...columns.map(({ field }, index): [string, SQL] => [`$column ${index}`, selectColumn(field)]),
+    ...flags("read"),
+    ...flags("write"),
+  ]);
+  const query = sql`select ${result.sql} from ${model.table} where ${keyIn(model)} and ${asSql(rowFilter(model, "read", caller))}`;
+
+  function decode(packed: Row): StoredRecord {
+    const found = result.unpack(packed);
+    const row: Fields = Object.fromEntries(
+      columns.map(({ field, decode }, index) => {
+        const value = found[`$column ${index}`] ?? null;
+        return [field.name, decode && value !== null ? decode(value) : value];
+      }),
+    );
+    const denied = (kind: keyof typeof rules): Set<string> =>
+      new Set(
+        rules[kind]
+          .filter(({ name, filter }) => filter !== true && !found[`$${kind} ${name}`])
+          .map(({ name }) => name),
+      );
+    const linked = lists.map(({ name }) => {
+      const pairs = JSON.parse(found[`$list ${name}`] as string) as [string, number, number][];
+      const items = pairs.map(([key, position, readable]) => ({ key, position, readable: readable === 1 }));
+      return [name, items.sort((a, b) => a.position - b.position)];
+    });
+    return {
+      key: found.$key as string,
+      row,
+      linked: Object.fromEntries(linked),
+      may: { update: Boolean(found.$update), delete: Boolean(found.$delete) },
+      unreadable: denied("read"),
+      unwritable: denied("write"),
+      fingerprint: found.$fingerprint as string,
+    };
+  }
+  return { query, decode };
+}
+
+/** The readable records among `keys`, as a write needs them. */
+export async function load(
+  model: Model,
+  context: Context,
+  keys: readonly string[],
+): Promise<Map<string, StoredRecord>> {
+  if (keys.length === 0) return new Map();
+  const { query, decode } = memoizeForCaller(model, context.caller, "load", () =>
+    reader(model, context.caller),
+  );
+  const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
+  return new Map(found.map((row) => [row.$key as string, decode(row)]));
+}

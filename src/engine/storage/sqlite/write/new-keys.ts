@@ -1,0 +1,166 @@
+import { getTableName, is, SQL, sql } from "drizzle-orm";
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { Caller } from "../../../schema/access.ts";
+import type { Database, Statement } from "../../../schema/database.ts";
+import { type Field, fieldOf, type Model, soleKey } from "../../../schema/model.ts";
+import { rowFilter } from "../../../schema/rules.ts";
+import { StaleReadError } from "../../guard.ts";
+import { keyOfValues } from "../../keys.ts";
+import type { Change } from "../../record-store.ts";
+import { insertValues, type RowValues } from "../../row-values.ts";
+import { inline, statement } from "../../statement.ts";
+import { guard, isGuard } from "../guard.ts";
+
+// No statement of a batch can see another's result, yet a child needs the key of its new parent.
+// Where SQLite picks that key, the batch counts back from the table's last rowid, which lets writers
+// run side by side. Where other inserts could upset the count, the keys are chosen beforehand.
+
+/** The columns of each new record. */
+export type NewRows = Map<Change, RowValues>;
+
+/** The keys of new rows could not be settled the way that was tried. */
+export class KeyClash extends StaleReadError {}
+
+/** Near the largest integer, SQLite picks rowids at random. */
+const LAST_ORDERED_ROWID = sql.raw("9000000000000000000");
+
+/** A new record's key, if its values settle it. */
+export function keyOfRow(model: Model, row: RowValues): string | undefined {
+  const parts = model.keys.map((key) => row.get(key) ?? null);
+  if (parts.some((part) => part === null || is(part, SQL))) return undefined;
+  return keyOfValues(
+    model,
+    parts.map((part) => (part instanceof Uint8Array ? part.toBase64() : part)),
+  );
+}
+
+/** The SQL that gives a key's column its value, unless the value is at hand or a rowid. */
+function expressionFor(key: Field, row: RowValues): SQL | undefined {
+  const value = row.get(key) ?? key.column.default;
+  return is(value, SQL) && inline(value).toLowerCase() !== "null" ? value : undefined;
+}
+
+/** The columns of the new records among `changes`, with any key that SQL gives worked out. */
+export async function newRows(database: Database, changes: Change[], now: number): Promise<NewRows> {
+  const rows: NewRows = new Map();
+  for (const change of changes) if (!change.current) rows.set(change, insertValues(change, now));
+  const pending = [...rows].flatMap(([{ model }, row]) =>
+    model.keys.flatMap((key) => {
+      const expression = expressionFor(key, row);
+      return expression ? { row, key, expression } : [];
+    }),
+  );
+  if (pending.length === 0) return rows;
+  // The limit keeps SQLite from running a random expression once for each mention.
+  const evaluate = (expression: SQL): Statement =>
+    statement(sql`select typeof(v) as type, iif(typeof(v) = 'blob', hex(v), cast(v as text)) as text
+      from (select ${expression} as v limit 1 offset 0)`);
+  const results = await database.read(pending.map(({ expression }) => evaluate(expression)));
+  for (const [index, { row, key }] of pending.entries()) {
+    const { type, text } = results[index]?.[0] ?? {};
+    const isNumber = type === "real" || (type === "integer" && Number.isSafeInteger(Number(text)));
+    row.set(key, type === "blob" ? Uint8Array.fromHex(String(text)) : isNumber ? Number(text) : text);
+  }
+  return rows;
+}
+
+const awaitsRowid = ({ model }: Change, row: RowValues): boolean =>
+  model.keys.length === 1 && soleKey(model).type === "integer" && keyOfRow(model, row) === undefined;
+
+/** The children whose key includes that of this record, their parent. */
+const keyedByParent = ({ links }: Change): Change[] =>
+  [...links].flatMap(([link, items]) =>
+    link.kind === "hasMany" && link.model.keys.includes(fieldOf(link.model, link.column))
+      ? (items as Change[])
+      : [],
+  );
+
+/** The models of the new records that await a rowid, and that another statement refers to. */
+export function countedModels(changes: Change[], rows: NewRows): Set<Model> {
+  const referred = changes.flatMap((change) =>
+    [...change.links].flatMap(([link, items]) => [change, ...(link.kind === "manyToMany" ? items : [])]),
+  );
+  const models = new Set<Model>();
+  for (const item of referred) {
+    if (typeof item !== "string" && !item.current && awaitsRowid(item, rows.get(item) as RowValues))
+      models.add(item.model);
+  }
+  return models;
+}
+
+/** Whether the write itself leaves counting back sound. What triggers do is for `countingGuard` to tell. */
+export function canCount(changes: Change[], rows: NewRows, counted: Set<Model>, caller: Caller): boolean {
+  const tables = new Set([...counted].map(({ table }) => table));
+  const hookMayInsert = changes.some(({ statements }) => !statements.every(isGuard));
+  const mixesKeys = [...rows].some(
+    ([change, row]) => tables.has(change.model.table) && !awaitsRowid(change, row),
+  );
+  const needsOwnKey = ({ model, links }: Change): boolean =>
+    links.size > 0 || rowFilter(model, "create", caller) !== true;
+  return !hookMayInsert && !mixesKeys && !changes.flatMap(keyedByParent).some(needsOwnKey);
+}
+
+/** Fails if a trigger might insert into the table. It errs on the safe side, at the cost of a second try. */
+export function countingGuard({ table }: Model): Statement {
+  const body = sql`substr(lower(sql), nullif(instr(lower(sql), 'into'), 0))`;
+  const name = getTableName(table).split(/["'`]/)[0];
+  return guard(
+    sql`not exists (select 1 from sqlite_master where type = 'trigger' and name not glob 'hallway *' and instr(${body}, lower(${name})))
+      and ifnull((select max(_rowid_) from ${table}), 0) < ${LAST_ORDERED_ROWID}`,
+    {},
+    () => new KeyClash(),
+  );
+}
+
+/** The highest key that each model's table has given out. */
+async function lastKeys(database: Database, models: Model[]): Promise<Map<SQLiteTable, bigint>> {
+  const [sequences = []] = await database.read([
+    statement(sql`select 1 from sqlite_master where name = 'sqlite_sequence'`),
+  ]);
+  const results = await database.read(
+    models.map((model) => {
+      const retired =
+        sequences.length > 0
+          ? sql`(select seq from sqlite_sequence where name = ${getTableName(model.table)} collate nocase)`
+          : sql`null`;
+      return statement(sql`select cast(iif(last < ${LAST_ORDERED_ROWID}, last, abs(random() / 2048)) as text) as last
+        from (select max(ifnull(max(_rowid_), 0), coalesce(${retired}, max(_rowid_), 0)) as last from ${model.table})`);
+    }),
+  );
+  return new Map(models.map(({ table }, index) => [table, BigInt(results[index]?.[0]?.last as string)]));
+}
+
+/**
+ * A copy of `rows` in which those of the counted models have keys, `spacing` apart. It also gives the
+ * records whose keys were chosen, since the batch must check that they are still free.
+ */
+export async function chooseKeys(
+  database: Database,
+  rows: NewRows,
+  counted: Set<Model>,
+  spacing: bigint,
+): Promise<{ rows: NewRows; chosen: Set<Change> }> {
+  const last = await lastKeys(database, [...counted]);
+  const next = new Map([...last].map(([table, key]) => [table, key + 1n]));
+  const inherit = new Set([...rows.keys()].flatMap(keyedByParent));
+  const keyed = new Map(rows);
+  const chosen = new Set<Change>();
+  for (const [change, row] of rows) {
+    const { model } = change;
+    let key = next.get(model.table);
+    if (key === undefined || inherit.has(change)) continue;
+    if (awaitsRowid(change, row)) {
+      keyed.set(
+        change,
+        new Map(row).set(soleKey(model), Number.isSafeInteger(Number(key)) ? Number(key) : key),
+      );
+      chosen.add(change);
+    } else {
+      const given = keyOfRow(model, row) ?? "";
+      if (!/^\d{1,18}$/.test(given) || BigInt(given) < key) continue;
+      key = BigInt(given);
+    }
+    next.set(model.table, key + spacing);
+  }
+  return { rows: keyed, chosen };
+}
