@@ -1,14 +1,15 @@
+import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields } from "../schema/context.ts";
-import type { ResolvedRelation } from "../schema/model.ts";
-import { soleKey } from "../schema/model.ts";
-import { isPlainKey } from "./keys.ts";
+import { type Field, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { readFilter } from "../schema/rules.ts";
+import { isStoredAsShown } from "./keys.ts";
 
 /** The keys in a record's URL: its own, then its parent's, and so on upwards. */
 export type Address = readonly string[];
 
 /** Whether a pointer's value is not enough to write the URL of the record that it points at. */
 export const needsLookup = ({ model }: ResolvedRelation): boolean =>
-  model.parent !== undefined || !isPlainKey(soleKey(model));
+  model.parent !== undefined || !isStoredAsShown(soleKey(model));
 
 const NO_MEMBERS = Object.create(null);
 
@@ -17,6 +18,13 @@ export const dictionary = <T>(): Record<string, T> => Object.create(NO_MEMBERS);
 
 /** By relation, where `needsLookup` says so. Null stands for a pointer that leads nowhere. */
 export type Addresses = Record<string, Address | null>;
+
+/** Whether a field is among a `ReadEntry`'s `written` members: a database writes its JSON just as JavaScript does. */
+export function isWrittenByDatabase(field: Field, caller: Caller): boolean {
+  const { column } = field;
+  const isJsonText = column.dataType === "json" && column.getSQLType() === "text";
+  return !field.file && (isJsonText || isStoredAsShown(field)) && readFilter(field, caller) === true;
+}
 
 interface Parts {
   /** The members that SQLite wrote as JSON, without the braces. */

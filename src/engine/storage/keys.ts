@@ -40,6 +40,6 @@ export function isKey(model: Model, key: string): boolean {
   );
 }
 
-/** Whether a key's text is the same as its member's value in JSON. */
-export const isPlainKey = (key: Field): boolean =>
-  key.column.dataType === "string" || (key.column.dataType === "number" && key.type === "integer");
+/** Whether a column's value needs no conversion, either for JSON or for a URL. */
+export const isStoredAsShown = ({ column, type }: Field): boolean =>
+  column.dataType === "string" || (column.dataType === "number" && type === "integer");

@@ -1,4 +1,4 @@
-import { type Column, is, Param, Placeholder, type Query, SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { type Column, is, Param, Placeholder, type Query, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { CasingCache } from "drizzle-orm/casing";
 import { SQLiteInsertBase, SQLiteUpdateBase } from "drizzle-orm/sqlite-core";
 import type { Database, Row, SqlValue, Statement } from "../schema/database.ts";

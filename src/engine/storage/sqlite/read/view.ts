@@ -6,7 +6,7 @@ import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { asSql, readFilter, rowFilter } from "../../../schema/rules.ts";
 import type { Addresses } from "../../entry.ts";
-import { addresses, dictionary, needsLookup, ReadEntry } from "../../entry.ts";
+import { addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
 import { joinSql, quoteText } from "../../statement.ts";
 import { keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
@@ -29,19 +29,12 @@ export function visibleForeignKey(link: ResolvedRelation & { kind: "belongsTo" }
   return sql`case when ${link.column} in (${keys}) then ${link.column} end`;
 }
 
-/** A field as a JSON value, where SQLite would write it just as JavaScript does. */
-function jsonOf(field: Field): SQL | undefined {
+function jsonValue(field: Field): SQL {
   const { column } = field;
-  if (field.file) return undefined;
-  if (column.dataType === "json") {
-    // Text that plain SQL stored, and that is not JSON, is shown as text.
-    return column.getSQLType() === "text"
-      ? sql`iif(json_valid(${column}), json(${column}), ${column})`
-      : undefined;
-  }
-  return column.dataType === "string" || (column.dataType === "number" && field.type === "integer")
-    ? selectColumn(field)
-    : undefined;
+  // A JSON column may hold text that is not JSON, which is then shown as text.
+  return column.dataType === "json"
+    ? sql`iif(json_valid(${column}), json(${column}), ${column})`
+    : selectColumn(field);
 }
 
 /** D1 allows a function 32 arguments. */
@@ -59,8 +52,8 @@ function build(model: Model, caller: Caller): View {
   const others: Member[] = [];
   for (const field of model.fields.values()) {
     const filter = readFilter(field, caller);
-    const json = filter === true && jsonOf(field);
-    if (json) pairs.set(field.name, sql`${sql.raw(quoteText(field.name))}, ${json}`);
+    if (isWrittenByDatabase(field, caller))
+      pairs.set(field.name, sql`${sql.raw(quoteText(field.name))}, ${jsonValue(field)}`);
     else others.push({ name: field.name, value: selectColumn(field), filter, decode: decoderOf(field) });
   }
   const lookups: { name: string; value: SQL; alias: string }[] = [];

@@ -2,10 +2,7 @@ import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { isBinary, toJsonValue } from "../../../schema/column-values.ts";
 import type { SqlValue } from "../../../schema/database.ts";
 import type { Field } from "../../../schema/model.ts";
-
-/** Whether the column's value is the member's, so that SQLite can write it as JSON. */
-const isDirect = ({ type, column }: Field): boolean =>
-  column.dataType === "string" || (column.dataType === "number" && type === "integer");
+import { isStoredAsShown } from "../../keys.ts";
 
 /** A column as it is read. A number that JSON cannot hold is read as text. */
 export function selectColumn(field: Field, column: SQLWrapper = field.column): SQL {
@@ -13,7 +10,7 @@ export function selectColumn(field: Field, column: SQLWrapper = field.column): S
   const { dataType, autoIncrement } = field.column as Field["column"] & { autoIncrement?: boolean };
   const numeric = field.type === "integer" || field.type === "number";
   if (dataType !== "custom" && (!numeric || autoIncrement)) return sql`${column}`;
-  const blob = isDirect(field) ? sql`when 'blob' then hex(${column})` : sql``;
+  const blob = isStoredAsShown(field) ? sql`when 'blob' then hex(${column})` : sql``;
   return sql`case typeof(${column}) when 'integer' then
     iif(${column} between -9007199254740991 and 9007199254740991, ${column}, cast(${column} as text))
     when 'real' then iif(abs(${column}) < 9e999, ${column}, iif(${column} > 0, '9e999', '-9e999'))
@@ -26,7 +23,7 @@ const fromDriver = (value: SqlValue): SqlValue =>
 
 /** How a column's value becomes a member's, or nothing where they are the same. */
 export function decoderOf(field: Field): ((value: SqlValue) => unknown) | undefined {
-  if (isDirect(field)) return undefined;
+  if (isStoredAsShown(field)) return undefined;
   const { column } = field;
   const binary = isBinary(field);
   return (value) => {
