@@ -1,5 +1,6 @@
 import type { GenericSchema } from "valibot";
 import type { Caller } from "./access.ts";
+import type { CheckedResult } from "./action-result.ts";
 import type { Context } from "./context.ts";
 import type { WithMiddleware } from "./middleware.ts";
 import type { Problem } from "./problem.ts";
@@ -8,37 +9,39 @@ import { refuseAsync } from "./refuse-async.ts";
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 /** One method of an action. */
-export interface ActionMethod<Input = undefined> {
+export interface ActionMethod<Input = undefined, Output = unknown, Result = unknown> {
   summary: string;
   access: (caller: Caller) => boolean;
   /** The scope that a narrowed token needs: by default `read` for GET, else `write`. Null: none. */
   scope?: string | null;
-  /** Every caller gets what a guest would, once their credentials have been found good. */
+  /** Answers every caller as it would a guest. Wrong credentials are still refused. */
   asGuest?: boolean;
   /** The schema of a JSON or form body. Without one, the body is the handler's to read. */
   input?: GenericSchema<unknown, Input>;
   /** The media types of a body that the handler reads itself, for the descriptions. */
   consumes?: readonly string[];
-  /** The schema of the reply, for the descriptions. */
-  output?: GenericSchema;
-  /** The reply's media types, preferred first. `application/json` unless given. A full wildcard
-   * at the end serves the first to any `Accept`. */
+  /** The schema of the reply, for the descriptions. The compiler checks what `handle` gives against it. */
+  output?: GenericSchema<Output, unknown>;
+  /**
+   * The reply's media types, preferred first; `application/json` unless given. If the list ends
+   * with the wildcard type, the first is served whatever `Accept` says.
+   */
   produces?: readonly string[];
   /** Headers for each reply that is not a problem. */
   headers?: Record<string, string>;
   /** Query parameters and what each means. A strict version refuses others; "any" takes all. */
   parameters?: Record<string, string> | "any";
-  /** A resource whose filters the query string may hold too. */
+  /** The name of a resource whose filters this method also takes in its query string. */
   filters?: string;
   /** Set when a guest's reply depends on nothing but the URL and public resources. */
   cache?: boolean;
-  /** Rewords a refusal of the body or by the handler, for a protocol that has errors of its own. */
+  /** Rewrites a problem from validation or from `handle`, for a protocol with its own error format. */
   rephrase?(problem: Problem, context: Context): Problem;
   /** Gives a `Response`, a text in the negotiated type, a value for JSON, or nothing for a 204. */
-  handle(context: Context, input: Input): unknown;
+  handle(context: Context, input: Input): CheckedResult<Result, Output>;
 }
 
-export interface ActionOptions<Post, Put, Patch> extends WithMiddleware {
+export interface ActionOptions extends WithMiddleware {
   /** Its link relation, and its name in the descriptions. */
   name: string;
   /** `/<name>` unless given. May hold `:parameters`. */
@@ -48,16 +51,16 @@ export interface ActionOptions<Post, Put, Patch> extends WithMiddleware {
   listed?: boolean;
   /** False leaves `Authorization` to the handler, and makes every caller a guest. */
   authenticate?: boolean;
-  get?: ActionMethod;
-  post?: ActionMethod<Post>;
-  put?: ActionMethod<Put>;
-  patch?: ActionMethod<Patch>;
-  delete?: ActionMethod;
 }
 
-export interface Action extends ActionOptions<unknown, unknown, unknown> {
+export interface Action extends ActionOptions {
   kind: "action";
   path: string;
+  get?: ActionMethod;
+  post?: ActionMethod<unknown>;
+  put?: ActionMethod<unknown>;
+  patch?: ActionMethod<unknown>;
+  delete?: ActionMethod;
 }
 
 /**
@@ -66,9 +69,30 @@ export interface Action extends ActionOptions<unknown, unknown, unknown> {
  * @example
  * action({ name: "ping", get: { summary: "Say hello", access: anyone, handle: () => ({ ok: true }) } })
  */
-export function action<Post = undefined, Put = undefined, Patch = undefined>(
-  options: ActionOptions<Post, Put, Patch>,
-): Action {
+export function action<
+  Post = undefined,
+  Put = undefined,
+  Patch = undefined,
+  GetOutput = unknown,
+  GetResult = unknown,
+  PostOutput = unknown,
+  PostResult = unknown,
+  PutOutput = unknown,
+  PutResult = unknown,
+  PatchOutput = unknown,
+  PatchResult = unknown,
+  DeleteOutput = unknown,
+  DeleteResult = unknown,
+>(
+  options: ActionOptions & {
+    get?: ActionMethod<undefined, GetOutput, GetResult>;
+    post?: ActionMethod<Post, PostOutput, PostResult>;
+    put?: ActionMethod<Put, PutOutput, PutResult>;
+    patch?: ActionMethod<Patch, PatchOutput, PatchResult>;
+    delete?: ActionMethod<undefined, DeleteOutput, DeleteResult>;
+  },
+): Action;
+export function action(options: Omit<Action, "kind" | "path"> & ActionOptions): Action {
   refuseAsync(`The action "${options.name}"`, options);
   return { kind: "action", path: `/${options.name}`, ...options };
 }

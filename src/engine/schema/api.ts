@@ -2,6 +2,7 @@ import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Action } from "./action.ts";
 import type { Context } from "./context.ts";
 import type { Database, MigrationSets } from "./database.ts";
+import type { MergedTags } from "./inferred.ts";
 import type { WithMiddleware } from "./middleware.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
@@ -23,7 +24,7 @@ export interface Plugin {
   /** Runs once after the migrations, and again at the next request if it throws. */
   setup?(database: Database): Promise<void>;
   /** Runs before a guest's valid write is stored, and may throw to refuse it. */
-  beforeGuestWrite?(context: Context): Promise<void>;
+  beforeGuestWrite?: ((context: Context) => Promise<void>) | undefined;
 }
 
 export interface Api extends WithMiddleware {
@@ -43,25 +44,22 @@ export interface Api extends WithMiddleware {
 }
 
 /** @example api({ name: "library", services: [book, author], use: [accounts()] }) */
+export function api<const Services extends Api["services"]>(
+  options: { name: string; services: Services } & Partial<Omit<Api, "services">>,
+): Api & NoInfer<MergedTags<Services[number]>>;
 export function api(options: Pick<Api, "name" | "services"> & Partial<Api>): Api {
-  const { use = [], schemes = [] } = options;
-  const services = [...options.services, ...use.flatMap((plugin) => plugin.services ?? [])];
+  const { name, use = [] } = options;
   if (use.some((plugin) => typeof plugin === "function"))
-    throw new Error(`The API "${options.name}" has a function in use. Call it, as in accounts()`);
-  const stray = services.findIndex((service) => !["resource", "action"].includes(service?.kind));
-  if (stray >= 0)
-    throw new Error(
-      `Service ${stray + 1} of the API "${options.name}" was not made by resource() or action()`,
-    );
-  const names = services.map(({ name }) => name);
-  const doubled = names.find((name, index) => names.indexOf(name) < index);
-  if (doubled) throw new Error(`The API "${options.name}" has two services named "${doubled}"`);
-  return {
-    path: "",
-    versions: { 1: {} },
-    ...options,
-    use,
-    services,
-    schemes: [...schemes, ...use.flatMap((plugin) => plugin.schemes ?? [])],
-  };
+    throw new Error(`The API "${name}" has a function in use. Call it, as in accounts()`);
+  const services = [...options.services, ...use.flatMap((plugin) => plugin.services ?? [])];
+  const schemes = [...(options.schemes ?? []), ...use.flatMap((plugin) => plugin.schemes ?? [])];
+  const names = new Set<string>();
+  for (const [index, service] of services.entries()) {
+    if (!["resource", "action"].includes(service?.kind))
+      throw new Error(`Service ${index + 1} of the API "${name}" was not made by resource() or action()`);
+    if (names.has(service.name))
+      throw new Error(`The API "${name}" has two services named "${service.name}"`);
+    names.add(service.name);
+  }
+  return { path: "", versions: { 1: {} }, ...options, use, services, schemes };
 }

@@ -2,6 +2,7 @@ import type { Caller } from "./access.ts";
 import type { Database } from "./database.ts";
 import type { DrizzleDatabase } from "./drizzle-database.ts";
 import type { FileStore } from "./file-store.ts";
+import type { InferFields } from "./inferred.ts";
 
 export type Fields = Record<string, unknown>;
 
@@ -45,6 +46,11 @@ export interface Context {
    * @example await context.records("book", "year[gte]=2000&sort=title&zoom=authors")
    */
   records<T = Fields>(resource: string, query?: string | URLSearchParams): Promise<Entry<T>[]>;
+  /** Given the resource itself in place of its name, the entries have its types. */
+  records<Declared extends { kind: "resource"; name: string }>(
+    resource: Declared,
+    query?: string | URLSearchParams,
+  ): Promise<Entry<InferFields<Declared>>[]>;
   /** A record in HAL, to embed in an action's reply. */
   hal(resource: string, entry: Entry<object>): Fields;
   /** The whole body, or a 413 problem as soon as it passes `limit` bytes. */

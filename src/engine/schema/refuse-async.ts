@@ -11,14 +11,14 @@ function findAsync(value: unknown, path: string[], seen: Set<unknown>): string[]
   if (async === true && kind !== "schema") return path;
   if (isAsyncFunction(requirement) || isAsyncFunction(operation)) return path;
   for (const [name, inner] of Object.entries(value)) {
-    const named = typeof kind !== "string" && !Array.isArray(value);
-    const found = findAsync(inner, named ? [...path, name] : path, seen);
+    const isPathStep = typeof kind !== "string" && !Array.isArray(value);
+    const found = findAsync(inner, isPathStep ? [...path, name] : path, seen);
     if (found) return found;
   }
   return async === true ? path : undefined;
 }
 
-const HOLDERS = [
+const OPTIONS_WITH_SCHEMAS = [
   "input",
   "inputFor",
   "depends",
@@ -31,9 +31,9 @@ const HOLDERS = [
   "delete",
 ];
 
-/** Throws if a service's declaration has an asynchronous schema, whose filter would come too late. */
+/** Throws if a service's declaration has an asynchronous schema, since validation never awaits. */
 export function refuseAsync(service: string, declaration: object): void {
-  const holders = Object.entries(declaration).filter(([name]) => HOLDERS.includes(name));
+  const holders = Object.entries(declaration).filter(([name]) => OPTIONS_WITH_SCHEMAS.includes(name));
   const path = findAsync(Object.fromEntries(holders), [], new Set());
   if (!path) return;
   throw new Error(

@@ -4,8 +4,8 @@ import type { Rule } from "./access.ts";
 import type { Condition, Order } from "./conditions.ts";
 import type { Context, Entry, Fields, Warning } from "./context.ts";
 import type { Database, Statement } from "./database.ts";
+import type { Awaitable, JsonRow } from "./inferred.ts";
 import type { WithMiddleware } from "./middleware.ts";
-import { refuseAsync } from "./refuse-async.ts";
 import type { Relation } from "./relations.ts";
 
 /** A Valibot object schema, which may be piped into checks across its fields. */
@@ -34,15 +34,16 @@ export interface FileOptions {
 }
 
 /** One record's part in a write that has been validated and allowed, but not yet stored. */
-export interface Write<Row = Fields> {
+export interface WriteState<Values, Previous, Input> {
   operation: "create" | "update" | "delete";
   /** The columns to set, which a hook may change. For an update, those that differ. */
-  values: Partial<Row>;
-  /** The validated members that were sent, those with no column among them. */
-  input: Fields;
-  previous: Row | undefined;
+  values: Values;
+  /** The validated members that were sent, including those that have no column. Null clears one. */
+  input: Fields & { [K in keyof Input]?: Input[K] | JsonRow<Input>[K] | null };
+  /** Every column of the stored record, including hidden ones. Undefined for a new record. */
+  previous: Previous | undefined;
   /** The write of the record that this one is nested in. */
-  within: Write | undefined;
+  within: WriteState<Fields, Fields, unknown> | undefined;
   /** Adds statements or guards to the same atomic batch, after this record's. */
   also(...statements: Statement[]): void;
   /** Adds a fault to the 422 reply, and so stops the write. */
@@ -52,6 +53,23 @@ export interface Write<Row = Fields> {
   /** Members to show in this reply alone, such as a new secret. */
   reveal: Fields;
 }
+
+/** A date column holds text, unless a schema or a hook has made a `Date` of it. Bytes and bigints are alike. */
+export type ColumnValues<Row, Input> = {
+  [K in keyof Row]?: K extends keyof Input
+    ? NonNullable<Input[K]> extends Row[K]
+      ? Row[K]
+      : Row[K] | JsonRow<Row>[K]
+    : Row[K] | JsonRow<Row>[K];
+};
+
+/** What `before` gets. `Row` is the table's `$inferSelect`, and `Input` is the output of its schema. */
+export type Write<Row = Fields, Input = unknown> = WriteState<ColumnValues<Row, Input>, JsonRow<Row>, Input>;
+
+/** What `after` gets: the records as the caller sees them, or the whole rows that were deleted. */
+export type Written<Shown = Fields, Deleted = Fields> =
+  | { operation: "create" | "update"; entries: Entry<Shown & Fields>[] }
+  | { operation: "delete"; entries: Entry<Deleted & Fields>[] };
 
 export interface Link {
   href: string;
@@ -75,7 +93,9 @@ export interface ResourceRules {
   hidden?: readonly string[];
 }
 
-export interface ResourceOptions<Row = Fields> extends ResourceRules, WithMiddleware {
+export interface ResourceOptions<W extends { previous: unknown } = Write, Shown = Fields>
+  extends ResourceRules,
+    WithMiddleware {
   /** Its path and link relation. */
   name: string;
   /** Its path, percent-encoded and without the leading slash, where that is not the name. */
@@ -88,7 +108,7 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules, WithMiddle
   /** The size of a page when the request gives none. */
   pageSize?: number;
   /** More links for a record, by relation. A path that starts with `/` is under the API's base. */
-  links?(record: Row, context: Context): Record<string, string | Link | undefined>;
+  links?(record: Shown, context: Context): Record<string, string | Link | undefined>;
   /** There is one record, served at the name itself. */
   singleton?: boolean;
   /**
@@ -106,7 +126,7 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules, WithMiddle
   /** What `before` shows through `reveal`, with a description of each. */
   reveals?: Record<string, string>;
   /** What `q` looks in, weightiest first: text columns, or `relation.column`. */
-  search?: readonly string[];
+  search?: readonly string[] | undefined;
   /**
    * A missing rule denies, and its methods are not routed. A condition in `create` is tested on
    * the new row. A resource that is `under` another may use its parent's columns too.
@@ -121,12 +141,12 @@ export interface ResourceOptions<Row = Fields> extends ResourceRules, WithMiddle
   /** Each version's differences from the one before. */
   versions?: Record<number, ResourceRules>;
   /** Runs for each record before anything is stored, and again if the write is retried. */
-  before?(write: Write<Row>, context: Context): void | Promise<void>;
+  before?(write: W, context: Context): void | Promise<void>;
   /** Runs once the records are stored. Warnings that it gives join the reply, as one does if it throws. */
   after?(
-    written: { operation: Write["operation"]; entries: Entry[] },
+    written: Written<Shown, NonNullable<W["previous"]>>,
     context: Context,
-  ): Warning[] | undefined | Promise<Warning[] | undefined>;
+  ): Awaitable<Warning[] | undefined>;
 }
 
 export interface Resource extends ResourceOptions {
@@ -138,26 +158,6 @@ export interface Resource extends ResourceOptions {
   filters?: readonly string[];
   sorts?: readonly string[];
 }
-
-/**
- * Declares a REST service over a table. Columns named `created_at` and `updated_at` are kept up.
- *
- * @example
- * resource({
- *   name: "note",
- *   table: notes,
- *   input: v.object({ text: v.string() }),
- *   access: { read: anyone, create: authenticated },
- * })
- */
-export function resource<Table extends SQLiteTable>(
-  options: ResourceOptions<Table["$inferSelect"]> & { table: Table },
-): Resource {
-  refuseAsync(`The resource "${options.name}"`, options);
-  return { kind: "resource", ...options } as Resource;
-}
-
-type Awaitable<T> = T | Promise<T>;
 
 /** The page that a `list` handler is asked for. Every condition in `where` must hold. */
 export interface ListRequest<Name extends string = string> {

@@ -1,0 +1,112 @@
+import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import { checkResource } from "./check-resource.ts";
+import type {
+  AllEntries,
+  CheckedOptions,
+  Declaration,
+  DeclaredTypes,
+  EntryFields,
+  Validated,
+} from "./declared.ts";
+import type { JsonRow, Tagged } from "./inferred.ts";
+import type { ColumnValues, Resource, ResourceOptions, WriteState } from "./resource.ts";
+
+type Hooks<Row, Input, Shown> = ResourceOptions<
+  WriteState<ColumnValues<Row, Input>, JsonRow<Row>, Input>,
+  Shown
+>;
+
+type Route<Under, Singleton> = [Under] extends [never]
+  ? [Singleton] extends [true]
+    ? "singleton"
+    : "collection"
+  : "nested";
+
+/**
+ * Declares a REST service over a table. The engine maintains columns named `created_at` and `updated_at`.
+ *
+ * Each type parameter is inferred from the option of its name, and `Listed` from the other lists of names.
+ *
+ * @example
+ * resource({
+ *   name: "note",
+ *   table: notes,
+ *   input: v.object({ text: v.string() }),
+ *   access: { read: anyone, create: authenticated },
+ * })
+ */
+export function resource<
+  Table extends SQLiteTable,
+  Name extends string = string,
+  Input = unknown,
+  InputFor = unknown,
+  Versions = unknown,
+  Depends = unknown,
+  Relations = unknown,
+  Rules = unknown,
+  Files extends string = never,
+  Hidden extends string = never,
+  Under extends string = never,
+  Listed extends string = never,
+  Reveals extends string = never,
+  Singleton extends boolean = boolean,
+>(
+  options: {
+    table: Table;
+    name: Name;
+    depends?: Depends;
+    reveals?: Record<Reveals, string>;
+    singleton?: Singleton;
+  } & CheckedOptions<
+    Name,
+    keyof Table["$inferSelect"],
+    Input,
+    InputFor,
+    Versions,
+    Relations,
+    Rules,
+    Files,
+    Hidden,
+    Under,
+    Listed
+  > &
+    Hooks<
+      Table["$inferSelect"],
+      Validated<AllEntries<Input, InputFor, Versions, Depends>>,
+      EntryFields<
+        Declaration<
+          Table["$inferSelect"],
+          Table["_"]["columns"],
+          Input,
+          InputFor,
+          Relations,
+          Rules,
+          Files,
+          Hidden
+        >
+      >
+    >,
+): Resource &
+  NoInfer<
+    Tagged<
+      Name,
+      DeclaredTypes<
+        Declaration<
+          Table["$inferSelect"],
+          Table["_"]["columns"],
+          Input,
+          InputFor,
+          Relations,
+          Rules,
+          Files,
+          Hidden
+        >,
+        Route<Under, Singleton>,
+        Reveals
+      >
+    >
+  >;
+export function resource(options: ResourceOptions & { table: SQLiteTable }): Resource {
+  checkResource(options);
+  return { kind: "resource", ...options };
+}
