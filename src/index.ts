@@ -8,6 +8,7 @@ export type { Condition } from "./engine/schema/conditions.ts";
 export type { Context, Entry, Warning } from "./engine/schema/context.ts";
 export { customResource } from "./engine/schema/custom-resource.ts";
 export type { Database, Migration, Row, SqlValue, Statement } from "./engine/schema/database.ts";
+export type { DrizzleDatabase } from "./engine/schema/drizzle-database.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/schema/file-store.ts";
 export type { JsonRow } from "./engine/schema/inferred.ts";
 export type { HallwayEnv } from "./engine/schema/middleware.ts";
@@ -17,6 +18,7 @@ export type { Handlers, ListRequest, Resource, Write } from "./engine/schema/res
 export type { Scheme } from "./engine/schema/scheme.ts";
 export { resource } from "./engine/schema/table-resource.ts";
 export { retrying } from "./engine/storage/guard.ts";
-export { ensureTables, guard } from "./engine/storage/index.ts";
+export { drizzleOf, ensureTables, guard } from "./engine/storage/index.ts";
+export { replaceData, stageFile } from "./engine/storage/restore.ts";
 export { lookUp, rows, statement } from "./engine/storage/statement.ts";
 export { check } from "./engine/validation/check.ts";

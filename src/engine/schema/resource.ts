@@ -163,8 +163,8 @@ export interface Resource extends ResourceOptions {
 export interface ListRequest<Name extends string = string> {
   offset: number;
   limit: number;
-  where?: Condition<{ field: Name }>[];
-  sort?: Order<{ field: Name }>[];
+  where: Condition<{ field: Name }>[];
+  sort: Order<{ field: Name }>[];
 }
 
 /** The values that they get are validated and filtered. A key is the text of a path's last segment. */
