@@ -23,20 +23,20 @@ import { schedulePages } from "./ui/schedule/index.ts";
 /** Every migration of a conference's database. */
 export const MIGRATIONS = { auth: authMigrations, conference: migrations };
 
-/** What a runtime brings. */
+/** What a runtime, Bun or Workers, provides to the app. */
 export interface Platform
   extends Pick<AppOptions, "address" | "log" | "beforeMigrating">,
     Pick<AccountOptions, "onAdminPassword" | "secondary"> {
   database: Database;
   files: FileStore;
   importLimits: ImportLimits;
-  /** The most bytes of rows that it has the memory to restore. */
+  /** The largest snapshot, in bytes, that there is memory to restore. */
   restoreBytes: number;
-  /** `address` gives the client's own, whatever a proxy says. */
+  /** Whether `address` is the client's even behind a proxy, so that no header may override it. */
   addressIsFinal?: boolean;
-  /** What is wrong with the database's file, if anything. For /health. */
+  /** Tells `/health` what is wrong with the database's file, if anything. */
   findDamage?(): string | undefined;
-  /** Tried before the others. */
+  /** Authentication schemes to try before the built-in ones. */
   schemes?: Scheme[];
 }
 
@@ -51,11 +51,11 @@ function outsideIssuer({
     : [];
 }
 
-/** An API with what every server of ours has: the settings, accounts, the pages and a health check. */
+/** Serves an API with accounts, the documentation, the console and a health check, as the settings say. */
 export function serverApp(
   platform: Omit<Platform, "importLimits" | "restoreBytes">,
   settings: Settings,
-  declared: Parameters<typeof api>[0],
+  declaration: Parameters<typeof api>[0],
   link?: AccountOptions["link"],
 ): App {
   const auth = accounts({
@@ -74,11 +74,11 @@ export function serverApp(
     docsPage(),
     consolePage(),
     { services: [healthCheck(platform.findDamage)] },
-    ...(declared.use ?? []),
+    ...(declaration.use ?? []),
   ];
   return createApp({
     ...platform,
-    apis: [api({ ...declared, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],
+    apis: [api({ ...declaration, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],
     publicUrl: settings.HALLWAY_PUBLIC_URL,
     trustProxy: settings.HALLWAY_TRUST_PROXY && (platform.addressIsFinal ? "links" : true),
     cors: { origins: settings.HALLWAY_CORS_ORIGINS },
@@ -87,7 +87,7 @@ export function serverApp(
 }
 
 export function conferenceApp(platform: Platform, settings: Settings): App {
-  const declared = {
+  const declaration = {
     name: "conference",
     description: "The programme of one conference: its talks, speakers and rooms.",
     versions: { 1: { style: "apigility" }, 2: { style: "strict" } } as const,
@@ -95,5 +95,5 @@ export function conferenceApp(platform: Platform, settings: Settings): App {
     use: [{ migrations: { conference: migrations } }, schedulePages, backupRoutes(platform.restoreBytes)],
     home: "/schedule",
   };
-  return serverApp(platform, settings, declared, { role: "speaker", resource: "speaker" });
+  return serverApp(platform, settings, declaration, { role: "speaker", resource: "speaker" });
 }

@@ -1,8 +1,6 @@
-import { sql } from "drizzle-orm";
 import * as v from "valibot";
-import { type Action, action, anyone, Problem, rows } from "./index.ts";
-
-const PROBE = sql`select count(*) from hallway_migrations`;
+import { appliedMigrations } from "../db/system.ts";
+import { type Action, action, anyone, Problem } from "./index.ts";
 
 const unhealthy = (detail: string, cause: unknown): Problem =>
   new Problem("unavailable", detail, { cause, headers: { "retry-after": "2" } });
@@ -18,12 +16,16 @@ export const healthCheck = (findDamage?: () => string | undefined): Action =>
       access: anyone,
       parameters: "any",
       output: v.object({ status: v.literal("ok") }),
-      async handle({ database }) {
+      async handle({ db }) {
         const damage = findDamage?.();
         if (damage) throw unhealthy("The database is damaged. Restore a backup", new Error(damage));
-        await rows(database, PROBE).catch((cause: unknown) => {
-          throw unhealthy("The database does not answer", cause);
-        });
+        await db
+          .select()
+          .from(appliedMigrations)
+          .get()
+          .catch((cause: unknown) => {
+            throw unhealthy("The database does not answer", cause);
+          });
         return { status: "ok" };
       },
     },

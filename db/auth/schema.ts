@@ -1,18 +1,18 @@
 import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 
-const record = {
+const identity = {
   id: integer().primaryKey({ autoIncrement: true }),
   guid: text()
     .notNull()
     .$defaultFn(() => crypto.randomUUID()),
 };
-const stamps = { created_at: text().notNull(), updated_at: text().notNull() };
+const timestamps = { created_at: text().notNull(), updated_at: text().notNull() };
 
 export const userColumns = {
-  ...record,
+  ...identity,
   username: text().notNull().unique(),
   role: text().notNull(),
-  /** scrypt. */
+  /** An scrypt hash, or `outside` if the application checks the password. */
   password_hash: text().notNull(),
   /** Digest's hashes by algorithm, kept only while that scheme is on. */
   digest_hashes: text({ mode: "json" }).$type<Record<string, string>>(),
@@ -20,37 +20,37 @@ export const userColumns = {
 
 export const users = sqliteTable("auth_users", {
   ...userColumns,
-  /** The application's record that stands for this user, such as a speaker. */
+  /** The application's record that is linked to this user, such as a speaker. */
   record_id: integer(),
-  ...stamps,
+  ...timestamps,
 });
 
 export const clients = sqliteTable("auth_clients", {
-  ...record,
+  ...identity,
   name: text().notNull(),
   client_id: text().notNull().unique(),
-  /** SHA-256. Null for a public client. */
+  /** The secret's SHA-256, or null for a public client. */
   secret_hash: text(),
   role: text(),
   redirect_uris: text({ mode: "json" }).$type<string[]>().notNull().default([]),
   public: integer({ mode: "boolean" }).notNull().default(false),
-  ...stamps,
+  ...timestamps,
 });
 
 export const keys = sqliteTable("auth_keys", {
-  ...record,
+  ...identity,
   name: text().notNull(),
   role: text().notNull(),
   scope: text(),
   expires_at: text(),
-  /** The key's first characters, to tell it by. */
+  /** The key's first characters, by which a person can recognise it. */
   prefix: text().notNull(),
-  /** SHA-256. */
+  /** The key's SHA-256. */
   key_hash: text().notNull().unique(),
-  ...stamps,
+  ...timestamps,
 });
 
-/** One login. Every token that stems from it names it, and dies when the row goes. */
+/** One login. Its tokens carry its id, so deleting the row revokes them all. */
 export const grants = sqliteTable(
   "auth_grants",
   {
@@ -58,7 +58,7 @@ export const grants = sqliteTable(
     user_id: integer().references(() => users.id, { onDelete: "cascade" }),
     client_id: text().references(() => clients.client_id, { onDelete: "cascade" }),
     scope: text().notNull(),
-    /** How many refresh tokens it has given. Only the last is good. */
+    /** It rises with each refresh. Only a refresh token of the current generation is accepted. */
     generation: integer().notNull().default(0),
     /** Unix seconds. */
     expires: integer().notNull(),
@@ -66,7 +66,7 @@ export const grants = sqliteTable(
   (table) => [index("auth_grants_user").on(table.user_id), index("auth_grants_expires").on(table.expires)],
 );
 
-/** Counts that lapse: failed logins, anonymous writes, and Digest's spent nonces. */
+/** Counters that expire: failed logins, guests' writes and Digest's used nonces. Revoked keys and clients are noted here too. */
 export const counters = sqliteTable(
   "auth_counters",
   { name: text().primaryKey(), count: integer().notNull(), expires: integer().notNull() },

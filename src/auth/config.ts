@@ -1,4 +1,4 @@
-import type { Context, Database } from "../index.ts";
+import type { Context } from "../index.ts";
 
 export const SCOPES = ["read", "write", "admin"];
 export const REALM = "hallway";
@@ -11,27 +11,27 @@ export interface Identity {
 }
 
 export interface AccountOptions {
-  /** The first is the administrator's. `["admin", "user"]` unless given. */
+  /** The roles that an account can have, the administrator's first: `["admin", "user"]` unless given. */
   roles?: readonly [string, ...string[]];
   /** Which of the built-in schemes are on: `bearer` and `key` unless given. */
   schemes?: readonly ("bearer" | "key" | "basic" | "digest")[];
-  /** Signs tokens. Without it, one is made and stored. */
+  /** Signs tokens. Without it, a random one is generated and stored in the database. */
   secret?: string;
-  /** The password of the user `admin`, who is made when there is no administrator. */
+  /** The password of the user `admin`, who is created when there is no administrator. */
   adminPassword?: string;
-  /** Without `adminPassword`, one is made up and told to this, once. */
+  /** Without `adminPassword`, a random password is generated and passed to this function, once. */
   onAdminPassword?(password: string): void;
-  /** Set in a tool that runs beside the server, perhaps with other schemes: it leaves Digest's hashes. */
+  /** Set it in a tool that runs beside the server. Digest's hashes are then kept even if the tool has that scheme off. */
   secondary?: boolean;
   /** False turns off the limits on failed logins and anonymous writes. */
   rateLimit?: boolean;
   /** The most writes that guests may make from one address in a minute. 60 unless given. */
   guestWritesPerMinute?: number;
-  /** Users with this role stand for a record of this resource, whose id is the claim `<resource>_id`. */
+  /** Links each user with this role to a record of this resource, such as a speaker. Its id becomes the claim `<resource>_id`. */
   link?: { role: string; resource: string };
-  /** `/oauth` unless given. */
+  /** The path of the OAuth token endpoint: `/oauth` unless given. */
   tokenPath?: string;
-  /** Is asked about a password that fits no account. */
+  /** Checks a password that matches no account, for example against a directory of your own. */
   checkPassword?(
     username: string,
     password: string,
@@ -47,7 +47,7 @@ export interface AccountOptions {
   >;
 }
 
-/** The options with their defaults, and what is learnt at start-up. */
+/** The options with their defaults, and the signing key. */
 export interface Config extends AccountOptions {
   roles: readonly [string, ...string[]];
   schemes: NonNullable<AccountOptions["schemes"]>;
@@ -56,7 +56,7 @@ export interface Config extends AccountOptions {
   signingKey: string;
 }
 
-export const configOf = (options: AccountOptions): Config => ({
+export const resolveConfig = (options: AccountOptions): Config => ({
   ...options,
   roles: options.roles ?? ["admin", "user"],
   schemes: options.schemes ?? ["bearer", "key"],
@@ -64,6 +64,5 @@ export const configOf = (options: AccountOptions): Config => ({
   signingKey: "",
 });
 
-export type Storage = { readonly database: Database };
-
-export const seconds = (): number => Math.floor(Date.now() / 1000);
+/** The time in Unix seconds. */
+export const unixNow = (): number => Math.floor(Date.now() / 1000);

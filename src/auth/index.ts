@@ -1,9 +1,9 @@
 import migrations from "../../db/auth/migrations.json" with { type: "json" };
-import type { Context, Plugin, Scheme } from "../index.ts";
-import { type AccountOptions, type Config, configOf, MIN_PASSWORD_LENGTH } from "./config.ts";
-import { checkLimits, networkOf, spend } from "./limits.ts";
+import { type Context, drizzleOf, type Plugin, type Scheme } from "../index.ts";
+import { type AccountOptions, type Config, MIN_PASSWORD_LENGTH, resolveConfig } from "./config.ts";
 import { authorizeAction } from "./oauth/authorize.ts";
 import { tokenActions } from "./oauth/token.ts";
+import { checkLimits, consume, toNetwork } from "./rate-limits.ts";
 import { clientResource } from "./resources/client.ts";
 import { keyResource } from "./resources/key.ts";
 import { meAction } from "./resources/me.ts";
@@ -12,21 +12,21 @@ import { basic } from "./schemes/basic.ts";
 import { bearer } from "./schemes/bearer.ts";
 import { digest } from "./schemes/digest.ts";
 import { key } from "./schemes/key.ts";
-import { setUp } from "./users.ts";
+import { setUp } from "./set-up.ts";
 
 export type { AccountOptions } from "./config.ts";
 export { issuer } from "./schemes/issuer.ts";
 
-/** In the order that they are tried: `bearer` refuses every token that another has not claimed. */
+/** In the order that they are tried. `key` comes before `bearer`, which refuses any token that it did not issue. */
 const SCHEMES: Record<Config["schemes"][number], (config: Config) => Scheme> = { key, bearer, digest, basic };
 
-async function limitGuest(
+async function limitGuestWrites(
   { guestWritesPerMinute = 60 }: Config,
-  { database, address }: Context,
+  { db, address }: Context,
 ): Promise<void> {
-  const limits = [{ name: `guest ${networkOf(address)}`, most: guestWritesPerMinute, window: 60 }];
-  await checkLimits(database, "writes from this address", limits);
-  await spend(database, "writes from this address", limits);
+  const limits = [{ name: `guest ${toNetwork(address)}`, max: guestWritesPerMinute, windowSeconds: 60 }];
+  await checkLimits(db, "writes from this address", limits);
+  await consume(db, "writes from this address", limits);
 }
 
 function warnOfShortPassword({ adminPassword, secondary }: Config): void {
@@ -44,9 +44,9 @@ function warnOfShortPassword({ adminPassword, secondary }: Config): void {
  * @example api({ name: "library", services: [book], use: [accounts({ adminPassword })] })
  */
 export function accounts(options: AccountOptions = {}): Plugin & { schemes: Scheme[] } {
-  const config = configOf(options);
+  const config = resolveConfig(options);
   warnOfShortPassword(config);
-  const on = (name: string): boolean => (config.schemes as readonly string[]).includes(name);
+  const enabled = new Set<string>(config.schemes);
   return {
     services: [
       meAction(config),
@@ -56,9 +56,9 @@ export function accounts(options: AccountOptions = {}): Plugin & { schemes: Sche
       ...tokenActions(config),
       authorizeAction(config),
     ],
-    schemes: Object.entries(SCHEMES).flatMap(([name, make]) => (on(name) ? make(config) : [])),
+    schemes: Object.entries(SCHEMES).flatMap(([name, create]) => (enabled.has(name) ? create(config) : [])),
     migrations: { auth: migrations },
-    setup: (database) => setUp(database, config),
-    beforeGuestWrite: config.rateLimit === false ? undefined : (context) => limitGuest(config, context),
+    setup: (database) => setUp(drizzleOf(database), config),
+    beforeGuestWrite: config.rateLimit === false ? undefined : (context) => limitGuestWrites(config, context),
   };
 }

@@ -1,94 +1,131 @@
-import { sql } from "drizzle-orm";
+import { and, eq, exists, type SQL } from "drizzle-orm";
 import { users } from "../../db/auth/schema.ts";
-import { type Context, guard, Problem, type Statement, statement } from "../index.ts";
+import { type Context, type DrizzleDatabase, guard, Problem, type Statement, statement } from "../index.ts";
 import type { Config, Identity } from "./config.ts";
-import { checkLimits, type Limit, lift, networkOf, refund, spend } from "./limits.ts";
-import { isPassword, sha256 } from "./secrets.ts";
+import { checkLimits, consume, type RateLimit, refund, resetGroup, toNetwork } from "./rate-limits.ts";
+import { sha256, verifyPassword } from "./secrets.ts";
 import { digestHashes, findUser, type User } from "./users.ts";
 
-/** In place of a hash, for an account whose password the application checks. */
-const OUTSIDE = "outside";
+/** Stored in place of a hash, for an account whose password the application checks. */
+const EXTERNAL_PASSWORD = "outside";
+const MAX_CACHED_CHECKS = 1000;
 export const FAILED_LOGINS = "failed logins";
 
-/** Both go by the address, so that nobody can lock an account's owner out from elsewhere. */
-export function loginLimits({ rateLimit }: Config, { address }: Context, username: string): Limit[] {
-  const from = networkOf(address);
-  const limits = [
-    { group: `login ${username}`, name: from, most: 10, window: 900 },
-    { group: "logins", name: from, most: 200, window: 900 },
-  ];
-  return rateLimit === false ? [] : limits;
-}
-
-/** Lets a user try again from anywhere. Other accounts' own counts stay. */
-export const liftLockout = (username: string): Statement[] => [lift(`login ${username}`), lift("logins")];
-
-/** The account for someone whom the application vouches for. It never takes over one with a password. */
-export async function adopt({ database }: Context, { username, role }: Identity): Promise<User | undefined> {
-  const known = await findUser(database, username);
-  if (known && (known.role === role || known.password_hash !== OUTSIDE))
-    return known.password_hash === OUTSIDE ? known : undefined;
-  const now = new Date().toISOString();
-  const [made] = await database.write([
-    statement(sql`insert into ${users} (guid, username, role, password_hash, created_at, updated_at)
-      values (${crypto.randomUUID()}, ${username}, ${role}, ${OUTSIDE}, ${now}, ${now})
-      on conflict (username) do update set role = ${role}, updated_at = ${now} where password_hash = ${OUTSIDE} returning *`),
-  ]);
-  return made?.[0] as unknown as User | undefined;
-}
-
 /**
- * Checks that have passed or are under way, by the digest of the stored hash and the password.
- * Basic sends the password with every request, and scrypt is slow on purpose.
+ * The limit for one account, then the limit for all accounts. Both count by address, so that
+ * nobody can lock an account's owner out from elsewhere.
  */
-const checks = new Map<string, Promise<boolean>>();
-
-/** The user with this name and password. An attempt counts before it is judged, so a burst gains nothing. */
-export async function logIn(
-  config: Config,
-  context: Context,
-  username: string,
-  password: string,
-): Promise<User | undefined> {
-  const { database } = context;
-  const limits = loginLimits(config, context, username);
-  await checkLimits(database, FAILED_LOGINS, limits);
-  let user = await findUser(database, username);
-  const mark = sha256(`${config.signingKey} ${user?.password_hash} ${password}`);
-  if (user && (await checks.get(mark)?.catch(() => false))) return user;
-
-  const check = spend(database, FAILED_LOGINS, limits).then(() => isPassword(password, user?.password_hash));
-  if (checks.size >= 1000) checks.clear();
-  checks.set(mark, check);
-  const passed = await check.catch((error: unknown) => {
-    checks.delete(mark);
-    throw error;
-  });
-  if (!passed) {
-    checks.delete(mark);
-    const identity = await config.checkPassword?.(username, password, context);
-    user = identity && (await adopt(context, identity));
-  }
-  if (!user) return undefined;
-  const after = limits.map((limit, index) => refund(limit, index === 0 ? limit.most : 1));
-  const hashes = passed && !user.digest_hashes && digestHashes(config, username, password);
-  if (hashes)
-    after.push(
-      statement(
-        sql`update ${users} set digest_hashes = ${JSON.stringify(hashes)} where id = ${user.id} and password_hash = ${user.password_hash}`,
-      ),
-    );
-  if (after.length > 0) await database.write(after);
-  return user;
+export function loginLimits({ rateLimit }: Config, { address }: Context, username: string): RateLimit[] {
+  if (rateLimit === false) return [];
+  const network = toNetwork(address);
+  return [
+    { group: `login ${username}`, name: network, max: 10, windowSeconds: 900 },
+    { group: "logins", name: network, max: 200, windowSeconds: 900 },
+  ];
 }
 
-/** Stops a login that was checked against a password which has been changed meanwhile. */
-export const samePassword = ({ id, password_hash }: User): Statement =>
+/** Lets a user try again from any address. The counts against other single accounts stay. */
+export const liftLockout = (db: DrizzleDatabase, username: string): Statement[] => [
+  resetGroup(db, `login ${username}`),
+  resetGroup(db, "logins"),
+];
+
+/** Finds or creates the account of someone whom the application vouches for. It never takes over one that has a password. */
+export async function upsertExternalUser(
+  db: DrizzleDatabase,
+  { username, role }: Identity,
+): Promise<User | undefined> {
+  const existing = await findUser(db, username);
+  if (existing && existing.password_hash !== EXTERNAL_PASSWORD) return undefined;
+  if (existing?.role === role) return existing;
+  const now = new Date().toISOString();
+  return db
+    .insert(users)
+    .values({ username, role, password_hash: EXTERNAL_PASSWORD, created_at: now, updated_at: now })
+    .onConflictDoUpdate({
+      target: users.username,
+      set: { role, updated_at: now },
+      setWhere: eq(users.password_hash, EXTERNAL_PASSWORD),
+    })
+    .returning()
+    .get();
+}
+
+const hasSamePassword = ({ id, password_hash }: User): SQL | undefined =>
+  and(eq(users.id, id), eq(users.password_hash, password_hash));
+
+/** Fails a write if the user's password was changed after it was checked. */
+export const passwordUnchanged = (db: DrizzleDatabase, user: User): Statement =>
   guard(
-    sql`exists (select 1 from ${users} where id = ${id} and password_hash = ${password_hash})`,
+    exists(db.select({ id: users.id }).from(users).where(hasSamePassword(user))),
     {},
     () =>
       new Problem("bad-request", "The password has just been changed", {
         members: { error: "invalid_grant" },
       }),
   );
+
+/**
+ * The checks that have passed or are under way, by a digest of the stored hash and the password.
+ * Basic sends the password with every request, and scrypt is slow on purpose.
+ */
+const passwordChecks = new Map<string, Promise<boolean>>();
+
+async function cacheIfPassed(key: string, check: Promise<boolean>): Promise<boolean> {
+  if (passwordChecks.size >= MAX_CACHED_CHECKS) passwordChecks.clear();
+  passwordChecks.set(key, check);
+  let passed = false;
+  try {
+    passed = await check;
+    return passed;
+  } finally {
+    if (!passed) passwordChecks.delete(key);
+  }
+}
+
+/** Digest's hashes can be computed only from the password, so a user who lacks them gets them at a login. */
+function addDigestHashes(config: Config, db: DrizzleDatabase, user: User, password: string): Statement[] {
+  const digest_hashes = user.digest_hashes ? null : digestHashes(config, user.username, password);
+  return digest_hashes
+    ? [statement(db.update(users).set({ digest_hashes }).where(hasSamePassword(user)))]
+    : [];
+}
+
+async function findExternalUser(
+  config: Config,
+  context: Context,
+  username: string,
+  password: string,
+): Promise<User | undefined> {
+  const identity = await config.checkPassword?.(username, password, context);
+  return identity && upsertExternalUser(context.db, identity);
+}
+
+/** The user with this name and password, if there is one. */
+export async function logIn(
+  config: Config,
+  context: Context,
+  username: string,
+  password: string,
+): Promise<User | undefined> {
+  const { db } = context;
+  const limits = loginLimits(config, context, username);
+  await checkLimits(db, FAILED_LOGINS, limits);
+  const stored = await findUser(db, username);
+  const cacheKey = sha256(`${config.signingKey} ${stored?.password_hash} ${password}`);
+  if (stored && (await passwordChecks.get(cacheKey)?.catch(() => false))) return stored;
+
+  // The attempt is counted before the password is checked, so that guesses sent all at once are limited too.
+  const isCorrect = await cacheIfPassed(
+    cacheKey,
+    consume(db, FAILED_LOGINS, limits).then(() => verifyPassword(password, stored?.password_hash)),
+  );
+  const user = isCorrect ? stored : await findExternalUser(config, context, username, password);
+  if (!user) return undefined;
+
+  // A success clears the account's failures, but takes only itself off the count for all accounts.
+  const statements = limits.map((limit, index) => refund(db, limit, index === 0 ? limit.max : 1));
+  if (isCorrect) statements.push(...addDigestHashes(config, db, user, password));
+  await db.batch(statements);
+  return user;
+}

@@ -1,19 +1,24 @@
-import { sql } from "drizzle-orm";
+import { like } from "drizzle-orm";
 import { counters } from "../../db/auth/schema.ts";
-import { type Database, rows, type Statement, statement } from "../index.ts";
+import { type DrizzleDatabase, type Statement, statement } from "../index.ts";
 
-// These notes are kept among the counters, because a restore leaves that table as it is.
+// Revocations are kept among the counters, because a restore leaves that table as it is.
 const PREFIX = "revoked ";
 const NEVER = Number.MAX_SAFE_INTEGER;
 
-/** Notes that a key or a client was deleted, so that restoring an older backup does not bring it back. */
-export const noteRevoked = (guid: unknown): Statement =>
-  statement(sql`insert or ignore into ${counters} values (${PREFIX + guid}, 1, ${NEVER})`);
-
-export async function revokedGuids(database: Database): Promise<string[]> {
-  const notes = await rows<{ name: string }>(
-    database,
-    sql`select name from ${counters} where name glob ${`${PREFIX}*`}`,
+/** Records that a key or a client was deleted, so that restoring an older backup does not bring it back. */
+export const noteRevoked = (db: DrizzleDatabase, guid: string): Statement =>
+  statement(
+    db
+      .insert(counters)
+      .values({ name: PREFIX + guid, count: 1, expires: NEVER })
+      .onConflictDoNothing(),
   );
-  return notes.map(({ name }) => name.slice(PREFIX.length));
+
+export async function revokedGuids(db: DrizzleDatabase): Promise<string[]> {
+  const revoked = await db
+    .select({ name: counters.name })
+    .from(counters)
+    .where(like(counters.name, `${PREFIX}%`));
+  return revoked.map(({ name }) => name.slice(PREFIX.length));
 }

@@ -1,8 +1,8 @@
-import { sql } from "drizzle-orm";
+import { eq, lt } from "drizzle-orm";
 import { sign, verify } from "hono/jwt";
 import { grants } from "../../db/auth/schema.ts";
-import { type Database, type Statement, statement } from "../index.ts";
-import { type Config, REALM, seconds } from "./config.ts";
+import { type DrizzleDatabase, type Statement, statement } from "../index.ts";
+import { type Config, REALM, unixNow } from "./config.ts";
 import { randomSecret } from "./secrets.ts";
 
 /** Seconds that each kind of token lasts. */
@@ -13,7 +13,7 @@ export interface Claims {
   use: keyof typeof LIFETIMES;
   sid: string;
   exp: number;
-  /** The grant's generation, for a token that can be spent once. */
+  /** The grant's generation, in a token that can be used only once. */
   gen?: number;
   sub?: string;
   scope?: string;
@@ -21,16 +21,10 @@ export interface Claims {
   challenge?: string;
 }
 
-export interface Grant {
-  id: string;
-  user_id: number | null;
-  client_id: string | null;
-  scope: string;
-  generation: number;
-}
+export type Grant = typeof grants.$inferSelect;
 
 export function signToken(config: Config, claims: Omit<Claims, "exp">): Promise<string> {
-  const iat = seconds();
+  const iat = unixNow();
   return sign(
     { iss: REALM, aud: REALM, jti: randomSecret(9), iat, exp: iat + LIFETIMES[claims.use], ...claims },
     config.signingKey,
@@ -38,53 +32,54 @@ export function signToken(config: Config, claims: Omit<Claims, "exp">): Promise<
   );
 }
 
-/** A token's claims, or the words that say what is wrong with it. */
-export async function readToken(config: Config, token: string): Promise<Claims | string> {
+const NOT_OURS = "is not one of this server's";
+
+function describeFailure({ name }: Error): string {
+  if (name === "JwtTokenExpired") return "has expired";
+  return name.includes("Audience") ? "is for another audience" : NOT_OURS;
+}
+
+/** A token's claims, or a phrase that says what is wrong with it, such as "has expired". */
+export async function verifyToken(config: Config, token: string): Promise<Claims | string> {
   try {
-    // The clocks of two isolates may differ, so a token may seem to be from the future.
-    const claims = (await verify(token, config.signingKey, {
-      alg: "HS256",
-      iss: REALM,
-      aud: REALM,
-      iat: false,
-    })) as unknown as Claims;
-    return typeof claims.sid === "string" && typeof claims.exp === "number"
-      ? claims
-      : "is not one of this server's";
+    // `iat` is not checked, since the clock of the server that signed the token may be ahead of this one's.
+    const options = { alg: "HS256", iss: REALM, aud: REALM, iat: false } as const;
+    const claims = (await verify(token, config.signingKey, options)) as unknown as Claims;
+    return typeof claims.sid === "string" && typeof claims.exp === "number" ? claims : NOT_OURS;
   } catch (error) {
-    const name = (error as Error).name;
-    return name === "JwtTokenExpired"
-      ? "has expired"
-      : name.includes("Audience")
-        ? "is for another audience"
-        : "is not one of this server's";
+    return describeFailure(error as Error);
   }
 }
 
-/** Starts a grant that lasts as long as a token of one kind, and clears away those that have lapsed. */
-export async function openGrant(
-  database: Database,
-  grant: Pick<Grant, "user_id" | "client_id" | "scope">,
-  first: Claims["use"],
+/** Starts a grant that lasts as long as its first token, and deletes the grants that have expired. */
+export async function createGrant(
+  db: DrizzleDatabase,
+  holder: Pick<Grant, "user_id" | "client_id" | "scope">,
+  firstToken: Claims["use"],
   ...guards: Statement[]
 ): Promise<Grant> {
-  const id = randomSecret(16);
-  await database.write([
+  const grant = {
+    ...holder,
+    id: randomSecret(16),
+    generation: 0,
+    expires: unixNow() + LIFETIMES[firstToken],
+  };
+  await db.batch([
     ...guards,
-    statement(sql`delete from ${grants} where expires < ${seconds()}`),
-    statement(sql`insert into ${grants} (id, user_id, client_id, scope, expires)
-      values (${id}, ${grant.user_id}, ${grant.client_id}, ${grant.scope}, ${seconds() + LIFETIMES[first]})`),
+    db.delete(grants).where(lt(grants.expires, unixNow())),
+    db.insert(grants).values(grant),
   ]);
-  return { id, generation: 0, ...grant };
+  return grant;
 }
 
-export const endGrant = (id: string): Statement => statement(sql`delete from ${grants} where id = ${id}`);
+export const revokeUserGrants = (db: DrizzleDatabase, userId: number): Statement =>
+  statement(db.delete(grants).where(eq(grants.user_id, userId)));
 
 /** RFC 6749, 5.1. A client that acts for itself needs no refresh token. */
-export async function tokenReply(
+export async function tokenResponse(
   config: Config,
-  { id, user_id, client_id, generation, scope: whole }: Grant,
-  scope = whole,
+  { id, user_id, client_id, generation, scope: grantedScope }: Grant,
+  scope = grantedScope,
 ): Promise<object> {
   const sub = user_id === null ? `client:${client_id}` : `user:${user_id}`;
   return {

@@ -1,48 +1,57 @@
-import { sql } from "drizzle-orm";
+import { getTableName } from "drizzle-orm";
+import { clients, keys, users } from "../../db/auth/schema.ts";
 import { revokedGuids } from "../auth/revoked.ts";
-import { type Database, type Row, rows } from "../index.ts";
+import type { DrizzleDatabase, Row } from "../index.ts";
 import type { Snapshot } from "./snapshot.ts";
 
-const CREDENTIALS = { auth_keys: "API keys", auth_clients: "OAuth clients" };
+const CREDENTIALS = [
+  { table: keys, label: "API keys" },
+  { table: clients, label: "OAuth clients" },
+];
 
-async function rowsByGuid(database: Database, table: string): Promise<Map<unknown, Row>> {
-  const found = await rows(database, sql`select * from ${sql.identifier(table)}`);
-  return new Map(found.map((row) => [row.guid, row]));
+const noteNaming = (text: string, rows: Row[] = []): string[] =>
+  rows.length > 0 ? [`${text}: ${rows.map((row) => row.username ?? row.name).join(", ")}.`] : [];
+
+/** The users of a backup whose password or role is not what it is here. */
+async function findChangedUsers(db: DrizzleDatabase, saved: Row[]): Promise<Row[]> {
+  const current = await db.select().from(users);
+  const byGuid = new Map(current.map((user) => [user.guid, user]));
+  // On a new server every user differs, which is not worth a note.
+  if (!saved.some(({ guid }) => byGuid.has(String(guid)))) return [];
+  return saved.filter(({ guid, password_hash, role }) => {
+    const user = byGuid.get(String(guid));
+    return user?.password_hash !== password_hash || user?.role !== role;
+  });
 }
 
-const note = (text: string, named: Row[] = []): string[] =>
-  named.length > 0 ? [`${text}: ${named.map((row) => row.username ?? row.name).join(", ")}.`] : [];
-
 /**
- * The snapshot without its logins, and without the keys and clients that were revoked here. The
- * notes name whatever else the restore changes about who has access.
+ * Removes from a snapshot its logins, and the keys and clients that were revoked here. The notes
+ * tell the administrator how else the restore changes who has access.
  */
-export async function settleAccess(
-  database: Database,
+export async function reconcileAccounts(
+  db: DrizzleDatabase,
   snapshot: Snapshot,
 ): Promise<{ snapshot: Snapshot; notes: string[] }> {
-  const revoked = new Set<unknown>(await revokedGuids(database));
+  const revoked = new Set(await revokedGuids(db));
   const tables: Snapshot["tables"] = { ...snapshot.tables, auth_grants: [] };
   const notes = ["Everyone must log in again."];
-  for (const [table, label] of Object.entries(CREDENTIALS)) {
-    const current = await rowsByGuid(database, table);
-    const { ended, kept = [] } = Object.groupBy(tables[table] ?? [], ({ guid }) =>
-      revoked.has(guid) ? "ended" : "kept",
+  for (const { table, label } of CREDENTIALS) {
+    const name = getTableName(table);
+    const current = await db.select({ guid: table.guid, updated_at: table.updated_at }).from(table);
+    const updatedAt = new Map(current.map(({ guid, updated_at }) => [guid, updated_at]));
+    const { dropped, kept = [] } = Object.groupBy(tables[name] ?? [], ({ guid }) =>
+      revoked.has(String(guid)) ? "dropped" : "kept",
     );
-    tables[table] = kept;
-    const changed = kept.filter((row) => current.get(row.guid)?.updated_at !== row.updated_at);
+    tables[name] = kept;
+    const changed = kept.filter((row) => updatedAt.get(String(row.guid)) !== row.updated_at);
     notes.push(
-      ...note(`These ${label} were revoked after the backup, and stay revoked`, ended),
-      ...note(`These ${label} work as they did at the backup; revoke any that should not`, changed),
+      ...noteNaming(`These ${label} were revoked after the backup, and stay revoked`, dropped),
+      ...noteNaming(`These ${label} work as they did at the backup; revoke any that should not`, changed),
     );
   }
-  const users = await rowsByGuid(database, "auth_users");
-  // On a new server every user is new, which needs no telling.
-  if (tables.auth_users?.some(({ guid }) => users.has(guid))) {
-    const changed = tables.auth_users.filter((user) =>
-      ["password_hash", "role"].some((column) => users.get(user.guid)?.[column] !== user[column]),
-    );
-    notes.push(...note("These users are back to the password and role that they had at the backup", changed));
-  }
+  const changedUsers = await findChangedUsers(db, tables.auth_users ?? []);
+  notes.push(
+    ...noteNaming("These users are back to the password and role that they had at the backup", changedUsers),
+  );
   return { snapshot: { ...snapshot, tables }, notes };
 }

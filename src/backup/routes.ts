@@ -1,19 +1,17 @@
 import * as v from "valibot";
-import { declaredSize } from "../engine/http/body.ts";
-import { asProblem } from "../engine/storage/index.ts";
-import { action, type Context, type Plugin, Problem, role } from "../index.ts";
+import { action, type Context, type Plugin, Problem, role, stageFile } from "../index.ts";
 import { isFileKey, portable, Snapshot } from "./snapshot.ts";
-import { localStore, receiveFile } from "./store.ts";
+import { localStore } from "./store.ts";
 
-const MAX_FILE_BYTES = 50 * 2 ** 20;
+const MAX_FILE_MIB = 50;
 const common = { access: role("admin"), scope: "admin", headers: { "cache-control": "no-store" } };
 
-function keyOf({ params: { key = "" } }: Context): string {
+function fileKey({ params: { key = "" } }: Context): string {
   if (!isFileKey(key)) throw new Problem("not-found", "There is no such file");
   return key;
 }
 
-async function snapshotIn(context: Context, limit: number): Promise<Snapshot> {
+async function readSnapshot(context: Context, limit: number): Promise<Snapshot> {
   const parsed = v.safeParse(
     v.pipe(v.string(), v.parseJson(), Snapshot),
     new TextDecoder().decode(await context.bytes(limit)),
@@ -22,14 +20,19 @@ async function snapshotIn(context: Context, limit: number): Promise<Snapshot> {
   return portable(parsed.output);
 }
 
-/** Storage that is busy or out of reach is not the fault of the rows, and a 503 says to try again. */
-function blameRows(cause: unknown): never {
-  const problem = asProblem(cause);
-  if (cause instanceof Problem || [413, 503].includes(problem.status)) throw problem;
-  throw new Problem("unprocessable", "The rows do not fit the tables, and nothing was changed", { cause });
+/** A file is streamed to storage, which needs its size ahead. */
+function readUpload({ headers, body }: Request): { body: ReadableStream<Uint8Array>; size: number } {
+  const encoding = headers.get("content-encoding") ?? "identity";
+  if (encoding !== "identity")
+    throw new Problem("unsupported-media-type", `Send the body without Content-Encoding ${encoding}`);
+  const size = Number(headers.get("content-length"));
+  if (size > MAX_FILE_MIB * 2 ** 20)
+    throw new Problem("too-large", `The body is larger than the limit of ${MAX_FILE_MIB} MiB`);
+  if (!size || !body) throw new Problem("bad-request", "A file needs a body and a Content-Length");
+  return { body, size };
 }
 
-/** What `hallway backup --url` and `hallway restore --url` talk to. `limit` is the most bytes of rows that fit in memory. */
+/** The routes behind `hallway backup --url` and `hallway restore --url`. `limit` is the most bytes of rows that fit in memory. */
 export const backupRoutes = (limit: number): Plugin => ({
   services: [
     action({
@@ -50,11 +53,12 @@ export const backupRoutes = (limit: number): Plugin => ({
         },
         async handle(context) {
           const store = localStore(context);
-          const [force, check] = ["force", "check"].map(
-            (name) => context.url.searchParams.get(name) === "true",
-          );
-          if (check) return store.refuseIfInUse().then(() => ({ restored: false }));
-          const notes = await store.apply(await snapshotIn(context, limit), force === true).catch(blameRows);
+          const isSet = (name: string): boolean => context.url.searchParams.get(name) === "true";
+          if (isSet("check")) {
+            await store.refuseIfInUse();
+            return { restored: false };
+          }
+          const notes = await store.apply(await readSnapshot(context, limit), isSet("force"));
           return { restored: true, notes };
         },
       },
@@ -68,7 +72,7 @@ export const backupRoutes = (limit: number): Plugin => ({
         summary: "Read a stored file",
         produces: ["application/octet-stream"],
         async handle(context) {
-          const body = await context.files.get(keyOf(context));
+          const body = await context.files.get(fileKey(context));
           if (!body) throw new Problem("not-found", "There is no such file");
           return new Response(body, { headers: { "content-type": "application/octet-stream" } });
         },
@@ -78,11 +82,8 @@ export const backupRoutes = (limit: number): Plugin => ({
         summary: "Store a file ahead of the rows that hold it",
         consumes: ["application/octet-stream"],
         async handle(context) {
-          const { request } = context;
-          const size = declaredSize(request, MAX_FILE_BYTES);
-          if (!size || !request.body)
-            throw new Problem("bad-request", "A file needs a body and a Content-Length");
-          await receiveFile(context, keyOf(context), request.body, size);
+          const { body, size } = readUpload(context.request);
+          await stageFile(context, fileKey(context), body, size);
           return { stored: true };
         },
       },

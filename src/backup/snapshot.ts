@@ -1,29 +1,50 @@
-import { type SQL, sql } from "drizzle-orm";
+import {
+  and,
+  count,
+  eq,
+  exists,
+  gt,
+  isNotNull,
+  lt,
+  max,
+  not,
+  notExists,
+  or,
+  type SQL,
+  sql,
+} from "drizzle-orm";
 import * as v from "valibot";
+import { clients, keys, users } from "../../db/auth/schema.ts";
+import { conference, rooms, speakers, talks } from "../../db/conference/schema.ts";
+import { appliedMigrations, catalogue, changeLog, sequences } from "../../db/system.ts";
 import { EACH, inChunks, insertAll, member } from "../conference/bulk.ts";
-import { restartHistory } from "../engine/storage/sqlite/change-log/history.ts";
 import {
   type Database,
+  type DrizzleDatabase,
+  drizzleOf,
+  type FileStore,
   guard,
   Problem,
   type Row,
-  rows,
+  replaceData,
   type Statement,
   type StoredFile,
   statement,
 } from "../index.ts";
 
 const name = v.pipe(v.string(), v.regex(/^\w+$/));
+const SavedRow = v.record(name, v.nullable(v.union([v.string(), v.number()])));
+type SavedRow = v.InferOutput<typeof SavedRow>;
 
-/** Every row of a server, whatever its release and its kind of database. Search indexes are made anew from it. */
+/** Every row of a server, in a form that any release and any database can read. Search indexes are rebuilt from it. */
 export const Snapshot = v.object({
   format: v.literal(1),
   /** The migrations that had run, as `schema/name`. */
   migrations: v.array(v.string()),
-  tables: v.record(name, v.array(v.record(name, v.nullable(v.union([v.string(), v.number()]))))),
-  /** The highest id that each table has given. */
+  tables: v.record(name, v.array(SavedRow)),
+  /** The highest id that each table has given out. */
   sequences: v.array(v.object({ name, seq: v.number() })),
-  /** Where `/changes` had got to, and what it had reported as gone. */
+  /** The position that the change log had reached, and the records that it had reported as deleted. */
   log: v.object({ seq: v.number(), gone: v.array(v.object({ resource: v.string(), key: v.string() })) }),
 });
 export type Snapshot = v.InferOutput<typeof Snapshot>;
@@ -32,12 +53,12 @@ const FILE_COLUMNS = {
   speakers: { column: "photo", owner: ({ id }: Row) => `the photo of speaker ${id}` },
   attachments: { column: "file", owner: ({ id, talk_id }: Row) => `attachment ${id} of talk ${talk_id}` },
 };
-/** What only the server that made it can use. */
-const OWN = ["auth_secrets", "auth_grants"];
+/** The signing secret, and the logins that it signed, are of use only to the server that created them. */
+const LOCAL_TABLES = ["auth_secrets", "auth_grants"];
 
 export const isFileKey = (key: string): boolean => /^[\w-]{1,100}$/.test(key);
 
-/** Every file that the rows name, each with words that tell a person whose it is. */
+/** Every file that the rows name, each with a phrase that tells a person which record it belongs to. */
 export const filesIn = ({ tables }: Snapshot): (StoredFile & { owner: string })[] =>
   Object.entries(FILE_COLUMNS).flatMap(([table, { column, owner }]) =>
     (tables[table] ?? [])
@@ -45,104 +66,141 @@ export const filesIn = ({ tables }: Snapshot): (StoredFile & { owner: string })[
       .map((row) => ({ ...JSON.parse(String(row[column])), owner: owner(row) })),
   );
 
-/** Without the signing secret and the logins that it signed. */
+/** The part of a snapshot that may be sent to or from another server. */
 export const portable = (snapshot: Snapshot): Snapshot => ({
   ...snapshot,
-  tables: Object.fromEntries(Object.entries(snapshot.tables).filter(([table]) => !OWN.includes(table))),
+  tables: Object.fromEntries(
+    Object.entries(snapshot.tables).filter(([table]) => !LOCAL_TABLES.includes(table)),
+  ),
 });
 
-/** The tables that hold data, each after those that it refers to. */
-async function tablesOf(database: Database): Promise<string[]> {
-  const found = await rows<{ name: string; sql: string }>(
-    database,
-    sql`select name, sql from sqlite_master where type = 'table' order by name`,
-  );
-  const own = found.filter((each) => !/^(sqlite_|_|hallway_|auth_counters$|libsql_)/.test(each.name));
+/** The tables of SQLite, D1, libSQL and the engine, and the rate limits' counters. */
+const NOT_BACKED_UP = /^(sqlite_|_|libsql_|hallway_|auth_counters$)/;
+
+/** The names of the tables that hold data, each after those that it refers to. */
+async function listTables(db: DrizzleDatabase): Promise<string[]> {
+  const all = await db.select().from(catalogue).where(eq(catalogue.type, "table")).orderBy(catalogue.name);
+  const tables = all.filter(({ name }) => !NOT_BACKED_UP.test(name));
+  type Table = (typeof tables)[number];
+  const refersTo = (child: Table, parent: Table): boolean =>
+    new RegExp(`references\\W+${parent.name}\\b`, "i").test(child.sql ?? "");
   const ordered = new Set<string>();
-  const add = (table: (typeof own)[number], above: string[]): void => {
-    const parents = own.filter(
-      (other) =>
-        !above.includes(other.name) && new RegExp(`references\\W+${other.name}\\b`, "i").test(table.sql),
-    );
-    for (const parent of parents) add(parent, [...above, parent.name]);
+  const visit = (table: Table, path: Table[]): void => {
+    const parents = tables.filter((other) => !path.includes(other) && refersTo(table, other));
+    for (const parent of parents) visit(parent, [...path, parent]);
     ordered.add(table.name);
   };
-  for (const table of own) add(table, [table.name]);
+  for (const table of tables) visit(table, [table]);
   return [...ordered];
 }
 
-const MIGRATIONS = sql`select schema || '/' || name as name from hallway_migrations order by 1`;
-const table = (each: string): SQL => sql`${sql.identifier(each)}`;
+// The tables are named at run time, since an older release's backup has other tables and columns than the schema.
+const tableNamed = (name: string): SQL => sql`${sql.identifier(name)}`;
 
-/** One read, so it is consistent while others write. */
+const toMigrationNames = (applied: (typeof appliedMigrations.$inferSelect)[]): string[] =>
+  applied.map(({ schema, name }) => `${schema}/${name}`).sort();
+
+/** All rows come from one batch, so they are consistent while others write. */
 export async function takeSnapshot(database: Database): Promise<Snapshot> {
-  const names = await tablesOf(database);
-  const queries = [
-    MIGRATIONS,
-    sql`select name, seq from sqlite_sequence`,
-    sql`select coalesce(max(seq), 0) as seq from hallway_changes`,
-    sql`select resource, key from hallway_changes where gone`,
-    ...names.map((each) => sql`select * from ${table(each)}`),
-  ];
-  const [migrations = [], sequences = [], [end] = [], gone, ...contents] = await database.read(
-    queries.map((query) => statement(query)),
-  );
+  const db = drizzleOf(database);
+  const names = await listTables(db);
+  const [migrations, lastIds, [logEnd], gone, ...contents] = await db.batch([
+    db.select().from(appliedMigrations),
+    db.select().from(sequences),
+    db.select({ seq: max(changeLog.seq) }).from(changeLog),
+    db
+      .select({ resource: changeLog.resource, key: changeLog.key })
+      .from(changeLog)
+      .where(eq(changeLog.gone, true)),
+    ...names.map((name) => db.all<SavedRow>(sql`select * from ${tableNamed(name)}`)),
+  ]);
   return {
     format: 1,
-    migrations: migrations.map((row) => row.name),
-    tables: Object.fromEntries(names.map((each, index) => [each, contents[index]])),
-    sequences: sequences.filter((row) => names.includes(String(row.name))),
-    log: { seq: end?.seq, gone },
-  } as Snapshot;
+    migrations: toMigrationNames(migrations),
+    tables: Object.fromEntries(names.map((name, index) => [name, contents[index] ?? []])),
+    sequences: lastIds.filter(({ name }) => names.includes(name)),
+    log: { seq: logEnd?.seq ?? 0, gone },
+  };
 }
 
-/** A server that has only just been started has its first admin, and nothing else. */
-const IN_USE = sql`(select count(*) from talks) + (select count(*) from speakers) + (select count(*) from rooms) + (select count(*) from auth_keys)
-  + (select count(*) from auth_clients) + ((select count(*) from auth_users) > 1) + (select count(title) from conference) > 0`;
+/** Whether there is more than a new server has, which is its first admin and an untitled conference. */
+function isInUse(db: DrizzleDatabase): SQL {
+  const hasRows = [talks, speakers, rooms, keys, clients].map((table) =>
+    exists(db.select({ id: table.id }).from(table)),
+  );
+  const hasOtherUsers = gt(sql`${db.select({ count: count() }).from(users)}`, 1);
+  return sql`${or(...hasRows, hasOtherUsers, exists(db.select().from(conference).where(isNotNull(conference.title))))}`;
+}
 
-const inUse = (): Problem =>
+const inUseProblem = (): Problem =>
   new Problem("conflict", "There is data here already, and nothing was changed. --force replaces it");
 
 export async function refuseIfInUse(database: Database): Promise<void> {
-  if ((await rows(database, sql`select 1 where ${IN_USE}`)).length > 0) throw inUse();
+  const db = drizzleOf(database);
+  if (await db.get(sql`select 1 where ${isInUse(db)}`)) throw inUseProblem();
 }
 
-/** A client that asks `/changes` for all since some time then hears of every record, and of all that went. */
-const resumeLog = ({ log }: Snapshot): Statement[] => [
-  statement(
-    sql`insert into hallway_changes select max(coalesce(max(seq), 0), ${log.seq}) + 1, '', '', 1, '' from hallway_changes`,
-  ),
-  ...inChunks(
-    sql`insert into hallway_changes (resource, key, gone, at) select ${member("resource")}, ${member("key")}, 1, ${new Date().toISOString()} from ${EACH} where ${member("resource")} != ''`,
-    log.gone,
-  ),
-];
+/**
+ * Moves the change log past the snapshot's position, with an entry that names no record, and logs
+ * its deletions again. A client that asks `/changes` for all since some time then misses nothing.
+ */
+function resumeChangeLog(db: DrizzleDatabase, { log }: Snapshot): Statement[] {
+  const end = db.select({ seq: max(changeLog.seq) }).from(changeLog);
+  const seq = sql`max(coalesce(${end}, 0), ${log.seq}) + 1`;
+  const logDeletions = sql`insert into ${changeLog} (resource, key, gone, at)
+    select ${member("resource")}, ${member("key")}, 1, ${new Date().toISOString()} from ${EACH}`;
+  return [
+    statement(db.insert(changeLog).values({ seq, resource: "", key: "", gone: true, at: "" })),
+    ...inChunks(
+      logDeletions,
+      log.gone.filter(({ resource }) => resource !== ""),
+    ),
+  ];
+}
 
-/** Swaps every row for the snapshot's in one batch. The database must have had the same migrations. */
-export async function applySnapshot(database: Database, snapshot: Snapshot, force: boolean): Promise<void> {
-  const migrations = (await rows(database, MIGRATIONS)).map((row) => row.name);
-  const names = await tablesOf(database);
-  if (
-    migrations.join() !== snapshot.migrations.join() ||
-    Object.keys(snapshot.tables).some((each) => !names.includes(each))
-  ) {
+/** Keeps a table from giving out an id again that a deleted record once had. */
+function raiseSequence(db: DrizzleDatabase, { name, seq }: Snapshot["sequences"][number]): Statement[] {
+  const ofTable = eq(sequences.name, name);
+  // D1 binds every number as a real, which this untyped column would keep.
+  const lastId = sql`cast(${seq} as integer)`;
+  const isMissing = notExists(db.select().from(sequences).where(ofTable));
+  return [
+    statement(db.insert(sequences).select(sql`select ${name}, 0 where ${isMissing}`)),
+    statement(
+      db
+        .update(sequences)
+        .set({ seq: lastId })
+        .where(and(ofTable, lt(sequences.seq, lastId))),
+    ),
+  ];
+}
+
+/** Replaces every row with the snapshot's, in one batch. The database must have had the same migrations. */
+export async function applySnapshot(
+  database: Database,
+  snapshot: Snapshot,
+  force: boolean,
+  files?: FileStore,
+): Promise<void> {
+  const db = drizzleOf(database);
+  const migrations = toMigrationNames(await db.select().from(appliedMigrations));
+  const names = await listTables(db);
+  const isSameRelease =
+    migrations.join() === snapshot.migrations.join() &&
+    Object.keys(snapshot.tables).every((name) => names.includes(name));
+  if (!isSameRelease) {
     throw new Problem(
       "conflict",
       "The rows are of another release than the server's. Restore with the same release as the server runs",
     );
   }
-  const emptied = names.filter((each) => each !== "auth_secrets" || snapshot.tables[each]?.length);
-  await database.write([
-    ...(force ? [] : [guard(sql`not (${IN_USE})`, {}, inUse)]),
-    ...emptied.toReversed().map((each) => statement(sql`delete from ${table(each)}`)),
-    ...resumeLog(snapshot),
-    ...restartHistory(),
-    ...names.flatMap((each) => insertAll(table(each), snapshot.tables[each] ?? [])),
-    ...snapshot.sequences.flatMap(({ name, seq }) => [
-      statement(
-        sql`insert into sqlite_sequence select ${name}, 0 where not exists (select 1 from sqlite_sequence where name = ${name})`,
-      ),
-      statement(sql`update sqlite_sequence set seq = max(seq, cast(${seq} as integer)) where name = ${name}`),
-    ]),
+  // The server keeps its signing secret unless the snapshot brings one.
+  const emptied = names.filter((name) => name !== "auth_secrets" || snapshot.tables[name]?.length);
+  await replaceData({ database, files }, [
+    ...(force ? [] : [guard(not(isInUse(db)), {}, inUseProblem)]),
+    ...emptied.toReversed().map((name) => statement(sql`delete from ${tableNamed(name)}`)),
+    ...resumeChangeLog(db, snapshot),
+    ...names.flatMap((name) => insertAll(tableNamed(name), snapshot.tables[name] ?? [])),
+    ...snapshot.sequences.flatMap((sequence) => raiseSequence(db, sequence)),
   ]);
 }

@@ -1,6 +1,7 @@
 import { existsSync, renameSync } from "node:fs";
 import { noteRevoked, revokedGuids } from "../auth/revoked.ts";
 import { localStore } from "../backup/store.ts";
+import { drizzleOf } from "../index.ts";
 import { findDamage, isEmptied } from "../platform/bun/damage.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import type { Settings } from "../settings.ts";
@@ -20,7 +21,8 @@ async function restoreTo(
 ): Promise<string[]> {
   try {
     await openConference(storage, settings);
-    if (revoked.length > 0) await storage.database.write(revoked.map(noteRevoked));
+    const db = drizzleOf(storage.database);
+    await db.batch(revoked.map((guid) => noteRevoked(db, guid)));
     return await withProgress((progress) => restoreArchive(localStore(storage), archive, force, progress));
   } finally {
     storage.close();
@@ -31,7 +33,7 @@ async function restoreTo(
 async function salvageRevoked(path: string): Promise<string[]> {
   try {
     const damaged = sqlite(path, { existing: true });
-    return await revokedGuids(damaged).finally(() => damaged.close());
+    return await revokedGuids(drizzleOf(damaged)).finally(() => damaged.close());
   } catch {
     return [];
   }

@@ -1,15 +1,16 @@
-import { type SQL, sql } from "drizzle-orm";
+import { isNotNull, sql } from "drizzle-orm";
+import { QueryBuilder } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
 import { conference as table, talks } from "../../db/conference/schema.ts";
 import {
   anyone,
   type Context,
   type Database,
+  drizzleOf,
   guard,
   lookUp,
   Problem,
   resource,
-  rows,
   type Statement,
 } from "../index.ts";
 import { updateAll } from "./bulk.ts";
@@ -19,57 +20,68 @@ import { inZone, type Times, timesOf, wallText, zoneName } from "./time.ts";
 
 export type Conference = typeof table.$inferSelect;
 
-const ROW = sql`select * from ${table}`;
-const SAME_ZONE = sql`(select timezone from ${table}) is ${sql.placeholder("zone")}`;
-const TIMED = sql`from ${talks} where starts_at is not null`;
-const CLOCKS: SQL = sql`(select group_concat(id || day || start_time || coalesce(end_time, '')) ${TIMED})`;
+// These are compiled once, since most requests need them.
+const query = new QueryBuilder();
+const CONFERENCE = query.select().from(table);
+const HAS_ZONE = sql`${query.select({ timezone: table.timezone }).from(table)} is ${sql.placeholder("zone")}`;
 
-/** The one row. Hooks get it through `context.once`. */
+const isTimed = isNotNull(talks.starts_at);
+/** A text that changes whenever a talk is given a time, moved or deleted. */
+const WALL_CLOCKS = query
+  .select({
+    clocks: sql`group_concat(${talks.id} || ${talks.day} || ${talks.start_time} || coalesce(${talks.end_time}, ''))`,
+  })
+  .from(talks)
+  .where(isTimed);
+
+/** The conference's one row. Hooks get it through `context.once`. */
 export async function loadConference({ database }: Pick<Context, "database">): Promise<Conference> {
-  return (await lookUp<Conference>(database, ROW)) as Conference;
+  const row = await lookUp<Conference>(database, CONFERENCE);
+  if (!row) throw new Error("The table conference has lost its one row. Restore a backup");
+  // `lookUp` does not decode columns, so the flag arrives as 0 or 1.
+  return { ...row, ratings_open: Boolean(row.ratings_open) };
 }
 
-/** Fails a write whose instants were worked out in a zone that has changed since. */
-export const sameZone = ({ timezone }: Conference): Statement => guard(SAME_ZONE, { zone: timezone });
+/** Fails a write whose instants were computed in a zone that has changed since. */
+export const zoneUnchanged = ({ timezone }: Conference): Statement => guard(HAS_ZONE, { zone: timezone });
 
-/** Whether a zone's clocks show a talk's instants just as they are stored. */
+/** Whether a talk's instants are stored with the offsets that a zone has at those times. */
 const fitsZone = ({ starts_at, ends_at }: Times, zone: string): boolean =>
   [starts_at, ends_at].every((time) => !time || inZone(Date.parse(time), zone) === time);
 
+type Warn = (message: string) => void;
+
+/** A talk's times in another zone. It warns if a change of the clocks alters the talk's wall clock or length. */
+function moveToZone(talk: Times & { id: number }, zone: string, warn: Warn): Times {
+  const times = timesOf(talk, zone);
+  const subject = `Talk ${talk.id}, at ${wallText(talk)},`;
+  if ((times.duration ?? 0) >= 24 * 60)
+    throw new Problem("unprocessable", `${subject} would last 24 hours or more in ${zone}. Shorten it first`);
+  if (wallText(times) !== wallText(talk))
+    warn(`${subject} became ${wallText(times)}, since the clocks skip forward then in ${zone}`);
+  else if (times.duration !== talk.duration)
+    warn(
+      `${subject} lasts ${times.duration} minutes in ${zone} instead of ${talk.duration}, since the clocks change`,
+    );
+  return times;
+}
+
 /**
- * Keeps each talk's wall clock, and gives it the instants of another zone. It warns of each talk
- * whose times or length cannot stay, because the clocks of one zone change during it.
+ * The statements that keep each talk's wall clock, and give it the instants of another zone. Their
+ * guard fails if a talk is moved before they run.
  */
-export async function retime(
-  database: Database,
-  timezone: string,
-  warn: (message: string) => void,
-): Promise<Statement[]> {
-  const [before] = await rows<{ clocks: string | null }>(database, sql`select ${CLOCKS} as clocks`);
-  const timed = await rows<Times & { id: number }>(
-    database,
-    sql`select id, day, start_time, end_time, starts_at, ends_at, duration ${TIMED}`,
-  );
+export async function retime(database: Database, zone: string, warn: Warn): Promise<Statement[]> {
+  const db = drizzleOf(database);
+  const { id, day, start_time, end_time, starts_at, ends_at, duration } = talks;
+  const [[before], timed] = await db.batch([
+    db.all<{ clocks: string | null }>(sql`select ${WALL_CLOCKS} as clocks`),
+    db.select({ id, day, start_time, end_time, starts_at, ends_at, duration }).from(talks).where(isTimed),
+  ]);
   const updated_at = new Date().toISOString();
   const moved = timed
-    .filter((talk) => !fitsZone(talk, timezone))
-    .map((talk) => {
-      const times = timesOf(talk, timezone);
-      const subject = `Talk ${talk.id}, at ${wallText(talk)},`;
-      if ((times.duration ?? 0) >= 24 * 60)
-        throw new Problem(
-          "unprocessable",
-          `${subject} would last 24 hours or more in ${timezone}. Shorten it first`,
-        );
-      if (wallText(times) !== wallText(talk))
-        warn(`${subject} became ${wallText(times)}, since the clocks skip forward then in ${timezone}`);
-      else if (times.duration !== talk.duration)
-        warn(
-          `${subject} lasts ${times.duration} minutes in ${timezone} instead of ${talk.duration}, since the clocks change`,
-        );
-      return { id: talk.id, ...times, updated_at };
-    });
-  return [guard(sql`${CLOCKS} is ${before?.clocks ?? null}`), ...updateAll(talks, moved)];
+    .filter((talk) => !fitsZone(talk, zone))
+    .map((talk) => ({ id: talk.id, ...moveToZone(talk, zone, warn), updated_at }));
+  return [guard(sql`${WALL_CLOCKS} is ${before?.clocks ?? null}`), ...updateAll(talks, moved)];
 }
 
 export const conference = resource({

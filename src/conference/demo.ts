@@ -1,7 +1,6 @@
-import { sql } from "drizzle-orm";
 import { conference } from "../../db/conference/schema.ts";
 import { DEMO_ROOMS, DEMO_SESSIONS, DEMO_SPEAKERS } from "../../db/demo.ts";
-import { type Database, statement } from "../index.ts";
+import { type Database, drizzleOf } from "../index.ts";
 import { loadConference } from "./conference.ts";
 import type { TalkIn } from "./import/programme.ts";
 import { importProgramme } from "./import/run.ts";
@@ -9,7 +8,7 @@ import { addDays, inZone } from "./time.ts";
 
 const TIMEZONE = "Europe/Lisbon";
 
-function kindOf(track: string, room: number, speakers: number): Pick<TalkIn, "type" | "details"> {
+function typeAndDetails(track: string, room: number, speakers: number): Pick<TalkIn, "type" | "details"> {
   if (!track) return { type: "break" };
   if (room === 2) return { type: "workshop", details: { capacity: 40, prerequisites: ["A laptop"] } };
   return speakers > 2 ? { type: "panel", details: { moderator: DEMO_SPEAKERS[9][0] } } : {};
@@ -36,10 +35,10 @@ export async function seedDemo(database: Database): Promise<void> {
       minutes,
       room: DEMO_ROOMS[room]?.name,
       speakers: speakers.flatMap((index) => people[index] ?? []),
-      ...kindOf(track, room, speakers.length),
+      ...typeAndDetails(track, room, speakers.length),
     }),
   );
   const about = { title: "Harbour Days (an invented demo)", acronym: "harbour", timezone: TIMEZONE };
   await importProgramme(database, { format: "demo", conference: about, talks, rooms: DEMO_ROOMS }, {});
-  await database.write([statement(sql`update ${conference} set ratings_open = 1`)]);
+  await drizzleOf(database).update(conference).set({ ratings_open: true });
 }

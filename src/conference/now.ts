@@ -1,32 +1,68 @@
-import { sql } from "drizzle-orm";
+import { and, eq, gt, gte, isNotNull, lte, notExists, or, type SQL, sql } from "drizzle-orm";
+import { alias } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
 import { talks } from "../../db/conference/schema.ts";
-import { action, anyone, Problem, rows } from "../index.ts";
+import { action, anyone, Problem } from "../index.ts";
+import { preparedOnce } from "../prepared-once.ts";
 import { loadConference } from "./conference.ts";
 import { readStamp } from "./import/frab-event.ts";
 import { instantOf, inZone } from "./time.ts";
 
+const MAX_TALKS = 1000;
+
 const at = sql.placeholder("at");
+const later = alias(talks, "later");
+type TalkTable = typeof talks | typeof later;
 
-/** A talk with no end runs until the next one in its room, and for an hour at most. */
-const PICK = sql`with timed as (
-    select id, room_id, unixepoch(starts_at) as start, unixepoch(ends_at) as finish from ${talks}
-    where status = 'confirmed' and starts_at is not null and day >= date(${at}, 'unixepoch', '-2 days'))
-  select id, 'now' as list from timed a where start <= ${at} and ${at} < coalesce(finish, start + 3600)
-    and (finish is not null or not exists (select 1 from timed b where b.room_id is a.room_id and b.start > a.start and b.start <= ${at}))
-  union all
-  select id, 'next' from (select id, row_number() over (partition by room_id order by start, id) as place from timed where start > ${at}) where place = 1
-  limit 1000`;
+const start = (talk: TalkTable): SQL => sql`unixepoch(${talk.starts_at})`;
 
-function instantIn(text: string, zone: string): number {
+/** The bound on the day lets SQLite skip older talks by its index. */
+const isCandidate = (talk: TalkTable): SQL | undefined =>
+  and(eq(talk.status, "confirmed"), gte(talk.day, sql`date(${at}, 'unixepoch', '-2 days')`));
+
+/** The ids of the talks that are running at the time `at`, and of the next talk in each room. */
+const nowAndNext = preparedOnce((db) => {
+  const laterStartsInRoom = db
+    .select({ id: later.id })
+    .from(later)
+    .where(
+      and(
+        isCandidate(later),
+        sql`${later.room_id} is ${talks.room_id}`,
+        gt(start(later), start(talks)),
+        lte(start(later), at),
+      ),
+    );
+  // A talk with no end runs until the next one in its room starts, and for an hour at most.
+  const isRunning = and(
+    lte(start(talks), at),
+    gt(sql`coalesce(unixepoch(${talks.ends_at}), ${start(talks)} + 3600)`, at),
+    or(isNotNull(talks.ends_at), notExists(laterStartsInRoom)),
+  );
+  const rank = sql<number>`row_number() over (partition by ${talks.room_id} order by ${start(talks)}, ${talks.id})`;
+  const upcoming = db
+    .select({ id: talks.id, rank: rank.as("rank") })
+    .from(talks)
+    .where(and(isCandidate(talks), gt(start(talks), at)))
+    .as("upcoming");
+  return db
+    .select({ id: talks.id, list: sql<string>`'now'` })
+    .from(talks)
+    .where(and(isCandidate(talks), isRunning))
+    .unionAll(
+      db.select({ id: upcoming.id, list: sql<string>`'next'` }).from(upcoming).where(eq(upcoming.rank, 1)),
+    )
+    .limit(MAX_TALKS)
+    .prepare();
+});
+
+/** Reads a Unix or RFC 3339 time. One with no offset is in `defaultZone`. */
+function parseInstant(text: string, defaultZone: string): number {
   if (/^\d{1,11}$/.test(text)) return Number(text) * 1000;
-  const {
-    day,
-    clock,
-    zone: own,
-  } = readStamp(text.replace(/(?<=:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, "+")) ?? {};
+  // The plus of an offset arrives as a space if the client did not escape it.
+  const { day, clock, zone } = readStamp(text.replace(/(?<=:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, "+")) ?? {};
   if (!day || !clock) throw new Problem("bad-query", `at needs an RFC 3339 or Unix time, not "${text}"`);
-  return instantOf(day, clock, own ?? zone);
+  return instantOf(day, clock, zone ?? defaultZone);
 }
 
 const Talks = v.array(v.looseObject({ id: v.number(), title: v.string() }));
@@ -46,9 +82,9 @@ export const now = action({
     async handle(context) {
       const zone = (await loadConference(context)).timezone ?? "UTC";
       const given = context.url.searchParams.get("at");
-      // To the minute, as the talks' times are, so that the ETag holds between polls.
-      const seconds = Math.floor((given ? instantIn(given, zone) : Date.now()) / 60_000) * 60;
-      const picked = await rows<{ id: number; list: string }>(context.database, PICK, { at: seconds });
+      // It is rounded to the minute, as the talks' times are, so that the ETag stays the same between polls.
+      const seconds = Math.floor((given ? parseInstant(given, zone) : Date.now()) / 60_000) * 60;
+      const picked = await nowAndNext(context.db).all({ at: seconds });
       const found =
         picked.length > 0
           ? await context.records(
@@ -56,7 +92,7 @@ export const now = action({
               `id[in]=${picked.map(({ id }) => id)}&zoom=speakers,room&sort=starts_at,room`,
             )
           : [];
-      const listed = (name: string): object[] => {
+      const embed = (name: string): object[] => {
         const ids = new Set(picked.flatMap(({ id, list }) => (list === name ? String(id) : [])));
         return found.filter(({ key }) => ids.has(key)).map((entry) => context.hal("talk", entry));
       };
@@ -64,7 +100,7 @@ export const now = action({
       return {
         _links: { self },
         at: inZone(seconds * 1000, zone),
-        _embedded: { now: listed("now"), next: listed("next") },
+        _embedded: { now: embed("now"), next: embed("next") },
       };
     },
   },

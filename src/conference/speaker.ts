@@ -7,7 +7,8 @@ import { organiser, publishedOr, speakerId } from "./roles.ts";
 
 export const IMAGES = ["image/png", "image/jpeg", "image/webp", "image/gif", "image/avif"];
 
-function self(caller: Caller): boolean | SQL {
+/** Allows organisers, and the speaker whose record it is. */
+function ownsSpeaker(caller: Caller): boolean | SQL {
   const id = speakerId(caller);
   return id === undefined ? organiser(caller) : eq(speakers.id, id);
 }
@@ -50,16 +51,17 @@ export const speaker = resource({
       keep: true,
       description: "A draft is seen only by organisers and the speaker",
     },
-    contact: { read: self, description: "Seen only by organisers and the speaker" },
+    contact: { read: ownsSpeaker, description: "Seen only by organisers and the speaker" },
   },
   access: {
-    read: (caller) => publishedOr(sql`${speakers.status} != 'draft'`, self(caller)),
+    read: (caller) => publishedOr(sql`${speakers.status} != 'draft'`, ownsSpeaker(caller)),
     create: organiser,
-    update: self,
+    update: ownsSpeaker,
     delete: organiser,
   },
   before({ values, within, operation }) {
     if (operation === "update" && values.status) values.awaits_talk = false;
+    // A speaker who is created inside a draft talk must not be public before the talk is.
     const talkStatus = within?.values.status ?? within?.previous?.status;
     if (talkStatus === "draft" && values.status !== "draft")
       Object.assign(values, { status: "draft", awaits_talk: true });

@@ -1,17 +1,19 @@
-import { sql } from "drizzle-orm";
+import { and, eq, inArray, sql } from "drizzle-orm";
 import * as v from "valibot";
 import { attachments, ratings, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
 import {
   belongsTo,
   type Context,
   check,
+  type DrizzleDatabase,
   hasMany,
   manyToMany,
   resource,
+  type Statement,
   statement,
   type Write,
 } from "../index.ts";
-import { loadConference, sameZone } from "./conference.ts";
+import { loadConference, zoneUnchanged } from "./conference.ts";
 import { overlapWarnings } from "./conflicts.ts";
 import { clock, day, line, links, needed, positive, prose } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
@@ -37,9 +39,9 @@ const Talk = v.object({
   do_not_record: v.optional(v.boolean(), false),
 });
 
-const none = v.optional(v.object({}));
-const BY_TYPE = {
-  talk: { details: none },
+const noDetails = v.optional(v.object({}));
+const SCHEMAS_BY_TYPE = {
+  talk: { details: noDetails },
   workshop: {
     details: v.optional(
       v.object({
@@ -50,7 +52,7 @@ const BY_TYPE = {
   },
   panel: { details: v.object({ moderator: line }) },
   break: {
-    details: none,
+    details: noDetails,
     speakers: v.pipe(
       v.array(v.unknown()),
       check("notInArray", (list: unknown[]) => list.length === 0, "A break has no speakers"),
@@ -58,10 +60,25 @@ const BY_TYPE = {
   },
 };
 
-const PUBLISH_SPEAKERS = sql`update ${speakers} set status = 'confirmed', awaits_talk = 0, updated_at = ${sql.placeholder("now")}
-  where awaits_talk and id in (select speaker_id from ${talksSpeakers} where talk_id = ${sql.placeholder("id")})`;
+/** Publishes the speakers who were created with a draft talk, and have waited for it to be confirmed. */
+function publishSpeakers(db: DrizzleDatabase, talkId: number): Statement {
+  const speakerIds = db
+    .select({ id: talksSpeakers.speaker_id })
+    .from(talksSpeakers)
+    .where(eq(talksSpeakers.talk_id, talkId));
+  return statement(
+    db
+      .update(speakers)
+      .set({ status: "confirmed", awaits_talk: false, updated_at: new Date().toISOString() })
+      .where(and(eq(speakers.awaits_talk, true), inArray(speakers.id, speakerIds))),
+  );
+}
 
-async function place({ values, previous, also, fault, warn }: Write<Talk>, context: Context): Promise<void> {
+/** Computes a talk's instants and duration when its day or one of its clock times changes. */
+async function computeTimes(
+  { values, previous, also, fault, warn }: Write<Talk>,
+  context: Context,
+): Promise<void> {
   const wall = { day: null, start_time: null, end_time: null, ...previous };
   const changed = WALL_FIELDS.filter(
     (name) => values[name] !== undefined && values[name] !== previous?.[name],
@@ -69,26 +86,26 @@ async function place({ values, previous, also, fault, warn }: Write<Talk>, conte
   if (changed.length === 0) return;
   Object.assign(wall, Object.fromEntries(changed.map((name) => [name, values[name]])));
   const conference = wall.day && wall.start_time ? await context.once(loadConference) : undefined;
-  // An imported start in a repeated hour stays the one that the file gave.
-  const known = changed.join() === "end_time" ? previous?.starts_at : undefined;
-  const times = timesOf(wall, conference?.timezone ?? "UTC", known);
+  // If only the end changes, the stored start is kept, since it may be the second of two equal clock times.
+  const fixedStart = changed.join() === "end_time" ? previous?.starts_at : undefined;
+  const times = timesOf(wall, conference?.timezone ?? "UTC", fixedStart);
   if ((times.duration ?? 0) >= 24 * 60) fault("end_time", "notBetween", "A talk must last under 24 hours");
   for (const name of WALL_FIELDS) {
     if (times[name] !== wall[name])
       warn(name, `The clocks skip forward then, so ${wall[name]} became ${times[name]}`);
   }
   Object.assign(values, times);
-  if (conference) also(sameZone(conference));
+  if (conference) also(zoneUnchanged(conference));
 }
 
-const scheduled = { write: organiser };
+const organiserOnly = { write: organiser };
 
 export const talk = resource({
   name: "talk",
   description: "Talks, workshops, panels and breaks",
   table: talks,
   input: Talk,
-  depends: { type: BY_TYPE },
+  depends: { type: SCHEMAS_BY_TYPE },
   putClears: ["abstract", "start_time", "end_time"],
   versions: { 2: { input: v.partial(Talk, ["day"]), putClears: "all" } },
   relations: {
@@ -104,20 +121,24 @@ export const talk = resource({
   embed: ["speakers", "room"],
   search: ["title", "speakers.name", "abstract"],
   fields: {
-    track: scheduled,
-    format: { ...scheduled, description: 'Free text, such as "lightning talk"' },
-    day: { ...scheduled, holds: "date", description: "The day of the start, in the conference's zone" },
-    start_time: { ...scheduled, holds: "time" },
-    end_time: { ...scheduled, holds: "time", description: "An end before the start is past midnight" },
+    track: organiserOnly,
+    format: { ...organiserOnly, description: 'Free text, such as "lightning talk"' },
+    day: { ...organiserOnly, holds: "date", description: "The day of the start, in the conference's zone" },
+    start_time: { ...organiserOnly, holds: "time" },
+    end_time: { ...organiserOnly, holds: "time", description: "An end before the start is past midnight" },
     starts_at: { holds: "instant" },
     ends_at: { holds: "instant" },
     duration: { description: "Minutes" },
-    status: { ...scheduled, keep: true, description: "A draft is seen only by organisers and its speakers" },
-    type: { ...scheduled, description: "Picks the rules for details" },
-    details: scheduled,
+    status: {
+      ...organiserOnly,
+      keep: true,
+      description: "A draft is seen only by organisers and its speakers",
+    },
+    type: { ...organiserOnly, description: "Picks the rules for details" },
+    details: organiserOnly,
     do_not_record: { keep: true, description: "A speaker has refused to be recorded" },
-    speakers: scheduled,
-    room: scheduled,
+    speakers: organiserOnly,
+    room: organiserOnly,
   },
   access: {
     read: (caller) => publishedOr(sql`${talks.status} != 'draft'`, ownsTalk(caller)),
@@ -128,9 +149,9 @@ export const talk = resource({
   after: ({ operation, entries }, context) =>
     operation === "delete" ? undefined : overlapWarnings(entries, context),
   async before(write, context) {
-    await place(write, context);
+    await computeTimes(write, context);
     if (write.previous && write.values.status === "confirmed") {
-      write.also(statement(PUBLISH_SPEAKERS, { id: write.previous.id, now: new Date().toISOString() }));
+      write.also(publishSpeakers(context.db, write.previous.id));
     }
   },
 });

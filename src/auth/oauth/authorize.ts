@@ -1,13 +1,13 @@
 import { type Action, action, anyone, type Context, Problem } from "../../index.ts";
 import type { Config } from "../config.ts";
-import { logIn, samePassword } from "../login.ts";
-import { openGrant, signToken } from "../tokens.ts";
-import { findClient, type Parameters } from "./client.ts";
+import { logIn, passwordUnchanged } from "../login.ts";
+import { createGrant, signToken } from "../tokens.ts";
+import { type Client, findClient, type Parameters } from "./client.ts";
 import { consentPage } from "./consent-page.ts";
-import { narrowed, oauthError } from "./errors.ts";
-import { issuerOf, parametersSchema } from "./token.ts";
+import { oauthError, resolveScope } from "./errors.ts";
+import { issuerUrl, parametersSchema } from "./token.ts";
 
-const CARRIED = [
+const REQUEST_PARAMETERS = [
   "response_type",
   "client_id",
   "redirect_uri",
@@ -19,7 +19,7 @@ const CARRIED = [
 
 const LOOPBACK_PORT = /^(http:\/\/(?:127\.0\.0\.1|\[::1\]|localhost)):\d+(?=[/?]|$)/;
 
-/** A native app listens on whichever loopback port is free (RFC 8252, 7.3). The rest must be the same text. */
+/** A native app listens on whichever loopback port is free (RFC 8252, 7.3). The rest of the URI must match exactly. */
 const isSameRedirect = (registered: string, given: string): boolean =>
   URL.canParse(given) && registered.replace(LOOPBACK_PORT, "$1") === given.replace(LOOPBACK_PORT, "$1");
 
@@ -32,26 +32,27 @@ function checkRequest({ response_type, code_challenge = "", code_challenge_metho
     );
 }
 
-/** RFC 6749, 4.1, with RFC 7636's PKCE for every client. `answer` is what the person filled in. */
+/** An error found here is shown to the person, since the address is not yet known to be the client's. */
+function resolveRedirect({ redirect_uris: registered }: Client, requested: string | undefined): URL {
+  const uri = requested ?? (registered.length === 1 ? registered[0] : undefined);
+  if (uri && registered.some((candidate) => isSameRedirect(candidate, uri))) return new URL(uri);
+  throw oauthError(
+    "invalid_request",
+    "redirect_uri is not exactly one of those that the client has registered",
+  );
+}
+
+/** RFC 6749, 4.1, with RFC 7636's PKCE for every client. `answer` is the form that the person submitted. */
 async function authorize(config: Config, context: Context, answer?: Parameters): Promise<Response> {
   const parameters = { ...Object.fromEntries(context.url.searchParams), ...answer };
-  // Until the address is known to be the client's, an error must not be sent to it.
-  const client = await findClient(context.database, parameters.client_id ?? "");
+  const client = await findClient(context.db, parameters.client_id ?? "");
   if (!client) throw oauthError("invalid_request", "client_id is not that of a known client");
-  const registered = JSON.parse(client.redirect_uris) as string[];
-  const uri = parameters.redirect_uri ?? (registered.length === 1 ? registered[0] : undefined);
-  if (!uri || !registered.some((each) => isSameRedirect(each, uri)))
-    throw oauthError(
-      "invalid_request",
-      "redirect_uri is not exactly one of those that the client has registered",
-    );
-
-  const redirect = new URL(uri);
-  const back = (values: object): Response => {
+  const redirect = resolveRedirect(client, parameters.redirect_uri);
+  const redirectWith = (values: object): Response => {
     for (const [name, value] of Object.entries({
       ...values,
       state: parameters.state,
-      iss: issuerOf(context),
+      iss: issuerUrl(context),
     }))
       if (value) redirect.searchParams.set(name, value);
     return new Response(null, {
@@ -59,24 +60,24 @@ async function authorize(config: Config, context: Context, answer?: Parameters):
       headers: { location: redirect.href, "cache-control": "no-store" },
     });
   };
-  const carried = Object.fromEntries(
-    Object.entries(parameters).filter(([name, value]) => CARRIED.includes(name) && value),
+  const hiddenFields = Object.fromEntries(
+    Object.entries(parameters).filter(([name, value]) => REQUEST_PARAMETERS.includes(name) && value),
   );
-  const consent = { client: client.name, scope: "", redirect, carried, username: answer?.username };
+  const consent = { client: client.name, scope: "", redirect, hiddenFields, username: answer?.username };
   try {
     checkRequest(parameters);
-    consent.scope = narrowed(parameters.scope);
+    consent.scope = resolveScope(parameters.scope);
     if (!answer) return consentPage(consent);
     if (answer.decision === "deny") throw oauthError("access_denied", "The user said no");
     const user = await logIn(config, context, answer.username ?? "", answer.password ?? "");
     if (!user) return consentPage({ ...consent, error: "The username or the password is wrong." });
-    const { id } = await openGrant(
-      context.database,
+    const { id } = await createGrant(
+      context.db,
       { user_id: user.id, client_id: client.client_id, scope: consent.scope },
       "code",
-      samePassword(user),
+      passwordUnchanged(context.db, user),
     );
-    return back({
+    return redirectWith({
       code: await signToken(config, {
         use: "code",
         sid: id,
@@ -88,7 +89,7 @@ async function authorize(config: Config, context: Context, answer?: Parameters):
   } catch (error) {
     if (error instanceof Problem && error.status === 429)
       return consentPage({ ...consent, error: `${error.message}.` }, 429, error.headers);
-    if (error instanceof Problem && error.members.error) return back(error.members);
+    if (error instanceof Problem && error.members.error) return redirectWith(error.members);
     throw error;
   }
 }

@@ -1,39 +1,33 @@
-import { sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import { clients } from "../../../db/auth/schema.ts";
-import { type Context, type Database, rows } from "../../index.ts";
-import { basicCredentials } from "../schemes/basic.ts";
-import { sameSecret, sha256 } from "../secrets.ts";
+import type { Context, DrizzleDatabase } from "../../index.ts";
+import { parseBasicCredentials } from "../schemes/basic.ts";
+import { isSameSecret, sha256 } from "../secrets.ts";
 import { oauthError } from "./errors.ts";
 
 export type Parameters = Record<string, string>;
 
-export interface Client {
-  client_id: string;
-  name: string;
-  secret_hash: string | null;
-  /** JSON. */
-  redirect_uris: string;
-}
+export type Client = typeof clients.$inferSelect;
 
-export const findClient = async (database: Database, id: string): Promise<Client | undefined> =>
-  (await rows<Client>(database, sql`select * from ${clients} where client_id = ${id}`))[0];
+export const findClient = (db: DrizzleDatabase, id: string): Promise<Client | undefined> =>
+  db.select().from(clients).where(eq(clients.client_id, id)).get();
 
 /** RFC 6749, 2.3.1: the parts of Basic credentials are form-encoded. */
-const unescaped = (text: string): string =>
+const formDecode = (text: string): string =>
   new URLSearchParams(`x=${text.replaceAll("&", "%26")}`).get("x") ?? "";
 
-/** The client that a request names, once it has proved itself if it has a secret. */
+/** The client that a request names, if any. A client that has a secret must send it. */
 export async function authenticateClient(
   context: Context,
   parameters: Parameters,
 ): Promise<Client | undefined> {
-  const [id, secret] = basicCredentials(context)?.map(unescaped) ?? [
+  const [id, secret] = parseBasicCredentials(context)?.map(formDecode) ?? [
     parameters.client_id,
     parameters.client_secret,
   ];
   if (!id) return undefined;
-  const client = await findClient(context.database, id);
-  if (client && (client.secret_hash === null || sameSecret(sha256(secret ?? ""), client.secret_hash)))
+  const client = await findClient(context.db, id);
+  if (client && (client.secret_hash === null || isSameSecret(sha256(secret ?? ""), client.secret_hash)))
     return client;
   throw oauthError("invalid_client", "The client is not known, or its secret is wrong");
 }

@@ -8,7 +8,7 @@ h1{font-size:1.3rem;line-height:1.3}label{display:block;margin-top:1rem;font-wei
 input,button{font:inherit;box-sizing:border-box;padding:.55rem .9rem;border:1px solid #888;border-radius:8px}input{width:100%;font-weight:400}
 button{margin:1.4rem .5rem 0 0;cursor:pointer;background:none;color:inherit}button:first-of-type{background:#0b5d6b;border-color:#0b5d6b;color:#fff}`;
 
-const MEANINGS: Record<string, string> = {
+const SCOPE_DESCRIPTIONS: Record<string, string> = {
   read: "read what you can read",
   write: "change what you can change",
   admin: "manage accounts, if you can",
@@ -18,29 +18,29 @@ export interface Consent {
   client: string;
   scope: string;
   redirect: URL;
-  /** The request, to be sent again with the answer. */
-  carried: Parameters;
+  /** The parameters of the authorisation request, which the form sends again. */
+  hiddenFields: Parameters;
   username?: string;
   error?: string;
 }
 
-/** There is no session: the password is asked for each time, so another site has nothing to ride on. */
+/** The password is asked for each time. With no session cookie, another site cannot forge the consent. */
 export function consentPage(
-  { client, scope, redirect, carried, username, error }: Consent,
+  { client, scope, redirect, hiddenFields, username, error }: Consent,
   status = 200,
-  more: Record<string, string> = {},
+  extraHeaders: Record<string, string> = {},
 ): Response {
   const body = html`<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <title>Log in</title><style>${raw(STYLE)}</style><main><h1>Let ${client} use your account?</h1>
-<p>It could:</p><ul>${scope.split(" ").map((each) => html`<li>${MEANINGS[each]}`)}</ul>
+<p>It could:</p><ul>${scope.split(" ").map((name) => html`<li>${SCOPE_DESCRIPTIONS[name]}`)}</ul>
 <p>You will be sent back to <b>${redirect.host || redirect.protocol}</b>.</p>${error && html`<p role="alert">${error}</p>`}
-<form method="post">${Object.entries(carried).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`)}
+<form method="post">${Object.entries(hiddenFields).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}">`)}
 <label>Username <input name="username" value="${username}" autocomplete="username" autocapitalize="none" required></label>
 <label>Password <input name="password" type="password" autocomplete="current-password" required></label>
 <button name="decision" value="allow">Log in and allow</button><button name="decision" value="deny" formnovalidate>Deny</button></form></main></html>`;
   const policy = `default-src 'none'; style-src 'sha256-${createHash("sha256").update(STYLE).digest("base64")}'; base-uri 'none'; frame-ancestors 'none'`;
   const headers = {
-    ...more,
+    ...extraHeaders,
     "content-type": "text/html; charset=utf-8",
     "content-security-policy": policy,
     "cache-control": "no-store",

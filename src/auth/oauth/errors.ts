@@ -1,7 +1,7 @@
 import { type Context, Problem } from "../../index.ts";
 import { REALM, SCOPES } from "../config.ts";
 
-/** An error of RFC 6749, 5.2, which is a problem as well. */
+/** An error of RFC 6749, 5.2, as a problem. */
 export function oauthError(error: string, description: string): Problem {
   const members = { error, error_description: description };
   if (error !== "invalid_client") return new Problem("bad-request", description, { members });
@@ -11,15 +11,15 @@ export function oauthError(error: string, description: string): Problem {
   });
 }
 
-/** The scopes asked for, which must be among those allowed; all of those when none is asked for. */
-export function narrowed(asked: string | undefined, allowed = SCOPES): string {
-  const scopes = asked?.split(" ").filter(Boolean) ?? [];
-  const other = scopes.find((scope) => !allowed.includes(scope));
-  if (other) throw oauthError("invalid_scope", `The scope must be among: ${allowed.join(" ")}`);
+/** The scope to grant: the requested one, which must be within `allowed`, or all of `allowed` if none was requested. */
+export function resolveScope(requested: string | undefined, allowed = SCOPES): string {
+  const scopes = requested?.split(" ").filter(Boolean) ?? [];
+  const unknown = scopes.find((scope) => !allowed.includes(scope));
+  if (unknown) throw oauthError("invalid_scope", `The scope must be among: ${allowed.join(" ")}`);
   return allowed.filter((scope) => scopes.length === 0 || scopes.includes(scope)).join(" ");
 }
 
-function withError(problem: Problem): Problem {
+function withOauthMembers(problem: Problem): Problem {
   if (problem.members.error) return problem;
   if (problem.status === 422)
     return oauthError("invalid_request", "Each parameter must be text, and be given once");
@@ -32,12 +32,12 @@ function withError(problem: Problem): Problem {
 }
 
 /**
- * Gives every refusal RFC 6749's members. An OAuth library sends a form, asks for plain JSON and
- * reads an error in no other type, so it gets the same body under that label.
+ * Adds RFC 6749's members to any problem. OAuth libraries send a form, accept `application/json` and
+ * read an error in no other media type, so they get the problem under that type.
  */
 export function asOauthError(problem: Problem, { request: { headers } }: Context): Problem {
-  const told = withError(problem);
+  const oauthProblem = withOauthMembers(problem);
   if (headers.get("accept") === "application/json" && headers.get("content-type")?.includes("urlencoded"))
-    told.headers["content-type"] = "application/json";
-  return told;
+    oauthProblem.headers["content-type"] = "application/json";
+  return oauthProblem;
 }

@@ -1,13 +1,13 @@
-import { sql } from "drizzle-orm";
+import { and, eq, sql } from "drizzle-orm";
 import { grants } from "../../../db/auth/schema.ts";
-import { type Context, rows, statement } from "../../index.ts";
-import { type Config, seconds } from "../config.ts";
-import { adopt, logIn, samePassword } from "../login.ts";
+import type { Context } from "../../index.ts";
+import { type Config, unixNow } from "../config.ts";
+import { logIn, passwordUnchanged, upsertExternalUser } from "../login.ts";
 import { sha256 } from "../secrets.ts";
-import { type Claims, endGrant, type Grant, LIFETIMES, openGrant, readToken, tokenReply } from "../tokens.ts";
+import { type Claims, createGrant, type Grant, LIFETIMES, tokenResponse, verifyToken } from "../tokens.ts";
 import { hasAdmin, type User } from "../users.ts";
 import type { Client, Parameters } from "./client.ts";
-import { narrowed, oauthError } from "./errors.ts";
+import { oauthError, resolveScope } from "./errors.ts";
 
 export interface TokenRequest {
   config: Config;
@@ -18,24 +18,36 @@ export interface TokenRequest {
 
 type Handler = (request: TokenRequest) => Promise<object>;
 
-function needed(parameters: Parameters, name: string): string {
+function requireParameter(parameters: Parameters, name: string): string {
   if (!parameters[name]) throw oauthError("invalid_request", `${name} is needed`);
   return parameters[name];
 }
 
 async function grantTo(user: User, { config, context, parameters, client }: TokenRequest): Promise<object> {
-  const grant = { user_id: user.id, client_id: client?.client_id ?? null, scope: narrowed(parameters.scope) };
-  return tokenReply(config, await openGrant(context.database, grant, "refresh", samePassword(user)));
+  const grant = {
+    user_id: user.id,
+    client_id: client?.client_id ?? null,
+    scope: resolveScope(parameters.scope),
+  };
+  return tokenResponse(
+    config,
+    await createGrant(context.db, grant, "refresh", passwordUnchanged(context.db, user)),
+  );
 }
 
 const password: Handler = async (request) => {
   const { config, context, parameters } = request;
-  const user = await logIn(config, context, needed(parameters, "username"), needed(parameters, "password"));
+  const user = await logIn(
+    config,
+    context,
+    requireParameter(parameters, "username"),
+    requireParameter(parameters, "password"),
+  );
   if (user) return grantTo(user, request);
-  const locked = !config.checkPassword && !(await hasAdmin(context.database, config));
+  const lacksAdmin = !config.checkPassword && !(await hasAdmin(context.db, config));
   throw oauthError(
     "invalid_grant",
-    locked
+    lacksAdmin
       ? "There is no admin yet. Set HALLWAY_ADMIN_PASSWORD, and log in as admin"
       : "The username or the password is wrong",
   );
@@ -45,35 +57,35 @@ const clientCredentials: Handler = async ({ config, context, parameters, client 
   if (!client) throw oauthError("invalid_client", "client_id and client_secret are needed");
   if (client.secret_hash === null)
     throw oauthError("unauthorized_client", "A public client cannot use client_credentials");
-  const grant = { user_id: null, client_id: client.client_id, scope: narrowed(parameters.scope) };
-  return tokenReply(config, await openGrant(context.database, grant, "access"));
+  const grant = { user_id: null, client_id: client.client_id, scope: resolveScope(parameters.scope) };
+  return tokenResponse(config, await createGrant(context.db, grant, "access"));
 };
 
-/** A code or a refresh token, and its grant, if it is the presenting client's. */
-async function presented(
+/** Checks that a code or a refresh token is valid and was issued to this client, and returns it with its grant. */
+async function verifyGrantToken(
   { config, context, parameters, client }: TokenRequest,
   use: Claims["use"],
   name: string,
 ): Promise<[Claims, Grant]> {
-  const claims = await readToken(config, needed(parameters, name));
-  if (typeof claims === "string" || claims.use !== use)
-    throw oauthError(
-      "invalid_grant",
-      `The ${name} ${typeof claims === "string" ? claims : "is a token of another kind"}`,
-    );
-  const [grant] = await rows<Grant>(context.database, sql`select * from ${grants} where id = ${claims.sid}`);
+  const claims = await verifyToken(config, requireParameter(parameters, name));
+  if (typeof claims === "string") throw oauthError("invalid_grant", `The ${name} ${claims}`);
+  if (claims.use !== use) throw oauthError("invalid_grant", `The ${name} is a token of another kind`);
+  const grant = await context.db.select().from(grants).where(eq(grants.id, claims.sid)).get();
   if (!grant) throw oauthError("invalid_grant", `The ${name} has been revoked`);
   if (grant.client_id !== (client?.client_id ?? null))
     throw oauthError("invalid_grant", `The ${name} was given to another client`);
   return [claims, grant];
 }
 
-/** A second use means that it was stolen, so that ends every token of the grant (RFC 9700, 4.14). */
-async function spendOnce({ database }: Context, { sid, gen }: Claims, name: string): Promise<Grant> {
-  const next = sql`update ${grants} set generation = generation + 1, expires = ${seconds() + LIFETIMES.refresh} where id = ${sid} and generation = ${gen} returning *`;
-  const [[grant] = []] = await database.write([statement(next)]);
-  if (grant) return grant as unknown as Grant;
-  await database.write([endGrant(sid)]);
+/** Uses up a code or a refresh token. A second use suggests theft, and revokes the whole grant (RFC 9700, 4.14). */
+async function redeem({ db }: Context, { sid, gen = -1 }: Claims, name: string): Promise<Grant> {
+  const [grant] = await db
+    .update(grants)
+    .set({ generation: sql`${grants.generation} + 1`, expires: unixNow() + LIFETIMES.refresh })
+    .where(and(eq(grants.id, sid), eq(grants.generation, gen)))
+    .returning();
+  if (grant) return grant;
+  await db.delete(grants).where(eq(grants.id, sid));
   throw oauthError(
     "invalid_grant",
     `The ${name} has been used already, so the tokens that came from it are revoked`,
@@ -81,28 +93,28 @@ async function spendOnce({ database }: Context, { sid, gen }: Claims, name: stri
 }
 
 const refreshToken: Handler = async (request) => {
-  const [claims, grant] = await presented(request, "refresh", "refresh_token");
-  const scope = narrowed(request.parameters.scope, grant.scope.split(" "));
-  return tokenReply(request.config, await spendOnce(request.context, claims, "refresh_token"), scope);
+  const [claims, grant] = await verifyGrantToken(request, "refresh", "refresh_token");
+  const scope = resolveScope(request.parameters.scope, grant.scope.split(" "));
+  return tokenResponse(request.config, await redeem(request.context, claims, "refresh_token"), scope);
 };
 
 const authorizationCode: Handler = async (request) => {
   const { config, context, parameters } = request;
-  const [claims] = await presented(request, "code", "code");
+  const [claims] = await verifyGrantToken(request, "code", "code");
   if (claims.redirect_uri && claims.redirect_uri !== parameters.redirect_uri)
     throw oauthError("invalid_grant", "redirect_uri is not the one that the code was sent to");
   if (sha256(parameters.code_verifier ?? "") !== claims.challenge)
     throw oauthError("invalid_grant", "code_verifier does not fit the code's challenge");
-  return tokenReply(config, await spendOnce(context, claims, "code"));
+  return tokenResponse(config, await redeem(context, claims, "code"));
 };
 
-/** The four of RFC 6749 that are safe to offer, and the application's own. */
+/** The handlers by `grant_type`: four of RFC 6749, and those that the application adds. */
 export function grantHandlers(config: Config): Map<string, Handler> {
-  const own = Object.entries(config.grants ?? {}).map(([name, identify]): [string, Handler] => [
+  const custom = Object.entries(config.grants ?? {}).map(([name, identify]): [string, Handler] => [
     name,
     async (request) => {
       const identity = await identify(request.parameters, request.context);
-      const user = identity && (await adopt(request.context, identity));
+      const user = identity && (await upsertExternalUser(request.context.db, identity));
       if (!user) throw oauthError("invalid_grant", "The grant was refused");
       return grantTo(user, request);
     },
@@ -114,6 +126,6 @@ export function grantHandlers(config: Config): Map<string, Handler> {
       refresh_token: refreshToken,
       authorization_code: authorizationCode,
     }),
-    ...own,
+    ...custom,
   ]);
 }

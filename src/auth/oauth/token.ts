@@ -1,23 +1,23 @@
-import { sql } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import * as v from "valibot";
 import { grants } from "../../../db/auth/schema.ts";
-import { type Action, action, anyone, type Context, statement } from "../../index.ts";
+import { type Action, action, anyone, type Context } from "../../index.ts";
 import { type Config, SCOPES } from "../config.ts";
-import { readToken } from "../tokens.ts";
+import { verifyToken } from "../tokens.ts";
 import { authenticateClient, type Parameters } from "./client.ts";
 import { asOauthError, oauthError } from "./errors.ts";
 import { grantHandlers } from "./grants.ts";
 
-const exact = v.pipe(v.string(), v.metadata({ trim: false }));
+const untrimmed = v.pipe(v.string(), v.metadata({ trim: false }));
 
-/** Text parameters, of which these are named in the descriptions. OAuth has unknown ones ignored. */
+/** Any text parameters, since OAuth requires unknown ones to be ignored. `names` appear in the API descriptions. */
 export const parametersSchema = (...names: string[]): v.GenericSchema<unknown, Parameters> =>
   v.objectWithRest(
-    Object.fromEntries(names.map((name) => [name, v.optional(exact)])),
-    v.optional(exact),
+    Object.fromEntries(names.map((name) => [name, v.optional(untrimmed)])),
+    v.optional(untrimmed),
   ) as v.GenericSchema<unknown, Parameters>;
 
-export const issuerOf = ({ base }: Context): string => base.replace(/\/v\d+$/, "");
+export const issuerUrl = ({ base }: Context): string => base.replace(/\/v\d+$/, "");
 
 const NO_STORE = { "cache-control": "no-store", pragma: "no-cache" };
 const Tokens = v.object({
@@ -83,13 +83,11 @@ export function tokenActions(config: Config): Action[] {
       async handle(context, parameters) {
         const client = await authenticateClient(context, parameters);
         if (!parameters.token) throw oauthError("invalid_request", "token is needed");
-        const claims = await readToken(config, parameters.token);
+        const claims = await verifyToken(config, parameters.token);
         if (typeof claims === "string") return {};
         // Whoever holds a token may give it up, but one client may not end another's.
-        const own = client ? sql`client_id = ${client.client_id}` : sql`1`;
-        await context.database.write([
-          statement(sql`delete from ${grants} where id = ${claims.sid} and ${own}`),
-        ]);
+        const belongsToClient = client && eq(grants.client_id, client.client_id);
+        await context.db.delete(grants).where(and(eq(grants.id, claims.sid), belongsToClient));
         return {};
       },
     },
@@ -103,7 +101,7 @@ export function tokenActions(config: Config): Action[] {
       summary: "Read the OAuth metadata",
       access: anyone,
       handle(context) {
-        const issuer = issuerOf(context);
+        const issuer = issuerUrl(context);
         const methods = ["client_secret_basic", "client_secret_post", "none"];
         return {
           issuer,

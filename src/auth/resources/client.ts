@@ -4,15 +4,15 @@ import { check, type Resource, resource } from "../../index.ts";
 import type { Config } from "../config.ts";
 import { noteRevoked } from "../revoked.ts";
 import { randomSecret, sha256 } from "../secrets.ts";
-import { administered, name } from "./common.ts";
+import { adminOnly, name } from "./common.ts";
 
-/** A native app has a scheme of its own, so only those that a browser would run are kept out. */
-const isRedirect = (text: string): boolean =>
+/** A native app uses a URL scheme of its own, so all are allowed but those that a browser would run or read locally. */
+const isRedirectUri = (text: string): boolean =>
   URL.canParse(text) && !/[#\s\p{Cc}]|^(javascript|data|vbscript|file|blob):/iu.test(text);
 const redirect = v.pipe(
   v.string(),
   v.maxLength(2048),
-  check("notUri", isRedirect, "Must be an absolute URL with no fragment"),
+  check("notUri", isRedirectUri, "Must be an absolute URL with no fragment"),
 );
 
 export function clientResource(config: Config): Resource {
@@ -36,9 +36,9 @@ export function clientResource(config: Config): Resource {
       public: { description: "It cannot keep a secret, as an app on a phone or in a page cannot" },
     },
     reveals: { client_secret: "Shown once, when the client is created" },
-    ...administered(config),
-    before({ operation, values, previous, reveal, also }) {
-      if (operation === "delete") also(noteRevoked(previous?.guid));
+    ...adminOnly(config),
+    before({ operation, values, previous, reveal, also }, { db }) {
+      if (operation === "delete" && previous) also(noteRevoked(db, previous.guid));
       if (operation !== "create") return;
       values.client_id = crypto.randomUUID();
       if (values.public) return;

@@ -11,8 +11,8 @@ export const password = v.pipe(
   v.metadata({ trim: false, format: "password" }),
 );
 
-/** What the three kinds of account share: they need the administrator's role, and the scope. */
-export function administered({ roles }: Config): {
+/** The options of users, clients and keys alike, which need the administrator's role and the `admin` scope. */
+export function adminOnly({ roles }: Config): {
   scope: string;
   lists: boolean;
   access: Record<"read" | "create" | "update" | "delete", Rule>;

@@ -5,18 +5,18 @@ import { type Config, SCOPES } from "../config.ts";
 import { noteRevoked } from "../revoked.ts";
 import { KEY_PREFIX } from "../schemes/key.ts";
 import { randomSecret, sha256 } from "../secrets.ts";
-import { administered, name } from "./common.ts";
+import { adminOnly, name } from "./common.ts";
 
 const scope = v.pipe(
   v.string(),
   check(
     "notInArray",
-    (text: string) => text.split(" ").every((each) => SCOPES.includes(each)),
+    (text: string) => text.split(" ").every((word) => SCOPES.includes(word)),
     `Must be some of these, with spaces between: ${SCOPES.join(" ")}`,
   ),
 );
 
-function instantOf(text: string): string | undefined {
+function parseInstant(text: string): string | undefined {
   try {
     return new Date(
       Temporal.Instant.from(/^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T00:00Z` : text).epochMilliseconds,
@@ -26,14 +26,14 @@ function instantOf(text: string): string | undefined {
   }
 }
 
-const moment = v.pipe(
+const instant = v.pipe(
   v.string(),
   check(
     "dateInvalidDate",
-    (text: string) => /^\d/.test(instantOf(text) ?? ""),
+    (text: string) => /^\d/.test(parseInstant(text) ?? ""),
     "Must be an RFC 3339 time, such as 2027-05-14T18:00:00Z",
   ),
-  v.transform(instantOf),
+  v.transform(parseInstant),
 );
 
 export const keyResource = (config: Config): Resource =>
@@ -45,7 +45,7 @@ export const keyResource = (config: Config): Resource =>
       name,
       role: v.picklist(config.roles),
       scope: v.optional(scope),
-      expires_at: v.optional(moment),
+      expires_at: v.optional(instant),
     }),
     hidden: ["key_hash"],
     fields: {
@@ -55,9 +55,9 @@ export const keyResource = (config: Config): Resource =>
       prefix: { description: "How the key begins" },
     },
     reveals: { key: "Shown once, when the key is created" },
-    ...administered(config),
-    before({ operation, values, previous, reveal, also }) {
-      if (operation === "delete") also(noteRevoked(previous?.guid));
+    ...adminOnly(config),
+    before({ operation, values, previous, reveal, also }, { db }) {
+      if (operation === "delete" && previous) also(noteRevoked(db, previous.guid));
       if (operation !== "create") return;
       const key = KEY_PREFIX + randomSecret();
       reveal.key = key;

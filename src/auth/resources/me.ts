@@ -1,13 +1,13 @@
-import { sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import * as v from "valibot";
 import { users } from "../../../db/auth/schema.ts";
-import { type Action, action, authenticated, type Context, Problem, statement } from "../../index.ts";
+import { type Action, action, authenticated, type Context, Problem } from "../../index.ts";
 import { type Config, SCOPES } from "../config.ts";
-import { logIn, samePassword } from "../login.ts";
+import { logIn, passwordUnchanged } from "../login.ts";
 import { hashPassword } from "../secrets.ts";
+import { revokeUserGrants } from "../tokens.ts";
 import { digestHashes } from "../users.ts";
 import { password } from "./common.ts";
-import { endLogins } from "./user.ts";
 
 const optionalText = v.nullable(v.string());
 const Me = v.object({
@@ -21,7 +21,7 @@ const Me = v.object({
 
 function describeCaller({ link }: Config, { caller, base }: Context): object {
   const { id, role, scopes, client, claims } = caller;
-  const own = id?.startsWith("user:") ? claims : {};
+  const userClaims = id?.startsWith("user:") ? claims : {};
   const record = link && claims[`${link.resource}_id`];
   const _links = {
     self: { href: `${base}/me` },
@@ -30,9 +30,9 @@ function describeCaller({ link }: Config, { caller, base }: Context): object {
   };
   const linked = link && { [`${link.resource}_id`]: record ?? null };
   return {
-    id: own.user_id ?? null,
+    id: userClaims.user_id ?? null,
     subject: id,
-    username: own.username ?? null,
+    username: userClaims.username ?? null,
     role,
     ...linked,
     scopes: scopes ?? SCOPES,
@@ -57,7 +57,7 @@ export const meAction = (config: Config): Action =>
       summary: "Change your password",
       access: ({ id }) => id?.startsWith("user:") === true,
       produces: ["application/hal+json"],
-      // A stolen token should not be enough to take an account.
+      // The current password is asked for, so that a stolen token is not enough to take over the account.
       input: v.object({
         current_password: v.pipe(v.string(), v.metadata({ trim: false, format: "password" })),
         password,
@@ -71,9 +71,17 @@ export const meAction = (config: Config): Action =>
             members: { validation_messages: { current_password: { notSame: message } } },
           });
         }
-        const change = sql`update ${users} set password_hash = ${await hashPassword(password)}, updated_at = ${new Date().toISOString()},
-          digest_hashes = nullif(${JSON.stringify(digestHashes(config, user.username, password))}, 'null') where id = ${user.id}`;
-        await context.database.write([samePassword(user), statement(change), endLogins(user.id)]);
+        const { db } = context;
+        const changes = {
+          password_hash: await hashPassword(password),
+          digest_hashes: digestHashes(config, user.username, password),
+          updated_at: new Date().toISOString(),
+        };
+        await db.batch([
+          passwordUnchanged(db, user),
+          db.update(users).set(changes).where(eq(users.id, user.id)),
+          revokeUserGrants(db, user.id),
+        ]);
         return describeCaller(config, context);
       },
     },

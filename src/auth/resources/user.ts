@@ -1,30 +1,28 @@
-import { sql } from "drizzle-orm";
+import { eq, exists } from "drizzle-orm";
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
-import { grants, userColumns, users } from "../../../db/auth/schema.ts";
+import { userColumns, users } from "../../../db/auth/schema.ts";
 import {
   type Context,
+  type DrizzleDatabase,
   guard,
   Problem,
   type Resource,
   resource,
   type Statement,
-  statement,
   type Write,
 } from "../../index.ts";
 import type { Config } from "../config.ts";
 import { liftLockout } from "../login.ts";
 import { hashPassword } from "../secrets.ts";
+import { revokeUserGrants } from "../tokens.ts";
 import { digestHashes } from "../users.ts";
-import { administered, password } from "./common.ts";
-
-export const endLogins = (id: unknown): Statement =>
-  statement(sql`delete from ${grants} where user_id = ${id}`);
+import { adminOnly, password } from "./common.ts";
 
 /** It runs after the change and in its batch, so two admins cannot remove each other at once. */
-const anAdminRemains = ({ roles }: Config): Statement =>
+const anAdminRemains = (db: DrizzleDatabase, { roles }: Config): Statement =>
   guard(
-    sql`exists (select 1 from ${users} where role = ${roles[0]})`,
+    exists(db.select({ id: users.id }).from(users).where(eq(users.role, roles[0]))),
     {},
     () => new Problem("conflict", `The last ${roles[0]} cannot be removed or given another role`),
   );
@@ -37,20 +35,20 @@ async function checkLink(
   if (!link) return;
   const field = `${link.resource}_id`;
   const id = values[field];
-  const after = { ...previous, ...values };
+  const merged = { ...previous, ...values };
   if (typeof id === "number" && (await context.records(link.resource, `id=${id}`)).length === 0)
     fault(field, "noRecordFound", `There is no ${link.resource} with the id ${id}`);
-  if (after.role === link.role && typeof after[field] !== "number")
+  if (merged.role === link.role && typeof merged[field] !== "number")
     fault(field, "isEmpty", `A user with the role ${link.role} needs a ${field}`);
 }
 
 export function userResource(config: Config): Resource {
   const { link, roles } = config;
-  const linked = link ? [`${link.resource}_id`] : [];
+  const linkFields = link ? [`${link.resource}_id`] : [];
   // The same table as `users`, with the link's column under the application's name for it.
   const table = sqliteTable("auth_users", {
     ...userColumns,
-    ...Object.fromEntries(linked.map((name) => [name, integer("record_id")])),
+    ...Object.fromEntries(linkFields.map((name) => [name, integer("record_id")])),
     created_at: text().notNull(),
     updated_at: text().notNull(),
   });
@@ -64,7 +62,7 @@ export function userResource(config: Config): Resource {
     password,
     role: v.picklist(roles),
     ...Object.fromEntries(
-      linked.map((name) => [name, v.optional(v.pipe(v.number(), v.safeInteger(), v.minValue(1)))]),
+      linkFields.map((name) => [name, v.optional(v.pipe(v.number(), v.safeInteger(), v.minValue(1)))]),
     ),
   });
   const Existing = v.partial(User, ["password"]);
@@ -75,20 +73,21 @@ export function userResource(config: Config): Resource {
     input: User,
     inputFor: { PUT: Existing, PATCH: Existing },
     hidden: ["password_hash", "digest_hashes"],
-    ...administered(config),
+    ...adminOnly(config),
     async before(write, context) {
       const { values, previous, input, operation, also } = write;
-      if (previous?.role === roles[0] && (operation === "delete" || values.role))
-        also(anAdminRemains(config));
+      const mayRemoveAdmin = previous?.role === roles[0] && (operation === "delete" || values.role);
+      if (mayRemoveAdmin) also(anAdminRemains(context.db, config));
       if (operation === "delete") return;
       await checkLink(config, write as Write, context);
+      // Digest's hashes cover the username, so a new name makes them useless.
       if (values.username) values.digest_hashes = null;
       if (typeof input.password !== "string") return;
       values.password_hash = await hashPassword(input.password);
       const username = String(values.username ?? previous?.username);
       values.digest_hashes = digestHashes(config, username, input.password);
-      for (const each of liftLockout(username)) also(each);
-      if (previous) also(endLogins(previous.id));
+      also(...liftLockout(context.db, username));
+      if (previous) also(revokeUserGrants(context.db, previous.id));
     },
   });
 }

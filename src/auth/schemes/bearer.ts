@@ -1,13 +1,28 @@
-import { sql } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
+import { QueryBuilder } from "drizzle-orm/sqlite-core";
 import { clients, grants, users } from "../../../db/auth/schema.ts";
 import { type Caller, type Context, lookUp, Problem, type Scheme } from "../../index.ts";
-import { type Config, REALM, SCOPES, seconds } from "../config.ts";
-import { type Claims, readToken } from "../tokens.ts";
-import { callerOf, type User } from "../users.ts";
+import { type Config, REALM, SCOPES, unixNow } from "../config.ts";
+import { type Claims, verifyToken } from "../tokens.ts";
+import { toCaller } from "../users.ts";
 
-/** The plus keeps SQLite from compiling the statement again for each value. */
-const HOLDER = sql`select u.id, u.username, u.record_id, coalesce(u.role, c.role) as role, g.client_id from ${grants} g
-  left join ${users} u on u.id = g.user_id left join ${clients} c on c.client_id = g.client_id where g.id = +${sql.placeholder("sid")}`;
+const MAX_CACHED_TOKENS = 1000;
+
+/** The user or client that holds a grant. It is compiled once, since every logged-in request runs it. */
+const GRANT_HOLDER = new QueryBuilder()
+  .select({
+    id: users.id,
+    username: users.username,
+    record_id: users.record_id,
+    role: sql<string | null>`coalesce(${users.role}, ${clients.role})`.as("role"),
+    client_id: grants.client_id,
+  })
+  .from(grants)
+  .leftJoin(users, eq(users.id, grants.user_id))
+  .leftJoin(clients, eq(clients.client_id, grants.client_id))
+  // The plus keeps SQLite from planning the statement again for each value.
+  .where(eq(grants.id, sql`+${sql.placeholder("sid")}`));
+type GrantHolder = (typeof GRANT_HOLDER._.result)[number];
 
 export const bearerToken = ({ request }: Context): string | undefined =>
   /^bearer +(\S+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
@@ -17,36 +32,34 @@ export const invalidToken = (detail: string): Problem =>
 
 /** RFC 6750, 3. Tokens, keys and an outside issuer's tokens all share it. */
 export function bearerChallenge(_: Context, { members: { error, scope }, message }: Problem): string[] {
-  const known = error === "invalid_token" || error === "insufficient_scope";
-  const more = known
-    ? { error, error_description: message.replace(/[^ !#-[\]-~]/g, "'"), ...(scope ? { scope } : {}) }
-    : {};
-  return [
-    `Bearer ${Object.entries({ realm: REALM, ...more })
-      .map(([name, value]) => `${name}="${value}"`)
-      .join(", ")}`,
-  ];
+  const parameters = [`realm="${REALM}"`];
+  if (error === "invalid_token" || error === "insufficient_scope") {
+    const description = message.replace(/[^ !#-[\]-~]/g, "'");
+    parameters.push(`error="${error}"`, `error_description="${description}"`);
+    if (scope) parameters.push(`scope="${scope}"`);
+  }
+  return [`Bearer ${parameters.join(", ")}`];
 }
 
-/** Our own access tokens. */
+/** The access tokens that this server issues. */
 export function bearer(config: Config): Scheme {
-  /** A signature needs checking once. Whether the grant still stands is asked every time. */
+  /** A signature is checked only once. The grant is looked up every time, since it may have been revoked. */
   const verified = new Map<string, Claims>();
 
   async function identify(token: string, { database }: Context): Promise<Caller> {
-    const known = verified.get(token);
-    const claims = known && known.exp > seconds() ? known : await readToken(config, token);
+    const cached = verified.get(token);
+    const claims = cached && cached.exp > unixNow() ? cached : await verifyToken(config, token);
     if (typeof claims === "string") throw invalidToken(`The token ${claims}`);
     if (claims.use !== "access") throw invalidToken(`This is a ${claims.use} token, not an access token`);
-    if (verified.size >= 1000) verified.clear();
+    if (verified.size >= MAX_CACHED_TOKENS) verified.clear();
     verified.set(token, claims);
-    const holder = await lookUp<User & { client_id: string | null }>(database, HOLDER, { sid: claims.sid });
+    const holder = await lookUp<GrantHolder>(database, GRANT_HOLDER, { sid: claims.sid });
     if (!holder) throw invalidToken("The token has been revoked");
-    const more = { scopes: claims.scope?.split(" ") ?? [], client: holder.client_id };
-    if (holder.id !== null) return callerOf(config, holder, more);
-    // With no scope, a client that has no role may do only what a guest may.
-    const scopes = holder.role === null ? [] : more.scopes;
-    return { id: `client:${holder.client_id}`, role: holder.role, claims: {}, ...more, scopes };
+    const { id, username, record_id, role, client_id: client } = holder;
+    const scopes = claims.scope?.split(" ") ?? [];
+    if (id !== null) return toCaller(config, { id, username, record_id, role }, { scopes, client });
+    // A client that has no role gets no scopes, and so may do only what a guest may.
+    return { id: `client:${client}`, role, claims: {}, scopes: role === null ? [] : scopes, client };
   }
 
   return {

@@ -1,16 +1,16 @@
 import { createHash, createHmac } from "node:crypto";
 import { type Caller, type Context, Problem, type Scheme } from "../../index.ts";
-import { type Config, REALM, seconds } from "../config.ts";
-import { checkLimits, count, spend } from "../limits.ts";
+import { type Config, REALM, unixNow } from "../config.ts";
 import { FAILED_LOGINS, loginLimits } from "../login.ts";
-import { randomSecret, sameSecret } from "../secrets.ts";
-import { callerOf, DIGESTS, findUser } from "../users.ts";
+import { checkLimits, consume, increment } from "../rate-limits.ts";
+import { isSameSecret, randomSecret } from "../secrets.ts";
+import { DIGESTS, findUser, toCaller } from "../users.ts";
 import { wrongLogin } from "./basic.ts";
 import { isFromScript } from "./browser.ts";
 
 const NONCE_SECONDS = 300;
 
-function parametersIn(header: string): Record<string, string> {
+function parseParameters(header: string): Record<string, string> {
   const pairs = [...header.matchAll(/(?:^|[\s,])([\w*]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^\s,]*))/g)];
   return Object.fromEntries(
     pairs.map(([, name = "", quoted, bare]) => [
@@ -20,9 +20,16 @@ function parametersIn(header: string): Record<string, string> {
   );
 }
 
-/** RFC 7616, with `qop=auth`. A nonce is signed, so any process can check it; each use is recorded. */
+/** Behind a proxy, the path that the client asked for starts with the path of the public URL. */
+function isRequestTarget(uri: string, { url, root }: Context): boolean {
+  const target = url.pathname + url.search;
+  const claimed = URL.parse(uri, url.origin);
+  return [target, new URL(root).pathname + target].includes(`${claimed?.pathname}${claimed?.search}`);
+}
+
+/** RFC 7616, with `qop=auth`. A nonce is signed so that any process can check it, and each use is recorded to stop replays. */
 export function digest(config: Config): Scheme {
-  const sealed = (text: string): string =>
+  const signNonce = (text: string): string =>
     `${text}.${createHmac("sha256", config.signingKey).update(`nonce ${text}`).digest("base64url").slice(0, 22)}`;
   const stale = (detail: string): Problem =>
     new Problem("unauthorized", detail, { members: { stale: true } });
@@ -37,35 +44,32 @@ export function digest(config: Config): Scheme {
       qop,
       response = "",
       algorithm = "MD5",
-    } = parametersIn(header);
-    const { request, url, database, root } = context;
+    } = parseParameters(header);
+    const { request, db } = context;
     const name = algorithm.toUpperCase() as keyof typeof DIGESTS;
     if (!Object.hasOwn(DIGESTS, name) || qop !== "auth" || !nc || !cnonce)
       throw new Problem("unauthorized", "Digest needs qop=auth, nc, cnonce, and SHA-256 or MD5");
-    // Behind a proxy, the client's path starts with that of the public URL.
-    const target = url.pathname + url.search;
-    const asked = URL.parse(uri, url.origin);
-    if (![target, new URL(root).pathname + target].includes(`${asked?.pathname}${asked?.search}`))
+    if (!isRequestTarget(uri, context))
       throw new Problem("unauthorized", "The credentials were made for another URL");
 
     const limits = loginLimits(config, context, username);
-    await checkLimits(database, FAILED_LOGINS, limits);
-    const user = await findUser(database, username);
-    const secret = (JSON.parse(user?.digest_hashes ?? "{}") as Record<string, string>)[name];
+    await checkLimits(db, FAILED_LOGINS, limits);
+    const user = await findUser(db, username);
+    const secret = user?.digest_hashes?.[name];
     const hash = (text: string): string => createHash(DIGESTS[name]).update(text).digest("hex");
     const expected = hash([secret, nonce, nc, cnonce, qop, hash(`${request.method}:${uri}`)].join(":"));
-    if (!user || !secret || !sameSecret(expected, response.toLowerCase())) {
-      await spend(database, FAILED_LOGINS, limits);
+    if (!user || !secret || !isSameSecret(expected, response.toLowerCase())) {
+      await consume(db, FAILED_LOGINS, limits);
       throw wrongLogin();
     }
-    const genuine = sameSecret(nonce, sealed(nonce.slice(0, nonce.lastIndexOf("."))));
-    if (!genuine || Number.parseInt(nonce, 10) + NONCE_SECONDS < seconds())
-      throw stale("The nonce is too old");
-    const [uses] = await count(database, [
-      { name: `nonce ${nonce} ${nc}`, most: 1, window: 2 * NONCE_SECONDS },
+    const isGenuine = isSameSecret(nonce, signNonce(nonce.slice(0, nonce.lastIndexOf("."))));
+    const isExpired = Number.parseInt(nonce, 10) + NONCE_SECONDS < unixNow();
+    if (!isGenuine || isExpired) throw stale("The nonce is too old");
+    const [uses] = await increment(db, [
+      { name: `nonce ${nonce} ${nc}`, max: 1, windowSeconds: 2 * NONCE_SECONDS },
     ]);
     if (uses?.count !== 1) throw stale("These credentials have been used before");
-    return callerOf(config, user);
+    return toCaller(config, user);
   }
 
   return {
@@ -76,7 +80,7 @@ export function digest(config: Config): Scheme {
     },
     challenge({ request }, { status, members }) {
       if (status !== 401 || isFromScript(request)) return [];
-      const nonce = sealed(`${seconds()}.${randomSecret(9)}`);
+      const nonce = signNonce(`${unixNow()}.${randomSecret(9)}`);
       return Object.keys(DIGESTS).map(
         (name) =>
           `Digest realm="${REALM}", qop="auth", algorithm=${name}, nonce="${nonce}"${members.stale ? ", stale=true" : ""}`,

@@ -24,7 +24,7 @@ export interface IssuerOptions {
   roles: readonly string[];
 }
 
-/** A shared secret has no place in a public key set. */
+/** Only asymmetric algorithms: with HMAC, anyone could sign a token with a published key. */
 const ALGORITHMS = [
   "RS256",
   "RS384",
@@ -43,7 +43,7 @@ const SKEW_SECONDS = 30;
 /** Access tokens of RFC 9068, and plain JWTs. Any other type, such as a logout token, has another purpose. */
 const TOKEN_TYPE = /^(application\/)?(at\+)?jwt$/i;
 
-function peek(token: string): { iss?: string; kid?: string; typ?: string } {
+function decodeUnverified(token: string): { iss?: string; kid?: string; typ?: string } {
   try {
     const { kid, typ } = decodeProtectedHeader(token);
     return { iss: decodeJwt(token).iss, kid, typ };
@@ -52,26 +52,26 @@ function peek(token: string): { iss?: string; kid?: string; typ?: string } {
   }
 }
 
-function faultOf({ claim, reason }: errors.JWTClaimValidationFailed | errors.JWTExpired): string {
+function describeFailure({ claim, reason }: errors.JWTClaimValidationFailed | errors.JWTExpired): string {
   if (claim === "aud") return "is for another audience";
   if (reason !== "check_failed") return `needs a valid claim ${claim}`;
   return claim === "exp" ? "has expired" : "is not yet valid";
 }
 
-/** A token's claims, or undefined if none of the keys signed it. Either side may leave out `kid`. */
+/** A token's claims, or undefined if none of the keys signed it. A token or a key without a `kid` is tried against all. */
 async function verify(
   token: string,
   kid: string | undefined,
   keys: JWK[],
   options: JWTVerifyOptions,
 ): Promise<JWTPayload | undefined> {
-  for (const key of keys.filter((each) => !kid || !each.kid || each.kid === kid)) {
+  for (const key of keys.filter((candidate) => !kid || !candidate.kid || candidate.kid === kid)) {
     try {
       return (await jwtVerify(token, key, options)).payload;
     } catch (error) {
-      // Claims are judged only once the signature is good. Any other error means that this is not the key.
+      // jose checks the claims only once the signature is good. Any other error means that this is not the key.
       if (error instanceof errors.JWTClaimValidationFailed || error instanceof errors.JWTExpired)
-        throw invalidToken(`The token ${faultOf(error)}`);
+        throw invalidToken(`The token ${describeFailure(error)}`);
     }
   }
   return undefined;
@@ -106,8 +106,8 @@ export function issuer({
       (await verify(token, kid, await keys.refreshed(), options));
     if (!payload) throw invalidToken("The token is not signed by the issuer");
     if (typeof payload.sub !== "string") throw invalidToken("The token needs a valid claim sub");
-    const given = [payload[roleClaim]].flat();
-    // Scopes such as `openid` are the issuer's own, and narrow nothing here.
+    const claimedRoles = [payload[roleClaim]].flat();
+    // Scopes such as `openid` mean something only to the issuer, so they are ignored.
     const scopes = String(payload.scope ?? "")
       .split(" ")
       .filter((scope) => SCOPES.includes(scope));
@@ -117,7 +117,7 @@ export function issuer({
     );
     return {
       id: `issuer:${payload.sub}`,
-      role: roles.find((role) => given.includes(role)) ?? null,
+      role: roles.find((role) => claimedRoles.includes(role)) ?? null,
       scopes: scopes.length > 0 ? scopes : null,
       client: typeof client === "string" ? client : null,
       claims: Object.fromEntries(claims) as Caller["claims"],
@@ -129,8 +129,8 @@ export function issuer({
     authenticate(context) {
       const token = bearerToken(context);
       if (token === undefined) return undefined;
-      const { iss: from, kid, typ = "JWT" } = peek(token);
-      return from === iss ? identify(token, kid, typ) : undefined;
+      const { iss: tokenIssuer, kid, typ = "JWT" } = decodeUnverified(token);
+      return tokenIssuer === iss ? identify(token, kid, typ) : undefined;
     },
     challenge: bearerChallenge,
     describe: () => ({

@@ -1,8 +1,8 @@
 import type { JSONWebKeySet, JWK } from "jose";
 import { Problem } from "../../index.ts";
 
-const KEEP_MS = 10 * 60_000;
-/** An unknown key may be a new one, but must not let a caller make us fetch at will. */
+const MAX_AGE_MS = 10 * 60_000;
+/** A token with an unknown key causes a fetch, but no more often than this, since anyone can send one. */
 const RETRY_MS = 10_000;
 const TIMEOUT_MS = 5000;
 
@@ -31,10 +31,10 @@ export class KeySet {
 
   /** The keys to check a token with. */
   current(): Promise<JWK[]> {
-    return this.#noOlderThan(this.#keys ? KEEP_MS : 0);
+    return this.#noOlderThan(this.#keys ? MAX_AGE_MS : 0);
   }
 
-  /** The same, after none of them fitted a token: the issuer may have changed its keys. */
+  /** The keys to try when none of the current ones signed a token, since the issuer may have rotated them. */
   refreshed(): Promise<JWK[]> {
     return this.#noOlderThan(RETRY_MS);
   }
@@ -53,10 +53,10 @@ export class KeySet {
     this.#fetching ??= this.#fetch();
     const fetching = this.#fetching;
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const late = new Promise((resolve) => {
+    const timeout = new Promise((resolve) => {
       timer = setTimeout(resolve, TIMEOUT_MS + 500);
     });
-    await Promise.race([fetching, late]);
+    await Promise.race([fetching, timeout]);
     clearTimeout(timer);
     if (this.#fetching === fetching) this.#fetching = undefined;
   }

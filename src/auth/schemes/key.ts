@@ -1,4 +1,5 @@
-import { sql } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
+import { QueryBuilder } from "drizzle-orm/sqlite-core";
 import { keys } from "../../../db/auth/schema.ts";
 import { type Caller, type Context, lookUp, type Scheme } from "../../index.ts";
 import { sha256 } from "../secrets.ts";
@@ -6,10 +7,15 @@ import { bearerChallenge, bearerToken, invalidToken } from "./bearer.ts";
 
 export const KEY_PREFIX = "hw_";
 
-const BY_HASH = sql`select id, name, role, scope, expires_at from ${keys} where key_hash = ${sql.placeholder("hash")}`;
+/** It is compiled once, since every request with a key runs it. */
+const KEY_BY_HASH = new QueryBuilder()
+  .select({ id: keys.id, name: keys.name, role: keys.role, scope: keys.scope, expires_at: keys.expires_at })
+  .from(keys)
+  .where(eq(keys.key_hash, sql.placeholder("hash")));
+type Key = (typeof KEY_BY_HASH._.result)[number];
 
 async function identify(token: string, { database }: Context): Promise<Caller> {
-  const found = await lookUp<typeof keys.$inferSelect>(database, BY_HASH, { hash: sha256(token) });
+  const found = await lookUp<Key>(database, KEY_BY_HASH, { hash: sha256(token) });
   if (!found) throw invalidToken("The key is not known, or has been revoked");
   if (found.expires_at && Date.parse(found.expires_at) <= Date.now())
     throw invalidToken("The key has expired");

@@ -84,17 +84,14 @@ function eventOf(session: Session, revision: Revision, root: string): string[] {
   ];
 }
 
-export async function ical(
-  { conference, sessions }: Programme,
-  { database, root }: Context,
-): Promise<string> {
+export async function ical({ conference, sessions }: Programme, { db, root }: Context): Promise<string> {
   const about = [
     ...text("X-WR-CALNAME", conference.title),
     ...text("X-WR-TIMEZONE", conference.timezone && portableZone(conference.timezone)),
     "REFRESH-INTERVAL;VALUE=DURATION:PT15M",
   ];
   const dated = sessions.filter(({ day }) => day);
-  const revisionOf = await loadRevisions(database, dated);
+  const revisionOf = await loadRevisions(db, dated);
   const events = dated.flatMap((session) => eventOf(session, revisionOf(session), root));
   return [
     "BEGIN:VCALENDAR",

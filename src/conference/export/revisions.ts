@@ -1,5 +1,6 @@
-import { type SQL, sql } from "drizzle-orm";
-import { type Database, rows } from "../../index.ts";
+import { and, eq, sql } from "drizzle-orm";
+import { changeLog } from "../../../db/system.ts";
+import type { DrizzleDatabase } from "../../index.ts";
 import type { Session } from "../programme.ts";
 
 /** Which version of an event a calendar holds. Apps ignore one that is not newer than theirs. */
@@ -11,36 +12,40 @@ export interface Revision {
 /** The change log's names for the records that an event shows. */
 const [TALK, ROOM, SPEAKER] = ["talk talks", "room rooms", "speaker speakers"];
 
-const changesOf = (resource: string, ids: string): SQL =>
-  sql`select resource || ' ' || key as record, at from hallway_changes
-    where resource = ${resource} and key in (select cast(value as text) from json_each(${sql.placeholder(ids)}))`;
-
-const CHANGES = sql`${changesOf(TALK, "talks")} union all ${changesOf(ROOM, "rooms")} union all ${changesOf(SPEAKER, "speakers")}`;
+/** The ids are bound as one JSON list, since D1 takes only 100 parameters. */
+function selectChanges(db: DrizzleDatabase, resource: string, ids: number[]) {
+  const isListed = sql`${changeLog.key} in (select value from json_each(${JSON.stringify(ids.map(String))}))`;
+  return db
+    .select()
+    .from(changeLog)
+    .where(and(eq(changeLog.resource, resource), isListed));
+}
 
 /**
- * A count of edits would fall when a backup is restored, so the number follows the talk's age at its
- * last change. Milliseconds would pass the 31 bits of RFC 5545 in 25 days. Their root lasts for 36
- * years, and after one year still tells apart two edits that are a fifth of a second apart.
+ * An event's SEQUENCE, from the talk's age in milliseconds at its last change. A count of edits
+ * would fall when a backup is restored, and the age itself would pass RFC 5545's 31 bits in 25 days.
+ * Its square root lasts for 36 years, and after one year still separates edits 0.2 seconds apart.
  */
 const sequenceAt = (age: number): number =>
   Math.min(Math.floor(2000 * Math.sqrt(Math.max(age, 0))), 2 ** 31 - 1);
 
-/** Goes by the change log, which unlike `updated_at` also moves when a speaker is deleted or a backup restored. */
+/** It reads the change log, because a talk's `updated_at` stays the same when a speaker is deleted or a backup restored. */
 export async function loadRevisions(
-  database: Database,
+  db: DrizzleDatabase,
   sessions: Session[],
 ): Promise<(session: Session) => Revision> {
-  const changes = await rows<{ record: string; at: string }>(database, CHANGES, {
-    talks: sessions.map(({ id }) => id),
-    rooms: sessions.flatMap(({ room }) => room?.id ?? []),
-    speakers: sessions.flatMap(({ speakers }) => speakers.map(({ id }) => id)),
-  });
-  const changedAt = new Map(changes.map(({ record, at }) => [record, Date.parse(at)]));
+  const talkIds = sessions.map(({ id }) => id);
+  const roomIds = sessions.flatMap(({ room }) => room?.id ?? []);
+  const speakerIds = sessions.flatMap(({ speakers }) => speakers.map(({ id }) => id));
+  const changes = await selectChanges(db, TALK, talkIds)
+    .unionAll(selectChanges(db, ROOM, roomIds))
+    .unionAll(selectChanges(db, SPEAKER, speakerIds));
+  const changedAt = new Map(changes.map(({ resource, key, at }) => [`${resource} ${key}`, Date.parse(at)]));
   return ({ id, room, speakers, created_at, updated_at }) => {
     const shown = [
       `${TALK} ${id}`,
       `${ROOM} ${room?.id}`,
-      ...speakers.map((each) => `${SPEAKER} ${each.id}`),
+      ...speakers.map((speaker) => `${SPEAKER} ${speaker.id}`),
     ];
     const at = Math.max(Date.parse(updated_at), ...shown.map((record) => changedAt.get(record) ?? 0));
     return { at, sequence: sequenceAt(at - Date.parse(created_at)) };
