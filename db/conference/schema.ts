@@ -13,7 +13,7 @@ const identity = {
     .notNull()
     .$defaultFn(() => crypto.randomUUID()),
 };
-const stamps = { created_at: text().notNull(), updated_at: text().notNull() };
+const timestamps = { created_at: text().notNull(), updated_at: text().notNull() };
 
 /** Holds one row, which a migration inserts. */
 export const conference = sqliteTable("conference", {
@@ -25,7 +25,7 @@ export const conference = sqliteTable("conference", {
   timezone: text(),
   day_change: text().notNull().default("04:00"),
   ratings_open: integer({ mode: "boolean" }).notNull().default(false),
-  ...stamps,
+  ...timestamps,
 });
 
 export const speakers = sqliteTable("speakers", {
@@ -39,12 +39,12 @@ export const speakers = sqliteTable("speakers", {
   status: text({ enum: ["confirmed", "draft"] })
     .notNull()
     .default("confirmed"),
-  /** Made inside a draft talk, and published with it. */
+  /** Whether the speaker was created inside a draft talk, and is to be published with it. */
   awaits_talk: integer({ mode: "boolean" }).notNull().default(false),
   links: text({ mode: "json" }).$type<Link[]>().notNull().default([]),
   contact: text({ mode: "json" }).$type<{ email?: string; phone?: string }>(),
   photo: text({ mode: "json" }).$type<StoredFile>(),
-  ...stamps,
+  ...timestamps,
 });
 
 export const rooms = sqliteTable("rooms", {
@@ -52,7 +52,7 @@ export const rooms = sqliteTable("rooms", {
   name: text().notNull().unique(),
   capacity: integer(),
   description: text(),
-  ...stamps,
+  ...timestamps,
 });
 
 export const talks = sqliteTable(
@@ -82,7 +82,7 @@ export const talks = sqliteTable(
     details: text({ mode: "json" }).$type<Record<string, unknown>>(),
     do_not_record: integer({ mode: "boolean" }).notNull().default(false),
     room_id: integer().references(() => rooms.id),
-    ...stamps,
+    ...timestamps,
   },
   (table) => [
     index("talks_day").on(table.day, table.status),
@@ -114,7 +114,7 @@ export const imported = sqliteTable(
     kind: text({ enum: ["conference", "talk", "speaker", "room"] }).notNull(),
     record_id: integer().notNull(),
     source: text().notNull(),
-    /** The record's key in the file, and its fields, of which the long ones are digests. */
+    /** The record's key and fields in the file. Long fields are stored as digests. */
     memory: text({ mode: "json" }).notNull(),
   },
   (table) => [primaryKey({ columns: [table.source, table.kind, table.record_id] })],
@@ -129,7 +129,7 @@ export const attachments = sqliteTable(
       .references(() => talks.id, { onDelete: "cascade" }),
     title: text(),
     file: text({ mode: "json" }).$type<StoredFile>().notNull(),
-    ...stamps,
+    ...timestamps,
   },
   (table) => [index("attachments_talk").on(table.talk_id)],
 );
@@ -143,7 +143,7 @@ export const ratings = sqliteTable(
       .references(() => talks.id, { onDelete: "cascade" }),
     score: integer().notNull(),
     comment: text(),
-    ...stamps,
+    ...timestamps,
   },
   (table) => [index("ratings_talk").on(table.talk_id)],
 );

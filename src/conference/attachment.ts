@@ -3,9 +3,9 @@ import { attachments } from "../../db/conference/schema.ts";
 import { anyone, belongsTo, resource } from "../index.ts";
 import { line } from "./fields.ts";
 import { ownsTalk } from "./roles.ts";
-import { IMAGES } from "./speaker.ts";
+import { IMAGE_TYPES } from "./speaker.ts";
 
-const OFFICE = [
+const OFFICE_TYPES = [
   ...["wordprocessingml.document", "spreadsheetml.sheet", "presentationml.presentation"].map(
     (kind) => `application/vnd.openxmlformats-officedocument.${kind}`,
   ),
@@ -22,7 +22,7 @@ export const attachment = resource({
   input: v.object({ title: v.optional(line) }),
   files: {
     file: {
-      types: ["application/pdf", ...IMAGES, ...OFFICE, "application/zip", "text/plain"],
+      types: ["application/pdf", ...IMAGE_TYPES, ...OFFICE_TYPES, "application/zip", "text/plain"],
       maxBytes: 50 * 2 ** 20,
       required: true,
       rel: "download",

@@ -12,11 +12,12 @@ type Text = v.GenericSchema<string>;
 export const isWebUrl = (text: string): boolean =>
   /^https?:\/\/[^\s/\p{Cc}][^\s\p{Cc}]*$/iu.test(text) && URL.canParse(text);
 
-/** An emoji is two UTF-16 units, but one character. */
+/** Counts code points, so that an emoji is one character and not two UTF-16 units. */
 export const lengthOf = (text: string): number =>
   text.length - (text.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
 
-function atMost(limit: number): v.MaxLengthAction<string, number, undefined> {
+/** `v.maxLength`, counting code points. */
+function maxCharacters(limit: number): v.MaxLengthAction<string, number, undefined> {
   const action = v.maxLength<string, number>(limit);
   const run = action["~run"].bind(action);
   return {
@@ -26,18 +27,18 @@ function atMost(limit: number): v.MaxLengthAction<string, number, undefined> {
   };
 }
 
-/** Some SQLite drivers, and its own text functions, take it for the end of the text. */
+/** Some SQLite drivers, and SQLite's own text functions, take a NUL for the end of the text. */
 const noNul = check("regexNotMatch", (text: string) => !text.includes("\0"), "Must not hold a NUL character");
 
-export const line = v.pipe(v.string(), atMost(SHORT), noNul);
-export const note = v.pipe(v.string(), atMost(2000), noNul);
-export const prose = v.pipe(v.string(), atMost(LONG), noNul);
+export const line = v.pipe(v.string(), maxCharacters(SHORT), noNul);
+export const note = v.pipe(v.string(), maxCharacters(2000), noNul);
+export const prose = v.pipe(v.string(), maxCharacters(LONG), noNul);
 
-/** A line that must be given, with the message for when it is not. */
-export const needed = (message: string, example: string): Text =>
+/** A required line of text. `message` is the error for a missing one. */
+export const requiredLine = (message: string, example: string): Text =>
   v.pipe(
     v.string((issue) => (issue.input === undefined ? message : "Must be text")),
-    atMost(SHORT),
+    maxCharacters(SHORT),
     noNul,
     v.examples([example]),
   );
@@ -54,13 +55,13 @@ export const links = v.optional(
   [],
 );
 
-const DAY_FORM = /^\d{4}-\d\d-\d\d$/;
+const DAY_PATTERN = /^\d{4}-\d\d-\d\d$/;
 const DAY_MESSAGE = "The day must be in the format YYYY-MM-DD";
 
 export const day = v.pipe(
   v.string(),
-  check("dateInvalidDate", (text: string) => DAY_FORM.test(text), DAY_MESSAGE),
-  check("dateFalseFormat", (text: string) => !DAY_FORM.test(text) || isDay(text), DAY_MESSAGE),
+  check("dateInvalidDate", (text: string) => DAY_PATTERN.test(text), DAY_MESSAGE),
+  check("dateFalseFormat", (text: string) => !DAY_PATTERN.test(text) || isDay(text), DAY_MESSAGE),
   v.examples(["2027-05-14"]),
 );
 

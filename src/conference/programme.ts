@@ -11,26 +11,26 @@ export type Room = typeof rooms.$inferSelect;
 export interface Session extends Omit<Talk, "room_id"> {
   room: Room | undefined;
   speakers: Speaker[];
-  /** The conference day that it falls in: before the day change, that is still the day before. */
+  /** The conference day that it belongs to. For a talk that starts before the day change, that is the day before. */
   date: string | null;
 }
 
 export interface Programme {
   conference: Conference;
   zone: string;
-  /** By their start. Those with no time come last in their day, and those with no day last of all. */
+  /** Sorted by their start. Those with no time come last in their day, and those with no day last of all. */
   sessions: Session[];
 }
 
-function sessionOf({ fields, related }: Entry<Talk>, { day_change }: Conference, zone: string): Session {
+function toSession({ fields, related }: Entry<Talk>, { day_change }: Conference, zone: string): Session {
   const { day, starts_at } = fields;
-  const early = day && starts_at && Date.parse(starts_at) < instantOf(day, day_change, zone);
-  const speakers = related.speakers?.map((each) => each.fields as Speaker) ?? [];
+  const isBeforeDayChange = day && starts_at && Date.parse(starts_at) < instantOf(day, day_change, zone);
+  const speakers = related.speakers?.map((speaker) => speaker.fields as Speaker) ?? [];
   return {
     ...fields,
     room: related.room?.[0]?.fields as Room | undefined,
     speakers,
-    date: early ? addDays(day, -1) : day,
+    date: isBeforeDayChange ? addDays(day, -1) : day,
   };
 }
 
@@ -43,7 +43,7 @@ export async function loadProgramme(context: Context, query: string): Promise<Pr
   const entries = await context.records<Talk>("talk", `${query}&zoom=speakers,room`);
   const start = ({ starts_at }: Session): number =>
     starts_at ? Date.parse(starts_at) : Number.MAX_SAFE_INTEGER;
-  const sessions = entries.map((entry) => sessionOf(entry, conference, zone));
+  const sessions = entries.map((entry) => toSession(entry, conference, zone));
   sessions.sort((a, b) => compareText(a.date ?? "~", b.date ?? "~") || start(a) - start(b) || a.id - b.id);
   return { conference, zone, sessions };
 }

@@ -15,7 +15,7 @@ export const rating = resource({
     score: v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(5), v.examples([5])),
     comment: v.optional(note),
   }),
-  // A list would count as one write against the limit on guests.
+  // A list of many ratings would count as only one write against the guests' rate limit.
   lists: false,
   access: { read: ownsTalk, create: anyone, delete: organiser },
   async before({ operation }, context) {

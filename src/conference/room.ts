@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { rooms, talks } from "../../db/conference/schema.ts";
 import { anyone, hasMany, resource } from "../index.ts";
-import { needed, positive, prose } from "./fields.ts";
+import { positive, prose, requiredLine } from "./fields.ts";
 import { organiser } from "./roles.ts";
 
 export const room = resource({
@@ -9,7 +9,7 @@ export const room = resource({
   description: "Where the talks are held",
   table: rooms,
   input: v.object({
-    name: needed("You miss the name of the room", "Main Hall"),
+    name: requiredLine("You miss the name of the room", "Main Hall"),
     capacity: v.optional(positive),
     description: v.optional(prose),
   }),

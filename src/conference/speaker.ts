@@ -2,10 +2,10 @@ import { eq, type SQL, sql } from "drizzle-orm";
 import * as v from "valibot";
 import { speakers, talksSpeakers } from "../../db/conference/schema.ts";
 import { type Caller, manyToMany, resource } from "../index.ts";
-import { line, links, needed, prose, webUrl } from "./fields.ts";
+import { line, links, prose, requiredLine, webUrl } from "./fields.ts";
 import { organiser, publishedOr, speakerId } from "./roles.ts";
 
-export const IMAGES = ["image/png", "image/jpeg", "image/webp", "image/gif", "image/avif"];
+export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/webp", "image/gif", "image/avif"];
 
 /** Allows organisers, and the speaker whose record it is. */
 function ownsSpeaker(caller: Caller): boolean | SQL {
@@ -14,9 +14,9 @@ function ownsSpeaker(caller: Caller): boolean | SQL {
 }
 
 const Speaker = v.object({
-  name: needed("You miss the name of the speaker", "Ada Example"),
-  title: needed("You miss the job title of the speaker", "Engineer"),
-  company: needed("You miss the company of the speaker", "Example Ltd"),
+  name: requiredLine("You miss the name of the speaker", "Ada Example"),
+  title: requiredLine("You miss the job title of the speaker", "Engineer"),
+  company: requiredLine("You miss the company of the speaker", "Example Ltd"),
   url_company: v.optional(webUrl),
   twitter: v.optional(line),
   bio: v.optional(prose),
@@ -43,7 +43,7 @@ export const speaker = resource({
   embed: ["talks"],
   search: ["name", "company", "bio"],
   hidden: ["awaits_talk"],
-  files: { photo: { types: IMAGES, maxBytes: 10 * 2 ** 20 } },
+  files: { photo: { types: IMAGE_TYPES, maxBytes: 10 * 2 ** 20 } },
   fields: {
     title: { description: "The job title" },
     status: {

@@ -15,14 +15,14 @@ import {
 } from "../index.ts";
 import { loadConference, zoneUnchanged } from "./conference.ts";
 import { overlapWarnings } from "./conflicts.ts";
-import { clock, day, line, links, needed, positive, prose } from "./fields.ts";
+import { clock, day, line, links, positive, prose, requiredLine } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
 import { timesOf, WALL_FIELDS } from "./time.ts";
 
 export type Talk = typeof talks.$inferSelect;
 
 const Talk = v.object({
-  title: needed("You miss the title of the talk", "Hypermedia in practice"),
+  title: requiredLine("You miss the title of the talk", "Hypermedia in practice"),
   subtitle: v.optional(line),
   abstract: v.optional(prose),
   description: v.optional(prose),
@@ -75,7 +75,7 @@ function publishSpeakers(db: DrizzleDatabase, talkId: number): Statement {
 }
 
 /** Computes a talk's instants and duration when its day or one of its clock times changes. */
-async function computeTimes(
+async function updateTimes(
   { values, previous, also, fault, warn }: Write<Talk>,
   context: Context,
 ): Promise<void> {
@@ -149,7 +149,7 @@ export const talk = resource({
   after: ({ operation, entries }, context) =>
     operation === "delete" ? undefined : overlapWarnings(entries, context),
   async before(write, context) {
-    await computeTimes(write, context);
+    await updateTimes(write, context);
     if (write.previous && write.values.status === "confirmed") {
       write.also(publishSpeakers(context.db, write.previous.id));
     }

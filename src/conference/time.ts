@@ -11,10 +11,11 @@ export interface Times {
   duration: number | null;
 }
 
+/** A talk's wall clock: its times as a person in the conference's zone reads them. */
 export const WALL_FIELDS = ["day", "start_time", "end_time"] as const;
 export const TIME_FIELDS = [...WALL_FIELDS, "starts_at", "ends_at", "duration"] as const;
 
-const two = (number: number): string => String(number).padStart(2, "0");
+const twoDigits = (number: number): string => String(number).padStart(2, "0");
 
 export function isDay(text: string): boolean {
   const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : Number.NaN;
@@ -24,24 +25,25 @@ export function isDay(text: string): boolean {
   );
 }
 
-/** `HH:MM`, from that, `9:30` or `09:30:00`. */
+/** Turns `09:30`, `9:30` or `09:30:00` into `09:30`. Anything else gives undefined. */
 export function readClock(text: string): string | undefined {
   const [, hour, minute] = /^([01]?\d|2[0-3]):([0-5]\d)(?::[0-5]\d)?$/.exec(text) ?? [];
-  return hour === undefined ? undefined : `${two(Number(hour))}:${minute}`;
+  return hour === undefined ? undefined : `${twoDigits(Number(hour))}:${minute}`;
 }
 
 export const minutesOf = (clock: string): number =>
   Number(clock.slice(0, 2)) * 60 + Number(clock.slice(3, 5));
-/** How far the hands move from one time to the next showing of another. */
+/** The minutes from one clock time to another, past midnight if need be. */
 const minutesBetween = (from: string, to: string): number => (minutesOf(to) - minutesOf(from) + 1440) % 1440;
-export const clockOf = (minutes: number): string => `${two(Math.floor(minutes / 60))}:${two(minutes % 60)}`;
+export const clockOf = (minutes: number): string =>
+  `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
 export const addDays = (day: string, days: number): string =>
   new Date(Date.parse(day) + days * DAY).toISOString().slice(0, 10);
 
 /** A zone's name in its proper case, or undefined if there is no such zone. */
 export function zoneName(text: string): string | undefined {
   try {
-    // Temporal would also take the zone out of a whole timestamp.
+    // The pattern keeps out whole timestamps, from which Temporal would take the zone.
     return /^[a-z+-][\w/+:-]*$/i.test(text) ? new Temporal.ZonedDateTime(0n, text).timeZoneId : undefined;
   } catch {
     return undefined;
@@ -50,31 +52,31 @@ export function zoneName(text: string): string | undefined {
 
 export const isZone = (text: string): boolean => zoneName(text) !== undefined;
 
-const remembered = new Map<string, unknown>();
+const cache = new Map<string, unknown>();
 
 /** A programme has few distinct times, and asking the zone database is slow. */
-function remember<T>(key: string, make: () => T): T {
-  if (remembered.size > 5000) remembered.clear();
-  if (!remembered.has(key)) remembered.set(key, make());
-  return remembered.get(key) as T;
+function memoize<T>(key: string, compute: () => T): T {
+  if (cache.size > 5000) cache.clear();
+  if (!cache.has(key)) cache.set(key, compute());
+  return cache.get(key) as T;
 }
 
 /** An instant as RFC 3339, with the zone's offset. */
 export const inZone = (instant: number, zone: string): string =>
-  remember(`${zone} ${instant}`, () =>
+  memoize(`${zone} ${instant}`, () =>
     Temporal.Instant.fromEpochMilliseconds(instant)
       .toZonedDateTimeISO(zone)
       .toString({ timeZoneName: "never", smallestUnit: "second" }),
   );
 
-/** When a zone's clocks show a time: the first of a repeated one, and after the gap for a skipped one. */
+/** The instant at which a zone's clocks show a time. A repeated time gives its first instant, and a skipped one moves forward. */
 export const instantOf = (
   day: string,
   clock: string,
   zone: string,
   disambiguation: "compatible" | "later" = "compatible",
 ): number =>
-  remember(
+  memoize(
     `${zone} ${day} ${clock} ${disambiguation}`,
     () =>
       Temporal.PlainDateTime.from(`${day}T${clock}`).toZonedDateTime(zone, { disambiguation })
@@ -103,8 +105,8 @@ export function nextShowing(start: number, clock: string, zone: string): number 
 }
 
 /**
- * The end of a talk that was given from one clock time to another, and begins at `start`. If the
- * clocks skip its start, and that moved it up to or past its end, the talk keeps its length.
+ * The end of a talk that runs from the clock time `from` to `to`, and begins at the instant `start`.
+ * If a change of the clocks has pushed its start up to or past its end, the talk keeps its length.
  */
 export function endOf(start: number, from: string, to: string, zone: string): number {
   const length = minutesBetween(from, to);
@@ -112,17 +114,17 @@ export function endOf(start: number, from: string, to: string, zone: string): nu
   return length <= skipped ? start + length * MINUTE : nextShowing(start, to, zone);
 }
 
-/** All of a talk's times from its wall clock. `known` is its start, where that is not to move. */
+/** Computes all of a talk's times from its wall clock. `fixedStart` is used as its first instant, if given. */
 export function timesOf(
   { day, start_time, end_time }: Pick<Times, "day" | "start_time" | "end_time">,
   zone: string,
-  known?: string | null,
+  fixedStart?: string | null,
 ): Times {
   if (!day || !start_time) {
     const duration = start_time && end_time ? minutesBetween(start_time, end_time) : null;
     return { day, start_time, end_time, starts_at: null, ends_at: null, duration };
   }
-  const start = known ? Date.parse(known) : instantOf(day, start_time, zone);
+  const start = fixedStart ? Date.parse(fixedStart) : instantOf(day, start_time, zone);
   return timesBetween(start, end_time ? endOf(start, start_time, end_time, zone) : undefined, zone);
 }
 

@@ -3,7 +3,7 @@ import type { Programme } from "../programme.ts";
 import { TIME_FIELDS } from "../time.ts";
 import { guarded } from "./marks.ts";
 
-const OWN = [
+const TALK_COLUMNS = [
   "id",
   "guid",
   "title",
@@ -17,16 +17,18 @@ const OWN = [
   "status",
   ...TIME_FIELDS,
 ] as const;
-const HEADER = [...OWN, "timezone", "room", "speakers", "do_not_record"];
+const HEADER = [...TALK_COLUMNS, "timezone", "room", "speakers", "do_not_record"];
 
 /** The byte-order mark is how Excel knows that it is UTF-8. */
 export function csv({ conference, sessions }: Programme): string {
   const rows = sessions.map((session) => {
     const speakers = session.speakers.map(({ name }) => name.replace(/[\\;]/g, "\\$&")).join("; ");
-    const more = [conference.timezone, session.room?.name, speakers, session.do_not_record];
-    return [...OWN.map((name) => session[name]), ...more].map((cell) => guarded(String(cell ?? "")));
+    const otherCells = [conference.timezone, session.room?.name, speakers, session.do_not_record];
+    return [...TALK_COLUMNS.map((name) => session[name]), ...otherCells].map((cell) =>
+      guarded(String(cell ?? "")),
+    );
   });
-  // Where a spreadsheet splits on semicolons or tabs, an unquoted one would start a cell of its own.
+  // Where a spreadsheet splits on semicolons or tabs, an unquoted semicolon or tab would start a new cell.
   const quotes = (cell: string): boolean => /[;\t]/.test(cell);
   return `\uFEFF${Papa.unparse([HEADER, ...rows], { quotes })}\r\n`;
 }

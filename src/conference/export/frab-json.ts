@@ -1,35 +1,35 @@
 import type { Link } from "../../../db/conference/schema.ts";
 import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
-import { type FrabEvent, frabOf, linkTitle, strictUri } from "./frab.ts";
+import { buildFrab, type FrabEvent, linkTitle, strictUri } from "./frab.ts";
 
 const LINK_TYPES = ["slides", "paper", "web", "blog", "article", "media", "related", "activitypub"];
-/** The schema's pattern, which rejects many real names, `US/Eastern` among them. */
+/** The schema's pattern for a zone. It rejects many real names, such as `US/Eastern`, so `meta` has the zone too. */
 const ZONE_NAME = /^[A-Z][a-z]+\/[A-Z][a-z]+|UTC$/;
 
-const linksOf = (links: Link[]): object[] =>
+const toLinks = (links: Link[]): object[] =>
   links.map((link) => ({
     type: LINK_TYPES.includes(link.type) ? link.type : undefined,
     url: strictUri(link.url),
     title: linkTitle(link),
   }));
 
-function eventOf({ session, members }: FrabEvent): object {
+function toEvent({ session, members }: FrabEvent): object {
   // The schema allows `name` or the older `public_name`, but not both.
   const persons = session.speakers.map(({ id, guid, name, bio, links }) => ({
     id,
     guid,
     name,
     biography: bio,
-    links: linksOf(links),
+    links: toLinks(links),
   }));
   const { guid, id, do_not_record, links } = session;
-  return { guid, id, ...members, do_not_record, persons, links: linksOf(links) };
+  return { guid, id, ...members, do_not_record, persons, links: toLinks(links) };
 }
 
 /** c3voc's schedule.json. */
 export function frabJson(programme: Programme, { root }: Context): string {
-  const { version, title, acronym, zone, days } = frabOf(programme, root);
+  const { version, title, acronym, zone, days } = buildFrab(programme, root);
   const { url } = programme.conference;
   const rooms = new Map(
     days.flatMap((day) => day.rooms.flatMap(({ room }) => (room ? [[room.id, room]] : []))),
@@ -52,7 +52,7 @@ export function frabJson(programme: Programme, { root }: Context): string {
       date,
       day_start: start,
       day_end: end,
-      rooms: Object.fromEntries(rooms.map(({ name, events }) => [name, events.map(eventOf)])),
+      rooms: Object.fromEntries(rooms.map(({ name, events }) => [name, events.map(toEvent)])),
     })),
   };
   return JSON.stringify({

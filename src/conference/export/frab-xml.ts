@@ -1,6 +1,6 @@
 import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
-import { type FrabEvent, frabOf, linkTitle, strictUri } from "./frab.ts";
+import { buildFrab, type FrabEvent, linkTitle, strictUri } from "./frab.ts";
 
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
@@ -12,27 +12,27 @@ const ENTITIES: Record<string, string> = {
   "\t": "&#9;",
 };
 
-/** XML has no way at all to write most control characters. */
-const escaped = (value: unknown, marks: RegExp): string =>
+/** Most control characters are removed, since XML has no way to write them. */
+const escapeXml = (value: unknown, special: RegExp): string =>
   String(value ?? "")
     .replace(/[^\t\n\r -\uFFFD]/g, "")
-    .replace(marks, (mark) => ENTITIES[mark] as string);
+    .replace(special, (character) => ENTITIES[character] as string);
 
 function element(name: string, attributes: Record<string, unknown>, content: string): string {
   const pairs = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined ? [] : ` ${key}="${escaped(value, /[&<>"\r\n\t]/g)}"`,
+    value === undefined ? [] : ` ${key}="${escapeXml(value, /[&<>"\r\n\t]/g)}"`,
   );
   return `<${name}${pairs.join("")}>${content}</${name}>\n`;
 }
 
 const leaf = (name: string, text: unknown, attributes = {}): string =>
-  element(name, attributes, escaped(text, /[&<>\r]/g));
+  element(name, attributes, escapeXml(text, /[&<>\r]/g));
 const branch = (name: string, attributes: Record<string, unknown>, children: string[]): string =>
   element(name, attributes, `\n${children.join("")}`);
 const leaves = (members: Record<string, unknown>): string[] =>
   Object.entries(members).flatMap(([name, text]) => (text === undefined ? [] : leaf(name, text)));
 
-const eventOf = ({ session, members }: FrabEvent): string =>
+const eventElement = ({ session, members }: FrabEvent): string =>
   branch("event", { guid: session.guid, id: session.id }, [
     ...leaves(members),
     // The schema wants a licence beside the opt-out, and takes an empty one.
@@ -51,7 +51,7 @@ const eventOf = ({ session, members }: FrabEvent): string =>
 
 /** frab's schedule.xml. */
 export function frabXml(programme: Programme, { root }: Context): string {
-  const { version, title, acronym, zone, days } = frabOf(programme, root);
+  const { version, title, acronym, zone, days } = buildFrab(programme, root);
   const { conference } = programme;
   const about = {
     acronym,
@@ -68,7 +68,9 @@ export function frabXml(programme: Programme, { root }: Context): string {
     branch(
       "day",
       day,
-      rooms.map(({ name, room, events }) => branch("room", { name, guid: room?.guid }, events.map(eventOf))),
+      rooms.map(({ name, room, events }) =>
+        branch("room", { name, guid: room?.guid }, events.map(eventElement)),
+      ),
     ),
   );
   const head = [

@@ -13,19 +13,24 @@ import { loadRevisions, type Revision } from "./revisions.ts";
 import { portableZone } from "./zones.ts";
 
 /** RFC 5545, 3.3.11. */
-const escaped = (text: string): string =>
+const escapeText = (text: string): string =>
   text
     .replace(/[\\;,]/g, "\\$&")
     .replace(/\r\n?|[\n\u2028\u2029]/g, "\\n")
     .replace(/[^\t\P{Cc}]/gu, "");
 
+function utf8Length(codePoint: number): number {
+  if (codePoint < 0x80) return 1;
+  if (codePoint < 0x800) return 2;
+  return codePoint < 0x10000 ? 3 : 4;
+}
+
 /** RFC 5545, 3.1: a line has at most 75 bytes, and is never folded inside a character. */
-function folded(line: string): string {
+function foldLine(line: string): string {
   const parts: string[] = [];
   let [start, bytes] = [0, 0];
   for (let index = 0; index < line.length; ) {
-    const point = line.codePointAt(index) as number;
-    const size = point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4;
+    const size = utf8Length(line.codePointAt(index) as number);
     if (bytes + size > 74) {
       parts.push(line.slice(start, index));
       [start, bytes] = [index, 0];
@@ -36,10 +41,10 @@ function folded(line: string): string {
   return `${[...parts, line.slice(start)].join("\r\n ")}\r\n`;
 }
 
-/** In UTC, which needs no VTIMEZONE and is right on both sides of a clock change. */
-const stamp = (time: string | number): string => new Date(time).toISOString().replace(/[-:]|\.\d+/g, "");
-const text = (name: string, value: string | null | undefined): string[] =>
-  value ? [`${name}:${escaped(value)}`] : [];
+/** Times are in UTC, which needs no VTIMEZONE and is right on both sides of a clock change. */
+const formatUtc = (time: string | number): string => new Date(time).toISOString().replace(/[-:]|\.\d+/g, "");
+const textProperty = (name: string, value: string | null | undefined): string[] =>
+  value ? [`${name}:${escapeText(value)}`] : [];
 
 /** A calendar must hold some component (RFC 5545, 3.6), and this one shows nothing. */
 const PLACEHOLDER = [
@@ -53,30 +58,30 @@ const PLACEHOLDER = [
   "END:VTIMEZONE",
 ];
 
-function timesOf({ day, starts_at, ends_at, duration }: Session): string[] {
-  // With no end this lasts a day. Giggity cannot read a date, and would refuse the whole calendar if it had one.
+function timeProperties({ day, starts_at, ends_at, duration }: Session): string[] {
+  // An all-day event gets no DTEND: it then lasts a day, and Giggity refuses a whole calendar if a DTEND is a date.
   if (!starts_at) return [`DTSTART;VALUE=DATE:${day?.replaceAll("-", "")}`];
-  const start = `DTSTART:${stamp(starts_at)}`;
+  const start = `DTSTART:${formatUtc(starts_at)}`;
   // Giggity skips an event with no end, and DTEND must be later than DTSTART.
   if (!ends_at) return [start, "DURATION:PT0S", `${OPEN_END}:TRUE`];
-  return [start, duration ? `DTEND:${stamp(ends_at)}` : "DURATION:PT0S"];
+  return [start, duration ? `DTEND:${formatUtc(ends_at)}` : "DURATION:PT0S"];
 }
 
-function eventOf(session: Session, revision: Revision, root: string): string[] {
+function eventLines(session: Session, revision: Revision, root: string): string[] {
   const names = session.speakers.map(({ name }) => name);
   const abstract = session.abstract && plainText(session.abstract);
   return [
     "BEGIN:VEVENT",
     `UID:${session.guid}`,
-    `DTSTAMP:${stamp(revision.at)}`,
+    `DTSTAMP:${formatUtc(revision.at)}`,
     `SEQUENCE:${revision.sequence}`,
-    ...timesOf(session),
-    ...text("SUMMARY", session.title),
-    ...text("DESCRIPTION", calendarDescription(abstract, names)),
-    ...text("LOCATION", session.room?.name ?? NO_ROOM),
-    ...text("CATEGORIES", session.track),
-    ...text(`${ABSTRACT_SOURCE};VALUE=TEXT`, abstract === session.abstract ? null : session.abstract),
-    ...names.flatMap((name) => text("X-SPEAKER;VALUE=TEXT", name)),
+    ...timeProperties(session),
+    ...textProperty("SUMMARY", session.title),
+    ...textProperty("DESCRIPTION", calendarDescription(abstract, names)),
+    ...textProperty("LOCATION", session.room?.name ?? NO_ROOM),
+    ...textProperty("CATEGORIES", session.track),
+    ...textProperty(`${ABSTRACT_SOURCE};VALUE=TEXT`, abstract === session.abstract ? null : session.abstract),
+    ...names.flatMap((name) => textProperty("X-SPEAKER;VALUE=TEXT", name)),
     ...(session.do_not_record ? [`${DO_NOT_RECORD}:TRUE`] : []),
     `STATUS:${session.status === "cancelled" ? "CANCELLED" : "CONFIRMED"}`,
     `URL:${talkPage(root, session)}`,
@@ -86,13 +91,13 @@ function eventOf(session: Session, revision: Revision, root: string): string[] {
 
 export async function ical({ conference, sessions }: Programme, { db, root }: Context): Promise<string> {
   const about = [
-    ...text("X-WR-CALNAME", conference.title),
-    ...text("X-WR-TIMEZONE", conference.timezone && portableZone(conference.timezone)),
+    ...textProperty("X-WR-CALNAME", conference.title),
+    ...textProperty("X-WR-TIMEZONE", conference.timezone && portableZone(conference.timezone)),
     "REFRESH-INTERVAL;VALUE=DURATION:PT15M",
   ];
   const dated = sessions.filter(({ day }) => day);
-  const revisionOf = await loadRevisions(db, dated);
-  const events = dated.flatMap((session) => eventOf(session, revisionOf(session), root));
+  const findRevision = await loadRevisions(db, dated);
+  const events = dated.flatMap((session) => eventLines(session, findRevision(session), root));
   return [
     "BEGIN:VCALENDAR",
     "VERSION:2.0",
@@ -101,6 +106,6 @@ export async function ical({ conference, sessions }: Programme, { db, root }: Co
     ...(events.length > 0 ? events : PLACEHOLDER),
     "END:VCALENDAR",
   ]
-    .map(folded)
+    .map(foldLine)
     .join("");
 }

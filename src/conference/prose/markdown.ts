@@ -4,7 +4,7 @@ import MarkdownIt from "markdown-it";
 export class TooComplex extends Error {}
 
 const MAX_NESTING = 40;
-/** What a short text may use beyond its share. */
+/** Added to a text's length in the limits below, so that short texts never reach them. */
 const SLACK = 500;
 const MAX_BARE_URL = 300;
 const HTML_PER_CHARACTER = 10;
@@ -14,7 +14,7 @@ const markdown = new MarkdownIt({ html: true, linkify: true, maxNesting: MAX_NES
 // The sanitiser decides which links stay.
 markdown.validateLink = () => true;
 
-// Of the addresses with no scheme, only these: `setup.py` is a file, and not a site in Paraguay.
+// An address with no scheme is linked only if it starts with www, since `setup.py` is a file and not a site.
 markdown.linkify.add("www.", {
   validate: (text, at) => /^[\w-]+\.[^\s<>]*[\w/]/.exec(text.slice(at, at + MAX_BARE_URL))?.[0].length ?? 0,
   normalize(match) {
@@ -23,8 +23,8 @@ markdown.linkify.add("www.", {
 });
 
 markdown.block.State = class extends markdown.block.State {
-  // A table pads its short rows, so its cells can grow as the square of its length. And past
-  // `maxNesting` the parser would drop the rest of the text.
+  // A table pads its short rows, so its cells can grow as the square of its length. Past
+  // `maxNesting`, the parser would silently drop the rest of the text.
   override push(...token: Parameters<InstanceType<typeof markdown.block.State>["push"]>) {
     if (this.tokens.length > this.src.length + SLACK || this.level > MAX_NESTING) throw new TooComplex();
     return super.push(...token);

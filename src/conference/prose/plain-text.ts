@@ -1,8 +1,8 @@
 import { unescapeAll } from "./markdown.ts";
-import { formatted } from "./rich-text.ts";
+import { toSafeHtml } from "./rich-text.ts";
 
-/** Sanitised HTML has no other `<` than its tags', and no other attributes than a link's. */
-const PIECE = /<(\/?)(\w+)(?: href="([^"]*)")?[^>]*>|[^<]+/g;
+/** A pattern is enough here: in sanitised HTML every `<` starts a tag, and only links have attributes. */
+const TAG_OR_TEXT = /<(\/?)(\w+)(?: href="([^"]*)")?[^>]*>|[^<]+/g;
 /** How many line breaks an element has before and after it. */
 const BREAKS: Record<string, number> = {
   p: 2,
@@ -17,11 +17,12 @@ const BREAKS: Record<string, number> = {
   tr: 1,
 };
 
-const decoded = (html: string): string => html.replace(/&#?\w{1,32};/g, (entity) => unescapeAll(entity));
+const decodeEntities = (html: string): string =>
+  html.replace(/&#?\w{1,32};/g, (entity) => unescapeAll(entity));
 
 /** HTML or Markdown as the text that its page shows, with the marks of lists and the addresses of links. */
 export function plainText(source: string): string {
-  const html = formatted(source);
+  const html = toSafeHtml(source);
   if (html === undefined) return source;
   const parts: string[] = [];
   /** The last number of each open list. A bulleted one has none. */
@@ -47,7 +48,7 @@ export function plainText(source: string): string {
       lists.push(last === undefined ? undefined : last + 1);
       prefix = last === undefined ? "- " : `${last + 1}. `;
     }
-    if (href) link = { url: decoded(href), from: parts.length };
+    if (href) link = { url: decodeEntities(href), from: parts.length };
   }
 
   function close(tag: string): void {
@@ -55,14 +56,14 @@ export function plainText(source: string): string {
     if (tag === "td" || tag === "th") write("\t");
     if (tag !== "a" || !link) return;
     const label = parts.slice(link.from).join("").trim();
-    const isOwnLabel = ["", "http://", "mailto:"].some((scheme) => scheme + label === link?.url);
-    if (!isOwnLabel) write(` (${link.url})`);
+    const isLabelTheUrl = ["", "http://", "mailto:"].some((scheme) => scheme + label === link?.url);
+    if (!isLabelTheUrl) write(` (${link.url})`);
     link = undefined;
   }
 
-  for (const [piece, closing, tag, href] of html.replace(/(?<=<\/t[dh]>)\n/g, "").matchAll(PIECE)) {
+  for (const [piece, closing, tag, href] of html.replace(/(?<=<\/t[dh]>)\n/g, "").matchAll(TAG_OR_TEXT)) {
     if (!tag) {
-      write(decoded(piece));
+      write(decodeEntities(piece));
       continue;
     }
     breaks = Math.max(breaks, BREAKS[tag] ?? 0);

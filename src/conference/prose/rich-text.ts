@@ -4,18 +4,18 @@ import { escapeHtml, renderMarkdown, TooComplex } from "./markdown.ts";
 /** The package is CommonJS, whose named exports not every bundler finds. */
 const { FilterXSS, escapeAttrValue, friendlyAttrValue, parseAttr } = xss as unknown as typeof import("xss");
 
-const KEPT =
+const ALLOWED_TAGS =
   "p,ul,ol,li,blockquote,pre,code,em,i,strong,b,u,s,del,sub,sup,a,table,thead,tbody,tr,th,td".split(",");
-const EMPTY = ["br", "hr"];
-const BLOCKS = ["div", "section", "center"];
-/** Their text is kept. Any other tag stays as text, since `Vec<T>` is more likely than an attack. */
-const DROPPED = [...BLOCKS, "span", "font", "img", "input"];
+const VOID_TAGS = ["br", "hr"];
+const BLOCK_TAGS = ["div", "section", "center"];
+/** These tags are removed and their text is kept. An unknown tag is shown as text, since `Vec<T>` is more likely than an attack. */
+const UNWRAPPED_TAGS = [...BLOCK_TAGS, "span", "font", "img", "input"];
 
 const MAX_OPEN_TAGS = 200;
-/** Reading a tag's attributes takes the square of the number of its spaces. */
+/** The time to parse a tag's attributes grows with the square of the number of its spaces. */
 const MAX_SPACES_IN_TAG = 200;
 
-function opening(tag: string, html: string): string {
+function openingTag(tag: string, html: string): string {
   let href = "";
   if (tag === "a") {
     if (html.split(/\s/).length > MAX_SPACES_IN_TAG) throw new TooComplex();
@@ -41,21 +41,21 @@ function sanitise(unsafe: string): string {
     whiteList: {},
     stripIgnoreTagBody: ["script", "style"],
     onTag(name, html, { isClosing }) {
-      // A heading of the text's own would upset the page's outline.
+      // Every heading becomes an h3, so that it fits the outline of the page around it.
       const tag = /^h\d$/.test(name) ? "h3" : name;
-      if (EMPTY.includes(tag)) return `<${tag}>`;
-      if (DROPPED.includes(tag)) return isClosing && BLOCKS.includes(tag) ? "\n" : "";
-      if (tag !== "h3" && !KEPT.includes(tag)) return undefined;
+      if (VOID_TAGS.includes(tag)) return `<${tag}>`;
+      if (UNWRAPPED_TAGS.includes(tag)) return isClosing && BLOCK_TAGS.includes(tag) ? "\n" : "";
+      if (tag !== "h3" && !ALLOWED_TAGS.includes(tag)) return undefined;
       if (isClosing) return open.includes(tag) ? close(open.lastIndexOf(tag)) : "";
       if (open.push(tag) > MAX_OPEN_TAGS) throw new TooComplex();
-      return opening(tag, html);
+      return openingTag(tag, html);
     },
   });
   return filter.process(unsafe) + close(0);
 }
 
 /** HTML or Markdown as safe HTML, or undefined for a text whose markup costs too much to read. */
-export function formatted(text: string): string | undefined {
+export function toSafeHtml(text: string): string | undefined {
   // Indented lines in an abstract are prose far more often than code.
   const source = text.includes("```") ? text : text.replace(/^[ \t]{4,}(?![-*+\d\s])/gm, "");
   try {
@@ -68,4 +68,4 @@ export function formatted(text: string): string | undefined {
 
 /** Any text as HTML that is safe, loads nothing, and closes every tag that it opens. */
 export const richText = (text: string): string =>
-  formatted(text) ?? `<p class="verbatim">${escapeHtml(text)}</p>`;
+  toSafeHtml(text) ?? `<p class="verbatim">${escapeHtml(text)}</p>`;
