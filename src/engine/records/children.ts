@@ -1,159 +1,126 @@
-import type { Context, Fields } from "../schema/context.ts";
-import { type Field, fieldOf, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { fieldOf, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { countChildren, load } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
-import type { WriteMethod } from "../validation/record.ts";
-import type { ValidationResult } from "../validation/result.ts";
 import { same } from "../validation/same.ts";
-import { keyInBody, relationsOver, takesKey, valuesFor } from "./members.ts";
-import type { WritePlanner } from "./planner.ts";
+import type { ChangeSet, PendingList } from "./change-set.ts";
+import { keyInBody, relationsUsing, takesKey, valuesSentFor } from "./members.ts";
+import { planRecord } from "./plan-record.ts";
 import type { Item } from "./relations.ts";
 
-/** A relation in a body whose items can be judged only once the records that they name are loaded. */
-export interface Nested {
-  parent: Change;
-  link: ResolvedRelation;
-  method: WriteMethod;
-  items: Item[];
-}
+type HasMany = ResolvedRelation & { kind: "hasMany" };
 
-type ToMany = ResolvedRelation & { kind: "hasMany" };
-
-/** The parent's key as a member's value, which a new parent may not have yet. */
-const keyOfParent = ({ model, current, write }: Change): unknown =>
+/** A new parent has no key yet, unless the client chose it. */
+const parentKeyValue = ({ model, current, write }: Change): unknown =>
   (current?.row ?? write.values)[soleKey(model).name] ?? undefined;
 
-function keyOfChild(parent: Change, link: ToMany, { key, body }: Item): string | undefined {
-  const pointer = fieldOf(link.model, link.column);
-  return key ?? keyInBody(link.model, body, new Map([[pointer, keyOfParent(parent)]]));
-}
+const childKey = ({ model, column }: HasMany, { key, body }: Item, parentKey: unknown): string | undefined =>
+  key ?? keyInBody(model, body, new Map([[fieldOf(model, column), parentKey]]));
 
-/** The members that an item has besides its key and what points at its parent. */
-function ownMembers(link: ToMany, pointer: Field, body: Fields = {}): Fields {
-  const implied = [pointer.name, ...relationsOver(link.model, pointer).map(({ name }) => name)];
-  return Object.fromEntries(Object.entries(body).filter(([name]) => !implied.includes(name)));
-}
-
-/** Drafts one item of a `hasMany` list, or adds its fault. */
-function draftChild(
-  planner: WritePlanner,
-  validation: ValidationResult,
-  { parent, method }: Nested,
-  link: ToMany,
+/** Plans one item of a `hasMany` list as a new, changed or moved child, or adds its fault. */
+function planChild(
+  changeSet: ChangeSet,
+  { parent, method }: PendingList,
+  relation: HasMany,
   item: Item,
   current: StoredRecord | undefined,
 ): Change | undefined {
-  const { model } = link;
-  const { path } = item;
-  const pointer = fieldOf(model, link.column);
-  const parentKey = keyOfParent(parent);
+  const { model } = relation;
+  const { path, body: sent = {} } = item;
+  const pointer = fieldOf(model, relation.column);
+  const pointerNames = [pointer, ...relationsUsing(model, pointer)].map(({ name }) => name);
+  const parentKey = parentKeyValue(parent);
   const isParent = (value: unknown): boolean =>
     parentKey !== undefined && String(value) === String(parentKey);
-  const fault = (key: string, message: string): undefined => void validation.faults.add(path, key, message);
-  const body = ownMembers(link, pointer, item.body);
+  const fault = (key: string, message: string): undefined =>
+    void changeSet.validation.faults.add(path, key, message);
+  const body = Object.fromEntries(Object.entries(sent).filter(([name]) => !pointerNames.includes(name)));
   const target = { model, path, current, within: parent.write, pointer };
-  const permitPointer = (child: Change): void => {
-    for (const { name } of [pointer, ...relationsOver(model, pointer)]) planner.checkWritable(child, name);
-  };
 
-  if (valuesFor(model, pointer, item.body ?? {}).some((value) => value !== "" && !isParent(value)))
+  if (valuesSentFor(model, pointer, sent).some((value) => value !== "" && !isParent(value)))
     return fault("notSame", `It names another ${parent.model.name} than the one that it is sent in`);
   if (!current) {
-    const key = keyOfChild(parent, link, item);
+    const key = childKey(relation, item, parentKey);
     if (key && !(item.body && takesKey(model)))
       return fault("noRecordFound", `There is no ${model.name} "${key}"`);
     if (model.resource.lists === false)
       return fault("invalidType", `A ${model.name} must be created by itself`);
-    const child = planner.plan(target, "POST", body);
-    permitPointer(child);
+    const child = planRecord(changeSet, target, "POST", body);
+    for (const name of pointerNames) changeSet.checkWritable(child, name);
     if (parentKey !== undefined) child.write.values[pointer.name] = parentKey;
     return child;
   }
 
-  const owner = current.row[pointer.name];
-  const moves = !isParent(owner);
-  if (moves && (model.keys.includes(pointer) || model.parent?.column === link.column))
+  const moves = !isParent(current.row[pointer.name]);
+  const leavesParent = moves && current.row[pointer.name] !== null;
+  if (moves && (model.keys.includes(pointer) || model.parent?.column === relation.column))
     return fault("readOnly", `A ${model.name} cannot move to another ${parent.model.name}`);
-  // A copy of another parent's list, or a new key that happens to be taken, must not take its children.
-  const isBareKey = Object.keys(body).every((name) => model.keys.some((key) => key.name === name));
-  if (moves && owner !== null && !isBareKey)
+  // A client that copies a record along with its list must not take the original's children by accident.
+  const hasOnlyKey = Object.keys(body).every((name) => model.keys.some((key) => key.name === name));
+  if (leavesParent && !hasOnlyKey)
     return fault(
       "recordFound",
       `It belongs to another ${parent.model.name}. To move it here, send only its key`,
     );
-  const child = planner.plan(target, method === "PATCH" ? "PATCH" : "PUT", body);
-  if (moves) {
-    permitPointer(child);
-    child.write.values[pointer.name] = parentKey ?? null;
-    if (owner !== null)
-      validation.warn(path, `This ${model.name} was moved here from another ${parent.model.name}`);
-  }
+  const child = planRecord(changeSet, target, method === "PATCH" ? "PATCH" : "PUT", body);
+  if (!moves) return child;
+  for (const name of pointerNames) changeSet.checkWritable(child, name);
+  child.write.values[pointer.name] = parentKey ?? null;
+  if (leavesParent)
+    changeSet.validation.warn(path, `This ${model.name} was moved here from another ${parent.model.name}`);
   return child;
 }
 
-/** Drafts the `hasMany` lists of one relation. Children that a list omits stay, and the reply says so. */
-async function draftChildren(
-  planner: WritePlanner,
-  validation: ValidationResult,
-  context: Context,
-  link: ToMany,
-  lists: Nested[],
-): Promise<void> {
-  const keysOf = ({ parent, items }: Nested): (string | undefined)[] =>
-    items.map((item) => keyOfChild(parent, link, item));
+function planList(
+  changeSet: ChangeSet,
+  list: PendingList,
+  relation: HasMany,
+  stored: Map<string, StoredRecord>,
+): Change[] {
+  const seen = new Set<string | undefined>();
+  return list.items.flatMap((item) => {
+    // Siblings share the parent's part of a key, so duplicates show even before that part is known.
+    const siblingKey = childKey(relation, item, "");
+    if (siblingKey !== undefined && seen.has(siblingKey)) {
+      changeSet.validation.faults.add(item.path, "recordFound", "It is in the list twice");
+      return [];
+    }
+    seen.add(siblingKey);
+    const key = childKey(relation, item, parentKeyValue(list.parent));
+    return planChild(changeSet, list, relation, item, key === undefined ? undefined : stored.get(key)) ?? [];
+  });
+}
+
+/** Plans the lists of one `hasMany` relation. Children that a list omits are kept, with a warning. */
+async function planChildren(changeSet: ChangeSet, relation: HasMany, lists: PendingList[]): Promise<void> {
+  const { model, name } = relation;
   const parents = lists.map(({ parent }) => parent);
-  const [found, counts] = await Promise.all([
-    load(
-      link.model,
-      context,
-      lists.flatMap(keysOf).filter((key) => key !== undefined),
-    ),
-    countChildren(link, context, parents),
+  const keys = lists.flatMap(({ parent, items }) =>
+    items.flatMap((item) => childKey(relation, item, parentKeyValue(parent)) ?? []),
+  );
+  const [stored, counts] = await Promise.all([
+    load(model, changeSet.context, keys),
+    countChildren(relation, changeSet.context, parents),
   ]);
-  const pointer = fieldOf(link.model, link.column);
+  const pointer = fieldOf(model, relation.column);
   for (const list of lists) {
-    const { parent, items } = list;
-    const keys = keysOf(list);
-    const seen = new Set<string | undefined>();
-    const children = items.flatMap((item, index) => {
-      // Siblings share their parent's part of a key, so the rest must differ, even before that part is known.
-      const own = item.key ?? keyInBody(link.model, item.body, new Map([[pointer, ""]]));
-      if (own !== undefined && seen.has(own)) {
-        validation.faults.add(item.path, "recordFound", "It is in the list twice");
-        return [];
-      }
-      seen.add(own);
-      const key = keys[index];
-      return (
-        draftChild(planner, validation, list, link, item, key === undefined ? undefined : found.get(key)) ??
-        []
-      );
-    });
-    if (children.length > 0) parent.links.set(link, children);
-    const listed = children.filter(({ current, write }) => current && !(pointer.name in write.values));
-    const left = (counts.get(parent) ?? 0) - listed.length;
-    if (left > 0)
-      validation.warn(
-        [...parent.path, link.name],
-        `${left} that the list omits ${left === 1 ? "was" : "were"} kept. To remove a ${link.model.name}, delete it`,
-      );
+    const children = planList(changeSet, list, relation, stored);
+    if (children.length > 0) list.parent.links.set(relation, children);
+    const staying = children.filter(({ current, write }) => current && !(pointer.name in write.values));
+    const omitted = (counts.get(list.parent) ?? 0) - staying.length;
+    const kept = `${omitted} that the list omits ${omitted === 1 ? "was" : "were"} kept`;
+    if (omitted > 0) list.parent.write.warn(name, `${kept}. To remove a ${model.name}, delete it`);
   }
 }
 
-/** A record that is only linked is not written, so an edit of its members must not pass for stored. */
-async function warnOfEdits(
-  validation: ValidationResult,
-  context: Context,
-  { model }: ResolvedRelation,
-  items: Item[],
-): Promise<void> {
-  const found = await load(model, context, [...new Set(items.map(({ key }) => key as string))]);
+/** A record that is only linked is not written, so the client is told of each edit that it sent. */
+async function warnOfEdits({ context, validation }: ChangeSet, model: Model, items: Item[]): Promise<void> {
+  const stored = await load(model, context, [...new Set(items.map(({ key }) => key as string))]);
   for (const { key, body = {}, path } of items) {
-    const current = found.get(key as string);
+    const current = stored.get(key as string);
     for (const [name, value] of current ? Object.entries(body) : []) {
       const field = model.fields.get(name);
-      if (!field || model.keys.includes(field) || !Object.hasOwn(model.resource.input?.entries ?? {}, name))
-        continue;
+      const isInput = Object.hasOwn(model.resource.input?.entries ?? {}, name);
+      if (!field || model.keys.includes(field) || !isInput) continue;
       if (current?.unreadable.has(name) || !same(value, current?.row[name]))
         validation.warn(
           [...path, name],
@@ -163,21 +130,11 @@ async function warnOfEdits(
   }
 }
 
-/** Judges one level of nested items, with a fixed number of queries for each relation. */
-export async function planNested(
-  planner: WritePlanner,
-  validation: ValidationResult,
-  context: Context,
-  level: Nested[],
-): Promise<void> {
-  for (const [link, lists] of Map.groupBy(level, (each) => each.link)) {
-    if (link.kind === "hasMany") await draftChildren(planner, validation, context, link, lists);
-    else
-      await warnOfEdits(
-        validation,
-        context,
-        link,
-        lists.flatMap(({ items }) => items),
-      );
+/** Plans one level of nested lists, with a fixed number of queries for each relation. */
+export async function planPending(changeSet: ChangeSet, level: PendingList[]): Promise<void> {
+  for (const [relation, lists] of Map.groupBy(level, (list) => list.relation)) {
+    const items = lists.flatMap((list) => list.items);
+    if (relation.kind === "hasMany") await planChildren(changeSet, relation, lists);
+    else await warnOfEdits(changeSet, relation.model, items);
   }
 }

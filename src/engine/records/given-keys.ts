@@ -6,42 +6,38 @@ import type { Field, Model } from "../schema/model.ts";
 import { memberOf } from "../schema/valibot.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { Faults } from "../validation/faults.ts";
-import type { ValidationResult } from "../validation/result.ts";
-import { isScalar, relationsOver, takesKey } from "./members.ts";
+import { isScalar, relationsUsing, takesKey } from "./members.ts";
 
 /** Tells the client of each part of a key that it sent and that will not be stored. */
-export function reviewKey(
-  { model, current, write, path }: Change,
-  body: Fields,
-  validation: ValidationResult,
-): void {
+export function checkGivenKey({ model, current, write, path }: Change, body: Fields, faults: Faults): void {
   for (const { name } of model.fields.size > 0 ? model.keys : []) {
     const sent = memberOf(body, name) ?? "";
-    if (sent === "" || (!current && (name in write.values || Object.hasOwn(write.input, name)))) continue;
-    if (current && isScalar(sent) && String(sent) === String(current.row[name])) continue;
-    if (current && takesKey(model))
-      validation.faults.add([...path, name], "readOnly", "A key cannot be changed");
-    else validation.warn([...path, name], `${name} is read-only, and the value that was sent was ignored`);
+    const isAccepted = current
+      ? isScalar(sent) && String(sent) === String(current.row[name])
+      : name in write.values || Object.hasOwn(write.input, name);
+    if (sent === "" || isAccepted) continue;
+    if (current && takesKey(model)) faults.add([...path, name], "readOnly", "A key cannot be changed");
+    else write.warn(name, `${name} is read-only, and the value that was sent was ignored`);
   }
 }
 
 /** The parts of a key that point at another record. */
-function borrowedKeys(model: Model): Field[] {
+function foreignKeyParts(model: Model): Field[] {
   const pointers = getTableConfig(model.table).foreignKeys.flatMap((key) => key.reference().columns);
   return model.keys.filter(
-    (key) => relationsOver(model, key).length > 0 || pointers.some(({ name }) => name === key.column.name),
+    (key) => relationsUsing(model, key).length > 0 || pointers.some(({ name }) => name === key.column.name),
   );
 }
 
-/** SQLite would fill in a missing key with the next rowid, and so attach the record to a stranger. */
-export function requireBorrowedKeys(
+/** A database may number a missing integer key by itself, which would attach the record to an unrelated one. */
+export function requireForeignKeyParts(
   { model, write, path }: Change,
   inherited: Field | undefined,
   faults: Faults,
 ): void {
-  for (const key of memoizeForCaller(model, GUEST, "borrowed keys", () => borrowedKeys(model))) {
-    const takesRowid = key.type === "integer" && model.keys.length === 1 && !key.column.defaultFn;
-    if (takesRowid && key !== inherited && (write.values[key.name] ?? null) === null)
+  for (const key of memoizeForCaller(model, GUEST, "foreign key parts", () => foreignKeyParts(model))) {
+    const isAutoNumbered = key.type === "integer" && model.keys.length === 1 && !key.column.defaultFn;
+    if (isAutoNumbered && key !== inherited && (write.values[key.name] ?? null) === null)
       faults.add([...path, key.name], "isEmpty", "A value is required");
   }
 }

@@ -8,35 +8,39 @@ export type ToOne = ResolvedRelation & { kind: "belongsTo" };
 export const isScalar = (value: unknown): value is string | number | boolean =>
   typeof value === "string" || typeof value === "number" || typeof value === "boolean";
 
-/** A key as a member has it. One too long for a number stays text, which SQLite converts. */
+/** Converts a key from a URL to its member's value. An integer that a number would round stays text. */
 export function keyValue(model: Model, key: string): string | number {
   const { type } = soleKey(model);
   if (type === "blob" && /^([\da-f]{2})*$/.test(key)) return Uint8Array.fromHex(key).toBase64();
   return type === "integer" && /^-?\d+$/.test(key) && Number.isSafeInteger(Number(key)) ? Number(key) : key;
 }
 
-/** The to-one relations that stand for a column. */
-export const relationsOver = (model: Model, field: Field): ToOne[] =>
+/** The to-one relations that are stored in a column. */
+export const relationsUsing = (model: Model, field: Field): ToOne[] =>
   [...model.relations.values()].filter(
-    (link): link is ToOne => link.kind === "belongsTo" && fieldOf(model, link.column) === field,
+    (relation): relation is ToOne =>
+      relation.kind === "belongsTo" && fieldOf(model, relation.column) === field,
   );
 
 /** What a body gives for a to-one relation: the other record's key, by itself or in an object. */
-export function pointedAt(link: ResolvedRelation, body: Fields): unknown {
-  const given = memberOf(body, link.name);
-  return isObject(given) ? memberOf(given, soleKey(link.model).name) : given;
+export function relatedKeyIn(body: Fields, relation: ResolvedRelation): unknown {
+  const given = memberOf(body, relation.name);
+  return isObject(given) ? memberOf(given, soleKey(relation.model).name) : given;
 }
 
 /** Every value that a body gives for a column, by its own name or by a relation's. */
-export const valuesFor = (model: Model, field: Field, body: Fields): unknown[] =>
-  [memberOf(body, field.name), ...relationsOver(model, field).map((link) => pointedAt(link, body))].filter(
-    (value) => value !== undefined && value !== null,
-  );
+export const valuesSentFor = (model: Model, field: Field, body: Fields): unknown[] =>
+  [
+    memberOf(body, field.name),
+    ...relationsUsing(model, field).map((relation) => relatedKeyIn(body, relation)),
+  ].filter((value) => value !== undefined && value !== null);
 
-/** The key that a body names, if it names a whole one. `known` has the parts that its place implies. */
-export function keyInBody(model: Model, body: unknown, known?: Map<Field, unknown>): string | undefined {
+/** The key that a body names, if it names a whole one. `implied` has the parts that come from its parent. */
+export function keyInBody(model: Model, body: unknown, implied?: Map<Field, unknown>): string | undefined {
   if (!isObject(body)) return undefined;
-  const parts = model.keys.map((key) => (known?.has(key) ? known.get(key) : valuesFor(model, key, body)[0]));
+  const parts = model.keys.map((key) =>
+    implied?.has(key) ? implied.get(key) : valuesSentFor(model, key, body)[0],
+  );
   return parts.every(isScalar) ? keyOfValues(model, parts) : undefined;
 }
 
@@ -44,5 +48,5 @@ export function keyInBody(model: Model, body: unknown, known?: Map<Field, unknow
 export function takesKey(model: Model): boolean {
   const { input, inputFor } = model.resource;
   const entries = (inputFor?.POST ?? input)?.entries ?? {};
-  return model.keys.every((key) => Object.hasOwn(entries, key.name) || relationsOver(model, key).length > 0);
+  return model.keys.every((key) => Object.hasOwn(entries, key.name) || relationsUsing(model, key).length > 0);
 }

@@ -19,7 +19,7 @@ export interface Item {
   path: string[];
 }
 
-/** In a body that the engine makes, a list of keys as URLs have them. Its length is not limited. */
+/** A list of keys in their URL form, for a body that the engine builds. `MAX_ITEMS` does not limit it. */
 export class KeyList {
   readonly keys: string[];
 
@@ -29,18 +29,18 @@ export class KeyList {
 }
 
 function readItem(
-  link: ResolvedRelation,
+  relation: ResolvedRelation,
   given: unknown,
   path: string[],
   validation: ValidationResult,
 ): Item[] {
-  const { model } = link;
+  const { model } = relation;
   const body = isObject(given) ? given : undefined;
   // A child's key may have several parts, so it is read once its parent is known.
-  if (link.kind === "hasMany" && body) return [{ body, path }];
+  if (relation.kind === "hasMany" && body) return [{ body, path }];
   const { name, type } = soleKey(model);
   const sent = body ? memberOf(body, name) : given;
-  // A form leaves a new record's key empty. In JSON that may be a key, where clients choose them.
+  // In a form, an empty key marks a new record. In JSON it can be a real key, if clients choose the keys.
   const mayBeEmpty = !validation.form && type !== "integer" && takesKey(model);
   if (typeof sent === "number" || (typeof sent === "string" && (sent !== "" || mayBeEmpty))) {
     if (model.keys.length > 1) return [{ key: String(sent), path }];
@@ -48,14 +48,43 @@ function readItem(
     const value = typeof sent === "string" && !(body && type === "blob") ? keyValue(model, sent) : sent;
     return [{ key: keyOfValues(model, [value]), value, body, path }];
   }
-  const many = link.kind !== "belongsTo";
-  if (many && body && (sent ?? "") === "") return [{ body, path }];
-  const forms = `an object with ${name}${many ? `, or a new ${model.name}` : ""}`;
+  const isList = relation.kind !== "belongsTo";
+  if (isList && body && (sent ?? "") === "") return [{ body, path }];
+  const forms = `an object with ${name}${isList ? `, or a new ${model.name}` : ""}`;
   validation.faults.add(path, "invalidType", `Must be a ${model.name}'s ${name}, or ${forms}`);
   return [];
 }
 
-/** The relations that a body sets, at its top or in `_embedded`, each as a list of what it names. */
+/** What a body gives for a relation, at its top or in `_embedded`. Null clears it, and undefined leaves it. */
+function findGiven(model: Model, method: WriteMethod, body: Fields, relation: ResolvedRelation): unknown {
+  const isList = relation.kind !== "belongsTo";
+  const member = memberOf(body, relation.name);
+  const sent = member === "" && !isList ? null : member;
+  // Apigility's clients are given null for a list that is not embedded, and send it back.
+  const nullClears = method === "PATCH" && (!isList || model.style === "strict");
+  return sent === null && nullClears ? null : (sent ?? findEmbedded(body, relation) ?? undefined);
+}
+
+const findEmbedded = ({ _embedded }: Fields, { name }: ResolvedRelation): unknown =>
+  isObject(_embedded) ? memberOf(_embedded, name) : undefined;
+
+function readItems(
+  relation: ResolvedRelation,
+  given: unknown,
+  path: string[],
+  validation: ValidationResult,
+): Item[] | undefined {
+  if (given === null) return [];
+  if (given instanceof KeyList) return given.keys.map((key) => ({ key, path }));
+  if (relation.kind === "belongsTo") return readItem(relation, given, path, validation);
+  const items = validation.form ? formList(given) : given;
+  if (!Array.isArray(items)) return void validation.faults.add(path, "invalidType", "Must be a list");
+  if (items.length > MAX_ITEMS)
+    return void validation.faults.add(path, "stringLengthTooLong", `Must have at most ${MAX_ITEMS} items`);
+  return items.flatMap((item, index) => readItem(relation, item, [...path, String(index)], validation));
+}
+
+/** The relations that a body sets, each as a list of the records that it names or describes. */
 export function readRelations(
   model: Model,
   method: WriteMethod,
@@ -64,42 +93,17 @@ export function readRelations(
   validation: ValidationResult,
 ): Map<ResolvedRelation, Item[]> {
   const relations = new Map<ResolvedRelation, Item[]>();
-  const embedded = isObject(body._embedded) ? body._embedded : {};
-  for (const link of model.relations.values()) {
-    const at = [...path, link.name];
-    const many = link.kind !== "belongsTo";
-    const sent = memberOf(body, link.name);
-    if (!link.writable && !acceptsNestedRecords(link)) {
-      // What a GET embedded comes back in a PUT, and is no attempt to write.
-      const list = sent ?? (method === "POST" ? memberOf(embedded, link.name) : undefined);
-      if (many && list) validation.warn(at, `${link.name} cannot be written here, and was ignored`);
-      continue;
+  for (const relation of model.relations.values()) {
+    const at = [...path, relation.name];
+    if (relation.writable || acceptsNestedRecords(relation)) {
+      const given = findGiven(model, method, body, relation);
+      const items = given !== undefined && readItems(relation, given, at, validation);
+      if (items) relations.set(relation, items);
+    } else if (relation.kind !== "belongsTo") {
+      // An update often carries back what a GET embedded, which is not an attempt to write it.
+      const list = memberOf(body, relation.name) ?? (method === "POST" && findEmbedded(body, relation));
+      if (list) validation.warn(at, `${relation.name} cannot be written here, and was ignored`);
     }
-    if (sent instanceof KeyList) {
-      relations.set(
-        link,
-        sent.keys.map((key) => ({ key, path: at })),
-      );
-      continue;
-    }
-    // Apigility's clients are given null for a list that is not embedded, and send it back.
-    const nullClears = method === "PATCH" && (!many || model.style === "strict");
-    const top = sent === "" && !many ? null : sent;
-    const given = top === null && nullClears ? null : (top ?? memberOf(embedded, link.name) ?? undefined);
-    if (given === undefined) continue;
-    if (given === null || !many) {
-      relations.set(link, given === null ? [] : readItem(link, given, at, validation));
-      continue;
-    }
-    const items = validation.form ? formList(given) : given;
-    if (!Array.isArray(items)) validation.faults.add(at, "invalidType", "Must be a list");
-    else if (items.length > MAX_ITEMS)
-      validation.faults.add(at, "stringLengthTooLong", `Must have at most ${MAX_ITEMS} items`);
-    else
-      relations.set(
-        link,
-        items.flatMap((item, index) => readItem(link, item, [...at, String(index)], validation)),
-      );
   }
   return relations;
 }

@@ -3,15 +3,14 @@ import { fieldOf, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { memberOf } from "../schema/valibot.ts";
 import { keyOfValues } from "../storage/keys.ts";
 import type { Change } from "../storage/record-store.ts";
-import type { ValidationResult } from "../validation/result.ts";
-import { isScalar, keyValue, pointedAt, type ToOne } from "./members.ts";
-import type { WritePlanner } from "./planner.ts";
+import type { ChangeSet } from "./change-set.ts";
+import { isScalar, keyValue, relatedKeyIn, type ToOne } from "./members.ts";
 import type { Item } from "./relations.ts";
 
-const keyOf = ({ model }: ResolvedRelation, value: unknown): string | undefined =>
+const toKey = ({ model }: ResolvedRelation, value: unknown): string | undefined =>
   isScalar(value) ? keyOfValues(model, [value]) : undefined;
 
-/** The columns that a body need not give, since a relation in it or the record's place fills them in. */
+/** The columns that a body need not give, since a relation in it or the URL fills them in. */
 export function suppliedColumns(
   { model, current }: Change,
   given: Map<ResolvedRelation, Item[]>,
@@ -19,79 +18,71 @@ export function suppliedColumns(
 ): Set<string> {
   const isOmitted = (name: string): boolean =>
     current ? !Object.hasOwn(body, name) : (memberOf(body, name) ?? null) === null;
-  const filled = [...given.keys(), ...(model.parent ? [model.parent] : [])];
-  return new Set(
-    filled
-      .flatMap((link) => (link.kind === "belongsTo" ? fieldOf(model, link.column).name : []))
-      .filter(isOmitted),
-  );
+  const toOne = [...given.keys(), model.parent].filter((relation) => relation?.kind === "belongsTo");
+  return new Set(toOne.map(({ column }) => fieldOf(model, column).name).filter(isOmitted));
 }
 
-/** The URL decides which parent a record is under, so the client is told if the body names another. */
-export function reviewParent(
-  { model, current, write, path }: Change,
-  body: Fields,
-  validation: ValidationResult,
-  placed: unknown,
-): void {
-  const link = model.parent;
-  if (!link) return;
-  const { name } = fieldOf(model, link.column);
-  const actual = keyOf(link, current ? current.row[name] : placed);
-  const named = [pointedAt(link, body), current ? undefined : write.values[name]].map((value) =>
-    keyOf(link, value),
-  );
-  if (named.some((key) => key && key !== actual))
-    validation.warn(
-      [...path, link.name],
-      `The URL decides a ${model.name}'s ${link.name}, so the one that was sent was ignored`,
+/** Puts a new record under the parent in the URL, and warns if the body names another. */
+export function setParent({ parentKey }: ChangeSet, { model, current, write }: Change, body: Fields): void {
+  const { parent } = model;
+  if (!parent) return;
+  const { name } = fieldOf(model, parent.column);
+  const fromUrl = parentKey === undefined || write.within ? undefined : keyValue(parent.model, parentKey);
+  const actual = toKey(parent, current ? current.row[name] : fromUrl);
+  const sent = [relatedKeyIn(body, parent), current ? undefined : write.values[name]];
+  if (sent.map((value) => toKey(parent, value)).some((key) => key && key !== actual))
+    write.warn(
+      parent.name,
+      `The URL decides a ${model.name}'s ${parent.name}, so the one that was sent was ignored`,
     );
+  if (!current && fromUrl !== undefined) write.values[name] = fromUrl;
 }
 
-/** Sets a to-one relation, which its column may set as well, where that is a member too. */
+/** Sets a to-one relation, which a body may give by the relation's name or by its column's. */
 export function setToOne(
-  planner: WritePlanner,
-  { faults }: ValidationResult,
+  changeSet: ChangeSet,
   change: Change,
-  link: ToOne,
+  relation: ToOne,
   items: Item[] | undefined,
   body: Fields,
 ): void {
+  const { faults } = changeSet.validation;
   const { model, current, write, path } = change;
-  const field = fieldOf(model, link.column);
+  const field = fieldOf(model, relation.column);
   const { name, column } = field;
   const isKey = model.keys.includes(field);
   const [item] = items ?? [];
-  const standing = keyOf(link, current?.row[name]);
-  // An empty relation means none, unless it is the empty key that the record has, sent back.
-  const isResent = standing === "" && pointedAt(link, body) === "";
-  const byRelation = items !== undefined && item?.key !== standing && !isResent;
-  const byColumn = Object.hasOwn(body, name) ? keyOf(link, write.values[name]) : undefined;
-  const at = [...path, byRelation || !model.fields.has(name) ? link.name : name];
+  const storedKey = toKey(relation, current?.row[name]);
+  // Empty text means "none", unless the related record's key really is empty.
+  const resendsEmptyKey = storedKey === "" && relatedKeyIn(body, relation) === "";
+  const setsRelation = items !== undefined && item?.key !== storedKey && !resendsEmptyKey;
+  const keyInColumn = Object.hasOwn(body, name) ? toKey(relation, write.values[name]) : undefined;
+  const at = [...path, setsRelation || !model.fields.has(name) ? relation.name : name];
   const sent = memberOf(body, name);
-  // A key is always shown as a member, so it may stand for its relation even if the input omits it.
-  const byKey = isKey && !current && link.writable && !Object.hasOwn(write.input, name);
+  // A key is always shown as a member, so a client may send it even if the input schema omits it.
+  const acceptsKeyMember = isKey && !current && relation.writable && !Object.hasOwn(write.input, name);
 
-  if (byRelation && isKey && current) {
+  if (setsRelation && isKey && current) {
     faults.add(at, "readOnly", "A key cannot be changed");
-  } else if (byRelation && byColumn !== undefined && byColumn !== item?.key) {
-    faults.add(at, "notSame", `${link.name} and ${name} name different records`);
-  } else if (byRelation) {
-    planner.checkWritable(change, link.name);
+  } else if (setsRelation && keyInColumn !== undefined && keyInColumn !== item?.key) {
+    faults.add(at, "notSame", `${relation.name} and ${name} name different records`);
+  } else if (setsRelation) {
+    changeSet.checkWritable(change, relation.name);
     write.values[name] = item?.value ?? null;
-  } else if (byKey && isScalar(sent) && sent !== "") {
-    for (const member of [name, link.name]) planner.checkWritable(change, member);
-    write.values[name] = soleKey(link.model).type === "integer" ? keyValue(link.model, String(sent)) : sent;
+  } else if (acceptsKeyMember && isScalar(sent) && sent !== "") {
+    for (const member of [name, relation.name]) changeSet.checkWritable(change, member);
+    write.values[name] =
+      soleKey(relation.model).type === "integer" ? keyValue(relation.model, String(sent)) : sent;
   }
 
   const value = write.values[name];
   if (value !== undefined && value !== null) {
-    const key = keyOf(link, value) ?? String(value);
-    if (link.checked !== false) planner.references.push({ model: link.model, key, path: at });
+    const key = toKey(relation, value) ?? String(value);
+    if (relation.checked !== false) changeSet.references.push({ model: relation.model, key, path: at });
     return;
   }
-  // A hook may yet supply it; if it does not, the constraint names the field.
+  // A `before` hook may still supply the value. If it does not, the database's constraint names the field.
   const isMissing = current ? value === null : !column.hasDefault;
-  if (link.writable && column.notNull && isMissing && !model.resource.before)
+  if (relation.writable && column.notNull && isMissing && !model.resource.before)
     faults.add(at, "isEmpty", "A value is required");
 }

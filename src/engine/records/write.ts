@@ -1,134 +1,115 @@
-import type { RequestContext } from "../http/request-context.ts";
-import { checkUnmodifiedSince } from "../http/unmodified-since.ts";
 import { readableRelations } from "../query/names.ts";
+import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields, Warning } from "../schema/context.ts";
-import type { StoredFile } from "../schema/file-store.ts";
-import type { Field, Model } from "../schema/model.ts";
-import type { FileOptions } from "../schema/resource.ts";
+import type { Model } from "../schema/model.ts";
 import { retrying } from "../storage/guard.ts";
-import { checkReferences, emptyTrash, storeOf } from "../storage/index.ts";
+import { checkReferences, storeOf } from "../storage/index.ts";
 import type { Change } from "../storage/record-store.ts";
 import { ValidationResult } from "../validation/result.ts";
-import { runAfterHook } from "./after-hook.ts";
-import { checkUpload, storeUpload, type Upload } from "./files/upload.ts";
-import { requireBorrowedKeys } from "./given-keys.ts";
+import { runAfterHooks } from "./after-hook.ts";
+import type { WriteContext } from "./context.ts";
+import { Attachments } from "./files/attachments.ts";
+import type { Upload } from "./files/upload.ts";
+import { requireForeignKeyParts } from "./given-keys.ts";
 import { WritePlanner } from "./planner.ts";
 
 export interface WriteRequest {
   model: Model;
   /** The key of the record that these are under. */
   parent: string | undefined;
+  /** The client's method. Under PATCH, the Apigility style refuses an unknown member. */
+  method: string;
   form?: boolean;
   /** Files for the one record that is written, by field. */
   uploads?: Map<string, Upload>;
   zoom: readonly string[];
-  /** Reads what is there, and drafts the changes. It runs again if another writer gets in between. */
+  /** Loads the records and plans their changes. It runs again if another writer gets in between. */
   plan(planner: WritePlanner, validation: ValidationResult): Promise<Change[]>;
+  /** Throws to refuse the write. It runs on each attempt, once every record is loaded. */
+  checkPreconditions?(changes: Change[]): Promise<void>;
 }
 
 export interface WriteResult {
   entries: Entry[];
-  /** What each of those is to show this once. */
+  /** For each entry, the members to show in this reply only. */
   revealed: Fields[];
   warnings: Warning[];
 }
 
-function attachFiles(
-  job: WriteRequest,
-  change: Change,
-  planner: WritePlanner,
-  validation: ValidationResult,
-  files: Map<Upload, StoredFile>,
-): void {
-  for (const [name, upload] of job.uploads ?? []) {
-    planner.checkWritable(change, name);
-    const options = job.model.columns.get(name)?.file as FileOptions;
-    const file = files.get(upload) ?? checkUpload(upload, options, [name], validation.faults);
-    if (file) files.set(upload, file);
-    change.write.values[name] = file;
-  }
+function requireFiles({ model, write, path }: Change, { faults }: ValidationResult): void {
+  for (const { name, file } of model.fields.values())
+    if (file?.required && !(name in write.values))
+      faults.add([...path, name], "isEmpty", "A file is required");
 }
 
-function requireFiles({ model, write, path }: Change, validation: ValidationResult): void {
-  const missing = ({ name, file }: Field): boolean => file?.required === true && !(name in write.values);
-  for (const { name } of [...model.fields.values()].filter(missing))
-    validation.faults.add([...path, name], "isEmpty", "A file is required");
+/** Throws every fault at once. The `before` hooks run only on a body that is otherwise valid. */
+async function checkChanges(context: WriteContext, model: Model, planner: WritePlanner): Promise<void> {
+  const { changes, references, pointers, validation } = planner;
+  const created = changes.filter(({ current }) => !current);
+  for (const change of created) requireFiles(change, validation);
+  await checkReferences(model, context, changes, references, validation.faults);
+  validation.throwIfInvalid();
+  for (const change of changes) await change.model.resource.before?.(change.write, context);
+  for (const change of created) requireForeignKeyParts(change, pointers.get(change), validation.faults);
+  validation.throwIfInvalid();
 }
 
 /** A reply also embeds the lists of children that were written, so that the client learns their keys. */
-function zoomFor(
+function relationsToEmbed(
   { model, zoom }: WriteRequest,
-  { caller }: RequestContext,
+  caller: Caller,
   changes: Change[],
 ): readonly string[] {
   const lists = changes.flatMap(({ links }) => [...links.keys()]).filter(({ kind }) => kind === "hasMany");
   if (lists.length === 0) return zoom;
-  const written = readableRelations(model, caller).filter((name) => lists.some((link) => link.name === name));
+  const written = readableRelations(model, caller).filter((name) => lists.some((list) => list.name === name));
   return [...new Set([...zoom, ...written])];
 }
 
-/** Every write goes this way: draft, check, hooks, files, one atomic commit. Refusals come first. */
-export async function executeWrite(context: RequestContext, job: WriteRequest): Promise<WriteResult> {
-  const { model } = job;
-  const files = new Map<Upload, StoredFile>();
-  const stored = new Set<StoredFile>();
-  let freesFiles = false;
-  let counted = false;
+function toResult(
+  model: Model,
+  changes: Change[],
+  entries: Entry[],
+  validation: ValidationResult,
+): WriteResult {
+  const revealed: Fields[] = [];
+  for (const [index, change] of changes.filter(({ write }) => write.operation !== "delete").entries()) {
+    if (model.resource.handlers) change.stored = entries[index];
+    if (change.stored) revealed.push(change.write.reveal);
+    else if (!model.resource.handlers)
+      validation.warn(change.path, "It was stored, but the database then removed it or changed its key");
+  }
+  return { entries, revealed, warnings: validation.warnings };
+}
 
-  async function attempt(): Promise<WriteResult & { changes: Change[] }> {
+/** The one path of every write: plan, check, store the files, commit atomically, and run the `after` hooks. */
+export async function executeWrite(context: WriteContext, request: WriteRequest): Promise<WriteResult> {
+  const { model, uploads } = request;
+  const attachments = new Attachments();
+  let isUncountedGuest = context.caller.id === null;
+  let committed: Change[] = [];
+
+  async function attempt(): Promise<WriteResult> {
     context.forget();
-    const validation = new ValidationResult(model.style, context.request.method, job.form ?? false);
-    const planner = new WritePlanner(context, validation, job.parent);
-    const changes = await job.plan(planner, validation);
+    const validation = new ValidationResult(model.style, request.method, request.form ?? false);
+    const planner = new WritePlanner(context, validation, request.parent);
+    const topLevel = await request.plan(planner, validation);
     await planner.finish();
-    await checkUnmodifiedSince(context, changes);
-    if (changes[0]) attachFiles(job, changes[0], planner, validation, files);
-    const created = planner.changes.filter(({ current }) => !current);
-    for (const change of created) requireFiles(change, validation);
-    await checkReferences(model, context, planner.changes, planner.references, validation.faults);
-    validation.throwIfInvalid();
-    for (const change of planner.changes) await change.model.resource.before?.(change.write, context);
-    for (const change of created)
-      requireBorrowedKeys(change, planner.pointers.get(change), validation.faults);
-    validation.throwIfInvalid();
-    if (context.caller.id === null && !counted) {
-      counted = true;
-      for (const plugin of model.api.use) await plugin.beforeGuestWrite?.(context);
-    }
-    for (const [upload, file] of files) {
-      if (stored.has(file)) continue;
-      stored.add(file);
-      await storeUpload(context, upload, file);
-    }
-    const entries = await storeOf(model).commit(
-      model,
-      context,
-      planner.changes,
-      zoomFor(job, context, changes),
-    );
-    freesFiles = changes.some(
-      ({ write }) =>
-        write.operation === "delete" ||
-        Object.keys(model.resource.files ?? {}).some((name) => name in write.values),
-    );
-    const kept = changes.filter(({ write }) => write.operation !== "delete");
-    if (model.resource.handlers) for (const [index, change] of kept.entries()) change.stored = entries[index];
-    for (const { path } of kept.filter(({ stored }) => !stored && !model.resource.handlers))
-      validation.warn(path, "It was stored, but the database then removed it or changed its key");
-    const revealed = kept.filter(({ stored }) => stored).map(({ write }) => write.reveal);
-    return { entries, revealed, warnings: validation.warnings, changes: planner.changes };
+    await request.checkPreconditions?.(topLevel);
+    if (uploads && topLevel[0]) attachments.attach(planner, topLevel[0], uploads);
+    await checkChanges(context, model, planner);
+    if (isUncountedGuest) for (const plugin of model.api.use) await plugin.beforeGuestWrite?.(context);
+    isUncountedGuest = false;
+    if (uploads) await attachments.store(context);
+    const zoom = relationsToEmbed(request, context.caller, topLevel);
+    const entries = await storeOf(model).commit(model, context, planner.changes, zoom);
+    committed = planner.changes;
+    return toResult(model, topLevel, entries, validation);
   }
 
-  const outcome = await retrying(attempt).finally(async () => {
-    if (!context.app.options.files || model.resource.database) return;
-    if (freesFiles) await emptyTrash(context);
-    else if (stored.size > 0)
-      await emptyTrash(
-        context,
-        [...stored].map(({ key }) => key),
-      );
+  const result = await retrying(attempt).finally(async () => {
+    if (context.hasFiles && !model.resource.database) await attachments.cleanUp(context, committed);
   });
-  for (const [written, changes] of Map.groupBy(outcome.changes, (change) => change.model))
-    outcome.warnings.push(...(await runAfterHook(context, written, changes)));
-  return outcome;
+  result.warnings.push(...(await runAfterHooks(context, committed)));
+  return result;
 }

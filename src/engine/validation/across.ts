@@ -1,30 +1,30 @@
 import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
 import type { SchemaNode } from "../schema/valibot.ts";
-import { type Faults, issuesOf, pathOf } from "./faults.ts";
+import { type Faults, findIssues, issuePath } from "./faults.ts";
 
-/** Reports the checks across fields that the write breaks, and that held before it. */
+/** Reports the checks across fields that a write breaks. One that the stored record already fails is ignored. */
 export function checkAcross(
   across: SchemaNode[],
   before: Fields | undefined,
   after: Fields,
-  bad: Set<string>,
+  invalid: Set<string>,
   path: string[],
   faults: Faults,
 ): void {
   const checks = across.filter(({ paths }) =>
-    paths ? paths.every(([name]) => !bad.has(name as string)) : bad.size === 0,
+    paths ? paths.every(([name]) => !invalid.has(name as string)) : invalid.size === 0,
   );
   if (checks.length === 0) return;
   const schema = v.pipe(v.unknown(), ...(checks as unknown as v.GenericValidation<unknown>[]));
-  const present = (fields: Fields): Fields =>
+  const withoutNulls = (fields: Fields): Fields =>
     Object.setPrototypeOf(
       Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)),
       null,
     );
-  const identity = (issue: v.BaseIssue<unknown>): string => `${pathOf(issue)} ${issue.message}`;
-  const standing = before ? issuesOf(schema, present(before)).map(identity) : [];
-  for (const issue of issuesOf(schema, present(after))) {
-    if (!standing.includes(identity(issue))) faults.addIssue(path, issue);
+  const identity = (issue: v.BaseIssue<unknown>): string => `${issuePath(issue)} ${issue.message}`;
+  const existing = before ? findIssues(schema, withoutNulls(before)).map(identity) : [];
+  for (const issue of findIssues(schema, withoutNulls(after))) {
+    if (!existing.includes(identity(issue))) faults.addIssue(path, issue);
   }
 }

@@ -9,12 +9,12 @@ const keys = new WeakMap<object, string>();
  */
 export function check<T>(
   key: string,
-  holds: (value: T) => boolean,
+  isValid: (value: T) => boolean,
   message: string,
 ): v.CheckAction<T, string> {
-  const requirement = (value: T): boolean => holds(value);
+  const requirement = (value: T): boolean => isValid(value);
   keys.set(requirement, key);
   return v.check(requirement, message);
 }
 
-export const keyOfCheck = (requirement: unknown): string | undefined => keys.get(requirement as object);
+export const findCheckKey = (requirement: unknown): string | undefined => keys.get(requirement as object);

@@ -17,8 +17,8 @@ function isLostInJson(value: unknown): boolean {
   return typeof value === "object" && value !== null && Object.values(value).some(isLostInJson);
 }
 
-/** Why a column cannot hold a value that its schema let through, if it would store another. */
-export function misfit(field: Field, value: unknown): Fault | undefined {
+/** The fault in a value that its schema accepts, but that its column would not store as it is. */
+export function findColumnFault(field: Field, value: unknown): Fault | undefined {
   const { dataType } = field.column;
   if (Number.isNaN(value)) return ["notDigits", "Must be a number"];
   if ((dataType === "date" || value instanceof Date) && isInvalid(new Date(value as string)))
@@ -30,10 +30,9 @@ export function misfit(field: Field, value: unknown): Fault | undefined {
   if (dataType === "bigint" || field.type === "integer") {
     if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
       return ["notDigits", "A whole number past 2^53 must be sent as text"];
-    const whole = /^-?\d+$/.test(String(value));
-    if (dataType === "bigint" && !whole) return ["notDigits", "Must be a whole number"];
-    // Past 64 bits, SQLite would round it to a real.
-    if (whole && field.type !== "blob" && !fitsInt64(String(value)))
+    const isWhole = /^-?\d+$/.test(String(value));
+    if (dataType === "bigint" && !isWhole) return ["notDigits", "Must be a whole number"];
+    if (isWhole && field.type !== "blob" && !fitsInt64(String(value)))
       return ["notBetween", "Must be a whole number of 64 bits"];
   } else if (field.type === "blob") {
     try {

@@ -1,14 +1,14 @@
 import { type BaseIssue, type GenericSchema, safeParse } from "valibot";
 import { Problem } from "../schema/problem.ts";
-import { keyOfCheck } from "./check.ts";
-import { schemaFor } from "./faithful.ts";
+import { findCheckKey } from "./check.ts";
+import { preservingSchema } from "./preserving-schema.ts";
 
 type Issue = BaseIssue<unknown>;
 interface Tree {
   [key: string]: Tree | string;
 }
 
-/** So that a huge bad body does not get a huger reply. */
+/** Limits the size of the reply to a large body that is full of faults. */
 const MAX_FAULTS = 5000;
 
 const unit = (issue: Issue): string => (typeof issue.input === "string" ? "characters" : "items");
@@ -45,23 +45,24 @@ const KINDS: Record<string, [key: string, message: string | ((issue: Issue) => s
   object: ["invalidType", "Must be an object"],
 };
 
-function kindOf(issue: Issue): (typeof KINDS)[string] {
-  const missing = issue.kind === "schema" && (issue.input === undefined || issue.input === null);
-  const other = issue.kind === "schema" ? "invalidType" : (keyOfCheck(issue.requirement) ?? "checkFailed");
-  return KINDS[missing ? "non_empty" : issue.type] ?? [other, "The value is not valid"];
+function classify(issue: Issue): (typeof KINDS)[string] {
+  const isMissing = issue.kind === "schema" && (issue.input === undefined || issue.input === null);
+  const fallbackKey =
+    issue.kind === "schema" ? "invalidType" : (findCheckKey(issue.requirement) ?? "checkFailed");
+  return KINDS[isMissing ? "non_empty" : issue.type] ?? [fallbackKey, "The value is not valid"];
 }
 
-/** Valibot turns to this only where a schema has no message of its own. */
+/** Valibot uses this message only where a schema has no message of its own. */
 const CONFIG = {
   message(issue: Issue): string {
-    const [, message] = kindOf(issue);
+    const [, message] = classify(issue);
     return typeof message === "string" ? message : message(issue);
   },
 };
 
-export const issuesOf = (schema: GenericSchema, value: unknown): Issue[] =>
+export const findIssues = (schema: GenericSchema, value: unknown): Issue[] =>
   safeParse(schema, value, CONFIG).issues ?? [];
-export const pathOf = (issue: Issue): string[] => issue.path?.map(({ key }) => String(key)) ?? [];
+export const issuePath = (issue: Issue): string[] => issue.path?.map(({ key }) => String(key)) ?? [];
 
 /** Gathers `validation_messages`: objects all the way down, with lists keyed by index. */
 export class Faults {
@@ -83,12 +84,12 @@ export class Faults {
   }
 
   addIssue(path: readonly string[], issue: Issue): void {
-    this.add([...path, ...pathOf(issue)], kindOf(issue)[0], issue.message);
+    this.add([...path, ...issuePath(issue)], classify(issue)[0], issue.message);
   }
 
   /** The schema's output for a value, whose faults are added under `path`. */
   parse(schema: GenericSchema, value: unknown, path: readonly string[]): unknown {
-    const { output, issues } = safeParse(schemaFor(schema, value), value, CONFIG);
+    const { output, issues } = safeParse(preservingSchema(schema, value), value, CONFIG);
     for (const issue of issues ?? []) this.addIssue(path, issue);
     return output;
   }

@@ -10,20 +10,20 @@ import {
   unwrapped,
   verbatimOf,
 } from "../schema/valibot.ts";
-import { spare } from "./faithful.ts";
 import { isExact } from "./json.ts";
+import { markAsStored } from "./preserving-schema.ts";
 import { isResent } from "./same.ts";
 
-export interface Normalising {
+export interface NormaliseOptions {
   /** The values are a form's, so all text: numbers, booleans and lists are read by the schema. */
   form: boolean;
   /** An enclosing schema asked for text exactly as it was sent. */
   verbatim?: boolean;
   /** What is stored in the value's place. The parts that are sent back unchanged stay as they are. */
   stored?: unknown;
-  /** Is told of each member that the schema does not have. It is left out of the result. */
+  /** Called for each member that the schema does not have. It is left out of the result. */
   unknown?(path: string[]): void;
-  /** Is told of any other change to what was sent that no schema asked for. */
+  /** Called for any other change to what was sent that no schema asked for. */
   warn?(path: string[], message: string): void;
 }
 
@@ -31,7 +31,7 @@ const BOOLEANS = new Map(
   Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }),
 );
 
-function fromForm(node: SchemaNode, text: string): unknown {
+function parseFormValue(node: SchemaNode, text: string): unknown {
   if (node.type === "number")
     return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text) && isExact(text) ? Number(text) : text;
   if (node.type === "boolean") return BOOLEANS.get(text) ?? text;
@@ -48,69 +48,85 @@ export function formList(value: unknown): unknown {
 }
 
 /** Of a union's or variant's options, the one that a value is meant for. */
-function optionFor(
+function findOption(
   node: SchemaNode,
   value: unknown,
-  { form, verbatim }: Normalising,
+  { form, verbatim }: NormaliseOptions,
 ): SchemaNode | undefined {
-  const options = node.options as SchemaNode[];
+  const choices = node.options as SchemaNode[];
   const fits = (option: SchemaNode | undefined, given: unknown): boolean =>
     option !== undefined && is(schemaOf(option), normalise(option, given, [], { form, verbatim }));
-  if (node.type === "union") return options.find((option) => fits(option, value));
+  if (node.type === "union") return choices.find((option) => fits(option, value));
   const key = node.key as string;
-  return options.find((option) =>
+  return choices.find((option) =>
     option.type === "variant"
-      ? optionFor(option, value, { form, verbatim })
+      ? findOption(option, value, { form, verbatim })
       : fits(memberOf(option.entries, key), memberOf(value, key)),
   );
 }
 
-function members(node: SchemaNode, value: Fields, path: string[], how: Normalising): Fields {
+function normaliseMembers(
+  node: SchemaNode,
+  value: Fields,
+  path: string[],
+  options: NormaliseOptions,
+): Fields {
   const entries = node.entries ?? {};
   const rest = node.rest ?? node.value;
   // With no prototype, Valibot cannot take an inherited `valueOf` for a member that was sent.
   const result: Fields = Object.create(null);
   for (const name of new Set([...Object.keys(value), ...Object.keys(entries)])) {
-    const [given, stored] = [memberOf(value, name), memberOf(how.stored, name)];
+    const [given, stored] = [memberOf(value, name), memberOf(options.stored, name)];
     const entry = memberOf(entries, name) ?? rest;
-    if (given !== undefined && stored !== undefined && isResent(given, stored, how.form)) {
+    if (given !== undefined && stored !== undefined && isResent(given, stored, options.form)) {
       result[name] = stored;
-      spare(result, name);
+      markAsStored(result, name);
     } else if (entry) {
-      const member = normalise(entry, given, [...path, name], { ...how, stored });
+      const member = normalise(entry, given, [...path, name], { ...options, stored });
       // A missing member is there as undefined, so that its own schema gives the message.
       if (member !== undefined || !isOptional(entry)) result[name] = member;
     } else if (node.type === "loose_object") result[name] = given;
-    else how.unknown?.([...path, name]);
+    else options.unknown?.([...path, name]);
   }
   return result;
 }
 
-function items(node: SchemaNode, given: unknown[], path: string[], how: Normalising): unknown[] {
-  const stored: unknown[] = node.item && Array.isArray(how.stored) ? how.stored : [];
-  // A stored item is known wherever it has moved to.
-  const standing = new Set(stored.map((item) => JSON.stringify(item)));
+function normaliseItems(
+  node: SchemaNode,
+  given: unknown[],
+  path: string[],
+  options: NormaliseOptions,
+): unknown[] {
+  const stored: unknown[] = node.item && Array.isArray(options.stored) ? options.stored : [];
+  // A stored item is recognised even if it has moved in the list.
+  const storedItems = new Set(stored.map((item) => JSON.stringify(item)));
   const result: unknown[] = [];
   for (const [index, item] of given.entries()) {
     const at = [...path, String(index)];
     const inner = node.item ?? node.items?.[index] ?? node.rest;
-    if (standing.size > 0 && standing.has(JSON.stringify(item))) {
+    if (storedItems.size > 0 && storedItems.has(JSON.stringify(item))) {
       result.push(item);
-      spare(result, String(index));
-    } else if (inner) result.push(normalise(inner, item, at, { ...how, stored: stored[index] }));
-    else if (node.type === "tuple") how.unknown?.(at);
+      markAsStored(result, String(index));
+    } else if (inner) result.push(normalise(inner, item, at, { ...options, stored: stored[index] }));
+    else if (node.type === "tuple") options.unknown?.(at);
     else result.push(item);
   }
   return result;
 }
 
-function textFor(schema: SchemaNode, text: string, path: string[], how: Normalising): string | undefined {
+function normaliseText(
+  schema: SchemaNode,
+  text: string,
+  path: string[],
+  options: NormaliseOptions,
+): string | undefined {
   if (!text.isWellFormed())
-    how.warn?.(path, "Half of a surrogate pair is not text, and was replaced by U+FFFD");
-  if (!how.verbatim) return text.trim().toWellFormed() || undefined;
+    options.warn?.(path, "Half of a surrogate pair is not text, and was replaced by U+FFFD");
+  if (!options.verbatim) return text.trim().toWellFormed() || undefined;
   // A form has no other way to leave a number or a choice blank.
-  const blank = how.form && text === "" && unwrapped(schema).type !== "string" && !is(schemaOf(schema), "");
-  return blank ? undefined : text.toWellFormed();
+  const isBlank =
+    options.form && text === "" && unwrapped(schema).type !== "string" && !is(schemaOf(schema), "");
+  return isBlank ? undefined : text.toWellFormed();
 }
 
 /** Whether null is one of a schema's values, and not just a way to leave it out. */
@@ -121,7 +137,7 @@ function takesNull(node: SchemaNode): boolean {
 }
 
 /** The options of an intersection as one object schema, if they are all plain objects. */
-function merged(node: SchemaNode): SchemaNode {
+function mergeIntersection(node: SchemaNode): SchemaNode {
   const options = node.options as SchemaNode[];
   if (!options.every(({ type }) => type === "object")) return node;
   const entries = Object.fromEntries(options.flatMap((option) => Object.entries(option.entries ?? {})));
@@ -129,12 +145,17 @@ function merged(node: SchemaNode): SchemaNode {
 }
 
 /** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
-export function normalise(schema: SchemaNode, given: unknown, path: string[], outer: Normalising): unknown {
-  const how = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
+export function normalise(
+  schema: SchemaNode,
+  given: unknown,
+  path: string[],
+  outer: NormaliseOptions,
+): unknown {
+  const options = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
   const node = unwrapped(schema);
   // A schema that takes anything declares no filter.
   if ((node.type === "unknown" || node.type === "any") && !node.pipe && !schema.pipe) return given;
-  let value = typeof given === "string" ? textFor(schema, given, path, how) : given;
+  let value = typeof given === "string" ? normaliseText(schema, given, path, options) : given;
   if (value === undefined || value === null) {
     if (schema.type === "nullable" || (value === null && takesNull(schema))) return null;
     // A missing object is reported by the members that it lacks.
@@ -142,28 +163,33 @@ export function normalise(schema: SchemaNode, given: unknown, path: string[], ou
     value = {};
   }
   if (node.getter) {
-    // What a lazy schema gives cannot be seen when it is declared.
+    // A lazy schema is known only at this point, so it could not be checked when it was declared.
     const input = node.getter(value);
     refuseAsync("A lazy schema", { input });
-    return normalise(input, value, path, how);
+    return normalise(input, value, path, options);
   }
   if (node.type === "union" || node.type === "variant") {
-    const option = optionFor(node, value, how);
+    const option = findOption(node, value, options);
     if (!option) return value;
-    // What is stored was judged by its own option. A variant's key is never spared: it picks the option.
-    const stays =
-      isObject(how.stored) && node.type === "variant" && optionFor(node, how.stored, how) === option;
-    const stored = stays ? { ...(how.stored as Fields), [node.key as string]: undefined } : undefined;
-    return normalise(option, value, path, { ...how, stored });
+    // The stored value is valid only for its own option. The key is always validated, since it picks the option.
+    const keepsOption =
+      isObject(options.stored) &&
+      node.type === "variant" &&
+      findOption(node, options.stored, options) === option;
+    const stored = keepsOption
+      ? { ...(options.stored as Fields), [node.key as string]: undefined }
+      : undefined;
+    return normalise(option, value, path, { ...options, stored });
   }
   if (node.type === "array" || node.items) {
-    const list = how.form ? formList(value) : value;
-    return Array.isArray(list) ? items(node, list, path, how) : list;
+    const list = options.form ? formList(value) : value;
+    return Array.isArray(list) ? normaliseItems(node, list, path, options) : list;
   }
-  const shape = node.type === "intersect" ? merged(node) : node;
+  const shape = node.type === "intersect" ? mergeIntersection(node) : node;
   if (shape.entries || shape.type === "record") {
-    // Valibot takes a list for an object.
-    return isObject(value) ? members(shape, value, path, how) : Array.isArray(value) ? "a list" : value;
+    if (isObject(value)) return normaliseMembers(shape, value, path, options);
+    // Valibot would accept an array as an object, so it is given text, which it refuses.
+    return Array.isArray(value) ? "a list" : value;
   }
-  return how.form && typeof value === "string" ? fromForm(node, value) : value;
+  return options.form && typeof value === "string" ? parseFormValue(node, value) : value;
 }

@@ -4,28 +4,29 @@ import type { Warning } from "../schema/context.ts";
 import { Problem } from "../schema/problem.ts";
 import { nodeOf } from "../schema/valibot.ts";
 import { Faults } from "./faults.ts";
-import { type Normalising, normalise } from "./normalise.ts";
+import { type NormaliseOptions, normalise } from "./normalise.ts";
 
 const MAX_WARNINGS = 1000;
 
-/** What reading one body has turned up. */
+/** The faults and warnings that are found in one body. */
 export class ValidationResult {
   readonly faults = new Faults();
   readonly warnings: Warning[] = [];
   readonly form: boolean;
   readonly #style: Style;
-  readonly #patching: boolean;
+  readonly #isPatch: boolean;
 
   constructor(style: Style, method: string, form: boolean) {
     this.#style = style;
-    this.#patching = method === "PATCH";
+    this.#isPatch = method === "PATCH";
     this.form = form;
   }
 
+  /** Reports a member that no schema has, in the way that the API's style asks for. */
   unknown(path: string[]): void {
     const name = path.join(".");
     if (this.#style === "strict") this.faults.add(path, "unknownField", "There is no such field");
-    else if (this.#patching) throw new Problem("bad-request", `Unrecognized field "${name}"`);
+    else if (this.#isPatch) throw new Problem("bad-request", `Unrecognized field "${name}"`);
     else this.warn(path, `Unrecognized field "${name}" was ignored`);
   }
 
@@ -33,15 +34,20 @@ export class ValidationResult {
     if (this.warnings.length < MAX_WARNINGS) this.warnings.push({ where: path.join("."), message });
   }
 
-  /** A value as its schema filters it. */
-  read(schema: GenericSchema, value: unknown, path: string[], more?: Partial<Normalising>): unknown {
-    const how: Normalising = {
+  /** Normalises and parses a value, and adds its faults under `path`. */
+  read(
+    schema: GenericSchema,
+    value: unknown,
+    path: string[],
+    overrides?: Partial<NormaliseOptions>,
+  ): unknown {
+    const options: NormaliseOptions = {
       form: this.form,
       unknown: (at) => this.unknown(at),
       warn: (at, message) => this.warn(at, message),
-      ...more,
+      ...overrides,
     };
-    return this.faults.parse(schema, normalise(nodeOf(schema), value, path, how), path);
+    return this.faults.parse(schema, normalise(nodeOf(schema), value, path, options), path);
   }
 
   throwIfInvalid(): void {

@@ -11,7 +11,7 @@ import {
   soleKey,
 } from "../../schema/model.ts";
 import { isOptional, memberOf } from "../../schema/valibot.ts";
-import { inputOf, type WriteMethod } from "../../validation/record.ts";
+import { inputRules, type WriteMethod } from "../../validation/input.ts";
 
 export interface JsonSchema {
   [keyword: string]: unknown;
@@ -85,7 +85,7 @@ function relationSchema(link: ResolvedRelation): JsonSchema {
 function build(model: Model, method: WriteMethod): JsonSchema {
   const properties: Record<string, JsonSchema> = Object.create(null);
   const required: string[] = [];
-  for (const [name, entry] of Object.entries(inputOf(model, method).entries)) {
+  for (const [name, entry] of Object.entries(inputRules(model, method).entries)) {
     const field = model.columns.get(name);
     if (field && model.keys.includes(field) && method !== "POST") continue;
     const { format, pattern } = field ? TYPES[field.type] : ({} as JsonSchema);

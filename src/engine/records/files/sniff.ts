@@ -10,7 +10,7 @@ export interface Claims {
 
 const ANY_BYTES = "application/octet-stream";
 
-const TEXT_BY_ENDING = new Map(
+const TEXT_BY_EXTENSION = new Map(
   Object.entries({
     csv: "text/csv",
     tsv: "text/tab-separated-values",
@@ -56,7 +56,7 @@ const RECOGNISED = [
 ];
 
 /** The start of a file as text, or undefined if it is binary. */
-function textIn(head: Uint8Array): string | undefined {
+function decodeText(head: Uint8Array): string | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return new TextDecoder("utf-16le").decode(head).trimStart();
   if (head[0] === 0xfe && head[1] === 0xff) return new TextDecoder("utf-16be").decode(head).trimStart();
   const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 32 && byte !== 27);
@@ -77,19 +77,21 @@ function textTypes(text: string, claimed: string[], listed: string[]): string[] 
 
 /** The types that a file could be of, the likeliest first. */
 function candidates(head: Uint8Array, { name, type }: Claims, listed: string[]): string[] {
-  const ending = name?.split(".").at(-1)?.toLowerCase() ?? "";
-  const text = textIn(head);
-  const signed = filetypeinfo(head).flatMap(({ mime, extension }) =>
+  const fileExtension = name?.split(".").at(-1)?.toLowerCase() ?? "";
+  const text = decodeText(head);
+  const bySignature = filetypeinfo(head).flatMap(({ mime, extension }) =>
     !mime || TEXT_TYPE.test(mime) || (text !== undefined && WEAK_SIGNATURE.test(mime))
       ? []
       : { mime, extension },
   );
-  const claimed = signed.filter(({ mime, extension }) => extension === ending || mime === type);
-  const binary = [...claimed, ...signed].map(({ mime }) => mime);
+  const claimed = bySignature.filter(({ mime, extension }) => extension === fileExtension || mime === type);
+  const binary = [...claimed, ...bySignature].map(({ mime }) => mime);
   if (text === undefined) return binary;
   if (binary.length > 0) return [...binary, "text/plain"];
-  const said = [TEXT_BY_ENDING.get(ending) ?? "", type].filter((each) => /^[\w.+-]+\/[\w.+-]+$/.test(each));
-  return textTypes(text, said, listed);
+  const claimedTypes = [TEXT_BY_EXTENSION.get(fileExtension) ?? "", type].filter((candidate) =>
+    /^[\w.+-]+\/[\w.+-]+$/.test(candidate),
+  );
+  return textTypes(text, claimedTypes, listed);
 }
 
 /** `audio/wav` and `audio/x-wav` are one type. */
@@ -105,7 +107,7 @@ export function sniff(head: Uint8Array, claims: Claims, allowed: readonly string
   const types = candidates(head, claims, listed);
   if (types.length === 0 || listed.includes(ANY_BYTES)) types.push(ANY_BYTES);
   for (const type of types) {
-    const named = listed.find((each) => canonical(each) === canonical(type));
+    const named = listed.find((candidate) => canonical(candidate) === canonical(type));
     if (named) return named;
     if (patterns.includes("*/*") || patterns.includes(`${type.split("/")[0]}/*`)) return type;
   }

@@ -15,7 +15,7 @@ export interface Upload extends Claims {
   chunks: AsyncIterable<Uint8Array>;
 }
 
-/** What the record will hold for an upload, or undefined and a fault. */
+/** Checks an upload's type and size, and gives the value that its field will hold. */
 export function checkUpload(
   upload: Upload,
   { types, maxBytes }: FileOptions,

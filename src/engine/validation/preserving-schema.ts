@@ -8,11 +8,11 @@ type Result = { typed: boolean; value: unknown; issues?: v.BaseIssue<unknown>[] 
 /** Valibot drops members with these names from a record, and cannot set the first on any object. */
 const RESERVED = ["__proto__", "constructor", "prototype"];
 const ANYTHING = v.unknown();
-const spared = new WeakMap<object, Set<string>>();
+const storedParts = new WeakMap<object, Set<string>>();
 
-/** Marks a member or item as being stored already, so that it is neither judged nor transformed again. */
-export function spare(holder: object, name: string): void {
-  spared.set(holder, (spared.get(holder) ?? new Set<string>()).add(name));
+/** Marks a member or item as being stored already, so that it is neither validated nor transformed again. */
+export function markAsStored(holder: object, name: string): void {
+  storedParts.set(holder, (storedParts.get(holder) ?? new Set<string>()).add(name));
 }
 
 function memberSchema(node: SchemaNode, name: string): v.GenericSchema {
@@ -21,26 +21,26 @@ function memberSchema(node: SchemaNode, name: string): v.GenericSchema {
   return allowed ? (declared ? schemaOf(declared) : ANYTHING) : v.never("This name is not allowed");
 }
 
-/** Runs an object schema, and reads by itself the members that are spared or that Valibot would lose. */
+/** Runs an object schema, and handles separately the members that are already stored or that Valibot would drop. */
 function objectRun(node: SchemaNode): Run {
   return (dataset, config) => {
     const input = dataset.value;
-    const kept = isObject(input) ? spared.get(input) : undefined;
-    const apart = new Set([
-      ...(kept ?? []),
+    const storedNames = isObject(input) ? storedParts.get(input) : undefined;
+    const separate = new Set([
+      ...(storedNames ?? []),
       ...RESERVED.filter((name) => isObject(input) && Object.hasOwn(input, name)),
     ]);
-    if (apart.size === 0 || !isObject(input)) return schemaOf(node)["~run"](dataset, config);
-    const others = (all: object = {}): Fields =>
+    if (separate.size === 0 || !isObject(input)) return schemaOf(node)["~run"](dataset, config);
+    const withoutSeparate = (all: object = {}): Fields =>
       Object.setPrototypeOf(
-        Object.fromEntries(Object.entries(all).filter(([name]) => !apart.has(name))),
+        Object.fromEntries(Object.entries(all).filter(([name]) => !separate.has(name))),
         null,
       );
-    const narrowed = schemaOf({ ...node, entries: others(node.entries) as SchemaNode["entries"] });
-    const result = narrowed["~run"]({ value: others(input) }, config) as Result;
+    const narrowed = schemaOf({ ...node, entries: withoutSeparate(node.entries) as SchemaNode["entries"] });
+    const result = narrowed["~run"]({ value: withoutSeparate(input) }, config) as Result;
     const members = new Map(Object.entries(result.value as Fields));
-    for (const key of apart) {
-      const schema = kept?.has(key) ? ANYTHING : memberSchema(node, key);
+    for (const key of separate) {
+      const schema = storedNames?.has(key) ? ANYTHING : memberSchema(node, key);
       const { typed, value, issues = [] } = schema["~run"]({ value: input[key] }, config);
       members.set(key, value);
       result.typed &&= typed;
@@ -59,36 +59,38 @@ function objectRun(node: SchemaNode): Run {
 function listRun(node: SchemaNode): Run {
   return (dataset, config) => {
     const items = dataset.value;
-    const kept = Array.isArray(items) && spared.get(items);
-    if (!kept) return schemaOf(node)["~run"](dataset, config);
+    const storedNames = Array.isArray(items) && storedParts.get(items);
+    if (!storedNames) return schemaOf(node)["~run"](dataset, config);
     const schemas = items.map((_, index) =>
-      kept.has(String(index)) ? ANYTHING : schemaOf(node.item as SchemaNode),
+      storedNames.has(String(index)) ? ANYTHING : schemaOf(node.item as SchemaNode),
     );
     return v.tuple(schemas)["~run"](dataset, config);
   };
 }
 
 function rebuild(node: SchemaNode): SchemaNode {
-  // Such a schema runs the one that it was made from, whatever its parts are changed to.
+  // A schema with a fallback always runs the original that it wraps, so rebuilding it has no effect.
   if (node.kind !== "schema" || "fallback" in node) return node;
   if (node.pipe) {
-    const steps = node.pipe.map(faithful);
+    const steps = node.pipe.map(toPreserving);
     const changed = steps.some((step, index) => step !== node.pipe?.[index]);
     return changed ? nodeOf(v.pipe(...(steps.map(schemaOf) as [v.GenericSchema]))) : node;
   }
   const { wrapped, entries, item, items, rest, value, options, getter } = node;
   const choices = ["union", "variant", "intersect"].includes(node.type) && (options as SchemaNode[]);
   const parts = {
-    ...(wrapped && { wrapped: faithful(wrapped) }),
+    ...(wrapped && { wrapped: toPreserving(wrapped) }),
     ...(entries && {
-      entries: Object.fromEntries(Object.entries(entries).map(([name, entry]) => [name, faithful(entry)])),
+      entries: Object.fromEntries(
+        Object.entries(entries).map(([name, entry]) => [name, toPreserving(entry)]),
+      ),
     }),
-    ...(item && { item: faithful(item) }),
-    ...(items && { items: items.map(faithful) }),
-    ...(rest && { rest: faithful(rest) }),
-    ...(value && { value: faithful(value) }),
-    ...(choices && { options: choices.map(faithful) }),
-    ...(getter && { getter: (input: unknown) => faithful(getter(input)) }),
+    ...(item && { item: toPreserving(item) }),
+    ...(items && { items: items.map(toPreserving) }),
+    ...(rest && { rest: toPreserving(rest) }),
+    ...(value && { value: toPreserving(value) }),
+    ...(choices && { options: choices.map(toPreserving) }),
+    ...(getter && { getter: (input: unknown) => toPreserving(getter(input)) }),
   };
   if (Object.keys(parts).length === 0) return node;
   const copy = { ...node, ...parts };
@@ -98,17 +100,17 @@ function rebuild(node: SchemaNode): SchemaNode {
 
 const rebuilt = new WeakMap<SchemaNode, SchemaNode>();
 
-function faithful(node: SchemaNode): SchemaNode {
+function toPreserving(node: SchemaNode): SchemaNode {
   if (!rebuilt.has(node)) rebuilt.set(node, rebuild(node));
   return rebuilt.get(node) as SchemaNode;
 }
 
-function needsCare(value: unknown): boolean {
+function needsPreserving(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return false;
   const reserved = RESERVED.some((name) => Object.hasOwn(value, name));
-  return reserved || spared.has(value) || Object.values(value).some(needsCare);
+  return reserved || storedParts.has(value) || Object.values(value).some(needsPreserving);
 }
 
-/** The schema itself or, for a value that needs it, a copy that keeps members of any name and those spared. */
-export const schemaFor = (schema: v.GenericSchema, value: unknown): v.GenericSchema =>
-  needsCare(value) ? schemaOf(faithful(nodeOf(schema))) : schema;
+/** The schema itself or, if the value has reserved names or stored parts, a copy that preserves them. */
+export const preservingSchema = (schema: v.GenericSchema, value: unknown): v.GenericSchema =>
+  needsPreserving(value) ? schemaOf(toPreserving(nodeOf(schema))) : schema;

@@ -1,0 +1,123 @@
+import { is, SQL } from "drizzle-orm";
+import type { Fields } from "../schema/context.ts";
+import { fieldOf, type ManyToMany, payloadOf, type ResolvedRelation } from "../schema/model.ts";
+import { isObject } from "../schema/valibot.ts";
+import type { Change, StoredRecord } from "../storage/record-store.ts";
+import { validateRecord, type WriteMethod } from "../validation/record.ts";
+import { same } from "../validation/same.ts";
+import type { ChangeSet, WriteTarget } from "./change-set.ts";
+import { checkGivenKey } from "./given-keys.ts";
+import { type Item, readRelations } from "./relations.ts";
+import { setParent, setToOne, suppliedColumns } from "./to-one.ts";
+
+const readableKeys = (current: StoredRecord | undefined, { name }: ResolvedRelation): string[] =>
+  current?.linked[name]?.filter(({ readable }) => readable).map(({ key }) => key) ?? [];
+
+const hasKeyAndMembers = ({ key, body = {} }: Item): boolean =>
+  key !== undefined && Object.keys(body).length > 1;
+
+/** Each relation as it will be after the write, for the schemas in `depends`. */
+function relationsAfter({ model, current }: Change, given: Map<ResolvedRelation, Item[]>): Fields {
+  const values: Fields = Object.create(null);
+  for (const relation of model.resource.depends ? model.relations.values() : []) {
+    const items = given.get(relation)?.map(({ key, body }) => key ?? body);
+    if (relation.kind !== "belongsTo") values[relation.name] = items ?? readableKeys(current, relation);
+    else if (items) values[relation.name] = items[0];
+    else values[relation.name] = current?.row[fieldOf(model, relation.column).name] ?? undefined;
+  }
+  return values;
+}
+
+function setField(
+  changeSet: ChangeSet,
+  change: Change,
+  name: string,
+  given: unknown,
+  wasSent: boolean,
+): void {
+  const { model, current, write } = change;
+  const field = model.columns.get(name);
+  if (!field) {
+    if (wasSent && given !== null) changeSet.checkWritable(change, name);
+    return;
+  }
+  if (model.keys.includes(field) && (current || given === null)) return;
+  const fallback = is(field.column.default, SQL) ? undefined : field.column.default;
+  const value = given ?? (field.column.notNull ? fallback : null);
+  // Treating a secret as unchanged would tell the caller that it had guessed the value.
+  const isSecret = current?.unreadable.has(name) || model.resource.hidden?.includes(name);
+  if (current && !isSecret && same(value, current.row[name])) return;
+  if (field.column.generated) {
+    if (wasSent) write.warn(name, `${name} is computed, and the value that was sent was ignored`);
+    return;
+  }
+  if (current || (wasSent && !same(value, fallback))) changeSet.checkWritable(change, name);
+  write.values[name] = current ? (value ?? null) : value;
+}
+
+/** Replaces a list of links. Those to records that the caller cannot read keep their places. */
+function setManyToMany(changeSet: ChangeSet, change: Change, relation: ManyToMany, items: Item[]): void {
+  const { model, name } = relation;
+  const visible = readableKeys(change.current, relation);
+  const wanted = new Map(items.map((item) => [item.key ?? item.body, item]));
+  if (same([...wanted.keys()], visible)) return;
+  changeSet.checkWritable(change, name);
+  const links = [...wanted.values()].map(({ key, body, path }) => {
+    if (key === undefined)
+      return planRecord(changeSet, { model, path, current: undefined, within: change.write }, "POST", body);
+    if (!visible.includes(key)) changeSet.references.push({ model, key, path });
+    return key;
+  });
+  for (const [index, { key, readable }] of (change.current?.linked[name] ?? []).entries())
+    if (!readable) links.splice(index, 0, key);
+  change.links.set(relation, links);
+  const dropped = visible.filter((key) => !wanted.has(key));
+  const payload = payloadOf(relation).join(", ");
+  if (dropped.length > 0 && payload)
+    change.write.warn(
+      name,
+      `Unlinking ${model.name} ${dropped.join(", ")} also deleted what each link held: ${payload}`,
+    );
+}
+
+/** Plans one record: its fields and its links. Lists that need other records loaded are left pending. */
+export function planRecord(
+  changeSet: ChangeSet,
+  target: WriteTarget,
+  method: WriteMethod,
+  body: unknown,
+): Change {
+  const { model, path, current, pointer } = target;
+  const { validation } = changeSet;
+  const change = changeSet.begin(target, current ? "update" : "create");
+  if (!isObject(body)) {
+    validation.faults.add(path, "invalidType", "Must be an object");
+    return change;
+  }
+  const wasSent = (name: string): boolean => Object.hasOwn(body, name);
+  const given = readRelations(model, method, body, path, validation);
+  const supplied = suppliedColumns(change, given, body);
+  if (pointer) supplied.add(pointer.name);
+  // A child keeps whatever its item omits, as if the caller could not clear it.
+  const isWritable = (name: string): boolean =>
+    (!pointer || wasSent(name)) && changeSet.isWritable(change, name);
+  const relations = relationsAfter(change, given);
+  change.write.input = validateRecord(
+    { model, method, body, path, current, isWritable, relations, supplied },
+    validation,
+  );
+  for (const [name, value] of Object.entries(change.write.input))
+    setField(changeSet, change, name, value, wasSent(name));
+  for (const relation of model.relations.values())
+    if (relation.kind === "belongsTo" && relation.column !== pointer?.column)
+      setToOne(changeSet, change, relation, given.get(relation), body);
+  if (pointer?.column !== model.parent?.column) setParent(changeSet, change, body);
+  checkGivenKey(change, body, validation.faults);
+  for (const [relation, listed] of given) {
+    if (relation.kind === "manyToMany") setManyToMany(changeSet, change, relation, listed);
+    const items = relation.kind === "hasMany" ? listed : listed.filter(hasKeyAndMembers);
+    if (relation.kind === "hasMany" || items.length > 0)
+      changeSet.pending.push({ parent: change, relation, method, items });
+  }
+  return change;
+}
