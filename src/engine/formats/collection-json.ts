@@ -2,7 +2,7 @@ import { parseBrackets } from "../query/brackets.ts";
 import type { Fields } from "../schema/context.ts";
 import { Problem } from "../schema/problem.ts";
 import { isObject } from "../schema/valibot.ts";
-import { promptOf, type Template } from "./hal-forms.ts";
+import { type Property, type Template, toPrompt } from "./form-properties.ts";
 import type { HalLink } from "./links.ts";
 
 type Links = Record<string, HalLink | HalLink[]>;
@@ -15,15 +15,18 @@ function flatten(name: string, value: unknown): Fields[] {
 }
 
 const plainLinks = (links: Links): Fields[] =>
-  Object.entries(links).flatMap(([rel, each]) =>
-    [each].flat().flatMap(({ href, templated }) => (templated ? [] : { rel, href })),
+  Object.entries(links).flatMap(([rel, link]) =>
+    [link].flat().flatMap(({ href, templated, title }) => (templated ? [] : { rel, href, prompt: title })),
   );
 
-function item({ _links, _embedded = {}, ...members }: Fields): Fields {
+function toItem({ _links, _embedded = {}, ...members }: Fields): Fields {
   const { self, ...links } = (_links ?? {}) as Links;
   const embedded = Object.entries(_embedded as Fields).flatMap(([name, records]) => {
-    const bare = ({ _links, _embedded, ...fields }: Fields): Fields => fields;
-    return flatten(name, Array.isArray(records) ? records.map(bare) : bare(records as Fields));
+    const withoutLinks = ({ _links, _embedded, ...fields }: Fields): Fields => fields;
+    return flatten(
+      name,
+      Array.isArray(records) ? records.map(withoutLinks) : withoutLinks(records as Fields),
+    );
   });
   const data = Object.entries(members).flatMap(([name, value]) => flatten(name, value));
   return {
@@ -33,6 +36,21 @@ function item({ _links, _embedded = {}, ...members }: Fields): Fields {
   };
 }
 
+/** A link such as `/books{?q}` is a query. */
+function toQueries(links: Links): Fields[] {
+  return Object.entries(links).flatMap(([rel, link]) => {
+    const [, href, names] = Array.isArray(link) ? [] : (/^(.*)\{\?(.*)\}$/.exec(link.href) ?? []);
+    const data = names?.split(",").map((name) => ({ name: decodeURIComponent(name), value: "" }));
+    return data ? { rel, href, prompt: toPrompt(rel), data } : [];
+  });
+}
+
+function toTemplateData({ name, type, prompt, value, options }: Property): Fields[] {
+  if (type === "file") return [];
+  const filled = flatten(name, value ?? options?.selectedValues).map((datum) => ({ ...datum, prompt }));
+  return filled.length > 0 ? filled : [{ name, prompt, value: "" }];
+}
+
 /** Collection+JSON 1.0, from the same records, links and form as HAL has. */
 export function collectionJson(
   href: string,
@@ -40,26 +58,16 @@ export function collectionJson(
   links: Links,
   form: Template | undefined,
 ): Fields {
-  const queries = Object.entries(links).flatMap(([rel, each]) => {
-    const [, target, names] = Array.isArray(each) ? [] : (/^(.*)\{\?(.*)\}$/.exec(each.href) ?? []);
-    const data = names?.split(",").map((name) => ({ name: decodeURIComponent(name), value: "" }));
-    return data ? { rel, href: target, prompt: promptOf(rel), data } : [];
-  });
-  const data = form?.properties
-    .filter(({ type }) => type !== "file")
-    .flatMap(({ name, prompt, value, options }) => {
-      const selected = (options as { selectedValues?: unknown[] } | undefined)?.selectedValues;
-      const filled = flatten(name, value ?? selected).map((each) => ({ ...each, prompt }));
-      return filled.length > 0 ? filled : { name, prompt, value: "" };
-    });
-  const template = data && form?.method !== "DELETE" ? { data } : undefined;
+  const template =
+    form && form.method !== "DELETE" ? { data: form.properties.flatMap(toTemplateData) } : undefined;
+  const items = records.map(toItem);
   return {
     collection: {
       version: "1.0",
       href,
       links: plainLinks(links),
-      items: records.map(item),
-      queries,
+      items,
+      queries: toQueries(links),
       template,
     },
   };
@@ -69,7 +77,7 @@ export function collectionJson(
 export function fromTemplate(body: object): Fields {
   const { template } = body as Fields;
   const data = isObject(template) ? template.data : undefined;
-  if (!Array.isArray(data) || !data.every((each) => isObject(each) && typeof each.name === "string")) {
+  if (!Array.isArray(data) || !data.every((datum) => isObject(datum) && typeof datum.name === "string")) {
     throw new Problem(
       "bad-request",
       'A Collection+JSON body is {"template": {"data": [{"name": …, "value": …}]}}',

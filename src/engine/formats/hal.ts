@@ -1,112 +1,158 @@
 import type { Caller } from "../schema/access.ts";
-import type { Entry, Fields } from "../schema/context.ts";
+import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { StoredFile } from "../schema/file-store.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
-import type { Model, ResolvedRelation } from "../schema/model.ts";
+import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
-import { addressOf, membersOf, needsLookup, partsOf } from "../storage/entry.ts";
-import { viewOf } from "../storage/index.ts";
-import { collectionPath, pathSegment, recordPath, recordUrl } from "./links.ts";
+import { addressOf, isWrittenByDatabase, membersOf, needsLookup, partsOf } from "../storage/entry.ts";
+import { collectionPath, customLinks, pathSegment, recordPath, recordUrl } from "./links.ts";
 
-/** Writes a record as HAL, with `more` members if they are given. */
-export type HalWriter = (entry: Entry, more?: Fields) => string;
+// HAL is written as text from prepared fragments, which is much faster than building objects to
+// stringify. Every `write…` function gives zero or more JSON members, each with a leading comma.
 
-function isOffered(link: ResolvedRelation, caller: Caller): boolean {
-  if (link.kind === "belongsTo") return readFilter(link, caller) !== false;
+/** Writes a record as HAL, followed by any `extra` members. */
+export type HalWriter = (entry: Entry, context?: Context, extra?: Fields) => string;
+
+interface FieldPlan extends Pick<Field, "name" | "file"> {
+  label: string;
+}
+
+interface RelationPlan {
+  relation: ResolvedRelation;
+  label: string;
+  isToOne: boolean;
+  /** What comes before a related record's key in its URL, or after this record's URL for a list. */
+  path: string;
+  needsLookup: boolean;
+  /** Whether it is written as a member when it is not embedded. */
+  isMember: boolean;
+  /** Made on first use, since relations can form a circle. */
+  writer?: HalWriter;
+}
+
+const toLabel = (name: string): string => `,${JSON.stringify(name)}:`;
+
+function isOffered(relation: ResolvedRelation, caller: Caller): boolean {
+  const filter = readFilter(relation, caller);
+  if (relation.kind === "belongsTo") return filter !== false;
   return (
-    readFilter(link, caller) === true ||
-    (link.model.parent !== undefined && rowFilter(link.model, "create", caller) !== false)
+    filter === true ||
+    (relation.model.parent !== undefined && rowFilter(relation.model, "create", caller) !== false)
   );
 }
 
-/** Text as it stands between JSON's quotation marks. A path's segments are percent-encoded, and need none of this. */
-const inString = (text: string): string => JSON.stringify(text).slice(1, -1);
-const label = (name: string): string => `,${JSON.stringify(name)}:`;
+function planRelation(
+  model: Model,
+  relation: ResolvedRelation,
+  root: string,
+  isWanted: boolean,
+): RelationPlan {
+  const isToOne = relation.kind === "belongsTo";
+  return {
+    relation,
+    label: toLabel(relation.name),
+    isToOne,
+    path: isToOne ? `${root}${collectionPath(relation.model)}/` : `/${pathSegment(relation.name)}`,
+    needsLookup: isToOne && needsLookup(relation),
+    // Apigility's clients expect null for a list that is not embedded.
+    isMember: isWanted && (isToOne || (relation.kind === "manyToMany" && model.style === "apigility")),
+  };
+}
 
-function build(model: Model, base: string, caller: Caller, only: readonly string[] | undefined): HalWriter {
-  const root = inString(base);
-  const wanted = (name: string): boolean =>
-    !only || only.includes(name) || model.keys.some((key) => key.name === name);
+function writeFields(fields: FieldPlan[], values: Fields): string {
+  let json = "";
+  for (const { name, file, label } of fields) {
+    const value = values[name];
+    if (value === null) json += `${label}null`;
+    else if (value !== undefined)
+      json +=
+        label +
+        JSON.stringify(file ? { ...(value as StoredFile), key: undefined, sha256: undefined } : value);
+  }
+  return json;
+}
+
+function writeRelationLinks(
+  plans: RelationPlan[],
+  entry: Entry,
+  values: Fields,
+  root: string,
+  self: string,
+): string {
+  let json = "";
+  for (const { relation, label, isToOne, path, needsLookup } of plans) {
+    if (!isToOne) json += `${label}{"href":"${self}${path}"}`;
+    else if (needsLookup) {
+      const address = addressOf(entry, relation);
+      if (address) json += `${label}{"href":"${root}${recordPath(relation.model, address)}"}`;
+    } else if ((values[relation.name] ?? null) !== null)
+      json += `${label}{"href":"${path}${pathSegment(values[relation.name])}"}`;
+  }
+  return json;
+}
+
+function writeObject(members: Fields): string {
+  let json = "";
+  for (const [name, value] of Object.entries(members)) json += toLabel(name) + JSON.stringify(value);
+  return json;
+}
+
+function buildWriter(
+  model: Model,
+  base: string,
+  caller: Caller,
+  only: readonly string[] | undefined,
+): HalWriter {
+  // Only the base needs escaping for JSON, since the segments that follow it are percent-encoded.
+  const root = JSON.stringify(base).slice(1, -1);
   const prefix = model.parent || model.resource.singleton ? undefined : `${root}${collectionPath(model)}/`;
-  const fields = [...model.fields.values()].map(({ name, file }) => ({
-    name,
-    file,
-    key: label(name),
-    empty: `${label(name)}null`,
-    wanted: wanted(name),
-  }));
-  const links = [...model.relations.values()]
-    .filter((link) => isOffered(link, caller))
-    .map((link) => {
-      const single = link.kind === "belongsTo";
-      const path = single ? `${root}${collectionPath(link.model)}/` : `/${pathSegment(link.name)}`;
-      const key = label(link.name);
-      // Apigility's clients expect null for a list that is not embedded.
-      const member =
-        wanted(link.name) && (single || (link.kind === "manyToMany" && model.style === "apigility"));
-      return {
-        name: link.name,
-        target: link.model,
-        key,
-        empty: `${key}null`,
-        opening: `${key}{"href":"`,
-        closing: `${path}"}`,
-        single,
-        path,
-        lookedUp: single && needsLookup(link),
-        member,
-        write: undefined as HalWriter | undefined,
-      };
-    });
-  const unwritten = fields.filter(({ name }) => !viewOf(model, caller).written.includes(name));
+  const isWanted = (name: string): boolean =>
+    !only || only.includes(name) || model.keys.some((key) => key.name === name);
+  const allFields = [...model.fields.values()];
+  const toPlan = ({ name, file }: Field): FieldPlan => ({ name, file, label: toLabel(name) });
+  const fields = allFields.filter(({ name }) => isWanted(name)).map(toPlan);
+  const unwritten = allFields.filter((field) => !isWrittenByDatabase(field, caller)).map(toPlan);
+  const files = allFields.flatMap(({ name, file }) => (file ? { name, rel: file.rel } : []));
+  const relations = [...model.relations.values()]
+    .filter((relation) => isOffered(relation, caller))
+    .map((relation) => planRelation(model, relation, root, isWanted(relation.name)));
 
-  return (entry, more) => {
-    const { written, rest } = only ? membersOf(entry) : partsOf(entry);
-    // SQLite allows a null in most primary keys. No URL names such a row.
-    const hasUrl = model.keys.length > 0 && entry.key !== null;
+  function writeLinks(entry: Entry, values: Fields, context: Context | undefined): string {
+    const custom = model.resource.links && context ? writeObject(customLinks(model, entry, context)) : "";
+    // No URL names a row of a view, or one whose key is null.
+    if (model.keys.length === 0 || entry.key === null) return custom && `,"_links":{${custom.slice(1)}}`;
     const self = prefix ? prefix + pathSegment(entry.key) : recordUrl(model, entry, root);
-    // Each part starts with a comma.
-    let [members, embedded, hrefs] = ["", "", ""];
-    for (const { name, file, key, empty, wanted } of written ? unwritten : fields) {
-      const value = rest[name];
-      if (file && value) hrefs += `${label(file.rel)}{"href":"${self}/${file.rel}"}`;
-      if (!wanted || value === undefined) continue;
-      members +=
-        value === null
-          ? empty
-          : key +
-            JSON.stringify(file ? { ...(value as StoredFile), key: undefined, sha256: undefined } : value);
-    }
-    for (const link of links) {
-      const { name, key, single, path } = link;
-      const entries = Object.hasOwn(entry.related, name) ? entry.related[name] : undefined;
-      const pointer = single ? rest[name] : null;
-      if (!single) hrefs += link.opening + self + link.closing;
-      else if (link.lookedUp) {
-        const address = addressOf(entry, link);
-        if (address) hrefs += `${link.opening}${root}${recordPath(link.target, address)}"}`;
-      } else if (pointer !== null && pointer !== undefined)
-        hrefs += `${link.opening}${path}${pathSegment(pointer)}"}`;
-      // A relation is a member or an embed, never both, so that an edit of either can be sent back.
-      if (entries && (!single || entries[0])) {
-        link.write ??= halWriter(link.target, base, caller);
+    let json = `,"_links":{"self":{"href":"${self}"}`;
+    for (const { name, rel } of files) if (values[name]) json += `${toLabel(rel)}{"href":"${self}/${rel}"}`;
+    return `${json}${writeRelationLinks(relations, entry, values, root, self)}${custom}}`;
+  }
+
+  return (entry, context, extra) => {
+    const { written, rest } = only ? membersOf(entry) : partsOf(entry);
+    let json = writeFields(written ? unwritten : fields, rest);
+    let embedded = "";
+    // A relation is a member or an embed, never both, so that an edit of either can be sent back.
+    for (const plan of relations) {
+      const { relation, label, isToOne } = plan;
+      const entries = Object.hasOwn(entry.related, relation.name) ? entry.related[relation.name] : undefined;
+      const member = isToOne ? rest[relation.name] : null;
+      if (entries && (!isToOne || entries[0])) {
+        plan.writer ??= halWriter(relation.model, base, caller);
         let items = "";
-        for (const each of entries) items += (items && ",") + link.write(each);
-        embedded += single ? key + items : `${key}[${items}]`;
-      } else if (link.member && pointer !== undefined) {
-        members += pointer === null ? link.empty : key + JSON.stringify(pointer);
-      }
+        for (const related of entries) items += (items && ",") + plan.writer(related, context);
+        embedded += isToOne ? label + items : `${label}[${items}]`;
+      } else if (plan.isMember && member !== undefined)
+        json += label + (member === null ? "null" : JSON.stringify(member));
     }
-    if (more)
-      for (const [name, value] of Object.entries(more)) members += label(name) + JSON.stringify(value);
-    if (embedded) members += `,"_embedded":{${embedded.slice(1)}}`;
-    if (hasUrl) members += `,"_links":{"self":{"href":"${self}"}${hrefs}}`;
-    return `{${written}${written ? members : members.slice(1)}}`;
+    if (extra) json += writeObject(extra);
+    if (embedded) json += `,"_embedded":{${embedded.slice(1)}}`;
+    json += writeLinks(entry, rest, context);
+    return `{${written}${written ? json : json.slice(1)}}`;
   };
 }
 
 /** `only` narrows a record's members, but never its key. */
 export const halWriter = (model: Model, base: string, caller: Caller, only?: readonly string[]): HalWriter =>
   memoizeForCaller(model, caller, only ? `hal ${base} ${JSON.stringify(only)}` : `hal ${base}`, () =>
-    build(model, base, caller, only),
+    buildWriter(model, base, caller, only),
   );

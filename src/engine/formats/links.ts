@@ -1,7 +1,6 @@
-import type { Entry } from "../schema/context.ts";
+import type { Context, Entry } from "../schema/context.ts";
 import { type Model, segmentOf } from "../schema/model.ts";
-import type { Address } from "../storage/entry.ts";
-import { addressOf } from "../storage/entry.ts";
+import { type Address, addressOf } from "../storage/entry.ts";
 
 export interface HalLink {
   href: string;
@@ -46,28 +45,49 @@ export function recordUrl(model: Model, entry: Entry, base: string): string {
   return base + recordPath(model, [entry.key, ...(ancestors ?? [])]);
 }
 
-/** RFC 8288. A template is no URL, and a long query would outgrow what proxies take in a header. */
+/** The links that a resource's `links` option gives for a record. */
+export function customLinks(model: Model, entry: Entry, context: Context): Record<string, HalLink> {
+  const builtIn = [
+    "self",
+    ...model.relations.keys(),
+    ...[...model.fields.values()].map(({ file }) => file?.rel),
+  ];
+  const links = Object.entries(model.resource.links?.(entry.fields, context) ?? {}).flatMap(
+    ([rel, given]) => {
+      if (builtIn.includes(rel))
+        throw new Error(`The resource "${model.name}" already has a link named "${rel}"`);
+      const link = typeof given === "string" ? { href: given } : given;
+      if (!link?.href) return [];
+      return [[rel, { ...link, href: link.href.startsWith("/") ? context.base + link.href : link.href }]];
+    },
+  );
+  return Object.fromEntries(links);
+}
+
+/** The `Link` header of RFC 8288. It cannot hold templates, and is left out where proxies would find it too long. */
 export function linkHeader(links: Record<string, HalLink | HalLink[]>): Record<string, string> {
   const link = Object.entries(links)
-    .flatMap(([rel, each]) =>
-      Array.isArray(each) || each.templated || !/^[\w.-]+$/.test(rel) ? [] : `<${each.href}>; rel="${rel}"`,
+    .flatMap(([rel, target]) =>
+      Array.isArray(target) || target.templated || !/^[\w.-]+$/.test(rel)
+        ? []
+        : `<${target.href}>; rel="${rel}"`,
     )
     .join(", ");
   return link.length <= 3500 && /^[ -~]+$/.test(link) ? { link } : {};
 }
 
-/** A URL with the query it came with, less its paging, and perhaps one parameter more. */
-export function pageLinks(url: string, search: string): (more?: string) => HalLink {
+/** Builds links that repeat a request's query string, with its paging replaced by `paging`. */
+export function pageLinks(url: string, search: string): (paging?: string) => HalLink {
   const kept = search
     .split("&")
     .filter((part) => part !== "" && !/^(page|after)(=|$)/.test(part))
     .map((part) =>
-      part.replace(/[^\w\-.~!$'()*+,;=:@/?%]|%(?![\da-f]{2})/giu, (mark) =>
-        encodeURIComponent(mark.toWellFormed()),
+      part.replace(/[^\w\-.~!$'()*+,;=:@/?%]|%(?![\da-f]{2})/giu, (character) =>
+        encodeURIComponent(character.toWellFormed()),
       ),
     );
-  return (more) => {
-    const query = (more ? [...kept, more] : kept).join("&");
+  return (paging) => {
+    const query = (paging ? [...kept, paging] : kept).join("&");
     return { href: query ? `${url}?${query}` : url };
   };
 }

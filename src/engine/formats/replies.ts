@@ -1,5 +1,6 @@
-import { queryableNames } from "../query/names.ts";
-import { isReserved } from "../query/parse.ts";
+import { filterableFields } from "../query/names.ts";
+import { isReserved, reservedParameters } from "../query/parameters.ts";
+import type { Caller } from "../schema/access.ts";
 import type { Context, Entry, Fields } from "../schema/context.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import { type Model, soleKey } from "../schema/model.ts";
@@ -13,45 +14,40 @@ import { COLLECTION_JSON, HAL, HAL_FORMS } from "./media-types.ts";
 export interface Listing {
   url: string;
   entries: Entry[];
-  /** More members for each entry. */
-  revealed?: Fields[];
+  /** For each entry, the members to show in this reply only. */
+  revealed?: Fields[] | undefined;
   links: Record<string, HalLink>;
   counts: Fields;
   only: readonly string[] | undefined;
-  /** Set where a POST to `url` creates a record: under which parent, if any. */
-  creates?: { parent: string | undefined };
+  /** Set if a POST to `url` creates a record, with the key of the parent that it goes under. */
+  creates?: { parent: string | undefined } | undefined;
 }
 
 /** RFC 6570 allows few characters in a variable's name. */
-const variable = (name: string): string =>
-  [...new TextEncoder().encode(name)]
-    .map((byte) =>
-      /\w/.test(String.fromCharCode(byte)) ? String.fromCharCode(byte) : `%${Uint8Array.of(byte).toHex()}`,
-    )
-    .join("");
+const toVariable = (name: string): string =>
+  name.replace(/\W/gu, (character) => new TextEncoder().encode(character).toHex().replace(/../g, "%$&"));
 
-function queryLinks(
-  { caller }: Context,
-  model: Model,
-  url: string,
-  ownsRecords: boolean,
-): Record<string, HalLink> {
-  const filters = memoizeForCaller(model, caller, "filter template", () => {
-    const names = [...queryableNames(model, caller)]
+const filterVariables = (model: Model, caller: Caller): string =>
+  memoizeForCaller(model, caller, "filter template", () => {
+    const fields = [...filterableFields(model, caller)]
       .filter(([name, { path }]) => !(path.relation && path.field) && !isReserved(name))
-      .map(([name]) => variable(name));
-    const own = model.resource.handlers
-      ? Object.keys(model.resource.parameters ?? {}).map(variable)
-      : [...names, "sort", "zoom"];
-    return [...new Set([...own, "fields", "page_size"])].join();
+      .map(([name]) => name);
+    const reserved = ["sort", "zoom", "fields", "page_size"].filter((name) =>
+      reservedParameters(model).includes(name),
+    );
+    return [...new Set([...fields, ...Object.keys(model.resource.parameters ?? {}), ...reserved])]
+      .map(toVariable)
+      .join();
   });
+
+function queryLinks(model: Model, caller: Caller, { url, creates }: Listing): Record<string, HalLink> {
+  const hasRecordsBelow = creates !== undefined && model.keys.length === 1;
   return {
     ...(model.resource.search && { search: { href: `${url}{?q}`, templated: true } }),
-    filter: { href: `${url}{?${filters}}`, templated: true },
-    ...(ownsRecords &&
-      model.keys.length === 1 && {
-        find: { href: `${url}/{${variable(soleKey(model).name)}}`, templated: true },
-      }),
+    filter: { href: `${url}{?${filterVariables(model, caller)}}`, templated: true },
+    ...(hasRecordsBelow && {
+      find: { href: `${url}/{${toVariable(soleKey(model).name)}}`, templated: true },
+    }),
   };
 }
 
@@ -59,23 +55,15 @@ export async function collectionReply(context: Context, model: Model, listing: L
   const { url, entries, revealed, counts, only, creates } = listing;
   const { mediaType, base, caller } = context;
   const write = halWriter(model, base, caller, only);
-  const records = entries.map((entry, index) => write(entry, revealed?.[index]));
-  const links = { ...listing.links, ...queryLinks(context, model, url, creates !== undefined) };
+  const records = entries.map((entry, index) => write(entry, context, revealed?.[index]));
+  const links = { ...listing.links, ...queryLinks(model, caller, listing) };
   const form =
     creates && mediaType !== HAL ? await createTemplate(context, model, url, creates.parent) : undefined;
   const headers = linkHeader(listing.links);
-  if (mediaType === COLLECTION_JSON)
-    return {
-      body: JSON.stringify(
-        collectionJson(
-          url,
-          records.map((record) => JSON.parse(record)),
-          links,
-          form,
-        ),
-      ),
-      headers,
-    };
+  if (mediaType === COLLECTION_JSON) {
+    const items = records.map((record) => JSON.parse(record));
+    return { body: JSON.stringify(collectionJson(url, items, links, form)), headers };
+  }
   const rest = JSON.stringify({
     ...counts,
     _templates: mediaType === HAL_FORMS ? { default: form } : undefined,
@@ -90,18 +78,15 @@ export async function recordReply(
   context: Context,
   model: Model,
   entry: Entry,
-  { only, more }: { only?: readonly string[]; more?: Fields },
+  { only, more }: { only?: readonly string[] | undefined; more?: Fields },
 ): Promise<Reply> {
   const { mediaType, base, caller } = context;
   const write = halWriter(model, base, caller, only);
-  if (mediaType === HAL) return { body: write(entry, more) };
+  if (mediaType === HAL) return { body: write(entry, context, more) };
   const url = recordUrl(model, entry, base);
   const _templates = await recordTemplates(context, model, entry, url);
-  if (mediaType === HAL_FORMS) return { body: write(entry, { ...more, _templates }) };
+  if (mediaType === HAL_FORMS) return { body: write(entry, context, { ...more, _templates }) };
   const collection = model.resource.singleton ? url : url.slice(0, url.lastIndexOf("/"));
-  return {
-    body: JSON.stringify(
-      collectionJson(collection, [JSON.parse(write(entry, more))], {}, _templates.default),
-    ),
-  };
+  const item = JSON.parse(write(entry, context, more));
+  return { body: JSON.stringify(collectionJson(collection, [item], {}, _templates.default)) };
 }

@@ -25,17 +25,18 @@ export function parseBrackets(
     if (steps.length > MAX_DEPTH) throw refuse(`A ${what} is limited to ${MAX_DEPTH} levels of brackets`);
     const appends = steps.length > 1 && steps.at(-1) === "";
     const [last = ""] = steps.splice(appends ? -2 : -1);
-    let holder: unknown = root;
+    let parent: unknown = root;
     for (const step of steps) {
-      if (!isObject(holder)) break;
-      holder[step] ??= Object.create(null);
-      holder = holder[step];
+      if (!isObject(parent)) break;
+      parent[step] ??= Object.create(null);
+      parent = parent[step];
     }
-    if (!isObject(holder) || isObject(holder[last]) || steps.includes(""))
+    if (!isObject(parent) || isObject(parent[last]) || steps.includes(""))
       throw refuse(`"${name}" needs an index, or clashes with another name`);
-    const known = holder[last];
-    if (Array.isArray(known)) known.push(value);
-    else holder[last] = known !== undefined ? [known, value] : appends ? [value] : value;
+    const existing = parent[last];
+    if (Array.isArray(existing)) existing.push(value);
+    else if (existing !== undefined) parent[last] = [existing, value];
+    else parent[last] = appends ? [value] : value;
   }
   return root;
 }

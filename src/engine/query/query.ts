@@ -1,41 +1,8 @@
-export const COMPARISONS = [
-  "eq",
-  "neq",
-  "lt",
-  "lte",
-  "gt",
-  "gte",
-  "isnull",
-  "isnotnull",
-  "in",
-  "notin",
-  "between",
-  "like",
-  "notlike",
-  "decimation",
-] as const;
+import type { Condition, Order } from "../schema/conditions.ts";
 
-export type Comparison = (typeof COMPARISONS)[number];
+export type { Comparison, Condition, FieldTest, Order } from "../schema/conditions.ts";
 
-/** A field, a relation's key (no `field`), or a field of a relation. */
-export interface Path {
-  relation?: string;
-  field?: string;
-}
-
-export interface FieldTest extends Path {
-  type: Comparison;
-  /** A blob is in hexadecimal, and a number that JSON cannot hold is text. */
-  values: (string | number | boolean)[];
-}
-
-export type Condition = FieldTest | { type: "and" | "or"; conditions: Condition[] };
-
-export interface Order extends Path {
-  descending: boolean;
-}
-
-/** What every spelling of a query string comes to. Its names are checked, its values typed. */
+/** A parsed query string, whichever syntax it used. Its names are checked and its values are typed. */
 export interface Query {
   where: Condition[];
   search: string | undefined;

@@ -6,6 +6,7 @@ import type { Write } from "../schema/resource.ts";
 import { rowFilter, writeFilter } from "../schema/rules.ts";
 import { memberOf } from "../schema/valibot.ts";
 import type { Change, RecordReference, StoredRecord } from "../storage/record-store.ts";
+import { toStatement } from "../storage/statement.ts";
 import type { WriteMethod } from "../validation/record.ts";
 import type { ValidationResult } from "../validation/result.ts";
 import { type Item, MAX_ITEMS } from "./relations.ts";
@@ -18,7 +19,7 @@ export interface WriteTarget {
   model: Model;
   path: string[];
   current: StoredRecord | undefined;
-  within?: Write;
+  within?: Write | undefined;
   /** For an item of a `hasMany` list, its column that points at the parent. */
   pointer?: Field;
 }
@@ -69,7 +70,7 @@ export class ChangeSet {
       previous: current?.row,
       within,
       reveal: {},
-      also: (...statements) => void change.statements.push(...statements),
+      also: (...queries) => void change.statements.push(...queries.map(toStatement)),
       fault: (field, key, message) =>
         this.validation.faults.add([...path, ...field.split(".")], key, message),
       warn: (field, message) => this.validation.warn([...path, field], message),

@@ -15,7 +15,7 @@ export interface Item {
   key?: string;
   value?: string | number;
   /** Its members, if it was given as an object. */
-  body?: Fields;
+  body?: Fields | undefined;
   path: string[];
 }
 

@@ -18,11 +18,11 @@ export interface NormaliseOptions {
   /** The values are a form's, so all text: numbers, booleans and lists are read by the schema. */
   form: boolean;
   /** An enclosing schema asked for text exactly as it was sent. */
-  verbatim?: boolean;
+  verbatim?: boolean | undefined;
   /** What is stored in the value's place. The parts that are sent back unchanged stay as they are. */
   stored?: unknown;
   /** Called for each member that the schema does not have. It is left out of the result. */
-  unknown?(path: string[]): void;
+  unknown?: ((path: string[]) => void) | undefined;
   /** Called for any other change to what was sent that no schema asked for. */
   warn?(path: string[], message: string): void;
 }

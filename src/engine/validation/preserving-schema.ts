@@ -36,7 +36,10 @@ function objectRun(node: SchemaNode): Run {
         Object.fromEntries(Object.entries(all).filter(([name]) => !separate.has(name))),
         null,
       );
-    const narrowed = schemaOf({ ...node, entries: withoutSeparate(node.entries) as SchemaNode["entries"] });
+    const narrowed = schemaOf({
+      ...node,
+      entries: withoutSeparate(node.entries) as Record<string, SchemaNode>,
+    });
     const result = narrowed["~run"]({ value: withoutSeparate(input) }, config) as Result;
     const members = new Map(Object.entries(result.value as Fields));
     for (const key of separate) {

@@ -1,5 +1,6 @@
 import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../schema/model.ts";
-import type { WriteMethod } from "../../validation/record.ts";
+import type { WriteMethod } from "../../validation/input.ts";
+import { buildExample } from "./example.ts";
 import { inputSchema, type JsonSchema, orNull, typeSchema } from "./json-schema.ts";
 import { pascal } from "./names.ts";
 
@@ -46,22 +47,19 @@ const SHARED: Record<string, JsonSchema> = {
 export function schemaName({ name }: Model, suffix = ""): string {
   const plain = /^[a-z]+(_[a-z]+)*$/.test(name)
     ? pascal(name)
-    : name.replace(/[^a-z\d]/giu, (mark) => `_${mark.codePointAt(0)}_`);
+    : name.replace(/[^a-z\d]/giu, (character) => `_${character.codePointAt(0)}_`);
   return plain + suffix;
 }
 
 function memberSchema(model: Model, field: Field): JsonSchema {
-  const written = inputSchema(model, "POST").properties?.[field.name];
-  const schema = field.file
-    ? { anyOf: [ref("hal.File")] }
-    : field.type === "json"
-      ? (written ?? {})
-      : typeSchema(field);
+  const input = inputSchema(model, "POST").properties?.[field.name];
+  const valueSchema = field.type === "json" ? (input ?? {}) : typeSchema(field);
+  const schema = field.file ? { anyOf: [ref("hal.File")] } : valueSchema;
   const { description } = field;
   return {
     ...(field.column.notNull ? schema : orNull(schema)),
     ...(description && { description }),
-    ...(!written && { readOnly: true }),
+    ...(!input && { readOnly: true }),
   };
 }
 
@@ -103,39 +101,6 @@ function pageSchema(model: Model): JsonSchema {
   ]);
 }
 
-/** A value that fits a schema: its example or default, or else the least that will do. */
-export function exampleOf(
-  start: JsonSchema,
-  resolve: (schema: JsonSchema) => JsonSchema | undefined = (same) => same,
-): unknown {
-  const schema = resolve(start) ?? start;
-  const given = schema.examples?.[0] ?? schema.default ?? schema.const ?? schema.enum?.[0];
-  if (given !== undefined) return given;
-  if (schema.anyOf?.[0]) return exampleOf(schema.anyOf[0], resolve);
-  const [type] = [schema.type].flat();
-  if (type === "object") {
-    const shown = Object.entries(schema.properties ?? {}).filter(
-      ([name, each]) => schema.required?.includes(name) || (!schema.required?.length && each.examples),
-    );
-    return Object.fromEntries(shown.map(([name, each]) => [name, exampleOf(each, resolve)]));
-  }
-  const formats: Record<string, string> = {
-    date: "2027-05-14",
-    "date-time": "2027-05-14T09:30:00Z",
-    email: "ada@example.org",
-    uri: "https://example.org/",
-  };
-  const others: Record<string, unknown> = {
-    array: [],
-    boolean: false,
-    integer: schema.minimum ?? 1,
-    number: schema.minimum ?? 1,
-  };
-  return (
-    others[type ?? ""] ?? formats[schema.format ?? ""] ?? "text".padEnd(Number(schema.minLength ?? 0), "-")
-  );
-}
-
 export const BODY_SUFFIXES: Record<WriteMethod, string> = { POST: ".New", PUT: ".Whole", PATCH: ".Patch" };
 
 const ITEM = ".Item";
@@ -152,9 +117,9 @@ function childLists(model: Model): [string, JsonSchema][] {
 /** A child in its parent's body. Whether it is new decides what it needs, so nothing is required. */
 function itemSchema(model: Model): JsonSchema {
   const keys = model.keys.map((key) => [key.name, typeSchema(key)]);
-  const members = Object.entries(inputSchema(model, "POST").properties ?? {}).map(([name, each]) => [
+  const members = Object.entries(inputSchema(model, "POST").properties ?? {}).map(([name, member]) => [
     name,
-    orNull(each),
+    orNull(member),
   ]);
   return object(Object.fromEntries([...keys, ...members, ...childLists(model)]));
 }
@@ -162,11 +127,11 @@ function itemSchema(model: Model): JsonSchema {
 function bodySchema(model: Model, method: WriteMethod): JsonSchema {
   const schema = inputSchema(model, method);
   const { required = [], properties = {} } = schema;
-  const members = Object.entries(properties).map(([name, each]) => [
+  const members = Object.entries(properties).map(([name, member]) => [
     name,
-    required.includes(name) ? each : orNull(each),
+    required.includes(name) ? member : orNull(member),
   ]);
-  const example = exampleOf(method === "PATCH" ? { ...schema, required: required.slice(0, 1) } : schema);
+  const example = buildExample(method === "PATCH" ? { ...schema, required: required.slice(0, 1) } : schema);
   const body = object(
     Object.fromEntries([...members, ...childLists(model)]),
     method === "PATCH" ? [] : required,
@@ -181,19 +146,16 @@ export function componentSchemas(models: Model[]): Record<string, JsonSchema> {
     const { access, singleton } = model.resource;
     schemas[schemaName(model)] = recordSchema(model);
     if (!singleton) schemas[schemaName(model, ".Page")] = pageSchema(model);
-    for (const method of [
-      ...(access.create ? ["POST"] : []),
-      ...(access.update ? ["PUT", "PATCH"] : []),
-    ] as WriteMethod[]) {
-      schemas[schemaName(model, BODY_SUFFIXES[method])] = bodySchema(model, method);
-    }
+    for (const method of ["POST", "PUT", "PATCH"] as const)
+      if (method === "POST" ? access.create : access.update)
+        schemas[schemaName(model, BODY_SUFFIXES[method])] = bodySchema(model, method);
   }
   // A set's loop also visits what is added to it, which reaches the children's children.
-  const holders = new Set(models.filter(({ resource: { access } }) => access.create || access.update));
-  for (const holder of holders) {
-    for (const { model: child } of [...holder.relations.values()].filter(acceptsNestedRecords)) {
+  const parents = new Set(models.filter(({ resource: { access } }) => access.create || access.update));
+  for (const parent of parents) {
+    for (const { model: child } of [...parent.relations.values()].filter(acceptsNestedRecords)) {
       schemas[schemaName(child, ITEM)] = itemSchema(child);
-      holders.add(child);
+      parents.add(child);
     }
   }
   return { ...schemas, ...SHARED };

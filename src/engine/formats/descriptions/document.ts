@@ -11,7 +11,7 @@ export interface Parameter {
   schema: JsonSchema;
 }
 
-export interface Described {
+export interface OperationObject {
   tags: string[];
   summary: string;
   operationId: string;
@@ -26,21 +26,27 @@ export interface OpenApi {
   openapi: string;
   info: { title: string; version: string; description?: string };
   servers: [{ url: string }];
-  tags: { name: string; description?: string }[];
-  paths: Record<string, Record<string, Described>>;
+  tags: { name: string; description?: string | undefined }[];
+  paths: Record<string, Record<string, OperationObject>>;
   components: { schemas: Record<string, JsonSchema>; securitySchemes: Record<string, Fields> };
 }
 
-export const operationsOf = ({ paths }: OpenApi): (Described & { path: string; method: string })[] =>
+export type ListedOperation = OperationObject & { path: string; method: string };
+
+export const listOperations = ({ paths }: OpenApi): ListedOperation[] =>
   Object.entries(paths).flatMap(([path, methods]) =>
-    Object.entries(methods).map(([method, each]) => ({ ...each, path, method: method.toUpperCase() })),
+    Object.entries(methods).map(([method, operation]) => ({
+      ...operation,
+      path,
+      method: method.toUpperCase(),
+    })),
   );
 
-export const needsCredentials = ({ security }: Described): boolean =>
+export const needsCredentials = ({ security }: OperationObject): boolean =>
   security.every((choice) => Object.keys(choice).length > 0);
 
 /** A schema, or the one that it refers to; of several choices, the first. */
-export function resolved(document: OpenApi, schema: JsonSchema | undefined): JsonSchema | undefined {
+export function resolveSchema(document: OpenApi, schema: JsonSchema | undefined): JsonSchema | undefined {
   const first = schema?.anyOf?.[0]?.$ref ? schema.anyOf[0] : schema;
   return first?.$ref ? document.components.schemas[first.$ref.split("/").at(-1) as string] : first;
 }

@@ -1,9 +1,15 @@
 import { html } from "hono/html";
 import type { Reply } from "../endpoint.ts";
-import { type Described, needsCredentials, type OpenApi, operationsOf, resolved } from "./document.ts";
+import {
+  type ListedOperation,
+  listOperations,
+  needsCredentials,
+  type OpenApi,
+  resolveSchema,
+} from "./document.ts";
 import { type Markup, page } from "./page.ts";
 
-const table = (
+const renderTable = (
   title: string,
   rows: [name: string, kind: string, description: string | undefined][],
 ): Markup | "" =>
@@ -13,8 +19,8 @@ const table = (
         ([name, kind, description]) => html`<tr><td><code>${name}</code><td>${kind}<td>${description}</tr>`,
       )}</table></details>`;
 
-function operation(document: OpenApi, each: Described & { path: string; method: string }): Markup {
-  const body = resolved(document, Object.values(each.requestBody?.content ?? {})[0]?.schema);
+function renderOperation(document: OpenApi, operation: ListedOperation): Markup {
+  const body = resolveSchema(document, Object.values(operation.requestBody?.content ?? {})[0]?.schema);
   const fields = Object.entries(body?.properties ?? {}).map(
     ([name, { type, enum: choices, description }]): [string, string, string | undefined] => {
       const kind = (choices ?? [type ?? []].flat())
@@ -23,23 +29,23 @@ function operation(document: OpenApi, each: Described & { path: string; method: 
       return [name, body?.required?.includes(name) ? `${kind} (required)` : kind, description];
     },
   );
-  const statuses = Object.keys(each.responses).filter((status) => status !== "default");
-  return html`<h3><code>${each.method} ${each.path}</code></h3>
-<p>${each.summary}. <small>${needsCredentials(each) ? "Needs credentials. " : ""}Answers ${statuses.join(", ")}.</small></p>
-${table(
+  const statuses = Object.keys(operation.responses).filter((status) => status !== "default");
+  return html`<h3><code>${operation.method} ${operation.path}</code></h3>
+<p>${operation.summary}. <small>${needsCredentials(operation) ? "Needs credentials. " : ""}Answers ${statuses.join(", ")}.</small></p>
+${renderTable(
   "Parameters",
-  each.parameters
+  operation.parameters
     .filter((parameter) => parameter.in !== "path")
     .map(({ name, schema, description }) => [name, String(schema.type), description]),
-)}${table("Body", fields)}`;
+)}${renderTable("Body", fields)}`;
 }
 
 export function htmlDescription(document: OpenApi): Reply {
   const { info, servers, tags } = document;
-  const operations = operationsOf(document);
+  const operations = listOperations(document);
   const services = tags.map(
     ({ name, description }) =>
-      html`<h2 id="${name}">${name}</h2><p>${description}</p>${operations.filter((each) => each.tags.includes(name)).map((each) => operation(document, each))}`,
+      html`<h2 id="${name}">${name}</h2><p>${description}</p>${operations.filter((operation) => operation.tags.includes(name)).map((operation) => renderOperation(document, operation))}`,
   );
   return page(
     `${info.title} API, version ${info.version}`,

@@ -1,4 +1,4 @@
-import { toJsonSchema } from "@valibot/to-json-schema";
+import { toJsonSchema as convert } from "@valibot/to-json-schema";
 import type { GenericSchema } from "valibot";
 import { GUEST } from "../../schema/access.ts";
 import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
@@ -15,15 +15,15 @@ import { inputRules, type WriteMethod } from "../../validation/input.ts";
 
 export interface JsonSchema {
   [keyword: string]: unknown;
-  type?: string | string[];
+  type?: string | string[] | undefined;
   format?: string;
   description?: string;
-  enum?: unknown[];
+  enum?: unknown[] | undefined;
   examples?: unknown[];
   default?: unknown;
-  properties?: Record<string, JsonSchema>;
-  required?: string[];
-  items?: JsonSchema;
+  properties?: Record<string, JsonSchema> | undefined;
+  required?: string[] | undefined;
+  items?: JsonSchema | undefined;
   anyOf?: JsonSchema[];
   allOf?: JsonSchema[];
   maxLength?: number;
@@ -43,7 +43,7 @@ const TYPES: Record<FieldType, JsonSchema> = {
 };
 
 export function typeSchema({ type, column }: Field): JsonSchema {
-  // A column of a database that is not ours may hold anything, and a long integer comes as text.
+  // A column of a connected database may hold anything, and a long integer comes as text.
   if (column.dataType === "custom" && (type === "integer" || type === "number"))
     return { type: [type, "string"] };
   if (column.dataType === "bigint") return { type: ["integer", "string"] };
@@ -59,30 +59,46 @@ export function orNull(schema: JsonSchema): JsonSchema {
 }
 
 /** What JSON Schema can say of a Valibot schema. Checks in code are left out. */
-export function jsonSchemaOf(schema: GenericSchema, side: "input" | "output" = "input"): JsonSchema {
-  const { $schema, ...rest } = toJsonSchema(schema, {
+export function toJsonSchema(schema: GenericSchema, side: "input" | "output" = "input"): JsonSchema {
+  const { $schema, ...rest } = convert(schema, {
     errorMode: "ignore",
     typeMode: side,
     target: "draft-2020-12",
   }) as JsonSchema;
-  const real = rest.anyOf?.filter(({ type }) => type !== "null");
-  if (side === "output" || real?.length !== 1) return rest;
+  const nonNull = rest.anyOf?.filter(({ type }) => type !== "null");
+  if (side === "output" || nonNull?.length !== 1) return rest;
   const { anyOf, ...outer } = rest;
-  return { ...real[0], ...outer };
+  return { ...nonNull[0], ...outer };
 }
 
-function relationSchema(link: ResolvedRelation): JsonSchema {
-  const key = soleKey(link.model);
-  const { name } = link.model;
-  const creatable = link.kind !== "belongsTo" && link.model.resource.access.create;
+function relationSchema(relation: ResolvedRelation): JsonSchema {
+  const key = soleKey(relation.model);
+  const { name } = relation.model;
+  const creatable = relation.kind !== "belongsTo" && relation.model.resource.access.create;
   const item = { anyOf: [typeSchema(key), { type: "object", ...(!creatable && { required: [key.name] }) }] };
   const description =
-    link.description ??
+    relation.description ??
     `A ${name}'s ${key.name}, or an object with it${creatable ? `, or a new ${name}'s fields` : ""}`;
-  return link.kind === "belongsTo" ? { ...item, description } : { type: "array", items: item, description };
+  return relation.kind === "belongsTo"
+    ? { ...item, description }
+    : { type: "array", items: item, description };
 }
 
-function build(model: Model, method: WriteMethod): JsonSchema {
+const dependentSchemas = ({ resource }: Model): JsonSchema[] =>
+  Object.entries(resource.depends ?? {}).flatMap(([on, cases]) =>
+    Object.entries(cases).map(([value, entries]) => ({
+      if: { properties: { [on]: { const: value } }, required: [on] },
+      // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword
+      then: {
+        properties: Object.fromEntries(
+          Object.entries(entries).map(([name, entry]) => [name, toJsonSchema(entry)]),
+        ),
+        required: Object.entries(entries).flatMap(([name, entry]) => (isOptional(entry) ? [] : name)),
+      },
+    })),
+  );
+
+function buildInputSchema(model: Model, method: WriteMethod): JsonSchema {
   const properties: Record<string, JsonSchema> = Object.create(null);
   const required: string[] = [];
   for (const [name, entry] of Object.entries(inputRules(model, method).entries)) {
@@ -94,33 +110,22 @@ function build(model: Model, method: WriteMethod): JsonSchema {
       ...(description && { description }),
       ...(format && { format }),
       ...(pattern !== undefined && { pattern }),
-      ...jsonSchemaOf(entry),
+      ...toJsonSchema(entry),
     };
     if (!isOptional(entry)) required.push(name);
   }
-  for (const link of model.relations.values()) {
-    const pointer = link.kind === "belongsTo" ? fieldOf(model, link.column) : undefined;
-    if (!link.writable || (pointer && model.keys.includes(pointer) && method !== "POST")) continue;
-    properties[link.name] = relationSchema(link);
-    const alone = pointer && !model.fields.has(pointer.name);
-    if (method === "POST" && alone && pointer.column.notNull && !pointer.column.hasDefault)
-      required.push(link.name);
+  for (const relation of model.relations.values()) {
+    const pointer = relation.kind === "belongsTo" ? fieldOf(model, relation.column) : undefined;
+    if (!relation.writable || (pointer && model.keys.includes(pointer) && method !== "POST")) continue;
+    properties[relation.name] = relationSchema(relation);
+    const isOnlyByRelation = pointer && !model.fields.has(pointer.name);
+    if (method === "POST" && isOnlyByRelation && pointer.column.notNull && !pointer.column.hasDefault)
+      required.push(relation.name);
   }
-  const allOf = Object.entries(model.resource.depends ?? {}).flatMap(([on, cases]) =>
-    Object.entries(cases).map(([value, entries]) => ({
-      if: { properties: { [on]: { const: value } }, required: [on] },
-      // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword
-      then: {
-        properties: Object.fromEntries(
-          Object.entries(entries).map(([name, entry]) => [name, jsonSchemaOf(entry)]),
-        ),
-        required: Object.entries(entries).flatMap(([name, entry]) => (isOptional(entry) ? [] : name)),
-      },
-    })),
-  );
+  const allOf = dependentSchemas(model);
   return { type: "object", properties, required, ...(allOf.length > 0 && { allOf }) };
 }
 
 /** A record's body. `required` names what cannot be empty, which a PATCH may still leave out. */
 export const inputSchema = (model: Model, method: WriteMethod): JsonSchema =>
-  memoizeForCaller(model, GUEST, `schema ${method}`, () => build(model, method));
+  memoizeForCaller(model, GUEST, `schema ${method}`, () => buildInputSchema(model, method));

@@ -1,0 +1,88 @@
+import type { Caller } from "../schema/access.ts";
+import { type Model, soleKey, updatedAtOf } from "../schema/model.ts";
+import { readFilter } from "../schema/rules.ts";
+import { parseLongFilters, parseShortFilters } from "./filters.ts";
+import { badQuery, filterableFields, readableRelations, sortableFields, unknownName } from "./names.ts";
+import { LIMITS, type Query } from "./query.ts";
+import { parseOrderBy, parseOrderList, parseSort } from "./sort.ts";
+import { parseNames, positiveInteger, readValue, requireText } from "./values.ts";
+
+/** Reads one parameter's value into the query. */
+type Reader = (value: unknown, state: { query: Query; model: Model; caller: Caller; name: string }) => void;
+
+function parseKnownNames(name: string, what: string, value: unknown, known: string[]): string[] {
+  const given = [...new Set(parseNames(name, value, (text) => known.includes(text)))];
+  for (const item of given) if (!known.includes(item)) throw unknownName(what, item, known);
+  return given;
+}
+
+const readPageSize: Reader = (value, { query, name }) => {
+  query.pageSize = positiveInteger(name, value, LIMITS.pageSize);
+};
+const readLongFilters: Reader = (value, { query, model, caller }) =>
+  query.where.push(parseLongFilters(filterableFields(model, caller), value));
+const sortReader =
+  (parse: typeof parseSort): Reader =>
+  (value, { query, model, caller }) =>
+    query.sort.push(...parse(sortableFields(model, caller), value));
+
+/** The parameters with a meaning of their own. Any other is a short filter. */
+export const PARAMETERS: Record<string, Reader> = {
+  page(value, { query }) {
+    query.page = positiveInteger("page", value);
+  },
+  page_size: readPageSize,
+  per_page: readPageSize,
+  after(value, { query, model }) {
+    if (model.keys.length === 0) throw badQuery(`${model.name} has no key, so it has no cursor pages`);
+    query.after = requireText("after", value);
+  },
+  sort: sortReader(parseSort),
+  orderBy: sortReader(parseOrderBy),
+  "order-by": sortReader(parseOrderList),
+  query: readLongFilters,
+  filter: readLongFilters,
+  q(value, { query, model }) {
+    query.search = requireText("q", value).trim() || undefined;
+    if (query.search && !model.resource.search) throw badQuery(`${model.name} cannot be searched`);
+  },
+  since(value, { query, model }) {
+    if (updatedAtOf(model)?.type !== "instant")
+      throw badQuery(`${model.name} has no updated_at, which since needs`);
+    query.since = readValue("since", "instant", requireText("since", value)) as string;
+  },
+  editable(value, { query }) {
+    query.editable = readValue("editable", "boolean", requireText("editable", value)) === true;
+  },
+  since_id(value, { query, model, caller }) {
+    if (model.keys.length !== 1) throw badQuery(`${model.name} has no id, which since_id needs`);
+    query.where.push(
+      ...parseShortFilters(filterableFields(model, caller), soleKey(model).name, { gt: value }),
+    );
+  },
+  zoom(value, { query, model, caller }) {
+    query.zoom = parseKnownNames("zoom", "relation", value, readableRelations(model, caller));
+  },
+  fields(value, { query, model, caller }) {
+    const members = [...model.fields.values(), ...model.relations.values()];
+    const known = members.filter((member) => readFilter(member, caller) !== false).map(({ name }) => name);
+    const fields = parseKnownNames("fields", "field", value, known);
+    query.fields = fields.length > 0 ? fields : undefined;
+  },
+};
+
+export const isReserved = (name: string): boolean => Object.hasOwn(PARAMETERS, name);
+
+/** Those of `PARAMETERS` that a resource takes. A custom resource takes only what its handler is given. */
+export function reservedParameters({ resource: { handlers, filters, sorts } }: Model): string[] {
+  if (!handlers) return Object.keys(PARAMETERS);
+  const sorting = sorts?.length ? ["sort", "orderBy", "order-by"] : [];
+  return [
+    "page",
+    "page_size",
+    "per_page",
+    "fields",
+    ...sorting,
+    ...(filters?.length ? ["query", "filter"] : []),
+  ];
+}
