@@ -1,6 +1,9 @@
 import type { Context, Entry } from "../schema/context.ts";
 import { type Model, segmentOf } from "../schema/model.ts";
+import { pathSegment } from "../schema/path-segment.ts";
 import { type Address, addressOf } from "../storage/entry.ts";
+
+export { keyOfSegment, pathSegment } from "../schema/path-segment.ts";
 
 export interface HalLink {
   href: string;
@@ -9,25 +12,6 @@ export interface HalLink {
   name?: string;
   hints?: { label: string; may: string[]; own: boolean };
 }
-
-/**
- * A URL cannot have an empty segment, `.` or `..` as a key: each would lead to the collection or above
- * it. These keys go in quotation marks, as do those that look as if they already had.
- */
-const NEEDS_QUOTES = /^('*)\.{0,2}\1$/;
-
-/** A key as a path segment. */
-export function pathSegment(key: unknown): string {
-  const text = String(key);
-  if (typeof key === "number" || /^\w+$/.test(text)) return text;
-  return NEEDS_QUOTES.test(text)
-    ? `'${text}'`
-    : encodeURIComponent(text.toWellFormed()).replaceAll("%2C", ",");
-}
-
-/** The key that a decoded path segment names. */
-export const keyOfSegment = (text: string): string =>
-  text.startsWith("'") && NEEDS_QUOTES.test(text) ? text.slice(1, -1) : text;
 
 /** The path of a model's collection. One under a parent needs its ancestors' segments, nearest first. */
 export function collectionPath(model: Model, parentSegment = "", ...above: string[]): string {

@@ -1,3 +1,4 @@
+import { MAX_PAGE_SIZE } from "../schema/check-resource.ts";
 import type { Condition, Order } from "../schema/conditions.ts";
 
 export type { Comparison, Condition, FieldTest, Order } from "../schema/conditions.ts";
@@ -20,7 +21,7 @@ export interface Query {
 }
 
 export const LIMITS = {
-  pageSize: 1000,
+  pageSize: MAX_PAGE_SIZE,
   conditions: 20,
   values: 1000,
   sorts: 5,

@@ -1,3 +1,4 @@
+import type { SQLWrapper } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { GenericSchema } from "valibot";
 import type { Rule } from "./access.ts";
@@ -45,7 +46,7 @@ export interface WriteState<Values, Previous, Input> {
   /** The write of the record that this one is nested in. */
   within: WriteState<Fields, Fields, unknown> | undefined;
   /** Adds statements or guards to the same atomic batch, after this record's. */
-  also(...statements: Statement[]): void;
+  also(...queries: (Statement | SQLWrapper)[]): void;
   /** Adds a fault to the 422 reply, and so stops the write. */
   fault(field: string, key: string, message: string): void;
   /** Adds a warning to the reply. */
