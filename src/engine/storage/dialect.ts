@@ -41,7 +41,12 @@ export interface Dialect extends RecordStore {
   /** Gives one list for each lookup. All of them are in the database that holds `model`. */
   findMatches(model: Model, context: Context, lookups: Lookup[]): Promise<Match[][]>;
   /** How many readable children each record has, by its key. A record with none may be left out. */
-  countChildren(model: Model, context: Context, link: HasMany, keys: string[]): Promise<Map<string, number>>;
+  countChildren(
+    model: Model,
+    context: Context,
+    relation: HasMany,
+    keys: string[],
+  ): Promise<Map<string, number>>;
   /** What a client may be told of a driver's error, or undefined for an error that it does not know. */
   explainFailure(error: unknown): Problem | undefined;
 }

@@ -7,16 +7,19 @@ import { isStoredAsShown } from "./keys.ts";
 /** The keys in a record's URL: its own, then its parent's, and so on upwards. */
 export type Address = readonly string[];
 
-/** Whether a pointer's value is not enough to write the URL of the record that it points at. */
+/** Whether a related record's URL takes a query to build, because the foreign key alone does not give it. */
 export const needsLookup = ({ model }: ResolvedRelation): boolean =>
   model.parent !== undefined || !isStoredAsShown(soleKey(model));
 
 const NO_MEMBERS = Object.create(null);
 
-/** An object in which `constructor` and `__proto__` are names like any other. It is faster than one with no prototype. */
+/**
+ * An object in which `constructor` and `__proto__` are ordinary names. It is faster than one with no
+ * prototype.
+ */
 export const dictionary = <T>(): Record<string, T> => Object.create(NO_MEMBERS);
 
-/** By relation, where `needsLookup` says so. Null stands for a pointer that leads nowhere. */
+/** The addresses that `needsLookup` asks for, by relation. Null means that no record has that foreign key. */
 export type Addresses = Record<string, Address | null>;
 
 /** Whether a field is among a `ReadEntry`'s `written` members: a database writes its JSON just as JavaScript does. */
@@ -27,15 +30,15 @@ export function isWrittenByDatabase(field: Field, caller: Caller): boolean {
 }
 
 interface Parts {
-  /** The members that SQLite wrote as JSON, without the braces. */
+  /** The members that the database wrote as JSON, without the braces. */
   written: string;
-  /** The others. */
+  /** The other members. */
   rest: Fields;
 }
 
 /**
- * A record as it was read. SQLite writes most of its members as JSON, which a reply can take as it
- * is: making a string of each, only to write it out again, would be half the cost of a page.
+ * A record as it was read. The database writes most members as JSON, which a reply can use as it is.
+ * Parsing them only to write them out again would be half the cost of a page.
  */
 export class ReadEntry implements Entry, Parts {
   readonly key: string;
@@ -56,7 +59,7 @@ export class ReadEntry implements Entry, Parts {
   }
 }
 
-/** Kept beside the entries, so that an application's copy of one stays plain data. */
+/** Addresses are kept outside the entries, so that the copy that an application gets is plain data. */
 export const addresses = new WeakMap<Entry, Addresses>();
 
 /** An entry as plain data, which is how an application gets one. */
@@ -68,13 +71,13 @@ export function toPlainEntry(entry: Entry): Entry {
   return copy;
 }
 
-/** An entry's members, with none of them written as JSON. */
+/** An entry's members, all of them parsed. */
 export const membersOf = (entry: Entry): Parts => ({
   written: "",
   rest: Object.assign(dictionary(), entry.fields),
 });
 
-/** An entry's members in the two parts of a `ReadEntry`, wherever it came from. */
+/** Splits any entry as a `ReadEntry` is split. */
 export const partsOf = (entry: Entry): Parts => (entry instanceof ReadEntry ? entry : membersOf(entry));
 
 /** The address of the record that a to-one relation leads to, if it leads to one. */

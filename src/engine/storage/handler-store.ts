@@ -9,11 +9,11 @@ import { memberOf } from "../schema/valibot.ts";
 import type { Change, RecordStore, StoredRecord } from "./record-store.ts";
 import { exchangeFiles } from "./sqlite/trash.ts";
 
-/** A SQL condition cannot be tested here, so it denies. */
+/** There is no table to test a SQL condition on, so such a rule denies. */
 const may = (model: Model, operation: Operation, caller: Caller): boolean =>
   rowFilter(model, operation, caller) === true;
 
-function entryOf(model: Model, { caller }: Context, row: Fields): Entry {
+function toEntry(model: Model, { caller }: Context, row: Fields): Entry {
   const readable = [...model.fields.values()].filter((field) => readFilter(field, caller) === true);
   return {
     key: String(memberOf(row, soleKey(model).name)),
@@ -22,7 +22,7 @@ function entryOf(model: Model, { caller }: Context, row: Fields): Entry {
   };
 }
 
-function currentOf(model: Model, { caller }: Context, key: string, row: Fields): StoredRecord {
+function toStoredRecord(model: Model, { caller }: Context, key: string, row: Fields): StoredRecord {
   const denied = (rule: typeof readFilter): Set<string> =>
     new Set(
       [...model.columns.values()].filter((field) => rule(field, caller) !== true).map(({ name }) => name),
@@ -39,7 +39,12 @@ function currentOf(model: Model, { caller }: Context, key: string, row: Fields):
   };
 }
 
-/** A source that calls a developer's functions. Whether a write is atomic is up to them. */
+const fileKeys = ({ resource }: Model, row: Fields | undefined): string[] =>
+  Object.keys(resource.files ?? {}).flatMap(
+    (name) => (memberOf(row, name) as StoredFile | undefined)?.key ?? [],
+  );
+
+/** The store of a `customResource`. Whether a write is atomic is up to its handlers. */
 export function handlerStore(handlers: Handlers<Fields>): RecordStore {
   const get = async (model: Model, context: Context, key: string): Promise<Fields | undefined> =>
     may(model, "read", context.caller) ? handlers.get(key, context) : undefined;
@@ -52,11 +57,7 @@ export function handlerStore(handlers: Handlers<Fields>): RecordStore {
     if (!current) row = await handlers.create?.(values, context);
     else if (write.operation === "update") row = await handlers.update?.(current.key, values, context);
     else await handlers.delete?.(current.key, context);
-    const keysIn = (fields: Fields | undefined): string[] =>
-      Object.keys(model.resource.files ?? {}).flatMap(
-        (name) => (memberOf(fields, name) as StoredFile | undefined)?.key ?? [],
-      );
-    await exchangeFiles(context, keysIn(current?.row), keysIn(row));
+    await exchangeFiles(context, fileKeys(model, current?.row), fileKeys(model, row));
     return row;
   }
 
@@ -69,17 +70,17 @@ export function handlerStore(handlers: Handlers<Fields>): RecordStore {
       const { items, total } = Array.isArray(found)
         ? { items: found.slice(offset, offset + pageSize), total: found.length }
         : found;
-      return { entries: items.map((row) => entryOf(model, context, row)), total };
+      return { entries: items.map((row) => toEntry(model, context, row)), total };
     },
     async find(model, context, key) {
       const row = await get(model, context, key);
-      return row && entryOf(model, context, row);
+      return row && toEntry(model, context, row);
     },
     async load(model, context, keys) {
       const found = await Promise.all(keys.map((key) => get(model, context, key)));
       return new Map(
         keys.flatMap((key, index) =>
-          found[index] ? [[key, currentOf(model, context, key, found[index])]] : [],
+          found[index] ? [[key, toStoredRecord(model, context, key, found[index])]] : [],
         ),
       );
     },
@@ -90,7 +91,7 @@ export function handlerStore(handlers: Handlers<Fields>): RecordStore {
           throw new Error(`The rules of "${model.name}" must be true or false`);
         if (change.statements.length > 0) await context.database.write(change.statements);
         const row = await apply(change, context);
-        if (row) entries.push(entryOf(model, context, row));
+        if (row) entries.push(toEntry(model, context, row));
       }
       return entries;
     },

@@ -13,30 +13,30 @@ export const splitKey = (model: Model, key: string): string[] =>
     ? [key]
     : key.split(",").map((part) => part.replaceAll("%2C", ",").replaceAll("%25", "%"));
 
-/** One part of a key, from a member's value. JSON has a blob in base64, and a key in hexadecimal. */
-function partOf(key: Field, value: unknown): string {
+/** One part of a key, from a member's value. A blob is base64 in JSON, but hexadecimal in a key. */
+function toKeyPart(key: Field, value: unknown): string {
   const text = String(key.type === "boolean" && typeof value === "boolean" ? Number(value) : value);
   if (key.type === "blob") return readBase64(text)?.toHex() ?? text;
-  return hasMixedTypes(key) && /^[ntx]'.*'$|\ufffd/s.test(text)
-    ? `t'${new TextEncoder().encode(text).toHex()}'`
-    : text;
+  const needsTag = hasMixedTypes(key) && /^[ntx]'.*'$|\ufffd/s.test(text);
+  return needsTag ? `t'${new TextEncoder().encode(text).toHex()}'` : text;
 }
 
-/** The key of the record whose key's members have these values in JSON. */
+/** Builds a record's key from the JSON values of its key's members. */
 export const keyOfValues = (model: Model, values: unknown[]): string =>
-  joinKey(model.keys.map((key, index) => partOf(key, values[index])));
+  joinKey(model.keys.map((key, index) => toKeyPart(key, values[index])));
 
 /** SQLite would take `1.0` and ` 1` for 1, which would give one record many URLs. */
-function fits(key: Field, part: string): boolean {
+function isCanonical(key: Field, part: string): boolean {
   if (key.type !== "integer" || /^(0|-?[1-9]\d{0,18})$/.test(part)) return true;
-  return hasMixedTypes(key) && !(/^[\s\d.e+-]*\d[\s.]*$/i.test(part) && Number.isSafeInteger(Number(part)));
+  const spellsInteger = /^[\s\d.e+-]*\d[\s.]*$/i.test(part) && Number.isSafeInteger(Number(part));
+  return hasMixedTypes(key) && !spellsInteger;
 }
 
 export function isKey(model: Model, key: string): boolean {
   const parts = splitKey(model, key);
   return (
     parts.length === model.keys.length &&
-    model.keys.every((each, index) => fits(each, parts[index] as string))
+    model.keys.every((field, index) => isCanonical(field, parts[index] as string))
   );
 }
 

@@ -1,24 +1,20 @@
 const STEP = 1000;
 
+function positionBetween(previous: number | undefined, next: number | undefined): number {
+  if (previous === undefined) return (next ?? STEP) - STEP;
+  return next === undefined ? previous + STEP : Math.floor((previous + next) / 2);
+}
+
 /**
- * Positions for a list whose items have these now, or none if they are new. Where the order allows,
- * the old ones stay, so that putting a hidden record among public ones changes nothing public.
+ * Positions for a list, given each item's current position, or undefined for a new item. Current ones
+ * are kept where the order allows, so that adding a hidden record among public ones changes nothing public.
  */
-export function positionsFor(standing: (number | undefined)[]): number[] {
+export function positionsFor(current: (number | undefined)[]): number[] {
   const positions: number[] = [];
-  for (const [index, own] of standing.entries()) {
-    const previous = positions.at(-1);
-    const next = standing.slice(index).find((each) => each !== undefined);
-    const between =
-      previous === undefined
-        ? (next ?? STEP) - STEP
-        : next === undefined
-          ? previous + STEP
-          : Math.floor((previous + next) / 2);
-    positions.push(own ?? between);
+  for (const [index, position] of current.entries()) {
+    const next = current.slice(index).find((later) => later !== undefined);
+    positions.push(position ?? positionBetween(positions.at(-1), next));
   }
-  const ascending = positions.every(
-    (position, index) => index === 0 || position > (positions[index - 1] as number),
-  );
-  return ascending ? positions : standing.map((_, index) => index * STEP);
+  const isAscending = positions.every((position, index) => position > (positions[index - 1] ?? -Infinity));
+  return isAscending ? positions : current.map((_, index) => index * STEP);
 }

@@ -12,18 +12,21 @@ export interface Page {
   next?: string;
 }
 
-/** The records that one record's relation leads to. */
+/** Narrows a collection to the records related to the `owner` record that has this key. */
 export interface RelationScope {
   owner: Model;
   link: ResolvedRelation;
   key: string;
 }
 
-/** A record as it stands before a write, and what the caller may do to it. */
+/** A record before a write, and what the caller may do to it. */
 export interface StoredRecord {
   key: string;
   row: Fields;
-  /** Each writable list of relations, in order, with the records that the caller cannot read. */
+  /**
+   * The items of each writable many-to-many relation, in order, including those that the caller cannot
+   * read.
+   */
   linked: Record<string, { key: string; readable: boolean; position: number }[]>;
   may: { update: boolean; delete: boolean };
   unreadable: Set<string>;
@@ -35,16 +38,16 @@ export interface StoredRecord {
 /** One record's part in a write. */
 export interface Change {
   model: Model;
-  /** Where it is in the body. */
+  /** Its place in the request's body. */
   path: string[];
   write: Write;
   current: StoredRecord | undefined;
-  /** The lists of relations to set: keys, and new records. */
+  /** The new contents of to-many relations: the keys of existing records, and the changes of nested ones. */
   links: Map<ResolvedRelation, (string | Change)[]>;
   statements: Statement[];
-  /** Move `updated_at` even though nothing public changes. */
+  /** Whether to move `updated_at` even if nothing public changes. */
   forcesStamp: boolean;
-  /** The record as it was stored, once it is. */
+  /** The stored record, which `commit` sets. */
   stored?: Entry | undefined;
 }
 
@@ -52,8 +55,13 @@ export interface Change {
 export interface RecordStore {
   page(model: Model, context: Context, query: Query, scope?: RelationScope): Promise<Page>;
   find(model: Model, context: Context, key: string, zoom: readonly string[]): Promise<Entry | undefined>;
+  /** The readable records among `keys`, as a write needs them. */
   load(model: Model, context: Context, keys: readonly string[]): Promise<Map<string, StoredRecord>>;
-  /** Stores the changes, and gives the records that were created or updated, in order. */
+  /**
+   * Applies all of the changes or none, and gives the created and updated records, in order. Nested
+   * changes follow their parents in the list. It throws a `StaleReadError` if a record has changed since
+   * `load`, and a `Problem` if a constraint or the rule for creating refuses.
+   */
   commit(model: Model, context: Context, changes: Change[], zoom: readonly string[]): Promise<Entry[]>;
 }
 

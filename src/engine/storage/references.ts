@@ -108,13 +108,13 @@ export async function checkReferences(
 
 /** How many readable children each of some records has. */
 export async function countChildren(
-  link: HasMany,
+  relation: HasMany,
   context: Context,
   parents: Change[],
 ): Promise<Map<Change, number>> {
   const keys = parents.flatMap(({ current }) => current?.key ?? []);
   const model = parents[0]?.model;
   if (!model || keys.length === 0) return new Map();
-  const counts = await dialectFor(model, context).countChildren(model, context, link, keys);
+  const counts = await dialectFor(model, context).countChildren(model, context, relation, keys);
   return new Map(parents.map((parent) => [parent, (parent.current && counts.get(parent.current.key)) ?? 0]));
 }

@@ -48,20 +48,19 @@ export function insertValues(change: Change, now: number): RowValues {
   return row;
 }
 
-/** Whether a field is seen by guests, or by everyone who sees the record at all. */
-function isShown(model: Model, field: Field): boolean {
+function isSeenByAllReaders(model: Model, field: Field): boolean {
   if (rowFilter(model, "read", GUEST) === false) return true;
   return !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;
 }
 
-/** The columns that an update sets, with those that keep themselves up. */
+/** The columns that an update sets, including `updated_at` and those with an `$onUpdateFn`. */
 export function updateValues(change: Change, now: number): RowValues {
-  const { model, current, forcesStamp: touch } = change;
+  const { model, current, forcesStamp } = change;
   const row = givenValues(change);
   const changed = [...row.keys()];
   const stamp = model.stamps.updated;
-  // A change that only some callers can see must not show in a stamp that all can.
-  const movesStamp = touch || changed.some((field) => isShown(model, field));
+  // A change that only some callers can see must not show in a timestamp that everyone can see.
+  const movesStamp = forcesStamp || changed.some((field) => isSeenByAllReaders(model, field));
   if (stamp && movesStamp && (row.get(stamp) ?? null) === null)
     row.set(stamp, stampValue(stamp, now, current?.row[stamp.name]));
   for (const field of changed.length > 0 ? storedFields(model) : [])

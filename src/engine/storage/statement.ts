@@ -5,7 +5,10 @@ import type { Database, Row, SqlValue, Statement } from "../schema/database.ts";
 
 export type Values = Record<string, unknown>;
 
-/** Drizzle's own cache goes by a table's name, and so misses the columns of a second declaration. */
+/**
+ * Drizzle caches column names by table name, and so would miss the columns of a second declaration of a
+ * table.
+ */
 export const casing = Object.assign(new CasingCache(), {
   getColumnCasing: (column: Column): string => column.name,
 });
@@ -90,7 +93,7 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 
 export const joinSql = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
 
-/** A column without its table, as the targets of an insert or update must be. */
+/** A column's name without its table, as an insert or update needs it. */
 export const nameOf = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
 
 export const raw = (text: string): Statement => ({ sql: text, params: [] });

@@ -7,10 +7,10 @@ import { installDerived } from "./derived/install.ts";
 import { missingColumns, missingTables, readCatalogue } from "./migrations/catalogue.ts";
 import { migrate } from "./migrations/migrate.ts";
 
-/** Whether triggers can be put on its table. One with no key may be a view. */
+/** Whether triggers can be put on a model's table. A model with no key may be a view, which takes none. */
 export const isWatched = (model: Model): boolean => isInAppDatabase(model) && model.keys.length > 0;
 
-function migrationsOf(plugins: Plugin[]): MigrationSets {
+function mergeMigrations(plugins: Plugin[]): MigrationSets {
   const sets = plugins.flatMap(({ migrations }) => Object.entries(migrations ?? {}));
   const merged = Object.fromEntries(sets);
   const [clash] = sets.find(([name, list]) => JSON.stringify(list) !== JSON.stringify(merged[name])) ?? [];
@@ -26,7 +26,7 @@ export async function prepare(
 ): Promise<void> {
   const plugins = [...new Set(apiVersions.flatMap(({ api }) => api.use))];
   const ensured = plugins.flatMap(({ tables }) => tables ?? []);
-  await migrate(database, migrationsOf(plugins), beforeMigrating, ensured);
+  await migrate(database, mergeMigrations(plugins), beforeMigrating, ensured);
   for (const plugin of plugins) await plugin.setup?.(database);
 
   const versions = apiVersions.map(({ models }) => [...models.values()].filter(isInAppDatabase));
@@ -37,7 +37,7 @@ export async function prepare(
   warn(models.flatMap((model) => [...missingTables(model, catalogue), ...missingColumns(model, catalogue)]));
   await installDerived(
     database,
-    versions.map((each) => each.filter(isWatched)),
+    versions.map((version) => version.filter(isWatched)),
     catalogue,
   );
 }

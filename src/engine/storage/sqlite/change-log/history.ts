@@ -11,7 +11,7 @@ const NEW_NAME = sql`lower(hex(randomblob(6)))`;
 export const nameHistory = (): Statement =>
   statement(sql`insert or ignore into hallway_state values ('history', ${NEW_NAME})`);
 
-/** For the batch of a restore: every cursor given out before it is refused after it. */
+/** Goes in the batch of a restore, so that cursors from before it are refused. */
 export const restartHistory = (): Statement[] => [
   statement(sql`insert or replace into hallway_state values ('history', ${NEW_NAME}), ('restored', ${NOW})`),
   // A cached reply holds the old name, and only an entry in the log empties the cache.

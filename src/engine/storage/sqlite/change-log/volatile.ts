@@ -8,7 +8,7 @@ const DATE_FUNCTIONS = ["date", "time", "datetime", "julianday", "unixepoch", "s
 /** Arguments that make a date function read the clock or the machine's zone. */
 const CLOCK_ARGUMENTS = ["now", "subsec", "subsecond", "localtime", "utc"];
 
-/** What stands between the bracket that `tokens` start with and its match. */
+/** The tokens between the opening bracket at the start and its closing one. */
 function bracketed(tokens: Token[]): Token[] {
   let depth = 0;
   const end = tokens.findIndex((token) => {
@@ -25,8 +25,8 @@ function isVolatileCall(name: Token, args: Token[]): boolean {
 }
 
 /**
- * Whether a condition can change while its row stays as it is, because it reads other rows, the
- * clock or chance. Only keywords and calls count, never what a column is named or compared with.
+ * Whether a condition can change while its row does not, because it reads other rows, the clock or random
+ * values. Only keywords and function calls count, never names or strings that look like them.
  */
 export function isVolatile(condition: SQL): boolean {
   const tokens = tokenize(inline(condition));

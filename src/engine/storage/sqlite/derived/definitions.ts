@@ -11,8 +11,8 @@ import {
   type Trigger,
   trackingTriggers,
 } from "../change-log/triggers.ts";
-import { type Catalogue, tablesOf } from "../migrations/catalogue.ts";
-import { indexOf, searchedBy } from "../read/search.ts";
+import { type Catalogue, tablesUsedBy } from "../migrations/catalogue.ts";
+import { searchedFields, searchTableName } from "../read/search.ts";
 import { hiddenIndex } from "./hidden-index.ts";
 
 /** Triggers and indexes that do one job for one table, and are made and replaced together. */
@@ -22,13 +22,16 @@ export interface Definition {
   table: string | undefined;
   /** The statement that creates each object, by the object's name. */
   objects: Map<string, string>;
-  /** What guests see of each record. When it changes, so has every record. */
+  /** What guests see of each record. If this changes, every record counts as changed. */
   shape?: string;
-  /** Takes in the rows that are there. `upToDate` says that triggers for the same shape saw every write. */
+  /**
+   * The statements that process the existing rows. `upToDate` says that triggers for the same shape saw
+   * every write.
+   */
   fill?(upToDate: boolean): string[];
 }
 
-const name = sql.identifier;
+const { identifier } = sql;
 
 function define(
   label: string,
@@ -48,17 +51,17 @@ function define(
 
 function searchIndex(model: Model, index: string, searched: string[], catalogue: Catalogue): Definition {
   const { table } = model;
-  const fts = name(index);
+  const fts = identifier(index);
   // Another app may search other columns of the table. A query names its own, so more do no harm.
   const inTable = catalogue.get(getTableName(table)) ?? [];
   const indexed = (catalogue.get(index) ?? []).filter(
     (column) => inTable.includes(column) && column !== "rank",
   );
   const names = [...new Set([...indexed, ...searched])].sort();
-  const columns = joinSql(names.map(name));
-  const key = name(soleKey(model).column.name);
+  const columns = joinSql(names.map(identifier));
+  const key = identifier(soleKey(model).column.name);
   const values = (row: string): SQL =>
-    joinSql([key, ...names.map(name)].map((each) => sql`${sql.raw(row)}.${each}`));
+    joinSql([key, ...names.map(identifier)].map((column) => sql`${sql.raw(row)}.${column}`));
   const add = sql`insert into ${fts} (rowid, ${columns}) values (${values("new")})`;
   const remove = sql`insert into ${fts} (${fts}, rowid, ${columns}) values ('delete', ${values("old")})`;
   const create = sql`create virtual table ${fts} using fts5(${columns}, content='', columnsize=0, tokenize='unicode61 remove_diacritics 2')`;
@@ -78,7 +81,7 @@ function searchIndex(model: Model, index: string, searched: string[], catalogue:
 }
 
 function searchIndexes(models: Model[], catalogue: Catalogue): Definition[] {
-  return [...Map.groupBy(models.flatMap(searchedBy), ({ owner }) => indexOf(owner))].flatMap(
+  return [...Map.groupBy(models.flatMap(searchedFields), ({ owner }) => searchTableName(owner))].flatMap(
     ([index, searched]) => {
       const columns = searched.map(({ field }) => field.column.name);
       return index && searched[0] ? searchIndex(searched[0].owner, index, columns, catalogue) : [];
@@ -86,17 +89,17 @@ function searchIndexes(models: Model[], catalogue: Catalogue): Definition[] {
   );
 }
 
-/** A file's key goes to the trash in the commit that lets go of it, even by a cascade. */
+/** A file's key goes to the trash in the same commit that removes it from its row, even by a cascade. */
 function fileTriggers({ table, columns }: Model): Definition[] {
   return [...columns.values()].flatMap(({ column, file }) => {
     if (!file) return [];
-    const key = (row: string): SQL => sql`${sql.raw(row)}.${name(column.name)} ->> 'key'`;
-    const keep = sql`delete from hallway_trash where key = ${key("new")}`;
-    const toss = sql`insert into hallway_trash select ${key("old")}, ${NOW} where ${key("old")} is not null on conflict do nothing`;
+    const key = (row: string): SQL => sql`${sql.raw(row)}.${identifier(column.name)} ->> 'key'`;
+    const takeFromTrash = sql`delete from hallway_trash where key = ${key("new")}`;
+    const putInTrash = sql`insert into hallway_trash select ${key("old")}, ${NOW} where ${key("old")} is not null on conflict do nothing`;
     return define(`file ${getTableName(table)} ${column.name}`, table, [
-      { on: sql`after insert on ${table} when ${key("new")} is not null`, body: [keep] },
-      { on: sql`after update of ${name(column.name)} on ${table}`, body: [toss, keep] },
-      { on: sql`after delete on ${table}`, body: [toss] },
+      { on: sql`after insert on ${table} when ${key("new")} is not null`, body: [takeFromTrash] },
+      { on: sql`after update of ${identifier(column.name)} on ${table}`, body: [putInTrash, takeFromTrash] },
+      { on: sql`after delete on ${table}`, body: [putInTrash] },
     ]);
   });
 }
@@ -141,15 +144,15 @@ function changeLogs(versions: Model[][]): Definition[] {
   });
 }
 
-/** All that the engine keeps beside the tables of these models, which come in a list for each version. */
-export function definitionsOf(versions: Model[][], catalogue: Catalogue): Definition[] {
+/** Every trigger and index that the engine needs for these models, which come in one list for each version. */
+export function buildDefinitions(versions: Model[][], catalogue: Catalogue): Definition[] {
   const models = versions.flat();
   const all = [
     latestChangeOnly(),
     ...searchIndexes(models, catalogue),
     ...models.flatMap(fileTriggers),
-    ...models.flatMap(tablesOf).map(clockTriggers),
+    ...models.flatMap(tablesUsedBy).map(clockTriggers),
     ...changeLogs(versions),
   ];
-  return [...new Map(all.map((each) => [each.name, each])).values()];
+  return [...new Map(all.map((definition) => [definition.name, definition])).values()];
 }

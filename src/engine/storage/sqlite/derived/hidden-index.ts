@@ -6,15 +6,15 @@ import { inline } from "../../statement.ts";
 import { isTracked } from "../change-log/triggers.ts";
 
 /**
- * An index of the few rows that guests cannot read. Taking those from all counts a collection in a
- * moment, where testing each row would take longer than reading the page does.
+ * A partial index of the few rows that guests cannot read. Subtracting them from the total counts a
+ * collection quickly, whereas testing the rule on each row takes longer than reading the page.
  */
 export function hiddenIndex(model: Model): { create: SQL; count: SQL } | undefined {
-  const open = rowFilter(model, "read", GUEST);
-  if (typeof open === "boolean" || model.parent || !isTracked(model)) return undefined;
+  const guestFilter = rowFilter(model, "read", GUEST);
+  if (typeof guestFilter === "boolean" || model.parent || !isTracked(model)) return undefined;
   const { table } = model;
   const name = sql.identifier(`hallway hidden ${model.name} ${getTableName(table)}`);
-  const hidden = sql.raw(`(${inline(open)}) is not true`);
+  const hidden = sql.raw(`(${inline(guestFilter)}) is not true`);
   return {
     create: sql`create index if not exists ${name} on ${table} (${sql.identifier(soleKey(model).column.name)}) where ${hidden}`,
     count: sql`select (select count(*) from ${table}) - (select count(*) from ${table} indexed by ${name} where ${hidden}) as total`,

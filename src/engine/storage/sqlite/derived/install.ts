@@ -9,7 +9,7 @@ import { nameHistory } from "../change-log/history.ts";
 import { guard } from "../guard.ts";
 import type { Catalogue } from "../migrations/catalogue.ts";
 import { foldCase, namesIn, tokenize } from "../sql/tokens.ts";
-import { type Definition, definitionsOf } from "./definitions.ts";
+import { buildDefinitions, type Definition } from "./definitions.ts";
 
 export const ENGINE_TABLES = [
   "create table if not exists hallway_migrations (schema text not null, name text not null, primary key (schema, name))",
@@ -44,7 +44,10 @@ const STATE = sql`select json_group_object(name, value) as state from hallway_st
 
 const drop = ({ type, name }: DerivedObject): Statement => raw(`drop ${type} if exists ${quoteName(name)}`);
 
-/** Removes what would stand in the way of a change to these tables. `installDerived` makes it again. */
+/**
+ * Drops the triggers and indexes that would block a change to these tables. `installDerived` creates them
+ * again.
+ */
 export async function dropDerived(database: Database, tables: string[]): Promise<Statement[]> {
   if (tables.length === 0) return [];
   const usedBy = (object: DerivedObject): string[] =>
@@ -64,7 +67,7 @@ const dropNamed = (names: string[], present: DerivedObject[]): Statement[] =>
   present.filter(({ name }) => names.includes(name)).map(drop);
 
 /** The statements that bring one definition up to date: none if it is. */
-function update(
+function planUpdate(
   wanted: Definition,
   apis: string[],
   installed: Installed | undefined,
@@ -77,30 +80,35 @@ function update(
     table: wanted.table,
     apis: [...new Set([...(installed?.apis ?? []), ...apis])],
   };
-  // A table that is rebuilt loses its triggers, and what was written since has gone unnoticed.
-  const intact = installed?.objects.every((name) => present.some((object) => object.name === name));
-  const sameShape = intact === true && installed?.shape === record.shape;
-  if (sameShape && installed?.digest === record.digest)
+  // A rebuilt table loses its triggers, which have then missed any writes since.
+  const isIntact = installed?.objects.every((name) => present.some((object) => object.name === name));
+  const isSameShape = isIntact === true && installed?.shape === record.shape;
+  if (isSameShape && installed?.digest === record.digest)
     return record.apis.length === installed.apis.length ? [] : [save(wanted.name, record)];
-  const others = record.apis.filter((api) => !apis.includes(api));
-  if (wanted.shape !== undefined && intact && others.length > 0) {
+  const otherApis = record.apis.filter((api) => !apis.includes(api));
+  if (wanted.shape !== undefined && isIntact && otherApis.length > 0) {
     warn([
-      `The API "${others[0]}" has served the table "${wanted.table}" under the same resource name, declared differently. If it still runs, give one of the two resources another name, or its cache and /changes will follow this one's rules.`,
+      `The API "${otherApis[0]}" has served the table "${wanted.table}" under the same resource name, declared differently. If it still runs, give one of the two resources another name, or its cache and /changes will follow this one's rules.`,
     ]);
     record.apis = apis;
   }
   return [
     ...dropNamed([...(installed?.objects ?? []), ...record.objects], present),
-    ...[...wanted.objects.values(), ...(wanted.fill?.(sameShape) ?? [])].map(raw),
+    ...[...wanted.objects.values(), ...(wanted.fill?.(isSameShape) ?? [])].map(raw),
     save(wanted.name, record),
   ];
 }
 
 /** Gives up a definition that these APIs have stopped needing, and removes it if no other does. */
-function release(name: string, apis: string[], installed: Installed, present: DerivedObject[]): Statement[] {
-  const others = installed.apis.filter((api) => !apis.includes(api));
-  if (others.length === installed.apis.length) return [];
-  if (others.length > 0) return [save(name, { ...installed, apis: others })];
+function planRelease(
+  name: string,
+  apis: string[],
+  installed: Installed,
+  present: DerivedObject[],
+): Statement[] {
+  const otherApis = installed.apis.filter((api) => !apis.includes(api));
+  if (otherApis.length === installed.apis.length) return [];
+  if (otherApis.length > 0) return [save(name, { ...installed, apis: otherApis })];
   return [
     ...dropNamed(installed.objects, present),
     statement(sql`delete from hallway_state where name = ${STATE_PREFIX + name}`),
@@ -115,12 +123,12 @@ async function readState(database: Database): Promise<{ objects: DerivedObject[]
 }
 
 /**
- * Makes what follows from the declarations and can always be made again: the search indexes, and
- * the triggers that keep them, the change log and the trash. It replaces only what has changed, and
- * leaves the other tables alone, since another app on the same database may be serving them.
+ * Installs what is derived from the declarations: search indexes, and the triggers that maintain them, the
+ * change log and the trash. It replaces only what has changed, and leaves other tables alone, since
+ * another app on the same database may be serving them.
  */
 export function installDerived(database: Database, versions: Model[][], catalogue: Catalogue): Promise<void> {
-  const definitions = definitionsOf(versions, catalogue);
+  const definitions = buildDefinitions(versions, catalogue);
   const apis = [...new Set(versions.flat().map(({ api }) => api.name))];
   return retrying(async () => {
     const { objects, text } = await readState(database);
@@ -131,11 +139,14 @@ export function installDerived(database: Database, versions: Model[][], catalogu
       Object.entries(entries).map(([name, value]) => [name.slice(STATE_PREFIX.length), JSON.parse(value)]),
     );
     const unwanted = [...installed].filter(
-      ([name, { table }]) => table && catalogue.has(table) && !definitions.some((each) => each.name === name),
+      ([name, { table }]) =>
+        table && catalogue.has(table) && !definitions.some((definition) => definition.name === name),
     );
     const changes = [
-      ...unwanted.flatMap(([name, record]) => release(name, apis, record, present)),
-      ...definitions.flatMap((each) => update(each, apis, installed.get(each.name), present)),
+      ...unwanted.flatMap(([name, record]) => planRelease(name, apis, record, present)),
+      ...definitions.flatMap((definition) =>
+        planUpdate(definition, apis, installed.get(definition.name), present),
+      ),
     ];
     if (changes.length === 0) return;
     await database.write([

@@ -3,17 +3,17 @@ import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Database } from "../../../schema/database.ts";
 import type { Model } from "../../../schema/model.ts";
 import { quoteName, raw } from "../../statement.ts";
-import { indexOf } from "../read/search.ts";
+import { searchTableName } from "../read/search.ts";
 import { foldCase } from "../sql/tokens.ts";
 
-/** The columns that some tables really have. One that does not exist has none. */
+/** The names of the columns that each table has in the database. A missing table has none. */
 export type Catalogue = Map<string, string[]>;
 
 /** A model's own table, and the join tables of its relations. */
-export const tablesOf = (model: Model): SQLiteTable[] => [
+export const tablesUsedBy = (model: Model): SQLiteTable[] => [
   model.table,
-  ...[...model.relations.values()].flatMap((link) =>
-    link.kind === "manyToMany" ? (link.from.table as SQLiteTable) : [],
+  ...[...model.relations.values()].flatMap((relation) =>
+    relation.kind === "manyToMany" ? (relation.from.table as SQLiteTable) : [],
   ),
 ];
 
@@ -21,12 +21,16 @@ export async function readCatalogue(database: Database, models: Model[]): Promis
   const names = [
     ...new Set(
       models.flatMap((model) =>
-        tablesOf(model)
+        tablesUsedBy(model)
           .map(getTableName)
-          .concat(indexOf(model) ?? []),
+          .concat(searchTableName(model) ?? []),
       ),
     ),
   ];
+  return readColumns(database, names);
+}
+
+export async function readColumns(database: Database, names: string[]): Promise<Catalogue> {
   if (names.length === 0) return new Map();
   const found = await database.read(names.map((name) => raw(`pragma table_xinfo(${quoteName(name)})`)));
   return new Map(
@@ -36,7 +40,7 @@ export async function readCatalogue(database: Database, models: Model[]): Promis
 
 /** A sentence for each table of a model that the database lacks. */
 export const missingTables = (model: Model, catalogue: Catalogue): string[] =>
-  tablesOf(model)
+  tablesUsedBy(model)
     .map(getTableName)
     .filter((table) => catalogue.get(table)?.length === 0)
     .map(
@@ -46,7 +50,7 @@ export const missingTables = (model: Model, catalogue: Catalogue): string[] =>
 
 /** A sentence for each column that a model declares and its tables lack. */
 export const missingColumns = (model: Model, catalogue: Catalogue): string[] =>
-  tablesOf(model).flatMap((table) => {
+  tablesUsedBy(model).flatMap((table) => {
     const present = catalogue.get(getTableName(table))?.map(foldCase) ?? [];
     return Object.values(getTableColumns(table))
       .filter(({ name }) => present.length > 0 && ![...present, "rowid"].includes(foldCase(name)))

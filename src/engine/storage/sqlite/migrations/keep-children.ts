@@ -5,15 +5,17 @@ import { quoteName, raw, statement } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { isOneOf } from "../sql/tokens.ts";
 import type { Step } from "./steps.ts";
-import { childrenOf, follow, type Tables } from "./tables.ts";
+import { applyStep, findChildren, type Tables } from "./tables.ts";
 
-// SQLite rebuilds a table by dropping it with foreign keys off. They cannot be turned off within a
-// transaction, or at all on D1, and with them on the drop cascades. So triggers hold the children
-// still while their parent goes, and the keys are checked once the migration is through.
+// The usual way to rebuild a table is to drop it with foreign keys off. They cannot be turned off in a
+// transaction, or at all on D1, and with them on the drop would cascade to its children. So temporary
+// triggers block changes to the children during the drop, and the keys are checked at the end.
 
 const isPragma = ({ kind, target }: Step, name: string): boolean => kind === "pragma" && target === name;
+const isKeyPragma = (step: Step): boolean =>
+  isPragma(step, "foreign_keys") || isPragma(step, "defer_foreign_keys");
 const turnsOff = ({ rest }: Step): boolean => ["off", "0", "false", "no"].includes(rest[1]?.value ?? "");
-const orphansIn = (table: string): SQL =>
+const countOrphansSql = (table: string): SQL =>
   sql`select count(*) as count from pragma_foreign_key_check(${table})`;
 
 function withoutCascades(step: Step, children: string[]): Statement[] {
@@ -33,34 +35,36 @@ function withoutCascades(step: Step, children: string[]): Statement[] {
 /** Hands a dropped table's AUTOINCREMENT counter to its replacement, so that no deleted row's id is given again. */
 function keepCounter(drop: Step, steps: Step[]): Statement[] {
   const at = steps.indexOf(drop);
-  const heir = steps.slice(at).find(({ renamedTo }) => renamedTo === drop.target)?.target;
-  const creation = steps.slice(0, at).findLast(({ kind, target }) => kind === "create" && target === heir);
+  const replacement = steps.slice(at).find(({ renamedTo }) => renamedTo === drop.target)?.target;
+  const creation = steps
+    .slice(0, at)
+    .findLast(({ kind, target }) => kind === "create" && target === replacement);
   if (!creation?.rest.some((token) => isOneOf(token, "autoincrement"))) return [];
   return [
-    sql`delete from sqlite_sequence where lower(name) = ${heir}`,
-    sql`update sqlite_sequence set name = (select name from sqlite_master where lower(name) = ${heir}) where lower(name) = ${drop.target}`,
+    sql`delete from sqlite_sequence where lower(name) = ${replacement}`,
+    sql`update sqlite_sequence set name = (select name from sqlite_master where lower(name) = ${replacement}) where lower(name) = ${drop.target}`,
   ].map((query) => statement(query));
 }
 
 const refusal = (migration: string, fault: string) => (): Problem =>
   new Problem("unavailable", `The migration ${migration} was refused, and nothing was changed: ${fault}`);
 
-/** How many rows of each table point at nothing already. A migration is not to blame for those. */
+/** How many rows of each table already refer to a missing row. Those must not fail a migration. */
 export async function countOrphans(database: Database, tables: Tables): Promise<Map<string, number>> {
   const children = [...tables].filter(([, parents]) => parents.size > 0).map(([name]) => name);
   if (children.length === 0) return new Map();
-  const found = await database.read(children.map((name) => statement(orphansIn(name))));
+  const found = await database.read(children.map((name) => statement(countOrphansSql(name))));
   return new Map(children.map((name, index) => [name, Number(found[index]?.[0]?.count)]));
 }
 
 function keyChecks(
   migration: string,
   tables: Tables,
-  gone: string[],
+  removed: string[],
   orphans: Map<string, number>,
 ): Statement[] {
-  const stillWanted = gone.flatMap((parent) =>
-    childrenOf(tables, parent).map((child) => {
+  const noDanglingKeys = removed.flatMap((parent) =>
+    findChildren(tables, parent).map((child) => {
       const fault = `"${child}" would refer to "${parent}", which it drops. To rebuild a table, fill a new one, drop the old one, and then rename the new one.`;
       const keys = sql`select 1 from pragma_foreign_key_list(${child}) where lower("table") = ${parent}`;
       return guard(sql`not exists (${keys})`, {}, refusal(migration, fault));
@@ -70,16 +74,18 @@ function keyChecks(
     .filter(([, parents]) => parents.size > 0)
     .map(([child, parents]) => {
       const fault = `rows of "${child}" would refer to rows that are missing from "${[...parents].join('" or "')}".`;
-      return guard(sql`(${orphansIn(child)}) <= ${orphans.get(child) ?? 0}`, {}, refusal(migration, fault));
+      return guard(
+        sql`(${countOrphansSql(child)}) <= ${orphans.get(child) ?? 0}`,
+        {},
+        refusal(migration, fault),
+      );
     });
-  return [...stillWanted, ...noNewOrphans];
+  return [...noDanglingKeys, ...noNewOrphans];
 }
 
 /** Whether a migration's foreign keys are checked at its end, and not at each statement. */
 export const defersKeys = (steps: Step[]): boolean =>
-  steps.some(
-    (step) => step.kind === "drop" || isPragma(step, "foreign_keys") || isPragma(step, "defer_foreign_keys"),
-  );
+  steps.some((step) => step.kind === "drop" || isKeyPragma(step));
 
 /** A migration's statements, made safe for the children of what it rebuilds. Brings `tables` up to date. */
 export function keepChildren(
@@ -93,22 +99,21 @@ export function keepChildren(
   let keysOff = false;
   for (const step of steps) {
     if (isPragma(step, "foreign_keys")) keysOff = turnsOff(step);
-    // The batch is the transaction, and these would end it or its deferral early.
-    if (step.kind === "transaction" || isPragma(step, "foreign_keys") || isPragma(step, "defer_foreign_keys"))
-      continue;
+    // The batch is already a transaction, and these would end it, or the deferral of its keys, too early.
+    if (step.kind === "transaction" || isKeyPragma(step)) continue;
     const cascades = ["drop", "delete", "replace", "update"].includes(step.kind);
     const isRebuilding = step.kind !== "update" && dropped.includes(step.target);
-    const held = cascades && (keysOff || isRebuilding) ? childrenOf(tables, step.target) : [];
+    const protectedTables = cascades && (keysOff || isRebuilding) ? findChildren(tables, step.target) : [];
     if (step.kind === "drop") statements.push(...keepCounter(step, steps));
-    statements.push(...withoutCascades(step, held));
-    follow(tables, step);
+    statements.push(...withoutCascades(step, protectedTables));
+    applyStep(tables, step);
   }
   if (!defersKeys(steps)) return statements;
-  const gone = dropped.filter((name) => !tables.has(name));
+  const removed = dropped.filter((name) => !tables.has(name));
   return [
     raw("pragma defer_foreign_keys = on"),
     ...statements,
-    ...keyChecks(migration, tables, gone, orphans),
+    ...keyChecks(migration, tables, removed, orphans),
     // This clears SQLite's count of broken keys, which a rename does not bring down again.
     raw("pragma defer_foreign_keys = off"),
   ];

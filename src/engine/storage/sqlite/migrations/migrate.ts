@@ -8,12 +8,12 @@ import { dropDerived, ENGINE_TABLES } from "../derived/install.ts";
 import { guard } from "../guard.ts";
 import { countOrphans, defersKeys, keepChildren } from "./keep-children.ts";
 import { newTables } from "./new-tables.ts";
-import { isDestructive, stepsOf } from "./steps.ts";
-import { follow, type Tables } from "./tables.ts";
+import { isDestructive, parseSteps } from "./steps.ts";
+import { applyStep, type Tables } from "./tables.ts";
 
 type Pending = Migration & { schema: string };
 
-async function applied(database: Database): Promise<{ schema: string; name: string }[]> {
+async function readApplied(database: Database): Promise<{ schema: string; name: string }[]> {
   const found = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_migrations'`);
   return found.length ? rows(database, sql`select schema, name from hallway_migrations`) : [];
 }
@@ -23,8 +23,8 @@ async function pendingMigrations(
   database: Database,
   sets: MigrationSets,
 ): Promise<{ done: number; pending: Pending[] }> {
-  const done = await applied(database);
-  const newer = done.find(({ schema, name }) => sets[schema]?.every((each) => each.name !== name));
+  const done = await readApplied(database);
+  const newer = done.find(({ schema, name }) => sets[schema]?.every((migration) => migration.name !== name));
   if (newer) {
     throw new Problem(
       "unavailable",
@@ -32,8 +32,10 @@ async function pendingMigrations(
     );
   }
   const pending = Object.entries(sets)
-    .flatMap(([schema, migrations]) => migrations.map((each) => ({ schema, ...each })))
-    .filter((each) => !done.some(({ schema, name }) => schema === each.schema && name === each.name));
+    .flatMap(([schema, migrations]) => migrations.map((migration) => ({ schema, ...migration })))
+    .filter(
+      (migration) => !done.some(({ schema, name }) => schema === migration.schema && name === migration.name),
+    );
   return { done: done.length, pending };
 }
 
@@ -43,21 +45,24 @@ async function readTables(database: Database): Promise<Tables> {
     database,
     sql`select sql from sqlite_master where type = 'table'`,
   );
-  for (const step of found.flatMap((table) => stepsOf(table.sql))) follow(tables, step);
+  for (const step of found.flatMap((table) => parseSteps(table.sql))) applyStep(tables, step);
   return tables;
 }
 
-async function statementsOf(
+async function buildStatements(
   database: Database,
   pending: Pending[],
   ensured: readonly SQLiteTable[],
 ): Promise<Statement[]> {
-  const migrations = pending.map((each) => ({ ...each, steps: each.statements.flatMap(stepsOf) }));
+  const migrations = pending.map((migration) => ({
+    ...migration,
+    steps: migration.statements.flatMap(parseSteps),
+  }));
   const allSteps = migrations.flatMap(({ steps }) => steps);
   const tables = await readTables(database);
   const orphans = defersKeys(allSteps) ? await countOrphans(database, tables) : new Map();
-  const { creation, remainderOf } = newTables(ensured, allSteps, tables);
-  for (const step of creation) follow(tables, step);
+  const { creation, remainingSteps } = newTables(ensured, allSteps, tables);
+  for (const step of creation) applyStep(tables, step);
   return [
     ...(await dropDerived(
       database,
@@ -65,30 +70,30 @@ async function statementsOf(
     )),
     ...creation.map((step) => raw(step.sql)),
     ...migrations.flatMap(({ schema, name, steps }) => [
-      ...keepChildren(`${schema}/${name}`, remainderOf(steps), tables, orphans),
+      ...keepChildren(`${schema}/${name}`, remainingSteps(steps), tables, orphans),
       statement(sql`insert into hallway_migrations (schema, name) values (${schema}, ${name})`),
     ]),
   ];
 }
 
 /**
- * Applies what is pending in one batch. Of racing processes one does it, and the rest see that.
- * `ensured` are the tables that `ensureTables` makes afterwards.
+ * Applies the pending migrations in one batch. If processes race, one applies them and the others find
+ * them done. `ensured` holds the tables that `ensureTables` creates afterwards.
  */
 export function migrate(
   database: Database,
   sets: MigrationSets,
-  before?: () => Promise<void>,
+  beforeMigrating?: () => Promise<void>,
   ensured: readonly SQLiteTable[] = [],
 ): Promise<void> {
   return retrying(async () => {
     const { done, pending } = await pendingMigrations(database, sets);
     if (pending.length === 0) return;
-    if (done > 0) await before?.();
+    if (done > 0) await beforeMigrating?.();
     const batch = [
       ...ENGINE_TABLES.map(raw),
       guard(sql`(select count(*) from hallway_migrations) = ${done}`),
-      ...(await statementsOf(database, pending, ensured)),
+      ...(await buildStatements(database, pending, ensured)),
     ];
     await database.write(batch).catch((cause: unknown) => {
       if (cause instanceof Problem) throw cause;

@@ -15,7 +15,7 @@ const OPENINGS = {
   transaction: ["begin", "commit", "end"],
 } as const;
 
-/** One statement of a migration, with as much of its meaning as running it safely takes. */
+/** One statement of a migration, parsed as far as is needed to run it safely. */
 export interface Step {
   sql: string;
   kind: keyof typeof OPENINGS | "other";
@@ -29,7 +29,7 @@ export interface Step {
   renamedTo: string | undefined;
 }
 
-function stepOf(sql: string, tokens: Token[]): Step {
+function parseStep(sql: string, tokens: Token[]): Step {
   let at = 0;
   const take = (phrase: string): boolean => {
     const words = phrase.split(" ");
@@ -38,7 +38,7 @@ function stepOf(sql: string, tokens: Token[]): Step {
     return found;
   };
   const kinds = Object.keys(OPENINGS) as (keyof typeof OPENINGS)[];
-  const kind = kinds.find((each) => OPENINGS[each].some(take)) ?? "other";
+  const kind = kinds.find((candidate) => OPENINGS[candidate].some(take)) ?? "other";
   const conditional = take("if exists") || take("if not exists");
   if (isOneOf(tokens[at + 1], ".")) at += 2;
   const target = tokens[at++]?.value ?? "";
@@ -50,12 +50,12 @@ function stepOf(sql: string, tokens: Token[]): Step {
 /** A trigger's body has semicolons of its own, and ends with `; end`. */
 function isComplete(tokens: Token[]): boolean {
   const isTrigger =
-    isOneOf(tokens[0], "create") && tokens.slice(1, 3).some((each) => isOneOf(each, "trigger"));
+    isOneOf(tokens[0], "create") && tokens.slice(1, 3).some((token) => isOneOf(token, "trigger"));
   return !isTrigger || (isOneOf(tokens.at(-2), ";") && isOneOf(tokens.at(-1), "end"));
 }
 
-/** The statements in a text. Given several at once, some drivers run the first and drop the rest. */
-export function stepsOf(source: string): Step[] {
+/** Splits SQL into statements, because some drivers run only the first of several. */
+export function parseSteps(source: string): Step[] {
   const statements: Token[][] = [[]];
   for (const token of tokenize(source)) {
     const current = statements.at(-1) as Token[];
@@ -64,7 +64,7 @@ export function stepsOf(source: string): Step[] {
   }
   return statements
     .filter((tokens) => tokens.length > 0)
-    .map((tokens) => stepOf(source.slice(tokens[0]?.start, tokens.at(-1)?.end), tokens));
+    .map((tokens) => parseStep(source.slice(tokens[0]?.start, tokens.at(-1)?.end), tokens));
 }
 
 /** Whether it takes away a table or a column, or the name of one. */

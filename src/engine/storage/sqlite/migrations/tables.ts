@@ -2,8 +2,8 @@ import { isOneOf } from "../sql/tokens.ts";
 import type { Step } from "./steps.ts";
 
 /**
- * The tables that exist, each with those that its foreign keys point at. All migrations go in one
- * batch, so the database cannot be asked between two statements, and this follows them instead.
+ * The tables that exist, each with those that its foreign keys refer to. All migrations run in one batch,
+ * so the database cannot be asked between two statements, and their effects are tracked here instead.
  */
 export type Tables = Map<string, Set<string>>;
 
@@ -11,7 +11,7 @@ const parentsIn = ({ rest }: Step): string[] =>
   rest.filter((_, index) => isOneOf(rest[index - 1], "references")).map(({ value }) => value);
 
 /** Updates `tables` to what they are after a step. */
-export function follow(tables: Tables, step: Step): void {
+export function applyStep(tables: Tables, step: Step): void {
   const { kind, target, renamedTo } = step;
   const parents = tables.get(target);
   if (kind === "create" && !parents) tables.set(target, new Set(parentsIn(step)));
@@ -21,8 +21,8 @@ export function follow(tables: Tables, step: Step): void {
   if (renamedTo === undefined) return;
   tables.delete(target);
   tables.set(renamedTo, parents);
-  for (const each of tables.values()) if (each.delete(target)) each.add(renamedTo);
+  for (const referenced of tables.values()) if (referenced.delete(target)) referenced.add(renamedTo);
 }
 
-export const childrenOf = (tables: Tables, parent: string): string[] =>
+export const findChildren = (tables: Tables, parent: string): string[] =>
   [...tables].filter(([name, parents]) => name !== parent && parents.has(parent)).map(([name]) => name);

@@ -9,14 +9,14 @@ import { joinSql } from "../../statement.ts";
 import { isNumber } from "../sql/tagged.ts";
 import { visibleForeignKey } from "./view.ts";
 
-const SIGNS = { eq: "=", neq: "!=", lt: "<", lte: "<=", gt: ">", gte: ">=" };
+const OPERATORS = { eq: "=", neq: "!=", lt: "<", lte: "<=", gt: ">", gte: ">=" };
 const OPPOSITES: Partial<Record<Comparison, Comparison>> = { neq: "eq", notin: "in", isnull: "isnotnull" };
 
-/** Text with offsets does not compare as time does, so instants compare as numbers. */
+/** Times with different offsets do not sort correctly as text, so they are compared as numbers. */
 export const comparableForm = (field: Field, value: SQLWrapper): SQL =>
   field.type === "instant" && field.column.dataType === "string" ? sql`julianday(${value})` : sql`${value}`;
 
-type Operation = Pick<FieldTest, "type" | "values">;
+type Predicate = Pick<FieldTest, "type" | "values">;
 
 /** How a value is bound, and the SQL that makes an operand of what was bound. */
 interface Operands {
@@ -28,18 +28,18 @@ interface Operands {
 const NUMBERS: Operands = { bind: (value) => value, read: (bound) => sql`+cast(${bound} as numeric)` };
 const BLOBS: Operands = { bind: (value) => value, read: (bound) => sql`unhex(${bound})` };
 
-function operandsOf(field: Field): Operands {
+function operandsFor(field: Field): Operands {
   if (field.type === "blob") return BLOBS;
   const bind = (value: unknown): unknown => toColumnValue(field, value);
   if (field.type === "integer" || field.type === "number") return { bind, read: NUMBERS.read };
   return { bind, read: (bound) => comparableForm(field, bound) };
 }
 
-/** In a mixed column, `2` is compared as a number with the numbers, and as text with the rest. */
-export function compare(field: Field, column: SQLWrapper, { type, values }: Operation): SQL {
-  const declared = comparison(field, column, { type, values }, operandsOf(field));
-  if (!hasMixedTypes(field) || field.type !== "text" || type === "like" || type === "notlike")
-    return declared;
+/** In a column of mixed types, `2` is compared as a number with the numbers, and as text with the rest. */
+export function compare(field: Field, column: SQLWrapper, { type, values }: Predicate): SQL {
+  const declared = comparison(field, column, { type, values }, operandsFor(field));
+  const mayHoldNumbers = hasMixedTypes(field) && field.type === "text";
+  if (!mayHoldNumbers || type === "like" || type === "notlike") return declared;
   const numbers = values.flatMap((value) => readNumber(String(value)) ?? []);
   if (numbers.length === 0 || (type === "between" && numbers.length < 2)) return declared;
   const numeric = comparison(field, column, { type, values: numbers }, NUMBERS);
@@ -49,7 +49,7 @@ export function compare(field: Field, column: SQLWrapper, { type, values }: Oper
 function comparison(
   field: Field,
   column: SQLWrapper,
-  { type, values }: Operation,
+  { type, values }: Predicate,
   { bind, read }: Operands,
 ): SQL {
   const subject = comparableForm(field, column);
@@ -72,40 +72,41 @@ function comparison(
     case "decimation":
       return sql`${column} % ${values[0]} = 0`;
     default:
-      return sql`${subject} ${sql.raw(SIGNS[type])} ${operand(0)}`;
+      return sql`${subject} ${sql.raw(OPERATORS[type])} ${operand(0)}`;
   }
 }
 
-/** Selects the values that tie this side to the readable records that meet `condition`. */
-export function through(link: ResolvedRelation, caller: Caller, condition: RowFilter): SQL {
-  const { table } = link.model;
-  const where = asSql(allOf(rowFilter(link.model, "read", caller), condition));
-  if (link.kind === "hasMany") {
-    return sql`select ${link.column} from ${table} where ${link.column} is not null and ${where}`;
+/** Selects the values of `joinColumn` that lead to a readable related record that meets `condition`. */
+export function selectJoinValues(relation: ResolvedRelation, caller: Caller, condition: RowFilter): SQL {
+  const { table } = relation.model;
+  const where = asSql(allOf(rowFilter(relation.model, "read", caller), condition));
+  if (relation.kind === "hasMany") {
+    return sql`select ${relation.column} from ${table} where ${relation.column} is not null and ${where}`;
   }
-  const key = soleKey(link.model).column;
-  if (link.kind === "belongsTo") return sql`select ${key} from ${table} where ${where}`;
-  return sql`select ${link.from} from ${link.from.table} join ${table} on ${key} = ${link.to} where ${link.from} is not null and ${where}`;
+  const key = soleKey(relation.model).column;
+  if (relation.kind === "belongsTo") return sql`select ${key} from ${table} where ${where}`;
+  return sql`select ${relation.from} from ${relation.from.table} join ${table} on ${key} = ${relation.to} where ${relation.from} is not null and ${where}`;
 }
 
-/** This side's column that `through` gives values of. */
-export const nearSide = (model: Model, link: ResolvedRelation): SQLWrapper =>
-  link.kind === "belongsTo" ? link.column : soleKey(model).column;
+/** The column of `model` that a relation joins on. */
+export const joinColumn = (model: Model, relation: ResolvedRelation): SQLWrapper =>
+  relation.kind === "belongsTo" ? relation.column : soleKey(model).column;
 
 function testSql(model: Model, caller: Caller, test: FieldTest): SQL {
-  const link = test.relation === undefined ? undefined : model.relations.get(test.relation);
-  const owner = link?.model ?? model;
+  const relation = test.relation === undefined ? undefined : model.relations.get(test.relation);
+  const owner = relation?.model ?? model;
   const field = test.field === undefined ? soleKey(owner) : (owner.fields.get(test.field) as Field);
-  if (!link) return compare(field, field.column, test);
-  if (link.kind === "belongsTo" && !test.field) return compare(field, visibleForeignKey(link, caller), test);
-  // Of a list as a whole, "is not 7" means that no item is, and "is null" that there is none.
+  if (!relation) return compare(field, field.column, test);
+  if (relation.kind === "belongsTo" && !test.field)
+    return compare(field, visibleForeignKey(relation, caller), test);
+  // For a whole list, "is not 7" means that no item is 7, and "is null" means that the list is empty.
   const opposite = test.field ? undefined : OPPOSITES[test.type];
   const inner = compare(field, field.column, { ...test, type: opposite ?? test.type });
-  return sql`${nearSide(model, link)} ${sql.raw(opposite ? "not in" : "in")} (${through(link, caller, inner)})`;
+  return sql`${joinColumn(model, relation)} ${sql.raw(opposite ? "not in" : "in")} (${selectJoinValues(relation, caller, inner)})`;
 }
 
 export function conditionSql(model: Model, caller: Caller, condition: Condition): SQL {
   if (!("conditions" in condition)) return testSql(model, caller, condition);
-  const parts = condition.conditions.map((each) => sql`(${conditionSql(model, caller, each)})`);
+  const parts = condition.conditions.map((part) => sql`(${conditionSql(model, caller, part)})`);
   return joinSql(parts, ` ${condition.type} `);
 }

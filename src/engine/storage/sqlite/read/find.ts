@@ -8,7 +8,7 @@ import { isKey } from "../../keys.ts";
 import { rows } from "../../statement.ts";
 import { databaseOf } from "../guard.ts";
 import { bindKey, keyIs } from "../sql/keys.ts";
-import { BOUNDED, selection } from "./selection.ts";
+import { BOUNDED, buildSelection } from "./selection.ts";
 
 /** Matches the row whose key `bindKey` has bound, if the caller may read it. */
 export const whereReadableKey = (model: Model, caller: Caller): SQL =>
@@ -22,13 +22,13 @@ export async function find(
 ): Promise<Entry | undefined> {
   if (!isKey(model, key)) return undefined;
   const { caller } = context;
-  const chosen = memoizeForCaller(model, caller, `find ${zoom}`, () =>
-    selection(model, caller, zoom, whereReadableKey(model, caller)),
+  const selected = memoizeForCaller(model, caller, `find ${zoom}`, () =>
+    buildSelection(model, caller, zoom, whereReadableKey(model, caller)),
   );
   const results = await databaseOf(model, context).read(
-    chosen.statements({ ...BOUNDED, ...bindKey(model, key) }),
+    selected.statements({ ...BOUNDED, ...bindKey(model, key) }),
   );
-  return chosen.entries(results)[0];
+  return selected.entries(results)[0];
 }
 
 export async function matchesFilter(

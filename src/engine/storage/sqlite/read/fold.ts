@@ -2,7 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import { joinSql } from "../../statement.ts";
 
 /** Letters that Unicode does not split into a base and an accent. */
-const PLAIN: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", ı: "i", ς: "σ" };
+const BASE_LETTERS: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", ı: "i", ς: "σ" };
 /** The common accents, as they stand after a letter in decomposed text. */
 const ACCENTS = [
   ..."\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u031b\u0323\u0327\u0328",
@@ -14,19 +14,19 @@ const fold = (text: string): string =>
     .toLowerCase()
     .normalize("NFD")
     .replace(/[\u0300-\u036f]/g, "")
-    .replace(/[øłđħıς]/g, (letter) => PLAIN[letter] as string)
+    .replace(/[øłđħıς]/g, (letter) => BASE_LETTERS[letter] as string)
     .normalize("NFC");
 
 let alphabets: Map<string, string[]> | undefined;
 
 /** The characters outside ASCII that fold to a letter. Latin, Greek and Cyrillic all end before U+2000. */
-function variantsOf(letter: string): string[] {
+function findVariants(letter: string): string[] {
   alphabets ??= Map.groupBy(
     Array.from({ length: 0x2000 - 0xc0 }, (_, index) => String.fromCharCode(0xc0 + index)),
     fold,
   );
   const variants = alphabets.get(letter) ?? [letter.toUpperCase()];
-  return variants.filter((each) => each !== letter && each >= "\u00c0" && fold(each) === letter);
+  return variants.filter((variant) => variant !== letter && variant >= "\u00c0" && fold(variant) === letter);
 }
 
 /**
@@ -36,17 +36,17 @@ function variantsOf(letter: string): string[] {
  */
 function contains(word: string): SQL {
   const wanted = fold(word) || word;
-  const variants = [...new Set(wanted)].flatMap(variantsOf);
+  const variants = [...new Set(wanted)].flatMap(findVariants);
   if (variants.length === 0) return sql`instr("$text", ${wanted}) > 0`;
   const forms = [...variants, ...ACCENTS].sort();
   const from = forms.join("");
   const to = forms.map((form) => fold(form) || " ").join("");
-  const remain = (folded: SQL, step: SQL): SQL =>
+  const hasFormsLeft = (folded: SQL, step: SQL): SQL =>
     sql`${folded} glob '*[' || substr(${from}, ${step}, 1) || ${`-${forms.at(-1)}]*`}`;
-  return sql`(instr("$text", ${wanted}) > 0 or (${remain(sql`"$text"`, sql`1`)} and exists (
+  return sql`(instr("$text", ${wanted}) > 0 or (${hasFormsLeft(sql`"$text"`, sql`1`)} and exists (
     with recursive "$fold" (step, folded) as (select 1, "$text" union all
       select step + 1, replace(folded, substr(${from}, step, 1), trim(substr(${to}, step, 1))) from "$fold"
-      where step <= length(${from}) and ${remain(sql`folded`, sql`step`)})
+      where step <= length(${from}) and ${hasFormsLeft(sql`folded`, sql`step`)})
     select 1 from "$fold" where instr(folded, ${wanted}))))`;
 }
 

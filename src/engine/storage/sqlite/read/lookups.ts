@@ -9,12 +9,12 @@ import type { HasMany, Lookup, Match } from "../../dialect.ts";
 import { isKey, splitKey } from "../../keys.ts";
 import { joinSql, rows, statement } from "../../statement.ts";
 import { databaseOf } from "../guard.ts";
-import { bindKeys, fromText, keyIn, keyText, textOf } from "../sql/keys.ts";
+import { bindKeys, keyIn, keyPartText, keyPartValue, keyText } from "../sql/keys.ts";
 
 /** Selects those of the placeholder `keys` that name a row, by the column's own collation and affinity. */
 function selectExistingKeys(model: Model, filter: RowFilter): SQL {
   const equal = model.keys.map(
-    (key, index) => sql`${key.column} = ${fromText(sql.raw(`"$each".value ->> ${index + 1}`), key)}`,
+    (key, index) => sql`${key.column} = ${keyPartValue(sql.raw(`"$each".value ->> ${index + 1}`), key)}`,
   );
   return sql`select "$each".value ->> 0 as "key" from json_each(${sql.placeholder("keys")}) as "$each"
     where exists (select 1 from ${model.table} where ${joinSql(equal, " and ")} and ${asSql(filter)})`;
@@ -24,7 +24,7 @@ function lookupStatement(lookup: Lookup, caller: Caller): Statement {
   const { model } = lookup;
   if ("field" in lookup) {
     const { field, values } = lookup;
-    return statement(sql`select ${keyText(model)} as key, ${textOf(field.column, field)} as value from ${model.table}
+    return statement(sql`select ${keyText(model)} as key, ${keyPartText(field.column, field)} as value from ${model.table}
       where ${field.column} in (select +value from json_each(${JSON.stringify(values)}))`);
   }
   const query = memoizeForCaller(model, caller, `exists ${lookup.readable}`, () =>
@@ -42,13 +42,13 @@ export function findMatches(model: Model, context: Context, lookups: Lookup[]): 
 export async function countChildren(
   model: Model,
   context: Context,
-  link: HasMany,
+  relation: HasMany,
   keys: string[],
 ): Promise<Map<string, number>> {
-  const query = memoizeForCaller(model, context.caller, `children ${link.name}`, () => {
+  const query = memoizeForCaller(model, context.caller, `children ${relation.name}`, () => {
     const owners = sql`select ${keyText(model)} as "$key", ${soleKey(model).column} as "$near" from ${model.table} where ${keyIn(model)}`;
-    return sql`select "$key", count(*) as "$count" from (${owners}) cross join ${link.model.table} on ${link.column} = "$near"
-      where ${asSql(rowFilter(link.model, "read", context.caller))} group by 1`;
+    return sql`select "$key", count(*) as "$count" from (${owners}) cross join ${relation.model.table} on ${relation.column} = "$near"
+      where ${asSql(rowFilter(relation.model, "read", context.caller))} group by 1`;
   });
   const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
   return new Map(found.map((row) => [String(row.$key), Number(row.$count)]));

@@ -8,45 +8,43 @@ import {
   soleKey,
 } from "../../../schema/model.ts";
 import { readFilter } from "../../../schema/rules.ts";
-import { joinSql } from "../../statement.ts";
-import { balanced } from "../sql/balanced.ts";
-import { nearSide, through } from "./conditions.ts";
+import { joinSql, quoteName } from "../../statement.ts";
+import { joinBalanced } from "../sql/balanced.ts";
+import { joinColumn, selectJoinValues } from "./conditions.ts";
 import { containsAll } from "./fold.ts";
 
 const MAX_WORDS = 12;
 /** Fields after these are searched too, but weigh the same as the last of them. */
 const RANKED_FIELDS = 8;
-/** A scan takes much SQL for each word that it ranks by, and D1 limits a statement to 100 KB. */
+/** Without an index, ranking by a word takes a lot of SQL, and D1 limits a statement to 100 KB. */
 const RANKED_WORDS_IN_A_SCAN = 2;
 /** Scripts with no spaces between words, which the index would hold as whole sentences. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
 
-export interface Searched {
-  link: ResolvedRelation | undefined;
+export interface SearchedField {
+  relation: ResolvedRelation | undefined;
   owner: Model;
   field: Field;
 }
 
-export function searchedBy(model: Model): Searched[] {
+export function searchedFields(model: Model): SearchedField[] {
   return (model.resource.search ?? []).map((path) => {
     const [head = "", tail = head] = model.columns.has(path) ? [path] : path.split(".");
-    const link = model.columns.has(path) ? undefined : model.relations.get(head);
-    const owner = link?.model ?? model;
+    const relation = model.columns.has(path) ? undefined : model.relations.get(head);
+    const owner = relation?.model ?? model;
     const field = owner.columns.get(tail);
     if (!field) throw new Error(`The resource "${model.name}" cannot search "${path}"`);
-    return { link, owner, field };
+    return { relation, owner, field };
   });
 }
 
 /** The FTS5 table of a model that can have one. */
-export const indexOf = (model: Model): string | undefined =>
+export const searchTableName = (model: Model): string | undefined =>
   isInAppDatabase(model) && model.keys.length === 1 && soleKey(model).type === "integer"
     ? `hallway_search_${getTableName(model.table)}`
     : undefined;
 
-const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
-
-function wordsOf(text: string): string[] {
+function splitWords(text: string): string[] {
   const clean = text.normalize("NFC").replace(/\p{Cc}/gu, " ");
   const words = clean.match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(\+\+|#)?/gu) ?? [clean.trim() || text];
   return [...new Set(words)].slice(0, MAX_WORDS);
@@ -56,16 +54,17 @@ function wordsOf(text: string): string[] {
 function scan(fields: Field[], words: string[]): SQL {
   // Every text and number sorts before the empty blob, so this leaves out nulls and blobs.
   const texts = fields.map(({ column }) => sql`iif(${column} < x'', ${column}, '')`);
-  return containsAll(balanced(texts, " || char(10) || "), words);
+  return containsAll(joinBalanced(texts, " || char(10) || "), words);
 }
 
 /** Whether a word is in some fields of one table. */
-function hit(owner: Model, fields: Field[], word: string): SQL {
-  const index = indexOf(owner);
-  if (!index || UNSPACED.test(word) || !/[\p{L}\p{N}\p{M}]$/u.test(word)) return scan(fields, [word]);
+function containsWord(owner: Model, fields: Field[], word: string): SQL {
+  const index = searchTableName(owner);
+  const isIndexable = !UNSPACED.test(word) && /[\p{L}\p{N}\p{M}]$/u.test(word);
+  if (!index || !isIndexable) return scan(fields, [word]);
   const table = sql.identifier(index);
-  const columns = `{${fields.map(({ column }) => quoted(column.name)).join(" ")}} : `;
-  return sql`${soleKey(owner).column} in (select rowid from ${table} where ${table} match ${columns} || ${`${quoted(word)}*`})`;
+  const columns = `{${fields.map(({ column }) => quoteName(column.name)).join(" ")}} : `;
+  return sql`${soleKey(owner).column} in (select rowid from ${table} where ${table} match ${columns} || ${`${quoteName(word)}*`})`;
 }
 
 /**
@@ -73,38 +72,40 @@ function hit(owner: Model, fields: Field[], word: string): SQL {
  * It is not BM25, whose counts over the whole index would let hidden rows show in the order.
  */
 export function searchSql(model: Model, caller: Caller, text: string): { where: SQL; score: SQL } {
-  const searched = searchedBy(model).filter(
-    ({ link, field }) => readFilter(field, caller) === true && (!link || readFilter(link, caller) === true),
+  const searched = searchedFields(model).filter(
+    ({ relation, field }) =>
+      readFilter(field, caller) === true && (!relation || readFilter(relation, caller) === true),
   );
-  const found = (link: ResolvedRelation | undefined, fields: Field[], word: string): SQL =>
-    link
-      ? sql`${nearSide(model, link)} in (${through(link, caller, hit(link.model, fields, word))})`
-      : hit(model, fields, word);
-  const groups = [...Map.groupBy(searched, ({ link }) => link)];
-  const words = wordsOf(text);
+  const matchesWord = (relation: ResolvedRelation | undefined, fields: Field[], word: string): SQL =>
+    relation
+      ? sql`${joinColumn(model, relation)} in (${selectJoinValues(relation, caller, containsWord(relation.model, fields, word))})`
+      : containsWord(model, fields, word);
+  const groups = [...Map.groupBy(searched, ({ relation }) => relation)];
+  const words = splitWords(text);
   const matches = words.map((word) => {
-    const places = groups.map(([link, each]) =>
-      found(
-        link,
-        each.map(({ field }) => field),
+    const places = groups.map(([relation, group]) =>
+      matchesWord(
+        relation,
+        group.map(({ field }) => field),
         word,
       ),
     );
     return sql`(${places.length > 0 ? joinSql(places, " or ") : sql`0`})`;
   });
-  // The lightest field is left out: a word that is in no other must be there.
+  // The last field earns no points, since a word that is in no other field must be in that one.
   const ranked = searched.slice(0, RANKED_FIELDS);
-  const scores = (indexOf(model) ? words : words.slice(0, RANKED_WORDS_IN_A_SCAN)).map((word) => {
+  const scores = (searchTableName(model) ? words : words.slice(0, RANKED_WORDS_IN_A_SCAN)).map((word) => {
     const points = ranked
       .slice(0, -1)
       .map(
-        ({ link, field }, rank) =>
-          sql`iif(${found(link, [field], word)}, ${sql.raw(String((ranked.length - 1 - rank) ** 2))}, 0)`,
+        ({ relation, field }, rank) =>
+          sql`iif(${matchesWord(relation, [field], word)}, ${sql.raw(String((ranked.length - 1 - rank) ** 2))}, 0)`,
       );
     return sql`(${joinSql([sql`0 + 0`, ...points], " + ")})`;
   });
   // One scan for all the words names each column once, which keeps a wide table's statement short.
-  const scansOneTable = !indexOf(model) && searched.length > 0 && searched.every(({ link }) => !link);
+  const scansOneTable =
+    !searchTableName(model) && searched.length > 0 && searched.every(({ relation }) => !relation);
   const fields = searched.map(({ field }) => field);
   return {
     where: scansOneTable ? scan(fields, words) : joinSql(matches, " and "),

@@ -8,64 +8,64 @@ import { Problem } from "../../../schema/problem.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { addressOf } from "../../entry.ts";
 import { statement, type Values } from "../../statement.ts";
-import { textOf } from "../sql/keys.ts";
-import { named } from "../sql/result-columns.ts";
-import { nearSide } from "./conditions.ts";
+import { keyPartText } from "../sql/keys.ts";
+import { aliased } from "../sql/result-columns.ts";
+import { joinColumn } from "./conditions.ts";
 import { viewOf } from "./view.ts";
 
 /** Some records and what they embed: one statement for the rows, and one for each relation. */
 export interface Selection {
   statements(values: Values): Statement[];
-  /** Takes the results of those statements. A list longer than `longest` is not embedded, only linked. */
-  entries(results: Row[][], longest?: number): Entry[];
+  /** Decodes the results of those statements. A list of more than `maxItems` is linked, not embedded. */
+  entries(results: Row[][], maxItems?: number): Entry[];
 }
 
 /**
- * A join, and no `in` or `order by`: for each of those SQLite sets up a temporary table, which
- * takes longer than reading a record does. With a bare `limit ?` it would compile the statement
- * again at each use, hence the `+ 0` after every limit.
+ * Selects the related records. It uses a join and no `in` or `order by`, because for those SQLite sets up
+ * a temporary table, which takes longer than reading a record. Every limit has `+ 0`, because a bare
+ * `limit ?` makes SQLite compile the statement again at each use.
  */
-function relatedSql(model: Model, link: ResolvedRelation, caller: Caller, tail: SQL): SQL {
-  const target = link.model;
+function relatedSql(model: Model, relation: ResolvedRelation, caller: Caller, tail: SQL): SQL {
+  const target = relation.model;
   const { columns } = viewOf(target, caller);
-  const owners = sql`(select ${nearSide(model, link)} as "$near" from ${model.table} ${tail})`;
-  const near = sql.identifier("$near");
+  const owners = sql`(select ${joinColumn(model, relation)} as "$near" from ${model.table} ${tail})`;
+  const joinValue = sql.identifier("$near");
   const readable = asSql(rowFilter(target, "read", caller));
-  if (link.kind === "belongsTo") {
-    return sql`select ${columns} from ${owners} cross join ${target.table} on ${soleKey(target).column} = +${near} where ${readable}`;
+  if (relation.kind === "belongsTo") {
+    return sql`select ${columns} from ${owners} cross join ${target.table} on ${soleKey(target).column} = +${joinValue} where ${readable}`;
   }
   const joined =
-    link.kind === "hasMany"
-      ? sql`${target.table} on ${near} = ${link.column}`
-      : sql`${link.from.table} on ${near} = ${link.from} cross join ${target.table} on ${soleKey(target).column} = ${link.to}`;
-  const rank = (link.kind === "manyToMany" && link.position) || target.keys[0]?.column || sql`0`;
-  return sql`select ${columns}, ${named(textOf(near, soleKey(model)), "$owner")}, ${rank} as "$rank"
+    relation.kind === "hasMany"
+      ? sql`${target.table} on ${joinValue} = ${relation.column}`
+      : sql`${relation.from.table} on ${joinValue} = ${relation.from} cross join ${target.table} on ${soleKey(target).column} = ${relation.to}`;
+  const rank = (relation.kind === "manyToMany" && relation.position) || target.keys[0]?.column || sql`0`;
+  return sql`select ${columns}, ${aliased(keyPartText(joinValue, soleKey(model)), "$owner")}, ${rank} as "$rank"
     from ${owners} cross join ${joined} where ${readable} limit ${sql.placeholder("embedded")} + 0`;
 }
 
 const byRank = ({ $rank: a }: Row, { $rank: b }: Row): number =>
   Number((a as number) > (b as number)) - Number((a as number) < (b as number));
 
-function attach(
+function embedRelated(
   entries: Entry[],
-  link: ResolvedRelation,
+  relation: ResolvedRelation,
   caller: Caller,
   rows: Row[],
-  longest: number,
+  maxItems: number,
 ): void {
-  const { decode } = viewOf(link.model, caller);
-  if (link.kind === "belongsTo") {
+  const { decode } = viewOf(relation.model, caller);
+  if (relation.kind === "belongsTo") {
     const byKey = new Map(rows.map(decode).map((entry) => [entry.key, [entry]]));
     for (const entry of entries) {
-      const [key] = addressOf(entry, link) ?? [];
-      entry.related[link.name] = (key !== undefined && byKey.get(key)) || [];
+      const [key] = addressOf(entry, relation) ?? [];
+      entry.related[relation.name] = (key !== undefined && byKey.get(key)) || [];
     }
     return;
   }
   const byOwner = Map.groupBy(rows, (row) => row.$owner);
   for (const { key, related } of entries) {
-    const own = byOwner.get(key) ?? [];
-    if (own.length <= longest) related[link.name] = own.sort(byRank).map(decode);
+    const children = byOwner.get(key) ?? [];
+    if (children.length <= maxItems) related[relation.name] = children.sort(byRank).map(decode);
   }
 }
 
@@ -73,7 +73,7 @@ function attach(
  * `tail` is the SQL from `where` on, and `extra` selects more columns. The placeholder `embedded`
  * is one more than the number of embedded rows allowed, or -1 for any number.
  */
-export function selection(
+export function buildSelection(
   model: Model,
   caller: Caller,
   zoom: readonly string[],
@@ -84,14 +84,14 @@ export function selection(
   const links = zoom.map((name) => model.relations.get(name) as ResolvedRelation);
   const queries = [
     sql`select ${view.columns}${extra} from ${model.table} ${tail}`,
-    ...links.map((link) => relatedSql(model, link, caller, tail)),
+    ...links.map((relation) => relatedSql(model, relation, caller, tail)),
   ];
   return {
     statements: (values) => queries.map((query) => statement(query, values)),
-    entries(results, longest = LIMITS.embedded) {
+    entries(results, maxItems = LIMITS.embedded) {
       const entries = (results[0] as Row[]).map(view.decode);
-      links.forEach((link, index) => {
-        attach(entries, link, caller, results[index + 1] as Row[], longest);
+      links.forEach((relation, index) => {
+        embedRelated(entries, relation, caller, results[index + 1] as Row[], maxItems);
       });
       return entries;
     },
@@ -101,7 +101,10 @@ export function selection(
 export const BOUNDED = { embedded: LIMITS.embedded + 1 };
 export const UNBOUNDED = { embedded: -1 };
 
-/** An embed is never cut. A page of several records that embeds too much is refused, since it can be smaller. */
+/**
+ * An embedded list is never cut short. A page that embeds too much is refused, unless it has only one
+ * record.
+ */
 export function checkEmbedded(results: Row[][], zoom: readonly string[]): void {
   const count = zoom.reduce((sum, _, index) => sum + (results[index + 1] as Row[]).length, 0);
   if (count <= LIMITS.embedded || results[0]?.length === 1) return;

@@ -1,4 +1,4 @@
-import { type SQL, sql } from "drizzle-orm";
+import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import type { Entry, Fields } from "../../../schema/context.ts";
 import type { Row, SqlValue } from "../../../schema/database.ts";
@@ -10,7 +10,7 @@ import { addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } fr
 import { joinSql, quoteText } from "../../statement.ts";
 import { keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
-import { decoderOf, selectColumn } from "../sql/values.ts";
+import { buildDecoder, selectColumn } from "../sql/values.ts";
 import { addressSql } from "./addresses.ts";
 
 /** A model's members as one caller sees them: what to select, and how to read it. */
@@ -21,12 +21,17 @@ export interface View {
   decode(row: Row): Entry;
 }
 
+type BelongsTo = ResolvedRelation & { kind: "belongsTo" };
+
+const toOneRelations = (model: Model): BelongsTo[] =>
+  [...model.relations.values()].filter((relation) => relation.kind === "belongsTo");
+
 /** A to-one relation's column, or null where it points at what the caller may not read. */
-export function visibleForeignKey(link: ResolvedRelation & { kind: "belongsTo" }, caller: Caller): SQL {
-  const readable = rowFilter(link.model, "read", caller);
-  if (readable === true) return sql`${link.column}`;
-  const keys = sql`select ${soleKey(link.model).column} from ${link.model.table} where ${asSql(readable)}`;
-  return sql`case when ${link.column} in (${keys}) then ${link.column} end`;
+export function visibleForeignKey(relation: BelongsTo, caller: Caller): SQL {
+  const readable = rowFilter(relation.model, "read", caller);
+  if (readable === true) return sql`${relation.column}`;
+  const keys = sql`select ${soleKey(relation.model).column} from ${relation.model.table} where ${asSql(readable)}`;
+  return sql`case when ${relation.column} in (${keys}) then ${relation.column} end`;
 }
 
 function jsonValue(field: Field): SQL {
@@ -38,8 +43,9 @@ function jsonValue(field: Field): SQL {
 }
 
 /** D1 allows a function 32 arguments. */
-const MEMBERS_A_CALL = 16;
+const MEMBERS_PER_CALL = 16;
 
+/** A member that has a result column of its own. */
 interface Member {
   name: string;
   value: SQL;
@@ -47,66 +53,78 @@ interface Member {
   decode: ((value: SqlValue) => unknown) | undefined;
 }
 
-function build(model: Model, caller: Caller): View {
-  const pairs = new Map<string, SQL>();
-  const others: Member[] = [];
-  for (const field of model.fields.values()) {
-    const filter = readFilter(field, caller);
-    if (isWrittenByDatabase(field, caller))
-      pairs.set(field.name, sql`${sql.raw(quoteText(field.name))}, ${jsonValue(field)}`);
-    else others.push({ name: field.name, value: selectColumn(field), filter, decode: decoderOf(field) });
-  }
-  const lookups: { name: string; value: SQL; alias: string }[] = [];
-  for (const link of model.relations.values()) {
-    if (link.kind !== "belongsTo") continue;
-    const { name, model: target } = link;
-    const key = soleKey(target);
-    const filter = readFilter(link, caller);
-    const value = visibleForeignKey(link, caller);
-    others.push({ name, value: selectColumn(key, value), filter, decode: decoderOf(key) });
-    if (needsLookup(link) && filter !== false) {
-      const shown = sql`iif(${asSql(filter)}, ${value}, null)`;
-      lookups.push({ name, value: addressSql(target, shown), alias: `$address${lookups.length}` });
-    }
-  }
+function separateMembers(model: Model, caller: Caller): Member[] {
+  const fields = [...model.fields.values()].filter((field) => !isWrittenByDatabase(field, caller));
+  const toMember = (member: Field | BelongsTo, field: Field, source: SQLWrapper): Member => ({
+    name: member.name,
+    value: selectColumn(field, source),
+    filter: readFilter(member, caller),
+    decode: buildDecoder(field),
+  });
+  return [
+    ...fields.map((field) => toMember(field, field, field.column)),
+    ...toOneRelations(model).map((relation) =>
+      toMember(relation, soleKey(relation.model), visibleForeignKey(relation, caller)),
+    ),
+  ].filter(({ filter }) => filter !== false);
+}
+
+/** The `json_object` calls that write the other members. */
+function jsonObjects(fields: Field[]): SQL[] {
+  const pairs = fields.map((field) => sql`${sql.raw(quoteText(field.name))}, ${jsonValue(field)}`);
+  const groups = Map.groupBy(pairs, (_, index) => Math.floor(index / MEMBERS_PER_CALL));
+  return [...groups.values()].map((group) => sql`json_object(${joinSql(group)})`);
+}
+
+function addressLookups(model: Model, caller: Caller): { name: string; value: SQL }[] {
+  return toOneRelations(model).flatMap((relation) => {
+    const filter = readFilter(relation, caller);
+    if (!needsLookup(relation) || filter === false) return [];
+    const foreignKey = sql`iif(${asSql(filter)}, ${visibleForeignKey(relation, caller)}, null)`;
+    return { name: relation.name, value: addressSql(relation.model, foreignKey) };
+  });
+}
+
+function buildView(model: Model, caller: Caller): View {
+  const selected: [string, SQL][] = [["$key", keyText(model)]];
   // Aliases are numbered, since a member's own name could be any other alias, or `__proto__`.
-  const members = others
-    .filter(({ filter }) => filter !== false)
-    .map((member, index) => ({
-      ...member,
-      alias: `$member${index}`,
-      flag: member.filter === true ? undefined : `$read${index}`,
-    }));
-  const calls = [
-    ...Map.groupBy(pairs.values(), (_, index) => Math.floor(index / MEMBERS_A_CALL)).values(),
-  ].map((each) => sql`json_object(${joinSql(each)})`);
-  const aliases = calls.map((_, index) => `$json${index}`);
-  const selection: [string, SQL][] = [["$key", keyText(model)]];
-  for (const [index, call] of calls.entries()) selection.push([aliases[index] as string, call]);
-  for (const { alias, value } of [...members, ...lookups]) selection.push([alias, value]);
-  for (const { flag, filter } of members) if (flag) selection.push([flag, asSql(filter)]);
-  const { sql: columns, unpack } = resultColumns(model, selection);
+  const select = (value: SQL): string => {
+    const alias = `$${selected.length}`;
+    selected.push([alias, value]);
+    return alias;
+  };
+  const writtenFields = [...model.fields.values()].filter((field) => isWrittenByDatabase(field, caller));
+  const jsonAliases = jsonObjects(writtenFields).map(select);
+  const members = separateMembers(model, caller).map(({ name, value, filter, decode }) => ({
+    name,
+    decode,
+    alias: select(value),
+    readableAlias: filter === true ? undefined : select(asSql(filter)),
+  }));
+  const lookups = addressLookups(model, caller).map(({ name, value }) => ({ name, alias: select(value) }));
+  const { sql: columns, unpack } = resultColumns(model, selected);
   return {
     columns,
-    written: [...pairs.keys()],
-    decode(found: Row): Entry {
-      const row = unpack(found);
+    written: writtenFields.map(({ name }) => name),
+    decode(packed: Row): Entry {
+      const row = unpack(packed);
       let written = "";
-      for (const alias of aliases) written += (written && ",") + (row[alias] as string).slice(1, -1);
+      for (const alias of jsonAliases) written += (written && ",") + (row[alias] as string).slice(1, -1);
       const rest: Fields = dictionary();
-      for (const { name, alias, decode, flag } of members) {
+      for (const { name, alias, decode, readableAlias } of members) {
         const value = row[alias] as SqlValue;
-        if (!flag || row[flag]) rest[name] = decode && value !== null ? decode(value) : value;
+        if (!readableAlias || row[readableAlias])
+          rest[name] = decode && value !== null ? decode(value) : value;
       }
       const entry = new ReadEntry(row.$key as string, written, rest);
       if (lookups.length === 0) return entry;
-      const known: Addresses = dictionary();
-      for (const { name, alias } of lookups) known[name] = JSON.parse(row[alias] as string);
-      addresses.set(entry, known);
+      const found: Addresses = dictionary();
+      for (const { name, alias } of lookups) found[name] = JSON.parse(row[alias] as string);
+      addresses.set(entry, found);
       return entry;
     },
   };
 }
 
 export const viewOf = (model: Model, caller: Caller): View =>
-  memoizeForCaller(model, caller, "view", () => build(model, caller));
+  memoizeForCaller(model, caller, "view", () => buildView(model, caller));

@@ -10,23 +10,23 @@ const numberText = (value: SQLWrapper): SQL =>
   sql`iif(${value} = cast(${value} as integer), cast(cast(${value} as integer) as text), replace(quote(${value}), 'Inf', '9e999'))`;
 
 /**
- * Whether a key's text stands for a number. A column with no affinity can hold both 1 and '1', so
- * there it does only if some row has that number.
+ * Whether a key's text stands for a number. A column with no affinity can hold both 1 and '1', and then
+ * the text means the number only if some row has it.
  */
-function namesNumber(text: SQLWrapper, key: Field): SQL {
+function standsForNumber(text: SQLWrapper, key: Field): SQL {
   const number = sql`cast(${text} as numeric)`;
   const spellsNumber = sql`${numberText(number)} = ${text}`;
   if (key.type !== "text") return spellsNumber;
   if (key.column.getSQLType() === "text") return sql`0`;
-  const held = sql`"$other".${sql.identifier(key.column.name)}`;
-  return sql`(${spellsNumber} and exists (select 1 from ${key.column.table} as "$other" where ${held} = +${number} and ${isNumber(held)}))`;
+  const stored = sql`"$other".${sql.identifier(key.column.name)}`;
+  return sql`(${spellsNumber} and exists (select 1 from ${key.column.table} as "$other" where ${stored} = +${number} and ${isNumber(stored)}))`;
 }
 
 /**
- * A column of a key as text, with a blob key in hexadecimal. In a mixed column, a value whose text
- * would stand for another, or is not UTF-8, is tagged.
+ * One column of a key as text, with a blob in hexadecimal. In a column of mixed types, a value is tagged
+ * if its text would be taken for another value or is not UTF-8.
  */
-export function textOf(column: SQLWrapper, key: Field): SQL {
+export function keyPartText(column: SQLWrapper, key: Field): SQL {
   const hex = sql`lower(hex(${column}))`;
   if (!hasMixedTypes(key)) {
     if (key.type === "blob") return hex;
@@ -35,24 +35,25 @@ export function textOf(column: SQLWrapper, key: Field): SQL {
       : sql`cast(${column} as text)`;
   }
   if (key.type === "blob") return sql`iif(typeof(${column}) = 'blob', ${hex}, ${tagged(column)})`;
-  const malformed = sql`${column} glob '*' || char(65533) || '*'`;
+  const isMalformed = sql`${column} glob '*' || char(65533) || '*'`;
   return sql`case when ${isNumber(column)} then ${numberText(column)}
-    when typeof(${column}) = 'blob' or ${isTagged(column)} or ${malformed} or ${namesNumber(column, key)} then ${tagged(column)}
+    when typeof(${column}) = 'blob' or ${isTagged(column)} or ${isMalformed} or ${standsForNumber(column, key)} then ${tagged(column)}
     else ${column} end`;
 }
 
-/** The way back from `textOf`. */
-export function fromText(text: SQLWrapper, key: Field): SQL {
+/** The inverse of `keyPartText`. */
+export function keyPartValue(text: SQLWrapper, key: Field): SQL {
   const given = sql`(${text})`;
   if (key.type === "blob")
     return hasMixedTypes(key) ? untagged(given, sql`unhex(${text})`) : sql`unhex(${text})`;
   if (hasMixedTypes(key))
-    return untagged(given, sql`iif(${namesNumber(given, key)}, cast(${text} as numeric), ${text})`);
+    return untagged(given, sql`iif(${standsForNumber(given, key)}, cast(${text} as numeric), ${text})`);
   return key.type === "integer" ? sql`cast(${text} as integer)` : sql`${text}`;
 }
 
+/** A row's whole key, as `joinKey` would write it. */
 export function keyText(model: Model): SQL {
-  const parts = model.keys.map((key) => textOf(key.column, key));
+  const parts = model.keys.map((key) => keyPartText(key.column, key));
   if (parts.length <= 1) return parts[0] ?? sql`''`;
   const escaped = parts.map((part) => sql`replace(replace(${part}, '%', '%25'), ',', '%2C')`);
   return joinSql(escaped, " || ',' || ");
@@ -60,7 +61,7 @@ export function keyText(model: Model): SQL {
 
 /** Matches the rows whose keys are in the placeholder `keys`, as `bindKeys` gives it. */
 export function keyIn(model: Model): SQL {
-  const parts = model.keys.map((key, index) => fromText(sql.raw(`"$each".value ->> ${index}`), key));
+  const parts = model.keys.map((key, index) => keyPartValue(sql.raw(`"$each".value ->> ${index}`), key));
   const columns = joinSql(model.keys.map((key) => key.column));
   return sql`(${columns}) in (select ${joinSql(parts)} from json_each(${sql.placeholder("keys")}) as "$each")`;
 }
@@ -68,7 +69,7 @@ export function keyIn(model: Model): SQL {
 /** Matches the one row whose key's parts are in the placeholders `$0`, `$1`… */
 export const keyIs = (model: Model): SQL =>
   joinSql(
-    model.keys.map((key, index) => sql`${key.column} = ${fromText(sql.placeholder(`$${index}`), key)}`),
+    model.keys.map((key, index) => sql`${key.column} = ${keyPartValue(sql.placeholder(`$${index}`), key)}`),
     " and ",
   );
 

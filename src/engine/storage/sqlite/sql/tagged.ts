@@ -1,4 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+
 export const isNumber = (value: SQLWrapper): SQL => sql`typeof(${value}) in ('integer', 'real')`;
 
 /**
@@ -12,7 +13,7 @@ export const tagged = (value: SQLWrapper): SQL =>
 
 export const isTagged = (text: SQLWrapper): SQL => sql`${text} glob '[ntx]''*'''`;
 
-/** The way back from `tagged`, with `otherwise` for what has no tag. */
+/** The inverse of `tagged`. Text with no tag gives `otherwise`. */
 export function untagged(text: SQLWrapper, otherwise: SQLWrapper = text): SQL {
   const body = sql`substr(${text}, 3, length(${text}) - 3)`;
   return sql`case when ${isTagged(text)} then case substr(${text}, 1, 1) when 'n' then cast(${body} as numeric)

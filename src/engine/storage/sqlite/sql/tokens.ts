@@ -22,7 +22,7 @@ function unquote(source: string): string {
 
 export function tokenize(source: string): Token[] {
   return [...source.matchAll(TOKEN)].flatMap(({ 0: match, groups, index: start }) => {
-    const kind = KINDS.find((each) => groups?.[each] !== undefined);
+    const kind = KINDS.find((candidate) => groups?.[candidate] !== undefined);
     if (!kind) return [];
     const value = foldCase(kind === "name" || kind === "text" ? unquote(match) : match);
     return { kind, value, start, end: start + match.length };

@@ -21,8 +21,8 @@ export function selectColumn(field: Field, column: SQLWrapper = field.column): S
 const fromDriver = (value: SqlValue): SqlValue =>
   typeof value === "object" && value !== null ? new Uint8Array(value) : value;
 
-/** How a column's value becomes a member's, or nothing where they are the same. */
-export function decoderOf(field: Field): ((value: SqlValue) => unknown) | undefined {
+/** The function that turns a column's value into a member's, or undefined if they are the same. */
+export function buildDecoder(field: Field): ((value: SqlValue) => unknown) | undefined {
   if (isStoredAsShown(field)) return undefined;
   const { column } = field;
   const binary = isBinary(field);

@@ -9,62 +9,63 @@ import { asSql, readFilter, rowFilter, writeFilter } from "../../../schema/rules
 import type { StoredRecord } from "../../record-store.ts";
 import { rows } from "../../statement.ts";
 import { databaseOf } from "../guard.ts";
-import { balanced } from "../sql/balanced.ts";
-import { bindKeys, keyIn, keyText, textOf } from "../sql/keys.ts";
+import { joinBalanced } from "../sql/balanced.ts";
+import { bindKeys, keyIn, keyPartText, keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
-import { decoderOf, selectColumn } from "../sql/values.ts";
+import { buildDecoder, selectColumn } from "../sql/values.ts";
 
-function pairsOf(model: Model, link: ManyToMany, more: SQL): SQL {
-  const item = sql`json_array(${textOf(link.to, soleKey(link.model))}, ${link.position ?? 0}${more})`;
-  return sql`(select json_group_array(${item}) from ${link.from.table} where ${link.from} = ${soleKey(model).column} and ${link.to} is not null)`;
+/** A record's many-to-many list as JSON, with each item's key and position. */
+function linkedItems(model: Model, relation: ManyToMany, extraValues: SQL): SQL {
+  const item = sql`json_array(${keyPartText(relation.to, soleKey(relation.model))}, ${relation.position ?? 0}${extraValues})`;
+  return sql`(select json_group_array(${item}) from ${relation.from.table} where ${relation.from} = ${soleKey(model).column} and ${relation.to} is not null)`;
 }
 
-/** Longer text is not doubled by `hex`, which could take it past the size that D1 allows a value. */
+/** Longer text is not put through `hex`, which doubles its size and could pass D1's limit for a value. */
 const MAX_HEX_BYTES = sql.raw("250000");
 
 /** Text goes in hexadecimal, since a NUL or bytes that are not UTF-8 would not survive the driver. */
-const exactly = (value: SQL): SQL =>
+const exactText = (value: SQL): SQL =>
   sql`iif(typeof(${value}) = 'text' and length(cast(${value} as blob)) < ${MAX_HEX_BYTES}, 't' || hex(${value}), quote(${value}))`;
 
 /** Text that differs whenever the row or one of its lists does. It needs no version column. */
-export const fingerprintOf = (model: Model): SQL =>
-  balanced(
+export const fingerprintSql = (model: Model): SQL =>
+  joinBalanced(
     [
-      ...[...model.columns.values()].map(({ column }) => exactly(sql`${column}`)),
-      ...writableLists(model).map((link) => sql`hex(${pairsOf(model, link, sql``)})`),
+      ...[...model.columns.values()].map(({ column }) => exactText(sql`${column}`)),
+      ...writableLists(model).map((relation) => sql`hex(${linkedItems(model, relation, sql``)})`),
     ],
     " || ',' || ",
   );
 
-function reader(model: Model, caller: Caller): { query: SQL; decode(row: Row): StoredRecord } {
-  const columns = [...model.columns.values()].map((field) => ({ field, decode: decoderOf(field) }));
+function buildLoader(model: Model, caller: Caller): { query: SQL; decode(row: Row): StoredRecord } {
+  const columns = [...model.columns.values()].map((field) => ({ field, decode: buildDecoder(field) }));
   const lists = writableLists(model);
   const members = [...model.columns.values(), ...model.relations.values()];
   const rules = {
     read: members.map((member) => ({ name: member.name, filter: readFilter(member, caller) })),
     write: members.map((member) => ({ name: member.name, filter: writeFilter(member, caller) })),
   };
-  const flags = (kind: keyof typeof rules): [string, SQL][] =>
+  const ruleColumns = (kind: keyof typeof rules): [string, SQL][] =>
     rules[kind]
       .filter(({ filter }) => filter !== true)
       .map(({ name, filter }) => [`$${kind} ${name}`, asSql(filter)]);
-  const readable = (link: ManyToMany): SQL => {
-    const target = link.model;
+  const readable = (relation: ManyToMany): SQL => {
+    const target = relation.model;
     const filter = asSql(rowFilter(target, "read", caller));
-    return sql`, exists (select 1 from ${target.table} where ${soleKey(target).column} = ${link.to} and ${filter})`;
+    return sql`, exists (select 1 from ${target.table} where ${soleKey(target).column} = ${relation.to} and ${filter})`;
   };
   const result = resultColumns(model, [
     ["$key", keyText(model)],
-    ["$fingerprint", fingerprintOf(model)],
+    ["$fingerprint", fingerprintSql(model)],
     ["$update", asSql(rowFilter(model, "update", caller))],
     ["$delete", asSql(rowFilter(model, "delete", caller))],
-    ...lists.map((link): [string, SQL] => [
-      `$list ${link.name}`,
-      sql`'' || ${pairsOf(model, link, readable(link))}`,
+    ...lists.map((relation): [string, SQL] => [
+      `$list ${relation.name}`,
+      sql`'' || ${linkedItems(model, relation, readable(relation))}`,
     ]),
     ...columns.map(({ field }, index): [string, SQL] => [`$column ${index}`, selectColumn(field)]),
-    ...flags("read"),
-    ...flags("write"),
+    ...ruleColumns("read"),
+    ...ruleColumns("write"),
   ]);
   const query = sql`select ${result.sql} from ${model.table} where ${keyIn(model)} and ${asSql(rowFilter(model, "read", caller))}`;
 
@@ -100,7 +101,6 @@ function reader(model: Model, caller: Caller): { query: SQL; decode(row: Row): S
   return { query, decode };
 }
 
-/** The readable records among `keys`, as a write needs them. */
 export async function load(
   model: Model,
   context: Context,
@@ -108,7 +108,7 @@ export async function load(
 ): Promise<Map<string, StoredRecord>> {
   if (keys.length === 0) return new Map();
   const { query, decode } = memoizeForCaller(model, context.caller, "load", () =>
-    reader(model, context.caller),
+    buildLoader(model, context.caller),
   );
   const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
   return new Map(found.map((row) => [row.$key as string, decode(row)]));

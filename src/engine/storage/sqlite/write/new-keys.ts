@@ -11,21 +11,22 @@ import { insertValues, type RowValues } from "../../row-values.ts";
 import { inline, statement } from "../../statement.ts";
 import { guard, isGuard } from "../guard.ts";
 
-// No statement of a batch can see another's result, yet a child needs the key of its new parent.
-// Where SQLite picks that key, the batch counts back from the table's last rowid, which lets writers
-// run side by side. Where other inserts could upset the count, the keys are chosen beforehand.
+// No statement of a batch can use the result of another, yet a child needs the key of its new parent. If
+// SQLite picks that key, the child finds it by counting back from the table's last rowid, so that
+// concurrent writers do not clash. If other inserts could upset that count, the keys are chosen in
+// advance.
 
 /** The columns of each new record. */
 export type NewRows = Map<Change, RowValues>;
 
-/** The keys of new rows could not be settled the way that was tried. */
+/** Says that this way of settling the new keys failed, so that the next is tried. */
 export class KeyClash extends StaleReadError {}
 
 /** Near the largest integer, SQLite picks rowids at random. */
 const LAST_ORDERED_ROWID = sql.raw("9000000000000000000");
 
 /** A new record's key, if its values settle it. */
-export function keyOfRow(model: Model, row: RowValues): string | undefined {
+export function findRowKey(model: Model, row: RowValues): string | undefined {
   const parts = model.keys.map((key) => row.get(key) ?? null);
   if (parts.some((part) => part === null || is(part, SQL))) return undefined;
   return keyOfValues(
@@ -34,13 +35,19 @@ export function keyOfRow(model: Model, row: RowValues): string | undefined {
   );
 }
 
-/** The SQL that gives a key's column its value, unless the value is at hand or a rowid. */
+/** The SQL expression, given or default, that computes a key's column, if there is one. */
 function expressionFor(key: Field, row: RowValues): SQL | undefined {
   const value = row.get(key) ?? key.column.default;
   return is(value, SQL) && inline(value).toLowerCase() !== "null" ? value : undefined;
 }
 
-/** The columns of the new records among `changes`, with any key that SQL gives worked out. */
+function parseValue(type: unknown, text: unknown): unknown {
+  if (type === "blob") return Uint8Array.fromHex(String(text));
+  const isNumber = type === "real" || (type === "integer" && Number.isSafeInteger(Number(text)));
+  return isNumber ? Number(text) : text;
+}
+
+/** The columns of the new records among `changes`. A key that is a SQL expression is evaluated first. */
 export async function newRows(database: Database, changes: Change[], now: number): Promise<NewRows> {
   const rows: NewRows = new Map();
   for (const change of changes) if (!change.current) rows.set(change, insertValues(change, now));
@@ -58,27 +65,29 @@ export async function newRows(database: Database, changes: Change[], now: number
   const results = await database.read(pending.map(({ expression }) => evaluate(expression)));
   for (const [index, { row, key }] of pending.entries()) {
     const { type, text } = results[index]?.[0] ?? {};
-    const isNumber = type === "real" || (type === "integer" && Number.isSafeInteger(Number(text)));
-    row.set(key, type === "blob" ? Uint8Array.fromHex(String(text)) : isNumber ? Number(text) : text);
+    row.set(key, parseValue(type, text));
   }
   return rows;
 }
 
 const awaitsRowid = ({ model }: Change, row: RowValues): boolean =>
-  model.keys.length === 1 && soleKey(model).type === "integer" && keyOfRow(model, row) === undefined;
+  model.keys.length === 1 && soleKey(model).type === "integer" && findRowKey(model, row) === undefined;
 
 /** The children whose key includes that of this record, their parent. */
 const keyedByParent = ({ links }: Change): Change[] =>
-  [...links].flatMap(([link, items]) =>
-    link.kind === "hasMany" && link.model.keys.includes(fieldOf(link.model, link.column))
+  [...links].flatMap(([relation, items]) =>
+    relation.kind === "hasMany" && relation.model.keys.includes(fieldOf(relation.model, relation.column))
       ? (items as Change[])
       : [],
   );
 
-/** The models of the new records that await a rowid, and that another statement refers to. */
+/** The models with a new record that another statement refers to, and whose key SQLite has yet to pick. */
 export function countedModels(changes: Change[], rows: NewRows): Set<Model> {
   const referred = changes.flatMap((change) =>
-    [...change.links].flatMap(([link, items]) => [change, ...(link.kind === "manyToMany" ? items : [])]),
+    [...change.links].flatMap(([relation, items]) => [
+      change,
+      ...(relation.kind === "manyToMany" ? items : []),
+    ]),
   );
   const models = new Set<Model>();
   for (const item of referred) {
@@ -88,7 +97,7 @@ export function countedModels(changes: Change[], rows: NewRows): Set<Model> {
   return models;
 }
 
-/** Whether the write itself leaves counting back sound. What triggers do is for `countingGuard` to tell. */
+/** Whether nothing in this write upsets counting back. `countingGuard` checks the same of the triggers. */
 export function canCount(changes: Change[], rows: NewRows, counted: Set<Model>, caller: Caller): boolean {
   const tables = new Set([...counted].map(({ table }) => table));
   const hookMayInsert = changes.some(({ statements }) => !statements.every(isGuard));
@@ -100,7 +109,7 @@ export function canCount(changes: Change[], rows: NewRows, counted: Set<Model>, 
   return !hookMayInsert && !mixesKeys && !changes.flatMap(keyedByParent).some(needsOwnKey);
 }
 
-/** Fails if a trigger might insert into the table. It errs on the safe side, at the cost of a second try. */
+/** Fails if a trigger might insert into the table. A false alarm only costs a second attempt. */
 export function countingGuard({ table }: Model): Statement {
   const body = sql`substr(lower(sql), nullif(instr(lower(sql), 'into'), 0))`;
   const name = getTableName(table).split(/["'`]/)[0];
@@ -119,12 +128,12 @@ async function lastKeys(database: Database, models: Model[]): Promise<Map<SQLite
   ]);
   const results = await database.read(
     models.map((model) => {
-      const retired =
+      const sequence =
         sequences.length > 0
           ? sql`(select seq from sqlite_sequence where name = ${getTableName(model.table)} collate nocase)`
           : sql`null`;
       return statement(sql`select cast(iif(last < ${LAST_ORDERED_ROWID}, last, abs(random() / 2048)) as text) as last
-        from (select max(ifnull(max(_rowid_), 0), coalesce(${retired}, max(_rowid_), 0)) as last from ${model.table})`);
+        from (select max(ifnull(max(_rowid_), 0), coalesce(${sequence}, max(_rowid_), 0)) as last from ${model.table})`);
     }),
   );
   return new Map(models.map(({ table }, index) => [table, BigInt(results[index]?.[0]?.last as string)]));
@@ -142,13 +151,13 @@ export async function chooseKeys(
 ): Promise<{ rows: NewRows; chosen: Set<Change> }> {
   const last = await lastKeys(database, [...counted]);
   const next = new Map([...last].map(([table, key]) => [table, key + 1n]));
-  const inherit = new Set([...rows.keys()].flatMap(keyedByParent));
+  const keyedChildren = new Set([...rows.keys()].flatMap(keyedByParent));
   const keyed = new Map(rows);
   const chosen = new Set<Change>();
   for (const [change, row] of rows) {
     const { model } = change;
     let key = next.get(model.table);
-    if (key === undefined || inherit.has(change)) continue;
+    if (key === undefined || keyedChildren.has(change)) continue;
     if (awaitsRowid(change, row)) {
       keyed.set(
         change,
@@ -156,7 +165,7 @@ export async function chooseKeys(
       );
       chosen.add(change);
     } else {
-      const given = keyOfRow(model, row) ?? "";
+      const given = findRowKey(model, row) ?? "";
       if (!/^\d{1,18}$/.test(given) || BigInt(given) < key) continue;
       key = BigInt(given);
     }
