@@ -13,10 +13,7 @@ export const needsLookup = ({ model }: ResolvedRelation): boolean =>
 
 const NO_MEMBERS = Object.create(null);
 
-/**
- * An object in which `constructor` and `__proto__` are ordinary names. It is faster than one with no
- * prototype.
- */
+/** An object in which `constructor` and `__proto__` are ordinary names. It is faster than one with no prototype. */
 export const dictionary = <T>(): Record<string, T> => Object.create(NO_MEMBERS);
 
 /** The addresses that `needsLookup` asks for, by relation. Null means that no record has that foreign key. */

@@ -23,10 +23,7 @@ export interface RelationScope {
 export interface StoredRecord {
   key: string;
   row: Fields;
-  /**
-   * The items of each writable many-to-many relation, in order, including those that the caller cannot
-   * read.
-   */
+  /** The items of each writable many-to-many relation, in order, including those that the caller cannot read. */
   linked: Record<string, { key: string; readable: boolean; position: number }[]>;
   may: { update: boolean; delete: boolean };
   unreadable: Set<string>;

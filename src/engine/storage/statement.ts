@@ -5,10 +5,7 @@ import type { Database, Row, SqlValue, Statement } from "../schema/database.ts";
 
 export type Values = Record<string, unknown>;
 
-/**
- * Drizzle caches column names by table name, and so would miss the columns of a second declaration of a
- * table.
- */
+/** Drizzle caches column names by table name, and so would miss the columns of a second declaration of a table. */
 export const casing = Object.assign(new CasingCache(), {
   getColumnCasing: (column: Column): string => column.name,
 });

@@ -44,10 +44,7 @@ const STATE = sql`select json_group_object(name, value) as state from hallway_st
 
 const drop = ({ type, name }: DerivedObject): Statement => raw(`drop ${type} if exists ${quoteName(name)}`);
 
-/**
- * Drops the triggers and indexes that would block a change to these tables. `installDerived` creates them
- * again.
- */
+/** Drops the triggers and indexes that would block a change to these tables. `installDerived` creates them again. */
 export async function dropDerived(database: Database, tables: string[]): Promise<Statement[]> {
   if (tables.length === 0) return [];
   const usedBy = (object: DerivedObject): string[] =>

@@ -25,10 +25,7 @@ const cursorValues = (row: Row, terms: SortTerm[]): SqlValue[] =>
 const seenCount = (cursor: SqlValue[] | undefined, terms: SortTerm[]): number =>
   Number(cursor?.[terms.length] ?? 0);
 
-/**
- * The sorted values that `after` stands for: those in its cursor, or those of the row that has it as its
- * key.
- */
+/** The sorted values that `after` stands for: those in its cursor, or those of the row that has it as its key. */
 async function resolveCursor(
   model: Model,
   context: Context,

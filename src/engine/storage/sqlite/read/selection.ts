@@ -101,10 +101,7 @@ export function buildSelection(
 export const BOUNDED = { embedded: LIMITS.embedded + 1 };
 export const UNBOUNDED = { embedded: -1 };
 
-/**
- * An embedded list is never cut short. A page that embeds too much is refused, unless it has only one
- * record.
- */
+/** An embedded list is never cut short. A page that embeds too much is refused, unless it has only one record. */
 export function checkEmbedded(results: Row[][], zoom: readonly string[]): void {
   const count = zoom.reduce((sum, _, index) => sum + (results[index + 1] as Row[]).length, 0);
   if (count <= LIMITS.embedded || results[0]?.length === 1) return;

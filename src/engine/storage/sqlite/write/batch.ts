@@ -14,27 +14,18 @@ import { joinSql, nameOf, statement, type Values } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { bindKey, bindKeys, keyIn, keyIs, keyText } from "../sql/keys.ts";
 import { type RowReference, referenceSql, setLinks, unlinkAll } from "./link-rows.ts";
-import { fingerprintSql } from "./load.ts";
+import { fingerprintSql, rowFingerprintSql } from "./load.ts";
 import { findRowKey, KeyClash, type NewRows } from "./new-keys.ts";
 
 const { placeholder } = sql;
 const memoize = (model: Model, name: string, build: () => SQL): SQL =>
   memoizeForCaller(model, GUEST, `batch ${name}`, build);
 
-const skippedByDatabase = ({ model, write, path }: Change): Problem =>
-  new Problem(
-    "conflict",
-    `A trigger or conflict clause of the database refused to ${write.operation} ${path.length > 0 ? `the ${model.name} at ${path.join(".")}` : `this ${model.name}`}. Nothing was written`,
-  );
-
-/** Whether the record is as it was when the placeholder `was` was read. */
-const unchanged = (model: Model): SQL =>
-  memoize(
-    model,
-    "unchanged",
-    () =>
-      sql`(select ${fingerprintSql(model)} from ${model.table} where ${keyIs(model)}) is ${placeholder("was")}`,
-  );
+function skippedByDatabase({ model, write, path }: Change): Problem {
+  const record = path.length > 0 ? `the ${model.name} at ${path.join(".")}` : `this ${model.name}`;
+  const detail = `A trigger or conflict clause of the database refused to ${write.operation} ${record}. Nothing was written`;
+  return new Problem("conflict", detail);
+}
 
 /** Turns changes into the statements of one atomic batch. */
 export class Batch {
@@ -45,10 +36,7 @@ export class Batch {
   readonly keys = new Map<Change, string>();
   /** For each new record, the index of the statement that returns its key. */
   readonly inserts = new Map<Change, number>();
-  /**
-   * For each record whose key SQLite picks, how many such rows this batch inserted into its table before
-   * it.
-   */
+  /** For each record whose key SQLite picks, how many such rows of its table came before it. */
   readonly #insertOrder = new Map<Change, number>();
   /** For each child of a new record, its column that points at that record. */
   readonly #parents = new Map<Change, { pointer: Field; parent: Change }>();
@@ -67,10 +55,11 @@ export class Batch {
 
   /** Makes the batch fail, to be tried again, if the record is not as it was read. */
   guardUnchanged({ model, current }: Change): void {
-    if (current)
-      this.statements.push(
-        guard(unchanged(model), { ...bindKey(model, current.key), was: current.fingerprint }),
-      );
+    if (!current) return;
+    const unchanged = (): SQL =>
+      sql`(select ${fingerprintSql(model)} from ${model.table} where ${keyIs(model)}) is ${placeholder("was")}`;
+    const values = { ...bindKey(model, current.key), was: current.fingerprint };
+    this.statements.push(guard(memoize(model, "unchanged", unchanged), values));
   }
 
   /** A parent must be added before its children. */
@@ -160,12 +149,16 @@ export class Batch {
       this.#insertOrder.set(change, count);
       this.inserted.set(table, count + 1);
     }
+    this.#guardCreateRule(model, key, bound);
+  }
 
+  /** A rule for creating may be a SQL condition, which can be tested only once the row is there. */
+  #guardCreateRule(model: Model, key: string | undefined, bound: Values): void {
     const caller = this.#caller;
     const filter = rowFilter(model, "create", caller);
     if (filter === true) return;
     const isNewRow = key === undefined ? sql`_rowid_ = last_insert_rowid()` : keyIs(model);
-    const allowed = sql`exists (select 1 from ${table} where ${isNewRow} and ${asSql(filter)})`;
+    const allowed = sql`exists (select 1 from ${model.table} where ${isNewRow} and ${asSql(filter)})`;
     this.statements.push(guard(allowed, bound, () => accessDenied(caller, `create this ${model.name}`)));
   }
 
@@ -183,8 +176,11 @@ export class Batch {
   #delete(change: Change, { key, fingerprint }: StoredRecord): void {
     const { model } = change;
     const remove = (): SQL => sql`delete from ${model.table} where ${keyIs(model)}`;
-    // A trigger may mark the row in place of deleting it, which counts. One that does nothing does not.
-    const affected = (): SQL => sql`not (${unchanged(model)})`;
+    // A trigger may mark the row instead of deleting it, which counts as deleted. Only the row's part of
+    // the fingerprint can tell, since its links are removed either way.
+    const affected = (): SQL =>
+      sql`not exists (select 1 from ${model.table} where ${keyIs(model)}
+        and instr(${placeholder("was")} || ',', ${rowFingerprintSql(model)} || ',') = 1)`;
     const bound = bindKey(model, key);
     this.statements.push(
       ...writableLists(model).map((relation) => unlinkAll(model, relation, key)),

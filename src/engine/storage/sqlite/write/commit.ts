@@ -16,10 +16,7 @@ import { canCount, chooseKeys, countedModels, countingGuard, KeyClash, newRows }
 const RANKS = { delete: 0, update: 1, create: 2 };
 const executionRank = ({ write }: Change): number => RANKS[write.within ? "create" : write.operation];
 
-/**
- * Keys chosen in advance are consecutive at first. On a clash they leave room for rows that triggers and
- * hooks add.
- */
+/** Keys chosen in advance are consecutive at first. On a clash they leave room for rows that triggers and hooks add. */
 const SPACINGS = [1n, 100n];
 
 interface ReadBack {

@@ -14,10 +14,7 @@ import { keyPartValue } from "../sql/keys.ts";
 
 const { placeholder } = sql;
 
-/**
- * A record's key. For a new record whose key SQLite picked, it is the number of rows inserted into its
- * table since.
- */
+/** A record's key. For a new record whose key SQLite picked, it is the number of rows inserted into its table since. */
 export type RowReference = string | number;
 
 /** The key of the record whose `RowReference` is in the placeholder `name`. */

@@ -27,15 +27,18 @@ const MAX_HEX_BYTES = sql.raw("250000");
 const exactText = (value: SQL): SQL =>
   sql`iif(typeof(${value}) = 'text' and length(cast(${value} as blob)) < ${MAX_HEX_BYTES}, 't' || hex(${value}), quote(${value}))`;
 
-/** Text that differs whenever the row or one of its lists does. It needs no version column. */
-export const fingerprintSql = (model: Model): SQL =>
+/** Text that differs whenever the row does. It needs no version column. */
+export const rowFingerprintSql = (model: Model): SQL =>
   joinBalanced(
-    [
-      ...[...model.columns.values()].map(({ column }) => exactText(sql`${column}`)),
-      ...writableLists(model).map((relation) => sql`hex(${linkedItems(model, relation, sql``)})`),
-    ],
+    [...model.columns.values()].map(({ column }) => exactText(sql`${column}`)),
     " || ',' || ",
   );
+
+/** The row's fingerprint, followed by that of each of its lists. */
+export function fingerprintSql(model: Model): SQL {
+  const lists = writableLists(model).map((relation) => sql`hex(${linkedItems(model, relation, sql``)})`);
+  return joinBalanced([rowFingerprintSql(model), ...lists], " || ',' || ");
+}
 
 function buildLoader(model: Model, caller: Caller): { query: SQL; decode(row: Row): StoredRecord } {
   const columns = [...model.columns.values()].map((field) => ({ field, decode: buildDecoder(field) }));
