@@ -1,66 +1,68 @@
 import type { GenericSchema } from "valibot";
-import type { RequestContext } from "../http/request-context.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
 import type { Method } from "../schema/action.ts";
 import type { Api, Style } from "../schema/api.ts";
 import type { Model } from "../schema/model.ts";
 
-/** A whole reply in memory, to which the pipeline adds its tag, compression and CORS. */
+/** A whole reply in memory, before its tag, compression and CORS headers are added. */
 export interface Reply {
   status?: number;
-  body?: string;
+  body?: string | undefined;
   /** The negotiated type unless given. */
   type?: string;
-  headers?: Record<string, string>;
+  headers?: Record<string, string> | undefined;
   /** The digest of a record's data, for its `ETag`. */
   state?: string;
 }
 
-/** One method of a route: how it is answered, and what the descriptions say of it. */
+/** One method of a route: who may use it, and what it takes and gives. */
 export interface Handler {
   summary: string;
   /** False when the caller can be refused without a look at the data. */
   allows(caller: Caller): boolean;
+  /** The scope that a narrowed token needs, or null if it needs none. */
   scope: string | null;
-  asGuest?: boolean;
+  /** Whether every caller gets what a guest would. */
+  asGuest?: boolean | undefined;
   produces: readonly string[];
   /** Whether the reply depends on nothing but the request and the declared tables. */
-  cache?: boolean;
-  run(context: RequestContext): Promise<Reply | Response>;
+  cache?: boolean | undefined;
 
   /** The resource whose records it takes, gives or filters. */
-  model?: Model;
-  query?: "collection" | "record" | "filters";
-  parameters?: Record<string, string>;
-  takes?: "record" | "list" | "record or list" | GenericSchema;
+  model?: Model | undefined;
+  query?: "collection" | "record" | "filters" | undefined;
+  parameters?: Record<string, string> | undefined;
+  takes?: "record" | "list" | "record or list" | GenericSchema | undefined;
   /** The media types of a body that is taken as bytes. */
-  consumes?: readonly string[];
-  gives?: "record" | "page" | "list" | "file" | "nothing" | GenericSchema;
+  consumes?: readonly string[] | undefined;
+  gives?: "record" | "page" | "list" | "file" | "nothing" | GenericSchema | undefined;
   status?: number;
   conditional?: boolean;
 }
 
-export interface Endpoint {
+/** One path of an API version. */
+export interface Endpoint<H extends Handler = Handler> {
   path: string;
   /** The resource or action that it belongs to. */
   service: string;
   description: string | undefined;
   role: "collection" | "record" | "part" | "action";
+  /** Whether the entry point and the descriptions show it. */
   listed: boolean;
   authenticate: boolean;
-  handlers: Partial<Record<Method, Handler>>;
+  handlers: { [M in Method]?: H | undefined };
 }
 
 /** An API at one version. */
-export interface ApiVersion {
+export interface ApiVersion<E extends Endpoint = Endpoint> {
   api: Api;
   version: number;
-  /** Whether it is the version that a request gets which names none. */
+  /** Whether a request that names no version gets this one. */
   isDefault: boolean;
   style: Style;
   models: Map<string, Model>;
-  endpoints: Endpoint[];
-  /** Whether the change log tells of every change to what guests see. */
+  endpoints: E[];
+  /** Whether the change log records every change that a guest could see. */
   cacheable: boolean;
 }
 
@@ -70,8 +72,8 @@ export const handlersOf = (endpoint: Endpoint): [Method, Handler][] =>
 const hasScope = (caller: Caller, { scope }: Handler): boolean =>
   scope === null || caller.scopes === null || caller.scopes.includes(scope);
 
-/** As whom a handler runs for a caller: itself, a guest where it lacks the scope, or not at all. */
+/** Whom a handler runs as. A caller who lacks its scope counts as a guest. Undefined means that they are refused. */
 export function effectiveCaller(caller: Caller, handler: Handler): Caller | undefined {
-  const acting = hasScope(caller, handler) && !handler.asGuest ? caller : GUEST;
-  return handler.allows(acting) ? acting : undefined;
+  const effective = hasScope(caller, handler) && !handler.asGuest ? caller : GUEST;
+  return handler.allows(effective) ? effective : undefined;
 }

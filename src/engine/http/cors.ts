@@ -14,9 +14,9 @@ const EXPOSED = [
   "X-Request-Id",
 ];
 
-/** Not `hono/cors`, which answers every OPTIONS itself, preflight or not. */
+/** `hono/cors` would answer every OPTIONS itself, and a plain OPTIONS must get the route's `Allow`. */
 export class Cors {
-  /** What replies vary by, beyond their own. */
+  /** The `Vary` header of every reply, which names `Origin` only if the reply depends on it. */
   readonly vary: string;
   readonly #options: CorsOptions;
   readonly #origins: readonly string[] | undefined;
@@ -26,18 +26,18 @@ export class Cors {
     this.#options = options;
     this.#origins = options.origins === "*" ? undefined : options.origins;
     this.#exposed = [...EXPOSED, ...(options.exposedHeaders ?? [])].join(", ");
-    this.vary = this.#origins ? ", Origin" : "";
+    this.vary = `Accept, Accept-Encoding, Authorization${this.#origins ? ", Origin" : ""}`;
   }
 
-  /** Whether an origin is one of those that are trusted with credentials. */
-  lists(origin: string | null): origin is string {
+  /** Whether pages of an origin may send credentials. */
+  isTrusted(origin: string | null): origin is string {
     return origin !== null && this.#origins?.includes(origin) === true;
   }
 
-  add(request: Request, headers: HeaderList): void {
+  addHeaders(request: Request, headers: HeaderList): void {
     if (this.#origins) {
       const origin = request.headers.get("origin");
-      if (!this.lists(origin)) return;
+      if (!this.isTrusted(origin)) return;
       headers["access-control-allow-origin"] = origin;
       headers["access-control-allow-credentials"] = "true";
     } else {
@@ -46,8 +46,8 @@ export class Cors {
     headers["access-control-expose-headers"] = this.#exposed;
   }
 
-  /** The answer to a preflight, or undefined for a plain OPTIONS. */
-  preflight({ headers }: Request, allow: string): HeaderList | undefined {
+  /** Undefined for an OPTIONS request that is not a preflight. */
+  preflightHeaders({ headers }: Request, allow: string): HeaderList | undefined {
     if (!headers.has("origin") || !headers.has("access-control-request-method")) return undefined;
     const { methods, headers: allowed, maxAge = 7200 } = this.#options;
     return {

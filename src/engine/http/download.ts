@@ -35,7 +35,7 @@ function rangeOf({ headers, method }: Request, size: number, tag: string): ByteR
 export async function download({ request, files }: Context, file: StoredFile): Promise<Response> {
   const etag = `"${file.key}"`;
   checkReadConditions(request, etag);
-  if (isFresh(request, etag, null)) return new Response(null, { status: 304, headers: { etag } });
+  if (isFresh(request, etag)) return new Response(null, { status: 304, headers: { etag } });
   const range = rangeOf(request, file.size, etag);
   const headers = new Headers({
     etag,

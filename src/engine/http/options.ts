@@ -43,7 +43,7 @@ export interface AppOptions {
   cors?: CorsOptions;
   /** False turns off the cache of guests' replies. */
   cache?: boolean;
-  /** More formats for `/api-tools/documentation`, by media type, each made from the OpenAPI document. */
+  /** Formats for `/api-tools/documentation` by media type, made from the OpenAPI document. "text/html" replaces the built-in page. */
   descriptions?: Record<string, (document: OpenApi) => string | Promise<string>>;
   log?(entry: LogEntry): void;
 }

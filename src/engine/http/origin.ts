@@ -1,34 +1,42 @@
 import { Memo } from "../schema/memo.ts";
-import type { AppOptions } from "./options.ts";
 
-/** Stands in for the origin of a request with no `Host`, as a proxy's HTTP/1.0 health check is. */
-export const NO_ORIGIN = "http://localhost";
+/** Used for a request with no `Host`, such as a proxy's HTTP/1.0 health check. */
+export const FALLBACK_ORIGIN = "http://localhost";
 
-const verdicts = new Memo<boolean>();
+const checkedOrigins = new Memo<boolean>();
 
-/** It goes into links, headers and pages, so it is held to less than a URL may have. */
-const isOrigin = (text: string): boolean =>
-  verdicts.get(text, () => /^https?:\/\/[\w.~:[\]-]+$/.test(text) && URL.canParse(text));
+/** An origin goes into links, headers and pages, so fewer characters are allowed than a URL may have. */
+const isSafeOrigin = (text: string): boolean =>
+  checkedOrigins.get(text, () => /^https?:\/\/[\w.~:[\]-]+$/.test(text) && URL.canParse(text));
 
-/** Of a list that proxies add to, only the last entry is our own proxy's word. */
-export const lastOf = (header: string | null): string | undefined =>
+/** Each proxy appends to an `X-Forwarded` header, so only the last entry comes from the one that we trust. */
+export const lastForwarded = (header: string | null): string | undefined =>
   header?.split(",").at(-1)?.trim() || undefined;
 
 /** The origin that a request was sent to, unless its `Host` is missing or malformed. */
-export function ownOrigin({ url }: Request): string | undefined {
-  const origin = url.slice(0, url.indexOf("/", 8));
-  return isOrigin(origin) ? origin : undefined;
+export function requestOrigin({ url }: Request): string | undefined {
+  const origin = url.slice(0, url.indexOf("/", "https://".length));
+  return isSafeOrigin(origin) ? origin : undefined;
 }
 
-/** The origin that the client used. */
-export function publicOrigin(
-  own: string,
-  { headers }: Request,
-  trustProxy: AppOptions["trustProxy"],
-): string {
-  if (!trustProxy) return own;
-  const [scheme, host] = own.split("://");
+/** The origin that the client used, according to a trusted proxy. */
+export function forwardedOrigin(origin: string, { headers }: Request): string {
+  const [scheme, host] = origin.split("://");
   const protocol = headers.get("x-forwarded-proto")?.split(",")[0]?.trim();
-  const forwarded = `${protocol === "https" || protocol === "http" ? protocol : scheme}://${lastOf(headers.get("x-forwarded-host")) ?? host}`;
-  return isOrigin(forwarded) ? new URL(forwarded).origin : own;
+  const forwardedScheme = protocol === "https" || protocol === "http" ? protocol : scheme;
+  const forwarded = `${forwardedScheme}://${lastForwarded(headers.get("x-forwarded-host")) ?? host}`;
+  return isSafeOrigin(forwarded) ? new URL(forwarded).origin : origin;
+}
+
+/** This avoids `URL`, which is slow, and throws for a request with no `Host`. */
+export function requestPath({ url }: Request): string {
+  const end = url.indexOf("?");
+  return url.slice(url.startsWith("/") ? 0 : url.indexOf("/", "https://".length), end < 0 ? undefined : end);
+}
+
+/** The path that a host app has mounted this one under: what comes before the route's `depth` segments. */
+export function mountPath(path: string, depth: number): string {
+  let end = path.endsWith("/") ? path.length - 1 : path.length;
+  for (let count = 0; count < depth; count++) end = path.lastIndexOf("/", end - 1);
+  return end > 0 ? path.slice(0, end) : "";
 }

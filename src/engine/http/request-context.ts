@@ -1,4 +1,9 @@
-import type { ApiVersion } from "../formats/endpoint.ts";
+import type { Context as HonoContext, MiddlewareHandler, Next } from "hono";
+import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.ts";
+import type { HallwayEnv } from "../schema/middleware.ts";
+import type { Awaitable } from "./and-then.ts";
+import type { LastChange } from "./last-change.ts";
+import type { RenderedReply } from "./rendered-reply.ts";
 import { halWriter } from "../formats/hal.ts";
 import { parseQuery } from "../query/parse.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
@@ -12,7 +17,7 @@ import { drizzleOf, storeOf } from "../storage/index.ts";
 import { bytesOf } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { AppOptions } from "./options.ts";
-import { lastOf, NO_ORIGIN, ownOrigin, publicOrigin } from "./origin.ts";
+import { FALLBACK_ORIGIN, forwardedOrigin, lastForwarded, requestOrigin } from "./origin.ts";
 
 /** What all of an app's requests share. */
 export interface AppState {
@@ -22,11 +27,27 @@ export interface AppState {
   apiVersions: ApiVersion[];
 }
 
-/** Where in the app a request came in. */
+/** The engine's middleware pass what they learn to each other in the `RequestContext`. */
+interface EngineEnv {
+  Variables: HallwayEnv["Variables"] & { requestContext: RequestContext };
+}
+
+/** Hono middleware that may also answer without a promise. */
+export type Middleware = (c: HonoContext<EngineEnv>, next: Next) => Awaitable<Response | void>;
+
+export interface RouteHandler extends Handler {
+  run(context: RequestContext): Promise<Reply | Response>;
+}
+
+export interface RouteEndpoint extends Endpoint<RouteHandler> {
+  /** The user's middleware, in the order in which it runs. */
+  middleware: readonly MiddlewareHandler<HallwayEnv>[];
+}
+
+/** What is known of a request as soon as the router has matched it. */
 export interface RouteMatch {
+  id: string;
   request: Request;
-  /** Hono's copy of the body, for when a host's middleware has read it already. */
-  cachedBody?(): Promise<ArrayBuffer>;
   env: unknown;
   params: Record<string, string>;
   /** The path that the app is mounted under. */
@@ -35,41 +56,57 @@ export interface RouteMatch {
   pathVersion: number | undefined;
 }
 
-/** One request, as it is learnt more of on its way through the pipeline. */
+/** The state of one request. Users see the part of it that `Context` declares. */
 export class RequestContext implements Context {
   readonly app: AppState;
   readonly match: RouteMatch;
-  request: Request;
+  readonly id: string;
   readonly root: string;
-  /** What the request was sent to. Undefined when its `Host` is missing or malformed. */
+  /** Undefined when the request's `Host` is missing or malformed. */
   readonly origin: string | undefined;
   /** The query string, without its `?`. */
   readonly search: string;
+  /** Whether the method is GET or HEAD. */
+  readonly isRead: boolean;
+  request: Request;
+
+  // The middleware fill these in, in this order.
   apiVersion: ApiVersion;
-  caller: Caller = GUEST;
+  endpoint!: RouteEndpoint;
+  handler!: RouteHandler;
   mediaType = "";
+  /** Whom the credentials belong to. */
+  authenticated: Caller = GUEST;
+  /** Whom the handler runs as, which is a guest when the credentials lack the scope. */
+  caller: Caller = GUEST;
+  lastChange: LastChange | undefined;
+  /** The handler's reply, while the user's middleware may still change it. */
+  unsentReply: RenderedReply | undefined;
   /** What went wrong on the server, for the log. */
   failure: unknown;
+
   #url: URL | undefined;
   #loaded: Map<unknown, Promise<unknown>> | undefined;
 
-  constructor(site: AppState, match: RouteMatch, apiVersion: ApiVersion) {
+  constructor(app: AppState, apiVersion: ApiVersion, match: RouteMatch) {
     const { request } = match;
-    const { publicUrl, trustProxy } = site.options;
-    const mark = request.url.indexOf("?");
-    this.app = site;
-    this.match = match;
-    this.request = request;
+    const { publicUrl, trustProxy } = app.options;
+    this.app = app;
     this.apiVersion = apiVersion;
-    this.origin = ownOrigin(request);
+    this.match = match;
+    this.id = match.id;
+    this.request = request;
+    this.isRead = request.method === "GET" || request.method === "HEAD";
+    this.origin = requestOrigin(request);
+    const origin = this.origin ?? FALLBACK_ORIGIN;
     this.root =
-      publicUrl?.replace(/\/+$/, "") ??
-      publicOrigin(this.origin ?? NO_ORIGIN, request, trustProxy) + match.mount;
-    this.search = mark < 0 ? "" : request.url.slice(mark + 1);
+      publicUrl?.replace(/\/+$/, "") ?? (trustProxy ? forwardedOrigin(origin, request) : origin) + match.mount;
+    const queryStart = request.url.indexOf("?");
+    this.search = queryStart < 0 ? "" : request.url.slice(queryStart + 1);
   }
 
   get url(): URL {
-    this.#url ??= new URL(this.origin ? this.request.url : NO_ORIGIN + this.request.url);
+    this.#url ??= new URL(this.origin ? this.request.url : FALLBACK_ORIGIN + this.request.url);
     return this.#url;
   }
 
@@ -84,13 +121,13 @@ export class RequestContext implements Context {
   /** A version chosen by media type is in the links too, so that following one keeps it. */
   get base(): string {
     const { api, version, isDefault } = this.apiVersion;
-    const implied = isDefault && this.match.pathVersion === undefined;
-    return implied ? this.root + api.path : `${this.root}${api.path}/v${version}`;
+    const isImplied = isDefault && this.match.pathVersion === undefined;
+    return isImplied ? this.root + api.path : `${this.root}${api.path}/v${version}`;
   }
 
   get address(): string {
     const { trustProxy, address } = this.app.options;
-    const forwarded = trustProxy === true ? lastOf(this.request.headers.get("x-forwarded-for")) : undefined;
+    const forwarded = trustProxy === true ? lastForwarded(this.request.headers.get("x-forwarded-for")) : undefined;
     return forwarded ?? address?.(this.match.request, this.match.env) ?? "unknown";
   }
 
@@ -108,21 +145,9 @@ export class RequestContext implements Context {
     return files;
   }
 
-  /** Makes the body readable again after a host's middleware has read it. */
-  async restoreBody(): Promise<void> {
-    const { url, method, headers, signal } = this.request;
-    const body = await this.match.cachedBody?.().catch(() => undefined);
-    if (!body)
-      throw new Error(
-        "A middleware has used up the body. Read it with c.req.json() or the like, not c.req.raw",
-      );
-    this.request = new Request(url, { method, headers: new Headers(headers), body, signal });
-    this.request.headers.set("content-length", String(body.byteLength));
-  }
-
   /** The same request, made by another caller. */
   as(caller: Caller): RequestContext {
-    return Object.assign(new RequestContext(this.app, this.match, this.apiVersion), {
+    return Object.assign(new RequestContext(this.app, this.apiVersion, this.match), {
       caller,
       request: this.request,
       mediaType: this.mediaType,

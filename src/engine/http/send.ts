@@ -1,125 +1,83 @@
+import type { Context as HonoContext } from "hono";
 import { GUEST } from "../schema/access.ts";
-import { asProblem } from "../storage/index.ts";
-import { challenges } from "./authorise.ts";
-import type { LastChange } from "./cache.ts";
+import { acceptsGzip } from "./accept.ts";
+import { type Awaitable, andThen } from "./and-then.ts";
 import { checkReadConditions, isFresh } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
 import { gzipTag } from "./etag.ts";
-import { detailsOf, isHttpException, type ProblemDetails, titleOf } from "./http-exception.ts";
-import { acceptsGzip } from "./negotiate.ts";
-import type { RenderedReply } from "./rendered.ts";
+import type { RenderedReply } from "./rendered-reply.ts";
 import type { RequestContext } from "./request-context.ts";
 
-const VARY = "Accept, Accept-Encoding, Authorization";
-
 /** The headers of every reply. */
-export function commonHeaders({ app: site, request, caller }: RequestContext, id: string): HeaderList {
+export function commonHeaders({ app, request, caller, id }: RequestContext): HeaderList {
   const headers: HeaderList = {
-    vary: VARY + site.cors.vary,
+    vary: app.cors.vary,
     "cache-control": caller === GUEST ? "no-cache" : "private, no-cache",
     "x-content-type-options": "nosniff",
     "x-request-id": id,
   };
-  site.cors.add(request, headers);
+  app.cors.addHeaders(request, headers);
   return headers;
 }
 
-let lastDate = { seconds: 0, text: "" };
-
-function httpDate(seconds: number): string {
-  if (seconds !== lastDate.seconds) lastDate = { seconds, text: new Date(seconds * 1000).toUTCString() };
-  return lastDate.text;
+/** A reply's own headers replace the common ones, except that its `Vary` adds to ours. */
+export function replyHeaders(context: RequestContext, reply: RenderedReply): HeaderList {
+  const headers = Object.assign(commonHeaders(context), reply.headers);
+  if (reply.headers.vary) headers.vary = `${context.app.cors.vary}, ${reply.headers.vary}`;
+  return headers;
 }
 
-/** A 304 has the headers of its 200, but for those that describe the body (RFC 9110, 15.4.5). */
-function notModified(headers: HeaderList | Headers): Response {
+/** The same for a `Response` that a handler or a middleware made. */
+export function withDefaultHeaders(response: Response, defaults: HeaderList): Response {
+  const headers = new Headers(response.headers);
+  for (const [name, value] of Object.entries(defaults)) if (!headers.has(name)) headers.set(name, value);
+  if (defaults.vary && !headers.get("vary")?.includes(defaults.vary)) headers.append("vary", defaults.vary);
+  return new Response(response.body, { status: response.status, headers });
+}
+
+/** Assigning to `c.res` alone would copy the old response's headers onto the new one. */
+export function replaceResponse(c: HonoContext, response: Response): void {
+  c.res = undefined;
+  c.res = response;
+}
+
+let lastFormatted = { seconds: 0, text: "" };
+
+/** Formatting a date is slow, and nearly every reply has the same one. */
+function formatHttpDate(seconds: number): string {
+  if (seconds !== lastFormatted.seconds)
+    lastFormatted = { seconds, text: new Date(seconds * 1000).toUTCString() };
+  return lastFormatted.text;
+}
+
+/** A 304 has the headers of its 200, except those that describe the body (RFC 9110, 15.4.5). */
+function notModified(headers: HeaderList): Response {
   const response = new Response(null, { status: 304, headers });
   for (const name of ["type", "length", "encoding", "language"]) response.headers.delete(`content-${name}`);
   return response;
 }
 
-export function send(
-  { request }: RequestContext,
-  reply: RenderedReply,
-  headers: HeaderList,
-  moment: LastChange | undefined,
-): Response | Promise<Response> {
-  const { status, body } = reply;
-  const modified = moment?.modified ?? null;
-  const head = request.method === "HEAD";
-  const gzip = reply.large && acceptsGzip(request);
-  const tag = reply.headers.etag ?? reply.tag;
-  if (modified !== null) headers["last-modified"] = httpDate(modified);
-  const { vary } = headers;
-  Object.assign(headers, reply.headers);
-  if (reply.headers.vary) headers.vary = `${vary}, ${reply.headers.vary}`;
-  if (tag) headers.etag = gzip ? gzipTag(tag) : tag;
-  if (status === 200 && (head || request.method === "GET")) {
-    checkReadConditions(request, tag, moment?.second ?? undefined);
+/** Adds the validators to `headers`, answers a conditional request, and compresses a large body. */
+export function send(context: RequestContext, reply: RenderedReply, headers: HeaderList): Awaitable<Response> {
+  const { request, lastChange } = context;
+  const { status } = reply;
+  const compresses = reply.isLarge && acceptsGzip(request);
+  const tag = headers.etag ?? reply.tag;
+  const changedAt = lastChange?.second ?? undefined;
+  // `Last-Modified` counts whole seconds, so it could not tell this second's change from the next one.
+  const modified = changedAt !== undefined && changedAt + 1 <= Date.now() / 1000 ? changedAt : undefined;
+  if (modified !== undefined) headers["last-modified"] ??= formatHttpDate(modified);
+  if (tag) headers.etag = compresses ? gzipTag(tag) : tag;
+  if (status === 200 && context.isRead) {
+    checkReadConditions(request, tag, changedAt);
     if (isFresh(request, tag, modified)) return notModified(headers);
   }
-  if (gzip) headers["content-encoding"] = "gzip";
-  const respond = (content: string | Blob | null): Response => {
-    if (head && content !== null) headers["content-length"] = String(new Blob([content]).size);
-    // Without "manual", Workers would compress the bytes a second time.
-    const init = gzip ? { status, headers, encodeBody: "manual" } : { status, headers };
-    return new Response(head ? null : content, init);
-  };
-  const content = gzip ? reply.gzipped() : body;
-  return content instanceof Promise ? content.then(respond) : respond(content);
-}
-
-/** A handler's own response, with the common headers that it does not set. */
-export function withDefaultHeaders(response: Response, common: HeaderList): Response {
-  const headers = new Headers(response.headers);
-  for (const [name, value] of Object.entries(common)) if (!headers.has(name)) headers.set(name, value);
-  if (common.vary && response.headers.has("vary")) headers.append("vary", common.vary);
-  return new Response(response.body, { status: response.status, headers });
-}
-
-/** The reply to whatever was thrown. The cause of a failure is kept for the log. */
-export function sendError(
-  context: RequestContext,
-  error: unknown,
-  common: HeaderList,
-): Response | Promise<Response> {
-  const problem = isHttpException(error) ? detailsOf(error) : asProblem(error);
-  if (problem.status >= 500) context.failure = problem.cause ?? problem.message;
-  const bringsResponse = isHttpException(error) && (error.res !== undefined || error.status < 400);
-  return bringsResponse
-    ? withDefaultHeaders(error.getResponse(), { ...common, "cache-control": "no-store" })
-    : sendProblem(context, problem, common);
-}
-
-async function sendProblem(
-  context: RequestContext,
-  problem: ProblemDetails,
-  common: HeaderList,
-): Promise<Response> {
-  const { status, kind, message, members } = problem;
-  const headers = new Headers({
-    ...common,
-    "cache-control": "no-store",
-    "content-type": "application/problem+json",
-    ...problem.headers,
+  if (compresses) headers["content-encoding"] = "gzip";
+  // Without "manual", Workers would compress the bytes a second time.
+  const init = compresses ? { status, headers, encodeBody: "manual" } : { status, headers };
+  return andThen(compresses ? reply.gzipped() : reply.body, (body) => {
+    if (request.method !== "HEAD" || body === null) return new Response(body, init);
+    headers["content-length"] = String(new Blob([body]).size);
+    return new Response(null, init);
   });
-  // A scheme may need the database for its challenge; the refusal stands without one.
-  for (const challenge of await challenges(context, problem).catch(() => []))
-    headers.append("www-authenticate", challenge);
-  const body = {
-    type: kind ? `${context.root}/problems/${kind}` : "about:blank",
-    title: titleOf(status),
-    status,
-    detail: message,
-    instance: pathOf(context.request),
-    ...(status >= 500 && { request_id: common["x-request-id"] }),
-    ...members,
-  };
-  return new Response(JSON.stringify(body), { status, headers });
-}
-
-/** Not through `URL`, which is slow, and throws for a request with no `Host`. */
-export function pathOf({ url }: Request): string {
-  const end = url.indexOf("?");
-  return url.slice(url.startsWith("/") ? 0 : url.indexOf("/", 8), end < 0 ? undefined : end);
 }

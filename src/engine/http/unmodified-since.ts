@@ -4,7 +4,7 @@ import { Problem } from "../schema/problem.ts";
 import { isPublic, readFilter } from "../schema/rules.ts";
 import { changedSince, matchesFilter } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
-import { readLastChange } from "./cache.ts";
+import { readLastChange } from "./last-change.ts";
 import { unmodifiedSince } from "./conditions.ts";
 import type { RequestContext } from "./request-context.ts";
 

@@ -1,13 +1,14 @@
-import type { ApiVersion, Endpoint, Handler, Reply } from "../../formats/endpoint.ts";
+import type { Reply } from "../../formats/endpoint.ts";
 import { JSON_TYPE } from "../../formats/media-types.ts";
 import { unknownName } from "../../query/names.ts";
 import type { Action, ActionMethod, Method } from "../../schema/action.ts";
 import type { Warning } from "../../schema/context.ts";
+import type { Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { isObject } from "../../schema/valibot.ts";
 import { ValidationResult } from "../../validation/result.ts";
 import { readPayload } from "../payload.ts";
-import type { RequestContext } from "../request-context.ts";
+import type { RequestContext, RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { withDefaultHeaders } from "../send.ts";
 
 const METHODS = { get: "GET", post: "POST", put: "PUT", patch: "PATCH", delete: "DELETE" } as const;
@@ -42,7 +43,7 @@ function withWarnings(result: unknown, warnings: Warning[]): unknown {
   return { ...result, warnings: [result.warnings ?? [], warnings].flat() };
 }
 
-function handlerOf(operation: ActionMethod<unknown>, method: Method, apiVersion: ApiVersion): Handler {
+function buildHandler(operation: ActionMethod<unknown>, method: Method, models: Map<string, Model>): RouteHandler {
   const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers } = operation;
   return {
     summary,
@@ -51,7 +52,7 @@ function handlerOf(operation: ActionMethod<unknown>, method: Method, apiVersion:
     produces,
     asGuest: operation.asGuest,
     cache,
-    model: filters === undefined ? undefined : apiVersion.models.get(filters),
+    model: filters === undefined ? undefined : models.get(filters),
     query: filters === undefined ? undefined : "filters",
     parameters: parameters === "any" ? {} : parameters,
     takes: operation.input,
@@ -75,12 +76,12 @@ function handlerOf(operation: ActionMethod<unknown>, method: Method, apiVersion:
   };
 }
 
-export function actionEndpoint(action: Action, apiVersion: ApiVersion): Endpoint {
-  const handlers: Endpoint["handlers"] = {};
+export function actionEndpoint(action: Action, models: Map<string, Model>): RouteEndpoint {
+  const handlers: RouteEndpoint["handlers"] = {};
   for (const [key, method] of Object.entries(METHODS)) {
     const operation = action[key as keyof typeof METHODS] as ActionMethod<unknown> | undefined;
-    if (operation) handlers[method] = handlerOf(operation, method, apiVersion);
+    if (operation) handlers[method] = buildHandler(operation, method, models);
   }
-  const { path, name, description, listed = true, authenticate = true } = action;
-  return { path, service: name, description, role: "action", listed, authenticate, handlers };
+  const { path, name, description, listed = true, authenticate = true, middleware = [] } = action;
+  return { path, service: name, description, role: "action", listed, authenticate, middleware, handlers };
 }

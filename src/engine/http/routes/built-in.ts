@@ -1,12 +1,12 @@
-import type { ApiVersion, Endpoint } from "../../formats/endpoint.ts";
-import type { AppOptions } from "../options.ts";
-import { changesEndpoints } from "./changes.ts";
-import { descriptionEndpoints } from "./descriptions.ts";
-import { entryEndpoint } from "./entry.ts";
+import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
+import { anyone } from "../../schema/access.ts";
 
-/** The routes that every API has without declaring them. */
-export const builtInEndpoints = (apiVersion: ApiVersion, options: AppOptions): Endpoint[] => [
-  entryEndpoint(apiVersion),
-  ...changesEndpoints(apiVersion),
-  ...descriptionEndpoints(options),
-];
+/** A public GET route that every API has without declaring it. */
+export function builtInEndpoint(
+  service: string,
+  path: string,
+  get: Pick<RouteHandler, "summary" | "produces" | "run"> & Partial<RouteHandler>,
+  listed = true,
+): RouteEndpoint {
+  return { path, service, description: get.summary, role: "action", listed, authenticate: true, middleware: [], handlers: { GET: { allows: anyone, scope: null, ...get } } };
+}

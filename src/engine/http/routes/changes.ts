@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import * as v from "valibot";
-import type { ApiVersion, Endpoint, Reply } from "../../formats/endpoint.ts";
+import type { Reply } from "../../formats/endpoint.ts";
 import { linkHeader, recordUrl } from "../../formats/links.ts";
 import { HAL } from "../../formats/media-types.ts";
 import { readValue } from "../../query/filters.ts";
@@ -12,9 +12,9 @@ import type { Row } from "../../schema/database.ts";
 import type { Model } from "../../schema/model.ts";
 import { isTracked, logName } from "../../storage/index.ts";
 import { statement } from "../../storage/statement.ts";
-import type { RequestContext } from "../request-context.ts";
+import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
-import { fixedEndpoint } from "./fixed.ts";
+import { builtInEndpoint } from "./built-in.ts";
 
 const PARAMETERS = {
   since: "Start at this RFC 3339 or Unix time",
@@ -97,7 +97,7 @@ async function changes(context: RequestContext, models: Map<string, Model>): Pro
 }
 
 /** The feed of public changes, the same for every caller. A record under another shows as its parent. */
-export function changesEndpoints({ models }: ApiVersion): Endpoint[] {
+export function changesEndpoints(models: Map<string, Model>): RouteEndpoint[] {
   const tracked = new Map(
     [...models.values()]
       .filter((model) => isTracked(model) && !model.parent)
@@ -112,5 +112,5 @@ export function changesEndpoints({ models }: ApiVersion): Endpoint[] {
     gives: Changes,
     run: (context: RequestContext) => changes(context, tracked),
   };
-  return tracked.size > 0 ? [fixedEndpoint("changes", "/changes", get)] : [];
+  return tracked.size > 0 ? [builtInEndpoint("changes", "/changes", get)] : [];
 }

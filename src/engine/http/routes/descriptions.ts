@@ -7,13 +7,13 @@ import { DOCUMENTATION, documentationUrl, pascal } from "../../formats/descripti
 import { openApi } from "../../formats/descriptions/openapi.ts";
 import { page } from "../../formats/descriptions/page.ts";
 import { swagger } from "../../formats/descriptions/swagger.ts";
-import type { ApiVersion, Endpoint, Reply } from "../../formats/endpoint.ts";
+import type { ApiVersion, Reply } from "../../formats/endpoint.ts";
 import { HTML, JSON_TYPE } from "../../formats/media-types.ts";
 import { notFound } from "../../schema/denial.ts";
 import { PROBLEMS, type ProblemKind, TITLES } from "../../schema/problem.ts";
 import type { AppOptions } from "../options.ts";
-import type { RequestContext } from "../request-context.ts";
-import { fixedEndpoint } from "./fixed.ts";
+import type { RequestContext, RouteEndpoint } from "../request-context.ts";
+import { builtInEndpoint } from "./built-in.ts";
 
 type Formats = NonNullable<AppOptions["descriptions"]>;
 
@@ -24,9 +24,9 @@ const FORMATS: Formats = {
   [OPENAPI]: (document) => JSON.stringify(document),
 };
 
-function versionNamed({ app: site }: RequestContext, name: string): ApiVersion {
+function versionNamed({ app }: RequestContext, name: string): ApiVersion {
   const [, api, version] = /^(.*?)(?:-v(\d+))?$/s.exec(name) ?? [];
-  const found = site.apiVersions.find(
+  const found = app.apiVersions.find(
     (each) =>
       pascal(each.api.name).toLowerCase() === api?.toLowerCase() &&
       (!version || each.version === Number(version)),
@@ -35,8 +35,8 @@ function versionNamed({ app: site }: RequestContext, name: string): ApiVersion {
   return found;
 }
 
-function listApis({ app: site, mediaType, root }: RequestContext): Reply {
-  const apis = [...Map.groupBy(site.apiVersions, ({ api }) => pascal(api.name))];
+function listApis({ app, mediaType, root }: RequestContext): Reply {
+  const apis = [...Map.groupBy(app.apiVersions, ({ api }) => pascal(api.name))];
   if (mediaType === JSON_TYPE)
     return {
       body: JSON.stringify(
@@ -46,7 +46,7 @@ function listApis({ app: site, mediaType, root }: RequestContext): Reply {
         })),
       ),
     };
-  const items = site.apiVersions.map(
+  const items = app.apiVersions.map(
     (each) =>
       html`<li><a href="${documentationUrl(root, each)}">${pascal(each.api.name)}, version ${each.version}</a>`,
   );
@@ -62,7 +62,7 @@ async function describe(context: RequestContext, formats: Formats): Promise<Repl
   const tag = whole.tags.find(({ name }) => name.toLowerCase() === asked);
   if (params.service && !tag) throw notFound("service", params.service);
   const document = tag ? narrowedTo(whole, tag.name) : whole;
-  if (mediaType === HTML) return htmlDescription(document);
+  if (mediaType === HTML && !formats[HTML]) return htmlDescription(document);
   if (mediaType !== JSON_TYPE) return { body: await formats[mediaType]?.(document) };
   const services = apigilityServices(apiVersion);
   const api = { name: pascal(apiVersion.api.name), version: String(apiVersion.version), services };
@@ -81,16 +81,16 @@ async function explain({ params: { kind = "" }, mediaType }: RequestContext): Pr
 }
 
 /** The routes that describe an API, all made from its declarations. */
-export function descriptionEndpoints(options: AppOptions): Endpoint[] {
+export function descriptionEndpoints(options: AppOptions): RouteEndpoint[] {
   const formats = { ...FORMATS, ...options.descriptions };
   const documentation = {
     summary: "Describe the APIs, in the format that Accept asks for",
-    produces: [JSON_TYPE, HTML, ...Object.keys(formats)],
+    produces: [...new Set([JSON_TYPE, HTML, ...Object.keys(formats)])],
     cache: true,
     run: (context: RequestContext) => describe(context, formats),
   };
   return [
-    fixedEndpoint("openapi", "/openapi.json", {
+    builtInEndpoint("openapi", "/openapi.json", {
       summary: "Describe this version in OpenAPI 3.1",
       produces: [JSON_TYPE, OPENAPI],
       cache: true,
@@ -98,10 +98,10 @@ export function descriptionEndpoints(options: AppOptions): Endpoint[] {
     }),
     ...[DOCUMENTATION, "/apigility/documentation"].flatMap((start) =>
       ["", "/:api", "/:api/:service"].map((rest) =>
-        fixedEndpoint("documentation", start + rest, documentation, start + rest === DOCUMENTATION),
+        builtInEndpoint("documentation", start + rest, documentation, start + rest === DOCUMENTATION),
       ),
     ),
-    fixedEndpoint(
+    builtInEndpoint(
       "problem",
       "/problems/:kind",
       { summary: "Explain a problem type", produces: [HTML, JSON_TYPE], run: explain },

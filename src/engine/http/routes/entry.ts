@@ -11,11 +11,12 @@ import { actionTemplates, mayEver } from "../../formats/hal-forms.ts";
 import { type HalLink, linkHeader } from "../../formats/links.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../../formats/media-types.ts";
 import type { Caller } from "../../schema/access.ts";
+import type { Api } from "../../schema/api.ts";
 import type { Model } from "../../schema/model.ts";
 import { rowFilter } from "../../schema/rules.ts";
-import type { RequestContext } from "../request-context.ts";
+import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
-import { fixedEndpoint } from "./fixed.ts";
+import { builtInEndpoint } from "./built-in.ts";
 
 /** The routes that need no key, and that the caller may use in some way. */
 const offered = ({ caller }: RequestContext, { endpoints }: ApiVersion): Endpoint[] =>
@@ -41,7 +42,7 @@ function hintsOf(model: Model, caller: Caller): HalLink["hints"] {
 }
 
 async function entry(context: RequestContext): Promise<Reply> {
-  const { apiVersion, base, root, mediaType, app: site } = context;
+  const { apiVersion, base, root, mediaType, app } = context;
   const { api } = apiVersion;
   if (mediaType === HTML) return { status: 302, headers: { location: base + api.home } };
   checkParameters(context, []);
@@ -61,7 +62,7 @@ async function entry(context: RequestContext): Promise<Reply> {
     };
     curied[`${api.name}:${service}`] ??= { href: base + path };
   }
-  for (const other of site.apiVersions.filter((each) => each.api !== api)) {
+  for (const other of app.apiVersions.filter((each) => each.api !== api)) {
     if (other.api.path !== api.path)
       links[other.api.name] ??= {
         href: `${root}${other.api.path}/`,
@@ -94,8 +95,8 @@ async function entry(context: RequestContext): Promise<Reply> {
   return { body: JSON.stringify(document), headers: linkHeader(links) };
 }
 
-export const entryEndpoint = ({ api }: ApiVersion): Endpoint =>
-  fixedEndpoint("entry", "/", {
+export const entryEndpoint = (api: Api): RouteEndpoint =>
+  builtInEndpoint("entry", "/", {
     summary: "Link to everything that the caller may use",
     produces: [HAL, HAL_FORMS, COLLECTION_JSON, ...(api.home ? [HTML] : [])],
     run: entry,

@@ -1,4 +1,4 @@
-import type { Endpoint, Handler } from "../../formats/endpoint.ts";
+import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { collectionPath, pathSegment } from "../../formats/links.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS } from "../../formats/media-types.ts";
 import type { Model } from "../../schema/model.ts";
@@ -12,16 +12,16 @@ import { deleteFile, deleteRecord, otherParameter, putFile, setLink, updateRecor
 
 const FORMATS = [HAL, HAL_FORMS, COLLECTION_JSON];
 
-type Details = Partial<Handler>;
+type Details = Partial<RouteHandler>;
 
 /** A handler for a operation, or none where the resource has no rule for it. */
 function handler(
   model: Model,
   operation: Operation,
   summary: string,
-  run: Handler["run"],
+  run: RouteHandler["run"],
   details: Details,
-): Handler | undefined {
+): RouteHandler | undefined {
   if (!model.resource.access[operation] || (operation !== "read" && model.keys.length === 0))
     return undefined;
   const reading = operation === "read";
@@ -42,7 +42,7 @@ function handler(
   };
 }
 
-function collectionHandlers(model: Model): Endpoint["handlers"] {
+function collectionHandlers(model: Model): RouteEndpoint["handlers"] {
   const { collectionMethods = [], lists = true, plural = `${model.name}s` } = model.resource;
   const consumes = fileFields(model).find(({ file }) => file?.required)?.file?.types;
   const list = { takes: "list", gives: "list" } as const;
@@ -76,7 +76,7 @@ function collectionHandlers(model: Model): Endpoint["handlers"] {
   };
 }
 
-function recordHandlers(model: Model): Endpoint["handlers"] {
+function recordHandlers(model: Model): RouteEndpoint["handlers"] {
   const { name } = model;
   const write = { takes: "record", gives: "record", conditional: true } as const;
   return {
@@ -94,8 +94,8 @@ function recordHandlers(model: Model): Endpoint["handlers"] {
 }
 
 /** The routes below a record, by their paths from it: its relations and its files. */
-function partHandlers(model: Model): [string, Endpoint["handlers"]][] {
-  const parts: [string, Endpoint["handlers"]][] = [];
+function partHandlers(model: Model): [string, RouteEndpoint["handlers"]][] {
+  const parts: [string, RouteEndpoint["handlers"]][] = [];
   const put = { gives: "record", conditional: true } as const;
   const remove = { gives: "nothing", conditional: true } as const;
   for (const link of model.relations.values()) {
@@ -147,13 +147,13 @@ function partHandlers(model: Model): [string, Endpoint["handlers"]][] {
   return parts;
 }
 
-export function resourceEndpoints(model: Model): Endpoint[] {
-  const { singleton, description } = model.resource;
+export function resourceEndpoints(model: Model): RouteEndpoint[] {
+  const { singleton, description, middleware = [] } = model.resource;
   const collection = collectionPath(model, ...ancestorsOf(model).map((each) => `:${parameterOf(each)}`));
   const record = singleton ? collection : `${collection}/:${parameterOf(model)}`;
-  const endpoint = (path: string, role: Endpoint["role"], handlers: Endpoint["handlers"]): Endpoint[] =>
+  const endpoint = (path: string, role: RouteEndpoint["role"], handlers: RouteEndpoint["handlers"]): RouteEndpoint[] =>
     Object.values(handlers).some(Boolean)
-      ? [{ path, service: model.name, description, role, listed: true, authenticate: true, handlers }]
+      ? [{ path, service: model.name, description, role, listed: true, authenticate: true, middleware, handlers }]
       : [];
   const records = [
     ...endpoint(record, "record", recordHandlers(model)),

@@ -1,0 +1,47 @@
+import { type Caller, GUEST } from "../../schema/access.ts";
+import { Problem } from "../../schema/problem.ts";
+import { type Awaitable, andThen } from "../and-then.ts";
+import type { Middleware, RequestContext } from "../request-context.ts";
+
+/** Browsers store these credentials and send them unasked, even with a form on another site. */
+const isBrowserScheme = (header: string | null): boolean => /^(basic|digest) /i.test(header ?? "");
+
+function isCrossSite({ request, root, app }: RequestContext): boolean {
+  const origin = request.headers.get("origin");
+  const fetchSite = request.headers.get("sec-fetch-site");
+  if (app.cors.isTrusted(origin)) return false;
+  if (fetchSite) return fetchSite !== "same-origin" && fetchSite !== "none";
+  return origin !== null && origin !== new URL(root).origin;
+}
+
+/** Asks the API's schemes in order, until one recognises the credentials. */
+function identify(context: RequestContext, index = 0): Awaitable<Caller> {
+  const { schemes } = context.apiVersion.api;
+  const scheme = schemes[index];
+  if (scheme) return andThen(scheme.authenticate(context), (caller) => caller ?? identify(context, index + 1));
+  if (schemes.length === 0 || !context.request.headers.has("authorization")) return GUEST;
+  throw new Problem("unauthorized", "The credentials are not of a kind that this API accepts");
+}
+
+/** Finds out who is calling. A request with no credentials is a guest's, and one with wrong ones is refused. */
+export const authenticate: Middleware = (c, next) => {
+  const context = c.get("requestContext");
+  if (!context.endpoint.authenticate) return next();
+  const isForgeable = !context.isRead && isBrowserScheme(context.request.headers.get("authorization"));
+  if (isForgeable && isCrossSite(context))
+    throw new Problem("forbidden", "A page on another site may not write with the browser's stored credentials");
+  return andThen(identify(context), (caller) => {
+    context.authenticated = caller;
+    return next();
+  });
+};
+
+/** The `WWW-Authenticate` values for a refusal. */
+export async function findChallenges(context: RequestContext, problem: Problem): Promise<string[]> {
+  const needsChallenge = problem.status === 401 || problem.members.error === "insufficient_scope";
+  if (!needsChallenge || "www-authenticate" in problem.headers) return [];
+  const { schemes } = context.apiVersion.api;
+  const challenges = await Promise.all(schemes.map((scheme) => scheme.challenge?.(context, problem) ?? []));
+  // The header's lines get joined into one, of which Chromium reads only the first challenge.
+  return [...new Set(challenges.flat())].sort((a, b) => Number(isBrowserScheme(b)) - Number(isBrowserScheme(a)));
+}

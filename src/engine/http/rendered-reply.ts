@@ -1,0 +1,64 @@
+import type { Reply } from "../formats/endpoint.ts";
+import type { Awaitable } from "./and-then.ts";
+import type { HeaderList } from "./cors.ts";
+import { buildTag } from "./etag.ts";
+
+/** A smaller reply fits in the first packets that are sent, so compression gains little. */
+const MIN_COMPRESSED_BYTES = 8192;
+
+type Content = string | Uint8Array<ArrayBuffer>;
+
+const withCharset = (type: string): string => (/^text\/|\/xml$/.test(type) ? `${type}; charset=utf-8` : type);
+
+/** A reply that can be sent many times. Its tag and its compressed form are computed once. */
+export class RenderedReply {
+  readonly status: number;
+  readonly headers: HeaderList;
+  readonly tag: string | undefined;
+  readonly isLarge: boolean;
+  body: Content | Blob | null;
+  readonly #state: string | undefined;
+  #gzipped: Awaitable<Blob> | undefined;
+
+  constructor(status: number, headers: HeaderList, body: Content | null, isTagged: boolean, state?: string) {
+    this.status = status;
+    this.headers = headers;
+    this.body = body;
+    this.tag = isTagged && body !== null ? buildTag(body, state) : undefined;
+    this.isLarge = (body?.length ?? 0) >= MIN_COMPRESSED_BYTES;
+    this.#state = state;
+  }
+
+  static from(reply: Reply, negotiatedType: string, isRead: boolean): RenderedReply {
+    const { status = 200, body = null, type = negotiatedType, state } = reply;
+    // Names are put in lower case so that they replace the common headers.
+    const headers: HeaderList = {};
+    for (const [name, value] of Object.entries(reply.headers ?? {})) headers[name.toLowerCase()] = value;
+    if (body !== null) headers["content-type"] ??= withCharset(type);
+    return new RenderedReply(status, headers, body, Boolean(state) || (isRead && status === 200), state);
+  }
+
+  /** A copy with another body, or this reply itself if the body is the same. */
+  withBody(body: Uint8Array<ArrayBuffer>): RenderedReply {
+    if (this.body === null && body.length === 0) return this;
+    const copy = new RenderedReply(this.status, this.headers, body, this.tag !== undefined, this.#state);
+    return copy.tag !== undefined && copy.tag === this.tag ? this : copy;
+  }
+
+  /** Makes the body a blob, which responses share without a copy. Returns its memory, with room for the gzip. */
+  retain(): number {
+    const blob = new Blob([this.body ?? ""]);
+    if (this.body !== null) this.body = blob;
+    return Math.ceil(blob.size * 1.5) + 1024;
+  }
+
+  gzipped(): Awaitable<Blob> {
+    this.#gzipped ??= new Response(new Response(this.body).body?.pipeThrough(new CompressionStream("gzip")))
+      .arrayBuffer()
+      .then((buffer) => {
+        this.#gzipped = new Blob([buffer]);
+        return this.#gzipped;
+      });
+    return this.#gzipped;
+  }
+}
