@@ -59,7 +59,8 @@ export function chooseMediaType(header: string | null, offers: readonly string[]
       const match = matchRange(range, offer, api);
       if (match > candidate.match) candidate = { offer, q: range.q, match };
     }
-    const beatsWildcard = candidate.q === best.q && candidate.match >= MATCH.alias && best.match < MATCH.alias;
+    const beatsWildcard =
+      candidate.q === best.q && candidate.match >= MATCH.alias && best.match < MATCH.alias;
     if (candidate.q > best.q || (candidate.q > 0 && beatsWildcard)) best = candidate;
   }
   if (best.offer && best.offer !== ANY) return best.offer;

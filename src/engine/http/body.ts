@@ -1,15 +1,15 @@
 import { Problem } from "../schema/problem.ts";
 import { sizeText } from "../schema/size-text.ts";
 
-/** A body has this long to start, and must then keep to the rate on average. */
+/** A client has this long to start sending, and must then keep up the minimum rate on average. */
 const GRACE_MS = 15_000;
-const BYTES_PER_MS = 8;
-/** `arrayBuffer()` is the quickest way to read a body, but holds a larger one twice over. */
-const SMALL_BYTES = 4 * 2 ** 20;
+const MIN_BYTES_PER_MS = 8;
+/** `arrayBuffer()` is the quickest way to read a body, but it needs twice the body's size in memory. */
+const MAX_SINGLE_READ_BYTES = 4 * 2 ** 20;
 const tooLarge = (limit: number): Problem =>
   new Problem("too-large", `The body is larger than the limit of ${sizeText(limit)}`);
 
-/** The declared size of a body, once it is known to be within the limit. */
+/** The body's `Content-Length`, if it has one. Refuses a body that is too large or compressed. */
 export function declaredSize(request: Request, limit: number): number | undefined {
   const encoding = request.headers.get("content-encoding");
   if (encoding && encoding !== "identity") {
@@ -21,24 +21,24 @@ export function declaredSize(request: Request, limit: number): number | undefine
   return size;
 }
 
-function inTime<T>(reading: Promise<T>, deadline: number): Promise<T> {
+function withDeadline<T>(reading: Promise<T>, deadline: number): Promise<T> {
   return new Promise((resolve, reject) => {
-    const late = (): void => reject(new Problem("timeout", "The body arrived too slowly"));
-    const timer = setTimeout(late, deadline - Date.now());
-    const broken = (cause: unknown): void =>
+    const onTimeout = (): void => reject(new Problem("timeout", "The body arrived too slowly"));
+    const timer = setTimeout(onTimeout, deadline - Date.now());
+    const onError = (cause: unknown): void =>
       reject(new Problem("bad-request", "The body was cut short", { cause }));
-    reading.then(resolve, broken).finally(() => clearTimeout(timer));
+    reading.then(resolve, onError).finally(() => clearTimeout(timer));
   });
 }
 
-/** A body's chunks, which fail as soon as they pass the limit, stall or break off. */
-export async function* chunksOf(request: Request, limit: number): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+/** Yields a body's chunks, and throws as soon as it passes the limit, stalls or breaks off. */
+export async function* readChunks(request: Request, limit: number): AsyncGenerator<Uint8Array<ArrayBuffer>> {
   const declared = declaredSize(request, limit);
   const reader = request.body?.getReader();
   const start = Date.now();
   let size = 0;
   while (reader) {
-    const { value } = await inTime(reader.read(), start + GRACE_MS + size / BYTES_PER_MS);
+    const { value } = await withDeadline(reader.read(), start + GRACE_MS + size / MIN_BYTES_PER_MS);
     if (!value) break;
     size += value.length;
     if (size > limit) throw tooLarge(limit);
@@ -57,15 +57,17 @@ export function concat(chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export async function bytesOf(request: Request, limit: number): Promise<Uint8Array<ArrayBuffer>> {
+export async function readBytes(request: Request, limit: number): Promise<Uint8Array<ArrayBuffer>> {
   const size = declaredSize(request, limit);
-  if (size === undefined) return concat(await Array.fromAsync(chunksOf(request, limit)));
-  if (size <= SMALL_BYTES) {
-    return new Uint8Array(await inTime(request.arrayBuffer(), Date.now() + GRACE_MS + size / BYTES_PER_MS));
+  if (size === undefined) return concat(await Array.fromAsync(readChunks(request, limit)));
+  if (size <= MAX_SINGLE_READ_BYTES) {
+    return new Uint8Array(
+      await withDeadline(request.arrayBuffer(), Date.now() + GRACE_MS + size / MIN_BYTES_PER_MS),
+    );
   }
   const bytes = new Uint8Array(size);
   let offset = 0;
-  for await (const chunk of chunksOf(request, size)) {
+  for await (const chunk of readChunks(request, size)) {
     bytes.set(chunk, offset);
     offset += chunk.length;
   }

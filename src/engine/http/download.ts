@@ -3,27 +3,27 @@ import { type ByteRange, checkSize, type StoredFile } from "../schema/file-store
 import { Problem } from "../schema/problem.ts";
 import { checkReadConditions, isFresh } from "./conditions.ts";
 
-/** Types that a browser shows and cannot run. */
-const INLINE = /^image\/(png|jpeg|webp|gif|avif)$/;
+/** These types cannot hold a script, so a browser may show them. All others are downloaded. */
+const SAFE_IMAGE = /^image\/(png|jpeg|webp|gif|avif)$/;
 
 /** RFC 6266: a plain name for old clients, and the real one encoded. */
-function disposition({ type, name }: StoredFile): string {
-  const kind = INLINE.test(type) ? "inline" : "attachment";
+function contentDisposition({ type, name }: StoredFile): string {
+  const kind = SAFE_IMAGE.test(type) ? "inline" : "attachment";
   if (!name) return kind;
   const plain = name.replace(/[^\w .()+,-]/g, "_");
   const encoded = encodeURIComponent(name).replace(
     /['()*]/g,
-    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+    (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`,
   );
   return `${kind}; filename="${plain}"; filename*=UTF-8''${encoded}`;
 }
 
 /** The one range that is asked for. Several, or a malformed one, get the whole file (RFC 9110, 14.2). */
-function rangeOf({ headers, method }: Request, size: number, tag: string): ByteRange | undefined {
+function parseRange({ headers, method }: Request, size: number, tag: string): ByteRange | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(headers.get("range") ?? "") ?? [];
-  const outdated = (headers.get("if-range") ?? tag) !== tag;
-  if (method !== "GET" || outdated || (!first && !last) || (first && last && Number(last) < Number(first)))
-    return undefined;
+  const isOutdated = (headers.get("if-range") ?? tag) !== tag;
+  const isMalformed = (!first && !last) || (first && last && Number(last) < Number(first));
+  if (method !== "GET" || isOutdated || isMalformed) return undefined;
   const offset = first ? Number(first) : Math.max(size - Number(last), 0);
   const end = first && last ? Math.min(Number(last) + 1, size) : size;
   if (offset < size) return { offset, length: end - offset };
@@ -36,12 +36,12 @@ export async function download({ request, files }: Context, file: StoredFile): P
   const etag = `"${file.key}"`;
   checkReadConditions(request, etag);
   if (isFresh(request, etag)) return new Response(null, { status: 304, headers: { etag } });
-  const range = rangeOf(request, file.size, etag);
+  const range = parseRange(request, file.size, etag);
   const headers = new Headers({
     etag,
     "content-type": file.type,
     "content-length": String(range?.length ?? file.size),
-    "content-disposition": disposition(file),
+    "content-disposition": contentDisposition(file),
     "content-security-policy": "default-src 'none'; sandbox",
     "accept-ranges": "bytes",
   });

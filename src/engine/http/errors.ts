@@ -1,5 +1,6 @@
 import type { ErrorHandler, Hono, Context as HonoContext } from "hono";
 import type { HTTPException } from "hono/http-exception";
+import type { BlankEnv } from "hono/types";
 import { Problem, statusTitle } from "../schema/problem.ts";
 import { asProblem } from "../storage/index.ts";
 import { findChallenges } from "./middleware/authenticate.ts";
@@ -72,7 +73,10 @@ export function problemResponse(state: AppState): (error: Error, c: HonoContext)
  * An `onError` for the app's user. Their handler gets the errors of the routes that they add, and
  * cannot turn the engine's 401 or 404 into a 500.
  */
-export function answerOwnErrorsFirst({ onError }: Hono, engineHandler: ErrorHandler): Hono["onError"] {
+export function answerOwnErrorsFirst(
+  { onError }: Hono,
+  engineHandler: ErrorHandler<BlankEnv>,
+): Hono["onError"] {
   return (userHandler) =>
     onError((error, c: HonoContext) => (c.get("requestContext") ? engineHandler : userHandler)(error, c));
 }

@@ -7,15 +7,15 @@ export interface CorsOptions {
   /** `*` allows any origin, without credentials. A list is echoed, with credentials. */
   origins?: "*" | readonly string[];
   methods?: readonly string[];
-  /** Request headers to allow; whichever the preflight asks for unless given. */
+  /** The request headers to allow. By default, those that the preflight asks for. */
   headers?: readonly string[];
   /** Reply headers to expose besides the engine's own. */
   exposedHeaders?: readonly string[];
-  /** Seconds for which a preflight holds. */
+  /** For how many seconds a browser may reuse the answer to a preflight. */
   maxAge?: number;
 }
 
-/** One request, for a log. It holds no query string, header or body, so no secret. */
+/** One request, for a log. It holds no query string, header or body, so it cannot leak a secret. */
 export interface LogEntry {
   /** Also in the reply, as `X-Request-Id`. */
   id: string;
@@ -32,9 +32,9 @@ export interface AppOptions {
   database: Database;
   /** Needed by file fields. */
   files?: FileStore;
-  /** Runs before migrations change a database that has had some already. If it throws, they do not run. */
+  /** Runs before migrations change an existing database. If it throws, they do not run. */
   beforeMigrating?(): Promise<void>;
-  /** What links start with; the request's origin unless given. */
+  /** What links start with. By default, the request's origin. */
   publicUrl?: string;
   /** Believe `X-Forwarded-For`, `-Proto` and `-Host`; with "links", only the last two. */
   trustProxy?: boolean | "links";

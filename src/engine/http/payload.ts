@@ -4,16 +4,17 @@ import { MAX_DEPTH, parseBrackets } from "../query/brackets.ts";
 import { Problem } from "../schema/problem.ts";
 import { sizeText } from "../schema/size-text.ts";
 import { checkLossless } from "../validation/json.ts";
-import { bytesOf } from "./body.ts";
-import { type Part, parametersOf, partsOf } from "./multipart.ts";
+import { readBytes } from "./body.ts";
+import { type Part, parseParameters, partsOf } from "./multipart.ts";
 
 const MAX_BYTES = 2 * 2 ** 20;
-/** A multipart body is held in memory, of which all of a Worker's requests share 128 MB. */
+/** A multipart body is held in memory, and all of a Worker's requests share 128 MB. */
 const WORKER_MULTIPART_BYTES = 32 * 2 ** 20;
 
 export interface Payload {
   /** An object or a list. */
   value: object;
+  /** Whether it came from a form, in which every value is text. */
   form: boolean;
   files: Map<string, Part>;
 }
@@ -23,12 +24,12 @@ const utf8 = new TextDecoder("utf-8", { fatal: true });
 const isJson = (type: string): boolean => type === JSON_TYPE || /^application\/[^/]+\+json$/.test(type);
 export const isStructured = (type: string): boolean => isJson(type) || type === FORM || type === MULTIPART;
 
-function tooDeep(value: unknown, depth: number): boolean {
+function isTooDeep(value: unknown, depth: number): boolean {
   if (typeof value !== "object" || value === null) return false;
-  return depth > MAX_DEPTH || Object.values(value).some((each) => tooDeep(each, depth + 1));
+  return depth > MAX_DEPTH || Object.values(value).some((child) => isTooDeep(child, depth + 1));
 }
 
-function textOf(bytes: Uint8Array): string {
+function decodeUtf8(bytes: Uint8Array): string {
   try {
     return utf8.decode(bytes);
   } catch {
@@ -45,7 +46,7 @@ function parseJson(text: string): object {
   }
   if (typeof value !== "object" || value === null)
     throw new Problem("bad-request", "The body must be a JSON object");
-  if (tooDeep(value, 1)) throw new Problem("bad-request", `JSON is limited to a depth of ${MAX_DEPTH}`);
+  if (isTooDeep(value, 1)) throw new Problem("bad-request", `JSON is limited to a depth of ${MAX_DEPTH}`);
   checkLossless(text);
   return value;
 }
@@ -65,10 +66,10 @@ function parseForm(text: string): object {
   return parseBrackets(new URLSearchParams(text), "form");
 }
 
-export function fieldText({ name, type, bytes }: Part): string {
-  const charset = parametersOf(type).get("charset") ?? "UTF-8";
+function fieldText({ name, type, bytes }: Part): string {
+  const charset = parseParameters(type).get("charset") ?? "UTF-8";
   try {
-    return new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(bytes);
+    return new TextDecoder(charset as "utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
     throw new Problem("bad-request", `The part "${name}" is not ${charset} text. A file needs a filename`);
   }
@@ -101,16 +102,16 @@ function parseMultipart(parts: Iterable<Part>, takesFiles: boolean): Payload {
   return { value, form: true, files };
 }
 
-function multipartBytes(request: Request, limit: number): Promise<Uint8Array> {
-  if (limit <= WORKER_MULTIPART_BYTES || getRuntimeKey() !== "workerd") return bytesOf(request, limit);
-  return bytesOf(request, WORKER_MULTIPART_BYTES).catch((error: unknown) => {
+function readMultipartBytes(request: Request, limit: number): Promise<Uint8Array> {
+  if (limit <= WORKER_MULTIPART_BYTES || getRuntimeKey() !== "workerd") return readBytes(request, limit);
+  return readBytes(request, WORKER_MULTIPART_BYTES).catch((error: unknown) => {
     if (!(error instanceof Problem && error.kind === "too-large")) throw error;
     const detail = `A multipart body is limited to ${sizeText(WORKER_MULTIPART_BYTES)} here. Send a larger file raw, as the whole body`;
     throw new Problem("too-large", detail);
   });
 }
 
-/** Reads a JSON, form or multipart body. The last may hold files if `fileBytes`, their room, is given. */
+/** Reads a JSON, form or multipart body. A multipart body may hold files only if `fileBytes` gives a limit for them. */
 export async function readPayload(request: Request, fileBytes?: number): Promise<Payload> {
   const header = request.headers.get("content-type");
   const type = mediaTypeOf(header);
@@ -118,11 +119,11 @@ export async function readPayload(request: Request, fileBytes?: number): Promise
     new Problem("unsupported-media-type", `Content-Type must be ${JSON_TYPE}, ${FORM} or ${MULTIPART}`);
   if (type && !isStructured(type) && request.headers.get("content-length") !== "0") throw unsupported();
   const bytes = await (type === MULTIPART
-    ? multipartBytes(request, MAX_BYTES + (fileBytes ?? 0))
-    : bytesOf(request, MAX_BYTES));
+    ? readMultipartBytes(request, MAX_BYTES + (fileBytes ?? 0))
+    : readBytes(request, MAX_BYTES));
   if (bytes.length === 0) return { value: {}, form: false, files: new Map() };
   if (!type) throw unsupported();
   if (type === MULTIPART) return parseMultipart(partsOf(bytes, header as string), fileBytes !== undefined);
   const form = type === FORM;
-  return { value: (form ? parseForm : parseJson)(textOf(bytes)), form, files: new Map() };
+  return { value: (form ? parseForm : parseJson)(decodeUtf8(bytes)), form, files: new Map() };
 }

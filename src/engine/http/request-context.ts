@@ -1,9 +1,5 @@
-import type { Context as HonoContext, MiddlewareHandler, Next } from "hono";
+import type { MiddlewareHandler } from "hono";
 import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.ts";
-import type { HallwayEnv } from "../schema/middleware.ts";
-import type { Awaitable } from "./and-then.ts";
-import type { LastChange } from "./last-change.ts";
-import type { RenderedReply } from "./rendered-reply.ts";
 import { halWriter } from "../formats/hal.ts";
 import { parseQuery } from "../query/parse.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
@@ -11,13 +7,15 @@ import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { Database } from "../schema/database.ts";
 import type { DrizzleDatabase } from "../schema/drizzle-database.ts";
 import type { FileStore } from "../schema/file-store.ts";
+import type { HallwayEnv } from "../schema/middleware.ts";
 import type { Model } from "../schema/model.ts";
 import { toPlainEntry } from "../storage/entry.ts";
-import { drizzleOf, storeOf } from "../storage/index.ts";
-import { bytesOf } from "./body.ts";
+import { drizzleOf, type LastChange, storeOf } from "../storage/index.ts";
+import { readBytes } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { AppOptions } from "./options.ts";
 import { FALLBACK_ORIGIN, forwardedOrigin, lastForwarded, requestOrigin } from "./origin.ts";
+import type { RenderedReply } from "./rendered-reply.ts";
 
 /** What all of an app's requests share. */
 export interface AppState {
@@ -32,8 +30,7 @@ interface EngineEnv {
   Variables: HallwayEnv["Variables"] & { requestContext: RequestContext };
 }
 
-/** Hono middleware that may also answer without a promise. */
-export type Middleware = (c: HonoContext<EngineEnv>, next: Next) => Awaitable<Response | void>;
+export type Middleware = MiddlewareHandler<EngineEnv>;
 
 export interface RouteHandler extends Handler {
   run(context: RequestContext): Promise<Reply | Response>;
@@ -100,7 +97,8 @@ export class RequestContext implements Context {
     this.origin = requestOrigin(request);
     const origin = this.origin ?? FALLBACK_ORIGIN;
     this.root =
-      publicUrl?.replace(/\/+$/, "") ?? (trustProxy ? forwardedOrigin(origin, request) : origin) + match.mount;
+      publicUrl?.replace(/\/+$/, "") ??
+      (trustProxy ? forwardedOrigin(origin, request) : origin) + match.mount;
     const queryStart = request.url.indexOf("?");
     this.search = queryStart < 0 ? "" : request.url.slice(queryStart + 1);
   }
@@ -127,7 +125,8 @@ export class RequestContext implements Context {
 
   get address(): string {
     const { trustProxy, address } = this.app.options;
-    const forwarded = trustProxy === true ? lastForwarded(this.request.headers.get("x-forwarded-for")) : undefined;
+    const forwarded =
+      trustProxy === true ? lastForwarded(this.request.headers.get("x-forwarded-for")) : undefined;
     return forwarded ?? address?.(this.match.request, this.match.env) ?? "unknown";
   }
 
@@ -139,13 +138,17 @@ export class RequestContext implements Context {
     return drizzleOf(this.app.database);
   }
 
+  get hasFiles(): boolean {
+    return this.app.options.files !== undefined;
+  }
+
   get files(): FileStore {
     const { files } = this.app.options;
     if (!files) throw new Error("createApp needs the option files for file fields");
     return files;
   }
 
-  /** The same request, made by another caller. */
+  /** The same request as if another caller had made it. */
   as(caller: Caller): RequestContext {
     return Object.assign(new RequestContext(this.app, this.apiVersion, this.match), {
       caller,
@@ -172,7 +175,7 @@ export class RequestContext implements Context {
   }
 
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>> {
-    return bytesOf(this.request, limit);
+    return readBytes(this.request, limit);
   }
 
   once<T>(load: (context: Context) => Promise<T>): Promise<T> {

@@ -58,18 +58,20 @@ function notModified(headers: HeaderList): Response {
 }
 
 /** Adds the validators to `headers`, answers a conditional request, and compresses a large body. */
-export function send(context: RequestContext, reply: RenderedReply, headers: HeaderList): Awaitable<Response> {
+export function send(
+  context: RequestContext,
+  reply: RenderedReply,
+  headers: HeaderList,
+): Awaitable<Response> {
   const { request, lastChange } = context;
   const { status } = reply;
   const compresses = reply.isLarge && acceptsGzip(request);
   const tag = headers.etag ?? reply.tag;
-  const changedAt = lastChange?.second ?? undefined;
-  // `Last-Modified` counts whole seconds, so it could not tell this second's change from the next one.
-  const modified = changedAt !== undefined && changedAt + 1 <= Date.now() / 1000 ? changedAt : undefined;
+  const modified = lastChange?.modified ?? undefined;
   if (modified !== undefined) headers["last-modified"] ??= formatHttpDate(modified);
   if (tag) headers.etag = compresses ? gzipTag(tag) : tag;
   if (status === 200 && context.isRead) {
-    checkReadConditions(request, tag, changedAt);
+    checkReadConditions(request, tag, lastChange?.second ?? undefined);
     if (isFresh(request, tag, modified)) return notModified(headers);
   }
   if (compresses) headers["content-encoding"] = "gzip";

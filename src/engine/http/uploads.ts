@@ -3,13 +3,12 @@ import { SNIFFED_BYTES } from "../records/files/sniff.ts";
 import type { Upload } from "../records/files/upload.ts";
 import type { Context } from "../schema/context.ts";
 import type { FileOptions } from "../schema/resource.ts";
-import { chunksOf, concat, declaredSize } from "./body.ts";
-import type { Part } from "./multipart.ts";
-import { filenameIn, parametersOf } from "./multipart.ts";
+import { concat, declaredSize, readChunks } from "./body.ts";
+import { findFilename, type Part, parseParameters } from "./multipart.ts";
 
 const CHUNK_BYTES = 2 ** 16;
 
-/** The last part of a path, with nothing that could disguise it or break a header. */
+/** A file name without its folders, and without characters that could disguise it or break a header. */
 function cleanName(name: string | null | undefined): string | null {
   const last = name?.split(/[/\\]/).at(-1) ?? "";
   return (
@@ -23,7 +22,7 @@ function cleanName(name: string | null | undefined): string | null {
 
 export async function partUpload({ bytes, filename, type }: Part): Promise<Upload> {
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    // A store copies each chunk that it is given, so the whole file must not be one.
+    // A store copies each chunk that it is given, so small chunks keep the memory low.
     for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
   }
   const head = bytes.subarray(0, SNIFFED_BYTES);
@@ -33,7 +32,7 @@ export async function partUpload({ bytes, filename, type }: Part): Promise<Uploa
 /** Reads just enough of a raw body to tell its type. The rest streams to the store later. */
 export async function rawUpload({ request, url }: Context, { maxBytes }: FileOptions): Promise<Upload> {
   const size = declaredSize(request, maxBytes);
-  const rest = chunksOf(request, maxBytes);
+  const rest = readChunks(request, maxBytes);
   const first: Uint8Array[] = [];
   for (let length = 0; length < SNIFFED_BYTES; ) {
     const { value } = await rest.next();
@@ -45,8 +44,8 @@ export async function rawUpload({ request, url }: Context, { maxBytes }: FileOpt
     yield* first;
     yield* rest;
   }
-  const disposition = parametersOf(`;${request.headers.get("content-disposition") ?? ""}`);
-  const name = cleanName(url.searchParams.get("filename") ?? filenameIn(disposition));
+  const disposition = parseParameters(`;${request.headers.get("content-disposition") ?? ""}`);
+  const name = cleanName(url.searchParams.get("filename") ?? findFilename(disposition));
   const head = concat(first.map((chunk) => chunk.subarray(0, SNIFFED_BYTES))).subarray(0, SNIFFED_BYTES);
   return { name, type: mediaTypeOf(request.headers.get("content-type")), head, size, chunks: chunks() };
 }

@@ -18,7 +18,8 @@ function isCrossSite({ request, root, app }: RequestContext): boolean {
 function identify(context: RequestContext, index = 0): Awaitable<Caller> {
   const { schemes } = context.apiVersion.api;
   const scheme = schemes[index];
-  if (scheme) return andThen(scheme.authenticate(context), (caller) => caller ?? identify(context, index + 1));
+  if (scheme)
+    return andThen(scheme.authenticate(context), (caller) => caller ?? identify(context, index + 1));
   if (schemes.length === 0 || !context.request.headers.has("authorization")) return GUEST;
   throw new Problem("unauthorized", "The credentials are not of a kind that this API accepts");
 }
@@ -29,7 +30,10 @@ export const authenticate: Middleware = (c, next) => {
   if (!context.endpoint.authenticate) return next();
   const isForgeable = !context.isRead && isBrowserScheme(context.request.headers.get("authorization"));
   if (isForgeable && isCrossSite(context))
-    throw new Problem("forbidden", "A page on another site may not write with the browser's stored credentials");
+    throw new Problem(
+      "forbidden",
+      "A page on another site may not write with the browser's stored credentials",
+    );
   return andThen(identify(context), (caller) => {
     context.authenticated = caller;
     return next();
@@ -43,5 +47,7 @@ export async function findChallenges(context: RequestContext, problem: Problem):
   const { schemes } = context.apiVersion.api;
   const challenges = await Promise.all(schemes.map((scheme) => scheme.challenge?.(context, problem) ?? []));
   // The header's lines get joined into one, of which Chromium reads only the first challenge.
-  return [...new Set(challenges.flat())].sort((a, b) => Number(isBrowserScheme(b)) - Number(isBrowserScheme(a)));
+  return [...new Set(challenges.flat())].sort(
+    (a, b) => Number(isBrowserScheme(b)) - Number(isBrowserScheme(a)),
+  );
 }

@@ -18,7 +18,9 @@ export const restoreBody: Middleware = (c, next) => {
       return next();
     },
     () => {
-      throw new Error("A middleware has used up the body. Read it with c.req.json() or the like, not c.req.raw");
+      throw new Error(
+        "A middleware has used up the body. Read it with c.req.json() or the like, not c.req.raw",
+      );
     },
   );
 };

@@ -20,8 +20,7 @@ export function fastLane({ versions }: Route, steps: Middleware[]): Middleware {
     if (!isEligible || method !== "GET" || headers.has("authorization")) return next();
     for (const step of steps) {
       const result = step(c, skipNext);
-      if (result === CONTINUE) continue;
-      const response = result instanceof Promise ? await result : result;
+      const response = result === CONTINUE ? undefined : await result;
       if (response) return response;
     }
   };

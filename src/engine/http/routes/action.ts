@@ -37,34 +37,39 @@ async function readInput(
   return output;
 }
 
-/** Tells the client what was ignored in its input, where the reply is an object that can say so. */
+/** Tells the client what was ignored in its input, if the reply is a plain object with room for that. */
 function withWarnings(result: unknown, warnings: Warning[]): unknown {
   if (warnings.length === 0 || !isObject(result) || "toJSON" in result) return result;
   return { ...result, warnings: [result.warnings ?? [], warnings].flat() };
 }
 
-function buildHandler(operation: ActionMethod<unknown>, method: Method, models: Map<string, Model>): RouteHandler {
-  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers } = operation;
+function buildHandler(
+  declared: ActionMethod<unknown>,
+  method: Method,
+  models: Map<string, Model>,
+): RouteHandler {
+  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers } = declared;
+  const defaultScope = method === "GET" ? "read" : "write";
   return {
     summary,
-    allows: operation.access,
-    scope: operation.scope === undefined ? (method === "GET" ? "read" : "write") : operation.scope,
+    allows: declared.access,
+    scope: declared.scope === undefined ? defaultScope : declared.scope,
     produces,
-    asGuest: operation.asGuest,
+    asGuest: declared.asGuest,
     cache,
     model: filters === undefined ? undefined : models.get(filters),
     query: filters === undefined ? undefined : "filters",
     parameters: parameters === "any" ? {} : parameters,
-    takes: operation.input,
-    consumes: operation.consumes,
-    gives: operation.output,
+    takes: declared.input,
+    consumes: declared.consumes,
+    gives: declared.output,
     async run(context): Promise<Reply | Response> {
       if (parameters !== "any" && !filters) checkParameters(context, Object.keys(parameters));
       const warnings: Warning[] = [];
-      const result = await readInput(context, operation, warnings)
-        .then((input) => operation.handle(context, input))
+      const result = await readInput(context, declared, warnings)
+        .then((input) => declared.handle(context, input))
         .catch((error: unknown) => {
-          throw error instanceof Problem ? (operation.rephrase?.(error, context) ?? error) : error;
+          throw error instanceof Problem ? (declared.rephrase?.(error, context) ?? error) : error;
         });
       if (result instanceof Response) return headers ? withDefaultHeaders(result, headers) : result;
       if (result === undefined) return { status: 204, headers };
@@ -79,8 +84,8 @@ function buildHandler(operation: ActionMethod<unknown>, method: Method, models: 
 export function actionEndpoint(action: Action, models: Map<string, Model>): RouteEndpoint {
   const handlers: RouteEndpoint["handlers"] = {};
   for (const [key, method] of Object.entries(METHODS)) {
-    const operation = action[key as keyof typeof METHODS] as ActionMethod<unknown> | undefined;
-    if (operation) handlers[method] = buildHandler(operation, method, models);
+    const declared = action[key as keyof typeof METHODS] as ActionMethod<unknown> | undefined;
+    if (declared) handlers[method] = buildHandler(declared, method, models);
   }
   const { path, name, description, listed = true, authenticate = true, middleware = [] } = action;
   return { path, service: name, description, role: "action", listed, authenticate, middleware, handlers };

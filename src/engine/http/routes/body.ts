@@ -18,10 +18,10 @@ export interface Body {
 
 export const fileFields = (model: Model): Field[] => [...model.fields.values()].filter(({ file }) => file);
 
-/** A record's or a list's body, with the parts that are files of its fields. */
+/** Reads the body of a write to a record or a list, and sets aside the files for its file fields. */
 export async function readBody({ request }: RequestContext, model: Model): Promise<Body> {
-  const room = fileFields(model).reduce((sum, { file }) => sum + (file?.maxBytes ?? 0), 0);
-  const { value, form, files } = await readPayload(request, room);
+  const maxFileBytes = fileFields(model).reduce((sum, { file }) => sum + (file?.maxBytes ?? 0), 0);
+  const { value, form, files } = await readPayload(request, maxFileBytes);
   if (mediaTypeOf(request.headers.get("content-type")) === COLLECTION_JSON) {
     return { value: fromTemplate(value), form: true, uploads: new Map() };
   }
@@ -32,14 +32,14 @@ export async function readBody({ request }: RequestContext, model: Model): Promi
     if (Object.hasOwn(members, name)) faults.add([name], "invalidType", "Must be sent only once");
     else if (model.fields.get(name)?.file) uploads.set(name, await partUpload(file));
     else if (isMember(model, name)) faults.add([name], "invalidType", "Must be a value, not a file");
-    // With its name in the body, a part that no field takes is reported as any unknown member is.
+    // Putting its name in the body lets validation report a file that no field takes as an unknown member.
     members[name] = undefined;
   }
   if (faults.any) throw faults.problem();
   return { value, form, uploads };
 }
 
-/** A body that is one field's file: raw, or that field's part of a form. */
+/** Reads the file for one field, which is either the whole body or a part of a multipart form. */
 export async function readFileBody(
   context: RequestContext,
   model: Model,
@@ -53,12 +53,12 @@ export async function readFileBody(
   return body;
 }
 
-/** The body of a POST, which for a record that needs a file may be that file, with members in the query. */
-export async function readNewBody(context: RequestContext, model: Model): Promise<Body> {
-  const needed = fileFields(model).find(({ file }) => file?.required);
+/** Reads a POST. If the record needs a file, the body may be that file, with the other members in the query. */
+export async function readCreateBody(context: RequestContext, model: Model): Promise<Body> {
+  const requiredFile = fileFields(model).find(({ file }) => file?.required);
   const type = mediaTypeOf(context.request.headers.get("content-type"));
-  // curl labels any bytes as a form, and a real form of that kind could not hold the file.
-  if (!needed || (isStructured(type) && type !== FORM)) return readBody(context, model);
+  // curl labels any bytes as a URL-encoded form. A real one could not hold the file, so it counts as raw.
+  if (!requiredFile || (isStructured(type) && type !== FORM)) return readBody(context, model);
   const members = [...context.url.searchParams].filter(([name]) => name !== "filename");
-  return { ...(await readFileBody(context, model, needed)), value: parseBrackets(members, "query") };
+  return { ...(await readFileBody(context, model, requiredFile)), value: parseBrackets(members, "query") };
 }

@@ -1,5 +1,5 @@
-import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { anyone } from "../../schema/access.ts";
+import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 
 /** A public GET route that every API has without declaring it. */
 export function builtInEndpoint(
@@ -8,5 +8,14 @@ export function builtInEndpoint(
   get: Pick<RouteHandler, "summary" | "produces" | "run"> & Partial<RouteHandler>,
   listed = true,
 ): RouteEndpoint {
-  return { path, service, description: get.summary, role: "action", listed, authenticate: true, middleware: [], handlers: { GET: { allows: anyone, scope: null, ...get } } };
+  return {
+    path,
+    service,
+    description: get.summary,
+    role: "action",
+    listed,
+    authenticate: true,
+    middleware: [],
+    handlers: { GET: { allows: anyone, scope: null, ...get } },
+  };
 }

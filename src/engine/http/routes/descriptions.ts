@@ -24,52 +24,50 @@ const FORMATS: Formats = {
   [OPENAPI]: (document) => JSON.stringify(document),
 };
 
-function versionNamed({ app }: RequestContext, name: string): ApiVersion {
+function findApiVersion({ app }: RequestContext, name: string): ApiVersion {
   const [, api, version] = /^(.*?)(?:-v(\d+))?$/s.exec(name) ?? [];
   const found = app.apiVersions.find(
-    (each) =>
-      pascal(each.api.name).toLowerCase() === api?.toLowerCase() &&
-      (!version || each.version === Number(version)),
+    (candidate) =>
+      pascal(candidate.api.name).toLowerCase() === api?.toLowerCase() &&
+      (!version || candidate.version === Number(version)),
   );
   if (!found) throw notFound("API", name);
   return found;
 }
 
 function listApis({ app, mediaType, root }: RequestContext): Reply {
-  const apis = [...Map.groupBy(app.apiVersions, ({ api }) => pascal(api.name))];
-  if (mediaType === JSON_TYPE)
-    return {
-      body: JSON.stringify(
-        apis.map(([name, apiVersions]) => ({
-          name,
-          versions: apiVersions.map(({ version }) => String(version)),
-        })),
-      ),
-    };
+  if (mediaType === JSON_TYPE) {
+    const apis = [...Map.groupBy(app.apiVersions, ({ api }) => pascal(api.name))].map(([name, versions]) => ({
+      name,
+      versions: versions.map(({ version }) => String(version)),
+    }));
+    return { body: JSON.stringify(apis) };
+  }
   const items = app.apiVersions.map(
-    (each) =>
-      html`<li><a href="${documentationUrl(root, each)}">${pascal(each.api.name)}, version ${each.version}</a>`,
+    (apiVersion) =>
+      html`<li><a href="${documentationUrl(root, apiVersion)}">${pascal(apiVersion.api.name)}, version ${apiVersion.version}</a>`,
   );
   return page("API documentation", html`<ul>${items}</ul>`);
 }
 
 async function describe(context: RequestContext, formats: Formats): Promise<Reply> {
   const { params, mediaType, root } = context;
-  if (!params.api && (mediaType === JSON_TYPE || mediaType === HTML)) return listApis(context);
-  const apiVersion = params.api ? versionNamed(context, params.api) : context.apiVersion;
+  const isBuiltInHtml = mediaType === HTML && !formats[HTML];
+  if (!params.api && (mediaType === JSON_TYPE || isBuiltInHtml)) return listApis(context);
+  const apiVersion = params.api ? findApiVersion(context, params.api) : context.apiVersion;
   const whole = openApi(apiVersion, root);
-  const asked = params.service === undefined ? undefined : pascal(params.service).toLowerCase();
-  const tag = whole.tags.find(({ name }) => name.toLowerCase() === asked);
+  const serviceName = params.service === undefined ? undefined : pascal(params.service).toLowerCase();
+  const tag = whole.tags.find(({ name }) => name.toLowerCase() === serviceName);
   if (params.service && !tag) throw notFound("service", params.service);
   const document = tag ? narrowedTo(whole, tag.name) : whole;
-  if (mediaType === HTML && !formats[HTML]) return htmlDescription(document);
+  if (isBuiltInHtml) return htmlDescription(document);
   if (mediaType !== JSON_TYPE) return { body: await formats[mediaType]?.(document) };
   const services = apigilityServices(apiVersion);
   const api = { name: pascal(apiVersion.api.name), version: String(apiVersion.version), services };
   return { body: JSON.stringify(tag ? (services.find(({ name }) => name === tag.name) ?? tag) : api) };
 }
 
-async function explain({ params: { kind = "" }, mediaType }: RequestContext): Promise<Reply> {
+async function explainProblem({ params: { kind = "" }, mediaType }: RequestContext): Promise<Reply> {
   if (!Object.hasOwn(PROBLEMS, kind)) throw notFound("problem type", kind);
   const [status, description] = PROBLEMS[kind as ProblemKind];
   if (mediaType === JSON_TYPE)
@@ -104,7 +102,7 @@ export function descriptionEndpoints(options: AppOptions): RouteEndpoint[] {
     builtInEndpoint(
       "problem",
       "/problems/:kind",
-      { summary: "Explain a problem type", produces: [HTML, JSON_TYPE], run: explain },
+      { summary: "Explain a problem type", produces: [HTML, JSON_TYPE], run: explainProblem },
       false,
     ),
   ];

@@ -18,8 +18,10 @@ import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
 import { builtInEndpoint } from "./built-in.ts";
 
-/** The routes that need no key, and that the caller may use in some way. */
-const offered = ({ caller }: RequestContext, { endpoints }: ApiVersion): Endpoint[] =>
+type Links = Record<string, HalLink | HalLink[]>;
+
+/** The routes that need no key in their path, and that the caller may use in some way. */
+const usableEndpoints = (caller: Caller, { endpoints }: ApiVersion): Endpoint[] =>
   endpoints.filter(
     (endpoint) =>
       endpoint.listed &&
@@ -28,8 +30,8 @@ const offered = ({ caller }: RequestContext, { endpoints }: ApiVersion): Endpoin
       handlersOf(endpoint).some(([, handler]) => effectiveCaller(caller, handler)),
   );
 
-/** What a client such as the console needs to offer a resource: what the caller may do, and whether to only some records. */
-function hintsOf(model: Model, caller: Caller): HalLink["hints"] {
+/** Tells a client such as the console what the caller may do, and whether they may update only some records. */
+function buildHints(model: Model, caller: Caller): HalLink["hints"] {
   const may = (["read", "create", "update", "delete"] as const).filter((operation) =>
     mayEver(caller, model, operation),
   );
@@ -41,63 +43,61 @@ function hintsOf(model: Model, caller: Caller): HalLink["hints"] {
   };
 }
 
-async function entry(context: RequestContext): Promise<Reply> {
-  const { apiVersion, base, root, mediaType, app } = context;
-  const { api } = apiVersion;
-  if (mediaType === HTML) return { status: 302, headers: { location: base + api.home } };
+/** An API at another path gets one link. One that shares this path has no entry point, so its services are linked. */
+function addOtherApis(links: Links, { app, apiVersion, root, caller }: RequestContext): void {
+  for (const other of app.apiVersions) {
+    const { api } = other;
+    if (api === apiVersion.api) continue;
+    if (api.path !== apiVersion.api.path) {
+      links[api.name] ??= { href: `${root}${api.path}/`, title: api.description, name: "api" };
+      continue;
+    }
+    for (const { service, path, description, role } of usableEndpoints(caller, other))
+      links[service] ??= { href: root + api.path + path, title: description, name: role };
+  }
+}
+
+function buildLinks(context: RequestContext, self: string, endpoints: Endpoint[]): Links {
+  const { apiVersion, base, root, mediaType, caller } = context;
+  const { api, models } = apiVersion;
+  const links: Links = { self: { href: self } };
+  for (const { service, path, description, role } of endpoints) {
+    const model = mediaType === HAL_FORMS && role !== "action" ? models.get(service) : undefined;
+    const hints = model && buildHints(model, caller);
+    // `name` tells a client such as the console what kind of thing a link leads to.
+    links[service] ??= { href: base + path, title: description, name: role, hints };
+  }
+  addOtherApis(links, context);
+  links.versions = Object.keys(api.versions).map((name) => ({ href: `${root}${api.path}/v${name}/`, name }));
+  links.curies = [{ name: api.name, href: `${documentationUrl(root, apiVersion)}/{rel}`, templated: true }];
+  return links;
+}
+
+async function getEntryPoint(context: RequestContext): Promise<Reply> {
+  const { apiVersion, base, mediaType, version } = context;
+  const { name, description, home } = apiVersion.api;
+  if (mediaType === HTML) return { status: 302, headers: { location: base + home } };
   checkParameters(context, []);
   // A host app serves the path that we are mounted under only without a trailing slash.
   const self = context.match.mount ? base : `${base}/`;
-  const links: Record<string, HalLink | HalLink[]> = { self: { href: self } };
-  const curied: Record<string, HalLink> = {};
-  const own = offered(context, apiVersion);
-  for (const { service, path, description, role } of own) {
-    // `name` tells a client such as the console what kind of thing a link leads to.
-    const model = mediaType === HAL_FORMS && role !== "action" ? apiVersion.models.get(service) : undefined;
-    links[service] ??= {
-      href: base + path,
-      title: description,
-      name: role,
-      hints: model && hintsOf(model, context.caller),
-    };
-    curied[`${api.name}:${service}`] ??= { href: base + path };
-  }
-  for (const other of app.apiVersions.filter((each) => each.api !== api)) {
-    if (other.api.path !== api.path)
-      links[other.api.name] ??= {
-        href: `${root}${other.api.path}/`,
-        title: other.api.description,
-        name: "api",
-      };
-    else
-      for (const { service, path, description, role } of offered(context, other))
-        links[service] ??= { href: root + api.path + path, title: description, name: role };
-  }
-  links.versions = Object.keys(api.versions).map((version) => ({
-    href: `${root}${api.path}/v${version}/`,
-    name: version,
-  }));
-  links.curies = [{ name: api.name, href: `${documentationUrl(root, apiVersion)}/{rel}`, templated: true }];
+  const endpoints = usableEndpoints(context.caller, apiVersion);
+  const links = buildLinks(context, self, endpoints);
+  const headers = linkHeader(links);
+  if (mediaType === COLLECTION_JSON)
+    return { body: JSON.stringify(collectionJson(self, [], links, undefined)), headers };
+
+  const _links = { ...links };
+  for (const { service, path } of endpoints) _links[`${name}:${service}`] ??= { href: base + path };
   const _templates =
     mediaType === HAL_FORMS
-      ? Object.fromEntries(own.flatMap((each) => actionTemplates(context, each)))
+      ? Object.fromEntries(endpoints.flatMap((endpoint) => actionTemplates(context, endpoint)))
       : undefined;
-  const document =
-    mediaType === COLLECTION_JSON
-      ? collectionJson(self, [], links, undefined)
-      : {
-          name: api.name,
-          description: api.description,
-          version: apiVersion.version,
-          _links: { ...links, ...curied },
-          _templates,
-        };
-  return { body: JSON.stringify(document), headers: linkHeader(links) };
+  return { body: JSON.stringify({ name, description, version, _links, _templates }), headers };
 }
 
 export const entryEndpoint = (api: Api): RouteEndpoint =>
   builtInEndpoint("entry", "/", {
     summary: "Link to everything that the caller may use",
     produces: [HAL, HAL_FORMS, COLLECTION_JSON, ...(api.home ? [HTML] : [])],
-    run: entry,
+    run: getEntryPoint,
   });

@@ -15,30 +15,30 @@ import type { RelationScope, StoredRecord } from "../../storage/record-store.ts"
 import { matchesState } from "../etag.ts";
 import type { RequestContext } from "../request-context.ts";
 
-/** The name of the path parameter that holds a model's key. */
-export const parameterOf = (model: Model): string => `${model.name.replace(/\W/g, "_")}_id`;
+/** The name of the path parameter that isAllowed a model's key. */
+export const keyParameterName = (model: Model): string => `${model.name.replace(/\W/g, "_")}_id`;
 
-/** The key in a path parameter. */
-export const keyParameter = ({ params }: RequestContext, name: string): string =>
+/** The key that a path parameter holds. */
+export const readKeyParameter = ({ params }: RequestContext, name: string): string =>
   keyOfSegment(params[name] as string);
 
-/** The models that one is served under, nearest first. */
-export const ancestorsOf = ({ parent }: Model): Model[] =>
-  parent ? [parent.model, ...ancestorsOf(parent.model)] : [];
+/** The model's parent, its parent's parent, and so on. */
+export const listAncestors = ({ parent }: Model): Model[] =>
+  parent ? [parent.model, ...listAncestors(parent.model)] : [];
 
 const ancestorKeys = (context: RequestContext, model: Model): string[] =>
-  ancestorsOf(model).map((each) => keyParameter(context, parameterOf(each)));
+  listAncestors(model).map((ancestor) => readKeyParameter(context, keyParameterName(ancestor)));
 
 /** The path of a model's collection, under the ancestors that the request names. */
-export const pathHere = (context: RequestContext, model: Model): string =>
+export const requestedCollectionPath = (context: RequestContext, model: Model): string =>
   collectionPath(model, ...ancestorKeys(context, model).map(pathSegment));
 
 /** Refuses a path that names a record under other ancestors than its own. */
 export async function checkAncestors(context: RequestContext, model: Model): Promise<void> {
-  if (model.parent) await findEntry(context, model, keyParameter(context, parameterOf(model)), []);
+  if (model.parent) await findEntry(context, model, readKeyParameter(context, keyParameterName(model)), []);
 }
 
-/** The parent in the path, if the caller may read it and, as far as it decides, do the operation. */
+/** The parent in the path. Throws if the caller may not read it, or if a rule about it forbids the operation. */
 export async function parentScope(
   context: RequestContext,
   model: Model,
@@ -46,18 +46,21 @@ export async function parentScope(
 ): Promise<RelationScope | undefined> {
   if (!model.parent) return undefined;
   const owner = model.parent.model;
-  const key = keyParameter(context, parameterOf(owner));
+  const key = readKeyParameter(context, keyParameterName(owner));
   await checkAncestors(context, owner);
   const filter = evaluateRule(model.resource.access[operation], context.caller);
-  const holds = await matchesFilter(owner, context, key, usesColumnsOf(filter, model) || filter);
-  if (holds === undefined) throw notFound(owner.name, key);
-  if (!holds) throw accessDenied(context.caller, `${operation} ${model.collectionKey} of this ${owner.name}`);
+  // A rule about the child's own columns cannot be checked on the parent. It is applied to each child.
+  const parentFilter = usesColumnsOf(filter, model) ? true : filter;
+  const isAllowed = await matchesFilter(owner, context, key, parentFilter);
+  if (isAllowed === undefined) throw notFound(owner.name, key);
+  if (!isAllowed)
+    throw accessDenied(context.caller, `${operation} ${model.collectionKey} of this ${owner.name}`);
   return { owner, key, link: { ...model.parent, kind: "hasMany", model } as ResolvedRelation };
 }
 
 /** The key that the path names; for a singleton, that of its one record. */
 export async function keyInPath(context: RequestContext, model: Model): Promise<string> {
-  if (!model.resource.singleton) return keyParameter(context, parameterOf(model));
+  if (!model.resource.singleton) return readKeyParameter(context, keyParameterName(model));
   const { entries } = await storeOf(model).page(
     model,
     context,
@@ -66,7 +69,7 @@ export async function keyInPath(context: RequestContext, model: Model): Promise<
   return entries[0]?.key ?? "";
 }
 
-function isElsewhere(context: RequestContext, model: Model, entry: Entry): boolean {
+function isUnderOtherParent(context: RequestContext, model: Model, entry: Entry): boolean {
   if (!model.parent) return false;
   const address = addressOf(entry, model.parent);
   return ancestorKeys(context, model).some((key, index) => key !== address?.[index]);
@@ -79,12 +82,12 @@ export async function findEntry(
   zoom: readonly string[],
 ): Promise<Entry> {
   const entry = await storeOf(model).find(model, context, key, zoom);
-  if (!entry || isElsewhere(context, model, entry)) throw notFound(model.name, key);
+  if (!entry || isUnderOtherParent(context, model, entry)) throw notFound(model.name, key);
   return entry;
 }
 
 /** The readable records among `keys` that are under the parent in the path. */
-export async function loadHere(
+export async function loadUnderParent(
   context: RequestContext,
   model: Model,
   keys: string[],
@@ -93,26 +96,26 @@ export async function loadHere(
   if (!model.parent) return found;
   const owner = model.parent.model;
   await checkAncestors(context, owner);
-  const pointer = fieldOf(model, model.parent.column).name;
+  const foreignKey = fieldOf(model, model.parent.column).name;
   const [parentKey] = ancestorKeys(context, model);
-  return new Map([...found].filter(([, { row }]) => keyOfValues(owner, [row[pointer]]) === parentKey));
+  return new Map([...found].filter(([, { row }]) => keyOfValues(owner, [row[foreignKey]]) === parentKey));
 }
 
 export async function loadOne(context: RequestContext, model: Model, key: string): Promise<StoredRecord> {
-  // The record may spell its key another way, as with a column that ignores case.
-  const [current] = (await loadHere(context, model, [key])).values();
+  // The stored key may differ from the one asked for, for example in a column that ignores case.
+  const [current] = (await loadUnderParent(context, model, [key])).values();
   if (!current) throw notFound(model.name, key);
   return current;
 }
 
-/** What a single record embeds for a caller. */
-export function embedsOf(model: Model, { caller }: Pick<RequestContext, "caller">): string[] {
-  const open = readableRelations(model, caller);
-  return (model.resource.embed ?? []).filter((name) => open.includes(name));
+/** The relations that a single record embeds unasked, of those that the caller may read. */
+export function defaultEmbeds(model: Model, { caller }: Pick<RequestContext, "caller">): string[] {
+  const readable = readableRelations(model, caller);
+  return (model.resource.embed ?? []).filter((name) => readable.includes(name));
 }
 
 /** The digest of a record's data and of what it embeds by default. */
-export function stateOf(model: Model, entry: Entry): string {
+export function stateDigest(model: Model, entry: Entry): string {
   const entries = [entry, ...(model.resource.embed ?? []).flatMap((name) => entry.related[name] ?? [])];
   return digest(
     entries
@@ -123,10 +126,10 @@ export function stateOf(model: Model, entry: Entry): string {
 }
 
 /**
- * Checks `If-Match` against the record as the caller sees it, or as a guest does: a client may
- * well read without credentials. Tells whose view matched, or nothing if there is no condition.
+ * Checks `If-Match` against the record as the caller sees it, or as a guest does, since a client may
+ * have read it without credentials. Returns whose view matched, or undefined if there is no condition.
  */
-export async function checkMatch(
+export async function checkIfMatch(
   context: RequestContext,
   model: Model,
   key: string,
@@ -140,8 +143,8 @@ export async function checkMatch(
     ["own", context.caller],
     ["guest", GUEST],
   ] as const) {
-    const entry = await storeOf(model).find(model, context.as(caller), key, embedsOf(model, { caller }));
-    if (entry && matchesState(header, stateOf(model, entry))) return view;
+    const entry = await storeOf(model).find(model, context.as(caller), key, defaultEmbeds(model, { caller }));
+    if (entry && matchesState(header, stateDigest(model, entry))) return view;
   }
   throw new Problem(
     "precondition-failed",

@@ -13,43 +13,52 @@ import type { Page, RelationScope } from "../../storage/record-store.ts";
 import { download } from "../download.ts";
 import type { RequestContext } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
-import { checkAncestors, embedsOf, findEntry, keyInPath, parentScope, pathHere, stateOf } from "./locate.ts";
+import {
+  checkAncestors,
+  defaultEmbeds,
+  findEntry,
+  keyInPath,
+  parentScope,
+  requestedCollectionPath,
+  stateDigest,
+} from "./locate.ts";
 
-function paging(
+type Paging = Pick<Listing, "links" | "counts">;
+type LinkTo = (parameter?: string) => HalLink;
+
+function cursorPaging({ after = "", pageSize }: Query, { entries, next }: Page, linkTo: LinkTo): Paging {
+  const linkAfter = (cursor: string): HalLink => linkTo(`after=${encodeURIComponent(cursor)}`);
+  const links = { self: linkAfter(after), first: linkAfter(""), ...(next && { next: linkAfter(next) }) };
+  return { links, counts: { page_size: pageSize, count: entries.length } };
+}
+
+function numberedPaging(
   model: Model,
-  query: Query,
-  { entries, total, next }: Page,
-  at: (more?: string) => HalLink,
-): Pick<Listing, "links" | "counts"> {
-  const { page, pageSize, after } = query;
-  if (after !== undefined) {
-    const links = {
-      self: at(`after=${encodeURIComponent(after)}`),
-      first: at("after="),
-      ...(next && { next: at(`after=${encodeURIComponent(next)}`) }),
-    };
-    return { links, counts: { page_size: pageSize, count: entries.length } };
-  }
-  const pages = Math.ceil((total ?? 0) / pageSize);
-  const old = model.style === "apigility";
-  if (old && pages > 0 && page > pages)
-    throw new Problem("conflict", `Invalid page provided: the last page is ${pages}`);
-  const last = Math.max(pages, 1);
-  const links: Listing["links"] = { self: at(`page=${page}`), first: at(), last: at(`page=${last}`) };
-  if (page > 1 && pages > 0) links.prev = at(`page=${Math.min(page - 1, last)}`);
-  if (page < pages) links.next = at(`page=${page + 1}`);
-  const number = old && pages === 0 ? 0 : page;
-  return {
-    links,
-    counts: {
-      page: number,
-      page_count: pages,
-      page_size: pageSize,
-      total_items: total,
-      count: entries.length,
-      total,
-    },
+  { page, pageSize }: Query,
+  { entries, total }: Page,
+  linkTo: LinkTo,
+): Paging {
+  const pageCount = Math.ceil((total ?? 0) / pageSize);
+  const isApigility = model.style === "apigility";
+  if (isApigility && pageCount > 0 && page > pageCount)
+    throw new Problem("conflict", `Invalid page provided: the last page is ${pageCount}`);
+  const last = Math.max(pageCount, 1);
+  const links: Listing["links"] = {
+    self: linkTo(`page=${page}`),
+    first: linkTo(),
+    last: linkTo(`page=${last}`),
   };
+  if (page > 1 && pageCount > 0) links.prev = linkTo(`page=${Math.min(page - 1, last)}`);
+  if (page < pageCount) links.next = linkTo(`page=${page + 1}`);
+  const counts = {
+    page: isApigility && pageCount === 0 ? 0 : page,
+    page_count: pageCount,
+    page_size: pageSize,
+    total_items: total,
+    count: entries.length,
+    total,
+  };
+  return { links, counts };
 }
 
 async function pageReply(
@@ -57,25 +66,29 @@ async function pageReply(
   model: Model,
   path: string,
   scope: RelationScope | undefined,
-  creates: boolean,
+  offersCreate: boolean,
 ): Promise<Reply> {
   const query = parseQuery(model, context.caller, context.search);
   const page = await storeOf(model).page(model, context, query, scope);
   const url = context.base + path;
-  const { links, counts } = paging(model, query, page, pageLinks(url, context.search));
+  const linkTo = pageLinks(url, context.search);
+  const { links, counts } =
+    query.after === undefined
+      ? numberedPaging(model, query, page, linkTo)
+      : cursorPaging(query, page, linkTo);
   return collectionReply(context, model, {
     url,
     entries: page.entries,
     links,
     counts,
     only: query.fields,
-    creates: creates ? { parent: scope?.key } : undefined,
+    creates: offersCreate ? { parent: scope?.key } : undefined,
   });
 }
 
 export async function getCollection(context: RequestContext, model: Model): Promise<Reply> {
   const scope = await parentScope(context, model, "read");
-  return pageReply(context, model, pathHere(context, model), scope, true);
+  return pageReply(context, model, requestedCollectionPath(context, model), scope, true);
 }
 
 export async function getRelated(
@@ -87,7 +100,8 @@ export async function getRelated(
   await checkAncestors(context, owner);
   if (!(await matchesFilter(owner, context, key, readFilter(link, context.caller))))
     throw notFound(owner.name, key);
-  const record = pathHere(context, owner) + (owner.resource.singleton ? "" : `/${pathSegment(key)}`);
+  const record =
+    requestedCollectionPath(context, owner) + (owner.resource.singleton ? "" : `/${pathSegment(key)}`);
   const path = `${record}/${pathSegment(link.name)}`;
   return pageReply(context, link.model, path, { owner, link, key }, false);
 }
@@ -95,13 +109,14 @@ export async function getRelated(
 export async function getRecord(context: RequestContext, model: Model): Promise<Reply> {
   checkParameters(context, ["zoom", "fields"]);
   const { zoom, fields } = parseQuery(model, context.caller, context.search);
-  const embeds = embedsOf(model, context);
+  const embeds = defaultEmbeds(model, context);
   const entry = await findEntry(context, model, await keyInPath(context, model), [
     ...new Set([...embeds, ...zoom]),
   ]);
-  const state = stateOf(model, entry);
-  for (const name of fields ? embeds : []) {
-    if (!fields?.includes(name) && !zoom.includes(name)) delete entry.related[name];
+  const state = stateDigest(model, entry);
+  // The tag covers the default embeds, so they are loaded even when `fields` leaves them out.
+  for (const name of embeds) {
+    if (fields && !fields.includes(name) && !zoom.includes(name)) delete entry.related[name];
   }
   return { ...(await recordReply(context, model, entry, { only: fields })), state };
 }
