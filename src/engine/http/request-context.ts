@@ -163,8 +163,11 @@ export class RequestContext implements Context {
     return model;
   }
 
-  async records<T>(resource: string, text: string | URLSearchParams = ""): Promise<Entry<T>[]> {
-    const model = this.model(resource);
+  async records<T>(
+    resource: string | { name: string },
+    text: string | URLSearchParams = "",
+  ): Promise<Entry<T>[]> {
+    const model = this.model(typeof resource === "string" ? resource : resource.name);
     const query = parseQuery(model, this.caller, String(text));
     const everything = { ...query, after: undefined, page: 1, pageSize: Number.POSITIVE_INFINITY };
     return (await storeOf(model).page(model, this, everything)).entries.map(toPlainEntry) as Entry<T>[];
