@@ -9,10 +9,13 @@ import type { RenderedReply } from "./rendered-reply.ts";
 import type { RequestContext } from "./request-context.ts";
 
 /** The headers of every reply. */
-export function commonHeaders({ app, request, caller, id }: RequestContext): HeaderList {
+export function commonHeaders(context: RequestContext): HeaderList {
+  const { app, request, caller, authenticated, id } = context;
+  // The user's middleware sees who logged in even when the handler runs as a guest.
+  const isPersonal = caller !== GUEST || (authenticated !== GUEST && context.endpoint.middleware.length > 0);
   const headers: HeaderList = {
     vary: app.cors.vary,
-    "cache-control": caller === GUEST ? "no-cache" : "private, no-cache",
+    "cache-control": isPersonal ? "private, no-cache" : "no-cache",
     "x-content-type-options": "nosniff",
     "x-request-id": id,
   };
