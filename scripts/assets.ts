@@ -1,13 +1,13 @@
 // Bundles the pages' scripts into src/ui/built.ts. That file is committed, since neither
 // `wrangler deploy` nor an install from git runs a build step. A test fails when it is out of date.
-const ENTRIES = { schedule: "src/ui/schedule/client.ts", console: "src/ui/console/client/main.ts" };
+const ENTRIES = { schedule: "src/ui/schedule/client.ts", console: "src/ui/console/client/main.tsx" };
 
-/** A digest of the scripts' sources. Their bundles would differ from one Bun to the next. */
+/** A digest of the scripts' sources. The bundles cannot be compared, since they differ between versions of Bun. */
 export async function sourceDigest(): Promise<string> {
   const paths = [
     ENTRIES.schedule,
     "src/ui/theme.ts",
-    ...new Bun.Glob("src/ui/console/client/*.ts").scanSync(),
+    ...new Bun.Glob("src/ui/console/client/**/*.{ts,tsx}").scanSync(),
   ].sort();
   const texts = await Promise.all(paths.map((path) => Bun.file(path).text()));
   return Bun.SHA256.hash(texts.join("").replaceAll("\r", ""), "hex");
@@ -21,6 +21,7 @@ if (import.meta.main) {
       target: "browser",
       format: "iife",
       minify: true,
+      jsx: { runtime: "automatic", development: false },
     });
     scripts[name] = await outputs[0]?.text();
   }

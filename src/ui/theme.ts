@@ -20,7 +20,7 @@ export function remember(key: string, value: string): void {
 }
 
 /** The system's theme holds until a person picks the other. */
-export function startTheme(): void {
+export function applyTheme(): void {
   document.documentElement.dataset.theme = recall(KEY) ?? "";
 }
 
@@ -28,5 +28,5 @@ export function toggleTheme(): void {
   const dark =
     (recall(KEY) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark";
   remember(KEY, dark ? "light" : "dark");
-  startTheme();
+  applyTheme();
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { withFieldNames } from "../../src/ui/console/client/import-options.ts";
+import { withFieldNames } from "../../src/ui/console/client/screens/import/options.ts";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { logIn } from "../support/console.ts";
 import { suite } from "../support/suite.ts";

@@ -1,5 +1,5 @@
 // What the schedule adds with JavaScript: the theme, stars, the mark on what is running, and ratings.
-import { recall, remember, startTheme, toggleTheme } from "../theme.ts";
+import { applyTheme, recall, remember, toggleTheme } from "../theme.ts";
 
 const page = document.documentElement;
 const STARS = `hallway stars ${page.dataset.conference}`;
@@ -48,7 +48,7 @@ async function rate(form: HTMLFormElement): Promise<void> {
 
 page.classList.add("scripted");
 page.classList.toggle("framed", window.self !== window.top);
-startTheme();
+applyTheme();
 
 addEventListener("click", (event) => {
   const target = event.target as HTMLElement;

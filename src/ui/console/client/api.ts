@@ -1,147 +1,121 @@
-import type { Members, Resource } from "./hal.ts";
+import type { Members, Resource, Template } from "./hal.ts";
+import { logRequest } from "./request-log.ts";
+import { getSession, type Session, setSession } from "./session.ts";
 
-export const ENTRY = document.documentElement.dataset.api as string;
-const SESSION = `hallway session ${ENTRY}`;
+export type HeaderValues = Record<string, string>;
+type Body = Members | Blob | FormData;
 
-export interface Answer {
+export interface Reply {
   status: number;
   headers: Headers;
   body: Resource;
-  /** The body where it is not JSON. */
+  /** The body, if it is not JSON. */
   blob: Blob | undefined;
 }
 
-/** A reply that is a problem. */
-export class Refusal extends Error {
-  readonly answer: Answer;
+/** A reply with an error status. */
+export class ApiError extends Error {
+  readonly reply: Reply;
 
-  constructor(answer: Answer) {
-    super(String(answer.body.detail ?? `The server answered ${answer.status}`));
-    this.answer = answer;
+  constructor(reply: Reply) {
+    super(String(reply.body.detail ?? `The server answered ${reply.status}`));
+    this.reply = reply;
   }
 }
 
-interface Session {
-  access_token: string;
-  refresh_token?: string;
-  /** Where to refresh it. */
-  endpoint?: string;
-}
-
-export const session = (): Session | undefined =>
-  JSON.parse(sessionStorage.getItem(SESSION) ?? "null") ?? undefined;
-export const setSession = (value: Session | undefined): void =>
-  sessionStorage.setItem(SESSION, JSON.stringify(value ?? null));
-
-/** Hears of each request and its reply, with secrets masked. */
-export const traffic = { hear: (_summary: string, _request: string, _reply: string): void => {} };
-
-const masked = (name: string, value: unknown): unknown =>
-  /password|secret|token$|^key$/.test(name) && typeof value === "string" ? "…" : value;
-const lines = (headers: Iterable<[string, string]>): string =>
-  [...headers].map(([name, value]) => `${name}: ${name === "authorization" ? "Bearer …" : value}\n`).join("");
-
-/** The prototype of a reply's objects. With `Object`'s own, a column named `constructor` would seem always to be there. */
-const BARE: object = Object.assign(Object.create(null), {
+/** Replies do not inherit from `Object`, or every record would seem to have a column named `constructor`. */
+const REPLY_PROTOTYPE: object = Object.assign(Object.create(null), {
   [Symbol.toPrimitive](): string {
     return JSON.stringify(this);
   },
 });
-const bare = (_name: string, value: unknown): unknown =>
-  typeof value === "object" && value !== null && !Array.isArray(value)
-    ? Object.setPrototypeOf(value, BARE)
-    : value;
 
-async function once(
+function revive(_name: string, value: unknown): unknown {
+  const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
+  return isObject ? Object.setPrototypeOf(value, REPLY_PROTOTYPE) : value;
+}
+
+async function parseReply(response: Response): Promise<Reply> {
+  const { status, headers } = response;
+  const isJson = !headers.has("content-disposition") && /json/.test(headers.get("content-type") ?? "");
+  if (isJson) return { status, headers, body: JSON.parse(await response.text(), revive), blob: undefined };
+  return { status, headers, body: {}, blob: await response.blob() };
+}
+
+async function sendOnce(
   method: string,
   url: string,
-  body: Members | BodyInit | undefined,
-  more: Record<string, string>,
-): Promise<Answer> {
-  // The address comes from the location's hash, and the token must go nowhere else.
+  body?: Body,
+  extraHeaders?: HeaderValues,
+): Promise<Reply> {
+  // The URL can come from the address bar, and the token must never be sent to another host.
   if (new URL(url).origin !== location.origin)
     throw new Error(`${url} is not on this server. Open the console at the API's public URL`);
-  const json = body !== undefined && !(body instanceof Blob || body instanceof FormData);
-  const token = session()?.access_token;
-  const headers = {
+  const isJson = body !== undefined && !(body instanceof Blob || body instanceof FormData);
+  const token = getSession()?.access_token;
+  const headers = new Headers({
     accept: "application/prs.hal-forms+json, */*;q=0.5",
-    ...(json && { "content-type": "application/json" }),
+    ...(isJson && { "content-type": "application/json" }),
     ...(token && { authorization: `Bearer ${token}` }),
-    ...more,
-  };
+    ...extraHeaders,
+  });
   const response = await fetch(url, {
     method,
     headers,
-    body: json ? JSON.stringify(body) : (body as BodyInit),
+    body: isJson ? JSON.stringify(body) : body,
     cache: "no-store",
   }).catch(() => {
     throw new Error("The server cannot be reached. Check the connection, and try again");
   });
-  const isDownload = response.headers.has("content-disposition");
-  const isJson = !isDownload && /json/.test(response.headers.get("content-type") ?? "");
-  const answer = {
-    status: response.status,
-    headers: response.headers,
-    body: isJson ? JSON.parse(await response.text(), bare) : {},
-    blob: isJson ? undefined : await response.blob(),
-  };
-  const sent = json ? JSON.stringify(body, masked, 2) : body ? "(a file)" : "";
-  const shown = isJson ? JSON.stringify(answer.body, masked, 2).slice(0, 100_000) : "";
-  traffic.hear(
-    `${method} ${url.slice(location.origin.length)} → ${answer.status}`,
-    `${method} ${url}\n${lines(Object.entries(headers))}\n${sent}`,
-    `${answer.status}\n${lines(answer.headers)}\n${shown}`,
-  );
-  return answer;
+  const reply = await parseReply(response);
+  logRequest({ method, url, headers, body }, { ...reply, body: reply.blob ? undefined : reply.body });
+  return reply;
 }
 
-let refreshing: Promise<void> | undefined;
-
-/** A refresh token works once, so requests that fail together share one refresh. */
-async function refresh(): Promise<void> {
-  const { endpoint, refresh_token } = session() ?? {};
-  const answer = endpoint
-    ? await once("POST", endpoint, { grant_type: "refresh_token", refresh_token }, {})
-    : undefined;
-  if (answer && answer.status >= 500) throw new Refusal(answer);
-  setSession(answer?.status === 200 ? { ...(answer.body as unknown as Session), endpoint } : undefined);
+async function refreshSession(): Promise<void> {
+  const { endpoint, refresh_token } = getSession() ?? {};
+  if (!endpoint) return setSession(undefined);
+  const reply = await sendOnce("POST", endpoint, { grant_type: "refresh_token", refresh_token });
+  if (reply.status >= 500) throw new ApiError(reply);
+  setSession(reply.status === 200 ? { ...(reply.body as unknown as Session), endpoint } : undefined);
 }
 
-export async function send(
-  method: string,
-  url: string,
-  body?: Members | BodyInit,
-  headers: Record<string, string> = {},
-): Promise<Answer> {
-  const used = session()?.access_token;
-  let answer = await once(method, url, body, headers);
-  if (answer.status === 401 && used) {
-    if (session()?.access_token === used) {
-      refreshing ??= refresh().finally(() => {
-        refreshing = undefined;
+/** A refresh token works only once, so requests that fail together share one refresh. */
+let pendingRefresh: Promise<void> | undefined;
+
+/** Sends a request with the session's token, and refreshes the token if it has expired. */
+export async function send(method: string, url: string, body?: Body, headers?: HeaderValues): Promise<Reply> {
+  const token = getSession()?.access_token;
+  let reply = await sendOnce(method, url, body, headers);
+  if (reply.status === 401 && token) {
+    if (getSession()?.access_token === token) {
+      pendingRefresh ??= refreshSession().finally(() => {
+        pendingRefresh = undefined;
       });
-      await refreshing;
+      await pendingRefresh;
     }
-    if (session()) answer = await once(method, url, body, headers);
+    if (getSession()) reply = await sendOnce(method, url, body, headers);
   }
-  if (answer.status >= 400) throw new Refusal(answer);
-  return answer;
+  if (reply.status >= 400) throw new ApiError(reply);
+  return reply;
 }
 
-/** Sends a file as the whole body, which the server streams, with its name and any members in the query. */
+export const read = async <T = Resource>(url: string): Promise<T> => (await send("GET", url)).body as T;
+
+/** The header that makes a write fail if the record has changed since this reply. */
+export const ifMatch = ({ headers }: Reply): HeaderValues => ({ "if-match": headers.get("etag") ?? "" });
+
+/** Sends a file as the whole body, which the server can stream. Its name and any members go in the query. */
 export function sendFile(
-  method: string,
-  target: string,
+  { method, target }: Template,
   file: File,
-  headers: Record<string, string> = {},
-  members: string[][] = [],
-): Promise<Answer> {
+  headers?: HeaderValues,
+  members = new URLSearchParams(),
+): Promise<Reply> {
   const url = new URL(target);
-  for (const [name = "", value = ""] of [["filename", file.name], ...members])
-    url.searchParams.append(name, value);
-  // With its own type, a JSON file would be taken for the record.
+  url.searchParams.append("filename", file.name);
+  for (const [name, value] of members) url.searchParams.append(name, value);
+  // A file sent as JSON would be taken for the record itself.
   const type = /json$|^$/.test(file.type) ? "application/octet-stream" : file.type;
   return send(method, url.href, file, { "content-type": type, ...headers });
 }
-
-export const read = async (url: string): Promise<Resource> => (await send("GET", url)).body;

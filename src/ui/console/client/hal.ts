@@ -16,6 +16,7 @@ export interface Schema {
   const?: unknown;
   default?: unknown;
   maxLength?: number;
+  readOnly?: boolean;
   properties?: Record<string, Schema>;
   required?: string[];
   items?: Schema;
@@ -46,42 +47,39 @@ export interface Template {
   schema?: Schema;
 }
 
+export interface FileInfo {
+  name: string | null;
+  type: string;
+  size: number;
+}
+
 export interface Resource extends Members {
   _links?: Record<string, Link>;
   _embedded?: Record<string, Resource | Resource[]>;
   _templates?: Record<string, Template>;
 }
 
-export const itemsOf = (page: Resource): Resource[] => Object.values(page._embedded ?? {}).flat();
+/** The records on a page of a collection. */
+export const listItems = (page: Resource): Resource[] => Object.values(page._embedded ?? {}).flat();
 
-export const membersOf = (record: Resource): [string, unknown][] =>
+/** A record's own data, without its links, forms and warnings. */
+export const listMembers = (record: Resource): [string, unknown][] =>
   Object.entries(record).filter(([name]) => !name.startsWith("_") && name !== "warnings");
 
-export const labelKeyOf = (record: Resource): string | undefined =>
-  ["name", "title", "username", "label"].find((name) => record[name]) ??
-  membersOf(record).find(
-    ([name, value]) => typeof value === "string" && value !== "" && !/^guid$|_at$/.test(name),
-  )?.[0];
+export const linkHref = (resource: Resource, rel: string): string => resource._links?.[rel]?.href ?? "";
 
-/** What a person would call a record. */
-export const labelOf = (record: Resource): string =>
-  String(record[labelKeyOf(record) ?? ""] ?? `#${record._links?.self?.href.split("/").at(-1)}`).slice(0, 300);
+/** The forms that are sent to the link `rel`. */
+export const findTemplates = (resource: Resource, rel: string): Template[] =>
+  Object.values(resource._templates ?? {}).filter(({ target }) => target === linkHref(resource, rel));
 
-export function textOf(value: unknown): string {
-  if (Array.isArray(value)) return value.map(textOf).join(", ");
-  if (typeof value === "boolean") return value ? "yes" : "no";
-  if (typeof value !== "object" || value === null) return String(value ?? "");
-  return "_links" in value
-    ? labelOf(value as Resource)
-    : Object.values(value).map(textOf).filter(Boolean).join(", ");
+export const isFileInfo = (value: unknown): value is FileInfo =>
+  typeof value === "object" && value !== null && "size" in value && "type" in value;
+
+/** The names in a templated link's `{?a,b}`. */
+export function parseVariables(link: Link | undefined): string[] {
+  const names = /\{\?(.*)\}/.exec(link?.href ?? "")?.[1];
+  return names?.split(",").map(decodeURIComponent) ?? [];
 }
-
-/** The variables of a link's `{?a,b}`. */
-export const variablesOf = (link: Link | undefined): string[] =>
-  /\{\?(.*)\}/
-    .exec(link?.href ?? "")?.[1]
-    ?.split(",")
-    .map(decodeURIComponent) ?? [];
 
 /** A URL with some of its query changed. An empty value takes a parameter away. */
 export function withQuery(href: string, changes: Record<string, string | undefined>): string {
@@ -92,5 +90,3 @@ export function withQuery(href: string, changes: Record<string, string | undefin
   }
   return url.href;
 }
-
-export const hrefOf = (entry: Resource, rel: string): string => entry._links?.[rel]?.href ?? "";

@@ -1,5 +1,5 @@
-import { titled } from "./dom.ts";
-import type { Schema } from "./hal.ts";
+import type { Schema } from "../../hal.ts";
+import { formatName } from "../../labels.ts";
 
 /** The import's options that have a field, by their names in the query. */
 export const OPTIONS: Record<string, { label: string; schema: Schema; rare?: boolean }> = {
@@ -35,19 +35,19 @@ export const OPTIONS: Record<string, { label: string; schema: Schema; rare?: boo
   },
 };
 
-/** Quoted text is matched first, because it is the file's own and must stay as it is. */
+/** Quoted text is matched first, because it comes from the user's file and must not be reworded. */
 const FLAG = /"[^"]*"|--map(?: (\w+)=("[^"]*"|[^\s.,;)]*))?|--([a-z-]+)(?: (dmy|mdy)\b| [A-Z][A-Z-]+\b)?/g;
 
-/** In place of `--map field=column`. A message may have the words FIELD and Column for any. */
-function chooserFor(field = "field", column = "column"): string {
-  const what = /^field$/i.test(field) ? "its field" : `“${titled(field)}”`;
+/** Rewords `--map field=column`, where the words FIELD and Column are placeholders. */
+function describeChooser(field = "field", column = "column"): string {
+  const what = /^field$/i.test(field) ? "its field" : `“${formatName(field)}”`;
   return `${what} in the chooser above ${/^(column)?$/i.test(column) ? "its column" : `column ${column}`}`;
 }
 
 /** A message that names the command's flags, reworded to name this screen's fields. */
 export const withFieldNames = (message: string): string =>
   message.replace(FLAG, (whole, field?: string, column?: string, flag?: string, value?: string) => {
-    if (whole.startsWith("--map")) return chooserFor(field, column);
+    if (whole.startsWith("--map")) return describeChooser(field, column);
     const label = OPTIONS[flag?.replaceAll("-", "_") ?? ""]?.label;
     return label ? `“${label}”${value ? ` set to ${value}` : ""}` : whole;
   });

@@ -1,0 +1,88 @@
+/** @jsxImportSource hono/jsx/dom */
+import { type Child, type FC, useLayoutEffect } from "hono/jsx/dom";
+import { read } from "./api.ts";
+import { RequestPanel } from "./components/request-panel.tsx";
+import { Sidebar } from "./components/sidebar.tsx";
+import { Failure, Loading } from "./components/states.tsx";
+import type { Resource } from "./hal.ts";
+import { useFocus, useLoad } from "./hooks.ts";
+import { listMenuItems } from "./menu.ts";
+import { clearRequestLog } from "./request-log.ts";
+import { useVisit, type Visit } from "./router.ts";
+import { loadScreen } from "./routes.ts";
+import { loginScreen } from "./screens/login.tsx";
+import { API_ROOT, getSession } from "./session.ts";
+
+let newestVersionHref: string | undefined;
+let pageCount = 0;
+
+/** The entry point of the API's newest version, which links to what this caller may use. */
+async function loadEntryPoint(): Promise<Resource> {
+  newestVersionHref ??= [(await read(API_ROOT))._links?.versions].flat().at(-1)?.href ?? API_ROOT;
+  return read(newestVersionHref);
+}
+
+const Shell: FC<{ entryPoint: Resource; hash: string; children: Child }> = ({
+  entryPoint,
+  hash,
+  children,
+}) => (
+  <div class="shell">
+    <button type="button" class="skip" onClick={() => document.querySelector("h1")?.focus()}>
+      Skip to the content
+    </button>
+    <Sidebar entryPoint={entryPoint} hash={hash} />
+    <main>
+      {children}
+      <RequestPanel />
+    </main>
+  </div>
+);
+
+async function loadPage({ hash, notice }: Visit): Promise<Child> {
+  clearRequestLog();
+  // A key of its own keeps a page from inheriting the state of the one before.
+  const key = ++pageCount;
+  // If the session has expired, the first attempt drops it and the second is made as a guest.
+  const entryPoint = await loadEntryPoint().catch(loadEntryPoint);
+  const isHome = hash === "" || hash === "#login";
+  if (!getSession())
+    return (
+      <main key={key} class="login">
+        {notice}
+        {loginScreen(entryPoint, isHome ? "" : hash)}
+      </main>
+    );
+  const target = isHome ? (listMenuItems(entryPoint)[0]?.hash ?? "#services") : hash;
+  if (isHome && location.hash === hash) history.replaceState(history.state, "", target);
+  const screen = await loadScreen(entryPoint, target).catch((error: unknown) => <Failure error={error} />);
+  return (
+    <Shell key={key} entryPoint={entryPoint} hash={target}>
+      {notice}
+      {screen}
+    </Shell>
+  );
+}
+
+export const App: FC = () => {
+  const visit = useVisit();
+  const { value: page, error, isLoading } = useLoad(() => loadPage(visit), [visit]);
+  useLayoutEffect(() => scrollTo(0, 0), [page]);
+  useFocus(
+    () => document.querySelector<HTMLElement>(".login input, main > .notice, main:not(.login) h1"),
+    [page, error],
+  );
+  return (
+    <>
+      <div>
+        {page}
+        {error !== undefined && (
+          <main>
+            <Failure error={error} />
+          </main>
+        )}
+      </div>
+      {isLoading && <Loading />}
+    </>
+  );
+};

@@ -1,0 +1,109 @@
+/** @jsxImportSource hono/jsx/dom */
+// The editors of single values.
+import { type FC, useState } from "hono/jsx/dom";
+import { chooseEditor, parseText } from "../values.ts";
+import { type EditorProps, Field } from "./field.tsx";
+
+/** Text that may be longer than a URL gets a text area. */
+const URL_LENGTH = 2048;
+
+const getInput = (event: Event): HTMLInputElement => event.target as HTMLInputElement;
+
+export const FileInput: FC<EditorProps> = (props) => (
+  <Field
+    {...props}
+    wide
+    control={(attributes) => (
+      <input
+        {...attributes}
+        type="file"
+        onInput={(event) => props.onChange(getInput(event).files?.[0] ?? null)}
+      />
+    )}
+  />
+);
+
+export const Checkbox: FC<EditorProps> = (props) => (
+  <Field
+    {...props}
+    control={(attributes) => (
+      <input
+        {...attributes}
+        type="checkbox"
+        checked={props.value === true}
+        onInput={(event) => props.onChange(getInput(event).checked)}
+      />
+    )}
+  />
+);
+
+export const Select: FC<EditorProps> = (props) => {
+  const { schema, value, required, onChange } = props;
+  const [initial] = useState(value);
+  const mayBeEmpty = !required && schema.default === undefined;
+  // A stored value stays on offer even if the schema does not list it.
+  const choices = [
+    ...new Set([...(mayBeEmpty || initial === null ? [null] : []), ...(schema.enum ?? []), initial]),
+  ];
+  return (
+    <Field
+      {...props}
+      control={(attributes) => (
+        <select
+          {...attributes}
+          onInput={(event) => onChange(choices[(event.target as HTMLSelectElement).selectedIndex])}
+        >
+          {choices.map((choice) => (
+            <option selected={choice === value}>{String(choice ?? "")}</option>
+          ))}
+        </select>
+      )}
+    />
+  );
+};
+
+const toText = (value: unknown): string =>
+  typeof value === "object" && value !== null ? JSON.stringify(value, null, 2) : String(value ?? "");
+
+function chooseAutocomplete(
+  type: string,
+  { label, required }: EditorProps,
+): "off" | "new-password" | undefined {
+  if (type !== "password") return "off";
+  return /^new/i.test(label) || !required ? "new-password" : undefined;
+}
+
+/** Edits text, a number or JSON. The control is only given its first text, so that what is typed is never reformatted. */
+export const TextInput: FC<EditorProps> = (props) => {
+  const { label, schema, value, required, inputType, onChange } = props;
+  const [initialText] = useState(() => toText(value));
+  const kind = chooseEditor(schema);
+  const type = (["date", "time", "password"] as const).find(
+    (name) => name === schema.format || name === inputType,
+  );
+  const isMultiline = kind === "json" || (schema.maxLength ?? 0) > URL_LENGTH || initialText.includes("\n");
+  const needsRoom = required || /^sub/i.test(label) || schema.maxLength === URL_LENGTH;
+
+  const handleInput = (event: Event): void => onChange(parseText(kind, getInput(event).value));
+
+  return (
+    <Field
+      {...props}
+      wide={isMultiline || (kind === "text" && !type && needsRoom)}
+      control={(attributes) =>
+        isMultiline ? (
+          <textarea {...attributes} rows={initialText ? 5 : 3} value={initialText} onInput={handleInput} />
+        ) : (
+          <input
+            {...attributes}
+            type={type ?? "text"}
+            autocomplete={chooseAutocomplete(type ?? "text", props)}
+            inputmode={kind === "number" ? "decimal" : undefined}
+            value={initialText}
+            onInput={handleInput}
+          />
+        )
+      }
+    />
+  );
+};

@@ -1,0 +1,36 @@
+import type { Child } from "hono/jsx/dom";
+import { send } from "./api.ts";
+import type { Resource } from "./hal.ts";
+import { formatName } from "./labels.ts";
+import { listMenuItems } from "./menu.ts";
+import { CREATE_PREFIX, toHref, toPath } from "./router.ts";
+import { accountScreen } from "./screens/account.tsx";
+import { actionScreen } from "./screens/action.tsx";
+import { collectionScreen } from "./screens/collection.tsx";
+import { createScreen } from "./screens/create.tsx";
+import { recordScreen } from "./screens/record.tsx";
+import { servicesScreen } from "./screens/services.tsx";
+import { findTools } from "./screens/tools.ts";
+
+/** Only the reply says whether a path is a collection or a record. */
+async function loadResourceScreen(entryPoint: Resource, hash: string): Promise<Child> {
+  const [href, path] = [toHref(hash), toPath(hash)];
+  const reply = await send("GET", href);
+  const menuItem = listMenuItems(entryPoint).find((item) => toPath(item.hash) === path);
+  const isCollection = reply.body._links?.filter !== undefined;
+  if (!isCollection) return recordScreen(reply, menuItem?.label);
+  const title = menuItem?.label ?? formatName(decodeURIComponent(path.split("/").at(-1) ?? ""));
+  return collectionScreen(href, reply.body, title);
+}
+
+export async function loadScreen(entryPoint: Resource, hash: string): Promise<Child> {
+  if (hash.startsWith("#/")) return loadResourceScreen(entryPoint, hash);
+  if (hash.startsWith(CREATE_PREFIX)) return createScreen(toHref(hash));
+  if (hash === "#services") return servicesScreen(entryPoint);
+  if (hash === "#me") return accountScreen(entryPoint);
+  const rel = hash.slice(1);
+  const tool = findTools(entryPoint).find((candidate) => candidate.rel === rel);
+  if (tool) return tool.screen(entryPoint);
+  if (entryPoint._links?.[rel]) return actionScreen(entryPoint, rel);
+  throw new Error("There is no such screen, or you may not use it");
+}
