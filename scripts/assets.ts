@@ -6,6 +6,7 @@ const ENTRIES = { schedule: "src/ui/schedule/client.ts", console: "src/ui/consol
 export async function sourceDigest(): Promise<string> {
   const paths = [
     ENTRIES.schedule,
+    "src/ui/settings.ts",
     "src/ui/theme.ts",
     ...new Bun.Glob("src/ui/console/client/**/*.{ts,tsx}").scanSync(),
   ].sort();

@@ -1,16 +1,16 @@
 import { type Action, action, anyone } from "../index.ts";
 
-/** Nothing from another host, no inline script or style, and no frame but where it is asked for. */
-export function pageHeaders(more: Record<string, string> = {}): Record<string, string> {
-  const own = Object.fromEntries(
+/** A page's security headers. Unless overridden, they forbid other hosts, inline scripts and styles, and framing. */
+export function pageHeaders(overrides: Record<string, string> = {}): Record<string, string> {
+  const sameOrigin = Object.fromEntries(
     ["script-src", "style-src", "connect-src", "img-src", "form-action"].map((name) => [name, "'self'"]),
   );
   const policy = {
     "default-src": "'none'",
-    ...own,
+    ...sameOrigin,
     "base-uri": "'none'",
     "frame-ancestors": "'none'",
-    ...more,
+    ...overrides,
   };
   return {
     "content-security-policy": Object.entries(policy)
@@ -20,7 +20,7 @@ export function pageHeaders(more: Record<string, string> = {}): Record<string, s
   };
 }
 
-const TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
+const MEDIA_TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
 
 /** A script, stylesheet or icon from the bundle, loaded when it is first asked for. */
 export const asset = (path: string, load: () => string | Promise<string>): Action =>
@@ -32,7 +32,7 @@ export const asset = (path: string, load: () => string | Promise<string>): Actio
     get: {
       summary: "Read an asset",
       access: anyone,
-      produces: [TYPES[path.split(".").at(-1) as string] as string],
+      produces: [MEDIA_TYPES[path.split(".").at(-1) as string] as string],
       parameters: "any",
       cache: true,
       handle: load,

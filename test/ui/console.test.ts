@@ -1,4 +1,4 @@
-import { describe, expect, test } from "bun:test";
+import { beforeAll, describe, expect, test } from "bun:test";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { expectStatus, PDF, PNG, pluck } from "../support/client.ts";
 import { logIn } from "../support/console.ts";
@@ -12,28 +12,43 @@ const MARKUP = "<img src=x class=injected>";
 describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
   suite("for a conference", {}, ({ server, guest, admin }) => {
     const open = browsing();
-    let at;
+
+    beforeAll(async () => {
+      await admin.create("/room", { name: "A" });
+      await admin.create("/v2/speaker", [{ name: "Ada" }, { name: "Bram" }, { name: "Adam" }]);
+      const slot = { day: "2027-05-14", start_time: "10:00", end_time: "10:30", room: 1 };
+      await admin.create("/v2/talk", [
+        { title: MARKUP, speakers: [1], ...slot },
+        { title: "Beta", speakers: [2], ...slot },
+      ]);
+    });
+
+    async function openAsAdmin(...links) {
+      const at = await logIn(open, server.url, "admin");
+      for (const link of links) await at.go(link);
+      return at;
+    }
+    const speakersOf = async (id) => pluck((await guest.read(`/talk/${id}`))._embedded.speakers, "name");
 
     test("an organiser logs in, reads a dry run, and imports", async () => {
-      at = await logIn(open, server.url, "admin");
-      await at.go("Import");
+      const at = await openAsAdmin("Import");
       const choose = (text) =>
         at.page
           .locator("input[type=file]")
           .setInputFiles({ name: `${text.length}.xml`, mimeType: "text/xml", buffer: Buffer.from(text) });
       const file = frab([
-        { id: 1, title: MARKUP, people: [[1, "Ada"]] },
-        { id: 2, title: "Beta", people: [[2, "Bram"]] },
+        { id: 1, title: `New ${MARKUP}`, room: "B", people: [[1, "Edda"]] },
+        { id: 2, title: "Gamma", room: "C", people: [[2, "Piet"]] },
       ]);
       await choose(file.slice(0, -30));
       await at.sees("cut off");
       await choose(file);
       await at.sees("Nothing has been written yet");
-      expect((await guest.read("/talk")).total).toBe(0);
+      expect((await guest.read("/talk")).total).toBe(2);
       await expectAccessible(at.page);
       await at.button("Import this").click();
       await at.go("See the talks", "Talks");
-      await at.sees(MARKUP);
+      await at.sees(`New ${MARKUP}`);
       await expectAccessible(at.page);
     });
 
@@ -42,7 +57,9 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
         "/v2/talk",
         Array.from({ length: 30 }, (_, index) => ({ title: `Filler ${index + 10}` })),
       );
+      const at = await openAsAdmin("Talks");
       await at.link("Title").click();
+      await at.page.locator("th[aria-sort=ascending]").waitFor();
       await at.link("Next").click();
       await at.sees("Filler 39");
       await at.page.getByRole("searchbox").fill("bram");
@@ -54,7 +71,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
     });
 
     test("creates a talk, with messages beside their fields, and fields that follow the type", async () => {
-      await at.go("Create talk");
+      const at = await openAsAdmin("Talks", "Create talk");
       await at.field("Type").selectOption("panel");
       await at.button("Add to links").click();
       await at.field("Url").fill("not a link");
@@ -79,26 +96,109 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       await at.field("Moderator").fill("Mo");
       await at.page.keyboard.press("Enter");
       await at.heading("Made here").waitFor();
-      expect(await guest.read("/talk/33")).toMatchObject({
+      expect(await guest.read("/talk/3")).toMatchObject({
         details: { moderator: "Mo" },
         _embedded: { room: { name: "A" }, speakers: [{ name: "Ada" }, { name: "Cleo" }] },
       });
     });
 
     test("is told of someone else's change, and keeps both", async () => {
+      const at = await openAsAdmin("Talks", "Beta");
       await at.field("Track").fill("Mine");
-      await admin.patch("/talk/33", { subtitle: "Theirs" });
+      await admin.patch("/talk/2", { subtitle: "Theirs" });
       await at.button("Save").click();
       await at.sees("Subtitle is now: Theirs");
-      expect((await guest.read("/talk/33")).track).toBeNull();
+      expect((await guest.read("/talk/2")).track).toBeNull();
       await at.button("Save my edits over theirs").click();
       await at.sees("Saved.");
-      expect(await guest.read("/talk/33")).toMatchObject({ track: "Mine", subtitle: "Theirs" });
+      expect(await guest.read("/talk/2")).toMatchObject({ track: "Mine", subtitle: "Theirs" });
+    });
+
+    test("the picker obeys the arrows and Enter, which does not send the form", async () => {
+      const at = await openAsAdmin("Talks", "Beta");
+      const search = at.page.getByLabel("Search speakers");
+      await search.fill("ad");
+      await at.button("New: ad").waitFor();
+      for (const key of ["ArrowDown", "ArrowDown", "ArrowDown", "ArrowUp"]) await at.page.keyboard.press(key);
+      const second = await at.page.locator(".offers button").nth(1).innerText();
+      await at.page.keyboard.press("Enter");
+      await at.button(`Remove ${second}`).waitFor();
+      await at.page.keyboard.type("Cleo");
+      await at.page.keyboard.press("Enter");
+      await at.button("Move Cleo (new) up").click();
+      expect(await speakersOf(2)).toEqual(["Bram"]);
+      await at.button("Save").click();
+      await at.sees("Saved.");
+      expect(await speakersOf(2)).toEqual(["Bram", "Cleo", second]);
+    });
+
+    test("a name that was typed and not chosen is saved, unless it could mean several people", async () => {
+      const at = await openAsAdmin("Talks", "Beta");
+      async function saveWith(name, reply) {
+        await at.page.getByLabel("Search speakers").fill(name);
+        await at.button("Save").click();
+        await at.sees(reply);
+      }
+      await saveWith("Ad", "Choose a match for “Ad”");
+      expect(await speakersOf(2)).toEqual(["Bram"]);
+      await saveWith("ada", "Saved.");
+      await saveWith("Dora", /^Dora$/);
+      expect(await speakersOf(2)).toEqual(["Bram", "Ada", "Dora"]);
+      expect((await guest.read("/speaker")).total).toBe(4);
+    });
+
+    test("warnings do not have the colour of success", async () => {
+      const at = await openAsAdmin("Talks", "Beta");
+      await at.field("End time").fill("10:45");
+      await at.button("Save").click();
+      await at.page.locator(".notice.warning", { hasText: "booked twice" }).waitFor();
+      await expectAccessible(at.page);
+      await at.button("Remove A").click();
+      await at.button("Save").click();
+      await at.page.locator(".notice.good", { hasText: "Saved." }).waitFor();
+    });
+
+    test("leaving asks first if, and only if, there are unsaved edits", async () => {
+      const at = await openAsAdmin("Talks", "Beta", "Speakers", "Ada");
+      const address = at.page.url();
+      async function answer(reply, leave) {
+        const [dialog] = await Promise.all([
+          at.page.waitForEvent("dialog").then((asked) => asked[reply]().then(() => asked)),
+          leave(),
+        ]);
+        expect(dialog.message()).toContain("not saved");
+      }
+      await at.field("Company").fill("Unsaved");
+      for (const leave of [
+        () => at.link("Rooms").click(),
+        () => at.page.evaluate(() => history.back()),
+        () => at.button("Log out").click(),
+      ]) {
+        await answer("dismiss", leave);
+        await at.page.waitForFunction((href) => location.href === href, address);
+        expect(await at.field("Company").inputValue()).toBe("Unsaved");
+      }
+      await answer("accept", () => at.page.evaluate(() => history.back()));
+      await at.heading("Speakers").waitFor();
+      await at.go("Ada");
+      await at.field("Company").fill("Undone");
+      await at.field("Company").fill("");
+      await at.go("Rooms");
+      expect(at.page.faults).toEqual([]);
+    });
+
+    test("a screen that cannot be loaded says why, and can be tried again", async () => {
+      const at = await openAsAdmin();
+      await at.page.evaluate(() => location.assign("#/v2/room/2"));
+      await at.heading("That did not work").waitFor();
+      await admin.create("/room", { name: "Annex" });
+      await at.button("Try again").click();
+      await at.heading("Annex").waitFor();
+      expect(await at.page.title()).toBe("Annex · Console");
     });
 
     test("uploads slides, and a photo without losing an edit", async () => {
-      await at.go("Attachments");
-      await at.go("Create attachment");
+      const at = await openAsAdmin("Talks", "Beta", "Attachments", "Create attachment");
       await at
         .field("File")
         .setInputFiles({ name: "deck.pdf", mimeType: "application/pdf", buffer: Buffer.from(PDF) });
@@ -119,7 +219,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       await at.button("Save").click();
       await at.page.getByText("Saved.", { exact: true }).waitFor();
       expect(await guest.read("/speaker/1")).toMatchObject({ company: "Unsaved", photo: { name: "me.png" } });
-      expect(await guest.list("/talk/33/attachments")).toMatchObject([
+      expect(await guest.list("/talk/2/attachments")).toMatchObject([
         { title: "Q&A + more", file: { name: "deck.pdf" } },
       ]);
       expect(uploads).toEqual(["application/pdf", "image/png"]);
@@ -128,6 +228,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
     test("sees conflicts, ratings and services, and makes a key and a user", async () => {
       await admin.patch("/conference", { ratings_open: true });
       await guest.create("/talk/1/ratings", { score: 4 });
+      const at = await openAsAdmin();
       for (const [name, text] of [
         ["Conflicts", "The room A is booked twice"],
         ["Ratings", "4.00"],
@@ -161,6 +262,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
     });
 
     test("a speaker sees only what they may edit", async () => {
+      await admin.create("/user", { username: "bram", password: PASSWORD, role: "speaker", speaker_id: 2 });
       const bram = await logIn(open, server.url, "bram");
       expect(await bram.page.locator("nav.side a").allInnerTexts()).toEqual([
         "Talks",

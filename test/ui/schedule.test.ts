@@ -1,4 +1,4 @@
-import { describe, expect, test } from "bun:test";
+import { beforeAll, describe, expect, test } from "bun:test";
 import { gzipSync } from "node:zlib";
 import { sourceDigest } from "../../scripts/assets.ts";
 import { digest } from "../../src/ui/built.ts";
@@ -16,10 +16,8 @@ const ABSTRACT = `**Bold** <em>kept</em> Vec<T> [good](https://example.org/) [ba
 test("the pages' scripts are built from their present source: if not, run `bun run assets`", async () =>
   expect(digest).toBe(await sourceDigest()));
 
-suite("the schedule", {}, ({ server, guest, admin }) => {
-  const open = browsing();
-
-  test("a browser is sent to it, and an empty one says how to import", async () => {
+suite("an empty schedule", {}, ({ server, guest }) => {
+  test("a browser is sent to it, and it says how to import", async () => {
     expect((await guest.get("/", HTML)).headers.get("location")).toBe(`${server.url}/schedule`);
     const { text, headers } = await guest.get("/schedule", HTML);
     expect(text).toContain("hallway import");
@@ -38,8 +36,12 @@ suite("the schedule", {}, ({ server, guest, admin }) => {
     expect(sources).toHaveLength(1);
     expect(gzipSync((await guest.get(sources[0])).bytes).length).toBeWithin(500, budget);
   });
+});
 
-  test("an abstract is sanitised, and a missing talk is a page for a browser", async () => {
+suite("the schedule", {}, ({ server, guest, admin }) => {
+  const open = browsing();
+
+  beforeAll(async () => {
     await admin.patch("/conference", { title: MARKUP, timezone: "Europe/Berlin", ratings_open: true });
     await admin.create("/room", [{ name: MARKUP }, { name: "Annex" }]);
     const links = [{ type: MARKUP, url: 'https://example.org/"><i>', title: MARKUP }];
@@ -64,6 +66,9 @@ suite("the schedule", {}, ({ server, guest, admin }) => {
     ]);
     await admin.put("/speaker/1/photo", PNG);
     await admin.create("/talk/1/attachments", form({ title: MARKUP, file: new File([PDF], "a.pdf") }));
+  });
+
+  test("an abstract is sanitised, and a missing talk is a page for a browser", async () => {
     const [, prose] = /<div class="prose">(.*?)<\/div>/s.exec((await guest.get("/schedule/talk/1")).text);
     expect(prose).toContain(
       '<strong>Bold</strong> <em>kept</em> Vec&lt;T&gt; <a href="https://example.org/" rel="nofollow noopener" target="_blank">good</a> <a>bad</a>',

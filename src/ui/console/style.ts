@@ -1,5 +1,5 @@
 /// <reference path="../text.d.ts" />
 import base from "../base.css" with { type: "text" };
-import own from "./console.css" with { type: "text" };
+import consoleStyle from "./console.css" with { type: "text" };
 
-export const style = base + own;
+export const style = base + consoleStyle;

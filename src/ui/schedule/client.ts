@@ -1,24 +1,31 @@
 // What the schedule adds with JavaScript: the theme, stars, the mark on what is running, and ratings.
-import { applyTheme, recall, remember, toggleTheme } from "../theme.ts";
+import { readSetting, writeSetting } from "../settings.ts";
+import { applyTheme, toggleTheme } from "../theme.ts";
 
 const page = document.documentElement;
-const STARS = `hallway stars ${page.dataset.conference}`;
-const all = <T extends HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
-const stars = (): string[] => recall(STARS)?.split(",").filter(Boolean) ?? [];
+const STARS_KEY = `hallway stars ${page.dataset.conference}`;
+const findAll = <T extends HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
+const loadStars = (): string[] => readSetting(STARS_KEY)?.split(",").filter(Boolean) ?? [];
 
 function showStars(): void {
-  const ids = stars();
-  for (const button of all(".star")) button.ariaPressed = String(ids.includes(button.dataset.talk ?? ""));
-  for (const link of all<HTMLAnchorElement>(".starred, .starred-calendar")) {
+  const ids = loadStars();
+  for (const button of findAll(".star")) button.ariaPressed = String(ids.includes(button.dataset.talk ?? ""));
+  for (const link of findAll<HTMLAnchorElement>(".starred, .starred-calendar")) {
     link.hidden = ids.length === 0;
     link.search = `id[in]=${ids}`;
     if (link.matches(".starred")) link.textContent = `Starred (${ids.length})`;
   }
 }
 
+function toggleStar(id: string): void {
+  const ids = loadStars();
+  writeSetting(STARS_KEY, String(ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id]));
+  showStars();
+}
+
 function markRunning(): void {
   const now = Date.now();
-  for (const talk of all("[data-from]")) {
+  for (const talk of findAll("[data-from]")) {
     const running = Date.parse(talk.dataset.from ?? "") <= now && now < Date.parse(talk.dataset.until ?? "");
     if (running === talk.classList.contains("running")) continue;
     talk.classList.toggle("running", running);
@@ -29,10 +36,10 @@ function markRunning(): void {
     if (running) talk.querySelector(".when")?.prepend(badge);
     else talk.querySelector(".live")?.remove();
   }
-  for (const link of all(".jump")) link.hidden = all(".running").length === 0;
+  for (const link of findAll(".jump")) link.hidden = findAll(".running").length === 0;
 }
 
-async function rate(form: HTMLFormElement): Promise<void> {
+async function sendRating(form: HTMLFormElement): Promise<void> {
   const status = form.nextElementSibling as HTMLElement;
   form.inert = true;
   try {
@@ -56,17 +63,15 @@ addEventListener("click", (event) => {
   if (target.matches(".theme")) toggleTheme();
   if (target.matches(".jump")) {
     event.preventDefault();
-    all(".running > a")[0]?.focus();
+    findAll(".running > a")[0]?.focus();
   }
-  if (!id) return;
-  remember(STARS, String(stars().includes(id) ? stars().filter((each) => each !== id) : [...stars(), id]));
-  showStars();
+  if (id) toggleStar(id);
 });
 addEventListener("submit", (event) => {
   const form = event.target as HTMLFormElement;
   if (!form.matches(".rating")) return;
   event.preventDefault();
-  void rate(form);
+  void sendRating(form);
 });
 for (const name of ["DOMContentLoaded", "pageshow", "storage"]) addEventListener(name, showStars);
 addEventListener("DOMContentLoaded", markRunning);

@@ -5,14 +5,14 @@ import { loadConference } from "../../conference/conference.ts";
 import { loadProgramme, type Session, type Speaker } from "../../conference/programme.ts";
 import { richText } from "../../conference/prose/rich-text.ts";
 import { type Context, Problem } from "../../index.ts";
-import { hueOf } from "./grid.ts";
-import { tracksOf } from "./overview.tsx";
-import { Cancelled, Card, dayName, hoursOf, liveData, page } from "./parts.tsx";
+import { chooseHueClass } from "./grid.ts";
+import { buildTimeAttributes, Cancelled, Card, formatDay, formatHours, renderPage } from "./layout.tsx";
+import { loadTracks } from "./overview.tsx";
 
 const Prose = ({ text }: { text: string | null }): JSX.Element | null =>
   text ? <div class="prose" dangerouslySetInnerHTML={{ __html: richText(text) }} /> : null;
 
-function Face({ root, speaker: { id, name, photo } }: { root: string; speaker: Speaker }): JSX.Element {
+function Avatar({ root, speaker: { id, name, photo } }: { root: string; speaker: Speaker }): JSX.Element {
   if (photo) return <img class="face" src={`${root}/speaker/${id}/photo`} alt="" loading="lazy" />;
   const initials =
     name
@@ -51,7 +51,8 @@ function Links({ title, links }: { title: string; links: Omit<Link, "type">[] })
 function Facts({ session }: { session: Session }): JSX.Element {
   const { day, room, track, format, type, language, details } = session;
   const facts = {
-    When: [day && dayName(day, "long"), hoursOf(session)].filter(Boolean).join(", ") || "Not scheduled yet",
+    When:
+      [day && formatDay(day, "long"), formatHours(session)].filter(Boolean).join(", ") || "Not scheduled yet",
     Room: room?.name,
     Track: track,
     Format: format ?? (type === "talk" ? undefined : type),
@@ -99,10 +100,10 @@ const Rating = ({ target }: { target: string }): JSX.Element => (
   </section>
 );
 
-/** The id in the path as a filter's value. No record has the id 0. */
-const idIn = ({ params: { id = "" } }: Context): string => (/^[1-9]\d{0,14}$/.test(id) ? id : "0");
+/** The id in the path, safe to use in a filter. Anything else becomes 0, which no record has. */
+const parseId = ({ params: { id = "" } }: Context): string => (/^[1-9]\d{0,14}$/.test(id) ? id : "0");
 
-async function missing(context: Context, what: string): Promise<Response> {
+async function renderNotFound(context: Context, what: string): Promise<Response> {
   const { request, root } = context;
   if (!request.headers.get("accept")?.includes("text/html"))
     throw new Problem("not-found", `There is no such ${what}`);
@@ -112,19 +113,19 @@ async function missing(context: Context, what: string): Promise<Response> {
       <p>It may have been taken off the programme.</p>
     </div>
   );
-  return new Response(page({ root, conference: await loadConference(context) }, "Not found", content), {
+  return new Response(renderPage({ root, conference: await loadConference(context) }, "Not found", content), {
     status: 404,
     headers: { "content-type": "text/html; charset=utf-8" },
   });
 }
 
-export async function talkDetail(context: Context): Promise<string | Response> {
+export async function renderTalk(context: Context): Promise<string | Response> {
   const { root } = context;
   const {
     conference,
     sessions: [session],
-  } = await loadProgramme(context, `id=${idIn(context)}`);
-  if (!session) return missing(context, "talk");
+  } = await loadProgramme(context, `id=${parseId(context)}`);
+  if (!session) return renderNotFound(context, "talk");
   const { id, title, subtitle, speakers, status, type } = session;
   const files = (await context.records<typeof attachments.$inferSelect>("attachment", `talk=${id}`)).map(
     ({ key, fields: { title, file } }) => ({
@@ -133,7 +134,7 @@ export async function talkDetail(context: Context): Promise<string | Response> {
     }),
   );
   const content = (
-    <article class="detail" {...liveData(session)}>
+    <article class="detail" {...buildTimeAttributes(session)}>
       <p class="when">
         <Cancelled session={session} />
       </p>
@@ -152,7 +153,7 @@ export async function talkDetail(context: Context): Promise<string | Response> {
       <ul class="people">
         {speakers.map((speaker) => (
           <li class="person">
-            <Face root={root} speaker={speaker} />
+            <Avatar root={root} speaker={speaker} />
             <div>
               <a href={`${root}/schedule/speaker/${speaker.id}`}>{speaker.name}</a>
               <Role speaker={speaker} />
@@ -167,21 +168,21 @@ export async function talkDetail(context: Context): Promise<string | Response> {
       )}
     </article>
   );
-  return page({ root, conference }, title, content);
+  return renderPage({ root, conference }, title, content);
 }
 
-export async function speakerDetail(context: Context): Promise<string | Response> {
+export async function renderSpeaker(context: Context): Promise<string | Response> {
   const { root } = context;
-  const speaker = (await context.records<Speaker>("speaker", `id=${idIn(context)}`))[0]?.fields;
-  if (!speaker) return missing(context, "speaker");
+  const speaker = (await context.records<Speaker>("speaker", `id=${parseId(context)}`))[0]?.fields;
+  if (!speaker) return renderNotFound(context, "speaker");
   const [{ conference, sessions }, tracks] = await Promise.all([
     loadProgramme(context, `speakers=${speaker.id}`),
-    tracksOf(context),
+    loadTracks(context),
   ]);
   const content = (
     <article class="detail">
       <header class="person">
-        <Face root={root} speaker={speaker} />
+        <Avatar root={root} speaker={speaker} />
         <div>
           <h1>{speaker.name}</h1>
           <Role speaker={speaker} />
@@ -191,7 +192,7 @@ export async function speakerDetail(context: Context): Promise<string | Response
       {sessions.length > 0 && <h2>Sessions</h2>}
       <div class="talks">
         {sessions.map((session) => (
-          <Card root={root} session={session} classes={hueOf(session.track, tracks)} dated />
+          <Card root={root} session={session} classes={chooseHueClass(session.track, tracks)} dated />
         ))}
       </div>
       <Links
@@ -203,5 +204,5 @@ export async function speakerDetail(context: Context): Promise<string | Response
       />
     </article>
   );
-  return page({ root, conference }, speaker.name, content);
+  return renderPage({ root, conference }, speaker.name, content);
 }

@@ -1,13 +1,13 @@
 import { type Action, action, anyone, type Context, type Plugin } from "../../index.ts";
 import { asset, bundleAssets, pageHeaders } from "../assets.ts";
 
-function view(
+function definePage(
   name: string,
   path: string,
   summary: string,
   handle: (context: Context) => Promise<string | Response>,
 ): Action {
-  // Any site may frame these pages: they hold only what is public, and no login.
+  // Any site may frame these pages: they show only public data and have no login.
   const headers = pageHeaders({ "frame-ancestors": "*" });
   const get = {
     summary,
@@ -24,14 +24,14 @@ function view(
 
 export const schedulePages: Plugin = {
   services: [
-    view("schedule", "/schedule", "Show the schedule", async (context) =>
-      (await import("./overview.tsx")).overview(context),
+    definePage("schedule", "/schedule", "Show the schedule", async (context) =>
+      (await import("./overview.tsx")).renderOverview(context),
     ),
-    view("schedule-talk", "/schedule/talk/:id", "Show a talk", async (context) =>
-      (await import("./details.tsx")).talkDetail(context),
+    definePage("schedule-talk", "/schedule/talk/:id", "Show a talk", async (context) =>
+      (await import("./details.tsx")).renderTalk(context),
     ),
-    view("schedule-speaker", "/schedule/speaker/:id", "Show a speaker", async (context) =>
-      (await import("./details.tsx")).speakerDetail(context),
+    definePage("schedule-speaker", "/schedule/speaker/:id", "Show a speaker", async (context) =>
+      (await import("./details.tsx")).renderSpeaker(context),
     ),
     asset("/schedule/style.css", async () => (await import("./style.ts")).style),
     ...bundleAssets("/schedule", "schedule"),

@@ -4,14 +4,14 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import { talks } from "../../../db/conference/schema.ts";
 import { loadProgramme, type Room, type Session } from "../../conference/programme.ts";
 import { type Context, rows } from "../../index.ts";
-import { gridOf, hueOf } from "./grid.ts";
-import { Card, dayName, page } from "./parts.tsx";
+import { buildGrid, chooseHueClass } from "./grid.ts";
+import { Card, formatDay, renderPage } from "./layout.tsx";
 
 const TRACKS = sql`select distinct track from ${talks} where status != 'draft' and track is not null order by track collate nocase`;
 /** Past this many columns the grid scrolls sideways. */
 const FITTING_COLUMNS = 5;
 
-export const tracksOf = async ({ database }: Context): Promise<string[]> =>
+export const loadTracks = async ({ database }: Context): Promise<string[]> =>
   (await rows<{ track: string }>(database, TRACKS)).map(({ track }) => track);
 
 interface DayProps {
@@ -24,34 +24,35 @@ interface DayProps {
 
 function Day({ root, date, sessions, tracks, asList }: DayProps): JSX.Element {
   const timed = sessions.filter(({ starts_at }) => starts_at);
-  const grid = asList ? undefined : gridOf(timed);
-  const wide = grid && grid.columns > FITTING_COLUMNS;
-  const name = date ? dayName(date, "long") : "Not scheduled yet";
-  const card = (session: Session): JSX.Element => (
+  const grid = asList ? undefined : buildGrid(timed);
+  const isWide = grid && grid.columns > FITTING_COLUMNS;
+  const name = date ? formatDay(date, "long") : "Not scheduled yet";
+  const renderCard = (session: Session): JSX.Element => (
     <Card
       root={root}
       session={session}
-      classes={`${hueOf(session.track, tracks)} ${grid?.places.get(session)?.cell ?? ""}`.trim()}
+      classes={`${chooseHueClass(session.track, tracks)} ${grid?.places.get(session)?.cell ?? ""}`.trim()}
     />
   );
   return (
     <section class="day" id={date ?? "unscheduled"} aria-label={name}>
       <h2>
-        {name} {wide && <span class="sideways">{grid.rooms.length} rooms: scroll sideways for the rest</span>}
+        {name}{" "}
+        {isWide && <span class="sideways">{grid.rooms.length} rooms: scroll sideways for the rest</span>}
       </h2>
-      <div class={wide ? "board wide" : grid && "board"}>
+      <div class={isWide ? "board wide" : grid && "board"}>
         <div class="talks">
           {grid?.rooms.map((room) => (
             <div class={`room ${room.place}`} aria-hidden="true">
               {room.name}
             </div>
           ))}
-          {[...Map.groupBy(timed, ({ starts_at }) => starts_at).values()].map((together) => (
+          {[...Map.groupBy(timed, ({ starts_at }) => starts_at).values()].map((simultaneous) => (
             <>
-              <h3 class={`slot ${grid?.places.get(together[0] as Session)?.label ?? ""}`}>
-                {together[0]?.start_time}
+              <h3 class={`slot ${grid?.places.get(simultaneous[0] as Session)?.label ?? ""}`}>
+                {simultaneous[0]?.start_time}
               </h3>
-              {together.sort((a, b) => (a.room?.id ?? 0) - (b.room?.id ?? 0)).map(card)}
+              {simultaneous.sort((a, b) => (a.room?.id ?? 0) - (b.room?.id ?? 0)).map(renderCard)}
             </>
           ))}
         </div>
@@ -59,14 +60,14 @@ function Day({ root, date, sessions, tracks, asList }: DayProps): JSX.Element {
       {timed.length < sessions.length && (
         <div class="talks">
           {date && <h3 class="slot">No time yet</h3>}
-          {sessions.filter(({ starts_at }) => !starts_at).map(card)}
+          {sessions.filter(({ starts_at }) => !starts_at).map(renderCard)}
         </div>
       )}
     </section>
   );
 }
 
-function Choice({
+function Filter({
   name,
   options,
   chosen,
@@ -112,31 +113,32 @@ const Empty = ({ root }: { root: string }): JSX.Element => (
   </div>
 );
 
-export async function overview(context: Context): Promise<string> {
+export async function renderOverview(context: Context): Promise<string> {
   const { root } = context;
   // A form sends its empty fields too, and they are not filters.
   const query = new URLSearchParams([...context.url.searchParams].filter(([, value]) => value !== ""));
   const [{ conference, zone, sessions }, tracks, rooms] = await Promise.all([
     loadProgramme(context, String(query)),
-    tracksOf(context),
+    loadTracks(context),
     context.records<Room>("room", "sort=name"),
   ]);
-  const filtered = query.size > 0;
-  if (sessions.length === 0 && !filtered) return page({ root, conference }, undefined, <Empty root={root} />);
+  const isFiltered = query.size > 0;
+  if (sessions.length === 0 && !isFiltered)
+    return renderPage({ root, conference }, undefined, <Empty root={root} />);
   const days = [...Map.groupBy(sessions, ({ date }) => date)];
   const content = (
     <>
       <h1>{conference.title ?? "Schedule"}</h1>
       <p class="soft">
         {sessions.length} {sessions.length === 1 ? "session" : "sessions"}
-        {filtered && " found"}
+        {isFiltered && " found"}
         {conference.timezone && ` · times are ${zone.replaceAll("_", " ")}`}
       </p>
       <div class="controls">
         <nav aria-label="Days">
           {days.map(([date]) => (
             <a class="button" href={`#${date ?? "unscheduled"}`}>
-              {date ? dayName(date, "short") : "Unscheduled"}
+              {date ? formatDay(date, "short") : "Unscheduled"}
             </a>
           ))}
           <a class="button jump" href="#now" hidden>
@@ -151,8 +153,8 @@ export async function overview(context: Context): Promise<string> {
             placeholder="Search talks and speakers"
             aria-label="Search talks and speakers"
           />
-          <Choice name="track" options={tracks.map((track) => [track, track])} chosen={query.get("track")} />
-          <Choice
+          <Filter name="track" options={tracks.map((track) => [track, track])} chosen={query.get("track")} />
+          <Filter
             name="room"
             options={rooms.map(({ key, fields }) => [key, fields.name])}
             chosen={query.get("room")}
@@ -163,9 +165,9 @@ export async function overview(context: Context): Promise<string> {
         </form>
       </div>
       <p class="links">
-        {filtered && <a href={`${root}/schedule`}>Show everything</a>}
-        <a href={`${root}/schedule.ics${filtered ? `?${query}` : ""}`}>
-          {filtered ? "These as a calendar" : "Everything as a calendar"}
+        {isFiltered && <a href={`${root}/schedule`}>Show everything</a>}
+        <a href={`${root}/schedule.ics${isFiltered ? `?${query}` : ""}`}>
+          {isFiltered ? "These as a calendar" : "Everything as a calendar"}
         </a>
         <a class="starred" href={`${root}/schedule`} hidden>
           Starred
@@ -175,16 +177,16 @@ export async function overview(context: Context): Promise<string> {
         </a>
       </p>
       {sessions.length === 0 && <p>Nothing matches. Try fewer words, or another track or room.</p>}
-      {days.map(([date, held]) => (
+      {days.map(([date, sessionsOfDay]) => (
         <Day
           root={root}
           date={date}
-          sessions={held}
+          sessions={sessionsOfDay}
           tracks={tracks}
           asList={query.has("q") || query.has("id[in]")}
         />
       ))}
     </>
   );
-  return page({ root, conference }, undefined, content);
+  return renderPage({ root, conference }, undefined, content);
 }

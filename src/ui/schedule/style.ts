@@ -1,6 +1,6 @@
 /// <reference path="../text.d.ts" />
 import base from "../base.css" with { type: "text" };
-import { gridStyle } from "./grid.ts";
-import own from "./schedule.css" with { type: "text" };
+import { buildGridStyle } from "./grid.ts";
+import schedule from "./schedule.css" with { type: "text" };
 
-export const style = base + own + gridStyle();
+export const style = base + schedule + buildGridStyle();

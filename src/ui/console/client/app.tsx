@@ -1,5 +1,5 @@
 /** @jsxImportSource hono/jsx/dom */
-import { type Child, type FC, useLayoutEffect } from "hono/jsx/dom";
+import { type Child, ErrorBoundary, type FC, useLayoutEffect } from "hono/jsx/dom";
 import { read } from "./api.ts";
 import { RequestPanel } from "./components/request-panel.tsx";
 import { Sidebar } from "./components/sidebar.tsx";
@@ -59,7 +59,7 @@ async function loadPage({ hash, notice }: Visit): Promise<Child> {
   return (
     <Shell key={key} entryPoint={entryPoint} hash={target}>
       {notice}
-      {screen}
+      <ErrorBoundary fallbackRender={(error) => <Failure error={error} />}>{screen}</ErrorBoundary>
     </Shell>
   );
 }
@@ -67,7 +67,7 @@ async function loadPage({ hash, notice }: Visit): Promise<Child> {
 export const App: FC = () => {
   const visit = useVisit();
   const { value: page, error, isLoading } = useLoad(() => loadPage(visit), [visit]);
-  useLayoutEffect(() => scrollTo(0, 0), [page]);
+  useLayoutEffect(() => void scrollTo(0, 0), [page]);
   useFocus(
     () => document.querySelector<HTMLElement>(".login input, main > .notice, main:not(.login) h1"),
     [page, error],

@@ -1,9 +1,13 @@
-// An address is `#` and then an API path (`#/talk/7`), `new:` and a path (`#new:/talk`), or a tool's name (`#import`).
+// An address is an API path (`#/talk/7`), a collection to add to (`#new:/talk`), or a tool (`#import`).
 import { type Child, useLayoutEffect, useState } from "hono/jsx/dom";
 import type { Resource } from "./hal.ts";
 import { API_ROOT } from "./session.ts";
 
-/** Loads what it needs and returns what to show. The previous screen stays until then, and an error is shown in its place. */
+/**
+ * Loads what it needs and returns what to show. The previous screen stays until then, and an error is shown
+ * in its place. Give a component that has state a single root element: Hono inserts a fragment's elements
+ * again on each update, which takes the focus from them.
+ */
 export type Screen = (entryPoint: Resource) => Child | Promise<Child>;
 
 /** One opening of an address. */

@@ -8,7 +8,7 @@ import { formatName } from "../labels.ts";
 const ActionForms: FC<{ templates: Template[] }> = ({ templates }) => {
   const [result, setResult] = useState("");
   return (
-    <>
+    <div>
       {templates.map((template) => (
         <Form
           template={template}
@@ -17,7 +17,7 @@ const ActionForms: FC<{ templates: Template[] }> = ({ templates }) => {
         />
       ))}
       <div role="status">{result && <pre>{result}</pre>}</div>
-    </>
+    </div>
   );
 };
 

@@ -96,7 +96,7 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
   }
 
   return (
-    <>
+    <div>
       {!singletonTitle && (
         <a class="back" href={listHash}>
           ← Back to the list
@@ -132,7 +132,7 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
           {edit && details}
         </aside>
       </div>
-    </>
+    </div>
   );
 };
 

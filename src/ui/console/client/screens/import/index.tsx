@@ -103,7 +103,7 @@ const Importer: FC<{ entryPoint: Resource }> = ({ entryPoint }) => {
   }
 
   return (
-    <>
+    <div>
       <form class="fields" onSubmit={(event: Event) => event.preventDefault()}>
         <DropZone onFile={(chosen) => change({ file: chosen, mapping: {} })} />
         <OptionFields onCommit={(options) => change({ options })} />
@@ -116,7 +116,7 @@ const Importer: FC<{ entryPoint: Resource }> = ({ entryPoint }) => {
         )}
       </div>
       <div>{report && <Changes report={report} />}</div>
-    </>
+    </div>
   );
 };
 

@@ -11,7 +11,7 @@ export interface Site {
 
 const formats = new Map<string, Intl.DateTimeFormat>();
 
-export function dayName(day: string, length: "long" | "short"): string {
+export function formatDay(day: string, length: "long" | "short"): string {
   if (!formats.has(length))
     formats.set(
       length,
@@ -20,15 +20,16 @@ export function dayName(day: string, length: "long" | "short"): string {
   return formats.get(length)?.format(new Date(day)) ?? day;
 }
 
-export const hoursOf = ({ start_time, end_time }: Session): string =>
+export const formatHours = ({ start_time, end_time }: Session): string =>
   [start_time, end_time].filter(Boolean).join("–");
 
-/** What the script needs to mark a talk as running. */
-export const liveData = ({ starts_at, ends_at, status }: Session): Record<string, string> =>
+/** The attributes by which the page's script marks a talk as running. */
+export const buildTimeAttributes = ({ starts_at, ends_at, status }: Session): Record<string, string> =>
   starts_at && ends_at && status !== "cancelled" ? { "data-from": starts_at, "data-until": ends_at } : {};
 
-export function page({ root, conference }: Site, title: string | undefined, content: Child): string {
+export function renderPage({ root, conference }: Site, title: string | undefined, content: Child): string {
   const name = conference.title ?? "Schedule";
+  const homeLabel = conference.url ? new URL(conference.url).host : "Schedule";
   const document = (
     <html lang="en" data-root={root} data-conference={conference.guid}>
       <head>
@@ -44,7 +45,7 @@ export function page({ root, conference }: Site, title: string | undefined, cont
       <body>
         <header>
           <a href={title ? `${root}/schedule` : (conference.url ?? `${root}/schedule`)}>
-            {title ? `← ${name}` : conference.url ? new URL(conference.url).host : "Schedule"}
+            {title ? `← ${name}` : homeLabel}
           </a>
           <button type="button" class="theme needs-script">
             Light or dark
@@ -52,8 +53,10 @@ export function page({ root, conference }: Site, title: string | undefined, cont
         </header>
         <main>{content}</main>
         <footer>
-          {["ics", "json", "xml", "csv"].map((ending) => (
-            <a href={`${root}/schedule.${ending}`}>{ending === "ics" ? "iCalendar" : ending.toUpperCase()}</a>
+          {["ics", "json", "xml", "csv"].map((extension) => (
+            <a href={`${root}/schedule.${extension}`}>
+              {extension === "ics" ? "iCalendar" : extension.toUpperCase()}
+            </a>
           ))}
           <a href={`${root}/docs`}>API</a>
           <a href={`${root}/admin`}>Log in</a>
@@ -67,26 +70,24 @@ export function page({ root, conference }: Site, title: string | undefined, cont
 export const Cancelled = ({ session }: { session: Session }): JSX.Element | null =>
   session.status === "cancelled" ? <span class="badge">Cancelled</span> : null;
 
-/** `classes` colour and place it. `dated` adds the day, for a list that is not under one. */
-export function Card({
-  root,
-  session,
-  classes,
-  dated,
-}: {
+interface CardProps {
   root: string;
   session: Session;
+  /** The classes that give the card its colour and its place in the grid. */
   classes: string;
+  /** Shows the day too, for a list that spans several. */
   dated?: boolean;
-}): JSX.Element {
+}
+
+export function Card({ root, session, classes, dated }: CardProps): JSX.Element {
   const { id, title, type, status, speakers, room, track, day } = session;
-  const when = [dated && day && dayName(day, "short"), hoursOf(session)].filter(Boolean).join(", ");
+  const when = [dated && day && formatDay(day, "short"), formatHours(session)].filter(Boolean).join(", ");
   return (
     <article
       class={["talk", classes, type === "break" && "break", status === "cancelled" && "cancelled"]
         .filter(Boolean)
         .join(" ")}
-      {...liveData(session)}
+      {...buildTimeAttributes(session)}
     >
       <a href={talkPage(root, session)}>{title}</a>
       {speakers.length > 0 && <p>{speakers.map(({ name }) => name).join(", ")}</p>}
