@@ -151,7 +151,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       const at = await openAsAdmin("Talks", "Beta");
       await at.field("End time").fill("10:45");
       await at.button("Save").click();
-      await at.page.locator(".notice.warning", { hasText: "booked twice" }).waitFor();
+      await at.page.locator(".notice.warning", { hasText: "overlaps talk 1" }).waitFor();
       await expectAccessible(at.page);
       await at.button("Remove A").click();
       await at.button("Save").click();
@@ -278,6 +278,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
         "Abstract",
         "Description",
         "Language",
+        "Do not record",
       ]);
       await bram.field("Abstract").fill("By Bram");
       await bram.button("Save").click();

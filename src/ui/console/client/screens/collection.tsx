@@ -115,7 +115,7 @@ export async function collectionScreen(href: string, plainPage: Resource, title:
       <Heading title={title}>
         {create && (
           <a class="button primary" href={toHash(create.target, CREATE_PREFIX)}>
-            {create.title}
+            {formatName(create.title)}
           </a>
         )}
       </Heading>

@@ -32,7 +32,7 @@ export async function createScreen(collectionHref: string): Promise<Child> {
   if (!template) throw new Error("You may not create records here");
   return (
     <>
-      <Heading title={template.title} />
+      <Heading title={formatName(template.title)} />
       <Form template={template} submitLabel="Create" onSaved={(reply) => openCreated(reply, collectionHref)}>
         <a href={toHash(collectionHref)}>Cancel</a>
       </Form>

@@ -105,7 +105,7 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
       <Heading title={singletonTitle ?? formatRecord(record)}>
         {remove && (
           <button type="button" class="danger" onClick={() => run(deleteRecord)}>
-            {remove.title}
+            {formatName(remove.title)}
           </button>
         )}
       </Heading>
