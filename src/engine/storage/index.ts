@@ -14,6 +14,5 @@ export { drizzleOf } from "./sqlite/drizzle.ts";
 export { guard, withGuards } from "./sqlite/guard.ts";
 export { ensureTables } from "./sqlite/migrations/ensure-tables.ts";
 export { migrate } from "./sqlite/migrations/migrate.ts";
-export { viewOf } from "./sqlite/read/view.ts";
 export { emptyTrash, expectFile } from "./sqlite/trash.ts";
 export { load, matchesFilter, storeOf } from "./stores.ts";

@@ -91,7 +91,7 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 export const joinSql = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
 
 /** A column's name without its table, as an insert or update needs it. */
-export const nameOf = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
+export const columnName = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
 
 export const raw = (text: string): Statement => ({ sql: text, params: [] });
 

@@ -6,11 +6,11 @@ import { handlerStore } from "./handler-store.ts";
 import type { RecordStore } from "./record-store.ts";
 import { sqliteDialect } from "./sqlite/dialect.ts";
 
-export const dialectOf = (database: Database): Dialect => findDialect(database) ?? sqliteDialect;
+export const chooseDialect = (database: Database): Dialect => findDialect(database) ?? sqliteDialect;
 
 /** The dialect of the database that holds a model's table. */
 export const dialectFor = ({ resource }: Model, context: Context): Dialect =>
-  dialectOf(resource.database ?? context.database);
+  chooseDialect(resource.database ?? context.database);
 
 const tableStore: RecordStore = {
   page: (model, context, query, scope) => dialectFor(model, context).page(model, context, query, scope),

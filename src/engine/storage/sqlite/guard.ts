@@ -64,5 +64,5 @@ export function withGuards(database: Database): Database {
 }
 
 /** The database that holds a model's table. */
-export const databaseOf = ({ resource }: Model, context: Context): Database =>
+export const databaseFor = ({ resource }: Model, context: Context): Database =>
   resource.database ? withGuards(resource.database) : context.database;

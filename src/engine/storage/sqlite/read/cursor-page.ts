@@ -8,7 +8,7 @@ import type { Model } from "../../../schema/model.ts";
 import { isKey, splitKey } from "../../keys.ts";
 import type { Page, RelationScope } from "../../record-store.ts";
 import { joinSql, rows } from "../../statement.ts";
-import { databaseOf } from "../guard.ts";
+import { databaseFor } from "../guard.ts";
 import { bindKey } from "../sql/keys.ts";
 import { aliased } from "../sql/result-columns.ts";
 import { whereReadableKey } from "./find.ts";
@@ -39,7 +39,7 @@ async function resolveCursor(
   if (!cursor && isKey(model, after)) {
     if (terms.length === model.keys.length) return splitKey(model, after);
     const query = sql`select ${cursorColumns(terms)} from ${model.table} ${whereReadableKey(model, context.caller)}`;
-    const [row] = await rows(databaseOf(model, context), query, {
+    const [row] = await rows(databaseFor(model, context), query, {
       ...bindKey(model, after),
       owner: scope?.key,
     });
@@ -83,7 +83,7 @@ export async function cursorPage(
   });
   const at = Object.fromEntries((cursor ?? []).map((value, index) => [`at${index}`, value]));
   const values = { ...BOUNDED, ...at, owner: scope?.key, limit: query.pageSize + 1, offset: seen };
-  const results = await databaseOf(model, context).read(selected.statements(values));
+  const results = await databaseFor(model, context).read(selected.statements(values));
   checkEmbedded(results, query.zoom);
   const [found = []] = results;
   const entries = selected.entries(results).slice(0, query.pageSize);

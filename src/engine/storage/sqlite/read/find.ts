@@ -6,7 +6,7 @@ import type { Model } from "../../../schema/model.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { isKey } from "../../keys.ts";
 import { rows } from "../../statement.ts";
-import { databaseOf } from "../guard.ts";
+import { databaseFor } from "../guard.ts";
 import { bindKey, keyIs } from "../sql/keys.ts";
 import { BOUNDED, buildSelection } from "./selection.ts";
 
@@ -25,7 +25,7 @@ export async function find(
   const selected = memoizeForCaller(model, caller, `find ${zoom}`, () =>
     buildSelection(model, caller, zoom, whereReadableKey(model, caller)),
   );
-  const results = await databaseOf(model, context).read(
+  const results = await databaseFor(model, context).read(
     selected.statements({ ...BOUNDED, ...bindKey(model, key) }),
   );
   return selected.entries(results)[0];
@@ -39,6 +39,6 @@ export async function matchesFilter(
 ): Promise<boolean | undefined> {
   if (!isKey(model, key)) return undefined;
   const query = sql`select ${asSql(filter)} as holds from ${model.table} ${whereReadableKey(model, context.caller)}`;
-  const [row] = await rows(databaseOf(model, context), query, bindKey(model, key));
+  const [row] = await rows(databaseFor(model, context), query, bindKey(model, key));
   return row && Boolean(row.holds);
 }

@@ -8,7 +8,7 @@ import { asSql, rowFilter } from "../../../schema/rules.ts";
 import type { HasMany, Lookup, Match } from "../../dialect.ts";
 import { isKey, splitKey } from "../../keys.ts";
 import { joinSql, rows, statement } from "../../statement.ts";
-import { databaseOf } from "../guard.ts";
+import { databaseFor } from "../guard.ts";
 import { bindKeys, keyIn, keyPartText, keyPartValue, keyText } from "../sql/keys.ts";
 
 /** Selects those of the placeholder `keys` that name a row, by the column's own collation and affinity. */
@@ -34,9 +34,10 @@ function lookupStatement(lookup: Lookup, caller: Caller): Statement {
   return statement(query, { keys: keys.map((key) => [key, ...splitKey(model, key)]) });
 }
 
-export function findMatches(model: Model, context: Context, lookups: Lookup[]): Promise<Match[][]> {
+export async function findMatches(model: Model, context: Context, lookups: Lookup[]): Promise<Match[][]> {
   const statements = lookups.map((lookup) => lookupStatement(lookup, context.caller));
-  return databaseOf(model, context).read(statements) as Promise<unknown> as Promise<Match[][]>;
+  const results: unknown[][] = await databaseFor(model, context).read(statements);
+  return results as Match[][];
 }
 
 export async function countChildren(
@@ -50,6 +51,6 @@ export async function countChildren(
     return sql`select "$key", count(*) as "$count" from (${owners}) cross join ${relation.model.table} on ${relation.column} = "$near"
       where ${asSql(rowFilter(relation.model, "read", context.caller))} group by 1`;
   });
-  const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
+  const found = await rows(databaseFor(model, context), query, bindKeys(model, keys));
   return new Map(found.map((row) => [String(row.$key), Number(row.$count)]));
 }

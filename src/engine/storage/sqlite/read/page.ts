@@ -8,7 +8,7 @@ import { rowFilter } from "../../../schema/rules.ts";
 import type { Page, RelationScope } from "../../record-store.ts";
 import { statement } from "../../statement.ts";
 import { hiddenIndex } from "../derived/hidden-index.ts";
-import { databaseOf } from "../guard.ts";
+import { databaseFor } from "../guard.ts";
 import { cursorPage } from "./cursor-page.ts";
 import { orderBy } from "./order.ts";
 import { buildPlan, LIMIT_AND_OFFSET, memoKey } from "./plan.ts";
@@ -39,7 +39,7 @@ export async function page(
       count: countSql(model, caller, where, isUnfiltered),
     };
   });
-  const database = databaseOf(model, context);
+  const database = databaseFor(model, context);
   const owner = scope?.key;
   if (query.pageSize === Number.POSITIVE_INFINITY) {
     const everything = selected.statements({ ...UNBOUNDED, owner, limit: -1, offset: 0 });

@@ -11,7 +11,7 @@ import { statement, type Values } from "../../statement.ts";
 import { keyPartText } from "../sql/keys.ts";
 import { aliased } from "../sql/result-columns.ts";
 import { joinColumn } from "./conditions.ts";
-import { viewOf } from "./view.ts";
+import { viewFor } from "./view.ts";
 
 /** Some records and what they embed: one statement for the rows, and one for each relation. */
 export interface Selection {
@@ -27,7 +27,7 @@ export interface Selection {
  */
 function relatedSql(model: Model, relation: ResolvedRelation, caller: Caller, tail: SQL): SQL {
   const target = relation.model;
-  const { columns } = viewOf(target, caller);
+  const { columns } = viewFor(target, caller);
   const owners = sql`(select ${joinColumn(model, relation)} as "$near" from ${model.table} ${tail})`;
   const joinValue = sql.identifier("$near");
   const readable = asSql(rowFilter(target, "read", caller));
@@ -53,7 +53,7 @@ function embedRelated(
   rows: Row[],
   maxItems: number,
 ): void {
-  const { decode } = viewOf(relation.model, caller);
+  const { decode } = viewFor(relation.model, caller);
   if (relation.kind === "belongsTo") {
     const byKey = new Map(rows.map(decode).map((entry) => [entry.key, [entry]]));
     for (const entry of entries) {
@@ -80,7 +80,7 @@ export function buildSelection(
   tail: SQL,
   extra = sql``,
 ): Selection {
-  const view = viewOf(model, caller);
+  const view = viewFor(model, caller);
   const links = zoom.map((name) => model.relations.get(name) as ResolvedRelation);
   const queries = [
     sql`select ${view.columns}${extra} from ${model.table} ${tail}`,

@@ -16,8 +16,6 @@ import { addressSql } from "./addresses.ts";
 /** A model's members as one caller sees them: what to select, and how to read it. */
 export interface View {
   columns: SQL;
-  /** The members that SQLite writes as JSON. */
-  written: string[];
   decode(row: Row): Entry;
 }
 
@@ -105,7 +103,6 @@ function buildView(model: Model, caller: Caller): View {
   const { sql: columns, unpack } = resultColumns(model, selected);
   return {
     columns,
-    written: writtenFields.map(({ name }) => name),
     decode(packed: Row): Entry {
       const row = unpack(packed);
       let written = "";
@@ -126,5 +123,5 @@ function buildView(model: Model, caller: Caller): View {
   };
 }
 
-export const viewOf = (model: Model, caller: Caller): View =>
+export const viewFor = (model: Model, caller: Caller): View =>
   memoizeForCaller(model, caller, "view", () => buildView(model, caller));

@@ -10,7 +10,7 @@ import { Problem } from "../../../schema/problem.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import type { Change, StoredRecord } from "../../record-store.ts";
 import { type RowValues, stampValue, updateValues } from "../../row-values.ts";
-import { joinSql, nameOf, statement, type Values } from "../../statement.ts";
+import { columnName, joinSql, statement, type Values } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { bindKey, bindKeys, keyIn, keyIs, keyText } from "../sql/keys.ts";
 import { type RowReference, referenceSql, setLinks, unlinkAll } from "./link-rows.ts";
@@ -107,7 +107,7 @@ export class Batch {
     const entries = [...row];
     const query = (): SQL =>
       build(
-        entries.map(([{ column }]) => nameOf(column)),
+        entries.map(([{ column }]) => columnName(column)),
         entries.map(([, value], index) =>
           is(value, SQL) ? sql`(${value})` : sql`${placeholder(`value${index}`)}`,
         ),
@@ -214,7 +214,7 @@ export class Batch {
         typeof guestFilter === "boolean"
           ? sql`1`
           : sql`exists (select 1 from ${target.table} where (${keyedOrNewest(target, created > 0)}) and ${asSql(guestFilter)})`;
-      return sql`update ${model.table} set ${nameOf(stamp.column)} = ${placeholder("now")} where ${keyIs(model)} and ${isPublicChange}`;
+      return sql`update ${model.table} set ${columnName(stamp.column)} = ${placeholder("now")} where ${keyIs(model)} and ${isPublicChange}`;
     };
     const now = stampValue(stamp, this.#now, current.row[stamp.name]);
     const values = { ...bindKey(model, current.key), ...bindKeys(target, keys), created, now };

@@ -5,7 +5,7 @@ import type { Database, Row, Statement } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import type { Change } from "../../record-store.ts";
-import { databaseOf } from "../guard.ts";
+import { databaseFor } from "../guard.ts";
 import { buildSelection, UNBOUNDED } from "../read/selection.ts";
 import { bindKeys } from "../sql/keys.ts";
 import { Batch, keyedOrNewest, newest } from "./batch.ts";
@@ -93,7 +93,7 @@ export async function commit(
   zoom: readonly string[],
 ): Promise<Entry[]> {
   const { caller } = context;
-  const database = databaseOf(model, context);
+  const database = databaseFor(model, context);
   const now = Date.now();
   const ordered = changes.toSorted((a, b) => executionRank(a) - executionRank(b));
   const kept = changes.filter(({ write }) => write.operation !== "delete");

@@ -8,7 +8,7 @@ import { linkColumns, type Model, soleKey } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { positionsFor } from "../../positions.ts";
 import type { StoredRecord } from "../../record-store.ts";
-import { joinSql, nameOf, statement } from "../../statement.ts";
+import { columnName, joinSql, statement } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { keyPartValue } from "../sql/keys.ts";
 
@@ -72,10 +72,10 @@ export function setLinks(
   const pair = (from: SQL, to: SQL): SQL => sql`${relation.from} = ${from} and ${relation.to} = ${to}`;
   const remove = (from: SQL, to: SQL): SQL => sql`delete from ${table} where ${pair(from, to)}`;
   const insert = (from: SQL, to: SQL): SQL =>
-    sql`insert into ${table} (${joinSql(linkColumns(relation).map(nameOf))})
+    sql`insert into ${table} (${joinSql(linkColumns(relation).map(columnName))})
       values (${joinSql([from, to, ...(relation.position ? [placeholder("position")] : [])])})`;
   const move = (from: SQL, to: SQL): SQL =>
-    sql`update ${table} set ${nameOf(relation.position as SQLiteColumn)} = ${placeholder("position")} where ${pair(from, to)}`;
+    sql`update ${table} set ${columnName(relation.position as SQLiteColumn)} = ${placeholder("position")} where ${pair(from, to)}`;
 
   const wanted = new Set(after);
   for (const key of before.keys()) if (!wanted.has(key)) run("remove", key, 0, remove);

@@ -8,7 +8,7 @@ import { type Model, soleKey, writableLists } from "../../../schema/model.ts";
 import { asSql, readFilter, rowFilter, writeFilter } from "../../../schema/rules.ts";
 import type { StoredRecord } from "../../record-store.ts";
 import { rows } from "../../statement.ts";
-import { databaseOf } from "../guard.ts";
+import { databaseFor } from "../guard.ts";
 import { joinBalanced } from "../sql/balanced.ts";
 import { bindKeys, keyIn, keyPartText, keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
@@ -113,6 +113,6 @@ export async function load(
   const { query, decode } = memoizeForCaller(model, context.caller, "load", () =>
     buildLoader(model, context.caller),
   );
-  const found = await rows(databaseOf(model, context), query, bindKeys(model, keys));
+  const found = await rows(databaseFor(model, context), query, bindKeys(model, keys));
   return new Map(found.map((row) => [row.$key as string, decode(row)]));
 }
