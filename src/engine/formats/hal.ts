@@ -3,9 +3,10 @@ import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { StoredFile } from "../schema/file-store.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
+import { pathSegment } from "../schema/path-segment.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
 import { addressOf, isWrittenByDatabase, membersOf, needsLookup, partsOf } from "../storage/entry.ts";
-import { collectionPath, customLinks, pathSegment, recordPath, recordUrl } from "./links.ts";
+import { collectionPath, customLinks, recordPath, recordUrl } from "./links.ts";
 
 // HAL is written as text from prepared fragments, which is much faster than building objects to
 // stringify. Every `write…` function gives zero or more JSON members, each with a leading comma.

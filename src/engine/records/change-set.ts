@@ -7,7 +7,7 @@ import { rowFilter, writeFilter } from "../schema/rules.ts";
 import { memberOf } from "../schema/valibot.ts";
 import type { Change, RecordReference, StoredRecord } from "../storage/record-store.ts";
 import { toStatement } from "../storage/statement.ts";
-import type { WriteMethod } from "../validation/record.ts";
+import type { WriteMethod } from "../validation/input.ts";
 import type { ValidationResult } from "../validation/result.ts";
 import { type Item, MAX_ITEMS } from "./relations.ts";
 

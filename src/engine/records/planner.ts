@@ -1,6 +1,6 @@
 import { accessDenied } from "../schema/denial.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
-import type { WriteMethod } from "../validation/record.ts";
+import type { WriteMethod } from "../validation/input.ts";
 import { ChangeSet, type WriteTarget } from "./change-set.ts";
 import { planPending } from "./children.ts";
 import { planRecord } from "./plan-record.ts";

@@ -2,8 +2,8 @@ import type { Fields } from "../schema/context.ts";
 import { acceptsNestedRecords, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { isObject, memberOf } from "../schema/valibot.ts";
 import { keyOfValues } from "../storage/keys.ts";
+import type { WriteMethod } from "../validation/input.ts";
 import { formList } from "../validation/normalise.ts";
-import type { WriteMethod } from "../validation/record.ts";
 import type { ValidationResult } from "../validation/result.ts";
 import { keyValue, takesKey } from "./members.ts";
 

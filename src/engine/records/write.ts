@@ -1,4 +1,3 @@
-import { checkUnmodifiedSince } from "../http/unmodified-since.ts";
 import { readableRelations } from "../query/names.ts";
 import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields, Warning } from "../schema/context.ts";
@@ -19,7 +18,7 @@ export interface WriteRequest {
   /** The key of the record that these are under. */
   parent: string | undefined;
   /** The client's method. Under PATCH, the Apigility style refuses an unknown member. */
-  method?: string;
+  method: string;
   form?: boolean | undefined;
   /** Files for the one record that is written, by field. */
   uploads?: Map<string, Upload> | undefined;
@@ -27,7 +26,7 @@ export interface WriteRequest {
   /** Loads the records and plans their changes. It runs again if another writer gets in between. */
   plan(planner: WritePlanner, validation: ValidationResult): Promise<Change[]>;
   /** Throws to refuse the write. It runs on each attempt, once every record is loaded. */
-  checkPreconditions?(changes: Change[]): Promise<void>;
+  checkPreconditions(changes: Change[]): Promise<void>;
 }
 
 export interface WriteResult {
@@ -92,15 +91,11 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
 
   async function attempt(): Promise<WriteResult> {
     context.forget();
-    const validation = new ValidationResult(
-      model.style,
-      request.method ?? context.request.method,
-      request.form ?? false,
-    );
+    const validation = new ValidationResult(model.style, request.method, request.form ?? false);
     const planner = new WritePlanner(context, validation, request.parent);
     const topLevel = await request.plan(planner, validation);
     await planner.finish();
-    await (request.checkPreconditions?.(topLevel) ?? checkUnmodifiedSince(context as never, topLevel));
+    await request.checkPreconditions(topLevel);
     if (uploads && topLevel[0]) attachments.attach(planner, topLevel[0], uploads);
     await checkChanges(context, model, planner);
     if (isUncountedGuest) for (const plugin of model.api.use) await plugin.beforeGuestWrite?.(context);
@@ -113,7 +108,7 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
   }
 
   const result = await retrying(attempt).finally(async () => {
-    if ((context.hasFiles ?? true) && !model.resource.database) await attachments.cleanUp(context, committed);
+    if (context.hasFiles && !model.resource.database) await attachments.cleanUp(context, committed);
   });
   result.warnings.push(...(await runAfterHooks(context, committed)));
   return result;

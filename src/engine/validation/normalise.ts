@@ -15,6 +15,8 @@ import { markAsStored } from "./preserving-schema.ts";
 import { isResent } from "./same.ts";
 
 export interface NormaliseOptions {
+  /** Where the value is in the body. */
+  path: string[];
   /** The values are a form's, so all text: numbers, booleans and lists are read by the schema. */
   form: boolean;
   /** An enclosing schema asked for text exactly as it was sent. */
@@ -48,80 +50,73 @@ export function formList(value: unknown): unknown {
 }
 
 /** Of a union's or variant's options, the one that a value is meant for. */
-function findOption(
-  node: SchemaNode,
-  value: unknown,
-  { form, verbatim }: NormaliseOptions,
-): SchemaNode | undefined {
+function findOption(node: SchemaNode, value: unknown, options: NormaliseOptions): SchemaNode | undefined {
+  const trial = { path: [], form: options.form, verbatim: options.verbatim };
   const choices = node.options as SchemaNode[];
   const fits = (option: SchemaNode | undefined, given: unknown): boolean =>
-    option !== undefined && is(schemaOf(option), normalise(option, given, [], { form, verbatim }));
+    option !== undefined && is(schemaOf(option), normalise(option, given, trial));
   if (node.type === "union") return choices.find((option) => fits(option, value));
   const key = node.key as string;
   return choices.find((option) =>
     option.type === "variant"
-      ? findOption(option, value, { form, verbatim })
+      ? findOption(option, value, trial)
       : fits(memberOf(option.entries, key), memberOf(value, key)),
   );
 }
 
-function normaliseMembers(
-  node: SchemaNode,
-  value: Fields,
-  path: string[],
-  options: NormaliseOptions,
-): Fields {
+function normaliseChoice(node: SchemaNode, value: unknown, options: NormaliseOptions): unknown {
+  const option = findOption(node, value, options);
+  if (!option) return value;
+  // The stored value is valid only for its own option. The key is always validated, since it picks the option.
+  const before = node.type === "variant" && isObject(options.stored) && options.stored;
+  const keepsOption = before && findOption(node, before, options) === option;
+  const stored = keepsOption ? { ...before, [node.key as string]: undefined } : undefined;
+  return normalise(option, value, { ...options, stored });
+}
+
+function normaliseMembers(node: SchemaNode, value: Fields, options: NormaliseOptions): Fields {
   const entries = node.entries ?? {};
   const rest = node.rest ?? node.value;
   // With no prototype, Valibot cannot take an inherited `valueOf` for a member that was sent.
   const result: Fields = Object.create(null);
   for (const name of new Set([...Object.keys(value), ...Object.keys(entries)])) {
     const [given, stored] = [memberOf(value, name), memberOf(options.stored, name)];
+    const path = [...options.path, name];
     const entry = memberOf(entries, name) ?? rest;
     if (given !== undefined && stored !== undefined && isResent(given, stored, options.form)) {
       result[name] = stored;
       markAsStored(result, name);
     } else if (entry) {
-      const member = normalise(entry, given, [...path, name], { ...options, stored });
+      const member = normalise(entry, given, { ...options, path, stored });
       // A missing member is there as undefined, so that its own schema gives the message.
       if (member !== undefined || !isOptional(entry)) result[name] = member;
     } else if (node.type === "loose_object") result[name] = given;
-    else options.unknown?.([...path, name]);
+    else options.unknown?.(path);
   }
   return result;
 }
 
-function normaliseItems(
-  node: SchemaNode,
-  given: unknown[],
-  path: string[],
-  options: NormaliseOptions,
-): unknown[] {
+function normaliseItems(node: SchemaNode, given: unknown[], options: NormaliseOptions): unknown[] {
   const stored: unknown[] = node.item && Array.isArray(options.stored) ? options.stored : [];
   // A stored item is recognised even if it has moved in the list.
   const storedItems = new Set(stored.map((item) => JSON.stringify(item)));
   const result: unknown[] = [];
   for (const [index, item] of given.entries()) {
-    const at = [...path, String(index)];
+    const path = [...options.path, String(index)];
     const inner = node.item ?? node.items?.[index] ?? node.rest;
     if (storedItems.size > 0 && storedItems.has(JSON.stringify(item))) {
       result.push(item);
       markAsStored(result, String(index));
-    } else if (inner) result.push(normalise(inner, item, at, { ...options, stored: stored[index] }));
-    else if (node.type === "tuple") options.unknown?.(at);
+    } else if (inner) result.push(normalise(inner, item, { ...options, path, stored: stored[index] }));
+    else if (node.type === "tuple") options.unknown?.(path);
     else result.push(item);
   }
   return result;
 }
 
-function normaliseText(
-  schema: SchemaNode,
-  text: string,
-  path: string[],
-  options: NormaliseOptions,
-): string | undefined {
+function normaliseText(schema: SchemaNode, text: string, options: NormaliseOptions): string | undefined {
   if (!text.isWellFormed())
-    options.warn?.(path, "Half of a surrogate pair is not text, and was replaced by U+FFFD");
+    options.warn?.(options.path, "Half of a surrogate pair is not text, and was replaced by U+FFFD");
   if (!options.verbatim) return text.trim().toWellFormed() || undefined;
   // A form has no other way to leave a number or a choice blank.
   const isBlank =
@@ -145,17 +140,12 @@ function mergeIntersection(node: SchemaNode): SchemaNode {
 }
 
 /** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
-export function normalise(
-  schema: SchemaNode,
-  given: unknown,
-  path: string[],
-  outer: NormaliseOptions,
-): unknown {
+export function normalise(schema: SchemaNode, given: unknown, outer: NormaliseOptions): unknown {
   const options = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
   const node = unwrapped(schema);
   // A schema that takes anything declares no filter.
   if ((node.type === "unknown" || node.type === "any") && !node.pipe && !schema.pipe) return given;
-  let value = typeof given === "string" ? normaliseText(schema, given, path, options) : given;
+  let value = typeof given === "string" ? normaliseText(schema, given, options) : given;
   if (value === undefined || value === null) {
     if (schema.type === "nullable" || (value === null && takesNull(schema))) return null;
     // A missing object is reported by the members that it lacks.
@@ -166,28 +156,16 @@ export function normalise(
     // A lazy schema is known only at this point, so it could not be checked when it was declared.
     const input = node.getter(value);
     refuseAsync("A lazy schema", { input });
-    return normalise(input, value, path, options);
+    return normalise(input, value, options);
   }
-  if (node.type === "union" || node.type === "variant") {
-    const option = findOption(node, value, options);
-    if (!option) return value;
-    // The stored value is valid only for its own option. The key is always validated, since it picks the option.
-    const keepsOption =
-      isObject(options.stored) &&
-      node.type === "variant" &&
-      findOption(node, options.stored, options) === option;
-    const stored = keepsOption
-      ? { ...(options.stored as Fields), [node.key as string]: undefined }
-      : undefined;
-    return normalise(option, value, path, { ...options, stored });
-  }
+  if (node.type === "union" || node.type === "variant") return normaliseChoice(node, value, options);
   if (node.type === "array" || node.items) {
     const list = options.form ? formList(value) : value;
-    return Array.isArray(list) ? normaliseItems(node, list, path, options) : list;
+    return Array.isArray(list) ? normaliseItems(node, list, options) : list;
   }
   const shape = node.type === "intersect" ? mergeIntersection(node) : node;
   if (shape.entries || shape.type === "record") {
-    if (isObject(value)) return normaliseMembers(shape, value, path, options);
+    if (isObject(value)) return normaliseMembers(shape, value, options);
     // Valibot would accept an array as an object, so it is given text, which it refuses.
     return Array.isArray(value) ? "a list" : value;
   }

@@ -6,7 +6,7 @@ import { isObject, isOptional, memberOf, nodeOf, unwrapped, verbatimOf } from ".
 import { checkAcross } from "./across.ts";
 import { findColumnFault } from "./column.ts";
 import { DECORATIONS, type Dependency, type InputRules, inputRules, type WriteMethod } from "./input.ts";
-import { normalise } from "./normalise.ts";
+import { type NormaliseOptions, normalise } from "./normalise.ts";
 import type { ValidationResult } from "./result.ts";
 import { isResent } from "./same.ts";
 
@@ -28,6 +28,15 @@ export interface Submission {
   relations: Fields;
 }
 
+/** The validation of one record, while it is under way. */
+interface Progress {
+  submission: Submission;
+  validation: ValidationResult;
+  rules: InputRules;
+  values: Fields;
+  invalid: Set<string>;
+}
+
 /** Applies a JSON Merge Patch (RFC 7396). */
 function mergePatch(target: unknown, patch: unknown): unknown {
   if (!isObject(patch)) return patch;
@@ -42,12 +51,11 @@ function mergePatch(target: unknown, patch: unknown): unknown {
 const isEmptyObject = (value: unknown): boolean =>
   isObject(value) && Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).length === 0;
 
-function putClears(model: Model, name: string): boolean {
+function isClearedByPut({ model, method, isWritable }: Submission, name: string): boolean {
   const { putClears = "all" } = model.resource;
   const field = model.fields.get(name);
-  return (
-    field !== undefined && !field.keep && !field.read && (putClears === "all" || putClears.includes(name))
-  );
+  if (method !== "PUT" || !field || field.keep || field.read) return false;
+  return (putClears === "all" || putClears.includes(name)) && isWritable(name);
 }
 
 /** Only a readable field is compared with what was sent. For any other, the reply would confirm a guess. */
@@ -86,46 +94,38 @@ function reportIgnored(submission: Submission, inputNames: Set<string>, validati
   }
 }
 
-/** The validation of one record, while it is under way. */
-interface Progress {
-  submission: Submission;
-  validation: ValidationResult;
-  rules: InputRules;
-  values: Fields;
-  invalid: Set<string>;
+/** Whether a member that the body omits is validated all the same, to be cleared, defaulted or demanded. */
+function needsValidation(submission: Submission, name: string, schema: GenericSchema): boolean {
+  if (!submission.current) return !isOptional(schema) || nodeOf(schema).default !== undefined;
+  const isRequiredByPut = submission.method === "PUT" && !isOptional(schema) && submission.isWritable(name);
+  return isRequiredByPut || isClearedByPut(submission, name);
 }
 
-function parseSent(
+/** Parses what a member will hold: what was sent, merged into what is stored if it is an object in a PATCH. */
+function parseMember(
   { submission, validation, rules }: Progress,
   name: string,
   schema: GenericSchema,
   schemaChanged: boolean,
 ): unknown {
-  const { method, body, path, current } = submission;
-  const { verbatim } = rules;
-  const at = [...path, name];
+  const { method, body, current } = submission;
+  const path = [...submission.path, name];
   const stored = memberOf(current?.row, name);
+  const parse = (value: unknown, options?: Partial<NormaliseOptions>): unknown =>
+    validation.read(schema, value, path, { verbatim: rules.verbatim, ...options });
+  const keepsStored = schemaChanged && !isClearedByPut(submission, name);
+  if (!Object.hasOwn(body, name)) return parse(keepsStored ? stored : undefined, { unknown: undefined });
   const merges = method === "PATCH" && isObject(body[name]);
   const given = merges ? mergePatch(stored, body[name]) : body[name];
-  if (!schemaChanged && isReadable(submission, name))
-    return validation.read(schema, given, at, { verbatim, stored });
-  if (!merges) return validation.read(schema, given, at, { verbatim });
+  if (!schemaChanged && isReadable(submission, name)) return parse(given, { stored });
+  if (!merges) return parse(given);
   // Only what was sent is reported as unknown. Stored members that this schema lacks are dropped.
-  normalise(nodeOf(schema), body[name], at, {
+  normalise(nodeOf(schema), body[name], {
+    path,
     form: validation.form,
-    unknown: (inner) => validation.unknown(inner),
+    unknown: (at) => validation.unknown(at),
   });
-  return validation.read(schema, given, at, { verbatim, unknown: undefined });
-}
-
-/** Whether a member that the body omits is validated all the same, to be cleared, defaulted or demanded. */
-function needsValidation(
-  { model, method, current, isWritable }: Submission,
-  name: string,
-  schema: GenericSchema,
-): boolean {
-  if (!current) return !isOptional(schema) || nodeOf(schema).default !== undefined;
-  return method === "PUT" && (putClears(model, name) || !isOptional(schema)) && isWritable(name);
+  return parse(given, { unknown: undefined });
 }
 
 /** With `schemaChanged`, `depends` has picked another schema, so the stored value is validated too. */
@@ -133,12 +133,11 @@ function validateMember(
   progress: Progress,
   name: string,
   schema: GenericSchema,
-  schemaChanged: boolean,
+  schemaChanged = false,
 ): void {
   const { submission, validation, values } = progress;
-  const { model, method, body, path, current } = submission;
+  const { model, body, current } = submission;
   const { faults, form } = validation;
-  const { verbatim } = progress.rules;
   const wasSent = Object.hasOwn(body, name);
   const field = model.columns.get(name);
   const isStoredKey = current && field && model.keys.includes(field);
@@ -150,26 +149,19 @@ function validateMember(
     return;
   }
   const node = nodeOf(schema);
-  const at = [...path, name];
+  const path = [...submission.path, name];
+  const verbatim = verbatimOf(node) ?? progress.rules.verbatim;
   const faultsBefore = faults.count;
-  const keepsStored =
-    schemaChanged && !(method === "PUT" && putClears(model, name) && submission.isWritable(name));
-  const value = wasSent
-    ? parseSent(progress, name, schema, schemaChanged)
-    : validation.read(schema, keepsStored ? memberOf(current?.row, name) : undefined, at, {
-        verbatim,
-        unknown: undefined,
-      });
+  const value = parseMember(progress, name, schema, schemaChanged);
   // A blank must not reset a kept field to its default, which could publish a draft, for example.
   const mustNotBeBlank = current && wasSent && field?.keep && field.column.notNull;
-  if (mustNotBeBlank && (normalise(node, body[name], at, { form, verbatim }) ?? null) === null)
-    faults.add(at, "isEmpty", "A value is required");
-  const isBlankObject =
-    isOptional(schema) && !(verbatimOf(node) ?? verbatim) && unwrapped(node).entries && isEmptyObject(value);
+  if (mustNotBeBlank && (normalise(node, body[name], { path, form, verbatim }) ?? null) === null)
+    faults.add(path, "isEmpty", "A value is required");
+  const isBlankObject = isOptional(schema) && !verbatim && unwrapped(node).entries && isEmptyObject(value);
   const hasValue = value !== undefined && value !== null && !isBlankObject;
   const goesToColumn = hasValue && field && faults.count === faultsBefore && !model.resource.handlers;
   const fault = goesToColumn && findColumnFault(field, value);
-  if (fault) faults.add(at, ...fault);
+  if (fault) faults.add(path, ...fault);
   if (faults.count > faultsBefore) progress.invalid.add(name);
   if (hasValue) values[name] = value;
   else if (current || wasSent || value === null) values[name] = null;
@@ -200,16 +192,11 @@ function validateDependents(progress: Progress, { on, cases, names }: Dependency
 export function validateRecord(submission: Submission, validation: ValidationResult): Fields {
   const { model, method, path, current } = submission;
   const rules = inputRules(model, method);
-  const progress: Progress = {
-    submission,
-    validation,
-    rules,
-    values: Object.create(null),
-    invalid: new Set(),
-  };
-  const { values, invalid } = progress;
+  const values: Fields = Object.create(null);
+  const invalid = new Set<string>();
+  const progress = { submission, validation, rules, values, invalid };
   reportIgnored(submission, rules.names, validation);
-  for (const [name, schema] of rules.independent) validateMember(progress, name, schema, false);
+  for (const [name, schema] of rules.independent) validateMember(progress, name, schema);
   for (const dependency of rules.dependencies)
     if (!invalid.has(dependency.on)) validateDependents(progress, dependency);
   if (rules.across.length > 0)

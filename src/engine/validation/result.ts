@@ -42,12 +42,13 @@ export class ValidationResult {
     overrides?: Partial<NormaliseOptions>,
   ): unknown {
     const options: NormaliseOptions = {
+      path,
       form: this.form,
       unknown: (at) => this.unknown(at),
       warn: (at, message) => this.warn(at, message),
       ...overrides,
     };
-    return this.faults.parse(schema, normalise(nodeOf(schema), value, path, options), path);
+    return this.faults.parse(schema, normalise(nodeOf(schema), value, options), path);
   }
 
   throwIfInvalid(): void {
