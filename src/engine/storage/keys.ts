@@ -1,4 +1,4 @@
-import { readBase64 } from "../query/filters.ts";
+import { readBase64 } from "../query/values.ts";
 import { hasMixedTypes } from "../schema/column-values.ts";
 import type { Field, Model } from "../schema/model.ts";
 

@@ -15,7 +15,7 @@ import {
 import { RemotePreparedQuery } from "drizzle-orm/sqlite-proxy";
 import type { Database, Row, SqlValue, Statement } from "../../schema/database.ts";
 import type { BatchQuery, BatchResults, DrizzleDatabase } from "../../schema/drizzle-database.ts";
-import { casing, compile, toSqlValue, type Values } from "../statement.ts";
+import { casing, compile, quoteName, toSqlValue, type Values } from "../statement.ts";
 import { withGuards } from "./guard.ts";
 
 // Drizzle reads a row by position, but a `Database` gives it by name, and two columns of a join may
@@ -38,9 +38,9 @@ function aliasReturning<T extends { returning?: SelectedFieldsOrdered }>(config:
 }
 
 /** A select is renamed from outside, since its own names may be needed by its `order by` or a union. */
-function aliasSelect(select: string, fields: SelectedFieldsOrdered, method: string): string {
-  const aliases = fields.map((_, index) => `"${columnAlias(index)}"`);
-  return `with "$rows" (${aliases}) as (${select}) select * from "$rows"${method === "get" ? " limit 1" : ""}`;
+function aliasSelect(select: string, aliases: string[], method: Method): string {
+  const limit = method === "get" ? " limit 1" : "";
+  return `with "$rows" (${aliases.map(quoteName)}) as (${select}) select * from "$rows"${limit}`;
 }
 
 class QueryCompiler extends SQLiteAsyncDialect {
@@ -82,7 +82,9 @@ const fromDriver = (value: SqlValue = null): SqlValue =>
  */
 class PreparedQuery extends RemotePreparedQuery {
   readonly #database: Database;
-  readonly #fields: SelectedFieldsOrdered | undefined;
+  /** Undefined for a `sql` template, whose rows keep their own names. */
+  readonly #aliases: string[] | undefined;
+  readonly #texts: Partial<Record<Method, string>> = {};
   readonly #isSelect: boolean;
 
   constructor(
@@ -95,25 +97,23 @@ class PreparedQuery extends RemotePreparedQuery {
     const unused = (): Promise<never> => Promise.reject();
     super(unused, query, new NoopLogger(), new NoopCache(), undefined, undefined, fields, method, true);
     this.#database = database;
-    this.#fields = fields;
+    this.#aliases = fields?.map((_, index) => columnAlias(index));
     this.#isSelect = type ? type === "select" : /^\s*select\b/i.test(query.sql);
   }
 
   toStep(method: Method, values: Values = {}): Step {
     const { sql: text, params } = this.getQuery();
-    const statement = {
-      sql: this.#fields && this.#isSelect ? aliasSelect(text, this.#fields, method) : text,
-      params: fillPlaceholders(params, values).map(toSqlValue),
-    };
+    this.#texts[method] ??= this.#aliases && this.#isSelect ? aliasSelect(text, this.#aliases, method) : text;
+    const statement = { sql: this.#texts[method], params: fillPlaceholders(params, values).map(toSqlValue) };
     return { statement, isSelect: this.#isSelect, decode: (rows) => this.#decode(method, rows) };
   }
 
   #decode(method: Method, rows: Row[]): unknown {
     if (method === "run") return undefined;
     const toList = (row: Row): SqlValue[] =>
-      (this.#fields?.map((_, index) => row[columnAlias(index)]) ?? Object.values(row)).map(fromDriver);
+      (this.#aliases?.map((alias) => row[alias]) ?? Object.values(row)).map(fromDriver);
     if (method === "values") return rows.map(toList);
-    const mapped = this.#fields ? (this.mapAllResult(rows.map(toList)) as unknown[]) : rows;
+    const mapped = this.#aliases ? (this.mapAllResult(rows.map(toList)) as unknown[]) : rows;
     return method === "get" ? mapped[0] : mapped;
   }
 

@@ -1,8 +1,8 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { readNumber } from "../../../query/filters.ts";
-import type { Comparison, Condition, FieldTest } from "../../../query/query.ts";
+import { readNumber } from "../../../query/values.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes, toColumnValue } from "../../../schema/column-values.ts";
+import type { Comparison, Condition, FieldTest } from "../../../schema/conditions.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";

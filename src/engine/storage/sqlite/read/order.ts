@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Order } from "../../../query/query.ts";
 import type { Caller } from "../../../schema/access.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
+import type { Order } from "../../../schema/conditions.ts";
 import type { SqlValue } from "../../../schema/database.ts";
 import { type Field, type Model, soleKey } from "../../../schema/model.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
