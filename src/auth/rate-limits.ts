@@ -33,11 +33,16 @@ const groupPrefix = (group: string): string => `${sha256(group)} `;
 const counterName = ({ name, group }: RateLimit): string =>
   group === undefined ? sha256(name) : groupPrefix(group) + sha256(name);
 
-const counterQuery = preparedOnce((db) =>
+const liveCounters = preparedOnce((db) =>
   db
     .select()
     .from(counters)
-    .where(and(eq(counters.name, sql.placeholder("name")), gt(counters.expires, sql.placeholder("now"))))
+    .where(
+      and(
+        sql`${counters.name} in (select value from json_each(${sql.placeholder("names")}))`,
+        gt(counters.expires, sql.placeholder("now")),
+      ),
+    )
     .prepare(),
 );
 
@@ -50,9 +55,12 @@ function tooMany(subject: string, { expires }: Counter): Problem {
 
 /** Throws a 429 if a limit has been reached. It writes nothing, so a flood of refusals is cheap. */
 export async function checkLimits(db: DrizzleDatabase, subject: string, limits: RateLimit[]): Promise<void> {
-  for (const limit of limits) {
-    const counter = await counterQuery(db).get({ name: counterName(limit), now: unixNow() });
-    if (counter && counter.count >= limit.max) throw tooMany(subject, counter);
+  if (limits.length === 0) return;
+  const names = limits.map(counterName);
+  const found = await liveCounters(db).all({ names: JSON.stringify(names), now: unixNow() });
+  for (const [index, { max }] of limits.entries()) {
+    const counter = found.find(({ name }) => name === names[index]);
+    if (counter && counter.count >= max) throw tooMany(subject, counter);
   }
 }
 

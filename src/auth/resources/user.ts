@@ -79,7 +79,7 @@ export function userResource(config: Config): Resource {
       const mayRemoveAdmin = previous?.role === roles[0] && (operation === "delete" || values.role);
       if (mayRemoveAdmin) also(anAdminRemains(context.db, config));
       if (operation === "delete") return;
-      await checkLink(config, write as Write, context);
+      await checkLink(config, write, context);
       // Digest's hashes cover the username, so a new name makes them useless.
       if (values.username) values.digest_hashes = null;
       if (typeof input.password !== "string") return;
