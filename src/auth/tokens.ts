@@ -17,8 +17,8 @@ export interface Claims {
   gen?: number;
   sub?: string;
   scope?: string;
-  redirect_uri?: string;
-  challenge?: string;
+  redirect_uri?: string | undefined;
+  challenge?: string | undefined;
 }
 
 export type Grant = typeof grants.$inferSelect;

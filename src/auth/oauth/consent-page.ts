@@ -20,7 +20,7 @@ export interface Consent {
   redirect: URL;
   /** The parameters of the authorisation request, which the form sends again. */
   hiddenFields: Parameters;
-  username?: string;
+  username?: string | undefined;
   error?: string;
 }
 

@@ -43,7 +43,7 @@ const SKEW_SECONDS = 30;
 /** Access tokens of RFC 9068, and plain JWTs. Any other type, such as a logout token, has another purpose. */
 const TOKEN_TYPE = /^(application\/)?(at\+)?jwt$/i;
 
-function decodeUnverified(token: string): { iss?: string; kid?: string; typ?: string } {
+function decodeUnverified(token: string): Partial<Record<"iss" | "kid" | "typ", string | undefined>> {
   try {
     const { kid, typ } = decodeProtectedHeader(token);
     return { iss: decodeJwt(token).iss, kid, typ };
