@@ -3,10 +3,10 @@ import { imported, conference as table } from "../../../db/conference/schema.ts"
 import { type Statement, statement } from "../../index.ts";
 import { updateAll } from "../bulk.ts";
 import { type Memory, mark, marks } from "./memory.ts";
+import type { Zones } from "./place.ts";
 import type { Importing, Programme } from "./programme.ts";
 import type { Standing } from "./standing.ts";
 import { Tidier } from "./tidy.ts";
-import type { Zones } from "./zones.ts";
 
 /** The file fills in what the conference lacks, and later changes only what it gave itself. */
 export function describeConference(

@@ -21,3 +21,9 @@ export function withoutMarkup(text: string): string {
     .replace(BREAK, "\n")
     .replace(/&#?\w{1,32};/g, (entity) => (entity === "&nbsp;" ? " " : unescapeAll(entity)));
 }
+
+export const MARKDOWN_LINK = /\[([^[\]]+)\]\(([^\s()]*)\)/g;
+
+/** A text without Markdown's links and bold type. Other marks stay, since titles such as `__init__` have them. */
+export const withoutMarkdown = (text: string): string =>
+  text.replace(MARKDOWN_LINK, "$1").replace(/(?<![\w*])\*\*(?=\S)([^*]+)\*\*(?![\w*])/g, "$1");

@@ -22,7 +22,7 @@ export const JOB = words(
     "architect|advocate|evangelist|consultant|scientist|researcher|designer|analyst|officer|lecturer|student",
     "lead|leader|owner|maintainer|contributor|committer|programmer|coordinator|administrator|executive|editor",
     "librarian|curator|advis[eo]r|assistant|associate|intern|trainer|coach|teacher|author|writer|expert|tester",
-    "postdoc|candidate|entrepreneur|freelancer?|ambassador|secretary|attorney|professor(?= of| at|$)",
+    "postdoc|candidate|entrepreneur|freelancer?|ambassador|secretary|attorney|counsel|chairman|chairwoman|supervisor|superintendent|commissioner|technician|planner|operator|representative|professor(?= of| at|$)",
     String.raw`\p{L}+(?:ologist|ialist|nalist|tegist|tivist)|(?<=\p{L} )(?:fellow|partner|member|steward)`,
     String.raw`^(?:senior|principal|chief|staff|vice|deputy)(?= \p{L})`,
     String.raw`\p{L}*(?:entwickler|leiter|berater|geschäftsführer|gründer|mitarbeiter)(?:in)?(?<!(?<!\p{L})leiter)`,

@@ -1,6 +1,6 @@
-import { withoutMarkup } from "./markup.ts";
+import { MARKDOWN_LINK, withoutMarkup } from "./markup.ts";
 import { isName, isOneWord, JOB, ORGANISATION, SUFFIX } from "./names.ts";
-import type { PersonIn } from "./programme.ts";
+import type { PersonIn, Reading } from "./programme.ts";
 import { isPlaceholder } from "./sheet/text.ts";
 
 /** What a comma does: "Ada Roe, Bo Li", "Ada Roe, Example" or "Roe, Ada". */
@@ -21,23 +21,24 @@ export function splitOutside(text: string, separator: RegExp): string[] {
 }
 
 const ROLES = String.raw`(?:co-?|session )?(?:moderat\p{L}*|mod|chairs?|chaired|hosts?|hosted|panel+ists?|speakers?|presenters?|presented|facilitators?|facilitated|organi[sz]ers?|discussants?|instructors?|guests?|led|referent\p{L}*|司会|座長|主持人?)`;
-export const ROLE = new RegExp(
+const ROLE = new RegExp(
   String.raw`(?<!\p{L})${ROLES}(?: by:? | ?: ?)| ?\(${ROLES}\)|(?:,| -) ${ROLES}(?=$|[,;\n])`,
   "iu",
 );
-export const ADDRESS = / ?[<(][^\s<>()@]+@[^\s<>()@]+\.\w+[>)]/;
+const ADDRESS = / ?[<(][^\s<>()@]+@[^\s<>()@]+\.\w+[>)]/;
 const PRONOUN =
   "(?:s?he|they|hers?|him|his|them|theirs?|[xz]e|xem|hir|zir|any|all|sie|ihr|er|ihm|elle|ella|ela|dela|ele|dele|[ié]l|iel|lui)";
 const PRONOUN_SET = `(?:pronouns?:? )?(?:${PRONOUN}(?: ?/ ?${PRONOUN})+|(?:any|all|no) pronouns)`;
 /** "she/her" and its like: in brackets, first or last of several things in brackets, or after a comma or dash. */
-export const PRONOUNS = new RegExp(
+const PRONOUNS = new RegExp(
   String.raw` ?[([]${PRONOUN_SET}[)\]]|(?<=[([])${PRONOUN_SET}[,;] ?|(?:[,;]| [-–|])? ${PRONOUN_SET}(?=$|[,;)\]\n])`,
   "iu",
 );
+/** "et al.", and the stars and raised numbers that point to footnotes. */
+const FOOTNOTE = /,? et al\b\.?|(?<=\p{L}\.? ?)[*†‡¹²³⁴-⁹](?:,?[*†‡¹²³⁴-⁹])*(?= ?(?:$|[,;(\n]|and |& ))/u;
 /** A bullet, a number or "by" before a name. A word that may also start a name needs a colon or a line of its own. */
 const LEAD_IN =
   /^ ?(?:[-*•]|\d\.|[Bb]y:?|BY:?|with|par|por|door|av|af|mit|avec|con|przez|от|(?:[Vv]on|[Vv]an|[Dd][aei]|Par|Por|Door|Av|With|Mit):|(?:von|van|d[ei])$|von(?= \p{Lu}\p{L}+ \p{Lu}[^,\n]*$))(?: |$)/gmu;
-const MARKDOWN_LINK = /\[([^[\]]+)\]\(([^\s()]*)\)/g;
 const QUOTED = /"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'/g;
 const AND =
   /(?:^| )(?:and|AND|&|und|et|\+) |[|＆]| ?\/ ?|(?<=\p{Ll}{2})&(?=\p{Lu})|(?<=\p{sc=Han}{2})・(?=\p{sc=Han}{2})/u;
@@ -69,11 +70,26 @@ export const plainPeople = (cell: string): string =>
     .replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? "\n" : " "))
     .replace(/\([^()]*\)/g, (inside) => inside.replaceAll("\n", " "))
     .replace(new RegExp(ADDRESS, "g"), "")
+    .replace(new RegExp(FOOTNOTE, "gu"), "")
     .replace(new RegExp(PRONOUNS, "giu"), "")
     .replace(new RegExp(ROLE, "giu"), "\n")
     .replace(/\n ?(?=\()/g, " ")
     .replace(LEAD_IN, "")
     .trim();
+
+/** Says what `plainPeople` takes out of these cells. */
+export function reportAsides(cells: string[], where: string, { lose }: Reading): void {
+  for (const [what, pattern] of [
+    ["Roles", ROLE],
+    ["Pronouns", PRONOUNS],
+    ["E-mail addresses", ADDRESS],
+    ["Marks", FOOTNOTE],
+  ] as const) {
+    const example = cells.map((cell) => pattern.exec(cell.replaceAll("**", ""))?.[0]).find(Boolean);
+    if (example)
+      lose(where, `${what} beside the speakers' names, such as "${example.trim()}", were left out`);
+  }
+}
 
 /** "Name", "Name (Company)", "Name @ Company" or "Name (@handle)". */
 function person(text: string): PersonIn {

@@ -12,7 +12,15 @@ import {
   timesOf,
 } from "../time.ts";
 import type { Importing, TalkIn } from "./programme.ts";
-import type { Zones } from "./zones.ts";
+
+export interface Zones {
+  /** The conference's once this import is done; null while it still has none. */
+  conference: string | null;
+  /** That of the times which name none. */
+  file: string;
+  /** Whether the conference has its zone from this source, which may then correct it. */
+  given: boolean;
+}
 
 /** A talk's times in the conference's zone. Its instants are kept. */
 export function place(

@@ -1,8 +1,8 @@
 import type { Times } from "../time.ts";
+import type { Zones } from "./place.ts";
 import { place } from "./place.ts";
 import type { Importing, PersonIn, Programme, RoomIn, TalkIn } from "./programme.ts";
 import { Tidier } from "./tidy.ts";
-import type { Zones } from "./zones.ts";
 
 /** A record as the file has it, made fit to store. */
 export interface Incoming {

@@ -3,6 +3,7 @@ import { type Database, retrying, type Statement } from "../../index.ts";
 import { retime } from "../conference.ts";
 import { describeConference } from "./about.ts";
 import { Merge } from "./merge.ts";
+import type { Zones } from "./place.ts";
 import {
   checkCount,
   type Importing,
@@ -19,7 +20,7 @@ import { type Note, noting, reportOf } from "./report.ts";
 import { chooseSource } from "./source.ts";
 import { loadStanding, type Standing } from "./standing.ts";
 import { warnOfStrangers } from "./strangers.ts";
-import { type Zones, zonesOf } from "./zones.ts";
+import { zonesOf } from "./zones.ts";
 
 /** Moves every talk to the conference's new zone by its wall clock. The merge then places the file's own. */
 async function rezone(

@@ -1,16 +1,8 @@
 import { instantOf, inZone, zoneName } from "../time.ts";
 import { mark } from "./memory.ts";
+import type { Zones } from "./place.ts";
 import type { Importing, Programme } from "./programme.ts";
 import type { Standing } from "./standing.ts";
-
-export interface Zones {
-  /** The conference's once this import is done; null while it still has none. */
-  conference: string | null;
-  /** That of the times which name none. */
-  file: string;
-  /** Whether the conference has its zone from this source, which may then correct it. */
-  given: boolean;
-}
 
 function commonest(names: string[]): string | undefined {
   const groups = [...Map.groupBy(names, (name) => name).values()];

@@ -64,9 +64,9 @@ test("every column, row and sheet that is not read is named", () => {
   ];
   expect(read(sheets).losses).toEqual([
     expect.stringMatching(/sheet Budget/),
-    expect.stringMatching(/column G.*"Chair".*"Ida Kerr".*--map/),
     expect.stringMatching(/row 1.*Our plan/),
     expect.stringMatching(/row 4.*Bring a coat/),
+    expect.stringMatching(/column G.*"Chair".*"Ida Kerr".*--map/),
   ]);
   expect(read(sheets, { map: { ignore: "G" } }).losses).toHaveLength(3);
 });

@@ -1,8 +1,9 @@
+import { reportAsides } from "../people.ts";
 import type { PersonIn, Reading } from "../programme.ts";
 import { isPeople } from "../sheet/cells.ts";
 import { folded } from "../sheet/text.ts";
 import { type Component, markUsed, type Property, parameterOf, take, textIn } from "./properties.ts";
-import { creditedSummaries, peopleIn } from "./summaries.ts";
+import { creditedSummaries, type PeopleReader, peopleIn } from "./summaries.ts";
 
 /** Words for "speaker", folded and without their endings. */
 const LABEL =
@@ -15,7 +16,7 @@ const BULLET = /^[-*•] */;
 const MAX_NAME_WORDS = 6;
 
 /** The people of a description's "Speakers:" lines, or of the list below one. */
-function describedPeople(description = ""): PersonIn[] {
+function describedPeople(description: string, read: PeopleReader): PersonIn[] {
   const lines = description.split(/\n|<\/?(?:br|p|li|div) ?\/?>/i).map((line) =>
     line
       .slice(0, 2000)
@@ -24,7 +25,7 @@ function describedPeople(description = ""): PersonIn[] {
   );
   return lines.flatMap((line, index) => {
     const [, label = "", rest = ""] = LABELLED.exec(line) ?? [];
-    if (WEAK_LABEL.test(folded(label))) return isPeople(rest) ? peopleIn(rest) : [];
+    if (WEAK_LABEL.test(folded(label))) return isPeople(rest) ? read(rest) : [];
     if (!LABEL.test(folded(label))) return [];
     const below = lines.slice(index + 1, index + 21).map((each) => each.replace(BULLET, ""));
     const listed = rest
@@ -33,7 +34,7 @@ function describedPeople(description = ""): PersonIn[] {
           0,
           [...below, ""].findIndex((each) => !isPeople(each)),
         );
-    return listed.flatMap(peopleIn).filter(({ name }) => name.split(" ").length <= MAX_NAME_WORDS);
+    return listed.flatMap(read).filter(({ name }) => name.split(" ").length <= MAX_NAME_WORDS);
   });
 }
 
@@ -42,10 +43,10 @@ const nameOf = (property: Property): string | undefined => {
   return name && !/^\w+:\S|^\S+@\S+\.\w+$/.test(name) ? name : undefined;
 };
 
-const peopleOf = (properties: Property[]): PersonIn[] =>
+const peopleOf = (properties: Property[], read: PeopleReader): PersonIn[] =>
   markUsed(properties.filter(nameOf)).flatMap((property) => {
     const name = nameOf(property) as string;
-    return isPeople(name) ? peopleIn(name) : { name };
+    return isPeople(name) ? read(name) : { name };
   });
 
 const attendeesOf = (event: Component): Property[] =>
@@ -84,10 +85,19 @@ export function titlesAndSpeakers(
   reading: Reading,
 ): { title?: string; speakers: PersonIn[] }[] {
   const useAttendees = attendeesSpeak(events, product);
+  const credits: string[] = [];
+  const readCredit: PeopleReader = (text) => {
+    credits.push(text);
+    return peopleIn(text);
+  };
   const stated = events.map((event) => {
-    const own = peopleOf(event.getAllProperties().filter(({ name }) => LABEL.test(name)));
-    const listed = own.length === 0 && useAttendees ? peopleOf(attendeesOf(event)) : own;
-    const speakers = listed.length > 0 ? listed : describedPeople(take(event, "description"));
+    const own = peopleOf(
+      event.getAllProperties().filter(({ name }) => LABEL.test(name)),
+      readCredit,
+    );
+    const listed = own.length === 0 && useAttendees ? peopleOf(attendeesOf(event), readCredit) : own;
+    const speakers =
+      listed.length > 0 ? listed : describedPeople(take(event, "description") ?? "", readCredit);
     return { title: take(event, "summary"), speakers };
   });
   const mostAreStated = stated.filter(({ speakers }) => speakers.length > 0).length > events.length / 2;
@@ -106,14 +116,13 @@ export function titlesAndSpeakers(
       ? { ...each, title: split.title }
       : (split ?? each);
   });
-  if (
-    read.filter(({ speakers }) => speakers.length > 0).length > events.length / 4 ||
-    !organisersSpeak(events)
-  )
-    return read;
-  reading.warn("calendar", "The events have different organisers, who were taken for their speakers");
-  return read.map(({ title, speakers }, index) => ({
-    title,
-    speakers: speakers.length > 0 ? speakers : peopleOf(events[index]?.getAllProperties("organizer") ?? []),
-  }));
+  const fewHaveSpeakers = read.filter(({ speakers }) => speakers.length > 0).length <= events.length / 4;
+  if (fewHaveSpeakers && organisersSpeak(events)) {
+    reading.warn("calendar", "The events have different organisers, who were taken for their speakers");
+    for (const [index, { speakers }] of read.entries())
+      if (speakers.length === 0)
+        speakers.push(...peopleOf(events[index]?.getAllProperties("organizer") ?? [], readCredit));
+  }
+  reportAsides(credits, "calendar", reading);
+  return read;
 }

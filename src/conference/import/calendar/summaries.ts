@@ -1,5 +1,5 @@
 import { isName } from "../names.ts";
-import { listedPeople, separatedPeople, titleAndPeople } from "../people.ts";
+import { listedPeople, reportAsides, separatedPeople, titleAndPeople } from "../people.ts";
 import type { PersonIn, Reading } from "../programme.ts";
 import { isPeople } from "../sheet/cells.ts";
 
@@ -8,7 +8,7 @@ export interface Credited {
   speakers: PersonIn[];
 }
 
-type PeopleReader = (text: string) => PersonIn[];
+export type PeopleReader = (text: string) => PersonIn[];
 
 /**
  * The ways to put speakers in a summary, each with the share of the file's summaries that must follow it.
@@ -75,7 +75,7 @@ function splitBy(
 }
 
 /** The title and speakers of each summary that holds both. The whole file decides, so that a dash in a title stays. */
-export function creditedSummaries(all: string[], product: string, { warn }: Reading): Map<string, Credited> {
+export function creditedSummaries(all: string[], product: string, reading: Reading): Map<string, Credited> {
   const summaries = [...new Set(all)];
   const dashed = summaries.filter((summary) => / -(?: |$)/.test(summary));
   if (/\/pretalx\//i.test(product) && dashed.length >= summaries.length / 2)
@@ -85,9 +85,11 @@ export function creditedSummaries(all: string[], product: string, { warn }: Read
   ).sort((a, b) => b.size - a.size);
   const [example] = best;
   if (example)
-    warn(
+    reading.warn(
       "calendar",
       `The speakers were taken from the summaries, so that "${example[0].slice(0, 100)}" is by ${example[1].speakers.map(({ name }) => name).join(", ")}`,
     );
+  const credits = [...best].map(([summary, { title }]) => summary.replace(title, ""));
+  reportAsides(credits, "calendar", reading);
   return best;
 }

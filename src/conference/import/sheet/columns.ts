@@ -1,26 +1,11 @@
 import { Problem } from "../../../index.ts";
 import type { Reading } from "../programme.ts";
+import type { Column, Mapping } from "./column.ts";
 import { FIELDS, type Field, fieldsNamed, PERSON_FIELDS, personOf } from "./labels.ts";
-import { type Profile, SHOWS, suits } from "./profile.ts";
+import { SHOWS, suits } from "./profile.ts";
 import { reconsider } from "./reconsider.ts";
 import { folded } from "./text.ts";
 import { meaningsOf } from "./words.ts";
-
-export type { Field };
-
-export interface Column {
-  index: number;
-  /** Its header, or "" if it has none. */
-  label: string;
-  profile: Profile;
-  field?: Field | "ignore";
-  /** What settled its field: `--map`, its header with its values, or its values alone. */
-  by?: "map" | "header" | "values";
-  /** Its place among the columns that `--map` joins. */
-  order?: number;
-}
-
-export type Mapping = [field: Field | "ignore", columns: string];
 
 const ALIASES: Record<string, Mapping[0]> = {
   speaker: "speakers",

@@ -49,7 +49,8 @@ export function findHeader(rows: string[][], wanted: string[]): Header {
   let wideRows = 0;
   for (const [row, cells] of top.slice(0, SEARCHED_ROWS).entries()) {
     if (widthOf(cells) === 0) continue;
-    if (cells.some(isTime)) {
+    // A header may have a column called "Noon", or be followed by a time.
+    if (cells.some(isTime) && cells.filter((cell) => weightOf(cell) >= 0.9).length < 3) {
       if (++timedRows === 3) break;
       continue;
     }

@@ -92,9 +92,9 @@ export function readMoment(text: string, expects: "day" | "time"): Moment | unde
   const moment =
     readMachine(text) ??
     (expects === "time" ? time() : day()) ??
+    readWithLength(text) ??
     readBoth(text) ??
     readSpan(text) ??
-    readWithLength(text) ??
     (expects === "time" ? day() : undefined);
   // A spreadsheet puts a time with no date on the day that it counts from.
   return moment?.clock && (moment.said?.year ?? 2000) <= 1970 ? { ...moment, said: undefined } : moment;

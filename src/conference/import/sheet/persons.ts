@@ -1,5 +1,5 @@
 import type { PersonIn } from "../programme.ts";
-import type { Column } from "./columns.ts";
+import type { Column } from "./column.ts";
 import { type Field, personOf } from "./labels.ts";
 import type { Table } from "./table.ts";
 import { isPlaceholder } from "./text.ts";

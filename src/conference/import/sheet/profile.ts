@@ -1,8 +1,8 @@
+import { answerOf, statusOf } from "./answers.ts";
 import { isClock, isDate, isDateTime, isDuration, isPeople, isRange } from "./cells.ts";
 import { readClocks } from "./clocks.ts";
 import { findDay, readDay } from "./dates.ts";
 import type { Field } from "./labels.ts";
-import { answerOf, statusOf } from "./status.ts";
 import { isPlaceholder } from "./text.ts";
 import { meaningsOf } from "./words.ts";
 
@@ -19,8 +19,8 @@ const isCode = (text: string): boolean =>
 
 const KINDS = {
   clock: isClock,
-  /** Also `9` and `0930`. */
-  looseClock: (text: string) => readClocks(text) !== undefined,
+  /** Also `9`, `0930` and `9.75`. */
+  looseClock: (text: string) => readClocks(text) !== undefined || /^([6-9]|1\d|2[0-3])\.\d\d?$/.test(text),
   range: isRange,
   date: isDate,
   looseDate: (text: string) => readDay(text) !== undefined,

@@ -1,4 +1,4 @@
-import type { Column, Mapping } from "./columns.ts";
+import type { Column, Mapping } from "./column.ts";
 import { type Field, fieldsNamed } from "./labels.ts";
 
 /** The columns that `--map` has left free, once each has had its own best field. */

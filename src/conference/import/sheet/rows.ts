@@ -1,211 +1,194 @@
 import type { Reading } from "../programme.ts";
 import { isPeople } from "./cells.ts";
-import type { Column } from "./columns.ts";
 import { findDay, readDay, type Said } from "./dates.ts";
-import { type Field, fieldsNamed, PERSON_FIELDS } from "./labels.ts";
-import { type PersonCells, personCellsReader } from "./persons.ts";
+import { PERSON_FIELDS } from "./labels.ts";
 import { namesRoom } from "./profile.ts";
-import type { Line } from "./schedule.ts";
+import { filledCells, hasClock, quoted, type Row, rowMaker, startOf, TIME_FIELDS } from "./row.ts";
+import { share } from "./share.ts";
 import { has, isTimed, repeatsHeader, type Table } from "./table.ts";
-import { folded, isPlaceholder } from "./text.ts";
+import { borrowTitle, splitTimeFromTitle, unswapTitle } from "./titles.ts";
 
-/** A row that holds a talk. */
-export interface Row extends Line {
-  /** The cell of each of a field's columns. */
-  all(field: Field): string[];
-  /** What the row lacks, and is given from another column or from the rows above. */
-  given: Partial<Record<Field, string>>;
-  people: PersonCells[];
-  isBreak: boolean;
+const TOTAL = /^(?:(?:grand |sub)?total|sum|summe|gesamt):?$/i;
+
+/** The cells of the titles' column that stand alone in their rows. */
+function loneTitles({ columns, body }: Table): string[] {
+  const title = columns.find(({ field }) => field === "title")?.index ?? 0;
+  return body.flatMap((cells) => (filledCells(cells).length === 1 && cells[title]) || []);
 }
 
-const BREAK =
-  /\b(break|lunch|coffee|tea|dinner|supper|breakfast|registration|reception|\w*pause|mittag\w*|dejeuner|almuerzo|almoco|descanso|intervalo|pausa|pauze|pranzo)\b|перерыв|обед|休憩|休息|茶歇/;
-/** Where a row with no title may say what it is, the likeliest first. */
-const STAND_INS: (Field | undefined)[] = [
-  "subtitle",
-  "format",
-  "track",
-  "abstract",
-  "description",
-  undefined,
-];
+/** Goes down a table, and tells its talks from its headings and notes. */
+class RowReader {
+  readonly #talks: Row[] = [];
+  readonly #table: Table;
+  readonly #reading: Reading;
+  /** A person laid the table out, so it may have headings and notes. A program's has only records. */
+  readonly #isFreeForm: boolean;
+  /** A title alone in its row is a heading or a note, unless many talks are written so. */
+  readonly #hasBareTalks: boolean;
+  readonly #isOneOfMany: boolean;
+  readonly #hasSpeakersBelow: boolean;
+  #cellsAbove: string[] | undefined;
+  /** What the last headings said. */
+  #day: Said | undefined;
+  #room: string | undefined;
+  /** A row with only a time, which may head the talks at that time. */
+  #slot: Row | undefined;
 
-const NO_TALK = "It has a time but no title, and was skipped";
-export const TIME_FIELDS = ["starts_at", "start_time", "ends_at", "end_time", "duration"] as const;
+  constructor(table: Table, isOneOfMany: boolean, reading: Reading) {
+    const { name = "", exact, places } = table;
+    this.#table = table;
+    this.#reading = reading;
+    this.#isFreeForm = !exact && !places;
+    const lone = loneTitles(table);
+    this.#hasSpeakersBelow =
+      !has(table, "speakers", "last_name") && lone.length >= 3 && share(lone, isPeople) > 0.6;
+    this.#hasBareTalks = !isTimed(table) || (lone.length >= 3 && lone.length * 4 > table.body.length);
+    this.#isOneOfMany = isOneOfMany;
+    // `--date` counts for more than a date in the sheet's name, unless there are several days to tell apart.
+    if (isOneOfMany || (!reading.date && !has(table, "day"))) this.#day = findDay(name);
+    if (isOneOfMany && !has(table, "room") && namesRoom(name)) this.#room = name;
+  }
 
-const quoted = (cells: string[]): string => `"${cells.join(", ").replace(/\s+/g, " ").slice(0, 60)}"`;
+  read(): Row[] {
+    const { name, rows, header, places, exact } = this.#table;
+    const makeRow = rowMaker(this.#table);
+    for (const [index, cells] of rows.entries()) {
+      if (exact ? !cells.some(Boolean) : filledCells(cells).length === 0) continue;
+      const where = places?.[index] ?? `${this.#isOneOfMany ? `${name}, ` : ""}row ${index + 1}`;
+      const row = makeRow(cells, where, this.#day);
+      if (index === header.row || (!exact && repeatsHeader(cells, header))) this.#readHeader(row);
+      else if (index < header.row) this.#readAboveHeader(row, index === header.row - 1);
+      else if (this.#isFreeForm) this.#readFreeForm(row);
+      else this.#readRecord(row);
+      this.#cellsAbove = cells;
+    }
+    this.#dropSlot();
+    return this.#talks;
+  }
 
-/** Makes the rows of a table, each of which gives its cells by field. */
-function rowMaker(table: Table): (cells: string[], where: string, heading: Said | undefined) => Row {
-  const byField = Map.groupBy(
-    table.columns.toSorted((a, b) => (a.order ?? 0) - (b.order ?? 0)),
-    ({ field }) => field,
-  );
-  const peopleIn = personCellsReader(table);
-  return (cells, where, heading) => {
-    const given: Row["given"] = {};
-    const all = (field: Field): string[] => (byField.get(field) ?? []).map(({ index }) => cells[index] ?? "");
-    const own = (field: Field): string =>
-      all(field)
-        .filter(Boolean)
-        .join(field === "abstract" || field === "description" ? "\n\n" : " ");
-    const cell = (field: Field): string => {
-      const text = given[field] ?? own(field);
-      if (field === "day" && own("month") && /^\d\d?$/.test(text)) {
-        const month = own("month");
-        const year = own("year");
-        return /^\d+$/.test(month) ? `${text}.${month}.${year}` : `${text} ${month} ${year}`.trim();
-      }
-      const later = field === "end_time" && text && own("end_day") !== own("day") ? own("end_day") : "";
-      return later ? `${later} ${text}` : text;
-    };
-    return { where, heading, given, all, cell, people: peopleIn(cells), isBreak: false };
-  };
-}
+  /** A header may have the day in place of a column's name. */
+  #readHeader({ cells }: Row): void {
+    if (!this.#isFreeForm || has(this.#table, "day")) return;
+    this.#day = cells.map(readDay).find((said) => said?.day ?? said?.weekday) ?? this.#day;
+  }
 
-export const startOf = (row: Row): string => row.cell("starts_at") || row.cell("start_time");
+  #readAboveHeader(row: Row, touchesHeader: boolean): void {
+    const filled = filledCells(row.cells);
+    const isDayKnown = this.#reading.date || has(this.#table, "day");
+    if (!hasClock(row) && (this.#takeDay(row, !isDayKnown) || this.#takeRoom(row))) return;
+    const labels = this.#table.header.labels.join();
+    if (touchesHeader && filled.every((cell) => labels.includes(cell))) return;
+    this.#reading.lose(`${row.where} (${quoted(filled)})`, "It is above the header, and was not imported");
+  }
 
-/** Gives a row that has a time but no title what another of its columns calls it. */
-function entitle(row: Row, cells: string[], columns: Column[], { warn }: Reading): void {
-  // A spare column such as "What" or "Session" is where the rows that are not talks have their names.
-  const spare = columns.filter(
-    ({ field, label }) => (!field || field === "track") && fieldsNamed(label).has("title"),
-  );
-  const standIns = STAND_INS.flatMap((field) =>
-    columns.filter((column) => column.field === field && (field || column.profile.text > 0.5)),
-  );
-  const other = [...spare, ...standIns]
-    .map(({ index }) => cells[index] ?? "")
-    .find((text) => /\p{L}/u.test(text) && text.length < 150 && !isPlaceholder(text));
-  const name = row.people[0]?.names;
-  const nameIsBreak = name !== undefined && (BREAK.test(folded(name)) || (!other && !isPeople(name)));
-  const title = nameIsBreak ? name : (other ?? name);
-  if (!title) return;
-  if (nameIsBreak) row.people = [];
-  row.given.title = title;
-  row.isBreak = nameIsBreak || (row.people.length === 0 && BREAK.test(folded(title)));
-  warn(
-    `${row.where} (${quoted([title])})`,
-    `It has no title, so what another column says was taken for ${row.isBreak ? "a break" : "the title"}`,
-  );
-}
+  #readRecord(row: Row): void {
+    if (!row.cell("title") && startOf(row) && !this.#table.exact)
+      borrowTitle(row, this.#table.columns, this.#reading);
+    if (row.cell("title")) this.#add(row);
+    else this.#skip(row);
+  }
 
-/** With no header to keep to, some rows have "Speaker, Title" where others have "Title, Speaker". */
-function unswap(row: Row, { warn }: Reading): void {
-  const [title, names = ""] = [row.cell("title"), row.people[0]?.names];
-  const isPhrase = names.length > title.length && names.split(" ").length > 3 && !isPeople(names);
-  if (!isPhrase || !isPeople(title)) return;
-  row.given.title = names;
-  row.people = [{ names: title }];
-  warn(
-    `${row.where} (${quoted([names])})`,
-    "Its title and its speaker seem to have changed places, and were read so",
-  );
+  #readFreeForm(row: Row): void {
+    const { columns } = this.#table;
+    if (isTimed(this.#table)) splitTimeFromTitle(row);
+    const { length } = filledCells(row.cells);
+    const isAlone = length === 1 && columns.length > 1 && !row.given.title;
+    const isBareTalk = isAlone && this.#hasBareTalks && row.cell("title") !== "";
+    const mayBeHeading = !hasClock(row) && (isAlone || (length <= 3 && !row.cell("title")));
+    if (mayBeHeading && (this.#takeDay(row, !isBareTalk) || (!isBareTalk && this.#takeRoom(row)))) return;
+    if (this.#addToSpeakersAbove(row) || (isAlone && this.#addToTitleAbove(row))) return;
+
+    const isPlaced =
+      startOf(row) ||
+      (row.cell("day") && !isTimed(this.#table) && row.people.some(({ names }) => isPeople(names)));
+    if (!row.cell("title") && isPlaced) borrowTitle(row, columns, this.#reading);
+    const title = row.cell("title");
+    const isSum = TOTAL.test(title) || (title.endsWith(":") && !startOf(row) && row.people.length === 0);
+    if (!title && hasClock(row)) {
+      this.#dropSlot();
+      this.#slot = row;
+    } else if (!title || isSum || (isAlone && !isBareTalk)) this.#skip(row);
+    else this.#add(row);
+  }
+
+  /** Takes a heading's day for the rows below. With `amongWords`, the heading may say more than the day. */
+  #takeDay({ cells, where }: Row, amongWords: boolean): boolean {
+    const filled = filledCells(cells);
+    const text = filled.join(" ");
+    const whole = /^[\d.]{1,5}$/.test(text) ? undefined : readDay(text);
+    const day = whole ?? (amongWords && isTimed(this.#table) ? findDay(text) : undefined);
+    if (day && !whole) this.#reading.warn(where, `${quoted(filled)} was taken for the heading of a day`);
+    this.#day = day ?? this.#day;
+    return day !== undefined;
+  }
+
+  #takeRoom({ cells, where }: Row): boolean {
+    const [text = "", other] = filledCells(cells);
+    if (other || !isTimed(this.#table) || has(this.#table, "room") || !namesRoom(text)) return false;
+    this.#reading.warn(where, `${quoted([text])} was taken for the heading of a room`);
+    this.#room = text;
+    return true;
+  }
+
+  #addToSpeakersAbove({ cells, people, where }: Row): boolean {
+    const above = this.#talks.at(-1);
+    const hasOnlyPeople = this.#table.columns.every(
+      ({ index, field }) => !cells[index] || PERSON_FIELDS.some((personal) => personal === field),
+    );
+    if (!above?.people.length || !hasOnlyPeople || !people.some(({ names }) => isPeople(names))) return false;
+    above.people.push(...people);
+    this.#reading.warn(where, "It names only a speaker, who was added to the talk above");
+    return true;
+  }
+
+  /** A title's cell may go on in the next row, with the rest of a sentence or with the speakers. */
+  #addToTitleAbove(row: Row): boolean {
+    const [above, text] = [this.#talks.at(-1), row.cell("title")];
+    if (!above || above.cells !== this.#cellsAbove || !text || !startOf(above)) return false;
+    const isRestOfTitle = /^\p{Ll}/u.test(text) && !this.#hasBareTalks;
+    if (isRestOfTitle) above.given.title = `${above.cell("title")} ${text}`;
+    else if (this.#hasSpeakersBelow && isPeople(text)) above.people.push({ names: text });
+    else return false;
+    this.#reading.warn(
+      `${row.where} (${quoted([text])})`,
+      `It was taken for the ${isRestOfTitle ? "rest of the title" : "speakers"} of the talk above`,
+    );
+    return true;
+  }
+
+  #add(row: Row): void {
+    const { header, columns } = this.#table;
+    if (this.#slot && !startOf(row)) {
+      for (const field of ["day", "room", ...TIME_FIELDS] as const)
+        row.given[field] = row.cell(field) || this.#slot.cell(field);
+      this.#slot = undefined;
+    }
+    this.#dropSlot();
+    const guessed = columns.flatMap(({ field, by }) => (by === "values" ? field : []));
+    if (guessed.includes("title") && guessed.includes("speakers")) unswapTitle(row, this.#reading);
+    if (row.cell("day")) this.#day = undefined;
+    if (this.#room && !row.cell("room")) row.given.room = this.#room;
+    if (header.row >= 0 && row.cells.slice(header.labels.length).some(Boolean))
+      this.#reading.warn(
+        row.where,
+        "It has more cells than the header. If a cell holds the separator, it needs quotation marks",
+      );
+    this.#talks.push(row);
+  }
+
+  #skip({ where, cells }: Row): void {
+    this.#reading.lose(
+      `${where} (${quoted(filledCells(cells))})`,
+      "It does not look like a talk, and was skipped",
+    );
+  }
+
+  #dropSlot(): void {
+    if (this.#slot) this.#reading.lose(this.#slot.where, "It has a time but no title, and was skipped");
+    this.#slot = undefined;
+  }
 }
 
 /** The table's talks. Headings give their day or room to the rows below, and any other row is reported as lost. */
-export function rowsOf(table: Table, many: boolean, reading: Reading): Row[] {
-  const { name = "", header, places, exact, columns } = table;
-  const { warn, lose, date } = reading;
-  const make = rowMaker(table);
-  const timed = isTimed(table);
-  const plain = exact || places !== undefined;
-  const personal = new Set(
-    columns.filter(({ field }) => PERSON_FIELDS.some((each) => each === field)).map(({ index }) => index),
-  );
-  // `--date` counts for more than a date in the sheet's name or title, unless there are several days to tell apart.
-  let day = many || (!date && !has(table, "day")) ? findDay(name) : undefined;
-  let room = many && !has(table, "room") && namesRoom(name) ? name : undefined;
-  const isGuessed =
-    columns.filter(({ field, by }) => by === "values" && (field === "title" || field === "speakers"))
-      .length === 2;
-  const rows: Row[] = [];
-  // A title alone in its row is a heading or a note, unless many talks are written so.
-  const titleAt = columns.find(({ field }) => field === "title")?.index ?? 0;
-  const bare = table.body.filter((cells) => cells[titleAt] && cells.filter(Boolean).length === 1).length;
-  const bareAreTalks = !timed || (bare >= 3 && bare * 4 > table.body.length);
-  /** A row with a time and no more, which may head the talks at that time. */
-  let slot: Row | undefined;
-
-  for (const [index, cells] of table.rows.entries()) {
-    const filled = [...new Set(cells.filter(Boolean))];
-    if (filled.length === 0) continue;
-    const where = places?.[index] ?? `${many ? `${name}, ` : ""}row ${index + 1}`;
-    if (index === header.row || (!exact && repeatsHeader(cells, header))) {
-      if (!plain && !has(table, "day"))
-        day = filled.map(readDay).find((said) => said?.day ?? said?.weekday) ?? day;
-      continue;
-    }
-    const row = make(cells, where, day);
-    const text = filled.join(" ");
-    const hasClock = /\d[:.h]\d\d(?![.\d])|\d ?[ap]m/i.test(startOf(row));
-    const alone = filled.length === 1 && columns.length > 1;
-    const isBareTalk = alone && bareAreTalks && row.cell("title") !== "" && index > header.row;
-    const mayHead =
-      !plain && !hasClock && (index < header.row || alone || (filled.length <= 3 && !row.cell("title")));
-
-    if (mayHead) {
-      const sure = /^[\d.]{1,5}$/.test(text) ? undefined : readDay(text);
-      const loose =
-        timed && !isBareTalk && !(index < header.row && (date || has(table, "day")))
-          ? findDay(text)
-          : undefined;
-      const isRoom = timed && !isBareTalk && alone && !has(table, "room") && namesRoom(text);
-      if (loose && !sure) warn(where, `${quoted(filled)} was taken for the heading of a day`);
-      if (isRoom && !loose) warn(where, `${quoted(filled)} was taken for the heading of a room`);
-      day = sure ?? loose ?? day;
-      if (isRoom && !loose) room = text;
-      if (sure || loose || isRoom) continue;
-    }
-    if (index < header.row) {
-      const isGroups =
-        index === header.row - 1 && filled.every((cell) => header.labels.join().includes(cell));
-      if (!isGroups) lose(`${where} (${quoted(filled)})`, "It is above the header, and was not imported");
-      continue;
-    }
-
-    const above = rows.at(-1);
-    const onlyPeople = cells.every((cell, place) => !cell || personal.has(place));
-    if (
-      !plain &&
-      above &&
-      above.people.length > 0 &&
-      onlyPeople &&
-      row.people.some(({ names }) => isPeople(names))
-    ) {
-      above.people.push(...row.people);
-      warn(where, "It names only a speaker, who was added to the talk above");
-      continue;
-    }
-    if (!row.cell("title") && startOf(row) && !exact) entitle(row, cells, columns, reading);
-    if (!plain && !row.cell("title") && hasClock) {
-      if (slot) lose(slot.where, NO_TALK);
-      slot = row;
-      continue;
-    }
-    if (
-      !row.cell("title") ||
-      (!plain && ((alone && !isBareTalk) || /^(total|sum|summe):?$/i.test(row.cell("title"))))
-    ) {
-      lose(`${where} (${quoted(filled)})`, "It does not look like a talk, and was skipped");
-      continue;
-    }
-    if (slot && startOf(row)) lose(slot.where, NO_TALK);
-    else if (slot)
-      for (const field of ["day", "room", ...TIME_FIELDS] as const)
-        row.given[field] = row.cell(field) || slot.cell(field);
-    slot = undefined;
-    if (isGuessed) unswap(row, reading);
-    if (row.cell("day")) day = undefined;
-    if (room && !row.cell("room")) row.given.room = room;
-    if (header.row >= 0 && cells.slice(header.labels.length).some(Boolean))
-      warn(
-        where,
-        "It has more cells than the header. If a cell holds the separator, it needs quotation marks",
-      );
-    rows.push(row);
-  }
-  if (slot) lose(slot.where, NO_TALK);
-  return rows;
-}
+export const readRows = (table: Table, isOneOfMany: boolean, reading: Reading): Row[] =>
+  new RowReader(table, isOneOfMany, reading).read();

@@ -2,7 +2,8 @@ import type { Programme, Reading, TablePreview } from "../programme.ts";
 import { letterOf } from "./columns.ts";
 import { range, type SavedSheet } from "./grid/page.ts";
 import { unfold } from "./grid/unfold.ts";
-import { readSheets, type Sheet } from "./sheet.ts";
+import { readSheets } from "./sheet.ts";
+import type { Sheet } from "./table.ts";
 
 /** In a list, a cell that is merged down holds for each of its rows that says anything of its own. */
 function filledDown({ name, rows, merges = [] }: SavedSheet): Sheet {

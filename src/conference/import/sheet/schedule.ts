@@ -2,8 +2,9 @@ import { addDays } from "../../time.ts";
 import { type Reading, refusal, type TalkIn } from "../programme.ts";
 import { settleHalves } from "./afternoons.ts";
 import { type Clock, clockText, findDuration, minutesBetween, readClocks, readDuration } from "./clocks.ts";
-import type { Field } from "./columns.ts";
 import { findDay, type Said } from "./dates.ts";
+import { timeBeside } from "./grid/times.ts";
+import type { Field } from "./labels.ts";
 import { type Moment, readMoment } from "./moments.ts";
 import { isDated, settler } from "./settle.ts";
 import { isPlaceholder, plain } from "./text.ts";
@@ -28,15 +29,20 @@ function looseDay(text: string): Moment | undefined {
 }
 
 /** Each line's moment in one column. A few unreadable cells are losses, but most of a column is a mistake. */
-function columnOf(lines: Line[], field: Field, { lose }: Reading): Moment[] {
+function columnOf(lines: Line[], field: Field, { lose, standalone }: Reading): Moment[] {
   const known = new Map<string, Moment | undefined>();
+  const amongWords = (text: string): Moment | undefined => {
+    if (field === "day") return looseDay(text);
+    const { start, end, text: rest = "" } = timeBeside(text) ?? {};
+    // Another number may be a second time or a day, which would change the meaning of the first.
+    if (!start || /\d[:./]\d|^[ap]\.?m/i.test(rest)) return undefined;
+    lose(`"${text.slice(0, 40)}"`, "The words beside the time were left out");
+    return { clock: start, until: end };
+  };
   const moments = lines.map(({ cell }) => {
     const text = cell(field);
     if (!known.has(text))
-      known.set(
-        text,
-        field === "day" ? (readMoment(text, "day") ?? looseDay(text)) : readMoment(text, "time"),
-      );
+      known.set(text, readMoment(text, field === "day" ? "day" : "time") ?? amongWords(text));
     return known.get(text);
   });
   const noun = NOUNS[field] ?? "start";
@@ -44,7 +50,7 @@ function columnOf(lines: Line[], field: Field, { lose }: Reading): Moment[] {
   const advice = "Write days as 2026-06-18 and times as 14:30";
   if (unread[0] && noun !== "end" && unread.length * 2 > lines.filter(({ cell }) => cell(field)).length)
     throw refusal(
-      `${unread[0].where}: "${unread[0].cell(field).slice(0, 60)}" cannot be read as the ${noun}, nor can most of its column. ${advice}, or pick another column with --map ${field}=Column`,
+      `${unread[0].where}: "${unread[0].cell(field).slice(0, 60)}" cannot be read as the ${noun}, nor can most of the others. ${advice}, or name others with --map ${field}=${standalone ? "member" : "Column"}`,
     );
   for (const { where, cell } of unread)
     lose(
@@ -114,7 +120,7 @@ function readTimes(lines: Line[], exact: boolean, reading: Reading): Timed[] {
   const [days, stamps, times] = [withoutMidnights(column("day")), column("starts_at"), column("start_time")];
   const starts = lines.map((_, index) => joined(stamps[index], times[index], days[index]));
   const lengths = !exact && endsAreLengths(lines, starts);
-  if (lengths) reading.warn("sheet", "The column of ends holds lengths, so it was read as durations");
+  if (lengths) reading.warn("sheet", "The ends are lengths, so they were read as durations");
   const [endStamps, endTimes] = [column("ends_at"), lengths ? [] : column("end_time")];
   return lines.map(({ where, heading, cell }, index) => {
     const start = starts[index] as Moment;
@@ -157,7 +163,9 @@ function daysOf(
     if (said && !day) impossible.push([where, said.text]);
     if (!day && clock && undated)
       throw refusal(
-        "The sheet has times but no dates. Give the day with --date YYYY-MM-DD, or name the column with --map day=Column",
+        reading.standalone
+          ? "The records have times but no dates. Give the day with --date YYYY-MM-DD, or name the member with --map day=member"
+          : "The sheet has times but no dates. Give the day with --date YYYY-MM-DD, or name the column with --map day=Column",
       );
     // A date beside the time is the calendar's. A heading's or a weekday's runs on until the day changes.
     const late = clock && (clock.minutes >= 1440 || (!isDated(own) && clock.minutes < DAY_CHANGE));

@@ -13,8 +13,12 @@ const daysFrom = (from: string, to: string): number => (Date.parse(to) - Date.pa
 export const isDated = (said: Said | undefined): boolean => (said?.month ?? said?.pair) !== undefined;
 
 /** "Friday", "Day 2" or "the 19th", counted from the first day. */
-function counted({ day, weekday, ordinal = 1 }: Said, first: string): string | undefined {
-  if (day === undefined && weekday === undefined) return addDays(first, ordinal - 1);
+function counted(
+  { day, weekday, ordinal = 1 }: Said,
+  first: string,
+  firstOrdinal: number,
+): string | undefined {
+  if (day === undefined && weekday === undefined) return addDays(first, ordinal - firstOrdinal);
   const days = Array.from({ length: 31 }, (_, index) => addDays(first, index)).filter(
     (each) => (weekday ?? weekdayOf(each)) === weekdayOf(each),
   );
@@ -59,6 +63,7 @@ export function settler(
   const settled =
     orders.length === 1 && usualYear ? pairs.map((said) => dated(said, orders[0] as string)) : [];
   const first = date ?? [...sure, ...settled.filter(isDay)].sort()[0];
+  const firstOrdinal = date && distinct.some((said) => said.ordinal === 0 && !isDated(said)) ? 0 : 1;
 
   const settle = (said: Said, where: string): string | undefined => {
     const fail = (why: string): never => {
@@ -66,8 +71,8 @@ export function settler(
     };
     if (!isDated(said)) {
       if (!first) return fail(`does not say which date it is. ${GIVE_DATE}`);
-      if (said.ordinal === 0) warn(where, `Day 1 was taken for ${first}, and day 0 for the day before`);
-      return counted(said, first);
+      if (said.ordinal === 0) warn(where, `There is a day 0, and day ${firstOrdinal} was taken for ${first}`);
+      return counted(said, first, firstOrdinal);
     }
     if (!(said.year ?? usualYear)) fail(`has no year. ${GIVE_DATE}`);
     const readings = [...new Set(orders.map((order) => dated(said, order)))];

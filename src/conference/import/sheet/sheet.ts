@@ -1,4 +1,5 @@
 import { SHORT } from "../../fields.ts";
+import { MARKDOWN_LINK, withoutMarkdown } from "../markup.ts";
 import {
   checkCount,
   type PersonIn,
@@ -8,22 +9,25 @@ import {
   type TalkIn,
   withTable,
 } from "../programme.ts";
-import { letterOf } from "./columns.ts";
-import { MAX_COLUMNS } from "./header.ts";
-import { fillRoomsDown, fillTimesDown, joinSpeakerRows, roomsFromTracks } from "./neighbours.ts";
+import { answerOf } from "./answers.ts";
+import { reportColumns, withoutCopies } from "./losses.ts";
+import {
+  fillRoomsDown,
+  fillTimesDown,
+  joinSpeakerRows,
+  roomsFromTracks,
+  roomsSeparateTalks,
+  warnOfRestarts,
+} from "./neighbours.ts";
 import { withDetails } from "./persons.ts";
-import { type Row, rowsOf } from "./rows.ts";
+import type { Row } from "./row.ts";
+import { readRows } from "./rows.ts";
 import { scheduleOf } from "./schedule.ts";
 import { exactPeople, peopleReader } from "./speakers.ts";
-import { answerOf, statusReader } from "./status.ts";
-import { doubtAbout, has, isTimed, nameOf, previewOf, type Table, tableOf } from "./table.ts";
-
-export interface Sheet {
-  name?: string;
-  rows: string[][];
-  /** For a table that a reader made: where each row is in the file. Its first row is then its header. */
-  places?: string[];
-}
+import { statusReader } from "./status.ts";
+import { doubtAbout, has, isTimed, nameOf, previewOf, type Sheet, type Table, tableOf } from "./table.ts";
+import { completeTimes } from "./time-columns.ts";
+import { splitSpeakersFromTitles } from "./titles.ts";
 
 const TYPES = ["talk", "workshop", "break"] as const;
 
@@ -34,13 +38,15 @@ function titleAndAbstract(title: string, abstract: string): Pick<TalkIn, "title"
   return { title: title.slice(0, cut), abstract: title.slice(cut).replace(/^(\s|<br ?\/?>)+/, "") };
 }
 
-function talkOf({ where, cell, isBreak }: Row): Omit<TalkIn, "speakers"> {
+function talkOf({ where, cell, isBreak }: Row, exact: boolean): Omit<TalkIn, "speakers"> {
+  const title = cell("title");
+  const titleLinks = exact ? [] : [...title.matchAll(MARKDOWN_LINK)].map(([, , url]) => ({ url }));
   const recorded = answerOf(cell("recorded"));
   return {
     where,
     key: cell("guid") || cell("id") || undefined,
     guid: cell("guid"),
-    ...titleAndAbstract(cell("title"), cell("abstract")),
+    ...titleAndAbstract(exact ? title : withoutMarkdown(title), cell("abstract")),
     subtitle: cell("subtitle"),
     description: cell("description"),
     track: cell("track"),
@@ -49,7 +55,7 @@ function talkOf({ where, cell, isBreak }: Row): Omit<TalkIn, "speakers"> {
     type: isBreak ? "break" : TYPES.find((type) => type === cell("type").toLowerCase()),
     room: cell("room"),
     doNotRecord: answerOf(cell("do_not_record")) ?? (recorded === undefined ? undefined : !recorded),
-    links: [{ type: "web", url: cell("url") }],
+    links: [{ type: "web", url: cell("url") }, ...titleLinks],
   };
 }
 
@@ -72,59 +78,58 @@ function unifyRooms(talks: TalkIn[]): void {
     for (const talk of alike) talk.room = alike[0]?.room;
 }
 
+const mapTitles = ({ standalone }: Reading): string => `--map title=${standalone ? "member" : "Column"}`;
+
 /** Why a table cannot be read as a programme, if it cannot. */
-function faultOf(table: Table): string | undefined {
-  const top = table.header.row >= 0 ? table.header.labels : (table.body[0] ?? []);
-  const seen = `${table.header.row >= 0 ? "The header" : "The first row"} has: ${top
+function faultOf(table: Table, reading: Reading): string | undefined {
+  const hasHeader = table.header.row >= 0;
+  const top = hasHeader ? table.header.labels : (table.body[0] ?? []);
+  const names = top
     .filter(Boolean)
     .slice(0, 20)
-    .map((cell) => cell.slice(0, 30))
-    .join(", ")}`;
-  if (table.missing) return `There is no column "${table.missing}". ${seen}`;
-  if (!has(table, "title")) return `No column of titles was found. Name it with --map title=Column. ${seen}`;
+    .map((cell) => cell.slice(0, 30));
+  const [part, whole] = reading.standalone
+    ? ["member", "A record"]
+    : ["column", hasHeader ? "The header" : "The first row"];
+  const seen = `${whole} has: ${names.join(", ")}`;
+  if (table.missing) return `There is no ${part} "${table.missing}". ${seen}`;
+  if (!has(table, "title"))
+    return `No ${part} of titles was found. Name it with ${mapTitles(reading)}. ${seen}`;
   const doubt = doubtAbout(table);
-  return doubt && `${doubt}. If it is a programme, name its titles with --map title=Column. ${seen}`;
+  return doubt && `${doubt}. If it is a programme, name its titles with ${mapTitles(reading)}. ${seen}`;
 }
 
-/** Names each column that was guessed from its values alone, and each that was not read. */
-function accountForColumns(
-  { columns, body, name, places }: Table,
-  many: boolean,
-  { warn, lose }: Reading,
-): void {
-  if (body.some((row) => row.findLastIndex(Boolean) >= MAX_COLUMNS))
-    lose(many ? `sheet ${name}` : "sheet", `Only its first ${MAX_COLUMNS} columns were read`);
-  for (const column of columns) {
-    const { index, label, field, by } = column;
-    const example = body.find((row) => row[index])?.[index]?.replace(/\s+/g, " ");
-    if (!example) continue;
-    // A table that a reader made has no letters that its author would know.
-    const letter = places ? label : letterOf(index);
-    const where = places ? "file" : `${many ? `${name}, ` : ""}column ${letter}`;
-    const what = `${label ? `The column "${label.slice(0, 60)}"` : "A column with no header"}, with values such as "${example.slice(0, 40)}",`;
-    if (!field) lose(where, `${what} was not imported. To read it, give --map FIELD=${letter}`);
-    else if (by === "values")
-      warn(where, `${what} was taken for the ${field}. If it is not, give --map FIELD=${letter}`);
+/** A table's rows, each with what it takes from its neighbours. */
+function completeRows(table: Table, isOneOfMany: boolean, reading: Reading): Row[] {
+  if (!table.exact) completeTimes(table.body, table.columns, reading);
+  const rows = readRows(table, isOneOfMany, reading);
+  const guessedRoom = table.columns.find(
+    ({ field, by, profile }) => field === "room" && by === "values" && profile.room < 0.3,
+  );
+  // A header of several words that are not a room's has said that the column is something else.
+  if (guessedRoom && (guessedRoom.label.includes(" ") || !roomsSeparateTalks(rows))) {
+    guessedRoom.field = undefined;
+    for (const row of rows) row.given.room = "";
   }
+  reportColumns(table, rows, isOneOfMany, reading);
+  if (table.exact) return rows;
+  if (!table.places) {
+    fillTimesDown(rows, reading);
+    fillRoomsDown(rows, reading);
+    warnOfRestarts(rows, reading);
+  }
+  if (reading.map?.speakers === undefined) splitSpeakersFromTitles(rows, reading);
+  const joined = joinSpeakerRows(rows, reading);
+  if (reading.map?.room === undefined) roomsFromTracks(joined, reading);
+  return joined;
 }
 
 function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Programme, "format"> {
   const { exact } = best;
-  const many = tables.length > 1;
-  const rows = tables.flatMap((table) => {
-    accountForColumns(table, many, reading);
-    const own = rowsOf(table, many, reading);
-    if (exact) return own;
-    if (!table.places) {
-      fillTimesDown(own, reading);
-      fillRoomsDown(own, reading);
-    }
-    const joined = joinSpeakerRows(own, reading);
-    if (reading.map?.room === undefined) roomsFromTracks(joined, reading);
-    return joined;
-  });
-  if (rows.every(({ given }) => given.title))
-    throw refusal("There is no talk with a title. If they are in another column, give --map title=Column");
+  const rowsByTable = tables.map((table) => completeRows(table, tables.length > 1, reading));
+  const rows = rowsByTable.flat();
+  if (rows.every((row) => !row.all("title").some(Boolean)))
+    throw refusal(`There is no talk with a title. Name the titles with ${mapTitles(reading)}`);
 
   const used = Map.groupBy(best.columns, ({ field = "ignore" }) => field);
   used.delete("ignore");
@@ -132,12 +137,17 @@ function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Progr
   const times = scheduleOf(rows, columns.duration ?? "", exact, reading, columns.start_time);
   const speakersOf = speakersReader(rows, exact, reading);
   const statusOf = statusReader(rows, reading);
-  const talks = rows.map((row, index) => ({
-    ...talkOf(row),
-    ...times[index],
-    status: statusOf(row),
-    speakers: speakersOf(row),
+  let index = 0;
+  const sheets = rowsByTable.map((sheetRows, place) => ({
+    name: tables[place]?.name,
+    talks: sheetRows.map((row) => ({
+      ...talkOf(row, exact),
+      ...times[index++],
+      status: statusOf(row),
+      speakers: speakersOf(row),
+    })),
   }));
+  const talks = withoutCopies(sheets, reading);
   if (!exact) unifyRooms(talks);
   return {
     source: "sheet",
@@ -151,7 +161,7 @@ function programmeOf(tables: Table[], best: Table, reading: Reading): Omit<Progr
 /** Reads the sheet that is most like a programme, and any others that are one too, such as one for each day. */
 export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "format"> {
   const tables = sheets.map((sheet) => tableOf(sheet, reading));
-  const sound = tables.filter((table) => !faultOf(table));
+  const sound = tables.filter((table) => !faultOf(table, reading));
   const fieldsOf = ({ columns }: Table): string[] =>
     [...new Set(columns.flatMap(({ field }) => field ?? []))].sort();
   const worth = (table: Table): number =>
@@ -159,7 +169,7 @@ export function readSheets(sheets: Sheet[], reading: Reading): Omit<Programme, "
   const [best] = (sound.length > 0 ? sound : tables).toSorted((a, b) => worth(b) - worth(a));
   if (!best) throw refusal("The file is empty");
   const table = previewOf(best);
-  const fault = faultOf(best);
+  const fault = faultOf(best, reading);
   if (fault) throw refusal(fault, table);
 
   // In a further sheet, numbers such as 1010 are times only if their header says so.

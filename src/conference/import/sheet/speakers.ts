@@ -1,16 +1,15 @@
 import { isName, isOneWord, JOB, SUFFIX } from "../names.ts";
 import {
-  ADDRESS,
   type Comma,
   isAffiliation,
   nameIn,
-  PRONOUNS,
   plainPeople,
-  ROLE,
   readPeople,
+  reportAsides,
   splitOutside,
 } from "../people.ts";
 import type { PersonIn, Reading } from "../programme.ts";
+import { share } from "./share.ts";
 
 type Reader = (cell: string) => PersonIn[];
 
@@ -23,8 +22,6 @@ const MEANINGS: Record<Comma, string> = {
 /** Our own export, which escapes its semicolons. */
 export const exactPeople: Reader = (cell) =>
   (cell.match(/(?:\\.|[^;\\])+/gs) ?? []).map((name) => ({ name: name.replace(/\\(.)/gs, "$1") }));
-
-const share = <T>(all: T[], holds: (each: T) => boolean): number => all.filter(holds).length / all.length;
 
 /** What stands between the commas, for each person or line of a cell. Degrees do not count. */
 const runsOf = (cell: string): string[][] =>
@@ -73,7 +70,7 @@ function isList(cell: string, usual: Comma, known: Set<string>): boolean {
 }
 
 /** How the whole column parts its people decides what a comma in it means. `rows` has each row's speaker cells. */
-export function peopleReader(rows: string[][], { warn, lose }: Reading): Reader {
+export function peopleReader(rows: string[][], reading: Reading): Reader {
   const runs = new Map([...new Set(rows.flat())].map((cell) => [cell, runsOf(cell)]));
   const cells = [...runs.keys()];
   const all = [...runs.values()].flat();
@@ -91,15 +88,7 @@ export function peopleReader(rows: string[][], { warn, lose }: Reading): Reader 
     if (doubtful && !examples.has(comma)) examples.set(comma, cell);
   }
   for (const [comma, cell] of examples)
-    warn("sheet", `"${cell.slice(0, 60)}" was taken for ${MEANINGS[comma]}`);
-  for (const [what, pattern] of [
-    ["Roles", ROLE],
-    ["Pronouns", PRONOUNS],
-    ["E-mail addresses", ADDRESS],
-  ] as const) {
-    const example = cells.map((cell) => pattern.exec(cell)?.[0]).find(Boolean);
-    if (example)
-      lose("sheet", `${what} beside the speakers' names, such as "${example.trim()}", were left out`);
-  }
+    reading.warn("sheet", `"${cell.slice(0, 60)}" was taken for ${MEANINGS[comma]}`);
+  reportAsides(cells, "sheet", reading);
   return (cell) => readPeople(cell, commas.get(cell) ?? usual);
 }

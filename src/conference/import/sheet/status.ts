@@ -1,35 +1,6 @@
-import type { Reading, TalkIn } from "../programme.ts";
-import type { Row } from "./rows.ts";
-import { folded } from "./text.ts";
-
-type Status = NonNullable<TalkIn["status"]>;
-
-const YES = /^(true|yes|y|x|1|ja|oui|si|sim|wahr|vrai|да|是|[✓✔✅○]\ufe0f?)$/u;
-const NO = /^(false|no|n|0|nein|nee|non|nao|falsch|faux|нет|否|[✗✘❌×])$/u;
-const STATUSES: [Status, RegExp][] = [
-  ["cancelled", /^(cancel|abgesagt|annul|anulad|отмен)/],
-  [
-    "confirmed",
-    /^(accept(ed|e|ee)?|confirm(ed|e|ee|ad[oa])|approved|publish(ed)?|public|scheduled|active|live|final|ok|done|complete(d)?|selected|booked|angenommen|bestatigt|zugesagt|ace[pi]t(ad)?[oa]|aprovad[oa]|confermato|bevestigd)$/,
-  ],
-  [
-    "draft",
-    /^(draft|pending|submitted|proposed|rejected|declined|withdrawn|waitlist\w*|tentative|unconfirmed|hidden|private|entwurf|abgelehnt)$/,
-  ],
-];
-
-/** A cell's yes or no. */
-export function answerOf(text: string): boolean | undefined {
-  const word = folded(text.slice(0, 20));
-  return YES.test(word) ? true : NO.test(word) ? false : undefined;
-}
-
-export function statusOf(text: string): Status | undefined {
-  const word = folded(text.slice(0, 40));
-  const answer = answerOf(word);
-  if (answer !== undefined) return answer ? "confirmed" : "draft";
-  return STATUSES.find(([, pattern]) => pattern.test(word))?.[0];
-}
+import type { Reading } from "../programme.ts";
+import { answerOf, type Status, statusOf } from "./answers.ts";
+import type { Row } from "./row.ts";
 
 /** Gives each row's status. A talk is public only if nothing in its row leaves that in doubt. */
 export function statusReader(rows: Row[], { warn }: Reading): (row: Row) => Status {

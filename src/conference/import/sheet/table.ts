@@ -1,12 +1,19 @@
 import { unguarded } from "../../export/marks.ts";
 import type { Reading, TablePreview } from "../programme.ts";
-import { assign, type Column, columnsCalled, letterOf, mappings } from "./columns.ts";
+import type { Column } from "./column.ts";
+import { assign, columnsCalled, letterOf, mappings } from "./columns.ts";
 import { findHeader, type Header, MAX_COLUMNS } from "./header.ts";
 import { FIELDS, type Field, fieldsNamed } from "./labels.ts";
 import { profileOf } from "./profile.ts";
-import type { Sheet } from "./sheet.ts";
-
+import { extractTimes } from "./time-columns.ts";
 import { meaningsOf } from "./words.ts";
+
+export interface Sheet {
+  name?: string;
+  rows: string[][];
+  /** For a table that a reader made: where each row is in the file. Its first row is then its header. */
+  places?: string[];
+}
 
 /** A sheet whose header has been found, and whose columns have been given their fields. */
 export interface Table extends Sheet {
@@ -48,13 +55,18 @@ export function tableOf(sheet: Sheet, reading: Reading): Table {
   const body = rows
     .slice(header.row + 1)
     .filter((row) => row.some(Boolean) && (exact || !repeatsHeader(row, header)));
-  // Headings and notes would blur what the columns hold.
-  const full = body.filter((row) => new Set(row.filter(Boolean)).size > 1);
-  const judged = full.length * 3 > body.length ? full : body;
-  const width = body.reduce(
+  let width = body.reduce(
     (most, row) => Math.max(most, row.findLastIndex(Boolean) + 1),
     header.labels.length,
   );
+  if (!exact && !sheet.places && mapped.length === 0 && width < MAX_COLUMNS && extractTimes(body, width)) {
+    if (header.row >= 0)
+      header.labels = Array.from({ length: width }, (_, index) => header.labels[index] ?? "").concat("Start");
+    width++;
+  }
+  // Headings and notes would blur what the columns hold.
+  const full = body.filter((row) => new Set(row.filter(Boolean)).size > 1);
+  const judged = full.length * 3 > body.length ? full : body;
   const columns = Array.from({ length: Math.min(width, MAX_COLUMNS) }, (_, index): Column => {
     const cells = judged.flatMap((row) => row[index] || []);
     const label = (header.labels[index] ?? "").replace(/\s+/g, " ");

@@ -30,4 +30,7 @@ const NOTHING =
 
 /** Whether a cell is empty, or only says that it will be filled: `tbd`, `N/A`, `---`, `?`. */
 export const isPlaceholder = (text: string): boolean =>
-  text.length < 40 && NOTHING.test(plain(text).replace(/^[\p{P}\s]+|[\p{P}\s]+$/gu, ""));
+  isBlank(text) || (text.length < 40 && NOTHING.test(plain(text).replace(/^[\p{P}\s]+|[\p{P}\s]+$/gu, "")));
+
+/** Whether a cell holds what people or programs write for "no value": `NA`, `null`, `-`, `.` or nothing. */
+export const isBlank = (text: string): boolean => /^(?:#?N\/A|n\/a|NA|nan|NULL|[-–—._#]*)$/.test(text);

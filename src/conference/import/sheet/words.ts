@@ -10,7 +10,7 @@ const WORDS = {
   name: "name nom nombre nome naam namn navn nimi nazwa nazev nev nama fullname label имя названи* назва фио 名前 氏名 姓名 名称 名稱 이름",
   subtitle: "subtitle untertitel subtitulo sottotitolo ondertitel soustitre подзаголовок 副标题 副題",
   speaker:
-    "speaker presenter person people author lecturer instructor facilitator trainer teacher panelist panellist artist performer featuring presented who vortragend* referent* referierend* sprecher* redner* dozent* autor* wer intervenant* orateur oratrice conferencier* auteur animateur ponente orador* expositor* conferencista disertante palestrante ministrante apresentador* relator* spreker prelegent* prowadzac* recnik prednasejici puhuja talare foredragsholder eloado konusmaci pembicara narasumber докладчик* спикер* спікер* доповідач* автор* лектор* ομιλητ* 登壇者 発表者 講演者 講師 スピーカー 演讲者 演讲人 演講者 讲者 講者 讲师 嘉宾 主讲 报告人 作者 발표자 연사 강사 المتحدث מרצה",
+    "speaker presenter person people author lecturer instructor facilitator trainer teacher panelist panellist artist performer featuring presented who vortragend* referent* referierend* sprecher* redner* dozent* autor* wer qui quien quem wie intervenant* orateur oratrice conferencier* auteur animateur ponente orador* expositor* conferencista disertante palestrante ministrante apresentador* relator* spreker prelegent* prowadzac* recnik prednasejici puhuja talare foredragsholder eloado konusmaci pembicara narasumber докладчик* спикер* спікер* доповідач* автор* лектор* ομιλητ* 登壇者 発表者 講演者 講師 スピーカー 演讲者 演讲人 演講者 讲者 講者 讲师 嘉宾 主讲 报告人 作者 발표자 연사 강사 المتحدث מרצה",
   host: "host moderator* moderation moderador* leader lead faculty guest by",
   first: "fname first given fore prenom vorname voornaam imie fornamn etunimi",
   last: "lname last family sur nachname familienname apellido sobrenome cognome achternaam nazwisko efternamn sukunimi фамилия",
@@ -44,8 +44,8 @@ const WORDS = {
   year: "year jahr annee ano anno jaar",
   time: "time hour when slot timeslot timing datetime timestamp zeit uhrzeit wann heure horaire creneau hora horario ora orario tijd godzina czas cas tid aika klo ido saat waktu jam время час ωρα 時間 時刻 时间 时段 시간 الوقت שעה",
   start:
-    "start starting begin beginning from dtstart beginn anfang von debut inicio comienzo desde inizio aanvang van poczatek od zacatek alku kezdes baslangic mulai начал* початок 開始 开始 시작",
-  end: "end ending finish stop until till to dtend ende bis fin final fim termino hasta fine eind einde tot koniec konec slut loppu bitis selesai конец окончани* кінець 終了 结束 結束 종료",
+    "start starting begin beginning from dtstart beginn anfang von debut inicio inicia comienzo desde inizio aanvang van poczatek od zacatek alku kezdes baslangic mulai начал* початок 開始 开始 시작",
+  end: "end ending finish stop until till to dtend ende bis fin final finaliza fim termino hasta fine eind einde tot koniec konec slut loppu bitis selesai конец окончани* кінець 終了 结束 結束 종료",
   duration:
     "duration dur length minute min dauer lange minuten duree duracion duracao durata duur minuto длительность продолжительность 时长 所要",
   zone: "timezone zone tz zeitzone",
@@ -87,12 +87,19 @@ function meaningsOfWord(word: string): (Meaning | undefined)[] {
     });
     return found.length > 0 ? found.map(([, meaning]) => meaning) : [undefined];
   }
+  return splitCompound(word, 3) ?? [undefined];
+}
+
+/** The meanings of the known words, at most `most` of them, that make up a word. */
+function splitCompound(word: string, most: number): Meaning[] | undefined {
   const whole = lookUp(word);
-  for (let cut = 3; !whole && cut <= word.length - 2; cut++) {
-    const halves = [lookUp(word.slice(0, cut)), lookUp(word.slice(cut))];
-    if (halves.every((half) => half && half !== "filler")) return halves;
+  if (whole) return [whole];
+  for (let cut = 3; most > 1 && cut <= word.length - 2; cut++) {
+    const first = lookUp(word.slice(0, cut));
+    const rest = first && first !== "filler" && splitCompound(word.slice(cut), most - 1);
+    if (rest && !rest.includes("filler")) return [first, ...rest];
   }
-  return [whole];
+  return undefined;
 }
 
 /** The meaning of each of a text's words, or undefined for a word that is not known. */

@@ -42,6 +42,16 @@ function isTalk(record: Member, list: string): boolean {
   );
 }
 
+/** The one record of a talk that a member has, as opposed to a list of them. */
+const isSingleTalk = (member: Member): boolean =>
+  member.index === undefined && roleOf(member.name) === "talk" && titleOf(member) !== undefined;
+
+/** In `{"talk": {…}, "session": {…}}`, the session is what the talk is part of. */
+function enclosingSession({ children }: Member): Member | undefined {
+  const singles = children.filter(isSingleTalk);
+  return singles.length === 2 ? singles.find(({ name }) => stemOf(name) === "session") : undefined;
+}
+
 /** What a key or an enclosing record's title stands for. */
 function meaningOf(label: string, list: string): string {
   if (looksLikeTime(label) && !looksLikeDay(label)) return "time";
@@ -100,6 +110,8 @@ class Finder {
     const holders = new Set(
       member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child)),
     );
+    const session = enclosingSession(member);
+    if (session) holders.delete(session);
     // The other records of a list of talks are rows too, however little they have.
     const lists = new Set([...holders].map(({ name }) => name));
     return member.children.filter((child) => holders.has(child) || (lists.has(child.name) && !isText(child)));
@@ -109,18 +121,24 @@ class Finder {
     const skipped = new Set(inner);
     const title = titleOf(member);
     // A talk with several slots gives them all that it has.
-    const lends = inner.every(
-      (child) =>
-        !isText(child) &&
-        child.children.every((each) => isText(each) && !/^(talk|person)$/.test(roleOf(each.name) ?? "")) &&
-        !titleOf(child),
-    );
+    const lends =
+      inner.length > 0 &&
+      inner.every(
+        (child) =>
+          !isText(child) &&
+          child.children.every((each) => isText(each) && !/^(talk|person)$/.test(roleOf(each.name) ?? "")) &&
+          !titleOf(child),
+      );
     const own = member.children.filter((child) => !skipped.has(child));
     const isOneTalk = lends && !isRoot && !!title && isTalk(member, list) && !looksLikeDay(title.value);
     const isDated = own.some(({ value }) => looksLikeDay(value));
+    const wrapsOneTalk = !isRoot && inner.length === 1 && inner.every(isSingleTalk);
+    const session = enclosingSession(member);
     return own.flatMap((value): Given[] => {
+      if (value === session) return this.#givenBy(value, "track", [], false);
       const label = value.value ?? "";
-      if (isOneTalk) return [{ header: value.name, value }];
+      if (isOneTalk || (wrapsOneTalk && roleOf(value.name) === "person"))
+        return [{ header: value.name, value }];
       if (value === title || (!title && label && value.name === "session")) {
         const header = meaningOf(label, list);
         // A dated day's title, such as "Main conference", is no track.

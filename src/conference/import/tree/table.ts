@@ -84,7 +84,13 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
     places: ["the members' names", ...rows.map(({ where }) => where)],
   };
   warnOfIds(sheet.rows, reading);
-  const programme = readSheets([sheet], { ...reading, standalone: true });
+  const inFile = (where: string): string => (where === "sheet" ? "file" : where);
+  const programme = readSheets([sheet], {
+    ...reading,
+    standalone: true,
+    warn: (where, message) => reading.warn(inFile(where), message),
+    lose: (where, message) => reading.lose(inFile(where), message),
+  });
   warnOfSharedTimes(programme.talks, rows, reading);
   for (const talk of programme.talks)
     talk.speakers = talk.speakers.map((person) => ({ ...person, ...people.get(person.name) }));

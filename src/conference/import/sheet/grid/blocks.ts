@@ -1,7 +1,8 @@
 import { isDate } from "../cells.ts";
 import { readDay } from "../dates.ts";
+import { share } from "../share.ts";
 import { isPlace, means, namesDay } from "./labels.ts";
-import { type Cell, type Page, range, share } from "./page.ts";
+import { type Cell, type Page, range } from "./page.ts";
 import { minutesOf, slotTime, type Time, timeBeside, timeOf } from "./times.ts";
 
 /** A row with a time, and the rows without one that follow it. */
@@ -59,7 +60,13 @@ function panelsOf(page: Page): Panel[] {
     const after = isTimes.indexOf(false, start);
     const day = [start - 1, start - 2, after].find((column) => {
       const named = means(page.at((timed[0] as number) - 1, column)?.text ?? "", ["day", "date"]);
-      return share(page.cells(timed, [column]), ({ text }) => isDate(text) || (named && readDay(text))) > 0.7;
+      return (
+        share(
+          page.cells(timed, [column]),
+          ({ text, top, bottom }) =>
+            isDate(text) || (named && readDay(text)) || ((column < start || bottom > top) && namesDay(text)),
+        ) > 0.7
+      );
     });
     return {
       start,

@@ -1,9 +1,10 @@
 import type { Clock } from "../clocks.ts";
+import { share } from "../share.ts";
 import { plain } from "../text.ts";
 import type { Block, Slot } from "./blocks.ts";
 import type { Part } from "./labels.ts";
 import type { Lane, Layout } from "./lanes.ts";
-import { type Cell, type Page, share } from "./page.ts";
+import type { Cell, Page } from "./page.ts";
 import { minutesOf, timeBeside } from "./times.ts";
 
 /** What stands at one time in one lane, or across several. */

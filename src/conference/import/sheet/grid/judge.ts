@@ -1,8 +1,9 @@
 import { isPeople } from "../cells.ts";
+import { share } from "../share.ts";
 import type { Block } from "./blocks.ts";
 import { isNumbered, isPlace, type Part } from "./labels.ts";
 import { type Lane, layoutOf } from "./lanes.ts";
-import { type Page, range, share } from "./page.ts";
+import { type Page, range } from "./page.ts";
 
 const LIST_PARTS: Part[] = ["Speakers", "Room", "Abstract", "Company", "Format"];
 

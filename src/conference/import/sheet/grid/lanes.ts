@@ -1,8 +1,9 @@
 import { isPeople } from "../cells.ts";
+import { share } from "../share.ts";
 import { isPlaceholder } from "../text.ts";
 import type { Block } from "./blocks.ts";
 import { isPlace, type Label, means, type Part, readLabel } from "./labels.ts";
-import { type Cell, type Page, share } from "./page.ts";
+import type { Cell, Page } from "./page.ts";
 
 /** A room or a day: one column of a grid, or a group of columns. */
 export interface Lane {
@@ -53,9 +54,11 @@ function columnOf(page: Page, block: Block, index: number): Column[] {
     const from = columns.findLast((column) => column <= index && page.at(row, column));
     return page.at(row, from ?? -1) ?? [];
   });
-  if (own?.left !== index && texts.length === 0) return [];
+  // With no header, cells that are merged across the whole block make one lane.
+  const isOnlyLane = headers.length === 0 && index === columns[0] && page.cells(timed, [index]).length > 0;
+  if (own?.left !== index && texts.length === 0 && !isOnlyLane) return [];
   const column: Column = { index, part: "Title", name: "", header: own?.text ?? "", titled: false, texts };
-  if (headers.length === 0) column.day = block.day;
+  if (headers.length === 0 && !slots[0]?.day) column.day = block.day;
   const names: { cell: Cell; name: string }[] = [];
   for (const cell of new Set(labels)) {
     const label = readLabel(cell.text);

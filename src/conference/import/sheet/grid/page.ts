@@ -1,5 +1,6 @@
 import { letterOf } from "../columns.ts";
-import type { Sheet } from "../sheet.ts";
+import type { Sheet } from "../table.ts";
+import { isBlank } from "../text.ts";
 
 /** A rectangle of cells, with both ends included. */
 export interface Area {
@@ -23,10 +24,6 @@ export interface Cell extends Area {
 export const range = (from: number, to: number): number[] =>
   Array.from({ length: Math.max(0, to - from) }, (_, index) => from + index);
 
-/** The part of some items, from 0 to 1, that pass a test. */
-export const share = <Item>(items: Item[], test: (item: Item, index: number) => unknown): number =>
-  items.filter(test).length / (items.length || 1);
-
 /** A sheet's filled cells by their place. It remembers which were used, so that the rest can be named. */
 export class Page {
   height = 0;
@@ -39,7 +36,7 @@ export class Page {
     const merged = new Map(merges.map((area) => [`${area.top} ${area.left}`, area]));
     for (const [row, texts] of rows.entries()) {
       for (const [column, text] of texts.entries()) {
-        if (!text.trim()) continue;
+        if (isBlank(text.trim())) continue;
         const { bottom = row, right = column } = merged.get(`${row} ${column}`) ?? {};
         const area = turned
           ? { top: column, left: row, bottom: right, right: bottom }

@@ -9,7 +9,7 @@ export interface Time {
 }
 
 const MILITARY = /^(?:0?[7-9]|1\d|2[0-3])[0-5][05]$/;
-const ONE = String.raw`\d\d?[:.h]\d\d(?: ?[ap]m)?`;
+const ONE = String.raw`\d\d?[:.h]\d\d(?: ?[ap]\.?m\b\.?)?`;
 const TIMES = String.raw`[([]?(${ONE}(?: ?(?:[-–—~]|to) ?${ONE})?)[)\]]?`;
 const BESIDE = new RegExp(String.raw`^${TIMES}[\s:–—-]+|(?:\n|<br>|\s(?=[([]))${TIMES}$`, "i");
 
@@ -23,10 +23,11 @@ export function timeOf(text = ""): Time | undefined {
 }
 
 /** A time before or after other words, as in "10:20 Title" and "Session 1 (9:00-10:30)". */
-export function timeBeside(text = ""): (Time & { text: string }) | undefined {
-  const [found = "", before, after] = BESIDE.exec(text) ?? [];
-  const [start, end] = (found && readClocks(before ?? after ?? "")) || [];
-  return start && { text: text.replace(found, ""), start, end };
+export function timeBeside(text = ""): (Time & { text: string; written: string }) | undefined {
+  const [found = "", before, after = ""] = BESIDE.exec(text) ?? [];
+  const written = before ?? after;
+  const [start, end] = (found && readClocks(written)) || [];
+  return start && { text: text.replace(found, ""), written, start, end };
 }
 
 /** In a column of times, a spreadsheet's numbers `10` and `9.3` are 10.00 and 9.30. */

@@ -1,6 +1,6 @@
 import { checkCount, type Reading } from "../../programme.ts";
 import { type Clock, clockText } from "../clocks.ts";
-import type { Sheet } from "../sheet.ts";
+import type { Sheet } from "../table.ts";
 import { zoneOfHeader } from "../zones.ts";
 import { type Block, blocksOf } from "./blocks.ts";
 import { type Entry, entriesOf, isRuler } from "./entries.ts";

@@ -1,0 +1,197 @@
+import { expect, test } from "bun:test";
+import { read, workbook } from "./saved.ts";
+
+const csv = (...lines) => lines.join("\n");
+const cells = (...lines) => lines.map((line) => line.split("|"));
+
+test("a row whose only cell has a time and a name is a break, and its column is not lost", async () => {
+  const { lines, talks, losses } = await read(
+    csv(
+      ",Time,Title,Speaker",
+      ",9:00-9:45,Tide tables,Ada Roe",
+      "9:45-10:00 Coffee,,,",
+      ",10:00-11:00,Knots,Bo Lind",
+    ),
+  );
+  expect(lines[1]).toBe("18 09:45-10:00||Coffee|");
+  expect(talks[1].type).toBe("break");
+  expect(losses).toEqual([]);
+});
+
+test("a column is not lost if all of its values name rows that have no title", async () => {
+  const sheet = (note) =>
+    csv(
+      "Time,Title,Speaker,Notes",
+      `9:00,Tide tables,Ada Roe,${note}`,
+      "9:45,,,Coffee",
+      "10:00,Knots,Bo Lind,",
+    );
+  expect((await read(sheet(""))).losses).toEqual([]);
+  expect((await read(sheet("Bring a pen"))).losses.join()).toMatch(/"Bring a pen", was read only where/);
+});
+
+test("NA and a lone full stop are empty cells, in a grid and in a list", async () => {
+  const grid = await read(csv("Time,Oak Room,Elm Room", "9:00,Tide tables,NA", "10:00,Knots,Moss walls"));
+  expect(grid.talks.map(({ title }) => title)).toEqual(["Tide tables", "Knots", "Moss walls"]);
+  const list = await read(
+    csv("Time,Title,Speaker,Room", "9:00,Tide tables,NA,.", "10:00,Knots,Bo Lind,Attic"),
+  );
+  expect(list.lines).toEqual(["18 09:00-||Tide tables|", "18 10:00-|Attic|Knots|Bo Lind"]);
+});
+
+test("a header may have a word that is also a time", async () => {
+  const { lines } = await read(
+    csv("title,time,noon,room", "Tide tables,9:00,no,Attic", "Knots,13:00,yes,Attic"),
+  );
+  expect(lines).toEqual(["18 09:00-|Attic|Tide tables|", "18 13:00-|Attic|Knots|"]);
+});
+
+test("days that are counted from 0 start on the first day, and the report says so", async () => {
+  const { lines, warnings } = await read(csv("Day,Time,Title", "0,9:00,Tide tables", "1,9:00,Knots"));
+  expect(lines).toEqual(["18 09:00-||Tide tables|", "19 09:00-||Knots|"]);
+  expect(warnings.join()).toContain("day 0 was taken for 2026-06-18");
+});
+
+test("sums, and the zeros that formulas leave beside a heading, make no talks", async () => {
+  const { lines, losses } = await read(
+    csv("Title,Start,Minutes", "Tide tables,9:00,30", "Time in all:,,30", "Day 2,,0", "Knots,9:00,45"),
+  );
+  expect(lines).toEqual(["18 09:00-||Tide tables|", "19 09:00-||Knots|"]);
+  expect(losses.join()).toContain("Time in all");
+});
+
+test("Markdown in a title becomes plain text and a link", async () => {
+  const { talks } = await read(
+    csv("Time,Title", "9:00,**Keynote** [Tide tables](https://example.org/t)", "10:00,All about __init__"),
+  );
+  expect(talks.map(({ title }) => title)).toEqual(["Keynote Tide tables", "All about __init__"]);
+  expect(talks[0].links).toContainEqual({ url: "https://example.org/t" });
+});
+
+test("a header may be three words written as one", async () => {
+  const { lines } = await read(
+    csv("time,title,speakername,speakerlastname", "9:00,Tide tables,Ada,Roe", "10:00,Knots,Bo,Lind"),
+  );
+  expect(lines).toEqual(["18 09:00-||Tide tables|Ada Roe", "18 10:00-||Knots|Bo Lind"]);
+});
+
+test("a list's titles give up their speakers, unless --map says that there are none", async () => {
+  const sheet = csv("Time,Session", "9:00,Tide tables - Ada Roe", "10:00,Knots - Bo Lind", "11:00,Lunch");
+  const { lines, warnings } = await read(sheet);
+  expect(lines).toEqual(["18 09:00-||Tide tables|Ada Roe", "18 10:00-||Knots|Bo Lind", "18 11:00-||Lunch|"]);
+  expect(warnings.join()).toContain("--map speakers=");
+  expect((await read(sheet, { map: { speakers: "" } })).talks[0].title).toBe("Tide tables - Ada Roe");
+});
+
+test("a sheet that repeats another is skipped, and another day with the same titles is not", async () => {
+  const rows = cells("Time|Title", "9:00|Tide tables", "10:00|Knots", "11:00|Moss walls");
+  const copied = await read(workbook({ name: "Plan", rows }, { name: "Print", rows: rows.slice(0, 3) }));
+  expect(copied.talks).toHaveLength(3);
+  expect(copied.losses.join()).toMatch(/sheet Print.*copy/);
+  expect((await read(workbook({ name: "Day 1", rows }, { name: "Day 2", rows }))).talks).toHaveLength(6);
+});
+
+test("a grid's days may have more words, and a day may have no rooms", async () => {
+  const rows = cells(
+    "Day 1 Outing|9:00-10:00|Ferry ride|",
+    "|10:00-11:00|Cliff walk|",
+    "|Hours|Oak Room|Elm Room",
+    "Day 2 Talks|9:00-10:00|Tide tables|Knots",
+    "|10:00-11:00|Moss walls|Old maps",
+  );
+  const { lines } = await read(workbook({ rows, merges: ["A1:A2", "A4:A5", "C1:D1", "C2:D2"] }));
+  expect(lines).toHaveLength(6);
+  expect(lines).toContain("18 10:00-11:00||Cliff walk|");
+  expect(lines).toContain("19 10:00-11:00|Elm Room|Old maps|");
+});
+
+test("a talk takes the speakers and the session that stand beside it, and messages name members", async () => {
+  const record = (title, start, name) => ({
+    talk: { title, start, mood: "calm" },
+    session: { title: "The coast", room: "Attic", start: "09:00" },
+    speakers: [{ name }],
+  });
+  const { lines, losses } = await read(
+    JSON.stringify([record("Tide tables", "09:00", "Ada Roe"), record("Knots", "09:20", "Bo Lind")]),
+  );
+  expect(lines).toEqual(["18 09:00-|Attic|Tide tables|Ada Roe", "18 09:20-|Attic|Knots|Bo Lind"]);
+  expect(losses.join()).toContain('The member "mood"');
+  expect(losses.join()).not.toContain("column");
+});
+
+test("a calendar's report names the roles and pronouns that were left out", async () => {
+  const { lines, losses } = await read(
+    csv(
+      "BEGIN:VCALENDAR",
+      "BEGIN:VEVENT",
+      "SUMMARY:Tide tables",
+      "DTSTART:20260618T090000Z",
+      "DESCRIPTION:Speakers: Ada Roe (she/her) and Bo Lind (moderator)",
+      "END:VEVENT",
+      "END:VCALENDAR",
+    ),
+  );
+  expect(lines).toEqual(["18 09:00-||Tide tables|Ada Roe,Bo Lind"]);
+  expect(losses.join()).toMatch(/Roles.*moderator.*Pronouns.*she\/her/);
+});
+
+test("a column that does not keep parallel talks apart is not guessed to be the room", async () => {
+  const { talks, losses } = await read(
+    csv(
+      "9:00,Tide tables for all,Easy",
+      "9:00,Knots that hold fast,Easy",
+      "10:00,Moss on old walls,Hard",
+      "10:00,Maps of the coast,Hard",
+    ),
+  );
+  expect(talks.map(({ room }) => room)).toEqual(["", "", "", ""]);
+  expect(losses.join()).toContain('"Easy"');
+});
+
+const TWO_TALKS = ["18 09:30-||Tide tables|Ada Roe", "18 19:45-||Knots|Bo Lind"];
+
+test.each([
+  ["in the titles' cells", "Agenda\n9:30 Tide tables (Ada Roe)\n19:45 Knots (Bo Lind)"],
+  ["as hours and minutes", "Title,Speaker,Hour,Minute\nTide tables,Ada Roe,9,30\nKnots,Bo Lind,19,45"],
+  ["apart from am and pm", "Title,Speaker,Time,\nTide tables,Ada Roe,9:30,AM\nKnots,Bo Lind,7:45,PM"],
+  ["as decimal hours", "Title,Speaker,Start\nTide tables,Ada Roe,9.5\nKnots,Bo Lind,19.75"],
+  ["as numbers that lost a zero", "Title,Speaker,Start\nTide tables,Ada Roe,9.3\nKnots,Bo Lind,19.45"],
+  ["beside other words", "Title,Speaker,Start\nTide tables,Ada Roe,9:30\nKnots,Bo Lind,19:45 (roughly)"],
+  ["before a length", "Title,Speaker,Start\nTide tables,Ada Roe,9:30 (30 min)\nKnots,Bo Lind,19:45"],
+])("times are read %s", async (_, sheet) => expect((await read(sheet)).lines).toEqual(TWO_TALKS));
+
+test("the row below a title may hold its speakers, or the rest of it", async () => {
+  const below = await read(
+    "Time,Title\n9:30,Tide tables\n,Ada Roe\n19:45,Knots\n,Bo Lind\n20:30,Moss\n,Cy Dunn",
+  );
+  expect(below.lines.slice(0, 2)).toEqual(TWO_TALKS);
+  const wrapped = await read("Time,Title,Speaker\n9:30,Tide,Ada Roe\n,tables,\n19:45,Knots,Bo Lind");
+  expect(wrapped.lines).toEqual(TWO_TALKS);
+  expect(wrapped.warnings.join()).toContain("rest of the title");
+});
+
+test("a session's time and room stand for the talks below it", async () => {
+  const { lines } = await read(
+    csv(
+      "Time,Room,Title,Speaker",
+      "9:00,Attic,Tide,Ada Roe",
+      ",,Knots,Bo Lind",
+      "9:00,Cellar,Hemp,Cy Dunn",
+      ",,Flax,Di Moor",
+    ),
+  );
+  expect([lines[1], lines[3]]).toEqual(["18 09:00-|Attic|Knots|Bo Lind", "18 09:00-|Cellar|Flax|Di Moor"]);
+});
+
+test("times that start again with no new day or room are doubted", async () => {
+  const { warnings } = await read("Time,Title\n9:00,Tide\n16:00,Knots\n9:00,Hemp");
+  expect(warnings).toEqual([expect.stringMatching(/^row 4: The times start again/)]);
+});
+
+test("footnote marks are no part of a name", async () => {
+  const { lines, losses } = await read(
+    "Time,Title,Speaker\n9:30,Tide tables,Ada Roe et al.\n19:45,Knots,Bo Lind*",
+  );
+  expect(lines).toEqual(TWO_TALKS);
+  expect(losses.join()).toContain("et al.");
+});
