@@ -197,6 +197,24 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       expect(await at.page.title()).toBe("Annex · Console");
     });
 
+    test("a record's own links are offered only if they are web addresses", async () => {
+      const at = await openAsAdmin("Rooms");
+      const links = {
+        map: { href: "https://example.org/map" },
+        feed: { href: `${server.url}/schedule.ics` },
+        script: { href: "javascript:void(0)" },
+        find: { href: "https://example.org/{?q}", templated: true },
+      };
+      await at.page.route("**/room/1", async (route) => {
+        const room = await admin.read("/v2/room/1");
+        await route.fulfill({ json: { ...room, _links: { self: room._links.self, ...links } } });
+      });
+      await at.go("A");
+      expect(await at.page.locator("aside a").allInnerTexts()).toEqual(["Map", "Feed"]);
+      expect(await at.link("Map").getAttribute("href")).toBe(links.map.href);
+      await at.go("Feed", "Not a record");
+    });
+
     test("uploads slides, and a photo without losing an edit", async () => {
       const at = await openAsAdmin("Talks", "Beta", "Attachments", "Create attachment");
       await at

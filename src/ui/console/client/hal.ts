@@ -4,6 +4,7 @@ export interface Link {
   href: string;
   title?: string;
   name?: string;
+  templated?: boolean;
   /** What the caller may do to the resource, and whether only to records of their own. */
   hints?: { label: string; may: string[]; own: boolean };
 }

@@ -8,14 +8,16 @@ import { accountScreen } from "./screens/account.tsx";
 import { actionScreen } from "./screens/action.tsx";
 import { collectionScreen } from "./screens/collection.tsx";
 import { createScreen } from "./screens/create.tsx";
+import { documentScreen } from "./screens/document.tsx";
 import { recordScreen } from "./screens/record.tsx";
 import { servicesScreen } from "./screens/services.tsx";
 import { findTools } from "./screens/tools.ts";
 
-/** Only the reply says whether a path is a collection or a record. */
+/** Only the reply says whether a path is a collection, a record or something else. */
 async function loadResourceScreen(entryPoint: Resource, hash: string): Promise<Child> {
   const [href, path] = [toHref(hash), toPath(hash)];
   const reply = await send("GET", href);
+  if (!reply.body._links) return documentScreen(href);
   const menuItem = listMenuItems(entryPoint).find((item) => toPath(item.hash) === path);
   const isCollection = reply.body._links?.filter !== undefined;
   if (!isCollection) return recordScreen(reply, menuItem?.label);

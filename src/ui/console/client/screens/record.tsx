@@ -9,6 +9,7 @@ import { Notice, SavedNotice, useAction } from "../components/notice.tsx";
 import { isFileInfo, type Link, linkHref, listMembers, type Members, type Resource } from "../hal.ts";
 import { formatName, formatRecord, formatValue } from "../labels.ts";
 import { navigate, reload, toHash } from "../router.ts";
+import { API_ROOT } from "../session.ts";
 
 const MAX_QUOTED_LENGTH = 200;
 
@@ -53,12 +54,15 @@ async function loadConflictNotice(opened: Resource, retry: (headers: HeaderValue
   );
 }
 
+/** A service can add links of its own, built from users' text, so a `javascript:` URL must not become an anchor. */
+const canOpen = ({ href, templated }: Link): boolean => !templated && /^https?:\/\//i.test(href);
+
 const RelatedLinks: FC<{ links: [string, Link][] }> = ({ links }) => (
   <>
     <h2>Related</h2>
     <div class="bar">
       {links.map(([rel, { href }]) => (
-        <a class="button" href={toHash(href)}>
+        <a class="button" href={href.startsWith(`${API_ROOT}/`) ? toHash(href) : href}>
           {formatName(rel)}
         </a>
       ))}
@@ -84,7 +88,7 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
     />
   );
   const related = Object.entries(record._links ?? {}).filter(
-    ([rel]) => !["self", "download", ...files].includes(rel),
+    ([rel, link]) => canOpen(link) && !["self", "download", ...files].includes(rel),
   );
 
   const refresh = async (): Promise<void> => setReply(await send("GET", self));
