@@ -9,7 +9,6 @@ import { Notice, SavedNotice, useAction } from "../components/notice.tsx";
 import { isFileInfo, type Link, linkHref, listMembers, type Members, type Resource } from "../hal.ts";
 import { formatName, formatRecord, formatValue } from "../labels.ts";
 import { navigate, reload, toHash } from "../router.ts";
-import { API_ROOT } from "../session.ts";
 
 const MAX_QUOTED_LENGTH = 200;
 
@@ -62,7 +61,7 @@ const RelatedLinks: FC<{ links: [string, Link][] }> = ({ links }) => (
     <h2>Related</h2>
     <div class="bar">
       {links.map(([rel, { href }]) => (
-        <a class="button" href={href.startsWith(`${API_ROOT}/`) ? toHash(href) : href}>
+        <a class="button" href={href.startsWith(`${location.origin}/`) ? toHash(href) : href}>
           {formatName(rel)}
         </a>
       ))}
