@@ -8,9 +8,9 @@ export { keyOfSegment, pathSegment } from "../schema/path-segment.ts";
 export interface HalLink {
   href: string;
   templated?: true;
-  title?: string;
+  title?: string | undefined;
   name?: string;
-  hints?: { label: string; may: string[]; own: boolean };
+  hints?: { label: string; may: string[]; own: boolean } | undefined;
 }
 
 /** The path of a model's collection. One under a parent needs its ancestors' segments, nearest first. */
