@@ -46,7 +46,7 @@ export type ListQuery<T extends ResourceTypes> =
     });
 
 /** The types of a resource that the compiler knows nothing about, such as a plugin's. */
-export interface Untyped extends ResourceTypes {
+interface Untyped extends ResourceTypes {
   record: Record<string, unknown>;
   create: Record<string, unknown>;
   update: Record<string, unknown>;
@@ -93,15 +93,16 @@ interface SingletonClient<All, T extends ResourceTypes> {
   update(values: T["update"]): Promise<WrittenRecord<All, T>>;
 }
 
-type Clients<All> = {
-  readonly [Name in keyof All as All[Name] extends { route: "nested" } ? never : Name]: All[Name] extends {
-    route: "singleton";
-  }
-    ? SingletonClient<All, Extract<All[Name], ResourceTypes>>
-    : CollectionClient<All, Extract<All[Name], ResourceTypes>>;
-};
+/** Where the compiler knows of no resource, any name will do. */
+type Resources<Api> = [keyof Tags<Api>] extends [never] ? Record<string, Untyped> : Tags<Api>;
 
-/** One member for each resource of an API. Where the compiler knows of none, any name will do. */
-export type Client<Api = unknown> = [keyof Tags<Api>] extends [never]
-  ? Record<string, CollectionClient<unknown, Untyped>>
-  : Clients<Tags<Api>>;
+type ResourceClient<All, T> = T extends { route: "singleton" }
+  ? SingletonClient<All, Extract<T, ResourceTypes>>
+  : CollectionClient<All, Extract<T, ResourceTypes>>;
+
+/** One member for each resource of an API, apart from those that are under another. */
+export type Client<Api = unknown> = {
+  readonly [Name in keyof Resources<Api> as Resources<Api>[Name] extends { route: "nested" }
+    ? never
+    : Name]: ResourceClient<Resources<Api>, Resources<Api>[Name]>;
+};

@@ -91,9 +91,9 @@ action({
 });
 // @ts-expect-error
 action({ name: "a", get: { ...get, handle: () => ({ status: "ok", at: "" }) } });
-// @ts-expect-error
 action({
   name: "a",
+  // @ts-expect-error
   get: { ...get, handle: async ({ url }) => ({ status: "ok", at: "", items: [{ id: url.href }] }) },
 });
 // @ts-expect-error

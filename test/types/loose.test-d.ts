@@ -97,3 +97,21 @@ action<{ n: number }>({
   name: "a",
   post: { ...get, input: v.object({ n: v.number() }), handle: (_, { n }) => ({ n }) },
 });
+
+export const prefixed = <Table extends SQLiteTable>(prefix: string, table: Table): Resource =>
+  resource({ name: `${prefix}-log`, table, input: Order, hidden: ["secret"], access: open });
+export const fixedName = <Table extends SQLiteTable>(table: Table): Resource =>
+  resource({ name: "log", table, input: Order, access: open });
+export const anyTable = (table: SQLiteTable): Resource =>
+  resource({ name: "log", table, hidden: ["secret"], search: ["text"], fields: { owner: {} }, access: open });
+declare const isStrict: boolean;
+resource({
+  ...base,
+  name: "order",
+  ...(isStrict && { hidden: ["margin"], fields: { cost: { keep: true } } }),
+  putClears: isStrict ? ["due"] : "all",
+  embed: isStrict ? [] : ["lines"],
+  relations: { ...(isStrict && { lines: hasMany("line", lines.order_id) }) },
+});
+const part: Partial<Resource> = {};
+resource({ ...part, ...base, name: "order" });

@@ -1,6 +1,6 @@
 import type { SQL } from "drizzle-orm";
 
-/** Who is asking. It is plain data, and a rule may depend on nothing else. */
+/** Who sent the request. A rule's result is remembered for each caller, so it may depend on nothing else. */
 export interface Caller {
   /** Null for a guest. */
   id: string | null;
@@ -8,11 +8,11 @@ export interface Caller {
   /** Null when no scope narrows the role. */
   scopes: readonly string[] | null;
   client: string | null;
-  /** Whatever else the scheme knows of the caller, such as the record that stands for them. */
+  /** Anything else that the scheme knows about the caller, such as the id of their speaker record. */
   claims: Readonly<Record<string, string | number | boolean | null>>;
 }
 
-/** Yes, no, or only for the rows that meet a condition. */
+/** True allows every row, false allows none, and SQL allows the rows that meet it. */
 export type RowFilter = boolean | SQL;
 export type Rule = (caller: Caller) => RowFilter | undefined;
 

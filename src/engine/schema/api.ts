@@ -13,7 +13,7 @@ import type { Scheme } from "./scheme.ts";
  */
 export type Style = "strict" | "apigility";
 
-/** Services that come with what they need, as accounts and pages do. */
+/** A set of services with their schemes, migrations and set-up, such as `accounts()`. */
 export interface Plugin {
   services?: readonly (Resource | Action)[];
   schemes?: readonly Scheme[];
@@ -35,7 +35,7 @@ export interface Api extends WithMiddleware {
   path: string;
   /** The path of a page to which a browser is sent from the entry point. */
   home?: string;
-  /** The lowest is the default. */
+  /** The lowest version is served when a request names none. */
   versions: Record<number, { style?: Style }>;
   services: readonly (Resource | Action)[];
   /** The schemes that it accepts, tried in order, and before those of its plugins. */

@@ -1,12 +1,12 @@
 import type { Field } from "./model.ts";
 
-/** JSON has no infinity. This is SQLite's spelling of it, which a numeric column turns back. */
+/** JSON has no infinity. This is SQLite's spelling of it, which a numeric column reads as infinity again. */
 const INFINITY = "9e999";
 
-/** Whether a member is its column's bytes. Drizzle keeps a `bigint` in a blob too, as digits. */
+/** Whether a field holds bytes. A blob column may instead hold a Drizzle `bigint`, as digits. */
 export const isBinary = ({ type, column }: Field): boolean => type === "blob" && column.dataType !== "bigint";
 
-/** A value as a reply can hold it: bytes are base64, and a number that JSON lacks is text. */
+/** Converts a column's value for JSON: bytes become base64, and a number that JSON cannot hold becomes text. */
 export function toJsonValue(value: unknown): unknown {
   if (value instanceof Uint8Array) return value.toBase64();
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
@@ -14,7 +14,7 @@ export function toJsonValue(value: unknown): unknown {
   return value === -Infinity ? `-${INFINITY}` : value;
 }
 
-/** A member's value as its column stores it. */
+/** Converts a member's value to what the driver binds for its column. */
 export function toColumnValue(field: Field, value: unknown): unknown {
   if (value === null || value === undefined) return null;
   const { column } = field;

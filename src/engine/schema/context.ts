@@ -8,7 +8,7 @@ export type Fields = Record<string, unknown>;
 
 /** A record as one caller may see it. */
 export interface Entry<T = Fields> {
-  /** Its last path segment. */
+  /** The record's key, as text. */
   key: string;
   fields: T;
   /** The related records that were asked for; a to-one relation has none or one. */
@@ -51,10 +51,10 @@ export interface Context {
     resource: Declared,
     query?: string | URLSearchParams,
   ): Promise<Entry<InferFields<Declared>>[]>;
-  /** A record in HAL, to embed in an action's reply. */
+  /** Formats a record as HAL, to embed in an action's reply. */
   hal(resource: string, entry: Entry<object>): Fields;
   /** The whole body, or a 413 problem as soon as it passes `limit` bytes. */
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>>;
-  /** Calls `load` once for this request, however many records it writes. */
+  /** Calls `load` once for this request, however many records it writes, and again if the write is retried. */
   once<T>(load: (context: Context) => Promise<T>): Promise<T>;
 }

@@ -1,17 +1,9 @@
 import { integer, real, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import type { GenericSchema, InferOutput } from "valibot";
 import { checkResource } from "./check-resource.ts";
+import type { Allowed, CheckedOptions, Known } from "./checked-options.ts";
 import type { Fields } from "./context.ts";
-import type {
-  AllEntries,
-  Allowed,
-  CheckedOptions,
-  Declaration,
-  DeclaredTypes,
-  EntryFields,
-  Known,
-  Validated,
-} from "./declared.ts";
+import type { AllEntries, Declaration, DeclaredTypes, EntryFields, Validated } from "./declared-types.ts";
 import type { Tagged } from "./inferred.ts";
 import type { Handlers, ObjectInput, Resource, ResourceOptions, WriteState } from "./resource.ts";
 import { actionsOf, isOptional, nodeOf, unwrapped } from "./valibot.ts";
@@ -79,6 +71,16 @@ export function customResource<
   Hidden extends string = never,
   Listed extends string = never,
   Reveals extends string = never,
+  Declared extends Declaration = Declaration<
+    Filled<InferOutput<Schema>>,
+    unknown,
+    Input,
+    InputFor,
+    unknown,
+    Rules,
+    Files,
+    Hidden
+  >,
 >(
   options: { record: Schema; name: Name; depends?: Depends; reveals?: Record<Reveals, string> } & Partial<
     Record<"filters" | "sorts", readonly Known<Listed, Allowed<Name, keyof Schema["entries"]>>[]>
@@ -100,21 +102,9 @@ export function customResource<
     CustomOptions<
       InferOutput<Schema>,
       Validated<AllEntries<Input, InputFor, Versions, Depends>>,
-      EntryFields<
-        Declaration<Filled<InferOutput<Schema>>, unknown, Input, InputFor, unknown, Rules, Files, Hidden>
-      >
+      EntryFields<Declared>
     >,
-): Resource &
-  NoInfer<
-    Tagged<
-      Name,
-      DeclaredTypes<
-        Declaration<Filled<InferOutput<Schema>>, unknown, Input, InputFor, unknown, Rules, Files, Hidden>,
-        "collection",
-        Reveals
-      >
-    >
-  >;
+): Resource & NoInfer<Tagged<Name, DeclaredTypes<Declared, "collection", Reveals>>>;
 export function customResource(declared: CustomOptions<Fields, unknown, Fields>): Resource {
   const { record, key = "id", ...options } = declared;
   const { name, access, handlers, filters = [], sorts = [] } = options;

@@ -15,8 +15,8 @@ export interface Database {
   /** Runs the statements on one snapshot. */
   read(statements: readonly Statement[]): Promise<Row[][]>;
   /**
-   * As `read`, for a small lookup that many requests repeat and that depends on the data alone. A
-   * driver that can tell that nothing was committed since may give the same rows again.
+   * Like `read`, for a small query that many requests repeat and that depends on the data alone. A
+   * driver may answer it from memory if it knows that nothing has been committed since.
    */
   lookUp?(statement: Statement): Row[] | Promise<Row[]>;
   /** Runs all of the statements or none, and resolves once they are durable. */

@@ -1,7 +1,7 @@
 import type { Caller } from "./access.ts";
 import { Problem } from "./problem.ts";
 
-/** A guest is asked for credentials; a known caller is refused. */
+/** A 401 for a guest, who may yet log in, and a 403 for a known caller. */
 export const accessDenied = (caller: Caller, operation: string): Problem =>
   caller.id === null
     ? new Problem("unauthorized", `Credentials are needed to ${operation}`)

@@ -5,13 +5,13 @@ export interface ByteRange {
   length: number;
 }
 
-/** Where uploaded bytes live. The engine picks each key, and only a restore writes one again. */
+/** Where uploaded bytes live. The engine picks each key, and only a restore ever reuses one. */
 export interface FileStore {
   /** Stores all of `body`, or nothing if it errors. `size` is given when it is known ahead. */
   put(key: string, body: ReadableStream<Uint8Array>, size?: number): Promise<void>;
   /** `size` is what the whole file should have. A store that finds another size throws. */
   get(key: string, range?: ByteRange, size?: number): Promise<ReadableStream<Uint8Array> | Blob | undefined>;
-  /** Keys that hold nothing are passed over. */
+  /** A key with no file is ignored. */
   delete(keys: readonly string[]): Promise<void>;
 }
 
@@ -21,7 +21,7 @@ export interface StoredFile {
   type: string;
   size: number;
   name: string | null;
-  /** The digest of its bytes in hex, by which a backup tells that they were altered. Older files have none. */
+  /** The hash of the bytes in hex, which lets a backup detect damage. Older files have none. */
   sha256?: string;
 }
 

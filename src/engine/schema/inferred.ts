@@ -5,6 +5,13 @@ export type Awaitable<T> = T | Promise<T>;
 /** Merges an intersection into one object, which is easier to read in an editor. */
 export type Simplify<T> = { [K in keyof T]: T[K] } & {};
 
+/** Whether a name is `string` or a template with a gap, and so is known only at run time. */
+export type IsComputed<Name> = [Name] extends [never]
+  ? false
+  : Record<never, never> extends Record<Name & PropertyKey, true>
+    ? true
+    : false;
+
 type JsonValue<T> = T extends Date | Uint8Array ? string : T extends bigint ? number | string : T;
 
 /** A Drizzle row as the engine reads it: a date is ISO text, bytes are base64, and a bigint past 2^53 is text. */
@@ -27,9 +34,8 @@ export interface ResourceTypes {
  * Attaches types to a declaration. Each name has an optional property of its own, so that all
  * resources stay assignable to each other, as `services.push(other)` needs.
  */
-export type Tagged<Name extends string, Types> = string extends Name
-  ? unknown
-  : { readonly [K in `~${Name}`]?: Types };
+export type Tagged<Name extends string, Types> =
+  IsComputed<Name> extends true ? unknown : { readonly [K in `~${Name}`]?: Types };
 
 /** The types that are attached to a declaration, by name. */
 export type Tags<T> = {

@@ -1,4 +1,4 @@
-/** Remembers what `make` gave for the latest keys, so that no run of requests can fill memory. */
+/** A cache that drops its oldest value when it is full, so that requests cannot fill the memory. */
 export class Memo<T> {
   readonly #values = new Map<string, T>();
   readonly #capacity: number;
@@ -9,10 +9,10 @@ export class Memo<T> {
     this.#longestKey = longestKey;
   }
 
-  get(key: string, make: () => T): T {
-    const known = this.#values.get(key);
-    if (known !== undefined) return known;
-    const value = make();
+  get(key: string, compute: () => T): T {
+    const cached = this.#values.get(key);
+    if (cached !== undefined) return cached;
+    const value = compute();
     if (key.length > this.#longestKey) return value;
     if (this.#values.size >= this.#capacity) {
       this.#values.delete(this.#values.keys().next().value as string);

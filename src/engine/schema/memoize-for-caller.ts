@@ -1,35 +1,33 @@
-import type { Caller } from "./access.ts";
-import { GUEST } from "./access.ts";
+import { type Caller, GUEST } from "./access.ts";
 import { Memo } from "./memo.ts";
 import type { Model } from "./model.ts";
 
-type Plans = Map<Model, Memo<unknown>>;
+type Memos = Map<Model, Memo<unknown>>;
 
-const guestPlans = new WeakMap<Model, Memo<unknown>>();
+const guestMemos = new WeakMap<Model, Memo<unknown>>();
+/** Each request has a new caller object. Equal callers share their memos, which are found by JSON once per object. */
+const memosByJson = new Memo<Memos>(64);
+const memosByObject = new WeakMap<Caller, Memos>();
 
-const plansByIdentity = new Memo<Plans>(64);
-
-const plansByCaller = new WeakMap<Caller, Plans>();
-
-function plansOf(caller: Caller): Plans {
-  let plans = plansByCaller.get(caller);
-  if (!plans) {
-    plans = plansByIdentity.get(JSON.stringify(caller), () => new Map());
-    plansByCaller.set(caller, plans);
+function findMemos(caller: Caller): Memos {
+  let memos = memosByObject.get(caller);
+  if (!memos) {
+    memos = memosByJson.get(JSON.stringify(caller), () => new Map());
+    memosByObject.set(caller, memos);
   }
-  return plans;
+  return memos;
 }
 
 /**
- * Builds something once for a model and a caller, since rules depend on nothing else. `what` starts
- * with a word that no other use of this function does.
+ * Computes a value once for a model and a caller, which is safe because rules depend on nothing else.
+ * All uses share one cache, so each must start its `key` with a word of its own.
  */
-export function memoizeForCaller<T>(model: Model, caller: Caller, what: string, make: () => T): T {
-  const plans = caller === GUEST ? guestPlans : plansOf(caller);
-  let memo = plans.get(model);
+export function memoizeForCaller<T>(model: Model, caller: Caller, key: string, compute: () => T): T {
+  const memos = caller === GUEST ? guestMemos : findMemos(caller);
+  let memo = memos.get(model);
   if (!memo) {
     memo = new Memo(caller === GUEST ? 512 : 48);
-    plans.set(model, memo);
+    memos.set(model, memo);
   }
-  return memo.get(what, make) as T;
+  return memo.get(key, compute) as T;
 }

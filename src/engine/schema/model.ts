@@ -2,7 +2,8 @@ import { getTableColumns } from "drizzle-orm";
 import { getTableConfig, type SQLiteColumn, type SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Api, Style } from "./api.ts";
 import type { Relation } from "./relations.ts";
-import type { FieldOptions, FileOptions, Resource, ResourceRules } from "./resource.ts";
+import type { FieldOptions, FileOptions, Resource } from "./resource.ts";
+import { memberOf } from "./valibot.ts";
 
 export type FieldType =
   "text" | "integer" | "number" | "boolean" | "date" | "time" | "instant" | "json" | "blob";
@@ -16,7 +17,7 @@ export interface Field extends FieldOptions {
 
 export type ResolvedRelation = Relation & FieldOptions & { name: string; model: Model; writable: boolean };
 
-/** A resource as one version has it, with every name resolved. */
+/** A resource in one version of an API, with its columns and relations resolved. */
 export interface Model {
   api: Api;
   version: number;
@@ -31,7 +32,7 @@ export interface Model {
   fields: Map<string, Field>;
   /** Empty for a view, or a table with no primary key. */
   keys: Field[];
-  /** The columns `created_at` and `updated_at`, where the engine keeps them up. */
+  /** The columns `created_at` and `updated_at`, if the engine maintains them. */
   stamps: { created: Field | undefined; updated: Field | undefined };
   relations: Map<string, ResolvedRelation>;
   /** The relation that it is served under. */
@@ -40,58 +41,61 @@ export interface Model {
   collectionKey: string;
 }
 
-/** A name's own entry, and never what `Object.prototype` has under that name. */
-const entryOf = <T>(entries: Record<string, T> | undefined, name: string): T | undefined =>
-  entries && Object.hasOwn(entries, name) ? entries[name] : undefined;
-
-/** Whether a column is a stamp. Under another key than its name, Drizzle's own upkeep of it comes first. */
+/** A stamp is found by its key. One found by its SQL name alone is left to Drizzle, if Drizzle maintains it. */
 function isStamp(stamp: "created_at" | "updated_at", key: string, column: SQLiteColumn): boolean {
   if (column.dataType === "custom" || column.generated) return false;
-  const keepsItself = stamp === "created_at" ? column.hasDefault : column.onUpdateFn !== undefined;
-  return key === stamp || (column.name === stamp && !keepsItself);
+  const drizzleMaintainsIt = stamp === "created_at" ? column.hasDefault : column.onUpdateFn !== undefined;
+  return key === stamp || (column.name === stamp && !drizzleMaintainsIt);
 }
 
-function typeOf(name: string, column: SQLiteColumn): FieldType {
+function inferType(name: string, column: SQLiteColumn): FieldType {
   if (column.dataType === "json" || column.dataType === "boolean") return column.dataType;
   if (column.dataType === "date") return "instant";
-  const declared = column.getSQLType().toLowerCase();
-  if (declared === "blob" || declared === "integer" || declared === "boolean") return declared;
-  if (declared === "real" || declared === "numeric") return "number";
-  const stamped = isStamp("created_at", name, column) || isStamp("updated_at", name, column);
-  return stamped && column.dataType === "string" ? "instant" : "text";
+  const sqlType = column.getSQLType().toLowerCase();
+  if (sqlType === "blob" || sqlType === "integer" || sqlType === "boolean") return sqlType;
+  if (sqlType === "real" || sqlType === "numeric") return "number";
+  const isAnyStamp = isStamp("created_at", name, column) || isStamp("updated_at", name, column);
+  return isAnyStamp && column.dataType === "string" ? "instant" : "text";
 }
 
-function rulesAt(resource: Resource, version: number): ResourceRules {
-  const steps = Object.entries(resource.versions ?? {}).filter(([each]) => Number(each) <= version);
-  return Object.assign({}, ...steps.map(([, rules]) => rules));
+/** Applies the differences of every version up to this one, in order. */
+function applyVersions(resource: Resource, version: number): Resource {
+  const steps = Object.entries(resource.versions ?? {}).filter(([step]) => Number(step) <= version);
+  return Object.assign({}, resource, ...steps.map(([, differences]) => differences));
 }
 
-function modelOf(api: Api, version: number, declared: Resource): Model {
-  const resource = { ...declared, ...rulesAt(declared, version) };
+const buildFields = (resource: Resource): Field[] =>
+  Object.entries(getTableColumns(resource.table)).map(([name, column]) => {
+    const options = memberOf(resource.fields, name);
+    const file = memberOf(resource.files, name);
+    const type = options?.holds ?? inferType(name, column);
+    return { ...options, name, column, type, file: file && { rel: name, ...file } };
+  });
+
+function findKeys(table: SQLiteTable, fields: Field[]): Field[] {
+  const composite = getTableConfig(table).primaryKeys[0]?.columns;
+  if (!composite) return fields.filter(({ column }) => column.primary);
+  return composite.flatMap((key) => fields.filter(({ column }) => column.name === key.name));
+}
+
+/** A `belongsTo` relation is shown in place of its column, unless that is a key or the input names it. */
+function isShown(resource: Resource, field: Field, isKey: boolean): boolean {
+  if (resource.hidden?.includes(field.name)) return false;
+  const hasRelation = Object.values(resource.relations ?? {}).some(
+    (relation) => relation.kind === "belongsTo" && relation.column === field.column,
+  );
+  return !hasRelation || isKey || memberOf(resource.input?.entries, field.name) !== undefined;
+}
+
+const byName = (fields: Field[]): Map<string, Field> => new Map(fields.map((field) => [field.name, field]));
+
+/** A model without its relations, which can be resolved only once every model exists. */
+function buildModel(api: Api, version: number, declared: Resource): Model {
+  const resource = applyVersions(declared, version);
   const { name, table } = resource;
   const style = api.versions[version]?.style ?? "strict";
-  const columns = new Map<string, Field>();
-  for (const [key, column] of Object.entries(getTableColumns(table))) {
-    const options = entryOf(resource.fields, key);
-    const file = entryOf(resource.files, key);
-    const type = options?.holds ?? typeOf(key, column);
-    columns.set(key, { ...options, name: key, column, type, file: file && { rel: key, ...file } });
-  }
-  const pointers = Object.values(resource.relations ?? {}).map(
-    (relation) => relation.kind === "belongsTo" && relation.column,
-  );
-  const all = [...columns.values()];
-  const keyColumns =
-    getTableConfig(table).primaryKeys[0]?.columns.map((column) => column.name) ??
-    all.filter(({ column }) => column.primary).map(({ column }) => column.name);
-  const keys = keyColumns.flatMap((key) => all.filter(({ column }) => column.name === key));
-  const shown = all.filter(
-    (field) =>
-      !resource.hidden?.includes(field.name) && // A relation stands for its column, unless the input names the column too.
-      (keys.includes(field) ||
-        !pointers.includes(field.column) ||
-        entryOf(resource.input?.entries, field.name) !== undefined),
-  );
+  const columns = buildFields(resource);
+  const keys = findKeys(table, columns);
   return {
     api,
     version,
@@ -99,12 +103,12 @@ function modelOf(api: Api, version: number, declared: Resource): Model {
     resource,
     name,
     table,
-    columns,
-    fields: new Map(shown.map((field) => [field.name, field])),
+    columns: byName(columns),
+    fields: byName(columns.filter((field) => isShown(resource, field, keys.includes(field)))),
     keys,
     stamps: {
-      created: all.find(({ name, column }) => isStamp("created_at", name, column)),
-      updated: all.find(({ name, column }) => isStamp("updated_at", name, column)),
+      created: columns.find(({ name, column }) => isStamp("created_at", name, column)),
+      updated: columns.find(({ name, column }) => isStamp("updated_at", name, column)),
     },
     relations: new Map(),
     parent: undefined,
@@ -112,64 +116,57 @@ function modelOf(api: Api, version: number, declared: Resource): Model {
   };
 }
 
-function resolve(model: Model, models: Map<string, Model>): void {
-  const { resource } = model;
-  const fail = (fault: string): never => {
-    throw new Error(`The resource "${model.name}" ${fault}`);
-  };
-  for (const [name, relation] of Object.entries(resource.relations ?? {})) {
-    const target = models.get(relation.target) ?? fail(`relates to an unknown "${relation.target}"`);
-    const pointsOut = relation.kind !== "hasMany";
-    const pointsIn = relation.kind !== "belongsTo";
-    if ((pointsOut && target.keys.length !== 1) || (pointsIn && model.keys.length !== 1)) {
-      fail(`needs a key of one column for the relation "${name}"`);
-    }
+const declarationError = (model: Model, fault: string): Error =>
+  new Error(`The resource "${model.name}" ${fault}`);
+
+function resolveRelations(model: Model, models: Map<string, Model>): void {
+  const { relations = {}, fields, under } = model.resource;
+  for (const [name, relation] of Object.entries(relations)) {
+    const target = models.get(relation.target);
+    if (!target) throw declarationError(model, `relates to an unknown "${relation.target}"`);
+    const referenced = { belongsTo: [target], hasMany: [model], manyToMany: [model, target] }[relation.kind];
+    if (referenced.some(({ keys }) => keys.length !== 1))
+      throw declarationError(model, `needs a key of one column for the relation "${name}"`);
     const writable =
-      relation.kind === "belongsTo"
-        ? name !== resource.under
-        : relation.kind === "manyToMany" && !relation.readOnly;
-    model.relations.set(name, {
-      ...relation,
-      ...entryOf(resource.fields, name),
-      name,
-      model: target,
-      writable,
-    });
+      relation.kind === "belongsTo" ? name !== under : relation.kind === "manyToMany" && !relation.readOnly;
+    model.relations.set(name, { ...relation, ...memberOf(fields, name), name, model: target, writable });
   }
-  if (resource.under) {
-    const parent = model.relations.get(resource.under);
-    model.parent = parent?.kind === "belongsTo" ? parent : fail("is under no belongsTo relation");
-  }
-  // A misspelt name must not leave a field public.
-  const named = [
-    ...Object.keys({ ...resource.fields, ...resource.files }),
-    ...(resource.hidden ?? []),
-    ...(resource.embed ?? []),
-    ...(resource.search ?? []).map((path) => (model.columns.has(path) ? path : path.split(".")[0])),
-  ];
-  for (const name of named as string[]) {
-    const known = model.columns.has(name) || model.relations.has(name);
-    if (!known && !entryOf(resource.input?.entries, name)) fail(`has no column or relation "${name}"`);
+  if (!under) return;
+  const parent = model.relations.get(under);
+  if (parent?.kind !== "belongsTo") throw declarationError(model, "is under no belongsTo relation");
+  model.parent = parent;
+}
+
+/** The compiler cannot check a computed name, and a misspelt one could leave a field public. */
+function checkNames(model: Model): void {
+  const { fields, files, hidden = [], embed = [], search = [], input } = model.resource;
+  const searched = search.map((path) => (model.columns.has(path) ? path : path.replace(/\..*/s, "")));
+  for (const name of [...Object.keys({ ...fields, ...files }), ...hidden, ...embed, ...searched]) {
+    const isKnown = model.columns.has(name) || model.relations.has(name) || memberOf(input?.entries, name);
+    if (!isKnown) throw declarationError(model, `has no column or relation "${name}"`);
   }
 }
 
 export function modelsOf(api: Api, version: number): Map<string, Model> {
   const models = new Map<string, Model>();
   for (const service of api.services) {
-    if (service.kind === "resource") models.set(service.name, modelOf(api, version, service));
+    if (service.kind === "resource") models.set(service.name, buildModel(api, version, service));
   }
-  for (const model of models.values()) resolve(model, models);
+  for (const model of models.values()) {
+    resolveRelations(model, models);
+    checkNames(model);
+  }
   return models;
 }
 
-/** The one key of a model that relations point at. */
+/** The key of a model that is known to have exactly one key column. */
 export const soleKey = (model: Model): Field => model.keys[0] as Field;
 
 /** Whether a relation is a list of children that can be written along with their parent. */
 export const acceptsNestedRecords = ({ kind, model: { keys, resource } }: ResolvedRelation): boolean =>
   kind === "hasMany" && keys.length > 0 && !resource.handlers;
 
-/** The member that tells clients when a record last changed, whoever keeps it up. */
+/** The member that tells clients when a record last changed, whether the engine or the database sets it. */
 export const updatedAtOf = ({ fields, stamps }: Model): Field | undefined =>
   fields.get(stamps.updated?.name ?? "updated_at");
 
@@ -177,14 +174,14 @@ export const updatedAtOf = ({ fields, stamps }: Model): Field | undefined =>
 export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boolean =>
   key !== undefined && !second && key.column.hasDefault && !resource.handlers;
 
-/** The field that a relation's column is in the model that has it. */
+/** The field for one of the model's own Drizzle columns. */
 export const fieldOf = (model: Model, column: SQLiteColumn): Field =>
   [...model.columns.values()].find((field) => field.column === column) as Field;
 
-/** The name of the parent's relation that leads to a model served under it. */
+/** The path segment of a model that is under a parent: the name of the parent's relation to it. */
 export function segmentOf(model: Model): string {
-  const links = [...(model.parent?.model.relations.values() ?? [])];
-  return links.find((link) => link.model === model)?.name ?? model.name;
+  const relations = [...(model.parent?.model.relations.values() ?? [])];
+  return relations.find((relation) => relation.model === model)?.name ?? model.name;
 }
 
 /** Whether its table is in the app's database, where the engine may add triggers and indexes. */
@@ -194,7 +191,7 @@ export type ManyToMany = ResolvedRelation & { kind: "manyToMany" };
 
 export const writableLists = (model: Model): ManyToMany[] =>
   [...model.relations.values()].filter(
-    (link): link is ManyToMany => link.kind === "manyToMany" && link.writable,
+    (relation): relation is ManyToMany => relation.kind === "manyToMany" && relation.writable,
   );
 
 export const linkColumns = ({ from, to, position }: ManyToMany): SQLiteColumn[] => [
@@ -203,8 +200,8 @@ export const linkColumns = ({ from, to, position }: ManyToMany): SQLiteColumn[] 
   ...(position ? [position] : []),
 ];
 
-/** The names of the columns in which a link's row holds data of its own. */
-export const payloadOf = (link: ManyToMany): string[] =>
-  Object.entries(getTableColumns(link.from.table))
-    .filter(([, column]) => !linkColumns(link).some(({ name }) => name === column.name))
+/** The names of a join table's other columns, whose data is lost when two records are unlinked. */
+export const payloadOf = (relation: ManyToMany): string[] =>
+  Object.entries(getTableColumns(relation.from.table))
+    .filter(([, column]) => !linkColumns(relation).some(({ name }) => name === column.name))
     .map(([name]) => name);

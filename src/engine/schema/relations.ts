@@ -17,6 +17,7 @@ export type Relation =
   | { kind: "hasMany"; target: string; column: SQLiteColumn }
   | ({ kind: "manyToMany"; target: string } & JoinColumns);
 
+/** A relation, tagged with what the types of a record and a client need to know of it. */
 type Typed<Kind extends string, Target extends string, More = unknown> = Relation &
   NoInfer<Tagged<`${Kind} ${string extends Target ? "" : Target}`, { kind: Kind; target: Target } & More>>;
 

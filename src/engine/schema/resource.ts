@@ -14,21 +14,21 @@ export type ObjectInput = GenericSchema & { entries: Record<string, GenericSchem
 
 export interface FieldOptions {
   description?: string;
-  /** Who sees it, of those who see the record. With a rule here, PUT never clears it. */
+  /** Narrows who sees the field, among those who see the record. PUT never clears such a field. */
   read?: Rule;
-  /** Who changes it, of those who may write the record. */
+  /** Narrows who changes the field, among those who may write the record. */
   write?: Rule;
-  /** PUT leaves it as it is when it is omitted. */
+  /** A PUT that omits the field leaves it unchanged. */
   keep?: boolean;
   /** For filters and sorts: its text is `YYYY-MM-DD`, `HH:MM` or an RFC 3339 moment. */
   holds?: "date" | "time" | "instant";
 }
 
 export interface FileOptions {
-  /** The media types allowed, as told from the bytes. */
+  /** The media types allowed, which are detected from the bytes. */
   types: readonly string[];
   maxBytes: number;
-  /** A record cannot be without it, and a raw POST to the collection uploads it. */
+  /** Every record must have the file, and a POST of raw bytes to the collection uploads it. */
   required?: boolean;
   /** The link's relation and last path segment; the field's name unless given. */
   rel?: string;
@@ -78,13 +78,13 @@ export interface Link {
   templated?: true;
 }
 
-/** What may differ from one version to the next. */
+/** The options that may differ between versions. */
 export interface ResourceRules {
   /** The writable members. Relations are writable without being listed here. */
   input?: ObjectInput;
   /** Another schema for one method. */
   inputFor?: Partial<Record<"POST" | "PUT" | "PATCH", ObjectInput>>;
-  /** Schemas that one member's value picks for others: `{ type: { panel: { details: Panel } } }`. */
+  /** Schemas for some members that depend on the value of another: `{ type: { panel: { details: Panel } } }`. */
   depends?: Record<string, Record<string, Record<string, GenericSchema>>>;
   /** The fields that PUT clears when they are omitted. */
   putClears?: readonly string[] | "all";
@@ -101,7 +101,7 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   name: string;
   /** Its path, percent-encoded and without the leading slash, where that is not the name. */
   path?: string;
-  /** More paths at which it answers. Links keep to the first. */
+  /** More paths at which it answers. Links always use `path`. */
   aliases?: readonly string[];
   /** A collection's key in a strict version; the name and an "s" unless given. */
   plural?: string;
@@ -126,7 +126,7 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   files?: Record<string, FileOptions>;
   /** What `before` shows through `reveal`, with a description of each. */
   reveals?: Record<string, string>;
-  /** What `q` looks in, weightiest first: text columns, or `relation.column`. */
+  /** What `q` looks in, most important first: text columns, or `relation.column`. */
   search?: readonly string[] | undefined;
   /**
    * A missing rule denies, and its methods are not routed. A condition in `create` is tested on
@@ -135,7 +135,7 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   access: Partial<Record<"read" | "create" | "update" | "delete", Rule>>;
   /** The scope that a narrowed token needs here, in place of `read` and `write`. */
   scope?: string;
-  /** False refuses a list in a POST or PATCH, as suits records that are costly or rate limited. */
+  /** False refuses a list in a POST or PATCH, which suits records that are costly or rate limited. */
   lists?: boolean;
   /** Turns on replacing or deleting a whole collection. */
   collectionMethods?: readonly ("PUT" | "DELETE")[];
@@ -143,7 +143,7 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   versions?: Record<number, ResourceRules>;
   /** Runs for each record before anything is stored, and again if the write is retried. */
   before?(write: W, context: Context): void | Promise<void>;
-  /** Runs once the records are stored. Warnings that it gives join the reply, as one does if it throws. */
+  /** Runs once the records are stored. Its warnings join the reply. If it throws, the reply has a warning. */
   after?(
     written: Written<Shown, NonNullable<W["previous"]>>,
     context: Context,
@@ -168,7 +168,7 @@ export interface ListRequest<Name extends string = string> {
   sort: Order<{ field: Name }>[];
 }
 
-/** The values that they get are validated and filtered. A key is the text of a path's last segment. */
+/** The functions behind a `customResource`. Values are already validated, and a key is the path's last segment. */
 export interface Handlers<Row> {
   /** Every record, for the engine to page; or one page, and how many records there are. */
   list(request: ListRequest, context: Context): Awaitable<Row[] | { items: Row[]; total: number }>;

@@ -1,13 +1,7 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { checkResource } from "./check-resource.ts";
-import type {
-  AllEntries,
-  CheckedOptions,
-  Declaration,
-  DeclaredTypes,
-  EntryFields,
-  Validated,
-} from "./declared.ts";
+import type { CheckedOptions } from "./checked-options.ts";
+import type { AllEntries, Declaration, DeclaredTypes, EntryFields, Validated } from "./declared-types.ts";
 import type { JsonRow, Tagged } from "./inferred.ts";
 import type { ColumnValues, Resource, ResourceOptions, WriteState } from "./resource.ts";
 
@@ -50,6 +44,16 @@ export function resource<
   Listed extends string = never,
   Reveals extends string = never,
   Singleton extends boolean = boolean,
+  Declared extends Declaration = Declaration<
+    Table["$inferSelect"],
+    Table["_"]["columns"],
+    Input,
+    InputFor,
+    Relations,
+    Rules,
+    Files,
+    Hidden
+  >,
 >(
   options: {
     table: Table;
@@ -73,39 +77,9 @@ export function resource<
     Hooks<
       Table["$inferSelect"],
       Validated<AllEntries<Input, InputFor, Versions, Depends>>,
-      EntryFields<
-        Declaration<
-          Table["$inferSelect"],
-          Table["_"]["columns"],
-          Input,
-          InputFor,
-          Relations,
-          Rules,
-          Files,
-          Hidden
-        >
-      >
+      EntryFields<Declared>
     >,
-): Resource &
-  NoInfer<
-    Tagged<
-      Name,
-      DeclaredTypes<
-        Declaration<
-          Table["$inferSelect"],
-          Table["_"]["columns"],
-          Input,
-          InputFor,
-          Relations,
-          Rules,
-          Files,
-          Hidden
-        >,
-        Route<Under, Singleton>,
-        Reveals
-      >
-    >
-  >;
+): Resource & NoInfer<Tagged<Name, DeclaredTypes<Declared, Route<Under, Singleton>, Reveals>>>;
 export function resource(options: ResourceOptions & { table: SQLiteTable }): Resource {
   checkResource(options);
   return { kind: "resource", ...options };

@@ -27,12 +27,12 @@ export const nodeOf = (schema: GenericSchema | SchemaNode): SchemaNode => schema
 
 export const schemaOf = (node: SchemaNode): GenericSchema => node as unknown as GenericSchema;
 
-/** A member of an object, but never the `constructor`, `valueOf` and so on that every object inherits. */
-export function memberOf<T>(holder: Readonly<Record<string, T>> | undefined, name: string): T | undefined;
-export function memberOf(holder: unknown, name: string): unknown;
-export function memberOf(holder: unknown, name: string): unknown {
-  if (typeof holder !== "object" || holder === null) return undefined;
-  return name in Object.prototype && !Object.hasOwn(holder, name) ? undefined : Reflect.get(holder, name);
+/** Reads a property by a name that may be a user's, ignoring those of `Object.prototype`, such as `constructor`. */
+export function memberOf<T>(object: Readonly<Record<string, T>> | undefined, name: string): T | undefined;
+export function memberOf(object: unknown, name: string): unknown;
+export function memberOf(object: unknown, name: string): unknown {
+  if (typeof object !== "object" || object === null) return undefined;
+  return name in Object.prototype && !Object.hasOwn(object, name) ? undefined : Reflect.get(object, name);
 }
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
@@ -57,8 +57,8 @@ export const maxLengthOf = (schema: GenericSchema | undefined): number | undefin
 const verbatim = new WeakMap<SchemaNode, boolean | undefined>();
 
 /**
- * Whether `v.metadata({ trim: false })` asks for text exactly as it was sent, there and in every
- * schema inside. Undefined where the schema does not say.
+ * Whether a schema has `v.metadata({ trim: false })`, which keeps text as it was sent, in nested
+ * schemas too. Undefined if the schema does not say, and so follows the one around it.
  */
 export function verbatimOf(node: SchemaNode): boolean | undefined {
   if (!verbatim.has(node)) {

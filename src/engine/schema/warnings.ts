@@ -8,21 +8,21 @@ export function warn(messages: string[]): void {
   for (const message of new Set(messages)) console.warn(`Warning: ${message}`);
 }
 
-function unstoredMembers({ name, resource, columns, relations: links }: Model): string[] {
+function findUnstoredMembers({ name, resource, columns, relations }: Model): string[] {
   if (resource.before) return [];
   const members = [
     ...[resource.input, ...Object.values(resource.inputFor ?? {})].map((input) => input?.entries ?? {}),
     ...Object.values(resource.depends ?? {}).flatMap((cases) => Object.values(cases)),
   ].flatMap((entries) => Object.keys(entries));
   return members
-    .filter((member) => !columns.has(member) && !links.has(member))
+    .filter((member) => !columns.has(member) && !relations.has(member))
     .map(
       (member) =>
         `The resource "${name}" takes "${member}", but has no column of that name and no before hook to read it, so it is never stored. Its columns: ${[...columns.keys()].join(", ")}.`,
     );
 }
 
-function unusedTransforms({ name, resource }: Model): string[] {
+function findUnusedTransforms({ name, resource }: Model): string[] {
   const inputs = [resource.input ?? [], Object.values(resource.inputFor ?? {})].flat();
   const isTransformed = inputs.some((input) =>
     actionsOf(nodeOf(input)).some(({ kind }) => kind === "transformation"),
@@ -34,16 +34,16 @@ function unusedTransforms({ name, resource }: Model): string[] {
     : [];
 }
 
-function misplacedRelations({ name, table, relations: links }: Model): string[] {
-  return [...links.values()].flatMap((link) => {
-    if (link.kind === "manyToMany") return [];
-    const holder = link.kind === "belongsTo" ? table : link.model.table;
-    if (link.column && getTableName(link.column.table) === getTableName(holder)) return [];
-    return `The relation "${link.name}" of "${name}" needs a column of the table "${getTableName(holder)}": the one that holds the other record's key.`;
+function findMisplacedRelations({ name, table, relations }: Model): string[] {
+  return [...relations.values()].flatMap((relation) => {
+    if (relation.kind === "manyToMany") return [];
+    const holder = relation.kind === "belongsTo" ? table : relation.model.table;
+    if (relation.column && getTableName(relation.column.table) === getTableName(holder)) return [];
+    return `The relation "${relation.name}" of "${name}" needs a column of the table "${getTableName(holder)}": the one that holds the other record's key.`;
   });
 }
 
-function unknownVersions(api: Api): string[] {
+function findUnknownVersions(api: Api): string[] {
   const known = Object.keys(api.versions).map(Number);
   // The differences of a retired version still hold for those after it.
   const isRetired = (version: number): boolean => version >= 1 && version < Math.min(...known);
@@ -59,8 +59,8 @@ function unknownVersions(api: Api): string[] {
 
 /** What is probably a mistake in the declarations, but does not stop them from being served. */
 export const declarationWarnings = (api: Api, models: Model[]): string[] => [
-  ...models.flatMap(unstoredMembers),
-  ...models.flatMap(unusedTransforms),
-  ...models.flatMap(misplacedRelations),
-  ...unknownVersions(api),
+  ...models.flatMap(findUnstoredMembers),
+  ...models.flatMap(findUnusedTransforms),
+  ...models.flatMap(findMisplacedRelations),
+  ...findUnknownVersions(api),
 ];

@@ -15,7 +15,8 @@ function explainWrite(error: Error & { code?: string }): never {
 
 /** One attempt to read an object, or the bytes of it from `first` to `last`. */
 async function request(url: string, first?: number, last?: number): Promise<Response | undefined> {
-  const headers: HeadersInit = first === undefined ? {} : { range: `bytes=${first}-${last ?? ""}` };
+  const headers: Record<string, string> =
+    first === undefined ? {} : { range: `bytes=${first}-${last ?? ""}` };
   const response = await fetch(url, { headers }).catch((error: Error) => {
     // The error's other members hold the signed address, which must stay out of the log.
     throw briefOutage(error.message);
