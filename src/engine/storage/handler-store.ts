@@ -78,11 +78,10 @@ export function handlerStore(handlers: Handlers<Fields>): RecordStore {
     },
     async load(model, context, keys) {
       const found = await Promise.all(keys.map((key) => get(model, context, key)));
-      return new Map(
-        keys.flatMap((key, index) =>
-          found[index] ? [[key, toStoredRecord(model, context, key, found[index])]] : [],
-        ),
+      const records = keys.flatMap((key, index) =>
+        found[index] ? toStoredRecord(model, context, key, found[index]) : [],
       );
+      return new Map(records.map((record) => [record.key, record]));
     },
     async commit(model, context, changes) {
       const entries: Entry[] = [];

@@ -8,7 +8,7 @@ export {
   readChanges,
   readLastChange,
 } from "./sqlite/change-log/read.ts";
-export { changedSince, isTracked, logName } from "./sqlite/change-log/triggers.ts";
+export { isTracked } from "./sqlite/change-log/triggers.ts";
 // What only a SQLite database has: guards, Drizzle's builder, migrations, the change log and the trash.
 export { drizzleOf } from "./sqlite/drizzle.ts";
 export { guard, withGuards } from "./sqlite/guard.ts";

@@ -17,17 +17,10 @@ export const tablesUsedBy = (model: Model): SQLiteTable[] => [
   ),
 ];
 
-export async function readCatalogue(database: Database, models: Model[]): Promise<Catalogue> {
-  const names = [
-    ...new Set(
-      models.flatMap((model) =>
-        tablesUsedBy(model)
-          .map(getTableName)
-          .concat(searchTableName(model) ?? []),
-      ),
-    ),
-  ];
-  return readColumns(database, names);
+export function readCatalogue(database: Database, models: Model[]): Promise<Catalogue> {
+  const tables = models.flatMap(tablesUsedBy).map(getTableName);
+  const searchTables = models.flatMap((model) => searchTableName(model) ?? []);
+  return readColumns(database, [...new Set([...tables, ...searchTables])]);
 }
 
 export async function readColumns(database: Database, names: string[]): Promise<Catalogue> {

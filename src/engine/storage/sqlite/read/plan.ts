@@ -71,14 +71,8 @@ export function buildPlan(
 }
 
 /** Tells apart the queries that need different SQL. */
-export const memoKey = (query: Query, scope?: RelationScope): string =>
-  JSON.stringify([
-    query.where,
-    query.search,
-    query.since,
-    query.editable,
-    query.sort,
-    query.zoom,
-    scope?.owner.name,
-    scope?.link.name,
-  ]);
+export const memoKey = (
+  { where, search, since, editable, sort, zoom }: Query,
+  scope?: RelationScope,
+): string =>
+  JSON.stringify([where, search, since, editable, sort, zoom, scope?.owner.name, scope?.link.name]);

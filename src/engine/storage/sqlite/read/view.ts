@@ -5,8 +5,14 @@ import type { Row, SqlValue } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { asSql, readFilter, rowFilter } from "../../../schema/rules.ts";
-import type { Addresses } from "../../entry.ts";
-import { addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
+import {
+  type Addresses,
+  addresses,
+  dictionary,
+  isWrittenByDatabase,
+  needsLookup,
+  ReadEntry,
+} from "../../entry.ts";
 import { joinSql, quoteText } from "../../statement.ts";
 import { keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";

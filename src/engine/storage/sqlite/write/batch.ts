@@ -4,8 +4,14 @@ import { type Caller, GUEST } from "../../../schema/access.ts";
 import type { Statement } from "../../../schema/database.ts";
 import { accessDenied } from "../../../schema/denial.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
-import type { ManyToMany } from "../../../schema/model.ts";
-import { type Field, fieldOf, type Model, soleKey, writableLists } from "../../../schema/model.ts";
+import {
+  type Field,
+  fieldOf,
+  type ManyToMany,
+  type Model,
+  soleKey,
+  writableLists,
+} from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import type { Change, StoredRecord } from "../../record-store.ts";

@@ -1,4 +1,4 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
 import type { Context, Entry } from "../../../schema/context.ts";
 import type { Database, Row, Statement } from "../../../schema/database.ts";
@@ -36,13 +36,9 @@ function planReadBack(
   created: number,
 ): ReadBack {
   const onlyNew = keys.length === 0 && created > 0;
+  const written = (): SQL => (onlyNew ? newest(model) : keyedOrNewest(model, created > 0));
   const selected = memoizeForCaller(model, caller, `written ${onlyNew} ${created > 0} ${zoom}`, () =>
-    buildSelection(
-      model,
-      caller,
-      zoom,
-      sql`where ${onlyNew ? newest(model) : keyedOrNewest(model, created > 0)}`,
-    ),
+    buildSelection(model, caller, zoom, sql`where ${written()}`),
   );
   return {
     statements: selected.statements({ ...UNBOUNDED, ...bindKeys(model, keys), created }),
