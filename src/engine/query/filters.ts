@@ -4,7 +4,7 @@ import { badQuery, type QueryFields, unknownName } from "./names.ts";
 import { LIMITS } from "./query.ts";
 import { parseList, readValue, requireText, toItems } from "./values.ts";
 
-export { readBase64, readNumber, readValue } from "./values.ts";
+export { readValue } from "./values.ts";
 
 function parseComparison(type: unknown, known: readonly string[]): Comparison {
   const name = String(requireText("A filter's type", type)).toLowerCase();

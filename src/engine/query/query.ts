@@ -1,8 +1,6 @@
 import { MAX_PAGE_SIZE } from "../schema/check-resource.ts";
 import type { Condition, Order } from "../schema/conditions.ts";
 
-export type { Comparison, Condition, FieldTest, Order } from "../schema/conditions.ts";
-
 /** A parsed query string, whichever syntax it used. Its names are checked and its values are typed. */
 export interface Query {
   where: Condition[];
