@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { introspect } from "../connect/introspect.ts";
-import { missingFrom, type Plan, planOf } from "../connect/plan.ts";
+import { describeMissingTables, type Plan, planResources } from "../connect/plan.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
 import { type Flags, printable, text } from "./command.ts";
 
@@ -28,11 +28,11 @@ export async function connect(flags: Flags): Promise<Connection> {
   let isFirst = true;
   async function plan(): Promise<Plan[]> {
     const tables = await introspect(database, warn);
-    const missing = missingFrom(tables, wanted);
+    const missing = describeMissingTables(tables, wanted);
     if (missing && isFirst) throw new Error(missing);
     if (missing) warn(missing);
     isFirst = false;
-    return planOf(tables, wanted, warn);
+    return planResources(tables, wanted, warn);
   }
   return { database, plan };
 }

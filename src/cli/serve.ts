@@ -49,7 +49,7 @@ async function connected(
   platform: Partial<Platform>,
 ): Promise<Served> {
   const { database, plan } = await (await import("./connect.ts")).connect(flags);
-  const { resourcesOf } = await import("../connect/resources.ts");
+  const { buildResources } = await import("../connect/resources.ts");
   const { followSchema } = await import("../connect/follow-schema.ts");
   let plans: Plan[] = [];
   const app = await followSchema(database, async () => {
@@ -58,7 +58,7 @@ async function connected(
       name: "database",
       description: `The tables of ${basename(String(flags.connect))}`,
       home: "/admin",
-      services: resourcesOf(database, plans, flags["public-read"] ? anyone : organiser, organiser),
+      services: buildResources(database, plans, flags["public-read"] ? anyone : organiser, organiser),
     });
   });
   const access = flags["public-read"]

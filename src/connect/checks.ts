@@ -3,15 +3,16 @@ import { type Database, rows, type Write } from "../index.ts";
 import type { Column, ForeignKey } from "./introspect.ts";
 import type { Plan } from "./plan.ts";
 
-/** SQLite does not say which foreign key failed, so one that no relation checks is looked up here. */
+/** SQLite's error does not say which foreign key failed, so the key is checked first to name the field. */
 async function checkForeignKey(
   database: Database,
   { from, table, to }: ForeignKey,
   { values, previous, fault }: Write,
 ): Promise<void> {
   const row = new Map(Object.entries({ ...previous, ...values }));
-  const isSet = from.some((name) => Object.hasOwn(values, name));
-  if (!isSet || from.some((name) => (row.get(name) ?? null) === null)) return;
+  const isWritten = from.some((name) => Object.hasOwn(values, name));
+  const hasNull = from.some((name) => (row.get(name) ?? null) === null);
+  if (!isWritten || hasNull) return;
   const matches = from.map((name, index) => sql`${sql.identifier(to[index] as string)} = ${row.get(name)}`);
   const found = await rows(
     database,
@@ -29,19 +30,21 @@ function warnOfConversion({ name }: Column, { values, warn }: Write): void {
     warn(name, "This column stores text that spells a number as that number");
 }
 
-/** The `before` hook of a connected table, where it needs one. */
-export function checksOf(
+/** Builds the `before` hook of a connected table. Returns undefined if there is nothing to check. */
+export function buildBeforeHook(
   database: Database,
-  { table, otherKeys }: Plan,
+  { table, unmappedForeignKeys }: Plan,
 ): ((write: Write) => Promise<void>) | undefined {
   const isBlob = (name: string): boolean =>
     table.columns.some((column) => column.name === name && column.type === "blob");
-  // These are left to the database: the row that they point at may be in this same write, or the value is still base64.
-  const keys = otherKeys.filter((key) => key.table !== table.name && !key.from.some(isBlob));
+  // Two kinds of key are left for the database to check. A key into the same table may refer to a row of
+  // this very write, and a blob key is still in base64 here.
+  const keys = unmappedForeignKeys.filter((key) => key.table !== table.name && !key.from.some(isBlob));
   const converting = table.columns.filter(({ convertsText }) => convertsText);
   if (keys.length + converting.length === 0) return undefined;
   return async (write) => {
     for (const column of converting) warnOfConversion(column, write);
-    for (const key of write.within ? [] : keys) await checkForeignKey(database, key, write);
+    if (write.within) return;
+    for (const key of keys) await checkForeignKey(database, key, write);
   };
 }

@@ -1,28 +1,30 @@
 import type { Column, ColumnType, Table } from "./introspect.ts";
 import {
-  embedsOf,
+  embeddedRelations,
   foreignKeysWithin,
-  memberOf,
+  memberName,
   type Plan,
   type Relation,
-  searchedOf,
-  tablesOf,
-  writableOf,
+  searchableMembers,
+  usedTables,
+  writableColumns,
 } from "./plan.ts";
 
-const quoted = (text: string): string => JSON.stringify(text);
-const isPlain = (name: string): boolean => /^[a-z_$][\w$]*$/i.test(name);
-const key = (name: string): string => (isPlain(name) ? name : quoted(name));
+const quote = (text: string): string => JSON.stringify(text);
+const isIdentifier = (name: string): boolean => /^[a-z_$][\w$]*$/i.test(name);
+const propertyKey = (name: string): string => (isIdentifier(name) ? name : quote(name));
 /** A column's key in its Drizzle table. Drizzle cannot have one named __proto__. */
-const columnKey = (name: string): string => (name === "__proto__" ? "__proto___" : memberOf(name));
-const texts = (names: string[]): string => `[${names.map(quoted).join(", ")}]`;
+const columnKey = (name: string): string => (name === "__proto__" ? "__proto___" : memberName(name));
+const stringArray = (names: string[]): string => `[${names.map(quote).join(", ")}]`;
 const indent = (text: string): string => text.replace(/^(?=.)/gm, "  ");
-const block = (lines: string[]): string => `{\n${indent(lines.map((line) => `${line},`).join("\n"))}\n}`;
-const used = (code: string, names: string[]): string =>
+const objectLiteral = (lines: string[]): string =>
+  `{\n${indent(lines.map((line) => `${line},`).join("\n"))}\n}`;
+/** Those of `names` that the code calls, as a list for an import. */
+const usedNames = (code: string, names: string[]): string =>
   names.filter((name) => new RegExp(`(?<![.\\w"])${name}[(\`]`).test(code)).join(", ");
 
-/** An identifier for each table. The suffix that each use adds keeps it from being a keyword. */
-function identifiers(tables: Table[]): Map<Table, string> {
+/** A unique identifier for each table. It is always used with a suffix, so it cannot be a keyword. */
+function tableIdentifiers(tables: Table[]): Map<Table, string> {
   const names = new Map<Table, string>();
   for (const table of tables) {
     const camel = table.name
@@ -47,7 +49,7 @@ const BUILDERS: Record<ColumnType, string> = {
   boolean: 'integer({ mode: "boolean" })',
   any: "untyped()",
 };
-const RULES: Record<ColumnType, string> = {
+const SCHEMAS: Record<ColumnType, string> = {
   integer: "v.pipe(v.number(), v.safeInteger())",
   real: "v.number()",
   text: "v.string()",
@@ -62,103 +64,112 @@ const untyped = customType<{ data: string | number }>({ dataType: () => "any" })
 `;
 
 function columnCode(column: Column, table: Table, names: Map<Table, string>): string {
-  const { name, type, notNull, unique, fallback, generated } = column;
-  const isPickedKey = table.picksKey && table.keys[0] === name;
+  const { name, type, notNull, unique, defaultSql, generated } = column;
+  const isGeneratedKey = table.generatesKey && table.keys[0] === name;
   const references = foreignKeysWithin(table, [...names.keys()])
     .filter(({ from }) => from.length === 1 && from[0] === name)
     .map(({ target, to, onDelete }) => {
-      const action = onDelete === "no action" ? "" : `, { onDelete: ${quoted(onDelete)} }`;
-      return `.references((): AnySQLiteColumn => ${member(`${names.get(target)}Table`, to[0] as string)}${action})`;
+      const action = onDelete === "no action" ? "" : `, { onDelete: ${quote(onDelete)} }`;
+      return `.references((): AnySQLiteColumn => ${columnAccess(`${names.get(target)}Table`, to[0] as string)}${action})`;
     });
-  const steps = [
-    isPickedKey ? ".primaryKey()" : notNull && !generated && ".notNull()",
+  const modifiers = [
+    isGeneratedKey ? ".primaryKey()" : notNull && !generated && ".notNull()",
     unique && ".unique()",
-    fallback !== undefined && `.default(sql\`${fallback.replace(/[`\\]|\$(?=\{)/g, "\\$&")}\`)`,
+    defaultSql !== undefined && `.default(sql\`${defaultSql.replace(/[`\\]|\$(?=\{)/g, "\\$&")}\`)`,
     ...references,
   ];
-  // The engine would write its own format into a text or integer column of one of these names.
-  const isStamp = name === "created_at" || name === "updated_at";
-  const builder = BUILDERS[isStamp ? "any" : type];
+  // The engine writes timestamps into text and integer columns with these names, so they stay untyped.
+  const isTimestamp = name === "created_at" || name === "updated_at";
+  const builder = BUILDERS[isTimestamp ? "any" : type];
   const named =
-    columnKey(name) === name ? builder : builder.replace("(", `(${quoted(name)}, `).replace(", )", ")");
-  return `${key(columnKey(name))}: ${named}${steps.filter(Boolean).join("")}`;
+    columnKey(name) === name ? builder : builder.replace("(", `(${quote(name)}, `).replace(", )", ")");
+  return `${propertyKey(columnKey(name))}: ${named}${modifiers.filter(Boolean).join("")}`;
 }
 
-const member = (table: string, column: string): string =>
-  isPlain(column) ? `${table}.${columnKey(column)}` : `${table}[${quoted(column)}]`;
+const columnAccess = (table: string, column: string): string =>
+  isIdentifier(column) ? `${table}.${columnKey(column)}` : `${table}[${quote(column)}]`;
 
-/** The Drizzle tables. */
+/** The third argument of `sqliteTable`, with its leading comma, or nothing if the table needs none. */
+function constraintsCode({ keys, generatesKey, checks }: Table): string {
+  const constraints = checks.map(
+    ({ name, condition }) => `check(${quote(name)}, sql.raw(${quote(condition)}))`,
+  );
+  const needsPrimaryKey = keys.length > 0 && !generatesKey;
+  if (needsPrimaryKey)
+    constraints.unshift(
+      `primaryKey({ columns: [${keys.map((key) => columnAccess("table", key)).join(", ")}] })`,
+    );
+  if (constraints.length === 0) return "";
+  return `, (${needsPrimaryKey ? "table" : ""}) => [${constraints.join(", ")}]`;
+}
+
+/** Generates the source of tables.ts. */
 export function tablesCode(plans: Plan[]): string {
-  const names = identifiers(tablesOf(plans));
+  const names = tableIdentifiers(usedTables(plans));
   const tables = [...names]
     .map(([table, name]) => {
-      const extras = [
-        ...(table.keys.length > 0 && !table.picksKey
-          ? [`primaryKey({ columns: [${table.keys.map((each) => member("table", each)).join(", ")}] })`]
-          : []),
-        ...table.checks.map((each) => `check(${quoted(each.name)}, sql.raw(${quoted(each.condition)}))`),
-      ];
-      const more =
-        extras.length > 0
-          ? `, (${table.keys.length > 0 && !table.picksKey ? "table" : ""}) => [${extras.join(", ")}]`
-          : "";
-      return `export const ${name}Table = sqliteTable(${quoted(table.name)}, ${block(table.columns.map((column) => columnCode(column, table, names)))}${more});`;
+      const columns = objectLiteral(table.columns.map((column) => columnCode(column, table, names)));
+      return `export const ${name}Table = sqliteTable(${quote(table.name)}, ${columns}${constraintsCode(table)});`;
     })
     .join("\n\n");
-  const code = `${used(tables, ["untyped"]) && UNTYPED}${tables}`;
+  const code = `${usedNames(tables, ["untyped"]) && UNTYPED}${tables}`;
   const builders = [
     code.includes("AnySQLiteColumn =>") && "type AnySQLiteColumn",
     code.startsWith(UNTYPED) && "customType",
-    used(code, ["blob", "check", "integer", "primaryKey", "real", "sqliteTable", "text"]),
+    usedNames(code, ["blob", "check", "integer", "primaryKey", "real", "sqliteTable", "text"]),
   ];
   return `${/\bsql[`.]/.test(code) ? 'import { sql } from "drizzle-orm";\n' : ""}import { ${builders.filter(Boolean).join(", ")} } from "drizzle-orm/sqlite-core";\n\n${code}\n`;
 }
 
-function ruleCode({ type, choices, maxLength }: Column): string {
-  if (choices) return `v.picklist(${texts(choices)})`;
-  return maxLength && type === "text" ? `v.pipe(v.string(), v.maxLength(${maxLength}))` : RULES[type];
+function schemaCode({ type, choices, maxLength }: Column): string {
+  if (choices) return `v.picklist(${stringArray(choices)})`;
+  return maxLength && type === "text" ? `v.pipe(v.string(), v.maxLength(${maxLength}))` : SCHEMAS[type];
 }
 
-/** The resources. */
+/** Generates the source of resources.ts. */
 export function resourcesCode(plans: Plan[], publicRead: boolean): string {
-  const names = identifiers(tablesOf(plans));
+  const names = tableIdentifiers(usedTables(plans));
   function relationCode(relation: Relation): string {
-    const column = (name: string): string => member(`tables.${names.get(relation.holder)}Table`, name);
-    const rest =
-      relation.kind === "manyToMany"
-        ? `{ from: ${column(relation.from)}, to: ${column(relation.to)}${relation.readOnly ? ", readOnly: true" : ""} }`
-        : `${column(relation.column)}${relation.kind === "belongsTo" && relation.guessed ? ", { checked: false }" : ""}`;
-    return `${relation.kind}(${quoted(relation.target.name)}, ${rest})`;
+    const column = (name: string): string =>
+      columnAccess(`tables.${names.get(relation.keyTable)}Table`, name);
+    const target = quote(relation.target.name);
+    if (relation.kind === "manyToMany") {
+      const readOnly = relation.readOnly ? ", readOnly: true" : "";
+      return `manyToMany(${target}, { from: ${column(relation.from)}, to: ${column(relation.to)}${readOnly} })`;
+    }
+    const options = relation.kind === "belongsTo" && relation.guessed ? ", { checked: false }" : "";
+    return `${relation.kind}(${target}, ${column(relation.column)}${options})`;
   }
   const code = plans
     .map((plan) => {
       const { table, name, path, relations } = plan;
-      const writable = writableOf(plan);
+      const writable = writableColumns(plan);
       const entries = writable.map(
         ({ column, required }) =>
-          `${key(columnKey(column.name))}: ${required ? ruleCode(column) : `v.optional(${ruleCode(column)})`}`,
+          `${propertyKey(columnKey(column.name))}: ${required ? schemaCode(column) : `v.optional(${schemaCode(column)})`}`,
       );
-      const kept = writable
+      const keptFields = writable
         .filter(({ keep }) => keep)
-        .map(({ column }) => `${key(columnKey(column.name))}: { keep: true }`);
-      const [embed, search] = [embedsOf(plan), searchedOf(plan).map(columnKey)];
+        .map(({ column }) => `${propertyKey(columnKey(column.name))}: { keep: true }`);
+      const [embed, search] = [embeddedRelations(plan), searchableMembers(plan).map(columnKey)];
       const lines = [
-        `name: ${quoted(name)}`,
-        path !== name && `path: ${quoted(path)}`,
-        `plural: ${quoted(table.name)}`,
+        `name: ${quote(name)}`,
+        path !== name && `path: ${quote(path)}`,
+        `plural: ${quote(table.name)}`,
         `table: tables.${names.get(table)}Table`,
-        entries.length > 0 && `input: v.pipe(v.object(${block(entries)}), v.metadata({ trim: false }))`,
-        kept.length > 0 && `fields: { ${kept.join(", ")} }`,
+        entries.length > 0 &&
+          `input: v.pipe(v.object(${objectLiteral(entries)}), v.metadata({ trim: false }))`,
+        keptFields.length > 0 && `fields: { ${keptFields.join(", ")} }`,
         relations.size > 0 &&
-          `relations: ${block([...relations].map(([label, relation]) => `${key(label)}: ${relationCode(relation)}`))}`,
-        embed.length > 0 && `embed: ${texts(embed)}`,
-        search.length > 0 && `search: ${texts(search)}`,
+          `relations: ${objectLiteral([...relations].map(([label, relation]) => `${propertyKey(label)}: ${relationCode(relation)}`))}`,
+        embed.length > 0 && `embed: ${stringArray(embed)}`,
+        search.length > 0 && `search: ${stringArray(search)}`,
         table.keys.length > 0 ? "access" : "access: { read: access.read }",
       ];
-      return `const ${names.get(table)}Resource = resource(${block(lines.filter((line) => line !== false))});`;
+      return `const ${names.get(table)}Resource = resource(${objectLiteral(lines.filter((line) => line !== false))});`;
     })
     .join("\n\n");
-  return `import { ${publicRead ? "anyone, " : ""}${used(code, ["belongsTo", "hasMany", "manyToMany", "resource"])}, role } from "hallway";
+  return `import { ${publicRead ? "anyone, " : ""}${usedNames(code, ["belongsTo", "hasMany", "manyToMany", "resource"])}, role } from "hallway";
 import * as v from "valibot";
 import * as tables from "./tables.ts";
 

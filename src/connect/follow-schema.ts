@@ -1,12 +1,12 @@
 import type { App, Database } from "../index.ts";
 
-/** The length is there for a file that is replaced by another, whose counter may be the same. */
+/** The length of the DDL is included because a replaced file may have the same `schema_version`. */
 const SCHEMA_STATE = {
   sql: "select schema_version || ' ' || (select total(length(sql)) from sqlite_master) as state from pragma_schema_version",
   params: [],
 };
 
-/** Serves what `build` gives, and builds it again for the first request after another program changes the schema. */
+/** Serves the app from `build`, and rebuilds it on the first request after the schema has changed. */
 export async function followSchema(
   database: Database,
   build: () => Promise<App>,
@@ -32,7 +32,7 @@ export async function followSchema(
           await building;
         }
       } catch {
-        // The database is out of reach. The app that we have answers with the 503, and logs the cause.
+        // The database is unreachable. The current app will answer with a 503 and log the cause.
       }
       return app.fetch(...request);
     },

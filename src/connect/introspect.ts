@@ -10,8 +10,8 @@ export interface Column {
   /** SQLite stores text that spells a number as that number here, so "007" becomes 7. */
   convertsText: boolean;
   notNull: boolean;
-  /** As SQL. */
-  fallback: string | undefined;
+  /** The default value, as an SQL expression. */
+  defaultSql: string | undefined;
   generated: boolean;
   unique: boolean;
   maxLength: number | undefined;
@@ -30,18 +30,18 @@ export interface Table {
   columns: Column[];
   /** Empty for a view, or a table with no primary key. */
   keys: string[];
-  /** SQLite picks the key of a new row. */
-  picksKey: boolean;
+  /** Whether SQLite generates the primary key of a new row. */
+  generatesKey: boolean;
   foreignKeys: ForeignKey[];
-  /** The named ones, since SQLite's error gives only the name. */
+  /** The named CHECK constraints. SQLite's error identifies a failed one by its name. */
   checks: { name: string; condition: string }[];
 }
 
 const NAME = String.raw`("(?:[^"]|"")+"|\[[^\]]+\]|\x60[^\x60]+\x60|\w+)`;
-const unquoted = (name: string): string => name.replace(/^["[`]|["\]`]$/g, "").replaceAll('""', '"');
+const unquote = (name: string): string => name.replace(/^["[`]|["\]`]$/g, "").replaceAll('""', '"');
 
-/** SQLite keeps checks only as the text that made the table. */
-function checksIn(ddl: string): { name: string | undefined; condition: string }[] {
+/** No pragma lists CHECK constraints, so they are parsed from the CREATE TABLE statement. */
+function parseChecks(ddl: string): { name: string | undefined; condition: string }[] {
   const masked = ddl.replace(/'[^']*'|--.*|\/\*[^*]*\*\//g, (quoted) => " ".repeat(quoted.length));
   return [...masked.matchAll(new RegExp(String.raw`(?:constraint\s+${NAME}\s+)?\bcheck\s*\(`, "gi"))].map(
     ({ index, 0: opening, 1: name }) => {
@@ -49,16 +49,16 @@ function checksIn(ddl: string): { name: string | undefined; condition: string }[
       let end = start;
       for (let depth = 1; depth > 0 && end < masked.length; end++)
         depth += Number(masked[end] === "(") - Number(masked[end] === ")");
-      return { name: name && unquoted(name), condition: ddl.slice(start, end - 1).trim() };
+      return { name: name && unquote(name), condition: ddl.slice(start, end - 1).trim() };
     },
   );
 }
 
-function choicesOf(column: string, checks: { condition: string }[]): string[] | undefined {
+function findChoices(column: string, checks: { condition: string }[]): string[] | undefined {
   const listing = new RegExp(String.raw`^${NAME}\s+in\s*\(((?:\s*'(?:[^']|'')+'\s*,?)+)\)$`, "i");
   const found = checks
     .map(({ condition }) => listing.exec(condition))
-    .find((match) => match && unquoted(match[1] ?? "") === column);
+    .find((match) => match && unquote(match[1] ?? "") === column);
   return found?.[2]?.match(/'(?:[^']|'')+'/g)?.map((choice) => choice.slice(1, -1).replaceAll("''", "'"));
 }
 
@@ -72,20 +72,20 @@ const TYPES: [RegExp, ColumnType][] = [
   [/real|floa|doub|dec|num|money/i, "real"],
 ];
 
-/** A column whose declaration says nothing takes any value, unless its first rows hold only blobs. */
-async function typeOf(database: Database, table: string, { name, type }: Row): Promise<ColumnType> {
+/** A column with no recognised type is "any", unless its first 100 rows hold only blobs. */
+async function detectType(database: Database, table: string, { name, type }: Row): Promise<ColumnType> {
   const declared = TYPES.find(([pattern]) => pattern.test(String(type)))?.[1];
   if (declared) return declared;
   const column = sql.identifier(String(name));
-  const held = await rows(
+  const storedTypes = await rows(
     database,
     sql`select distinct typeof(${column}) as type from (select ${column} from ${sql.identifier(table)} limit 100) where ${column} is not null`,
   );
-  return held.length === 1 && held[0]?.type === "blob" ? "blob" : "any";
+  return storedTypes.length === 1 && storedTypes[0]?.type === "blob" ? "blob" : "any";
 }
 
 /** A foreign key may leave out the other table's columns, and may spell any name in another case. */
-async function foreignKeysOf(database: Database, table: string): Promise<ForeignKey[]> {
+async function readForeignKeys(database: Database, table: string): Promise<ForeignKey[]> {
   const found = await rows(
     database,
     sql`select k.id, k."from", k.on_delete, m.name as target, c.name as "to" from pragma_foreign_key_list(${table}) k
@@ -103,60 +103,64 @@ async function foreignKeysOf(database: Database, table: string): Promise<Foreign
     }));
 }
 
-async function tableOf(database: Database, { name: given, type, ddl }: Row): Promise<Table> {
-  const name = String(given);
+async function readTable(database: Database, { name: tableName, type, ddl }: Row): Promise<Table> {
+  const name = String(tableName);
   const found = await rows(database, sql`select * from pragma_table_xinfo(${name}) where hidden != 1`);
-  const foreignKeys = await foreignKeysOf(database, name);
+  const foreignKeys = await readForeignKeys(database, name);
   const indexes = await rows(
     database,
     sql`select l.origin, min(i.name) as name, count(*) as width from pragma_index_list(${name}) l, pragma_index_info(l.name) i where l."unique" and not l.partial group by l.name`,
   );
-  const checks = checksIn(String(ddl));
+  const checks = parseChecks(String(ddl));
   const keys =
     type === "table" ? found.filter(({ pk }) => pk).sort((a, b) => Number(a.pk) - Number(b.pk)) : [];
   const columns: Column[] = [];
   for (const column of found) {
     const length = /char\w*\s*\(\s*(\d+)/i.exec(String(column.type))?.[1];
-    const kind = await typeOf(database, name, column);
+    const kind = await detectType(database, name, column);
     columns.push({
       name: String(column.name),
       type: kind,
       convertsText: kind === "any" && !/^(any)?$/i.test(String(column.type)),
       notNull: Boolean(column.notnull) || keys.includes(column),
-      fallback: column.dflt_value === null ? undefined : String(column.dflt_value),
+      defaultSql: column.dflt_value === null ? undefined : String(column.dflt_value),
       generated: Boolean(column.hidden),
-      unique: indexes.some((each) => each.width === 1 && each.origin !== "pk" && each.name === column.name),
+      unique: indexes.some(
+        (index) => index.width === 1 && index.origin !== "pk" && index.name === column.name,
+      ),
       maxLength: length ? Number(length) : undefined,
-      choices: choicesOf(String(column.name), checks),
+      choices: findChoices(String(column.name), checks),
     });
   }
   // An INTEGER PRIMARY KEY is the rowid itself, and so has no index.
   const isRowid = !indexes.some(({ origin }) => origin === "pk");
-  // The next rowid would tie the new row to whichever row of the other table has that number.
+  // A key that is also a foreign key must be sent: a generated one would refer to an arbitrary row.
   const isOneToOne = foreignKeys.some(({ from }) => from.includes(String(keys[0]?.name)));
   return {
     name,
     columns,
     keys: keys.map((key) => String(key.name)),
-    picksKey: keys.length === 1 && !isOneToOne && (isRowid || keys[0]?.dflt_value !== null),
+    generatesKey: keys.length === 1 && !isOneToOne && (isRowid || keys[0]?.dflt_value !== null),
     foreignKeys,
     checks: checks.flatMap(({ name, condition }) => (name ? { name, condition } : [])),
   };
 }
 
-/** A database's tables and views. Those that hold a Hallway server's accounts and secrets are never among them. */
+/** Reads a database's tables and views, leaving out those with a Hallway server's accounts and secrets. */
 export async function introspect(database: Database, warn: (message: string) => void): Promise<Table[]> {
   const listed = await rows(
     database,
     sql`select l.name, l.type, m.sql as ddl from pragma_table_list l join sqlite_master m on m.name = l.name and m.type in ('table', 'view')
       where l.schema = 'main' and l.type != 'shadow' and l.name not glob 'sqlite_*' order by l.name`,
   );
-  const ours = listed.some(({ name }) => name === "hallway_migrations");
+  const isHallwayDatabase = listed.some(({ name }) => name === "hallway_migrations");
   const tables: Table[] = [];
-  for (const each of listed.filter(({ name }) => !(ours && /^(hallway|auth)_/.test(String(name))))) {
-    await tableOf(database, each).then(
+  for (const row of listed) {
+    const isInternal = isHallwayDatabase && /^(hallway|auth)_/.test(String(row.name));
+    if (isInternal) continue;
+    await readTable(database, row).then(
       (table) => tables.push(table),
-      (error: Error) => warn(`${each.name} cannot be read, and is left out (${error.message})`),
+      (error: Error) => warn(`${row.name} cannot be read, and is left out (${error.message})`),
     );
   }
   return tables;

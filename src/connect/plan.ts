@@ -1,9 +1,10 @@
 import type { Column, ForeignKey, Table } from "./introspect.ts";
 
+/** `keyTable` holds the foreign key columns. For a many-to-many relation, it is the join table. */
 export type Relation =
-  | { kind: "belongsTo"; target: Plan; holder: Table; column: string; guessed: boolean }
-  | { kind: "hasMany"; target: Plan; holder: Table; column: string }
-  | { kind: "manyToMany"; target: Plan; holder: Table; from: string; to: string; readOnly: boolean };
+  | { kind: "belongsTo"; target: Plan; keyTable: Table; column: string; guessed: boolean }
+  | { kind: "hasMany"; target: Plan; keyTable: Table; column: string }
+  | { kind: "manyToMany"; target: Plan; keyTable: Table; from: string; to: string; readOnly: boolean };
 
 /** How a table is served. The running server and the scaffold's code are both made from this. */
 export interface Plan {
@@ -12,8 +13,8 @@ export interface Plan {
   name: string;
   path: string;
   relations: Map<string, Relation>;
-  /** Foreign keys that no relation stands for. */
-  otherKeys: ForeignKey[];
+  /** Foreign keys that no relation covers, such as composite ones. */
+  unmappedForeignKeys: ForeignKey[];
 }
 
 /** The first segments of the built-in routes, and the names of their links. */
@@ -23,153 +24,171 @@ const RESERVED =
 /** Members that HAL gives a meaning of its own. */
 const HAL_MEMBERS = ["_links", "_embedded", "_templates"];
 
-/** The member that a column is served as. */
-export const memberOf = (column: string): string => (HAL_MEMBERS.includes(column) ? `${column}_` : column);
+/** A column's name in JSON. */
+export const memberName = (column: string): string => (HAL_MEMBERS.includes(column) ? `${column}_` : column);
 
-const same = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
-const stemOf = (column: string): string | undefined => /^(.+?)(?:_[iI][dD]|I[dD])$/.exec(column)?.[1];
+const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+const stripIdSuffix = (column: string): string | undefined => /^(.+?)(?:_[iI][dD]|I[dD])$/.exec(column)?.[1];
 
-interface Pointer {
+interface Reference {
   column: string;
   target: Plan;
-  /** Only its name says so. The database takes any value there, and so must the API. */
+  /** Inferred from the column's name. The database does not enforce it, so the API does not either. */
   guessed: boolean;
 }
 
-/** A table's columns that point at another's key: those declared to, and those named as if they did. */
-function pointersOf(plan: Plan, plans: Plan[]): Pointer[] {
+/** The tables that a column such as `category_id` may refer to, judging by its name. */
+function guessTableNames(column: string): string[] {
+  const stem = stripIdSuffix(column);
+  if (!stem) return [];
+  return [stem, `${stem}s`, `${stem}es`, stem.replace(/y$/, "ies"), stem.replace(/^person$/i, "people")];
+}
+
+/** Finds the columns that refer to a primary key, by a foreign key or by their name. */
+function findReferences(plan: Plan, plans: Plan[]): Reference[] {
   const { columns, foreignKeys, keys } = plan.table;
-  const keyed = plans.filter(({ table }) => table.keys.length === 1);
+  const targets = plans.filter(({ table }) => table.keys.length === 1);
   return columns.flatMap(({ name: column }) => {
-    const declared = foreignKeys.filter(({ from }) => from.some((each) => same(each, column)));
+    const declared = foreignKeys.filter(({ from }) => from.some((name) => sameName(name, column)));
     const key = declared.find(({ from }) => from.length === 1);
-    const stem = declared.length === 0 && keys.join() !== column ? stemOf(column) : undefined;
-    const guesses = stem
-      ? [stem, `${stem}s`, `${stem}es`, stem.replace(/y$/, "ies"), stem.replace(/^person$/i, "people")]
-      : [];
-    const target = keyed.find(({ table }) =>
+    const mayGuess = declared.length === 0 && keys.join() !== column;
+    const guesses = mayGuess ? guessTableNames(column) : [];
+    const target = targets.find(({ table }) =>
       key
-        ? same(table.name, key.table) && key.to.every((each) => same(each, table.keys[0] as string))
-        : guesses.some((each) => same(each, table.name)),
+        ? sameName(table.name, key.table) && key.to.every((name) => sameName(name, table.keys[0] as string))
+        : guesses.some((name) => sameName(name, table.name)),
     );
-    if (target && key) plan.otherKeys = plan.otherKeys.filter((each) => each !== key);
+    if (target && key) plan.unmappedForeignKeys = plan.unmappedForeignKeys.filter((other) => other !== key);
     return target ? { column, target, guessed: !key } : [];
   });
 }
 
-function relate(plan: Plan, wishes: string[], relation: Relation): void {
+/** Adds a relation under the first of the candidate names that is free. */
+function addRelation(plan: Plan, candidates: string[], relation: Relation): void {
   const isFree = (name: string): boolean =>
     name !== "self" &&
     !HAL_MEMBERS.includes(name) &&
     !plan.relations.has(name) &&
-    !plan.table.columns.some((column) => memberOf(column.name) === name);
-  let name = wishes.find(isFree) ?? `${wishes.at(-1)}_`;
+    !plan.table.columns.some((column) => memberName(column.name) === name);
+  let name = candidates.find(isFree) ?? `${candidates.at(-1)}_`;
   while (!isFree(name)) name += "_";
   plan.relations.set(name, relation);
 }
 
-function relateAll(plan: Plan, plans: Plan[], served: Set<Plan>): void {
-  const holder = plan.table;
-  const pointers = pointersOf(plan, plans);
-  const others = holder.columns.filter(
+/** Adds the relations that one table's references give, to its own plan and to those that it refers to. */
+function addRelations(plan: Plan, plans: Plan[], served: Set<Plan>): void {
+  const keyTable = plan.table;
+  const references = findReferences(plan, plans);
+  const extraColumns = keyTable.columns.filter(
     ({ name }) =>
-      !pointers.some(({ column }) => column === name) && !(holder.picksKey && holder.keys[0] === name),
+      !references.some(({ column }) => column === name) &&
+      !(keyTable.generatesKey && keyTable.keys[0] === name),
   );
-  const pairIsKey = pointers.every(({ column }) => holder.keys.includes(column)) && holder.keys.length === 2;
-  const joins =
-    pointers.length === 2 &&
-    pointers.every(({ target }) => target !== plan) &&
-    (others.length === 0 || pairIsKey);
-  const isReferredTo = plans.some(({ table }) => table.foreignKeys.some((key) => key.table === holder.name));
-  for (const [index, { column, target, guessed }] of pointers.entries()) {
-    const far = pointers[1 - index];
-    const stem = stemOf(column) ?? column;
-    if (joins && far && served.has(far.target)) {
-      const wishes = [
-        ...(far.target === target ? [] : [far.target.table.name]),
-        `${stemOf(far.column) ?? far.column}s`,
+  const pairIsKey =
+    references.every(({ column }) => keyTable.keys.includes(column)) && keyTable.keys.length === 2;
+  const isJoinTable =
+    references.length === 2 &&
+    references.every(({ target }) => target !== plan) &&
+    (extraColumns.length === 0 || pairIsKey);
+  const isReferredTo = plans.some(({ table }) =>
+    table.foreignKeys.some((key) => key.table === keyTable.name),
+  );
+  for (const [index, { column, target, guessed }] of references.entries()) {
+    const otherEnd = references[1 - index];
+    const stem = stripIdSuffix(column) ?? column;
+    if (isJoinTable && otherEnd && served.has(otherEnd.target)) {
+      const candidates = [
+        ...(otherEnd.target === target ? [] : [otherEnd.target.table.name]),
+        `${stripIdSuffix(otherEnd.column) ?? otherEnd.column}s`,
       ];
-      // A link with more to it than its two ends is written through its own table.
-      relate(target, wishes, {
+      // A join table with extra columns, or one that others refer to, is written through its own resource.
+      addRelation(target, candidates, {
         kind: "manyToMany",
-        target: far.target,
-        holder,
+        target: otherEnd.target,
+        keyTable,
         from: column,
-        to: far.column,
-        readOnly: others.length > 0 || isReferredTo,
+        to: otherEnd.column,
+        readOnly: extraColumns.length > 0 || isReferredTo,
       });
     }
-    if (holder.keys.length === 0 || !served.has(plan) || !served.has(target)) continue;
-    relate(plan, [stem, `${stem}_record`], { kind: "belongsTo", target, holder, column, guessed });
-    const alone = pointers.filter((each) => each.target === target).length === 1 && target !== plan;
-    if (!joins || holder.columns.length > 2)
-      relate(target, [...(alone ? [holder.name] : []), `${holder.name}_by_${stem}`], {
+    const areBothServed = served.has(plan) && served.has(target);
+    if (keyTable.keys.length === 0 || !areBothServed) continue;
+    addRelation(plan, [stem, `${stem}_record`], { kind: "belongsTo", target, keyTable, column, guessed });
+    const isOnlyReference =
+      references.filter((other) => other.target === target).length === 1 && target !== plan;
+    const isBareJoinTable = isJoinTable && keyTable.columns.length <= 2;
+    if (!isBareJoinTable)
+      addRelation(target, [...(isOnlyReference ? [keyTable.name] : []), `${keyTable.name}_by_${stem}`], {
         kind: "hasMany",
         target: plan,
-        holder,
+        keyTable,
         column,
       });
   }
 }
 
-/** Says what is wanted and not there, if anything is. */
-export function missingFrom(tables: Table[], wanted: string[] = []): string | undefined {
+/** Returns an error message if the database has no tables, or lacks one of the `wanted` ones. */
+export function describeMissingTables(tables: Table[], wanted: string[] = []): string | undefined {
   if (tables.length === 0) return "The database has no table to serve";
-  const unknown = wanted.find((name) => !tables.some((table) => same(table.name, name)));
+  const unknown = wanted.find((name) => !tables.some((table) => sameName(table.name, name)));
   if (unknown === undefined) return undefined;
   return `There is no table "${unknown}". There are: ${tables.map(({ name }) => name).join(", ")}`;
 }
 
-/** `wanted` narrows the tables. A join table need not be among them for its relation to be served. */
-export function planOf(
+/** Plans the `wanted` tables, or all. A many-to-many relation is served even if its join table is not. */
+export function planResources(
   tables: Table[],
   wanted: string[] | undefined,
   warn: (message: string) => void,
 ): Plan[] {
   const plans = tables.map((table): Plan => {
-    const taken = RESERVED.test(table.name);
+    const isReserved = RESERVED.test(table.name);
     const path = encodeURIComponent(table.name);
     return {
       table,
-      name: taken ? `tables:${table.name}` : table.name,
-      path: taken ? `tables/${path}` : path,
+      name: isReserved ? `tables:${table.name}` : table.name,
+      path: isReserved ? `tables/${path}` : path,
       relations: new Map(),
-      otherKeys: table.foreignKeys,
+      unmappedForeignKeys: table.foreignKeys,
     };
   });
-  const served = new Set(plans.filter(({ table }) => wanted?.some((name) => same(name, table.name)) ?? true));
-  for (const plan of plans) relateAll(plan, plans, served);
+  const served = new Set(
+    plans.filter(({ table }) => wanted?.some((name) => sameName(name, table.name)) ?? true),
+  );
+  for (const plan of plans) addRelations(plan, plans, served);
   for (const { name, table, path } of served)
     if (name !== table.name)
       warn(`/${table.name} is a built-in route, so that table is served only at /${path}`);
   for (const { table } of served)
     for (const { name } of table.columns.filter(({ name }) => HAL_MEMBERS.includes(name)))
-      warn(`HAL uses the name ${name}, so that column of ${table.name} is served as ${memberOf(name)}`);
+      warn(`HAL uses the name ${name}, so that column of ${table.name} is served as ${memberName(name)}`);
   return [...served];
 }
 
-const isPointer = ({ relations }: Plan, column: Column): boolean =>
-  [...relations.values()].some((each) => each.kind === "belongsTo" && each.column === column.name);
+const isReference = ({ relations }: Plan, column: Column): boolean =>
+  [...relations.values()].some(
+    (relation) => relation.kind === "belongsTo" && relation.column === column.name,
+  );
 
-/** The columns that a client writes. A pointer is optional, since its relation may be given instead. */
-export function writableOf(plan: Plan): { column: Column; required: boolean; keep: boolean }[] {
-  const { columns, keys, picksKey } = plan.table;
+/** The columns that a client may write. A reference is optional, since its relation may be sent instead. */
+export function writableColumns(plan: Plan): { column: Column; required: boolean; keep: boolean }[] {
+  const { columns, keys, generatesKey } = plan.table;
   return columns.flatMap((column) => {
     if (keys.length === 0 || column.generated) return [];
-    const pointer = isPointer(plan, column);
-    const isFilledIn = column.fallback !== undefined || (picksKey && keys[0] === column.name);
-    const required = column.notNull && !isFilledIn && !pointer;
-    return { column, required, keep: pointer || (column.notNull && column.fallback !== undefined) };
+    const reference = isReference(plan, column);
+    const hasDefault = column.defaultSql !== undefined || (generatesKey && keys[0] === column.name);
+    const required = column.notNull && !hasDefault && !reference;
+    return { column, required, keep: reference || (column.notNull && column.defaultSql !== undefined) };
   });
 }
 
-export const embedsOf = ({ relations }: Plan): string[] =>
-  [...relations].flatMap(([name, each]) =>
-    each.kind === "belongsTo" || (each.kind === "manyToMany" && !each.readOnly) ? name : [],
+export const embeddedRelations = ({ relations }: Plan): string[] =>
+  [...relations].flatMap(([name, relation]) =>
+    relation.kind === "belongsTo" || (relation.kind === "manyToMany" && !relation.readOnly) ? name : [],
   );
 
-export const searchedOf = ({ table }: Plan): string[] =>
-  table.columns.filter(({ type }) => type === "text" || type === "any").map(({ name }) => memberOf(name));
+export const searchableMembers = ({ table }: Plan): string[] =>
+  table.columns.filter(({ type }) => type === "text" || type === "any").map(({ name }) => memberName(name));
 
 /** The foreign keys of a table that lead to one of `tables`, with that table. */
 export const foreignKeysWithin = (table: Table, tables: Table[]): (ForeignKey & { target: Table })[] =>
@@ -178,9 +197,12 @@ export const foreignKeysWithin = (table: Table, tables: Table[]): (ForeignKey & 
     return target ? { ...key, target } : [];
   });
 
-/** Every table that the plans speak of, join tables among them. */
-export const tablesOf = (plans: Plan[]): Table[] => [
+/** Every table that the plans use, including join tables. */
+export const usedTables = (plans: Plan[]): Table[] => [
   ...new Set(
-    plans.flatMap(({ table, relations }) => [table, ...[...relations.values()].map(({ holder }) => holder)]),
+    plans.flatMap(({ table, relations }) => [
+      table,
+      ...[...relations.values()].map(({ keyTable }) => keyTable),
+    ]),
   ),
 ];

@@ -10,10 +10,18 @@ import {
   type Rule,
   resource,
 } from "../index.ts";
-import { checksOf } from "./checks.ts";
+import { buildBeforeHook } from "./checks.ts";
 import type { Column, ColumnType } from "./introspect.ts";
-import { embedsOf, memberOf, type Plan, type Relation, searchedOf, tablesOf, writableOf } from "./plan.ts";
-import { columnOf, drizzleTables } from "./tables.ts";
+import {
+  embeddedRelations,
+  memberName,
+  type Plan,
+  type Relation,
+  searchableMembers,
+  usedTables,
+  writableColumns,
+} from "./plan.ts";
+import { buildDrizzleTables, getColumn } from "./tables.ts";
 
 const fitsInt64 = (value: unknown): boolean =>
   typeof value === "number"
@@ -21,7 +29,7 @@ const fitsInt64 = (value: unknown): boolean =>
     : /^-?\d{1,19}$/.test(String(value)) &&
       BigInt.asIntN(64, BigInt(String(value))) === BigInt(String(value));
 
-const RULES: Record<ColumnType, v.GenericSchema> = {
+const SCHEMAS: Record<ColumnType, v.GenericSchema> = {
   integer: v.pipe(
     v.union([v.number(), v.string()]),
     check<number | string>(
@@ -30,7 +38,7 @@ const RULES: Record<ColumnType, v.GenericSchema> = {
       "Must be a whole number of 64 bits. Send one past 2^53 as text",
     ),
   ),
-  // JSON has no infinity, so a read gives it as SQLite spells it.
+  // JSON has no infinity, so reads return SQLite's spelling of it, and writes accept that.
   real: v.union([v.number(), v.picklist(["9e999", "-9e999"])], "Must be a number"),
   text: v.string(),
   blob: v.pipe(v.string(), v.base64("Must be base64")),
@@ -38,16 +46,16 @@ const RULES: Record<ColumnType, v.GenericSchema> = {
   any: v.union([v.string(), v.number()]),
 };
 
-function ruleOf({ type, choices, maxLength }: Column): v.GenericSchema {
+function columnSchema({ type, choices, maxLength }: Column): v.GenericSchema {
   if (choices) return v.picklist(choices);
-  return maxLength && type === "text" ? v.pipe(v.string(), v.maxLength(maxLength)) : RULES[type];
+  return maxLength && type === "text" ? v.pipe(v.string(), v.maxLength(maxLength)) : SCHEMAS[type];
 }
 
 /** Declares a resource for each plan, as a developer would. */
-export function resourcesOf(database: Database, plans: Plan[], read: Rule, write: Rule): Resource[] {
-  const tables = drizzleTables(tablesOf(plans));
-  function declared(relation: Relation): ReturnType<typeof belongsTo> {
-    const column = (name: string): SQLiteColumn => columnOf(tables.get(relation.holder), name);
+export function buildResources(database: Database, plans: Plan[], read: Rule, write: Rule): Resource[] {
+  const tables = buildDrizzleTables(usedTables(plans));
+  function buildRelation(relation: Relation): ReturnType<typeof belongsTo> {
+    const column = (name: string): SQLiteColumn => getColumn(tables.get(relation.keyTable), name);
     const { name } = relation.target;
     if (relation.kind === "manyToMany")
       return manyToMany(name, {
@@ -60,12 +68,12 @@ export function resourcesOf(database: Database, plans: Plan[], read: Rule, write
   }
   return plans.map((plan) => {
     const { table, name, path } = plan;
-    const writable = writableOf(plan);
+    const writable = writableColumns(plan);
     const members = writable.map(({ column, required }) => [
-      memberOf(column.name),
-      required ? ruleOf(column) : v.optional(ruleOf(column)),
+      memberName(column.name),
+      required ? columnSchema(column) : v.optional(columnSchema(column)),
     ]);
-    const search = searchedOf(plan);
+    const search = searchableMembers(plan);
     return resource({
       name,
       path,
@@ -78,12 +86,14 @@ export function resourcesOf(database: Database, plans: Plan[], read: Rule, write
       database,
       table: tables.get(table) as SQLiteTable,
       input: v.pipe(v.object(Object.fromEntries(members)), v.metadata({ trim: false })),
-      fields: Object.fromEntries(writable.map(({ column, keep }) => [memberOf(column.name), { keep }])),
-      relations: Object.fromEntries([...plan.relations].map(([key, relation]) => [key, declared(relation)])),
-      embed: embedsOf(plan),
+      fields: Object.fromEntries(writable.map(({ column, keep }) => [memberName(column.name), { keep }])),
+      relations: Object.fromEntries(
+        [...plan.relations].map(([key, relation]) => [key, buildRelation(relation)]),
+      ),
+      embed: embeddedRelations(plan),
       search: search.length > 0 ? search : undefined,
       access: { read, ...(table.keys.length > 0 && { create: write, update: write, delete: write }) },
-      before: checksOf(database, plan),
+      before: buildBeforeHook(database, plan),
     });
   });
 }

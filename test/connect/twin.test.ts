@@ -3,8 +3,8 @@
 import { Database } from "bun:sqlite";
 import { expect, test } from "bun:test";
 import { introspect } from "../../src/connect/introspect.ts";
-import { planOf } from "../../src/connect/plan.ts";
-import { resourcesOf } from "../../src/connect/resources.ts";
+import { planResources } from "../../src/connect/plan.ts";
+import { buildResources } from "../../src/connect/resources.ts";
 import { anyone, api, createApp } from "../../src/index.ts";
 import { sqlite } from "../../src/platform/bun/index.ts";
 import { ODD_VALUES, quoted, randomOf, randomSchema, VALUES } from "./random-schema.ts";
@@ -50,8 +50,8 @@ class Twins {
   async open() {
     for (const sql of this.statements) await this.onBoth(sql);
     const ignore = () => {};
-    this.plans = planOf(await introspect(this.served, ignore), undefined, ignore);
-    const services = resourcesOf(this.served, this.plans, anyone, anyone);
+    this.plans = planResources(await introspect(this.served, ignore), undefined, ignore);
+    const services = buildResources(this.served, this.plans, anyone, anyone);
     const log = ({ error }) => error && this.failures.push(error);
     this.app = createApp({ database: sqlite(":memory:"), apis: [api({ name: "twin", services })], log });
     for (const table of this.tables)
@@ -99,8 +99,8 @@ class Twins {
       .query(`select * from ${quoted(name)}`)
       .values()
       .map((row) => new Map(columns.map((column, index) => [column, row[index]])));
-  planOf = (table) => this.plans.find((plan) => plan.table.name === table.name);
-  pathOf = (table) => `/${this.planOf(table).path}`;
+  planResources = (table) => this.plans.find((plan) => plan.table.name === table.name);
+  pathOf = (table) => `/${this.planResources(table).path}`;
 
   valueFor(column, isKey) {
     const { random } = this;
@@ -175,7 +175,7 @@ function expectRecord(record, row) {
 }
 
 const relationsOf = (twins, table, kind) =>
-  [...twins.planOf(table).relations]
+  [...twins.planResources(table).relations]
     .filter(([, relation]) => relation.kind === kind)
     .map(([name, relation]) => {
       const holder = twins.tables.find((each) => each.name === relation.holder.name);
