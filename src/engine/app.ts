@@ -44,9 +44,11 @@ export function createApp(options: AppOptions): App {
   };
   const ready = lazily(() => prepareDatabase(state.database, apiVersions, options.beforeMigrating));
   const cache = options.cache === false ? undefined : new ReplyCache();
+  const onError = problemResponse(state);
 
   const app = new Hono();
   for (const route of buildRoutes(apiVersions)) {
+    const log = requestLog(state, route);
     const steps = [
       head,
       checkRequest,
@@ -60,10 +62,8 @@ export function createApp(options: AppOptions): App {
       cached(cache),
       respond,
     ];
-    app.on("ALL", route.patterns, requestLog(state, route), fastLane(route, steps), ...steps);
+    app.on("ALL", route.patterns, fastLane(route, log, steps, onError), log, ...steps);
   }
-
-  const onError = problemResponse(state);
   app.onError(onError);
   app.notFound((c) => onError(new Problem("not-found", NO_ROUTE), c));
   return Object.assign(app, { ready, onError: answerOwnErrorsFirst(app, onError) });

@@ -10,6 +10,12 @@ type Content = string | Uint8Array<ArrayBuffer>;
 
 const withCharset = (type: string): string => (/^text\/|\/xml$/.test(type) ? `${type}; charset=utf-8` : type);
 
+function isSameExceptId(a: HeaderList, b: HeaderList): boolean {
+  for (const name in a) if (a[name] !== b[name] && name !== "x-request-id") return false;
+  for (const name in b) if (!(name in a)) return false;
+  return true;
+}
+
 /** A reply that can be sent many times. Its tag and its compressed form are computed once. */
 export class RenderedReply {
   readonly status: number;
@@ -19,6 +25,7 @@ export class RenderedReply {
   body: Content | Blob | null;
   readonly #state: string | undefined;
   #gzipped: Awaitable<Blob> | undefined;
+  #lastSent: { list: HeaderList; headers: Headers } | undefined;
 
   constructor(status: number, headers: HeaderList, body: Content | null, isTagged: boolean, state?: string) {
     this.status = status;
@@ -50,6 +57,14 @@ export class RenderedReply {
     const blob = new Blob([this.body ?? ""]);
     if (this.body !== null) this.body = blob;
     return Math.ceil(blob.size * 1.5) + 1024;
+  }
+
+  /** Parsing headers is a large part of sending a cached reply, and they seldom differ except in the request's id. */
+  parseHeaders(list: HeaderList): Headers {
+    if (!this.#lastSent || !isSameExceptId(list, this.#lastSent.list))
+      this.#lastSent = { list, headers: new Headers(list) };
+    else this.#lastSent.headers.set("x-request-id", list["x-request-id"] ?? "");
+    return this.#lastSent.headers;
   }
 
   gzipped(): Awaitable<Blob> {

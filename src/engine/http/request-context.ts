@@ -46,7 +46,7 @@ export interface RouteMatch {
   id: string;
   request: Request;
   env: unknown;
-  params: Record<string, string>;
+  readParams(): Record<string, string>;
   /** The path that the app is mounted under. */
   mount: string;
   /** The version in the path, if there is one. */
@@ -83,6 +83,7 @@ export class RequestContext implements Context {
   failure: unknown;
 
   #url: URL | undefined;
+  #params: Record<string, string> | undefined;
   #loaded: Map<unknown, Promise<unknown>> | undefined;
 
   constructor(app: AppState, apiVersion: ApiVersion, match: RouteMatch) {
@@ -109,7 +110,8 @@ export class RequestContext implements Context {
   }
 
   get params(): Record<string, string> {
-    return this.match.params;
+    this.#params ??= this.match.readParams();
+    return this.#params;
   }
 
   get version(): number {

@@ -78,11 +78,12 @@ export function send(
     if (isFresh(request, tag, modified)) return notModified(headers);
   }
   if (compresses) headers["content-encoding"] = "gzip";
-  // Without "manual", Workers would compress the bytes a second time.
-  const init = compresses ? { status, headers, encodeBody: "manual" } : { status, headers };
   return andThen(compresses ? reply.gzipped() : reply.body, (body) => {
-    if (request.method !== "HEAD" || body === null) return new Response(body, init);
-    headers["content-length"] = String(new Blob([body]).size);
-    return new Response(null, init);
+    const isHead = request.method === "HEAD";
+    if (isHead && body !== null) headers["content-length"] = String(new Blob([body]).size);
+    const init = { status, headers: reply.parseHeaders(headers) };
+    // Without "manual", Workers would compress the bytes a second time.
+    if (compresses) Object.assign(init, { encodeBody: "manual" });
+    return new Response(isHead ? null : body, init);
   });
 }

@@ -1,27 +1,37 @@
+import type { ErrorHandler, Context as HonoContext } from "hono";
 import type { Middleware } from "../request-context.ts";
 import type { Route } from "../router.ts";
 
-const CONTINUE = Promise.resolve();
-const skipNext = (): Promise<void> => CONTINUE;
+const callSteps = (c: HonoContext, steps: Middleware[], index: number): ReturnType<Middleware> =>
+  (steps[index] as Middleware)(c, () => callSteps(c, steps, index + 1) as Promise<void>);
 
 /**
- * Runs the same steps in a plain loop for a guest's cacheable GET. Hono's dispatcher makes several
- * promises for each step, which is a large share of the work when the reply is cached.
+ * For a guest's cacheable GET, calls the same steps directly, one from another. Hono's dispatcher
+ * makes several promises for each step, which is a large share of the work when the reply is cached.
  *
- * A loop is only right for steps that do nothing after `next()`. That is true of the engine's own
- * on a GET, but not of a user's middleware, so a route that has any never comes this way.
+ * This is only right for steps that end in `return next()`. The engine's own do on a GET. A user's
+ * middleware may not, so a route that has any never comes this way.
  */
-export function fastLane({ versions }: Route, steps: Middleware[]): Middleware {
+export function fastLane(
+  { versions }: Route,
+  log: Middleware,
+  steps: Middleware[],
+  onError: ErrorHandler,
+): Middleware {
   const isEligible = [...versions.values()].every(
     ({ endpoint }) => endpoint.handlers.GET?.cache && endpoint.middleware.length === 0,
   );
-  return async (c, next) => {
+  return (c, next) => {
     const { method, headers } = c.req.raw;
-    if (!isEligible || method !== "GET" || headers.has("authorization")) return next();
-    for (const step of steps) {
-      const result = step(c, skipNext);
-      const response = result === CONTINUE ? undefined : await result;
-      if (response) return response;
-    }
+    const isGuestRead = method === "GET" && !headers.has("authorization");
+    if (!isEligible || !isGuestRead) return next();
+    return log(c, async () => {
+      try {
+        c.res = (await callSteps(c, steps, 0)) as Response;
+      } catch (error) {
+        c.error = error instanceof Error ? error : new Error(String(error), { cause: error });
+        c.res = await onError(c.error, c);
+      }
+    });
   };
 }

@@ -10,7 +10,7 @@ let requestCount = 0;
 function nextRequestId(): string {
   // Workers give no random values until a request is being served.
   idPrefix ??= crypto.randomUUID().slice(0, 9);
-  return idPrefix + (++requestCount).toString(36);
+  return idPrefix + ++requestCount;
 }
 
 /** Gives the request its id and its `RequestContext`, and logs it once it has a response. */
@@ -18,7 +18,6 @@ export function requestLog(state: AppState, route?: Route): Middleware {
   const [first] = route?.versions.values() ?? [];
   const defaultVersion = first?.apiVersion ?? (state.apiVersions[0] as ApiVersion);
   const depth = route && route.path.split("/").length - 1;
-  const hasParams = route?.path.includes(":");
   return async (c, next) => {
     const started = performance.now();
     const request = c.req.raw;
@@ -27,7 +26,7 @@ export function requestLog(state: AppState, route?: Route): Middleware {
       id: nextRequestId(),
       request,
       env: c.env,
-      params: hasParams ? c.req.param() : {},
+      readParams: () => c.req.param(),
       mount: depth === undefined ? "" : mountPath(path, depth),
       pathVersion: route?.pathVersion,
     });

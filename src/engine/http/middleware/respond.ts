@@ -4,6 +4,8 @@ import type { Middleware, RequestContext } from "../request-context.ts";
 import { commonHeaders, replyHeaders, send, withDefaultHeaders } from "../send.ts";
 
 export async function runHandler(context: RequestContext): Promise<RenderedReply | Response> {
+  // Hono knows the parameters only while this route runs, and a streamed reply may want them later.
+  void context.params;
   const reply = await context.handler.run(context);
   return reply instanceof Response ? reply : RenderedReply.from(reply, context.mediaType, context.isRead);
 }
