@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from "bun:test";
+import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { cpSync, readFileSync } from "node:fs";
 import { bundleWorker } from "../support/bundle.ts";
 import { Client, faultsOf, PDF, pluck } from "../support/client.ts";
@@ -15,7 +15,7 @@ const ok = async (command, cwd, env = {}) => {
 };
 
 /** The manual's code blocks whose first line names a file. */
-const FILES = ["tutorial", "engine"]
+const FILES = ["tutorial", "engine", "migrations"]
   .flatMap((page) => [
     ...readFileSync(`${ROOT}/docs/${page}.md`, "utf8").matchAll(/```\w+\n(?:\/\/|#) (\w+\.\w+)\n(.*?)```/gs),
   ])
@@ -57,6 +57,112 @@ async function expectTutorial(server, cwd) {
   ]);
 }
 
+function testGuide(cwd) {
+  const PARTNERS = JSON.stringify({ k1: { name: "one", unpaid: false }, k2: { name: "two", unpaid: true } });
+  const evaluate = async (code) => JSON.parse(await ok([BUN, "-e", code], cwd));
+  let server, guest, admin;
+  beforeAll(async () => {
+    server = await launch([BUN, "site.ts"], { cwd, env: { PORT: "0", ADMIN_PASSWORD: PASSWORD, PARTNERS } });
+    guest = new Client({ url: `${server.url}/api` });
+    admin = await guest.logIn("admin", PASSWORD);
+  });
+  afterAll(() => server.stop());
+
+  test("a note has an owner, a file, a link and a page size", async () => {
+    const { id, owner, _links } = await admin.create("/note", { text: "Mine" });
+    expect(owner).toBe("user:1");
+    expect(_links.newer.href).toBe(`${server.url}/api/note?id[gt]=${id}`);
+    expect((await admin.put(`/note/${id}/scan`, PDF)).status).toBeLessThan(300);
+    expect(await guest.read(`/note/${id}`)).not.toHaveProperty("owner");
+    expect(await guest.read("/note")).toMatchObject({ page_size: 10 });
+  });
+
+  test("a post appears when its time comes, with no write in between", async () => {
+    const due = Date.now() + 3000;
+    await admin.create("/blog/post", { title: "Never" });
+    await admin.create("/blog/post", { title: "Soon", publish_at: new Date(due).toISOString() });
+    expect(await guest.list("/blog/post")).toEqual([]);
+    await Bun.sleep(due - Date.now());
+    expect(pluck(await guest.list("/blog/post"), "title")).toEqual(["Soon"]);
+  });
+
+  test("racing requests take no more seats than there are", async () => {
+    const { id } = await admin.create("/workshop", { capacity: 2 });
+    const replies = await Promise.all(
+      [..."abcd"].map((name) => admin.post(`/workshop/${id}/seats`, { name })),
+    );
+    expect(pluck(replies, "status").sort()).toEqual([201, 201, 409, 409]);
+    expect(await admin.list(`/workshop/${id}/seats`)).toHaveLength(2);
+  });
+
+  test("colours are filtered, sorted and looked up", async () => {
+    expect(pluck(await guest.list("/paints/colour?hex=%23008080"))).toEqual(["teal"]);
+    expect(pluck(await guest.list("/paints/colour?sort=id"))).toEqual(["coral", "teal"]);
+    expect((await guest.get("/paints/colour?hex[neq]=x")).status).toBe(400);
+    expect((await guest.post("/paints/paint", { colour: "teal" })).body).toEqual({ hex: "#008080" });
+  });
+
+  test("the middleware sees the caller that the scheme found", async () => {
+    const ask = (key) => fetch(`${server.url}/api/paints/colour`, { headers: { "x-partner-key": key } });
+    expect((await ask("k1")).headers.get("x-caller")).toBe("partner:one");
+    expect(await (await ask("k2")).json()).toMatchObject({
+      status: 402,
+      type: "https://example.org/problems/unpaid",
+    });
+    expect((await ask("k3")).status).toBe(401);
+  });
+
+  test("the plugin brings its table", async () => {
+    expect((await guest.post("/visit")).body).toEqual({ number: 1 });
+  });
+
+  test("the documentation has the site's own HTML", async () => {
+    const reply = await fetch(`${server.url}/api/api-tools/documentation/Office-v1`, {
+      headers: { accept: "text/html" },
+    });
+    expect(await reply.text()).toMatch(/^<h1>.*<li>\/note<\/li>/);
+  });
+
+  test("the client writes, lists and throws problems", async () => {
+    const login = { grant_type: "password", username: "admin", password: PASSWORD };
+    const env = { API: `${server.url}/api`, TOKEN: (await guest.post("/oauth", login)).body.access_token };
+    expect(await ok([BUN, "call.ts"], cwd, env)).toBe("Buy green tea\n404 not-found\n");
+  });
+
+  test("a snippet keeps its spaces, may be empty, and has a named check", async () => {
+    const replies = await evaluate(`
+      import { anyone, api, createApp, customResource } from "hallway";
+      import { sqlite } from "hallway/bun";
+      import { Snippet } from "./snippet.ts";
+      const snippet = customResource({
+        name: "snippet", record: Snippet, input: Snippet, key: "indent", access: { read: anyone, create: anyone },
+        handlers: { list: () => [], get: () => undefined, create: (values) => values },
+      });
+      const app = createApp({ apis: [api({ name: "a", services: [snippet] })], database: sqlite(":memory:") });
+      const post = async (code, indent) => (await app.request("/snippet", {
+        method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify({ code, indent }),
+      })).json();
+      console.log(JSON.stringify([await post(" a ", 2), await post("", 4), await post("a", 3)]));`);
+    expect(replies).toMatchObject([
+      { code: " a " },
+      { code: "" },
+      { validation_messages: { indent: { notEven: "The indent must be even" } } },
+    ]);
+  });
+
+  test("the migration renames a column and keeps its values", async () => {
+    const book = await evaluate(`
+      import { createApp } from "hallway";
+      import { sqlite } from "hallway/bun";
+      import { library } from "./renamed.ts";
+      const database = sqlite(":memory:");
+      for (const sql of ["create table books (id integer primary key, title text not null)", "insert into books values (1, 'Emma')"])
+        await database.write([{ sql, params: [] }]);
+      console.log(await (await createApp({ apis: [library], database }).request("/book/1")).text());`);
+    expect(book).toMatchObject({ heading: "Emma" });
+  });
+}
+
 describe.each([
   ["a tarball", tarball],
   ["a git URL", gitUrl],
@@ -86,17 +192,7 @@ describe.each([
     );
   });
 
-  test("the examples of the engine's page work", async () => {
-    const server = await launch([BUN, "site.ts"], { cwd, env: { PORT: "0", ADMIN_PASSWORD: PASSWORD } });
-    const guest = new Client({ url: `${server.url}/api` });
-    const admin = await guest.logIn("admin", PASSWORD);
-    expect(await admin.create("/note", { text: "Mine" })).toMatchObject({ id: 1, owner: "user:1" });
-    expect((await admin.put("/note/1/scan", PDF)).status).toBeLessThan(300);
-    expect(await guest.read("/note/1")).not.toHaveProperty("owner");
-    expect(await admin.read("/paints/colour/teal")).toMatchObject({ hex: "#008080" });
-    expect((await guest.post("/paints/paint", { colour: "teal" })).body).toEqual({ hex: "#008080" });
-    await server.stop();
-  });
+  if (source === tarball) describe("the examples of the developer's guide", () => testGuide(cwd));
 
   if (source === tarball && RUNTIMES.includes("worker")) {
     test("the tutorial is under 60 lines, and under 150 KB as a Worker that works", async () => {
