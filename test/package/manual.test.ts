@@ -125,3 +125,10 @@ test("the reference gives every kind of problem with its status", () => {
     Object.entries(PROBLEMS).map(([kind, [status]]) => [kind, status]),
   );
 });
+
+test("every file and folder that the architecture names exists", () => {
+  const paths = read("docs/architecture.md").match(/(?<=`)[\w./-]+(\.tsx?|\/)(?=`)/g);
+  const exists = (path) => existsSync(join(ROOT, /^(src|db|test)\//.test(path) ? "" : "src/engine", path));
+  expect(paths.length).toBeGreaterThan(40);
+  expect(paths.filter((path) => !exists(path))).toEqual([]);
+});
