@@ -176,7 +176,7 @@ export class RequestContext implements Context {
   }
 
   hal(resource: string, entry: Entry<object>): Fields {
-    return JSON.parse(halWriter(this.model(resource), this.base, this.caller)(entry as Entry));
+    return JSON.parse(halWriter(this.model(resource), this.base, this.caller)(entry as Entry, this));
   }
 
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>> {
