@@ -12,7 +12,7 @@ import { collectionPath, customLinks, recordPath, recordUrl } from "./links.ts";
 // stringify. Every `write…` function gives zero or more JSON members, each with a leading comma.
 
 /** Writes a record as HAL, followed by any `extra` members. */
-export type HalWriter = (entry: Entry, context?: Context, extra?: Fields) => string;
+export type HalWriter = (entry: Entry, context: Context, extra?: Fields) => string;
 
 interface FieldPlan extends Pick<Field, "name" | "file"> {
   label: string;
@@ -118,8 +118,8 @@ function buildWriter(
     .filter((relation) => isOffered(relation, caller))
     .map((relation) => planRelation(model, relation, root, isWanted(relation.name)));
 
-  function writeLinks(entry: Entry, values: Fields, context: Context | undefined): string {
-    const custom = model.resource.links && context ? writeObject(customLinks(model, entry, context)) : "";
+  function writeLinks(entry: Entry, values: Fields, context: Context): string {
+    const custom = model.resource.links ? writeObject(customLinks(model, entry, context)) : "";
     // No URL names a row of a view, or one whose key is null.
     if (model.keys.length === 0 || entry.key === null) return custom && `,"_links":{${custom.slice(1)}}`;
     const self = prefix ? prefix + pathSegment(entry.key) : recordUrl(model, entry, root);

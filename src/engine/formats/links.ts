@@ -3,8 +3,6 @@ import { type Model, segmentOf } from "../schema/model.ts";
 import { pathSegment } from "../schema/path-segment.ts";
 import { type Address, addressOf } from "../storage/entry.ts";
 
-export { keyOfSegment, pathSegment } from "../schema/path-segment.ts";
-
 export interface HalLink {
   href: string;
   templated?: true;

@@ -4,8 +4,6 @@ import { badQuery, type QueryFields, unknownName } from "./names.ts";
 import { LIMITS } from "./query.ts";
 import { parseList, readValue, requireText, toItems } from "./values.ts";
 
-export { readValue } from "./values.ts";
-
 function parseComparison(type: unknown, known: readonly string[]): Comparison {
   const name = String(requireText("A filter's type", type)).toLowerCase();
   if (name === "regex") throw badQuery("regex filters are not supported. Use like, or search with q");

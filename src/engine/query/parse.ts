@@ -10,8 +10,6 @@ import { badQuery, filterableFields, type QueryFields, unknownName } from "./nam
 import { isReserved, PARAMETERS, reservedParameters } from "./parameters.ts";
 import { DEFAULT_PAGE_SIZE, LIMITS, type Query } from "./query.ts";
 
-export { positiveInteger } from "./values.ts";
-
 /**
  * Sets apart the filters on columns that are named like a parameter, as in `page[eq]=3`, or that have
  * brackets in their names. These would otherwise be nested with the parameter, or by those brackets.

@@ -5,8 +5,6 @@ import { ChangeSet, type WriteTarget } from "./change-set.ts";
 import { planPending } from "./children.ts";
 import { planRecord } from "./plan-record.ts";
 
-export type { WriteTarget };
-
 /** Whether an update leaves its own row and links as they are, and has nothing for a hook to read. */
 function changesNothing({ model, current, write, links }: Change): boolean {
   const hasHookInput = Object.entries(write.input).some(

@@ -10,8 +10,6 @@ import { type NormaliseOptions, normalise } from "./normalise.ts";
 import type { ValidationResult } from "./result.ts";
 import { isResent } from "./same.ts";
 
-export { isMember, type WriteMethod } from "./input.ts";
-
 /** One record's body, and what is needed to validate it. */
 export interface Submission {
   model: Model;

@@ -5,7 +5,7 @@ import type { Upload } from "../../records/files/upload.ts";
 import type { Field, Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { Faults } from "../../validation/faults.ts";
-import { isMember } from "../../validation/record.ts";
+import { isMember } from "../../validation/input.ts";
 import { isStructured, readPayload } from "../payload.ts";
 import type { RequestContext } from "../request-context.ts";
 import { partUpload, rawUpload } from "../uploads.ts";

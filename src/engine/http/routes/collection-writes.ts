@@ -9,7 +9,7 @@ import { Problem } from "../../schema/problem.ts";
 import { storeOf } from "../../storage/index.ts";
 import type { Change, RelationScope } from "../../storage/record-store.ts";
 import type { Faults } from "../../validation/faults.ts";
-import type { WriteMethod } from "../../validation/record.ts";
+import type { WriteMethod } from "../../validation/input.ts";
 import type { RequestContext } from "../request-context.ts";
 import { type Body, readBody, readCreateBody } from "./body.ts";
 import { defaultEmbeds, loadUnderParent, parentScope, requestedCollectionPath } from "./locate.ts";

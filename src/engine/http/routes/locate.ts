@@ -1,4 +1,4 @@
-import { collectionPath, keyOfSegment, pathSegment } from "../../formats/links.ts";
+import { collectionPath } from "../../formats/links.ts";
 import { readableRelations } from "../../query/names.ts";
 import { parseQuery } from "../../query/parse.ts";
 import { GUEST } from "../../schema/access.ts";
@@ -6,6 +6,7 @@ import type { Entry } from "../../schema/context.ts";
 import { accessDenied, notFound } from "../../schema/denial.ts";
 import { digest } from "../../schema/digest.ts";
 import { fieldOf, type Model, type ResolvedRelation } from "../../schema/model.ts";
+import { keyOfSegment, pathSegment } from "../../schema/path-segment.ts";
 import { Problem } from "../../schema/problem.ts";
 import { evaluateRule, type Operation, usesColumnsOf } from "../../schema/rules.ts";
 import { addressOf, partsOf } from "../../storage/entry.ts";

@@ -1,11 +1,12 @@
 import type { Reply } from "../../formats/endpoint.ts";
-import { type HalLink, pageLinks, pathSegment } from "../../formats/links.ts";
+import { type HalLink, pageLinks } from "../../formats/links.ts";
 import { collectionReply, type Listing, recordReply } from "../../formats/replies.ts";
 import { parseQuery } from "../../query/parse.ts";
 import type { Query } from "../../query/query.ts";
 import { notFound } from "../../schema/denial.ts";
 import type { StoredFile } from "../../schema/file-store.ts";
 import type { Model, ResolvedRelation } from "../../schema/model.ts";
+import { pathSegment } from "../../schema/path-segment.ts";
 import { Problem } from "../../schema/problem.ts";
 import { readFilter } from "../../schema/rules.ts";
 import { matchesFilter, storeOf } from "../../storage/index.ts";

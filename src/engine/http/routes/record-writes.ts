@@ -1,7 +1,8 @@
 import type { Reply } from "../../formats/endpoint.ts";
 import { recordUrl } from "../../formats/links.ts";
 import { recordReply } from "../../formats/replies.ts";
-import type { WritePlanner, WriteTarget } from "../../records/planner.ts";
+import type { WriteTarget } from "../../records/change-set.ts";
+import type { WritePlanner } from "../../records/planner.ts";
 import { KeyList } from "../../records/relations.ts";
 import type { WriteResult } from "../../records/write.ts";
 import { accessDenied, notFound } from "../../schema/denial.ts";

@@ -1,6 +1,7 @@
-import { collectionPath, pathSegment } from "../../formats/links.ts";
+import { collectionPath } from "../../formats/links.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS } from "../../formats/media-types.ts";
 import type { Field, Model, ResolvedRelation } from "../../schema/model.ts";
+import { pathSegment } from "../../schema/path-segment.ts";
 import { type Operation, readFilter, rowFilter } from "../../schema/rules.ts";
 import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
