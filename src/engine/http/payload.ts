@@ -19,7 +19,7 @@ export interface Payload {
   files: Map<string, Part>;
 }
 
-const utf8 = new TextDecoder("utf-8", { fatal: true });
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
 
 const isJson = (type: string): boolean => type === JSON_TYPE || /^application\/[^/]+\+json$/.test(type);
 export const isStructured = (type: string): boolean => isJson(type) || type === FORM || type === MULTIPART;
