@@ -1,23 +1,24 @@
 import type { LogEntry } from "./index.ts";
 import type { Settings } from "./settings.ts";
 
-const causeOf = (error: unknown): string =>
+const describeError = (error: unknown): string =>
   error instanceof Error ? (error.stack ?? error.message) : String(error);
 
 let clock = { at: 0, text: "" };
 
+/** Formatting a date is slow, so requests in the same millisecond share the text. */
 function now(): string {
   const at = Date.now();
   if (at !== clock.at) clock = { at, text: new Date(at).toISOString() };
   return clock.text;
 }
 
-function asText({ id, method, path, status, milliseconds, error }: LogEntry): string {
+function formatText({ id, method, path, status, milliseconds, error }: LogEntry): string {
   const line = `${now()} ${method} ${path} ${status} ${Math.round(milliseconds * 10) / 10}ms`;
-  return error === undefined ? line : `${line} ${id} ${causeOf(error)}`;
+  return error === undefined ? line : `${line} ${id} ${describeError(error)}`;
 }
 
-function asJson({ id, method, path, status, milliseconds, error }: LogEntry): string {
+function formatJson({ id, method, path, status, milliseconds, error }: LogEntry): string {
   const ms = Math.round(milliseconds * 10) / 10;
   return JSON.stringify({
     time: now(),
@@ -26,7 +27,7 @@ function asJson({ id, method, path, status, milliseconds, error }: LogEntry): st
     path,
     status,
     ms,
-    error: error === undefined ? undefined : causeOf(error),
+    error: error === undefined ? undefined : describeError(error),
   });
 }
 
@@ -36,6 +37,7 @@ export function logger(
   write: (line: string) => void,
 ): (entry: LogEntry) => void {
   return (entry) => {
-    if (style !== "off" || entry.error !== undefined) write(style === "json" ? asJson(entry) : asText(entry));
+    const hasFailed = entry.error !== undefined;
+    if (style !== "off" || hasFailed) write(style === "json" ? formatJson(entry) : formatText(entry));
   };
 }

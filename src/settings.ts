@@ -11,9 +11,10 @@ const toggle = (fallback: "on" | "off"): v.GenericSchema<string | undefined, boo
     v.values([...OFF, "on", "true", "1", "yes"], "must be on or off"),
     v.transform((word) => !OFF.includes(word)),
   );
-const commas = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
-const isWeb = (text: string): boolean => /^https?:\/\/[^?#]+$/.test(text) && URL.canParse(text);
-const webUrl = v.pipe(v.string(), v.check(isWeb, "must be an http or https URL with no query"));
+const splitList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
+const isHttpUrl = (text: string): boolean => /^https?:\/\/[^?#]+$/.test(text) && URL.canParse(text);
+const isOrigin = (text: string): boolean => isHttpUrl(text) && new URL(text).pathname === "/";
+const httpUrl = v.pipe(v.string(), v.check(isHttpUrl, "must be an http or https URL with no query"));
 
 const Settings = v.object({
   PORT: v.pipe(
@@ -34,7 +35,7 @@ const Settings = v.object({
   HALLWAY_SECRET: v.optional(v.pipe(v.string(), v.minLength(16, "must have at least 16 characters"))),
   HALLWAY_PUBLIC_URL: v.optional(
     v.pipe(
-      webUrl,
+      httpUrl,
       v.transform((text) => new URL(text).href.replace(/\/+$/, "")),
     ),
   ),
@@ -42,14 +43,16 @@ const Settings = v.object({
   HALLWAY_CORS_ORIGINS: v.pipe(
     v.optional(v.string(), "*"),
     v.check(
-      (text) => text === "*" || commas(text).every((each) => isWeb(each) && new URL(each).pathname === "/"),
+      (text) => text === "*" || splitList(text).every(isOrigin),
       "must be * or a list of origins such as https://example.org",
     ),
-    v.transform((text) => (text === "*" ? ("*" as const) : commas(text).map((each) => new URL(each).origin))),
+    v.transform((text) =>
+      text === "*" ? ("*" as const) : splitList(text).map((origin) => new URL(origin).origin),
+    ),
   ),
   HALLWAY_AUTH: v.pipe(
     v.optional(v.string(), "bearer,key"),
-    v.transform(commas),
+    v.transform(splitList),
     v.array(
       v.picklist(["bearer", "key", "basic", "digest"], "must list some of bearer, key, basic and digest"),
     ),
@@ -59,11 +62,11 @@ const Settings = v.object({
   HALLWAY_JWKS_URL: v.optional(
     v.pipe(
       v.string(),
-      v.check((text) => isWeb(text.split("?")[0] ?? ""), "must be an http or https URL"),
+      v.check((text) => isHttpUrl(text.split("?")[0] ?? ""), "must be an http or https URL"),
     ),
   ),
   HALLWAY_JWT_ROLE_CLAIM: v.optional(v.string()),
-  HALLWAY_S3_ENDPOINT: v.optional(webUrl),
+  HALLWAY_S3_ENDPOINT: v.optional(httpUrl),
   HALLWAY_S3_BUCKET: v.optional(v.string()),
   HALLWAY_S3_ACCESS_KEY_ID: v.optional(v.string()),
   HALLWAY_S3_SECRET_ACCESS_KEY: v.optional(v.string()),
@@ -80,8 +83,8 @@ const Settings = v.object({
 
 export type Settings = v.InferOutput<typeof Settings>;
 
-/** Settings that are of no use without each other. */
-const TOGETHER: (keyof Settings)[][] = [
+/** Groups of settings that must be given together or not at all. */
+const REQUIRED_TOGETHER: (keyof Settings)[][] = [
   ["HALLWAY_JWT_ISSUER", "HALLWAY_JWT_AUDIENCE", "HALLWAY_JWKS_URL"],
   ["HALLWAY_S3_ENDPOINT", "HALLWAY_S3_BUCKET", "HALLWAY_S3_ACCESS_KEY_ID", "HALLWAY_S3_SECRET_ACCESS_KEY"],
 ];
@@ -93,7 +96,7 @@ export function readSettings(environment: Record<string, unknown>): Settings {
     .map((name) => [name, String(environment[name])]);
   const { output, issues } = v.safeParse(Settings, Object.fromEntries(given));
   if (issues) throw new SettingError(`${issues[0].path?.[0].key} ${issues[0].message}`);
-  for (const names of TOGETHER) {
+  for (const names of REQUIRED_TOGETHER) {
     const [set, unset] = [names.find((name) => output[name]), names.find((name) => !output[name])];
     if (set && unset) throw new SettingError(`${set} needs ${unset} too`);
   }

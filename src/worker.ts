@@ -25,7 +25,7 @@ function build(env: Bindings): App {
   const platform = {
     database: client ? libsql(client) : d1(env.DB),
     files: r2(env.FILES),
-    // What fits in an isolate: docs/deployment.md has the method.
+    // These limits fit in a Worker's memory. docs/deployment.md says how they were measured.
     importLimits: { bytes: 5 * 2 ** 20, talks: 5000 },
     restoreBytes: 14 * 2 ** 20,
     address: clientAddress,
@@ -35,8 +35,8 @@ function build(env: Bindings): App {
   return conferenceApp(platform, settings);
 }
 
-/** A Worker has no start-up to stop, so each request says what is wrong. */
-function refusal({ url }: Request, { message: detail }: SettingError): Response {
+/** A Worker cannot refuse to start, so a bad setting is reported in the response to every request. */
+function settingErrorResponse({ url }: Request, { message: detail }: SettingError): Response {
   const { origin, pathname: instance } = new URL(url);
   return Response.json(
     { type: `${origin}/problems/unavailable`, title: "Service Unavailable", status: 503, detail, instance },
@@ -52,6 +52,6 @@ export default worker((env: Bindings) => {
     return build(env);
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
-    return { fetch: (request) => refusal(request, error) };
+    return { fetch: (request) => settingErrorResponse(request, error) };
   }
 });

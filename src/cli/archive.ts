@@ -4,18 +4,18 @@ import { filesIn, isFileKey, Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
 import type { StoredFile } from "../index.ts";
 import { printable } from "./command.ts";
-import { throughDraft } from "./draft.ts";
 import type { Progress } from "./progress.ts";
 import { type Entry, readTar, verifyChecksum, writeTar } from "./tar.ts";
-import { upgraded } from "./upgrade.ts";
+import { upgradeSnapshot } from "./upgrade.ts";
+import { writeAtomically } from "./write-atomically.ts";
 
 /** An archive is a gzipped tar of this file and of `files/<key>`. */
-const ROWS = "hallway.json";
-const pathOf = (key: string): string => `files/${key}`;
+const SNAPSHOT_PATH = "hallway.json";
+const archivePath = (key: string): string => `files/${key}`;
 
 export interface Contents {
   snapshot: Snapshot;
-  /** By key, why a file that the rows name is not in the archive. */
+  /** For each file that the records refer to but the archive lacks, the reason, by file key. */
   leftOut: Map<string, string>;
 }
 
@@ -25,22 +25,22 @@ export interface Archive extends Contents {
 
 type Fingerprint = Pick<StoredFile, "size" | "sha256">;
 
-const fingerprintOf = (bytes: Uint8Array): Fingerprint => ({
+const fingerprintBytes = (bytes: Uint8Array): Fingerprint => ({
   size: bytes.length,
   sha256: Bun.CryptoHasher.hash("sha256", bytes, "hex"),
 });
 
-/** How bytes differ from what their record says, if they do. */
-function mismatch(file: StoredFile, found: Fingerprint): string | undefined {
+/** Says how a file differs from the size and hash in its record. Returns undefined if it matches. */
+function describeMismatch(file: StoredFile, found: Fingerprint): string | undefined {
   if (found.size !== file.size) return `has ${found.size} bytes and should have ${file.size}`;
   return file.sha256 && file.sha256 !== found.sha256 ? "has been altered" : undefined;
 }
 
-/** A file's bytes, or what is wrong with it. A store that is out of reach throws, and ends the backup. */
+/** Returns a file's bytes, or the reason why it is unusable. Throws if the store is unreachable. */
 async function readFile(store: Store, file: StoredFile): Promise<Entry["bytes"] | string> {
   try {
     const bytes = await store.getFile(file.key);
-    return bytes ? (mismatch(file, fingerprintOf(bytes)) ?? bytes) : "is missing";
+    return bytes ? (describeMismatch(file, fingerprintBytes(bytes)) ?? bytes) : "is missing";
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
     if (code === "ENOENT") return "is missing";
@@ -49,7 +49,7 @@ async function readFile(store: Store, file: StoredFile): Promise<Entry["bytes"] 
   }
 }
 
-/** The rows come last, so a backup that is killed while it copies files leaves none of them on the disk. */
+/** Writes the records last, so a backup that is killed while copying files leaves no records on disk. */
 export async function writeArchive(store: Store, path: string, progress?: Progress): Promise<Contents> {
   progress?.("Reading the records");
   let snapshot = await store.snapshot();
@@ -65,53 +65,55 @@ export async function writeArchive(store: Store, path: string, progress?: Progre
         seen.add(file.key);
         const found = await readFile(store, file);
         if (typeof found === "string") leftOut.set(file.key, found);
-        else yield { path: pathOf(file.key), bytes: found };
+        else yield { path: archivePath(file.key), bytes: found };
       }
       if (leftOut.size === leftOutBefore) break;
-      // A file that went before it was copied may have been replaced, so the rows are read again.
+      // A missing file may have been replaced during the backup, so the records are read again.
       snapshot = await store.snapshot();
     }
     progress?.("Writing the records");
-    yield { path: ROWS, bytes: Buffer.from(JSON.stringify(snapshot)) };
+    yield { path: SNAPSHOT_PATH, bytes: Buffer.from(JSON.stringify(snapshot)) };
   }
-  await throughDraft(path, (draft) => writeTar(draft, entries()));
+  await writeAtomically(path, (draft) => writeTar(draft, entries()));
   return { snapshot, leftOut };
 }
 
 /** Reads and checks a whole archive. Nothing is unpacked to the disk. */
 export async function openArchive(path: string): Promise<Archive> {
-  const broken = (why: string): never => {
-    throw new Error(`${path} is not a whole Hallway backup (${why}). Nothing was changed`);
+  const reject = (reason: string): never => {
+    throw new Error(`${path} is not a whole Hallway backup (${reason}). Nothing was changed`);
   };
-  if (statSync(path).isDirectory()) broken("it is a folder");
+  if (statSync(path).isDirectory()) reject("it is a folder");
   // A restore reads it more than once, which a pipe does not allow.
   const tar = statSync(path).isFile() ? Bun.file(path) : new Blob([await Bun.file(path).bytes()]);
   const found = new Map<string, Fingerprint>();
-  let given: unknown;
+  let parsed: unknown;
   try {
     await verifyChecksum(tar);
     for await (const entry of readTar(tar)) {
-      if (entry.path === ROWS) given = JSON.parse(new TextDecoder().decode(entry.bytes));
-      else found.set(entry.path, fingerprintOf(entry.bytes));
+      if (entry.path === SNAPSHOT_PATH) parsed = JSON.parse(new TextDecoder().decode(entry.bytes));
+      else found.set(entry.path, fingerprintBytes(entry.bytes));
     }
   } catch (error) {
-    broken((error as Error).message);
+    reject((error as Error).message);
   }
-  if (v.is(v.object({ format: v.pipe(v.number(), v.gtValue(1)) }), given))
-    throw new Error("The backup is from a newer release. Upgrade to restore it");
-  const snapshot = await upgraded(v.is(Snapshot, given) ? given : broken(`it has no readable ${ROWS}`));
+  const isNewerFormat = v.is(v.object({ format: v.pipe(v.number(), v.gtValue(1)) }), parsed);
+  if (isNewerFormat) throw new Error("The backup is from a newer release. Upgrade to restore it");
+  const snapshot = await upgradeSnapshot(
+    v.is(Snapshot, parsed) ? parsed : reject(`it has no readable ${SNAPSHOT_PATH}`),
+  );
   const leftOut = new Map<string, string>();
   for (const file of filesIn(snapshot)) {
-    if (!isFileKey(file.key)) broken("a file's key is malformed");
-    const fingerprint = found.get(pathOf(file.key));
-    const fault = fingerprint && mismatch(file, fingerprint);
-    if (fault) broken(`the file ${file.key} ${fault}`);
+    if (!isFileKey(file.key)) reject("a file's key is malformed");
+    const fingerprint = found.get(archivePath(file.key));
+    const fault = fingerprint && describeMismatch(file, fingerprint);
+    if (fault) reject(`the file ${file.key} ${fault}`);
     if (!fingerprint) leftOut.set(file.key, "is not in the backup");
   }
   return { tar, snapshot, leftOut };
 }
 
-/** The files go first, and then the rows in one batch. It gives what the user should know of the accounts. */
+/** Restores the files, and then all records in one batch. Returns notes about accounts for the user. */
 export async function restoreArchive(
   store: Store,
   archive: Archive,
@@ -119,7 +121,7 @@ export async function restoreArchive(
   progress?: Progress,
 ): Promise<string[]> {
   if (!force) await store.refuseIfInUse();
-  const keys = new Map(filesIn(archive.snapshot).map(({ key }) => [pathOf(key), key]));
+  const keys = new Map(filesIn(archive.snapshot).map(({ key }) => [archivePath(key), key]));
   let copied = 0;
   for await (const { path, bytes } of readTar(archive.tar)) {
     const key = keys.get(path);
@@ -131,7 +133,7 @@ export async function restoreArchive(
   return store.apply(archive.snapshot, force);
 }
 
-export function summaryOf({ snapshot, leftOut }: Contents): string {
+export function summarise({ snapshot, leftOut }: Contents): string {
   const counts = Object.entries({ talks: "talks", speakers: "speakers", auth_users: "users" }).map(
     ([table, label]) => `${label}: ${snapshot.tables[table]?.length ?? 0}`,
   );

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { localStore } from "../backup/store.ts";
-import { summaryOf, writeArchive } from "./archive.ts";
+import { summarise, writeArchive } from "./archive.ts";
 import { type Command, DATA_FLAG } from "./command.ts";
 import { withProgress } from "./progress.ts";
-import { REMOTE_FLAGS, remoteStore } from "./remote.ts";
+import { REMOTE_FLAGS, remoteStore } from "./remote-store.ts";
 import { withStorage } from "./storage.ts";
 
 export const command: Command = {
@@ -22,6 +22,6 @@ export const command: Command = {
             existing: true,
           }),
     );
-    console.log(`Wrote ${file} ${summaryOf(contents)}`);
+    console.log(`Wrote ${file} ${summarise(contents)}`);
   },
 };

@@ -1,5 +1,5 @@
 export interface Flag {
-  /** What the flag takes, for the help. Without it, the flag is a switch. */
+  /** The value's placeholder in the help. A flag without one is a boolean switch. */
   value?: string;
   multiple?: boolean;
   help: string;
@@ -10,15 +10,15 @@ export type Flags = Record<string, string | boolean | string[] | undefined>;
 export interface Command {
   /** The arguments, as the help shows them. */
   usage: string;
-  /** The fewest and the most of them. */
+  /** The minimum and maximum number of arguments. */
   arity: [number, number];
   about?: string;
   flags: Record<string, Flag>;
   run(flags: Flags, ...positionals: string[]): Promise<void>;
 }
 
-/** The command line is wrong: exit code 2. */
-export class Misuse extends Error {}
+/** A mistake in the command line, which exits with code 2. */
+export class UsageError extends Error {}
 
 export const DATA_FLAG = { data: { value: "DIR", help: "The data folder (HALLWAY_DATA, or ./data)" } };
 
@@ -31,22 +31,22 @@ export const CONNECT_FLAGS = {
   "public-read": { help: "Let anyone read them" },
 };
 
-export const text = (flag: Flags[string]): string | undefined =>
+export const stringFlag = (flag: Flags[string]): string | undefined =>
   typeof flag === "string" ? flag : undefined;
 
-/** Text from a file or a database, with nothing that a terminal would act on. */
+/** Replaces control characters, so that text from a file or a database is safe to print in a terminal. */
 export const printable = (value: unknown): string =>
   String(value).replace(/[\p{Cc}\p{Bidi_Control}]+/gu, " ");
 
 /** Rows of cells as aligned lines. */
-export function columns(rows: string[][]): string {
+export function alignColumns(rows: string[][]): string {
   const widths = rows[0]?.map((_, index) => Math.max(...rows.map((row) => row[index]?.length ?? 0))) ?? [];
   return rows
     .map((row) => `  ${row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join("  ")}`.trimEnd())
     .join("\n");
 }
 
-export const recordTable = (records: Record<string, unknown>[], fields: string[]): string =>
+export const formatRecords = (records: Record<string, unknown>[], fields: string[]): string =>
   records.length === 0
     ? "There are none."
-    : columns([fields, ...records.map((record) => fields.map((name) => printable(record[name] ?? "")))]);
+    : alignColumns([fields, ...records.map((record) => fields.map((name) => printable(record[name] ?? "")))]);

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { introspect } from "../connect/introspect.ts";
 import { describeMissingTables, type Plan, planResources } from "../connect/plan.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
-import { type Flags, printable, text } from "./command.ts";
+import { type Flags, printable, stringFlag } from "./command.ts";
 
 const warn = (message: string): void => void process.stderr.write(`Warning: ${printable(message)}\n`);
 
@@ -14,7 +14,7 @@ export interface Connection {
 
 /** Opens the database that `--connect` names. */
 export async function connect(flags: Flags): Promise<Connection> {
-  const path = text(flags.connect) ?? "";
+  const path = stringFlag(flags.connect) ?? "";
   if (!existsSync(path)) throw new Error(`There is no file ${path}`);
   let database: ClosableDatabase;
   try {
@@ -22,7 +22,7 @@ export async function connect(flags: Flags): Promise<Connection> {
   } catch (error) {
     throw new Error(`${path} cannot be opened as a SQLite database (${(error as Error).message})`);
   }
-  const wanted = text(flags.tables)
+  const wanted = stringFlag(flags.tables)
     ?.split(",")
     .map((name) => name.trim());
   let isFirst = true;

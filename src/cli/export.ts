@@ -1,7 +1,7 @@
 import { FEEDS } from "../conference/export/feeds.ts";
-import { type Command, DATA_FLAG, Misuse, text } from "./command.ts";
-import { throughDraft } from "./draft.ts";
-import { withApi } from "./local.ts";
+import { type Command, DATA_FLAG, stringFlag, UsageError } from "./command.ts";
+import { withApi } from "./local-api.ts";
+import { writeAtomically } from "./write-atomically.ts";
 
 const FORMATS = Object.keys(FEEDS);
 
@@ -15,10 +15,10 @@ export const command: Command = {
     filter: { value: "QUERY", multiple: true, help: 'Any filter of /talk, such as "room=3" or "track=Rust"' },
     ...DATA_FLAG,
   },
-  async run(flags, given = "") {
-    const file = given && given !== "-" && !FORMATS.includes(given) ? given : undefined;
-    const format = text(flags.format) ?? given.split(".").at(-1)?.toLowerCase() ?? "";
-    if (!FORMATS.includes(format)) throw new Misuse(`The format must be one of ${FORMATS.join(", ")}`);
+  async run(flags, target = "") {
+    const toStdout = target === "" || target === "-" || FORMATS.includes(target);
+    const format = stringFlag(flags.format) ?? target.split(".").at(-1)?.toLowerCase() ?? "";
+    if (!FORMATS.includes(format)) throw new UsageError(`The format must be one of ${FORMATS.join(", ")}`);
     const query = [flags.filter ?? []].flat().join("&").replaceAll("#", "%23");
     // Version 2 refuses a misspelt filter, where version 1 would export everything.
     const bytes = await withApi(
@@ -27,9 +27,9 @@ export const command: Command = {
       async (call) => (await call("GET", `/v2/schedule.${format}?${query}`)).bytes(),
       { existing: true },
     );
-    if (!file) return void (await Bun.write(Bun.stdout, bytes));
-    // A web server may be serving the file, so it changes in one step.
-    await throughDraft(file, (draft) => Bun.write(draft, bytes));
-    console.log(`Wrote ${file}`);
+    if (toStdout) return void (await Bun.write(Bun.stdout, bytes));
+    // A web server may be serving this file, so it is replaced atomically.
+    await writeAtomically(target, (draft) => Bun.write(draft, bytes));
+    console.log(`Wrote ${target}`);
   },
 };

@@ -8,12 +8,12 @@ import { importWorkshop } from "../conference/import/workshop.ts";
 import { Problem } from "../index.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import type { Settings } from "../settings.ts";
-import { type Command, DATA_FLAG, type Flag, type Flags, Misuse, text } from "./command.ts";
+import { type Command, DATA_FLAG, type Flag, type Flags, stringFlag, UsageError } from "./command.ts";
 import { withProgress } from "./progress.ts";
-import { reportText, tableText } from "./report.ts";
+import { formatReport, formatTablePreview } from "./report.ts";
 import { openConference, type Storage, withStorage } from "./storage.ts";
 
-const VALUES: Record<string, string> = {
+const PLACEHOLDERS: Record<string, string> = {
   timezone: "ZONE",
   date: "DAY",
   date_order: "ORDER",
@@ -21,25 +21,25 @@ const VALUES: Record<string, string> = {
   map: "FIELD=COLUMN",
   source: "NAME",
 };
-const flagOf = (option: string): string => option.replace("_", "-");
+const flagName = (option: string): string => option.replace("_", "-");
 const FLAGS = Object.entries(IMPORT_OPTIONS).map(([name, help]): [string, Flag] => [
-  flagOf(name),
-  { help, value: VALUES[name], multiple: name === "map" },
+  flagName(name),
+  { help, value: PLACEHOLDERS[name], multiple: name === "map" },
 ]);
 
 async function readFile(path: string): Promise<Uint8Array<ArrayBuffer>> {
   const found = statSync(path, { throwIfNoEntry: false });
-  if (!found || found.isDirectory())
-    throw new Error(found ? `${path} is a folder, not a file` : `There is no file ${path}`);
+  if (!found) throw new Error(`There is no file ${path}`);
+  if (found.isDirectory()) throw new Error(`${path} is a folder, not a file`);
   if (found.size > IMPORT_LIMITS.bytes)
     throw new Error(`${path} is larger than the limit of ${IMPORT_LIMITS.bytes / 2 ** 20} MiB`);
   return Bun.file(path).bytes();
 }
 
 /** The columns of a refused file are shown, so that the person can name one with `--map`. */
-function showColumns(error: unknown): never {
+function showColumnsAndRethrow(error: unknown): never {
   if (error instanceof Problem && error.members.table)
-    process.stderr.write(`${tableText(error.members.table as TablePreview)}\n\n`);
+    process.stderr.write(`${formatTablePreview(error.members.table as TablePreview)}\n\n`);
   throw error;
 }
 
@@ -53,7 +53,7 @@ async function importPath(flags: Flags, path: string, options: ImportOptions): P
       const file = sqlite(path, { existing: true });
       return importWorkshop(database, file, { ...options, progress }).finally(() => file.close());
     });
-  }).catch(showColumns);
+  }).catch(showColumnsAndRethrow);
 }
 
 function remove(flags: Flags, source: string, options: ImportOptions): Promise<Report> {
@@ -81,21 +81,22 @@ Run it again after each change to the file: edits made here survive.`,
   },
   async run(flags, path) {
     const given = Object.keys(IMPORT_OPTIONS).flatMap((name) =>
-      [flags[flagOf(name)] ?? []].flat().map((value) => [name, String(value)]),
+      [flags[flagName(name)] ?? []].flat().map((value) => [name, String(value)]),
     );
     const options = readOptions(new URLSearchParams(given));
     const print = async (report: Report, headline: string): Promise<void> => {
-      const output = flags.json ? JSON.stringify(report, null, 2) : reportText(report, headline);
+      const output = flags.json ? JSON.stringify(report, null, 2) : formatReport(report, headline);
       await Bun.write(Bun.stdout, `${output}\n`);
     };
-    const source = text(flags["remove-source"]);
+    const source = stringFlag(flags["remove-source"]);
     if (source !== undefined) {
-      if (path || given.some(([name]) => name !== "dry_run"))
-        throw new Misuse("--remove-source takes no FILE, and no option for reading one");
+      const hasReadOptions = given.some(([name]) => name !== "dry_run");
+      if (path || hasReadOptions)
+        throw new UsageError("--remove-source takes no FILE, and no option for reading one");
       const verb = options.dryRun ? "Dry run of removing" : "Removed";
       return print(await remove(flags, source, options), `${verb} the source "${source}"`);
     }
-    if (!path) throw new Misuse("import needs FILE");
+    if (!path) throw new UsageError("import needs FILE");
     const report = await importPath(flags, path, options);
     const verb = options.dryRun ? "Dry run of" : "Imported";
     return print(report, `${verb} ${path} (${report.format}), as the source "${report.source}"`);

@@ -1,5 +1,5 @@
-import { type Command, DATA_FLAG, Misuse, recordTable } from "./command.ts";
-import { listAll, withApi } from "./local.ts";
+import { type Command, DATA_FLAG, formatRecords, UsageError } from "./command.ts";
+import { listAll, withApi } from "./local-api.ts";
 
 export const command: Command = {
   usage: "list | add NAME | remove ID",
@@ -12,12 +12,12 @@ export const command: Command = {
     ...DATA_FLAG,
   },
   async run(flags, verb, name = "") {
-    if (!["list", "add", "remove"].includes(verb) || (verb === "list") !== (name === ""))
-      throw new Misuse(`key needs ${command.usage}`);
-    if (verb === "add" && !flags.role) throw new Misuse("--role is needed");
+    const isValid = verb === "list" ? name === "" : ["add", "remove"].includes(verb) && name !== "";
+    if (!isValid) throw new UsageError(`key needs ${command.usage}`);
+    if (verb === "add" && !flags.role) throw new UsageError("--role is needed");
     const output = await withApi(flags, "admin", async (call) => {
       if (verb === "list")
-        return recordTable(await listAll(call, "/key"), [
+        return formatRecords(await listAll(call, "/key"), [
           "id",
           "name",
           "role",
@@ -27,13 +27,13 @@ export const command: Command = {
         ]);
       if (verb === "remove")
         return call("DELETE", `/v2/key/${encodeURIComponent(name)}`).then(() => `Revoked key ${name}.`);
-      const made = await call("POST", "/v2/key", {
+      const response = await call("POST", "/v2/key", {
         name,
         role: flags.role,
         scope: flags.scope,
         expires_at: flags["expires-at"],
       });
-      const { id, key } = await made.json();
+      const { id, key } = await response.json();
       process.stderr.write(`Key ${id} is shown this once:\n`);
       return key;
     });

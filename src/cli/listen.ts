@@ -5,28 +5,28 @@ import { SettingError, type Settings } from "../settings.ts";
 /** How long a stop waits for the requests in flight. */
 const DRAIN_MS = 25_000;
 
-let lines = "";
+let buffered = "";
 
 function flush(): void {
-  if (lines) process.stdout.write(lines);
-  lines = "";
+  if (buffered) process.stdout.write(buffered);
+  buffered = "";
 }
 
-/** Log lines are written a moment later and together: a system call for each would halve the speed. */
+/** Buffers log lines for a moment, because one system call per line would halve the throughput. */
 export function writeLine(line: string): void {
-  if (!lines) setTimeout(flush, 10);
-  lines += `${line}\n`;
+  if (!buffered) setTimeout(flush, 10);
+  buffered += `${line}\n`;
 }
 
 /** Serves until SIGTERM or SIGINT, and then finishes the requests in flight. */
 export async function listen(
   app: Pick<App, "fetch">,
   { PORT: port, HALLWAY_HOST: hostname }: Settings,
-  started: (origin: string) => void,
+  onListening: (origin: string) => void,
 ): Promise<void> {
   let server: Server<undefined>;
   try {
-    // The engine has a limit for each kind of body, and refuses with a problem.
+    // The body size is unlimited here because the engine enforces its own limits, with a problem response.
     server = Bun.serve({
       port,
       hostname,
@@ -42,12 +42,12 @@ export async function listen(
     );
   }
   const stopping = new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
-  // Whoever reads the log may go away; the server should not.
+  // The server must keep running if the reader of its log closes the pipe.
   process.stdout.on("error", () => {});
-  started(server.url.origin);
+  onListening(server.url.origin);
   await stopping;
-  const impatience = setTimeout(() => server.stop(true), DRAIN_MS);
+  const forceStop = setTimeout(() => server.stop(true), DRAIN_MS);
   await server.stop();
-  clearTimeout(impatience);
+  clearTimeout(forceStop);
   flush();
 }

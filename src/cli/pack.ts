@@ -5,7 +5,7 @@ import { join } from "node:path";
 /** The tarball in base64, which the build puts into the executable. */
 declare const PACKED_SOURCE: string | undefined;
 
-/** This release as a package's tarball, since it is on no registry. */
+/** Packs this release as a tarball for a scaffolded project, since it is not published to a registry. */
 export async function packedSource(): Promise<Uint8Array> {
   if (typeof PACKED_SOURCE === "string") return Uint8Array.fromBase64(PACKED_SOURCE);
   const folder = mkdtempSync(join(tmpdir(), "hallway-"));

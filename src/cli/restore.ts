@@ -5,12 +5,19 @@ import { drizzleOf } from "../index.ts";
 import { findDamage, isEmptied } from "../platform/bun/damage.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import type { Settings } from "../settings.ts";
-import { type Archive, openArchive, restoreArchive, summaryOf } from "./archive.ts";
+import { type Archive, openArchive, restoreArchive, summarise } from "./archive.ts";
 import { type Command, DATA_FLAG, printable } from "./command.ts";
-import { throughDraft } from "./draft.ts";
 import { withProgress } from "./progress.ts";
-import { REMOTE_FLAGS, remoteStore } from "./remote.ts";
-import { databaseFile, openConference, openStorage, type Storage, settingsOf, timestamp } from "./storage.ts";
+import { REMOTE_FLAGS, remoteStore } from "./remote-store.ts";
+import {
+  databaseFile,
+  loadSettings,
+  openConference,
+  openStorage,
+  type Storage,
+  timestamp,
+} from "./storage.ts";
+import { writeAtomically } from "./write-atomically.ts";
 
 async function restoreTo(
   storage: Storage,
@@ -29,7 +36,10 @@ async function restoreTo(
   }
 }
 
-/** What a damaged database can still tell of revoked keys. The restore names every key that it lets work. */
+/**
+ * Reads the revoked keys from a damaged database, if possible, so that they stay revoked. If that fails,
+ * the restore still lists every key that works afterwards.
+ */
 async function salvageRevoked(path: string): Promise<string[]> {
   try {
     const damaged = sqlite(path, { existing: true });
@@ -42,10 +52,12 @@ async function salvageRevoked(path: string): Promise<string[]> {
 /** Builds a new database beside a damaged one, which is set aside only once the new one is whole. */
 function replaceDamaged(path: string, settings: Settings, archive: Archive): Promise<string[]> {
   const aside = `${path}.damaged-${timestamp()}`;
-  return throughDraft(path, async (draft) => {
+  return writeAtomically(path, async (draft) => {
     const revoked = isEmptied(path) ? [] : await salvageRevoked(path);
     const notes = await restoreTo(await openStorage(settings, draft), settings, archive, true, revoked);
-    if (existsSync(`${draft}-wal`) && Bun.file(`${draft}-wal`).size > 0)
+    // Closing empties the WAL into the database, unless the disk is full.
+    const hasUnmergedWal = existsSync(`${draft}-wal`) && Bun.file(`${draft}-wal`).size > 0;
+    if (hasUnmergedWal)
       throw new Error("There is no room on the disk for a new database. The damaged one was left in place");
     for (const ending of ["-wal", "-shm", ""])
       if (existsSync(path + ending)) renameSync(path + ending, aside + ending);
@@ -79,7 +91,7 @@ export const command: Command = {
     });
     const notes = await (remote
       ? withProgress((progress) => restoreArchive(remote, archive, force, progress))
-      : restoreLocally(settingsOf(flags), archive, force));
-    console.log([`Restored ${file} ${summaryOf(archive)}`, ...notes.map(printable)].join("\n"));
+      : restoreLocally(loadSettings(flags), archive, force));
+    console.log([`Restored ${file} ${summarise(archive)}`, ...notes.map(printable)].join("\n"));
   },
 };

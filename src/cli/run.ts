@@ -2,7 +2,7 @@ import { parseArgs } from "node:util";
 import manifest from "../../package.json" with { type: "json" };
 import { Problem } from "../index.ts";
 import { isCorruption } from "../platform/bun/damage.ts";
-import { type Command, columns, type Flags, Misuse, printable } from "./command.ts";
+import { alignColumns, type Command, type Flags, printable, UsageError } from "./command.ts";
 
 const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: Command }>]> = {
   serve: ["Serve the API and its pages", () => import("./serve.ts")],
@@ -19,13 +19,13 @@ const HELP = `Hallway ${manifest.version}: a conference programme API
 
 Usage: hallway <command> [options]
 
-${columns(Object.entries(COMMANDS).map(([name, [summary]]) => [name, summary]))}
+${alignColumns(Object.entries(COMMANDS).map(([name, [summary]]) => [name, summary]))}
 
 Try "hallway serve --demo". "hallway <command> --help" lists a command's options.`;
 
 const RESTORE_HINT = 'The database is damaged: "hallway restore FILE --force" replaces it with a backup';
 
-function helpOf(name: string, summary: string, { usage, about, flags }: Command): string {
+function formatHelp(name: string, summary: string, { usage, about, flags }: Command): string {
   const lines = Object.entries(flags).map(([flag, { value, help }]) => [
     `--${flag}${value ? ` ${value}` : ""}`,
     help,
@@ -34,7 +34,7 @@ function helpOf(name: string, summary: string, { usage, about, flags }: Command)
     summary,
     `Usage: ${["hallway", name, usage, "[options]"].filter(Boolean).join(" ")}`,
     about,
-    columns(lines),
+    alignColumns(lines),
   ]
     .filter(Boolean)
     .join("\n\n");
@@ -50,7 +50,7 @@ function parse(command: Command, args: string[]): { values: Flags; positionals: 
       typeof parse
     >;
   } catch (error) {
-    throw new Misuse((error as Error).message.split(/\.\s/)[0]);
+    throw new UsageError((error as Error).message.split(/\.\s/)[0]);
   }
 }
 
@@ -59,30 +59,35 @@ async function dispatch([name = "--help", ...args]: string[]): Promise<void> {
     return args[0] ? dispatch([args[0], "--help"]) : console.log(HELP);
   if (name === "--version" || name === "-v") return console.log(manifest.version);
   const [summary, load] = (Object.hasOwn(COMMANDS, name) && COMMANDS[name]) || [];
-  if (!summary || !load) throw new Misuse(`Unknown command "${name}"`);
+  if (!summary || !load) throw new UsageError(`Unknown command "${name}"`);
   const { command } = await load();
-  if (args.includes("--help") || args.includes("-h")) return console.log(helpOf(name, summary, command));
+  if (args.includes("--help") || args.includes("-h")) return console.log(formatHelp(name, summary, command));
   const { values, positionals } = parse(command, args);
   const [fewest, most] = command.arity;
-  if (positionals.length < fewest) throw new Misuse(`${name} needs ${command.usage}`);
-  if (positionals.length > most) throw new Misuse(`Unexpected argument "${positionals[most]}"`);
+  if (positionals.length < fewest) throw new UsageError(`${name} needs ${command.usage}`);
+  if (positionals.length > most) throw new UsageError(`Unexpected argument "${positionals[most]}"`);
   await command.run(values, ...positionals);
 }
 
-/** Runs a command line, and gives its exit code. */
+const isUsageError = (error: unknown): boolean =>
+  error instanceof UsageError || (error instanceof Problem && error.kind === "bad-query");
+
+/** What to try next, as a sentence to append to the error's message. */
+function suggestNextStep(error: unknown, args: string[]): string {
+  const [name = ""] = args;
+  if (isUsageError(error)) return `. See "hallway ${Object.hasOwn(COMMANDS, name) ? `${name} ` : ""}--help"`;
+  const isOurDataDamaged = isCorruption(error) && !args.includes("--connect");
+  return isOurDataDamaged ? `. ${RESTORE_HINT}` : "";
+}
+
+/** Runs a command line, and returns its exit code. */
 export async function run(args: string[]): Promise<number> {
   try {
     await dispatch(args);
     return 0;
   } catch (error) {
-    const misuse = error instanceof Misuse || (error instanceof Problem && error.kind === "bad-query");
-    const help = `. See "hallway ${Object.hasOwn(COMMANDS, args[0] ?? "") ? `${args[0]} ` : ""}--help"`;
-    const hint = misuse
-      ? help
-      : isCorruption(error) && !args.includes("--connect")
-        ? `. ${RESTORE_HINT}`
-        : "";
-    process.stderr.write(`hallway: ${printable(error instanceof Error ? error.message : error)}${hint}\n`);
-    return misuse ? 2 : 1;
+    const message = printable(error instanceof Error ? error.message : error);
+    process.stderr.write(`hallway: ${message}${suggestNextStep(error, args)}\n`);
+    return isUsageError(error) ? 2 : 1;
   }
 }

@@ -4,11 +4,11 @@ import { sql } from "drizzle-orm";
 import { resourcesCode, tablesCode } from "../connect/code.ts";
 import { projectFiles } from "../connect/project.ts";
 import { type Database, type Migration, rows } from "../index.ts";
-import { CONNECT_FLAGS, type Command, Misuse, text } from "./command.ts";
+import { CONNECT_FLAGS, type Command, stringFlag, UsageError } from "./command.ts";
 import { connect } from "./connect.ts";
 import { packedSource } from "./pack.ts";
 
-/** The database's own DDL, which does nothing to the copy and builds an empty D1. */
+/** The database's DDL with IF NOT EXISTS, so it leaves the copy alone and sets up an empty D1. */
 async function firstMigration(database: Database): Promise<Migration[]> {
   const found = await rows<{ sql: string }>(
     database,
@@ -18,9 +18,21 @@ async function firstMigration(database: Database): Promise<Migration[]> {
   return [
     {
       name: "0000_initial",
-      statements: found.map((each) => each.sql.replace(/^CREATE (UNIQUE |VIRTUAL )?\w+/, "$& IF NOT EXISTS")),
+      statements: found.map((row) => row.sql.replace(/^CREATE (UNIQUE |VIRTUAL )?\w+/, "$& IF NOT EXISTS")),
     },
   ];
+}
+
+const packageName = (folder: string): string =>
+  basename(folder)
+    .toLowerCase()
+    .replace(/[^a-z\d]+/g, "-")
+    .replace(/^-|-$/g, "") || "api";
+
+/** Where the new project installs Hallway from, as package.json spells it. */
+function hallwayDependency(from: string | undefined): string {
+  if (from === undefined) return "file:vendor/hallway.tgz";
+  return existsSync(from) ? `file:${resolve(from)}` : from;
 }
 
 export const command: Command = {
@@ -33,25 +45,17 @@ export const command: Command = {
       help: "A tarball's path or a git URL to install Hallway from, in place of a copy of this one",
     },
   },
-  async run(flags, given) {
-    if (!flags.connect) throw new Misuse("scaffold needs --connect FILE");
-    const folder = resolve(given);
+  async run(flags, directory) {
+    if (!flags.connect) throw new UsageError("scaffold needs --connect FILE");
+    const folder = resolve(directory);
     const existed = existsSync(folder);
-    if (existed && readdirSync(folder).length > 0) throw new Error(`${given} is not empty`);
+    if (existed && readdirSync(folder).length > 0) throw new Error(`${directory} is not empty`);
     const { database, plan } = await connect(flags);
     const plans = await plan();
-    const name =
-      basename(folder)
-        .toLowerCase()
-        .replace(/[^a-z\d]+/g, "-")
-        .replace(/^-|-$/g, "") || "api";
-    const from = text(flags.from);
+    const from = stringFlag(flags.from);
     try {
       const files = {
-        ...projectFiles(
-          name,
-          from && existsSync(from) ? `file:${resolve(from)}` : (from ?? "file:vendor/hallway.tgz"),
-        ),
+        ...projectFiles(packageName(folder), hallwayDependency(from)),
         "src/tables.ts": tablesCode(plans),
         "src/resources.ts": resourcesCode(plans, Boolean(flags["public-read"])),
         "src/schema.json": `${JSON.stringify(await firstMigration(database), null, 2)}\n`,

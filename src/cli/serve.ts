@@ -6,9 +6,9 @@ import { type App, anyone } from "../index.ts";
 import { logger } from "../log.ts";
 import { peerAddress } from "../platform/bun/index.ts";
 import type { Settings } from "../settings.ts";
-import { CONNECT_FLAGS, type Command, columns, DATA_FLAG, type Flags, Misuse } from "./command.ts";
+import { alignColumns, CONNECT_FLAGS, type Command, DATA_FLAG, type Flags, UsageError } from "./command.ts";
 import { listen, writeLine } from "./listen.ts";
-import { openConference, openStorage, type Storage, settingsOf } from "./storage.ts";
+import { loadSettings, openConference, openStorage, type Storage } from "./storage.ts";
 
 interface Served {
   app: Pick<App, "fetch">;
@@ -22,7 +22,7 @@ const pages = (origin: string): string[][] => [
   ["Docs", `${origin}/docs`],
 ];
 
-async function conference(
+async function serveConference(
   flags: Flags,
   storage: Storage,
   settings: Settings,
@@ -30,19 +30,19 @@ async function conference(
 ): Promise<Served> {
   const app = await openConference(storage, settings, platform);
   if (flags.demo) await (await import("../conference/demo.ts")).seedDemo(storage.database);
-  const load = flags.demo ? [] : [["Import", "hallway import FILE, or in the console"]];
+  const importHint = flags.demo ? [] : [["Import", "hallway import FILE, or in the console"]];
   return {
     app,
     hints: (origin) => [
       ["Schedule", `${origin}/schedule`],
       ...pages(origin),
       ["API", `curl ${origin}/talk`],
-      ...load,
+      ...importHint,
     ],
   };
 }
 
-async function connected(
+async function serveConnected(
   flags: Flags,
   storage: Storage,
   settings: Settings,
@@ -86,9 +86,11 @@ export const command: Command = {
     ...CONNECT_FLAGS,
   },
   async run(flags) {
-    if (flags.connect === undefined ? flags.tables || flags["public-read"] : flags.demo)
-      throw new Misuse("--tables and --public-read go with --connect, and --demo does not");
-    const settings = settingsOf(flags);
+    const isConnecting = flags.connect !== undefined;
+    const hasMisplacedFlag = isConnecting ? flags.demo : flags.tables || flags["public-read"];
+    if (hasMisplacedFlag)
+      throw new UsageError("--tables and --public-read go with --connect, and --demo does not");
+    const settings = loadSettings(flags);
     if (flags.demo)
       Object.assign(settings, {
         HALLWAY_DATA: join(settings.HALLWAY_DATA, "demo"),
@@ -98,7 +100,8 @@ export const command: Command = {
     const storage = await openStorage(settings);
     let served: Served | undefined;
     try {
-      served = await (flags.connect === undefined ? conference : connected)(flags, storage, settings, {
+      const serve = isConnecting ? serveConnected : serveConference;
+      served = await serve(flags, storage, settings, {
         secondary: false,
         address: peerAddress,
         log: logger(settings.HALLWAY_LOG, writeLine),
@@ -108,7 +111,7 @@ export const command: Command = {
       const { app, hints } = served;
       await listen(app, settings, (origin) =>
         console.log(
-          `Hallway is serving at ${origin}\n${columns([["Data", storage.folder], ...hints(origin)])}\n`,
+          `Hallway is serving at ${origin}\n${alignColumns([["Data", storage.folder], ...hints(origin)])}\n`,
         ),
       );
     } finally {

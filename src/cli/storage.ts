@@ -11,7 +11,7 @@ import { s3 } from "../platform/bun/s3.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
 import { libsql } from "../platform/libsql.ts";
 import { readSettings, SettingError, type Settings } from "../settings.ts";
-import { type Flags, text } from "./command.ts";
+import { type Flags, stringFlag } from "./command.ts";
 
 export interface Storage {
   folder: string;
@@ -22,35 +22,35 @@ export interface Storage {
   close(): void;
 }
 
-/** The environment's settings, with the flags that stand for some of them. */
-export function settingsOf({ data, port, host }: Flags): Settings {
+/** Reads the settings from the environment. Flags take precedence. */
+export function loadSettings({ data, port, host }: Flags): Settings {
   const { env } = process;
   return readSettings({
     ...env,
-    HALLWAY_DATA: text(data) ?? env.HALLWAY_DATA,
-    PORT: text(port) ?? env.PORT,
-    HALLWAY_HOST: text(host) ?? env.HALLWAY_HOST,
+    HALLWAY_DATA: stringFlag(data) ?? env.HALLWAY_DATA,
+    PORT: stringFlag(port) ?? env.PORT,
+    HALLWAY_HOST: stringFlag(host) ?? env.HALLWAY_HOST,
   });
 }
 
 async function openLibsql(url: string, authToken: string | undefined): Promise<ClosableDatabase> {
-  const local = url.startsWith("file:");
-  if (local && Bun.isStandaloneExecutable) {
+  const isLocal = url.startsWith("file:");
+  if (isLocal && Bun.isStandaloneExecutable) {
     throw new SettingError(
       "HALLWAY_DATABASE_URL cannot be a file: URL in the executable. Leave it unset, and give --data",
     );
   }
-  // The name is a variable so that the native part, which an executable cannot carry, is not bundled.
+  // An executable cannot carry the native client, so its name is computed to hide it from the bundler.
   const native = ["@libsql", "client"].join("/");
-  const { createClient }: typeof import("@libsql/client/web") = local
+  const { createClient }: typeof import("@libsql/client/web") = isLocal
     ? await import(native)
     : await import("@libsql/client/web");
   const client = createClient({ url, authToken });
-  if (local) await client.execute("pragma journal_mode = wal");
+  if (isLocal) await client.execute("pragma journal_mode = wal");
   return { ...libsql(client), close: () => client.close() };
 }
 
-function filesOf(settings: Settings, folder: string): FileStore {
+function openFileStore(settings: Settings, folder: string): FileStore {
   if (!settings.HALLWAY_S3_ENDPOINT) return disk(join(folder, "files"));
   return s3({
     endpoint: settings.HALLWAY_S3_ENDPOINT,
@@ -61,16 +61,16 @@ function filesOf(settings: Settings, folder: string): FileStore {
   });
 }
 
-/** The path of the data folder's database, unless the settings name another kind. */
+/** The path of the SQLite file in the data folder. It is undefined when a database URL is set. */
 export const databaseFile = (settings: Settings): string | undefined =>
   settings.HALLWAY_DATABASE_URL ? undefined : resolve(settings.HALLWAY_DATA, "hallway.db");
 
-/** The time, for a file's name. */
+/** The current time in a form that is safe in a file name. */
 export const timestamp = (): string => new Date().toISOString().replace(/[:.]/g, "-");
 
 /** SQLite would start an emptied file as a new database, which would hide that the data was lost. */
 async function refuseIfEmptied(path: string): Promise<void> {
-  // It is also empty for a moment while another process creates it.
+  // The file is also briefly empty while another process creates it, so wait before giving up.
   for (let tries = 0; isEmptied(path); tries++) {
     if (tries === 40) {
       throw new Error(
@@ -81,7 +81,7 @@ async function refuseIfEmptied(path: string): Promise<void> {
   }
 }
 
-const unusable = (folder: string, cause: unknown): Error =>
+const unusableFolderError = (folder: string, cause: unknown): Error =>
   Object.assign(new SettingError(`HALLWAY_DATA: cannot use ${folder} (${(cause as Error).message})`), {
     cause,
   });
@@ -91,7 +91,7 @@ async function openFile(path: string): Promise<ClosableDatabase> {
   try {
     return sqlite(path);
   } catch (error) {
-    throw unusable(dirname(path), error);
+    throw unusableFolderError(dirname(path), error);
   }
 }
 
@@ -101,47 +101,48 @@ export async function openStorage(settings: Settings, file = databaseFile(settin
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
   } catch (error) {
-    throw unusable(folder, error);
+    throw unusableFolderError(folder, error);
   }
   const opened = await (file ? openFile(file) : openLibsql(url as string, token));
-  const stores = { database: withGuards(opened), files: filesOf(settings, folder) };
+  const stores = { database: withGuards(opened), files: openFileStore(settings, folder) };
   async function beforeMigrating(): Promise<void> {
-    const { writeArchive, summaryOf } = await import("./archive.ts");
+    const { writeArchive, summarise } = await import("./archive.ts");
     const path = join(folder, "backups", `before-upgrade-${timestamp()}.tar.gz`);
     const contents = await writeArchive(localStore(stores), path);
-    process.stderr.write(`Upgrading the data. A backup of it as it was: ${path} ${summaryOf(contents)}\n`);
+    process.stderr.write(`Upgrading the data. A backup of it as it was: ${path} ${summarise(contents)}\n`);
   }
   const findDamage = file ? damageMonitor(file) : undefined;
   return { folder, ...stores, beforeMigrating, findDamage, close: () => opened.close() };
 }
 
-/** The conference, migrated and ready, on its storage. */
+/** Builds the conference app and runs its migrations. */
 export async function openConference(
   storage: Storage,
   settings: Settings,
-  more: Partial<Platform> = {},
+  overrides: Partial<Platform> = {},
 ): Promise<App> {
   const app = conferenceApp(
-    { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 400 * 2 ** 20, secondary: true, ...more },
+    { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 400 * 2 ** 20, secondary: true, ...overrides },
     settings,
   );
   await app.ready();
   return app;
 }
 
-export interface Opening {
+export interface OpenOptions {
   /** Refuse a folder with no data, where a typing error would otherwise give an empty result. */
   existing?: boolean;
 }
 
-/** Runs a command's work on the data, and closes it. */
+/** Opens the storage, runs `work`, and closes the storage again. */
 export async function withStorage<T>(
   flags: Flags,
   work: (storage: Storage, settings: Settings) => Promise<T>,
-  { existing }: Opening = {},
+  { existing }: OpenOptions = {},
 ): Promise<T> {
-  const settings = settingsOf(flags);
-  if (existing && !settings.HALLWAY_DATABASE_URL && !existsSync(join(settings.HALLWAY_DATA, "hallway.db")))
+  const settings = loadSettings(flags);
+  const file = databaseFile(settings);
+  if (existing && file && !existsSync(file))
     throw new Error(`There is no data in ${resolve(settings.HALLWAY_DATA)}. Name the folder with --data`);
   const storage = await openStorage(settings);
   try {

@@ -11,7 +11,7 @@ export interface Entry {
 
 const BLOCK = 512;
 
-async function* blocksOf(files: AsyncIterable<Entry>): AsyncGenerator<Uint8Array> {
+async function* toBlocks(files: AsyncIterable<Entry>): AsyncGenerator<Uint8Array> {
   for await (const { path, bytes } of files) {
     const header = Buffer.alloc(BLOCK);
     new Header({ path, size: bytes.length, type: "File", mode: 0o600, mtime: new Date() }).encode(header);
@@ -22,9 +22,9 @@ async function* blocksOf(files: AsyncIterable<Entry>): AsyncGenerator<Uint8Array
 
 /** Writes a gzipped tar that only its owner may read, with one entry in memory at a time. */
 export const writeTar = (path: string, files: AsyncIterable<Entry>): Promise<void> =>
-  pipeline(blocksOf(files), createGzip(), createWriteStream(path, { mode: 0o600 }));
+  pipeline(toBlocks(files), createGzip(), createWriteStream(path, { mode: 0o600 }));
 
-/** Throws if gzip's checksum is wrong or absent. `readTar` stops at the last entry, which comes before it. */
+/** Throws if gzip's checksum is wrong or absent. `readTar` stops reading before it gets there. */
 export async function verifyChecksum(archive: Blob): Promise<void> {
   const isGzip = (await archive.slice(0, 2).bytes()).toHex() === "1f8b";
   const discard = new Writable({ write: (_chunk, _encoding, done) => done() });

@@ -3,8 +3,8 @@ import { applySnapshot, type Snapshot, takeSnapshot } from "../backup/snapshot.t
 import { migrate, withGuards } from "../engine/storage/index.ts";
 import { sqlite } from "../platform/bun/index.ts";
 
-/** An older release's rows go into its own schema, and through the migrations since. */
-export async function upgraded(snapshot: Snapshot): Promise<Snapshot> {
+/** Upgrades an older snapshot by loading it into its own schema, in memory, and migrating that. */
+export async function upgradeSnapshot(snapshot: Snapshot): Promise<Snapshot> {
   const known = Object.entries(MIGRATIONS).flatMap(([schema, list]) =>
     list.map(({ name }) => `${schema}/${name}`),
   );
@@ -15,11 +15,11 @@ export async function upgraded(snapshot: Snapshot): Promise<Snapshot> {
   const memory = sqlite(":memory:");
   try {
     const database = withGuards(memory);
-    const had = Object.entries(MIGRATIONS).map(([schema, list]) => [
+    const applied = Object.entries(MIGRATIONS).map(([schema, list]) => [
       schema,
       list.filter(({ name }) => snapshot.migrations.includes(`${schema}/${name}`)),
     ]);
-    await migrate(database, Object.fromEntries(had));
+    await migrate(database, Object.fromEntries(applied));
     await applySnapshot(database, snapshot, true);
     await migrate(database, MIGRATIONS);
     return await takeSnapshot(database);

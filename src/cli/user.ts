@@ -1,23 +1,23 @@
 import { randomSecret } from "../auth/secrets.ts";
-import { type Command, DATA_FLAG, type Flags, Misuse, recordTable, text } from "./command.ts";
-import { type Call, listAll, withApi } from "./local.ts";
+import { type Command, DATA_FLAG, type Flags, formatRecords, stringFlag, UsageError } from "./command.ts";
+import { type Call, listAll, withApi } from "./local-api.ts";
 
-async function newPassword(flags: Flags): Promise<{ password: string; shown: string }> {
+async function newPassword(flags: Flags): Promise<{ password: string; notice: string }> {
   const given = flags["password-stdin"]
     ? (await Bun.stdin.text()).replace(/\r?\n$/, "")
-    : text(flags.password);
+    : stringFlag(flags.password);
   const password = given ?? randomSecret(15);
-  return { password, shown: given === undefined ? ` The password is shown this once: ${password}` : "" };
+  return { password, notice: given === undefined ? ` The password is shown this once: ${password}` : "" };
 }
 
-async function pathOf(call: Call, name: string): Promise<string> {
+async function findUserPath(call: Call, name: string): Promise<string> {
   const [user] = await listAll(call, `/user?username=${encodeURIComponent(name)}`);
   if (!user) throw new Error(`There is no user "${name}". "hallway user add ${name} --role ROLE" makes one`);
   return `/v2/user/${user.id}`;
 }
 
-function roleOf(flags: Flags): object {
-  if (!flags.role) throw new Misuse("--role is needed");
+function roleFields(flags: Flags): object {
+  if (!flags.role) throw new UsageError("--role is needed");
   return {
     role: flags.role,
     speaker_id: flags["speaker-id"] === undefined ? undefined : Number(flags["speaker-id"]),
@@ -25,23 +25,23 @@ function roleOf(flags: Flags): object {
 }
 
 const VERBS: Record<string, (call: Call, name: string, flags: Flags) => Promise<string>> = {
-  list: async (call) => recordTable(await listAll(call, "/user"), ["id", "username", "role", "speaker_id"]),
+  list: async (call) => formatRecords(await listAll(call, "/user"), ["id", "username", "role", "speaker_id"]),
   async add(call, username, flags) {
-    const { password, shown } = await newPassword(flags);
-    await call("POST", "/v2/user", { username, password, ...roleOf(flags) });
-    return `Added ${username}.${shown}`;
+    const { password, notice } = await newPassword(flags);
+    await call("POST", "/v2/user", { username, password, ...roleFields(flags) });
+    return `Added ${username}.${notice}`;
   },
   async password(call, name, flags) {
-    const { password, shown } = await newPassword(flags);
-    await call("PATCH", await pathOf(call, name), { password });
-    return `${name} has a new password, and is logged out everywhere.${shown}`;
+    const { password, notice } = await newPassword(flags);
+    await call("PATCH", await findUserPath(call, name), { password });
+    return `${name} has a new password, and is logged out everywhere.${notice}`;
   },
   async role(call, name, flags) {
-    await call("PATCH", await pathOf(call, name), roleOf(flags));
+    await call("PATCH", await findUserPath(call, name), roleFields(flags));
     return `${name} has the role ${flags.role}.`;
   },
   async remove(call, name) {
-    await call("DELETE", await pathOf(call, name));
+    await call("DELETE", await findUserPath(call, name));
     return `Removed ${name}.`;
   },
 };
@@ -59,7 +59,8 @@ export const command: Command = {
   },
   async run(flags, verb, name = "") {
     const work = Object.hasOwn(VERBS, verb) ? VERBS[verb] : undefined;
-    if (!work || (verb === "list") !== (name === "")) throw new Misuse(`user needs ${command.usage}`);
+    const hasRightArguments = verb === "list" ? name === "" : name !== "";
+    if (!work || !hasRightArguments) throw new UsageError(`user needs ${command.usage}`);
     console.log(await withApi(flags, "admin", (call) => work(call, name, flags)));
   },
 };

@@ -1,3 +1,3 @@
-/** An error that `retryRead` tries again after, and that a client gets as a 503. The code is S3's. */
+/** A temporary failure: `retryRead` retries it, and a client gets a 503. It borrows S3's error code. */
 export const briefOutage = (message: string): Error =>
   Object.assign(new Error(message), { code: "ServiceUnavailable" });

@@ -16,7 +16,7 @@ const toRows = ({ columns, rows }: ResultSet): Row[] =>
     ),
   );
 
-/** On Workers, one request can neither use another's socket nor wait in a queue that another empties. */
+/** On Workers, a request can neither use another request's socket nor wait in a shared queue. */
 function adaptToWorkers(client: object): void {
   if ("protocol" in client && client.protocol === "ws") {
     throw new Error("A Worker cannot keep a WebSocket to libSQL open. Use a libsql: or https: URL");

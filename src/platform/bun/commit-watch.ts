@@ -1,17 +1,17 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 
-/** The header of the WAL's index, whose change counter every commit moves (sqlite.org/walformat.html). */
+/** The size of the WAL index's header, which changes on every commit (sqlite.org/walformat.html). */
 const HEADER_WORDS = 12;
 
 /** Descriptors that could not be closed, kept for the next watch of the same file. */
-const spare: number[] = [];
+const spareDescriptors: number[] = [];
 
-function open(path: string): number {
+function openOrReuse(path: string): number {
   const { dev, ino } = statSync(path);
-  const index = spare
+  const index = spareDescriptors
     .map((file) => fstatSync(file))
-    .findIndex((each) => each.dev === dev && each.ino === ino);
-  return (index < 0 ? undefined : spare.splice(index, 1)[0]) ?? openSync(path, "r");
+    .findIndex((stats) => stats.dev === dev && stats.ino === ino);
+  return (index < 0 ? undefined : spareDescriptors.splice(index, 1)[0]) ?? openSync(path, "r");
 }
 
 /**
@@ -24,25 +24,25 @@ export class CommitWatch {
   readonly #read = new Uint32Array(HEADER_WORDS);
 
   constructor(databaseFile: string) {
-    this.#file = open(`${databaseFile}-shm`);
+    this.#file = openOrReuse(`${databaseFile}-shm`);
   }
 
   changed(): boolean {
-    const whole = readSync(this.#file, this.#read, 0, HEADER_WORDS * 4, 0) === HEADER_WORDS * 4;
-    let same = whole;
-    for (let index = 0; index < HEADER_WORDS; index++) same &&= this.#read[index] === this.#seen[index];
-    if (!same) this.#seen.set(this.#read);
-    return !same;
+    const isComplete = readSync(this.#file, this.#read, 0, HEADER_WORDS * 4, 0) === HEADER_WORDS * 4;
+    let isSame = isComplete;
+    for (let index = 0; index < HEADER_WORDS; index++) isSame &&= this.#read[index] === this.#seen[index];
+    if (!isSame) this.#seen.set(this.#read);
+    return !isSame;
   }
 
   /**
-   * Call it after closing the database. Closing a file drops every lock that the process has on it,
-   * those of its other connections too, so that waits until SQLite has removed the file.
+   * Call this after closing the database. Closing a descriptor drops all of the process's locks on
+   * that file, even those of other connections, so it is kept open until SQLite has deleted the file.
    */
   close(): void {
-    for (const file of [...spare.splice(0), this.#file]) {
+    for (const file of [...spareDescriptors.splice(0), this.#file]) {
       if (fstatSync(file).nlink === 0) closeSync(file);
-      else spare.push(file);
+      else spareDescriptors.push(file);
     }
   }
 }

@@ -1,13 +1,13 @@
 import { Database as Sqlite } from "bun:sqlite";
 import { statSync } from "node:fs";
 
-/** SQLite's smallest page. It takes a file of no bytes, or of one, for a new database. */
+/** SQLite's smallest page size. SQLite would mistake a file of zero or one bytes for a new database. */
 const SMALLEST_DATABASE = 512;
 
 export const isEmptied = (path: string): boolean =>
   (statSync(path, { throwIfNoEntry: false })?.size ?? SMALLEST_DATABASE) < SMALLEST_DATABASE;
 
-/** Whether an error, or one of its causes, is SQLite's word for a damaged file. */
+/** Whether an error, or one of its causes, is SQLite reporting a damaged file. */
 export const isCorruption = (error: unknown): boolean =>
   error instanceof Error &&
   (("code" in error && /^SQLITE_(CORRUPT|NOTADB)/.test(String(error.code))) || isCorruption(error.cause));
@@ -28,7 +28,7 @@ export function findDamage(path: string, check: "quick_check" | "integrity_check
   }
 }
 
-/** `findDamage` for a server. It repeats its last answer for long enough to take 1% of the time at most. */
+/** A throttled `findDamage`, which caches its answer so that checking takes at most 1% of the time. */
 export function damageMonitor(path: string): () => string | undefined {
   let damage: string | undefined;
   let nextCheck = 0;

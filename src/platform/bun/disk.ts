@@ -32,18 +32,18 @@ async function writeSynced(path: string, body: ReadableStream<Uint8Array>): Prom
  * @example createApp({ apis: [library], database, files: disk("uploads") })
  */
 export function disk(folder: string): FileStore {
-  const pathOf = (key: string): string => {
+  const filePath = (key: string): string => {
     if (!/^[\w-]+$/.test(key)) throw new Error(`"${key}" is not the key of a stored file`);
     return join(folder, key);
   };
   return {
     async put(key, body) {
       await mkdir(folder, { recursive: true });
-      // Under its own name a file is always whole.
-      const draft = `${pathOf(key)}.part`;
+      // The file is renamed into place, so a reader never sees it half written.
+      const draft = `${filePath(key)}.part`;
       try {
         await writeSynced(draft, body);
-        await rename(draft, pathOf(key));
+        await rename(draft, filePath(key));
         await syncFolder(folder);
       } catch (error) {
         await rm(draft, { force: true });
@@ -51,14 +51,14 @@ export function disk(folder: string): FileStore {
       }
     },
     async get(key, range, size) {
-      const file = Bun.file(pathOf(key));
+      const file = Bun.file(filePath(key));
       if (!(await file.exists())) return undefined;
       checkSize(key, file.size, size);
       return range ? file.slice(range.offset, range.offset + range.length) : file;
     },
     async delete(keys) {
       await Promise.all(
-        keys.flatMap((key) => ["", ".part"].map((ending) => rm(pathOf(key) + ending, { force: true }))),
+        keys.flatMap((key) => ["", ".part"].map((ending) => rm(filePath(key) + ending, { force: true }))),
       );
     },
   };

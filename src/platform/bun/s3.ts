@@ -4,13 +4,12 @@ import { retryRead } from "../../engine/storage/outages.ts";
 import type { FileStore } from "../../index.ts";
 import { briefOutage } from "../brief-outage.ts";
 
-/** The errors that come of wrong settings, which waiting does not cure. */
+/** Error codes caused by wrong settings, which a retry cannot fix. */
 const MISCONFIGURED = /AccessDenied|InvalidAccessKeyId|SignatureDoesNotMatch|NoSuchBucket|Redirect|^ERR_S3_/;
 
-function explainWrite(error: Error & { code?: string }): never {
-  throw error.name === "S3Error" && !MISCONFIGURED.test(error.code ?? "")
-    ? briefOutage(error.message)
-    : error;
+function rethrowWriteError(error: Error & { code?: string }): never {
+  const isTemporary = error.name === "S3Error" && !MISCONFIGURED.test(error.code ?? "");
+  throw isTemporary ? briefOutage(error.message) : error;
 }
 
 /** One attempt to read an object, or the bytes of it from `first` to `last`. */
@@ -25,13 +24,12 @@ async function request(url: string, first?: number, last?: number): Promise<Resp
   const [, code = ""] = /<Code>(\w+)</.exec(await response.text().catch(() => "")) ?? [];
   if (response.status === 404 && !MISCONFIGURED.test(code)) return undefined;
   const message = `The S3 store answered ${response.status} ${code}`.trim();
-  throw response.status >= 500 || [408, 429].includes(response.status)
-    ? briefOutage(message)
-    : new Error(message);
+  const isTemporary = response.status >= 500 || [408, 429].includes(response.status);
+  throw isTemporary ? briefOutage(message) : new Error(message);
 }
 
 /** The size of the whole object, of which the response may hold a range. */
-function sizeOf({ headers }: Response): number | undefined {
+function parseObjectSize({ headers }: Response): number | undefined {
   const size = Number(headers.get("content-range")?.split("/")[1] ?? headers.get("content-length") ?? "none");
   return Number.isNaN(size) ? undefined : size;
 }
@@ -76,7 +74,7 @@ export function s3(options: S3Options): FileStore {
   const client = new S3Client(options);
   return {
     async put(key, body) {
-      await client.write(key, new Response(body)).catch(explainWrite);
+      await client.write(key, new Response(body)).catch(rethrowWriteError);
     },
     async get(key, range, size) {
       const last = range && range.offset + range.length - 1;
@@ -85,12 +83,12 @@ export function s3(options: S3Options): FileStore {
         request(client.presign(key, { expiresIn: 60 }), first, last);
       const response = await retryRead(() => readFrom(range?.offset));
       if (!response) return undefined;
-      const found = sizeOf(response);
+      const found = parseObjectSize(response);
       if (found !== undefined) checkSize(key, found, size);
       return resumingBody(response, (received) => readFrom((range?.offset ?? 0) + received));
     },
     async delete(keys) {
-      for (const key of keys) await client.delete(key).catch(explainWrite);
+      for (const key of keys) await client.delete(key).catch(rethrowWriteError);
     },
   };
 }

@@ -20,9 +20,9 @@ interface Job {
 }
 
 /** How long to wait for another process's lock, without holding up this one. */
-const PATIENCE_MS = 5000;
+const LOCK_TIMEOUT_MS = 5000;
 /** How often a read checks that the file is still there. A write always does. */
-const WATCH_MS = 250;
+const FILE_CHECK_MS = 250;
 
 const statementMemo = (): Memo<Prepared> => new Memo(1000, 16_384);
 
@@ -35,11 +35,11 @@ class SqliteFile implements ClosableDatabase {
   #db: Sqlite;
   #prepared = statementMemo();
   #inode: number | undefined;
-  #watched = 0;
+  #fileCheckedAt = 0;
   #commits: CommitWatch | undefined;
   /** What `lookUp` has read since the last commit. */
-  #kept = new Memo<Row[]>();
-  #waiting: Job[] = [];
+  #lookUpCache = new Memo<Row[]>();
+  #pendingWrites: Job[] = [];
 
   constructor(path: string, options: SqliteOptions) {
     this.#path = path;
@@ -56,7 +56,7 @@ class SqliteFile implements ClosableDatabase {
     );
     this.#inode = statSync(this.#path, { throwIfNoEntry: false })?.ino;
     if (!this.#options.existing && this.#inode !== undefined) {
-      // The index exists once the database has been read.
+      // SQLite creates the WAL index, which CommitWatch opens, on the first read.
       db.run("pragma schema_version");
       this.#commits = new CommitWatch(realpathSync(this.#path));
     }
@@ -64,23 +64,23 @@ class SqliteFile implements ClosableDatabase {
   }
 
   /** SQLite would go on committing to a file that has been deleted, and so lose those writes. */
-  #watch(): void {
+  #checkFile(): void {
     if (this.#inode === undefined) return;
     const inode = statSync(this.#path, { throwIfNoEntry: false })?.ino;
     if (inode === undefined) throw new Error(`unable to open database file: ${this.#path} is gone`);
     if (inode !== this.#inode) {
-      this.#shut();
+      this.#disconnect();
       this.#prepared = statementMemo();
       this.#db = this.#open();
     }
-    this.#watched = Date.now();
+    this.#fileCheckedAt = Date.now();
   }
 
   #run({ sql, params }: Statement): Row[] {
     return this.#prepared.get(sql, () => this.#db.prepare(sql)).all(...params) as Row[];
   }
 
-  #within<T>(begin: string, work: () => T): T {
+  #transaction<T>(begin: string, work: () => T): T {
     this.#run({ sql: begin, params: [] });
     try {
       const result = work();
@@ -94,9 +94,10 @@ class SqliteFile implements ClosableDatabase {
   lookUp(statement: Statement): Row[] | Promise<Row[]> {
     const { sql, params } = statement;
     try {
-      if (Date.now() - this.#watched > WATCH_MS) this.#watch();
-      if (this.#commits?.changed() !== false) this.#kept = new Memo();
-      return this.#kept.get(params.length > 0 ? JSON.stringify(params) + sql : sql, () =>
+      if (Date.now() - this.#fileCheckedAt > FILE_CHECK_MS) this.#checkFile();
+      const mayBeStale = this.#commits?.changed() ?? true;
+      if (mayBeStale) this.#lookUpCache = new Memo();
+      return this.#lookUpCache.get(params.length > 0 ? JSON.stringify(params) + sql : sql, () =>
         this.#run(statement),
       );
     } catch {
@@ -104,16 +105,16 @@ class SqliteFile implements ClosableDatabase {
     }
   }
 
-  /** It runs at once: Bun is five times slower to send a large reply in a later turn of the event loop. */
+  /** Reads without yielding first: Bun sends a large reply five times slower from a later event loop turn. */
   async read(statements: readonly Statement[]): Promise<Row[][]> {
     const started = Date.now();
-    if (started - this.#watched > WATCH_MS) this.#watch();
-    const all = (): Row[][] => statements.map((each) => this.#run(each));
+    if (started - this.#fileCheckedAt > FILE_CHECK_MS) this.#checkFile();
+    const runAll = (): Row[][] => statements.map((statement) => this.#run(statement));
     for (;;) {
       try {
-        return statements.length === 1 ? all() : this.#within("begin", all);
+        return statements.length === 1 ? runAll() : this.#transaction("begin", runAll);
       } catch (error) {
-        if (!isBusy(error) || Date.now() - started > PATIENCE_MS) throw error;
+        if (!isBusy(error) || Date.now() - started > LOCK_TIMEOUT_MS) throw error;
         await Bun.sleep(10);
       }
     }
@@ -122,21 +123,23 @@ class SqliteFile implements ClosableDatabase {
   /** The writes that arrive in one turn of the event loop share one commit, and so one fsync. */
   write(statements: readonly Statement[]): Promise<Row[][]> {
     return new Promise((resolve, reject) => {
-      if (this.#waiting.push({ statements, resolve, reject }) > 1) return;
-      setImmediate(() => this.#commit(this.#waiting.splice(0), Date.now() + PATIENCE_MS));
+      const isCommitScheduled = this.#pendingWrites.length > 0;
+      this.#pendingWrites.push({ statements, resolve, reject });
+      if (isCommitScheduled) return;
+      setImmediate(() => this.#commit(this.#pendingWrites.splice(0), Date.now() + LOCK_TIMEOUT_MS));
     });
   }
 
   #commit(jobs: Job[], deadline: number): void {
     try {
-      this.#watch();
-      const results = this.#within("begin immediate", () =>
-        jobs.map((job) => job.statements.map((each) => this.#run(each))),
+      this.#checkFile();
+      const results = this.#transaction("begin immediate", () =>
+        jobs.map((job) => job.statements.map((statement) => this.#run(statement))),
       );
       for (const [index, job] of jobs.entries()) job.resolve(results[index] as Row[][]);
     } catch (error) {
       if (isBusy(error) && Date.now() < deadline) setTimeout(() => this.#commit(jobs, deadline), 10);
-      // One writer's failure is its own: each of the others gets a commit to itself.
+      // One failing write must not fail the others, so each is retried in its own transaction.
       else if (jobs.length > 1) for (const job of jobs) this.#commit([job], deadline);
       else jobs[0]?.reject(error);
     }
@@ -148,10 +151,10 @@ class SqliteFile implements ClosableDatabase {
     } catch {
       // On a full disk the commits stay in the WAL, where they are durable and the next start finds them.
     }
-    this.#shut();
+    this.#disconnect();
   }
 
-  #shut(): void {
+  #disconnect(): void {
     this.#db.close();
     this.#commits?.close();
     this.#commits = undefined;

@@ -15,7 +15,7 @@ export interface R2Binding {
 declare const FixedLengthStream: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
 
 /** R2 takes a stream only with its length, so a chunked upload has to be gathered first. */
-async function measured(
+async function bufferStream(
   body: ReadableStream<Uint8Array>,
 ): Promise<{ stream: ReadableStream<Uint8Array>; length: number }> {
   const chunks = await Array.fromAsync(body);
@@ -38,7 +38,8 @@ async function measured(
 export function r2(bucket: R2Binding): FileStore {
   return {
     async put(key, body, size) {
-      const { stream, length } = size === undefined ? await measured(body) : { stream: body, length: size };
+      const { stream, length } =
+        size === undefined ? await bufferStream(body) : { stream: body, length: size };
       const { readable, writable } = new FixedLengthStream(length);
       await Promise.all([bucket.put(key, readable), stream.pipeTo(writable)]);
     },

@@ -1,4 +1,4 @@
-interface Lifetime {
+interface ExecutionContext {
   waitUntil(work: Promise<unknown>): void;
 }
 
@@ -8,7 +8,10 @@ interface Fetcher {
 
 type Bindings = Record<string, unknown>;
 
-/** After this many requests in a row with new objects, they are taken for wrappers and not for changes. */
+/**
+ * When bindings differ on more consecutive requests than this, they are assumed to be per-request
+ * wrappers.
+ */
 const MAX_CHANGES_IN_A_ROW = 3;
 
 function sameBindings(a: Bindings, b: Bindings, same: (a: unknown, b: unknown) => boolean): boolean {
@@ -16,7 +19,7 @@ function sameBindings(a: Bindings, b: Bindings, same: (a: unknown, b: unknown) =
   return names.length === Object.keys(b).length && names.every((name) => same(a[name], b[name]));
 }
 
-const sameOrObjects = (a: unknown, b: unknown): boolean =>
+const isSameOrBothObjects = (a: unknown, b: unknown): boolean =>
   Object.is(a, b) || (typeof a === "object" && typeof b === "object");
 
 /**
@@ -26,23 +29,23 @@ const sameOrObjects = (a: unknown, b: unknown): boolean =>
  * @example export default worker((env: Env) => createApp({ apis: [library], database: d1(env.DB) }))
  */
 export function worker<Env>(build: (env: Env) => Fetcher): {
-  fetch(request: Request, env: Env, lifetime: Lifetime): Promise<Response>;
+  fetch(request: Request, env: Env, context: ExecutionContext): Promise<Response>;
 } {
   let built: { app: Fetcher; bindings: Bindings } | undefined;
   let previous: Bindings = {};
   let changesInARow = 0;
   return {
-    fetch(request, env, lifetime) {
+    fetch(request, env, context) {
       const bindings = { ...env } as Bindings;
       changesInARow = sameBindings(previous, bindings, Object.is) ? 0 : changesInARow + 1;
       previous = bindings;
-      // A caller may wrap a binding anew for each request, to trace it, and must not lose the app each time.
-      const same = changesInARow > MAX_CHANGES_IN_A_ROW ? sameOrObjects : Object.is;
+      // Tracing tools wrap the bindings on every request, which must not rebuild the app each time.
+      const same = changesInARow > MAX_CHANGES_IN_A_ROW ? isSameOrBothObjects : Object.is;
       if (!built || !sameBindings(built.bindings, bindings, same)) built = { app: build(env), bindings };
       const reply = Promise.resolve(built.app.fetch(request, env));
       // Workers drop a request's work when its client leaves, but other requests may be waiting
       // for that work: the migrations, a shared render, a check of a password.
-      lifetime.waitUntil(reply);
+      context.waitUntil(reply);
       return reply;
     },
   };

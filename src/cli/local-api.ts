@@ -1,33 +1,33 @@
 import type { Caller, Scheme } from "../index.ts";
 import type { Flags } from "./command.ts";
-import { type Opening, openConference, withStorage } from "./storage.ts";
+import { type OpenOptions, openConference, withStorage } from "./storage.ts";
 
 export type Call = (method: string, path: string, body?: object) => Promise<Response>;
 
 const OWNER: Caller = { id: "cli", role: "admin", scopes: null, client: null, claims: {} };
 const AS_OWNER: Scheme = { name: "cli", authenticate: () => OWNER };
 
-function messagesIn(tree: object, path = ""): string[] {
+function flattenMessages(tree: object, path = ""): string[] {
   return Object.entries(tree).flatMap(([key, value]) =>
-    typeof value === "string" ? `${path}: ${value}` : messagesIn(value, path ? `${path}.${key}` : key),
+    typeof value === "string" ? `${path}: ${value}` : flattenMessages(value, path ? `${path}.${key}` : key),
   );
 }
 
-/** What a failed response's problem says. */
-export async function reasonOf(response: Response): Promise<string> {
+/** The validation messages or the detail of an error response. */
+export async function readErrorMessage(response: Response): Promise<string> {
   const problem = (await response.json().catch(() => ({}))) as {
     detail?: string;
     validation_messages?: object;
   };
   return (
-    messagesIn(problem.validation_messages ?? {}).join("; ") ||
+    flattenMessages(problem.validation_messages ?? {}).join("; ") ||
     (problem.detail ?? `The server answered ${response.status}`)
   );
 }
 
-export async function successful(response: Response): Promise<Response> {
+export async function ensureOk(response: Response): Promise<Response> {
   if (response.ok) return response;
-  throw new Error(await reasonOf(response));
+  throw new Error(await readErrorMessage(response));
 }
 
 /**
@@ -38,7 +38,7 @@ export function withApi<T>(
   flags: Flags,
   caller: "admin" | "guest",
   work: (call: Call) => Promise<T>,
-  options: Opening = {},
+  options: OpenOptions = {},
 ): Promise<T> {
   return withStorage(
     flags,
@@ -46,7 +46,7 @@ export function withApi<T>(
       const app = await openConference(storage, settings, { schemes: caller === "admin" ? [AS_OWNER] : [] });
       const origin = `http://127.0.0.1:${settings.PORT}`;
       return work(async (method, path, body) =>
-        successful(
+        ensureOk(
           await app.fetch(
             new Request(origin + path, {
               method,
@@ -64,12 +64,12 @@ export function withApi<T>(
 /** Every record of a collection. */
 export async function listAll(call: Call, path: string): Promise<Record<string, unknown>[]> {
   const records = [];
-  for (let page = 1, more = true; more; page++) {
+  for (let page = 1, hasNextPage = true; hasNextPage; page++) {
     const { _embedded, page_count } = await (
       await call("GET", `/v2${path}${path.includes("?") ? "&" : "?"}page_size=1000&page=${page}`)
     ).json();
     records.push(...Object.values<Record<string, unknown>[]>(_embedded).flat());
-    more = page < page_count;
+    hasNextPage = page < page_count;
   }
   return records;
 }

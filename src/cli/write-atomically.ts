@@ -15,21 +15,23 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Deletes the drafts in a folder: this process's, and those of any that was killed outright. */
+/** Deletes this process's drafts in a folder, and those left by processes that have died. */
 function removeDrafts(folder: string): void {
   for (const name of readdirSync(folder)) {
     const pid = Number(DRAFT.exec(name)?.[1]);
-    if (!pid || (pid !== process.pid && isRunning(pid))) continue;
+    if (!pid) continue;
+    const isInUse = pid !== process.pid && isRunning(pid);
+    if (isInUse) continue;
     try {
       rmSync(join(folder, name));
     } catch {
-      // In a shared folder it may be another user's, which must not stop this user's work.
+      // In a shared folder the draft may belong to another user, which is no reason to fail.
     }
   }
 }
 
-/** Has `write` make a file under another name, so that `path` appears whole or not at all. */
-export async function throughDraft<T>(path: string, write: (draft: string) => Promise<T>): Promise<T> {
+/** Calls `write` with a temporary path and then renames the file, so `path` is never half written. */
+export async function writeAtomically<T>(path: string, write: (draft: string) => Promise<T>): Promise<T> {
   const [folder, draft] = [dirname(path), `${path}.hallway-${process.pid}.part`];
   function interrupt(signal: NodeJS.Signals): void {
     removeDrafts(folder);
