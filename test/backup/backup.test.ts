@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { afterEach, beforeEach, describe, expect, test } from "bun:test";
 import { existsSync, statSync } from "node:fs";
 import { expectProblem, expectStatus, PNG } from "../support/client.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
@@ -6,22 +6,25 @@ import { everything, fill } from "../support/rows.ts";
 import { RUNTIMES, start } from "../support/suite.ts";
 
 describe("backup and restore", () => {
-  const folder = scratch();
-  const archive = `${folder}/first.tar.gz`;
   const servers = [];
+  let folder;
+  let archive;
   let source;
   let admin;
   let secrets;
   let expected;
   const started = async (...args) => servers[servers.push(await start(...args)) - 1];
   const ok = async (...args) => expect(await hallway(args)).toMatchObject({ code: 0, err: "" });
-  beforeAll(async () => {
+  beforeEach(async () => {
+    folder = scratch();
+    archive = `${folder}/first.tar.gz`;
     source = await started("bun");
     admin = await source.guest.logIn("admin", PASSWORD);
     secrets = await fill(admin, source.guest);
     expected = await everything(admin);
+    await ok("backup", archive, "--data", source.folder);
   });
-  afterAll(() => Promise.all(servers.map((server) => server.stop())));
+  afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
 
   async function expectSame({ guest }) {
     const restored = await guest.logIn("admin", PASSWORD);
@@ -33,7 +36,6 @@ describe("backup and restore", () => {
   }
 
   test("an archive of a running server comes back whole, with no id to be used again", async () => {
-    await ok("backup", archive, "--data", source.folder);
     expect(statSync(archive).mode & 0o077).toBe(0);
     const data = scratch();
     await ok("restore", archive, "--data", data);

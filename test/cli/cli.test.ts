@@ -1,5 +1,5 @@
-import { beforeAll, describe, expect, test } from "bun:test";
-import { readdirSync } from "node:fs";
+import { beforeAll, beforeEach, describe, expect, test } from "bun:test";
+import { linkSync, readdirSync } from "node:fs";
 import { version } from "../../package.json";
 import { bundleWorker } from "../support/bundle.ts";
 import { Client, expectProblem } from "../support/client.ts";
@@ -70,10 +70,15 @@ describe("the command line", () => {
 });
 
 describe("the executable, alone in a folder", () => {
-  const cwd = scratch();
+  const executable = `${scratch()}/hallway`;
+  let cwd;
   beforeAll(async () =>
-    expect(await run([process.execPath, "scripts/build.ts", `${cwd}/hallway`])).toMatchObject({ code: 0 }),
+    expect(await run([process.execPath, "scripts/build.ts", executable])).toMatchObject({ code: 0 }),
   );
+  beforeEach(() => {
+    cwd = scratch();
+    linkSync(executable, `${cwd}/hallway`);
+  });
 
   test("serves the demo from a data folder of its own", async () => {
     const server = await launch(["./hallway", "serve", "--demo", "--port", "0"], { cwd });

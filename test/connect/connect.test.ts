@@ -1,11 +1,14 @@
 import { Database } from "bun:sqlite";
-import { describe, expect, test } from "bun:test";
-import { copyFileSync } from "node:fs";
+import { afterEach, describe, expect, test } from "bun:test";
+import { copyFileSync, renameSync } from "node:fs";
 import { validate } from "@readme/openapi-parser";
 import { expectProblem, expectStatus, faultsOf, itemsOf, pluck } from "../support/client.ts";
 import { hallway, NEEDS_SAMPLES, SAMPLES, scratch } from "../support/processes.ts";
 import { storeDatabase } from "../support/store.ts";
 import { start, suite } from "../support/suite.ts";
+
+/** A little longer than the server waits between checks that its file is still the same one. */
+const FILE_CHECK_MS = 260;
 
 const file = storeDatabase();
 const schemaOf = () => {
@@ -15,6 +18,12 @@ const schemaOf = () => {
 const schema = schemaOf();
 
 suite("--connect", { targets: ["bun"], args: ["--connect", file] }, ({ server, guest, admin }) => {
+  // The suite resets only the server's own data. The server reopens a connected file that is replaced.
+  afterEach(async () => {
+    renameSync(storeDatabase(), file);
+    await Bun.sleep(FILE_CHECK_MS);
+  });
+
   test("everything needs a login, and each table and view can be followed from the entry point", async () => {
     expectProblem(await guest.get("/products"), 401);
     const tables = Object.entries((await admin.read("/"))._links).filter(

@@ -100,7 +100,7 @@ class Twins {
       .values()
       .map((row) => new Map(columns.map((column, index) => [column, row[index]])));
   planResources = (table) => this.plans.find((plan) => plan.table.name === table.name);
-  pathOf = (table) => `/${this.planResources(table).path}`;
+  pathOf = (table) => `/${this.findPlan(table).path}`;
 
   valueFor(column, isKey) {
     const { random } = this;
@@ -175,10 +175,10 @@ function expectRecord(record, row) {
 }
 
 const relationsOf = (twins, table, kind) =>
-  [...twins.planResources(table).relations]
+  [...twins.findPlan(table).relations]
     .filter(([, relation]) => relation.kind === kind)
     .map(([name, relation]) => {
-      const holder = twins.tables.find((each) => each.name === relation.holder.name);
+      const holder = twins.tables.find((each) => each.name === relation.keyTable.name);
       const columnOf = (wanted) => holder.columns.find((each) => each.name === wanted);
       return { name, holder, near: columnOf(relation.column ?? relation.from), far: columnOf(relation.to) };
     });
