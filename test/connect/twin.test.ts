@@ -99,7 +99,7 @@ class Twins {
       .query(`select * from ${quoted(name)}`)
       .values()
       .map((row) => new Map(columns.map((column, index) => [column, row[index]])));
-  planResources = (table) => this.plans.find((plan) => plan.table.name === table.name);
+  findPlan = (table) => this.plans.find((plan) => plan.table.name === table.name);
   pathOf = (table) => `/${this.findPlan(table).path}`;
 
   valueFor(column, isKey) {
