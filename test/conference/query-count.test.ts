@@ -28,6 +28,7 @@ suite("queries on D1", { app: "counted", targets: RUNTIMES.filter((target) => ta
   });
 
   test("a cached read takes one, even after a login, a rating and a draft", async () => {
+    await admin.post("/v2/talk", talks(10));
     await admin.patch("/conference", { ratings_open: true });
     await guest.get("/talk?zoom=speakers,room&page_size=10");
     await guest.create("/talk/1/ratings", { score: 5 });
