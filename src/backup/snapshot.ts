@@ -17,7 +17,7 @@ import * as v from "valibot";
 import { clients, keys, users } from "../../db/auth/schema.ts";
 import { conference, rooms, speakers, talks } from "../../db/conference/schema.ts";
 import { appliedMigrations, catalogue, changeLog, sequences } from "../../db/system.ts";
-import { EACH, inChunks, insertAll, member } from "../conference/bulk.ts";
+import { CHUNK_ROWS, inChunks, insertAll, member } from "../conference/bulk.ts";
 import {
   type Database,
   type DrizzleDatabase,
@@ -59,7 +59,7 @@ const LOCAL_TABLES = ["auth_secrets", "auth_grants"];
 export const isFileKey = (key: string): boolean => /^[\w-]{1,100}$/.test(key);
 
 /** Every file that the rows name, each with a phrase that tells a person which record it belongs to. */
-export const filesIn = ({ tables }: Snapshot): (StoredFile & { owner: string })[] =>
+export const listFiles = ({ tables }: Snapshot): (StoredFile & { owner: string })[] =>
   Object.entries(FILE_COLUMNS).flatMap(([table, { column, owner }]) =>
     (tables[table] ?? [])
       .filter((row) => row[column])
@@ -148,7 +148,7 @@ function resumeChangeLog(db: DrizzleDatabase, { log }: Snapshot): Statement[] {
   const end = db.select({ seq: max(changeLog.seq) }).from(changeLog);
   const seq = sql`max(coalesce(${end}, 0), ${log.seq}) + 1`;
   const logDeletions = sql`insert into ${changeLog} (resource, key, gone, at)
-    select ${member("resource")}, ${member("key")}, 1, ${new Date().toISOString()} from ${EACH}`;
+    select ${member("resource")}, ${member("key")}, 1, ${new Date().toISOString()} from ${CHUNK_ROWS}`;
   return [
     statement(db.insert(changeLog).values({ seq, resource: "", key: "", gone: true, at: "" })),
     ...inChunks(

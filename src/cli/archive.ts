@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import * as v from "valibot";
-import { filesIn, isFileKey, Snapshot } from "../backup/snapshot.ts";
+import { isFileKey, listFiles, Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
 import type { StoredFile } from "../index.ts";
 import { printable } from "./command.ts";
@@ -58,7 +58,7 @@ export async function writeArchive(store: Store, path: string, progress?: Progre
   async function* entries(): AsyncGenerator<Entry> {
     for (;;) {
       const leftOutBefore = leftOut.size;
-      const files = filesIn(snapshot);
+      const files = listFiles(snapshot);
       for (const [index, file] of files.entries()) {
         if (seen.has(file.key)) continue;
         progress?.(`Copying file ${index + 1} of ${files.length}`);
@@ -103,7 +103,7 @@ export async function openArchive(path: string): Promise<Archive> {
     v.is(Snapshot, parsed) ? parsed : reject(`it has no readable ${SNAPSHOT_PATH}`),
   );
   const leftOut = new Map<string, string>();
-  for (const file of filesIn(snapshot)) {
+  for (const file of listFiles(snapshot)) {
     if (!isFileKey(file.key)) reject("a file's key is malformed");
     const fingerprint = found.get(archivePath(file.key));
     const fault = fingerprint && describeMismatch(file, fingerprint);
@@ -121,7 +121,7 @@ export async function restoreArchive(
   progress?: Progress,
 ): Promise<string[]> {
   if (!force) await store.refuseIfInUse();
-  const keys = new Map(filesIn(archive.snapshot).map(({ key }) => [archivePath(key), key]));
+  const keys = new Map(listFiles(archive.snapshot).map(({ key }) => [archivePath(key), key]));
   let copied = 0;
   for await (const { path, bytes } of readTar(archive.tar)) {
     const key = keys.get(path);
@@ -137,7 +137,7 @@ export function summarise({ snapshot, leftOut }: Contents): string {
   const counts = Object.entries({ talks: "talks", speakers: "speakers", auth_users: "users" }).map(
     ([table, label]) => `${label}: ${snapshot.tables[table]?.length ?? 0}`,
   );
-  const files = filesIn(snapshot);
+  const files = listFiles(snapshot);
   const warnings = files
     .filter(({ key }) => leftOut.has(key))
     .map(({ key, owner }) => printable(`Warning: left out ${owner}, whose file ${key} ${leftOut.get(key)}.`));

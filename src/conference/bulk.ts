@@ -6,7 +6,7 @@ import { type Statement, statement } from "../index.ts";
 const CHUNK_CHARACTERS = 500_000;
 
 /** The rows of one chunk as a table, for a query given to `inChunks`. */
-export const EACH = sql`json_each(${sql.placeholder("rows")})`;
+export const CHUNK_ROWS = sql`json_each(${sql.placeholder("rows")})`;
 
 /** Reads one property of the current row of that table. */
 export const member = (name: string): SQL => sql.raw(`value ->> '${name}'`);
@@ -37,7 +37,7 @@ export function insertAll(
   const names = Object.keys(rows[0] ?? {});
   const columns = commaList(names.map((name) => sql`${sql.identifier(name)}`));
   const values = commaList(names.map((name) => expressions[name] ?? member(name)));
-  return inChunks(sql`insert into ${table} (${columns}) select ${values} from ${EACH}`, rows);
+  return inChunks(sql`insert into ${table} (${columns}) select ${values} from ${CHUNK_ROWS}`, rows);
 }
 
 /** Updates rows by their `id`, setting only the columns that each one has. */
@@ -52,7 +52,7 @@ export function updateAll(
       names.map((name) => sql`${sql.identifier(name)} = ${expressions[name] ?? member(name)}`),
     );
     return inChunks(
-      sql`update ${table} set ${set} from (select value from ${EACH}) where id = ${member("id")}`,
+      sql`update ${table} set ${set} from (select value from ${CHUNK_ROWS}) where id = ${member("id")}`,
       group,
     );
   });

@@ -16,7 +16,7 @@ import {
 import { updateAll } from "./bulk.ts";
 import { clock, line, webUrl, zone } from "./fields.ts";
 import { organiser } from "./roles.ts";
-import { inZone, type Times, timesOf, wallText, zoneName } from "./time.ts";
+import { computeTimes, formatInZone, type Times, wallText, zoneName } from "./time.ts";
 
 export type Conference = typeof table.$inferSelect;
 
@@ -47,13 +47,13 @@ export const zoneUnchanged = ({ timezone }: Conference): Statement => guard(HAS_
 
 /** Whether a talk's instants are stored with the offsets that a zone has at those times. */
 const fitsZone = ({ starts_at, ends_at }: Times, zone: string): boolean =>
-  [starts_at, ends_at].every((time) => !time || inZone(Date.parse(time), zone) === time);
+  [starts_at, ends_at].every((time) => !time || formatInZone(Date.parse(time), zone) === time);
 
 type Warn = (message: string) => void;
 
 /** A talk's times in another zone. It warns if a change of the clocks alters the talk's wall clock or length. */
 function moveToZone(talk: Times & { id: number }, zone: string, warn: Warn): Times {
-  const times = timesOf(talk, zone);
+  const times = computeTimes(talk, zone);
   const subject = `Talk ${talk.id}, at ${wallText(talk)},`;
   if ((times.duration ?? 0) >= 24 * 60)
     throw new Problem("unprocessable", `${subject} would last 24 hours or more in ${zone}. Shorten it first`);

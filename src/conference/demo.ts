@@ -4,7 +4,7 @@ import { type Database, drizzleOf } from "../index.ts";
 import { loadConference } from "./conference.ts";
 import type { TalkIn } from "./import/programme.ts";
 import { importProgramme } from "./import/run.ts";
-import { addDays, inZone } from "./time.ts";
+import { addDays, formatInZone } from "./time.ts";
 
 const TIMEZONE = "Europe/Lisbon";
 
@@ -17,7 +17,7 @@ function typeAndDetails(track: string, room: number, speakers: number): Pick<Tal
 /** Fills a new data folder with the invented programme, which starts today. */
 export async function seedDemo(database: Database): Promise<void> {
   if ((await loadConference({ database })).timezone) return;
-  const today = inZone(Date.now(), TIMEZONE).slice(0, 10);
+  const today = formatInZone(Date.now(), TIMEZONE).slice(0, 10);
   const people = DEMO_SPEAKERS.map(([name, title, company]) => ({
     name,
     title,

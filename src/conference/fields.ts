@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { check } from "../index.ts";
-import { isDay, isZone, readClock } from "./time.ts";
+import { isDay, isZone, parseClock } from "./time.ts";
 
-export const SHORT = 300;
-export const LONG = 50_000;
+export const MAX_LINE = 300;
+export const MAX_PROSE = 50_000;
 export const MAX_URL = 2048;
 export const MAX_LINKS = 100;
 
@@ -13,7 +13,7 @@ export const isWebUrl = (text: string): boolean =>
   /^https?:\/\/[^\s/\p{Cc}][^\s\p{Cc}]*$/iu.test(text) && URL.canParse(text);
 
 /** Counts code points, so that an emoji is one character and not two UTF-16 units. */
-export const lengthOf = (text: string): number =>
+export const countCharacters = (text: string): number =>
   text.length - (text.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
 
 /** `v.maxLength`, counting code points. */
@@ -23,22 +23,22 @@ function maxCharacters(limit: number): v.MaxLengthAction<string, number, undefin
   return {
     ...action,
     "~run": (dataset, config) =>
-      dataset.typed && lengthOf(dataset.value) <= limit ? dataset : run(dataset, config),
+      dataset.typed && countCharacters(dataset.value) <= limit ? dataset : run(dataset, config),
   };
 }
 
 /** Some SQLite drivers, and SQLite's own text functions, take a NUL for the end of the text. */
 const noNul = check("regexNotMatch", (text: string) => !text.includes("\0"), "Must not hold a NUL character");
 
-export const line = v.pipe(v.string(), maxCharacters(SHORT), noNul);
+export const line = v.pipe(v.string(), maxCharacters(MAX_LINE), noNul);
 export const note = v.pipe(v.string(), maxCharacters(2000), noNul);
-export const prose = v.pipe(v.string(), maxCharacters(LONG), noNul);
+export const prose = v.pipe(v.string(), maxCharacters(MAX_PROSE), noNul);
 
 /** A required line of text. `message` is the error for a missing one. */
 export const requiredLine = (message: string, example: string): Text =>
   v.pipe(
     v.string((issue) => (issue.input === undefined ? message : "Must be text")),
-    maxCharacters(SHORT),
+    maxCharacters(MAX_LINE),
     noNul,
     v.examples([example]),
   );
@@ -69,11 +69,11 @@ export const clock = v.pipe(
   v.string(),
   check(
     "dateInvalidDate",
-    (text: string) => readClock(text) !== undefined,
+    (text: string) => parseClock(text) !== undefined,
     "The time must be in the format HH:MM",
   ),
   v.examples(["09:30"]),
-  v.transform((text) => readClock(text) as string),
+  v.transform((text) => parseClock(text) as string),
 );
 
 export const zone = v.pipe(

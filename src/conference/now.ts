@@ -6,7 +6,7 @@ import { action, anyone, Problem } from "../index.ts";
 import { preparedOnce } from "../prepared-once.ts";
 import { loadConference } from "./conference.ts";
 import { readStamp } from "./import/frab-event.ts";
-import { instantOf, inZone } from "./time.ts";
+import { formatInZone, toInstant } from "./time.ts";
 
 const MAX_TALKS = 1000;
 
@@ -62,7 +62,7 @@ function parseInstant(text: string, defaultZone: string): number {
   // The plus of an offset arrives as a space if the client did not escape it.
   const { day, clock, zone } = readStamp(text.replace(/(?<=:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, "+")) ?? {};
   if (!day || !clock) throw new Problem("bad-query", `at needs an RFC 3339 or Unix time, not "${text}"`);
-  return instantOf(day, clock, zone ?? defaultZone);
+  return toInstant(day, clock, zone ?? defaultZone);
 }
 
 const Talks = v.array(v.looseObject({ id: v.number(), title: v.string() }));
@@ -99,7 +99,7 @@ export const now = action({
       const self = { href: `${context.base}/now${given ? `?at=${seconds}` : ""}` };
       return {
         _links: { self },
-        at: inZone(seconds * 1000, zone),
+        at: formatInZone(seconds * 1000, zone),
         _embedded: { now: embed("now"), next: embed("next") },
       };
     },

@@ -2,7 +2,7 @@ import type { rooms, speakers } from "../../db/conference/schema.ts";
 import type { Context, Entry } from "../index.ts";
 import { type Conference, loadConference } from "./conference.ts";
 import type { Talk } from "./talk.ts";
-import { addDays, instantOf } from "./time.ts";
+import { addDays, toInstant } from "./time.ts";
 
 export type Speaker = typeof speakers.$inferSelect;
 export type Room = typeof rooms.$inferSelect;
@@ -24,7 +24,7 @@ export interface Programme {
 
 function toSession({ fields, related }: Entry<Talk>, { day_change }: Conference, zone: string): Session {
   const { day, starts_at } = fields;
-  const isBeforeDayChange = day && starts_at && Date.parse(starts_at) < instantOf(day, day_change, zone);
+  const isBeforeDayChange = day && starts_at && Date.parse(starts_at) < toInstant(day, day_change, zone);
   const speakers = related.speakers?.map((speaker) => speaker.fields as Speaker) ?? [];
   return {
     ...fields,

@@ -17,7 +17,7 @@ import { loadConference, zoneUnchanged } from "./conference.ts";
 import { overlapWarnings } from "./conflicts.ts";
 import { clock, day, line, links, positive, prose, requiredLine } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
-import { timesOf, WALL_FIELDS } from "./time.ts";
+import { computeTimes, WALL_FIELDS } from "./time.ts";
 
 export type Talk = typeof talks.$inferSelect;
 
@@ -88,7 +88,7 @@ async function updateTimes(
   const conference = wall.day && wall.start_time ? await context.once(loadConference) : undefined;
   // If only the end changes, the stored start is kept, since it may be the second of two equal clock times.
   const fixedStart = changed.join() === "end_time" ? previous?.starts_at : undefined;
-  const times = timesOf(wall, conference?.timezone ?? "UTC", fixedStart);
+  const times = computeTimes(wall, conference?.timezone ?? "UTC", fixedStart);
   if ((times.duration ?? 0) >= 24 * 60) fault("end_time", "notBetween", "A talk must last under 24 hours");
   for (const name of WALL_FIELDS) {
     if (times[name] !== wall[name])

@@ -26,16 +26,17 @@ export function isDay(text: string): boolean {
 }
 
 /** Turns `09:30`, `9:30` or `09:30:00` into `09:30`. Anything else gives undefined. */
-export function readClock(text: string): string | undefined {
+export function parseClock(text: string): string | undefined {
   const [, hour, minute] = /^([01]?\d|2[0-3]):([0-5]\d)(?::[0-5]\d)?$/.exec(text) ?? [];
   return hour === undefined ? undefined : `${twoDigits(Number(hour))}:${minute}`;
 }
 
-export const minutesOf = (clock: string): number =>
+export const clockToMinutes = (clock: string): number =>
   Number(clock.slice(0, 2)) * 60 + Number(clock.slice(3, 5));
 /** The minutes from one clock time to another, past midnight if need be. */
-const minutesBetween = (from: string, to: string): number => (minutesOf(to) - minutesOf(from) + 1440) % 1440;
-export const clockOf = (minutes: number): string =>
+const minutesBetween = (from: string, to: string): number =>
+  (clockToMinutes(to) - clockToMinutes(from) + 1440) % 1440;
+export const minutesToClock = (minutes: number): string =>
   `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
 export const addDays = (day: string, days: number): string =>
   new Date(Date.parse(day) + days * DAY).toISOString().slice(0, 10);
@@ -62,7 +63,7 @@ function memoize<T>(key: string, compute: () => T): T {
 }
 
 /** An instant as RFC 3339, with the zone's offset. */
-export const inZone = (instant: number, zone: string): string =>
+export const formatInZone = (instant: number, zone: string): string =>
   memoize(`${zone} ${instant}`, () =>
     Temporal.Instant.fromEpochMilliseconds(instant)
       .toZonedDateTimeISO(zone)
@@ -70,7 +71,7 @@ export const inZone = (instant: number, zone: string): string =>
   );
 
 /** The instant at which a zone's clocks show a time. A repeated time gives its first instant, and a skipped one moves forward. */
-export const instantOf = (
+export const toInstant = (
   day: string,
   clock: string,
   zone: string,
@@ -84,8 +85,8 @@ export const instantOf = (
   );
 
 export function timesBetween(start: number, end: number | undefined, zone: string): Times {
-  const starts_at = inZone(start, zone);
-  const ends_at = end === undefined ? null : inZone(end, zone);
+  const starts_at = formatInZone(start, zone);
+  const ends_at = end === undefined ? null : formatInZone(end, zone);
   const duration = end === undefined ? null : Math.round((end - start) / MINUTE);
   return {
     day: starts_at.slice(0, 10),
@@ -98,24 +99,24 @@ export function timesBetween(start: number, end: number | undefined, zone: strin
 }
 
 /** The first time from `start` on that the clocks show `clock`. */
-export function nextShowing(start: number, clock: string, zone: string): number {
-  const day = inZone(start, zone).slice(0, 10);
-  const today = [instantOf(day, clock, zone), instantOf(day, clock, zone, "later")];
-  return today.find((instant) => instant >= start) ?? instantOf(addDays(day, 1), clock, zone);
+export function nextOccurrence(start: number, clock: string, zone: string): number {
+  const day = formatInZone(start, zone).slice(0, 10);
+  const today = [toInstant(day, clock, zone), toInstant(day, clock, zone, "later")];
+  return today.find((instant) => instant >= start) ?? toInstant(addDays(day, 1), clock, zone);
 }
 
 /**
  * The end of a talk that runs from the clock time `from` to `to`, and begins at the instant `start`.
  * If a change of the clocks has pushed its start up to or past its end, the talk keeps its length.
  */
-export function endOf(start: number, from: string, to: string, zone: string): number {
+export function computeEnd(start: number, from: string, to: string, zone: string): number {
   const length = minutesBetween(from, to);
-  const skipped = minutesBetween(from, inZone(start, zone).slice(11, 16));
-  return length <= skipped ? start + length * MINUTE : nextShowing(start, to, zone);
+  const skipped = minutesBetween(from, formatInZone(start, zone).slice(11, 16));
+  return length <= skipped ? start + length * MINUTE : nextOccurrence(start, to, zone);
 }
 
 /** Computes all of a talk's times from its wall clock. `fixedStart` is used as its first instant, if given. */
-export function timesOf(
+export function computeTimes(
   { day, start_time, end_time }: Pick<Times, "day" | "start_time" | "end_time">,
   zone: string,
   fixedStart?: string | null,
@@ -124,8 +125,8 @@ export function timesOf(
     const duration = start_time && end_time ? minutesBetween(start_time, end_time) : null;
     return { day, start_time, end_time, starts_at: null, ends_at: null, duration };
   }
-  const start = fixedStart ? Date.parse(fixedStart) : instantOf(day, start_time, zone);
-  return timesBetween(start, end_time ? endOf(start, start_time, end_time, zone) : undefined, zone);
+  const start = fixedStart ? Date.parse(fixedStart) : toInstant(day, start_time, zone);
+  return timesBetween(start, end_time ? computeEnd(start, start_time, end_time, zone) : undefined, zone);
 }
 
 /** A talk's wall clock in words, such as `2027-05-14 09:30–10:15`. */

@@ -1,7 +1,7 @@
 import { integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
 import { GUEST } from "../../src/engine/schema/access.ts";
-import { modelsOf } from "../../src/engine/schema/model.ts";
+import { buildModels } from "../../src/engine/schema/model.ts";
 import {
   anyone,
   api,
@@ -87,7 +87,7 @@ function declare({ recipe = {}, step = {}, tag = {}, style = "strict", services 
   });
 }
 
-export const kitchenModel = (name, options = {}) => modelsOf(declare(options), 1).get(name);
+export const kitchenModel = (name, options = {}) => buildModels(declare(options), 1).get(name);
 
 /** The app on an empty database. `send("POST /recipe", body)` asks as a guest, and `asChef` as a chef. */
 export function kitchen(options = {}) {

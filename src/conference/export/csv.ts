@@ -1,7 +1,7 @@
 import Papa from "papaparse";
 import type { Programme } from "../programme.ts";
 import { TIME_FIELDS } from "../time.ts";
-import { guarded } from "./marks.ts";
+import { escapeFormula } from "./markers.ts";
 
 const TALK_COLUMNS = [
   "id",
@@ -25,7 +25,7 @@ export function csv({ conference, sessions }: Programme): string {
     const speakers = session.speakers.map(({ name }) => name.replace(/[\\;]/g, "\\$&")).join("; ");
     const otherCells = [conference.timezone, session.room?.name, speakers, session.do_not_record];
     return [...TALK_COLUMNS.map((name) => session[name]), ...otherCells].map((cell) =>
-      guarded(String(cell ?? "")),
+      escapeFormula(String(cell ?? "")),
     );
   });
   // Where a spreadsheet splits on semicolons or tabs, an unquoted semicolon or tab would start a new cell.

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import type { Link } from "../../../db/conference/schema.ts";
 import { type Programme, type Room, type Session, talkPage } from "../programme.ts";
-import { addDays, clockOf, instantOf, inZone } from "../time.ts";
-import { CANCELLED, NO_ROOM } from "./marks.ts";
+import { addDays, formatInZone, minutesToClock, toInstant } from "../time.ts";
+import { CANCELLED, NO_ROOM } from "./markers.ts";
 import { portableZone } from "./zones.ts";
 
 export interface FrabEvent {
@@ -74,12 +74,12 @@ function computeVersion({ updated_at }: Programme["conference"], sessions: Sessi
 }
 
 function toEvent(session: Session, acronym: string, root: string, zone: string): FrabEvent {
-  const date = inZone(Date.parse(session.starts_at as string), zone);
+  const date = formatInZone(Date.parse(session.starts_at as string), zone);
   const { title, subtitle, status, type } = session;
   const members = {
     date,
     start: date.slice(11, 16),
-    duration: clockOf(session.duration ?? 0),
+    duration: minutesToClock(session.duration ?? 0),
     room: session.room?.name ?? NO_ROOM,
     slug: toSlug(session, acronym),
     url: talkPage(root, session),
@@ -101,7 +101,7 @@ export function buildFrab(programme: Programme, root: string): Frab {
   const timed = sessions.filter(({ starts_at }) => starts_at);
   const acronym = (slugify(conference.acronym ?? conference.title ?? "", "_") || "conference").padEnd(4, "_");
   const dayStart = (date: string): string =>
-    inZone(instantOf(date, conference.day_change, programme.zone), zone);
+    formatInZone(toInstant(date, conference.day_change, programme.zone), zone);
   // The XML schema wants at least one day.
   const dates =
     timed.length > 0

@@ -8,7 +8,7 @@ import {
   DO_NOT_RECORD,
   NO_ROOM,
   OPEN_END,
-} from "./marks.ts";
+} from "./markers.ts";
 import { loadRevisions, type Revision } from "./revisions.ts";
 import { portableZone } from "./zones.ts";
 

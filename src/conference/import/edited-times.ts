@@ -1,5 +1,5 @@
 import type { Row } from "../../index.ts";
-import { MINUTE, type Times, timesOf } from "../time.ts";
+import { computeTimes, MINUTE, type Times } from "../time.ts";
 import { lackedTime, mark, predatesWall, wallOf } from "./memory.ts";
 import type { IncomingTalk } from "./records.ts";
 import type { Known, Standing } from "./standing.ts";
@@ -16,7 +16,7 @@ const startOf = ({ day, start_time }: Row | Partial<Times>): string =>
 function showsWall({ row, memory }: Known, zone: string): boolean {
   if (wallOf(row) === memory.wall) return true;
   const [day = null, start_time = null, end_time = null] = JSON.parse(memory.wall ?? "null") ?? [];
-  return memory.wall !== "null" && wallOf(row) === wallOf(timesOf({ day, start_time, end_time }, zone));
+  return memory.wall !== "null" && wallOf(row) === wallOf(computeTimes({ day, start_time, end_time }, zone));
 }
 
 /** The offset, in minutes, of a zone whose clocks show the file's instant as the talk's wall clock. */

@@ -1,5 +1,5 @@
-import { CANCELLED, NO_ROOM } from "../export/marks.ts";
-import { addDays, clockOf, isDay, minutesOf, readClock } from "../time.ts";
+import { CANCELLED, NO_ROOM } from "../export/markers.ts";
+import { addDays, clockToMinutes, isDay, minutesToClock, parseClock } from "../time.ts";
 import type { Member } from "./member.ts";
 import type { Reading, TalkIn, When } from "./programme.ts";
 
@@ -37,7 +37,7 @@ export const FRAB_DERIVED = [
 export function readStamp(text: string | undefined): When | undefined {
   const form = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d?:\d\d)(?::\d\d(?:\.\d+)?)? ?(Z|UTC|[-+]\d\d?(?::?\d\d)?)?)?$/i;
   const [, day, time, offset] = form.exec(text ?? "") ?? [];
-  const clock = time && readClock(time);
+  const clock = time && parseClock(time);
   if (!day || !isDay(day) || (time && !clock)) return undefined;
   const [, sign, hours = "", minutes = "00"] = /^([-+])(\d\d?):?(\d\d)?$/.exec(offset ?? "") ?? [];
   if (Number(hours) > 23 || Number(minutes) > 59) return undefined;
@@ -46,21 +46,21 @@ export function readStamp(text: string | undefined): When | undefined {
 
 /** A `date` in UTC beside a local `start` shows the offset that the file does not name. */
 function localised(stamp: Required<When>, local: string): When {
-  const gap = minutesOf(local) - minutesOf(stamp.clock);
+  const gap = clockToMinutes(local) - clockToMinutes(stamp.clock);
   const days = gap > 14 * 60 ? -1 : gap < -10 * 60 ? 1 : 0;
   const offset = gap + days * 1440;
   if (offset % 15 !== 0 || offset === 0) return stamp;
   return {
     day: addDays(stamp.day, days),
     clock: local,
-    zone: (offset < 0 ? "-" : "+") + clockOf(Math.abs(offset)),
+    zone: (offset < 0 ? "-" : "+") + minutesToClock(Math.abs(offset)),
   };
 }
 
 function startOf({ date, start, dayLabel, dayChange }: FrabTimes, where: string, { warn }: Reading): When {
   const stamp = readStamp(date);
   const late = /^(2[4-9]|3\d):(\d\d)/.exec(start ?? "");
-  const clock = readClock(late ? `${Number(late[1]) - 24}:${late[2]}` : (start ?? ""));
+  const clock = parseClock(late ? `${Number(late[1]) - 24}:${late[2]}` : (start ?? ""));
   if (date && !stamp) warn(where, `The date "${date}" cannot be read, and was passed over`);
   if (stamp?.clock) {
     const universal = stamp.zone === "UTC" || stamp.zone === "+00:00";
@@ -92,14 +92,14 @@ export function frabTimes(
     /^(\d+):(\d\d?)(?::\d\d?)?$/.exec(duration ?? "") ?? /^()(\d+)$/.exec(duration ?? "") ?? [];
   if (minutes !== undefined) return { start, minutes: Number(hours) * 60 + Number(minutes) };
   if (duration) reading.warn(where, `The duration "${duration}" cannot be read, and was passed over`);
-  const clock = readClock(end ?? "");
+  const clock = parseClock(end ?? "");
   return { start, end: clock ? { clock } : readStamp(end) };
 }
 
 /** The time of day at which a day starts, where that is early enough to be the change of day. */
 export function dayChangeOf(declared: string | undefined, dayStart: string | undefined): string {
   const start = readStamp(dayStart)?.clock;
-  return readClock(declared ?? "") ?? (start && start <= "06:00" ? start : "04:00");
+  return parseClock(declared ?? "") ?? (start && start <= "06:00" ? start : "04:00");
 }
 
 /** Takes back what our own feeds write for the two things that the format cannot say. */

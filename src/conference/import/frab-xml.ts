@@ -1,4 +1,4 @@
-import { readClock } from "../time.ts";
+import { parseClock } from "../time.ts";
 import { dayChangeOf, FRAB_DERIVED, frabTimes, ownExport, readStamp } from "./frab-event.ts";
 import type { Member } from "./member.ts";
 import { type Programme, type Reading, refusal, type TalkIn } from "./programme.ts";
@@ -66,7 +66,7 @@ function readFrabXml(root: Member, ours: boolean, reading: Reading): Programme {
     timezone: about.text("time_zone_name"),
     day_change: ours
       ? readStamp(root.one("day").text("@start"))?.clock
-      : readClock(about.text("day_change") ?? ""),
+      : parseClock(about.text("day_change") ?? ""),
   };
   if (!ours) reportUnused(root, reading, FRAB_DERIVED);
   return {

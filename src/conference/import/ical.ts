@@ -5,7 +5,7 @@ import {
   calendarDescription,
   DO_NOT_RECORD,
   NO_ROOM,
-} from "../export/marks.ts";
+} from "../export/markers.ts";
 import { isWebUrl } from "../fields.ts";
 import { standardLines } from "./calendar/lines.ts";
 import { type Component, markUsed, parameterOf, reportUnused, take, textIn } from "./calendar/properties.ts";

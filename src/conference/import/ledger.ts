@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import { imported, rooms, speakers, talks } from "../../../db/conference/schema.ts";
 import type { Statement } from "../../index.ts";
-import { EACH, inChunks, insertAll, member, updateAll } from "../bulk.ts";
+import { CHUNK_ROWS, inChunks, insertAll, member, updateAll } from "../bulk.ts";
 import { type Memory, mark } from "./memory.ts";
 import type { Counts, Report } from "./programme.ts";
 import type { Known } from "./standing.ts";
@@ -105,7 +105,7 @@ export class Ledger {
   writes(source: string, special?: Record<string, SQL>): Statement[] {
     const table = TABLES[this.#kind];
     const remember = sql`insert or replace into ${imported} (kind, record_id, source, memory)
-      select ${this.#kind}, ${this.idIn("id")}, ${source}, ${member("memory")} from ${EACH}`;
+      select ${this.#kind}, ${this.idIn("id")}, ${source}, ${member("memory")} from ${CHUNK_ROWS}`;
     return [
       ...this.#forgetting(this.#forgotten),
       ...updateAll(table, this.#updated, special),
@@ -116,7 +116,7 @@ export class Ledger {
 
   #forgetting(ids: number[]): Statement[] {
     return inChunks(
-      sql`delete from ${imported} where kind = ${this.#kind} and record_id in (select value from ${EACH})`,
+      sql`delete from ${imported} where kind = ${this.#kind} and record_id in (select value from ${CHUNK_ROWS})`,
       ids,
     );
   }
@@ -124,7 +124,7 @@ export class Ledger {
   removals(): Statement[] {
     const ids = [...this.removed];
     return [
-      ...inChunks(sql`delete from ${TABLES[this.#kind]} where id in (select value from ${EACH})`, ids),
+      ...inChunks(sql`delete from ${TABLES[this.#kind]} where id in (select value from ${CHUNK_ROWS})`, ids),
       ...this.#forgetting(ids),
     ];
   }

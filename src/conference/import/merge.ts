@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
 import { talksSpeakers } from "../../../db/conference/schema.ts";
 import type { Statement } from "../../index.ts";
-import { EACH, inChunks, insertAll } from "../bulk.ts";
+import { CHUNK_ROWS, inChunks, insertAll } from "../bulk.ts";
 import { TIME_FIELDS } from "../time.ts";
 import { editedTimes, isMovedInFile, type Pair } from "./edited-times.ts";
 import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
@@ -251,7 +251,10 @@ export class Merge {
       ...this.rooms.writes(source),
       ...this.speakers.writes(source),
       ...this.talks.writes(source, { room_id: this.rooms.idIn("room_id") }),
-      ...inChunks(sql`delete from ${talksSpeakers} where talk_id in (select value from ${EACH})`, relinked),
+      ...inChunks(
+        sql`delete from ${talksSpeakers} where talk_id in (select value from ${CHUNK_ROWS})`,
+        relinked,
+      ),
       ...insertAll(talksSpeakers, links, {
         talk_id: this.talks.idIn("talk_id"),
         speaker_id: this.speakers.idIn("speaker_id"),

@@ -1,15 +1,15 @@
 import {
-  clockOf,
+  clockToMinutes,
+  computeEnd,
+  computeTimes,
   DAY,
-  endOf,
-  instantOf,
-  inZone,
+  formatInZone,
   MINUTE,
-  minutesOf,
-  nextShowing,
+  minutesToClock,
+  nextOccurrence,
   type Times,
   timesBetween,
-  timesOf,
+  toInstant,
 } from "../time.ts";
 import type { Importing, TalkIn } from "./programme.ts";
 
@@ -32,20 +32,22 @@ export function place(
   const { day = null, clock = null } = start;
   if (!day || !clock) {
     const counted =
-      clock && minutes !== undefined && minutes < 1440 ? clockOf((minutesOf(clock) + minutes) % 1440) : null;
-    return timesOf({ day, start_time: clock, end_time: end?.clock ?? counted }, zone);
+      clock && minutes !== undefined && minutes < 1440
+        ? minutesToClock((clockToMinutes(clock) + minutes) % 1440)
+        : null;
+    return computeTimes({ day, start_time: clock, end_time: end?.clock ?? counted }, zone);
   }
   const startZone = start.zone ?? zones.file;
   const endZone = end?.zone ?? startZone;
-  const from = instantOf(day, clock, startZone);
+  const from = toInstant(day, clock, startZone);
   let until = minutes === undefined ? undefined : from + minutes * MINUTE;
   if (end?.clock) {
     const sameDay = end.day === day && (end.clock >= clock || !end.zone);
-    if (endZone === startZone && (!end.day || sameDay)) until = endOf(from, clock, end.clock, endZone);
-    else until = end.day ? instantOf(end.day, end.clock, endZone) : nextShowing(from, end.clock, endZone);
+    if (endZone === startZone && (!end.day || sameDay)) until = computeEnd(from, clock, end.clock, endZone);
+    else until = end.day ? toInstant(end.day, end.clock, endZone) : nextOccurrence(from, end.clock, endZone);
   }
   const warnIfMoved = (name: string, given: string, instant: number, itsZone: string): void => {
-    const shown = inZone(instant, itsZone).slice(11, 16);
+    const shown = formatInZone(instant, itsZone).slice(11, 16);
     if (shown !== given) warn(where, `The clocks skip forward then, so the ${name} ${given} became ${shown}`);
   };
   warnIfMoved("start", clock, from, startZone);

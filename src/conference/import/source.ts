@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
 import { imported, talks } from "../../../db/conference/schema.ts";
 import { type Database, rows, type Statement } from "../../index.ts";
-import { EACH, inChunks } from "../bulk.ts";
+import { CHUNK_ROWS, inChunks } from "../bulk.ts";
 import { type Memory, mark, NOTHING, predatesWall } from "./memory.ts";
 import type { Importing, Programme, TalkIn } from "./programme.ts";
 import { lettersOf, lettersOfAll } from "./reread.ts";
@@ -151,7 +151,7 @@ export async function chooseSource(
       `${batch.length} talks of "${name}" came from another file, and are kept as the source "${own}"`,
     );
     return inChunks(
-      sql`update ${imported} set source = ${own} where source = ${name} and kind = 'talk' and record_id in (select value from ${EACH})`,
+      sql`update ${imported} set source = ${own} where source = ${name} and kind = 'talk' and record_id in (select value from ${CHUNK_ROWS})`,
       batch.map(({ id }) => id),
     );
   });

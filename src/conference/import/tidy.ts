@@ -1,5 +1,5 @@
 import type { Link } from "../../../db/conference/schema.ts";
-import { isWebUrl, LONG, lengthOf, MAX_LINKS, MAX_URL, SHORT } from "../fields.ts";
+import { countCharacters, isWebUrl, MAX_LINE, MAX_LINKS, MAX_PROSE, MAX_URL } from "../fields.ts";
 import { withoutMarkup } from "./markup.ts";
 import type { Importing } from "./programme.ts";
 
@@ -23,21 +23,21 @@ export class Tidier {
     const whole = given.replace(CONTROLS, "");
     if (whole.length < given.length) this.#warn(where, `Control characters were removed from the ${field}`);
     const text = whole.replace(/\r\n?/g, "\n").toWellFormed().trim();
-    if (text.length <= limit || lengthOf(text) <= limit) return text || null;
+    if (text.length <= limit || countCharacters(text) <= limit) return text || null;
     this.#warn(where, `The ${field} was cut to ${limit} characters`);
     return [...text].slice(0, limit).join("").trim();
   }
 
   line(where: string, field: string, given: string | undefined): string | null {
-    if (!given || !this.#markup) return this.#fit(where, field, given, SHORT);
+    if (!given || !this.#markup) return this.#fit(where, field, given, MAX_LINE);
     const text = withoutMarkup(given);
     if (text !== given) this.#warn(where, `HTML in the ${field} was turned into plain text`);
     const lines = text.split(/[\r\n]/).map((line) => line.trim());
-    return this.#fit(where, field, lines.filter(Boolean).join(" "), SHORT);
+    return this.#fit(where, field, lines.filter(Boolean).join(" "), MAX_LINE);
   }
 
   prose(where: string, field: string, given: string | undefined): string | null {
-    return this.#fit(where, field, given, LONG);
+    return this.#fit(where, field, given, MAX_PROSE);
   }
 
   url(where: string, given: string | undefined): string | null {

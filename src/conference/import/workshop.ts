@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import { speakers, talks, talksSpeakers } from "../../../db/conference/schema.ts";
 import { type Database, guard, Problem, type Row, retrying, statement } from "../../index.ts";
 import { insertAll } from "../bulk.ts";
-import { isDay, readClock, timesOf } from "../time.ts";
+import { computeTimes, isDay, parseClock } from "../time.ts";
 import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
 import { memoryOf } from "./memory.ts";
 import { type ImportOptions, type Report, refusal, textOf } from "./programme.ts";
@@ -60,13 +60,13 @@ export async function importWorkshop(
       };
       const wall = {
         day: read("day", (text) => (isDay(text) ? text : undefined)),
-        start_time: read("start_time", readClock),
-        end_time: read("end_time", readClock),
+        start_time: read("start_time", parseClock),
+        end_time: read("end_time", parseClock),
       };
       return {
         title: tidy.line(where, "title", textOf(row.title)),
         abstract: tidy.prose(where, "abstract", textOf(row.abstract)),
-        ...timesOf(wall, zone),
+        ...computeTimes(wall, zone),
       };
     }
 

@@ -1,4 +1,4 @@
-import { instantOf, inZone, zoneName } from "../time.ts";
+import { formatInZone, toInstant, zoneName } from "../time.ts";
 import { mark } from "./memory.ts";
 import type { Zones } from "./place.ts";
 import type { Importing, Programme } from "./programme.ts";
@@ -51,8 +51,8 @@ export function zonesOf(
   if (current && chosen !== current) warn("conference", `Its time zone changes from ${current} to ${chosen}`);
   const theirs = file ?? own;
   const showsAnotherTime = ({ day, clock }: (typeof timed)[number]): boolean =>
-    inZone(instantOf(day, clock, theirs as string), chosen as string) !==
-    inZone(instantOf(day, clock, theirs as string), theirs as string);
+    formatInZone(toInstant(day, clock, theirs as string), chosen as string) !==
+    formatInZone(toInstant(day, clock, theirs as string), theirs as string);
   if (chosen && theirs && theirs !== chosen && timed.some(showsAnotherTime))
     warn(
       "conference",

@@ -74,7 +74,7 @@ export function collectionJson(
 }
 
 /** The members in a filled template. */
-export function fromTemplate(body: object): Fields {
+export function parseTemplate(body: object): Fields {
   const { template } = body as Fields;
   const data = isObject(template) ? template.data : undefined;
   if (!Array.isArray(data) || !data.every((datum) => isObject(datum) && typeof datum.name === "string")) {

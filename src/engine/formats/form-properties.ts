@@ -1,6 +1,6 @@
 import type { Entry, Fields } from "../schema/context.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
-import { memberOf } from "../schema/valibot.ts";
+import { getMember } from "../schema/valibot.ts";
 import type { WriteMethod } from "../validation/input.ts";
 import { inputSchema, type JsonSchema } from "./descriptions/json-schema.ts";
 import { collectionPath } from "./links.ts";
@@ -77,7 +77,7 @@ function relationOptions(base: string, relation: ResolvedRelation, entry: Entry 
     promptField: findLabelField(relation.model),
     selectedValues: isToOne
       ? undefined
-      : memberOf(entry?.related, relation.name)?.map(({ fields }) => fields[key]),
+      : getMember(entry?.related, relation.name)?.map(({ fields }) => fields[key]),
     maxItems: isToOne ? 1 : undefined,
   };
 }
@@ -96,7 +96,7 @@ export function recordForm(
   const schema = { ...full, properties: Object.fromEntries(allowed), required };
   const properties = toProperties(schema).map((property): Property => {
     const relation = model.relations.get(property.name);
-    const value = memberOf(entry?.fields, property.name) ?? undefined;
+    const value = getMember(entry?.fields, property.name) ?? undefined;
     if (relation) return { ...property, value, options: relationOptions(base, relation, entry) };
     const type = model.fields.get(property.name)?.type === "time" ? "time" : property.type;
     return {

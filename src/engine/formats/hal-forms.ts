@@ -2,9 +2,9 @@ import type { Caller } from "../schema/access.ts";
 import type { Context, Entry } from "../schema/context.ts";
 import { type Model, soleKey } from "../schema/model.ts";
 import { evaluateRule, type Operation, rowFilter, usesColumnsOf, writeFilter } from "../schema/rules.ts";
-import { memberOf } from "../schema/valibot.ts";
+import { getMember } from "../schema/valibot.ts";
 import { toPlainEntry } from "../storage/entry.ts";
-import { matchesFilter, storeOf } from "../storage/index.ts";
+import { matchesFilter, storeFor } from "../storage/index.ts";
 import type { StoredRecord } from "../storage/record-store.ts";
 import { toJsonSchema } from "./descriptions/json-schema.ts";
 import { type Endpoint, effectiveCaller, handlersOf } from "./endpoint.ts";
@@ -12,7 +12,7 @@ import { fileProperty, recordForm, type Template, toProperties } from "./form-pr
 import { JSON_TYPE, MULTIPART } from "./media-types.ts";
 
 /** Whether a caller may perform an operation on at least some records. */
-export function mayEver(caller: Caller, model: Model, operation: Operation): boolean {
+export function isEverAllowed(caller: Caller, model: Model, operation: Operation): boolean {
   if (operation === "read") return rowFilter(model, operation, caller) !== false;
   const inScope = caller.scopes?.includes(model.resource.scope ?? "write") ?? true;
   return inScope && model.keys.length > 0 && rowFilter(model, operation, caller) !== false;
@@ -25,14 +25,14 @@ export async function createTemplate(
   target: string,
   parent: string | undefined,
 ): Promise<Template | undefined> {
-  if (!mayEver(context.caller, model, "create")) return undefined;
+  if (!isEverAllowed(context.caller, model, "create")) return undefined;
   const filter = evaluateRule(model.resource.access.create, context.caller);
   // A rule on the new record's own columns cannot be tested until the record is sent.
   const parentFilter = usesColumnsOf(filter, model) || filter;
   if (model.parent && parent && !(await matchesFilter(model.parent.model, context, parent, parentFilter)))
     return undefined;
   const isDenied = (name: string): boolean =>
-    writeFilter(memberOf(model.resource.fields, name) ?? {}, context.caller) === false;
+    writeFilter(getMember(model.resource.fields, name) ?? {}, context.caller) === false;
   const form = recordForm(context.base, model, "POST", isDenied);
   const files = [...model.fields.values()]
     .filter(({ file }) => file?.required)
@@ -83,7 +83,7 @@ function fileTemplates(
     const target = `${url}/${file.rel}`;
     const form = { contentType: MULTIPART, properties: [fileProperty(model, name)] };
     templates[`upload-${name}`] = { title: `Upload ${name}`, method: "PUT", target, ...form };
-    if (memberOf(entry.fields, name) && !file.required)
+    if (getMember(entry.fields, name) && !file.required)
       templates[`remove-${name}`] = deleteTemplate(`Remove ${name}`, target);
   }
   return templates;
@@ -96,10 +96,10 @@ export async function recordTemplates(
   entry: Entry,
   target: string,
 ): Promise<Record<string, Template>> {
-  const mayUpdate = mayEver(context.caller, model, "update");
-  const mayDelete = mayEver(context.caller, model, "delete");
+  const mayUpdate = isEverAllowed(context.caller, model, "update");
+  const mayDelete = isEverAllowed(context.caller, model, "delete");
   if (!mayUpdate && !mayDelete) return {};
-  const stored = (await storeOf(model).load(model, context, [entry.key])).get(entry.key);
+  const stored = (await storeFor(model).load(model, context, [entry.key])).get(entry.key);
   const templates: Record<string, Template> = {};
   if (mayUpdate && stored?.may.update) {
     templates.default = editTemplate(context.base, model, entry, stored, target);

@@ -5,7 +5,7 @@ import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
 import { pathSegment } from "../schema/path-segment.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
-import { addressOf, isWrittenByDatabase, membersOf, needsLookup, partsOf } from "../storage/entry.ts";
+import { findAddress, isWrittenByDatabase, needsLookup, parsedParts, splitEntry } from "../storage/entry.ts";
 import { collectionPath, customLinks, recordPath, recordUrl } from "./links.ts";
 
 // HAL is written as text from prepared fragments, which is much faster than building objects to
@@ -84,7 +84,7 @@ function writeRelationLinks(
   for (const { relation, label, isToOne, path, needsLookup } of plans) {
     if (!isToOne) json += `${label}{"href":"${self}${path}"}`;
     else if (needsLookup) {
-      const address = addressOf(entry, relation);
+      const address = findAddress(entry, relation);
       if (address) json += `${label}{"href":"${root}${recordPath(relation.model, address)}"}`;
     } else if ((values[relation.name] ?? null) !== null)
       json += `${label}{"href":"${path}${pathSegment(values[relation.name])}"}`;
@@ -129,7 +129,7 @@ function buildWriter(
   }
 
   return (entry, context, extra) => {
-    const { written, rest } = only ? membersOf(entry) : partsOf(entry);
+    const { written, rest } = only ? parsedParts(entry) : splitEntry(entry);
     let json = writeFields(written ? unwritten : fields, rest);
     let embedded = "";
     // A relation is a member or an embed, never both, so that an edit of either can be sent back.

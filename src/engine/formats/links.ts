@@ -1,7 +1,7 @@
 import type { Context, Entry } from "../schema/context.ts";
-import { type Model, segmentOf } from "../schema/model.ts";
+import { type Model, nestedSegment } from "../schema/model.ts";
 import { pathSegment } from "../schema/path-segment.ts";
-import { type Address, addressOf } from "../storage/entry.ts";
+import { type Address, findAddress } from "../storage/entry.ts";
 
 export interface HalLink {
   href: string;
@@ -14,7 +14,7 @@ export interface HalLink {
 /** The path of a model's collection. One under a parent needs its ancestors' segments, nearest first. */
 export function collectionPath(model: Model, parentSegment = "", ...above: string[]): string {
   if (!model.parent) return `/${model.resource.path ?? pathSegment(model.name)}`;
-  return `${collectionPath(model.parent.model, ...above)}/${parentSegment}/${segmentOf(model)}`;
+  return `${collectionPath(model.parent.model, ...above)}/${parentSegment}/${nestedSegment(model)}`;
 }
 
 export function recordPath(model: Model, [key, ...ancestors]: Address): string {
@@ -23,7 +23,7 @@ export function recordPath(model: Model, [key, ...ancestors]: Address): string {
 }
 
 export function recordUrl(model: Model, entry: Entry, base: string): string {
-  const ancestors = model.parent && addressOf(entry, model.parent);
+  const ancestors = model.parent && findAddress(entry, model.parent);
   return base + recordPath(model, [entry.key, ...(ancestors ?? [])]);
 }
 

@@ -1,5 +1,5 @@
+import { formatByteLimit } from "../schema/format-byte-limit.ts";
 import { Problem } from "../schema/problem.ts";
-import { sizeText } from "../schema/size-text.ts";
 
 /** A client has this long to start sending, and must then keep up the minimum rate on average. */
 const GRACE_MS = 15_000;
@@ -7,7 +7,7 @@ const MIN_BYTES_PER_MS = 8;
 /** `arrayBuffer()` is the quickest way to read a body, but it needs twice the body's size in memory. */
 const MAX_SINGLE_READ_BYTES = 4 * 2 ** 20;
 const tooLarge = (limit: number): Problem =>
-  new Problem("too-large", `The body is larger than the limit of ${sizeText(limit)}`);
+  new Problem("too-large", `The body is larger than the limit of ${formatByteLimit(limit)}`);
 
 /** The body's `Content-Length`, if it has one. Refuses a body that is too large or compressed. */
 export function declaredSize(request: Request, limit: number): number | undefined {

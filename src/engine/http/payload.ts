@@ -1,8 +1,8 @@
 import { getRuntimeKey } from "hono/adapter";
 import { FORM, JSON_TYPE, MULTIPART, mediaTypeOf } from "../formats/media-types.ts";
 import { MAX_DEPTH, parseBrackets } from "../query/brackets.ts";
+import { formatByteLimit } from "../schema/format-byte-limit.ts";
 import { Problem } from "../schema/problem.ts";
-import { sizeText } from "../schema/size-text.ts";
 import { checkLossless } from "../validation/json.ts";
 import { readBytes } from "./body.ts";
 import { type Part, parseParameters, partsOf } from "./multipart.ts";
@@ -86,7 +86,7 @@ function parseMultipart(parts: Iterable<Part>, takesFiles: boolean): Payload {
     if (filename === undefined) {
       size += name.length + bytes.length;
       if (size > MAX_BYTES)
-        throw new Problem("too-large", `A form's fields are limited to ${sizeText(MAX_BYTES)}`);
+        throw new Problem("too-large", `A form's fields are limited to ${formatByteLimit(MAX_BYTES)}`);
       fields.push([name, fieldText(part)]);
     } else if (!takesFiles) {
       throw new Problem("bad-request", `The part "${name}" is a file, and this route takes none`);
@@ -106,7 +106,7 @@ function readMultipartBytes(request: Request, limit: number): Promise<Uint8Array
   if (limit <= WORKER_MULTIPART_BYTES || getRuntimeKey() !== "workerd") return readBytes(request, limit);
   return readBytes(request, WORKER_MULTIPART_BYTES).catch((error: unknown) => {
     if (!(error instanceof Problem && error.kind === "too-large")) throw error;
-    const detail = `A multipart body is limited to ${sizeText(WORKER_MULTIPART_BYTES)} here. Send a larger file raw, as the whole body`;
+    const detail = `A multipart body is limited to ${formatByteLimit(WORKER_MULTIPART_BYTES)} here. Send a larger file raw, as the whole body`;
     throw new Problem("too-large", detail);
   });
 }

@@ -10,7 +10,7 @@ import type { FileStore } from "../schema/file-store.ts";
 import type { HallwayEnv } from "../schema/middleware.ts";
 import type { Model } from "../schema/model.ts";
 import { toPlainEntry } from "../storage/entry.ts";
-import { drizzleOf, type LastChange, storeOf } from "../storage/index.ts";
+import { drizzleOf, type LastChange, storeFor } from "../storage/index.ts";
 import { readBytes } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { AppOptions } from "./options.ts";
@@ -172,7 +172,7 @@ export class RequestContext implements Context {
     const model = this.model(typeof resource === "string" ? resource : resource.name);
     const query = parseQuery(model, this.caller, String(text));
     const everything = { ...query, after: undefined, page: 1, pageSize: Number.POSITIVE_INFINITY };
-    return (await storeOf(model).page(model, this, everything)).entries.map(toPlainEntry) as Entry<T>[];
+    return (await storeFor(model).page(model, this, everything)).entries.map(toPlainEntry) as Entry<T>[];
   }
 
   hal(resource: string, entry: Entry<object>): Fields {

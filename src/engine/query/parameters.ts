@@ -1,11 +1,11 @@
 import type { Caller } from "../schema/access.ts";
-import { type Model, soleKey, updatedAtOf } from "../schema/model.ts";
+import { findUpdatedAt, type Model, soleKey } from "../schema/model.ts";
 import { readFilter } from "../schema/rules.ts";
 import { parseLongFilters, parseShortFilters } from "./filters.ts";
 import { badQuery, filterableFields, readableRelations, sortableFields, unknownName } from "./names.ts";
 import { LIMITS, type Query } from "./query.ts";
 import { parseOrderBy, parseOrderList, parseSort } from "./sort.ts";
-import { parseNames, positiveInteger, readValue, requireText } from "./values.ts";
+import { parseNames, parsePositiveInteger, parseValue, requireText } from "./values.ts";
 
 /** Reads one parameter's value into the query. */
 type Reader = (value: unknown, state: { query: Query; model: Model; caller: Caller; name: string }) => void;
@@ -17,7 +17,7 @@ function parseKnownNames(name: string, what: string, value: unknown, known: stri
 }
 
 const readPageSize: Reader = (value, { query, name }) => {
-  query.pageSize = positiveInteger(name, value, LIMITS.pageSize);
+  query.pageSize = parsePositiveInteger(name, value, LIMITS.pageSize);
 };
 const readLongFilters: Reader = (value, { query, model, caller }) =>
   query.where.push(parseLongFilters(filterableFields(model, caller), value));
@@ -29,7 +29,7 @@ const sortReader =
 /** The parameters with a meaning of their own. Any other is a short filter. */
 export const PARAMETERS: Record<string, Reader> = {
   page(value, { query }) {
-    query.page = positiveInteger("page", value);
+    query.page = parsePositiveInteger("page", value);
   },
   page_size: readPageSize,
   per_page: readPageSize,
@@ -47,12 +47,12 @@ export const PARAMETERS: Record<string, Reader> = {
     if (query.search && !model.resource.search) throw badQuery(`${model.name} cannot be searched`);
   },
   since(value, { query, model }) {
-    if (updatedAtOf(model)?.type !== "instant")
+    if (findUpdatedAt(model)?.type !== "instant")
       throw badQuery(`${model.name} has no updated_at, which since needs`);
-    query.since = readValue("since", "instant", requireText("since", value)) as string;
+    query.since = parseValue("since", "instant", requireText("since", value)) as string;
   },
   editable(value, { query }) {
-    query.editable = readValue("editable", "boolean", requireText("editable", value)) === true;
+    query.editable = parseValue("editable", "boolean", requireText("editable", value)) === true;
   },
   since_id(value, { query, model, caller }) {
     if (model.keys.length !== 1) throw badQuery(`${model.name} has no id, which since_id needs`);

@@ -7,7 +7,7 @@ type Value = FieldTest["values"][number];
 
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
-export function readNumber(text: string): number | string | undefined {
+export function parseNumber(text: string): number | string | undefined {
   if (!/^-?(\d+(\.\d+)?(e[-+]?\d{1,3})?|Infinity)$/i.test(text) || text.length > 40) return undefined;
   const number = Number(text);
   // These stay numerals for the database to read: JavaScript would round a long integer, and JSON has no infinity.
@@ -15,7 +15,7 @@ export function readNumber(text: string): number | string | undefined {
   return /^-?[1-9]\d*$/.test(text) && !Number.isSafeInteger(number) ? text : number;
 }
 
-export function readBase64(text: string): Uint8Array | undefined {
+export function parseBase64(text: string): Uint8Array | undefined {
   try {
     return Uint8Array.fromBase64(text);
   } catch {
@@ -24,10 +24,10 @@ export function readBase64(text: string): Uint8Array | undefined {
 }
 
 const PARSERS: Partial<Record<FieldType, [string, (text: string) => Value | undefined]>> = {
-  integer: ["a number", readNumber],
-  number: ["a number", readNumber],
+  integer: ["a number", parseNumber],
+  number: ["a number", parseNumber],
   // A `+` that was not escaped arrives as a space.
-  blob: ["base64", (text) => readBase64(text.replaceAll(" ", "+"))?.toHex()],
+  blob: ["base64", (text) => parseBase64(text.replaceAll(" ", "+"))?.toHex()],
   boolean: ["true or false", (text) => BOOLEANS.get(text)],
   date: ["a day such as 2025-02-01", parseDate],
   time: ["a time such as 14:00", parseTime],
@@ -47,7 +47,7 @@ export function requireText(name: string, value: unknown): string {
 export const parseList = (name: string, value: unknown): string[] =>
   (typeof value === "string" ? value.split(",") : toItems(value)).map((item) => requireText(name, item));
 
-export function readValue(name: string, type: FieldType, text: string, format?: string): Value {
+export function parseValue(name: string, type: FieldType, text: string, format?: string): Value {
   const [expected, parse] = PARSERS[type] ?? [];
   if (!parse) return text;
   let given = type === "blob" ? text : text.trim();
@@ -61,7 +61,7 @@ export function readValue(name: string, type: FieldType, text: string, format?: 
   return value;
 }
 
-export function positiveInteger(name: string, value: unknown, max = 1e12): number {
+export function parsePositiveInteger(name: string, value: unknown, max = 1e12): number {
   if (typeof value !== "string" || !/^0*[1-9]\d*$/.test(value))
     throw badQuery(`${name} must be a positive integer; received ${JSON.stringify(value)}`);
   if (Number(value) > max) throw badQuery(`${name} is limited to ${max}`);

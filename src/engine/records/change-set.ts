@@ -1,10 +1,10 @@
 import type { Context } from "../schema/context.ts";
-import { accessDenied } from "../schema/denial.ts";
 import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
+import { accessDenied } from "../schema/refusals.ts";
 import type { Write } from "../schema/resource.ts";
 import { rowFilter, writeFilter } from "../schema/rules.ts";
-import { memberOf } from "../schema/valibot.ts";
+import { getMember } from "../schema/valibot.ts";
 import type { Change, RecordReference, StoredRecord } from "../storage/record-store.ts";
 import { toStatement } from "../storage/statement.ts";
 import type { WriteMethod } from "../validation/input.ts";
@@ -93,7 +93,7 @@ export class ChangeSet {
     const member = model.columns.get(name) ?? model.relations.get(name);
     if (current && member) return !current.unwritable.has(name);
     // A new record has no row to test a condition on, so only a plain refusal counts here.
-    return writeFilter(member ?? memberOf(model.resource.fields, name) ?? {}, this.context.caller) !== false;
+    return writeFilter(member ?? getMember(model.resource.fields, name) ?? {}, this.context.caller) !== false;
   }
 
   /** Refuses a caller who may not change a member. */

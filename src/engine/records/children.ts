@@ -1,9 +1,9 @@
-import { fieldOf, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { fieldForColumn, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { countChildren, load } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
-import { same } from "../validation/same.ts";
+import { isSameValue } from "../validation/same.ts";
 import type { ChangeSet, PendingList } from "./change-set.ts";
-import { keyInBody, relationsUsing, takesKey, valuesSentFor } from "./members.ts";
+import { findKeyInBody, hasClientKey, relationsUsing, valuesSentFor } from "./members.ts";
 import { planRecord } from "./plan-record.ts";
 import type { Item } from "./relations.ts";
 
@@ -14,7 +14,7 @@ const parentKeyValue = ({ model, current, write }: Change): unknown =>
   (current?.row ?? write.values)[soleKey(model).name] ?? undefined;
 
 const childKey = ({ model, column }: HasMany, { key, body }: Item, parentKey: unknown): string | undefined =>
-  key ?? keyInBody(model, body, new Map([[fieldOf(model, column), parentKey]]));
+  key ?? findKeyInBody(model, body, new Map([[fieldForColumn(model, column), parentKey]]));
 
 /** Plans one item of a `hasMany` list as a new, changed or moved child, or adds its fault. */
 function planChild(
@@ -26,7 +26,7 @@ function planChild(
 ): Change | undefined {
   const { model } = relation;
   const { path, body: sent = {} } = item;
-  const pointer = fieldOf(model, relation.column);
+  const pointer = fieldForColumn(model, relation.column);
   const pointerNames = [pointer, ...relationsUsing(model, pointer)].map(({ name }) => name);
   const parentKey = parentKeyValue(parent);
   const isParent = (value: unknown): boolean =>
@@ -40,7 +40,7 @@ function planChild(
     return fault("notSame", `It names another ${parent.model.name} than the one that it is sent in`);
   if (!current) {
     const key = childKey(relation, item, parentKey);
-    if (key && !(item.body && takesKey(model)))
+    if (key && !(item.body && hasClientKey(model)))
       return fault("noRecordFound", `There is no ${model.name} "${key}"`);
     if (model.resource.lists === false)
       return fault("invalidType", `A ${model.name} must be created by itself`);
@@ -101,7 +101,7 @@ async function planChildren(changeSet: ChangeSet, relation: HasMany, lists: Pend
     load(model, changeSet.context, keys),
     countChildren(relation, changeSet.context, parents),
   ]);
-  const pointer = fieldOf(model, relation.column);
+  const pointer = fieldForColumn(model, relation.column);
   for (const list of lists) {
     const children = planList(changeSet, list, relation, stored);
     if (children.length > 0) list.parent.links.set(relation, children);
@@ -121,7 +121,7 @@ async function warnOfEdits({ context, validation }: ChangeSet, model: Model, ite
       const field = model.fields.get(name);
       const isInput = Object.hasOwn(model.resource.input?.entries ?? {}, name);
       if (!field || model.keys.includes(field) || !isInput) continue;
-      if (current?.unreadable.has(name) || !same(value, current?.row[name]))
+      if (current?.unreadable.has(name) || !isSameValue(value, current?.row[name]))
         validation.warn(
           [...path, name],
           `The ${model.name} was only linked. Change its ${name} at its own URL`,

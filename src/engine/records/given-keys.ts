@@ -3,20 +3,20 @@ import { GUEST } from "../schema/access.ts";
 import type { Fields } from "../schema/context.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Field, Model } from "../schema/model.ts";
-import { memberOf } from "../schema/valibot.ts";
+import { getMember } from "../schema/valibot.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { Faults } from "../validation/faults.ts";
-import { isScalar, relationsUsing, takesKey } from "./members.ts";
+import { hasClientKey, isScalar, relationsUsing } from "./members.ts";
 
 /** Tells the client of each part of a key that it sent and that will not be stored. */
 export function checkGivenKey({ model, current, write, path }: Change, body: Fields, faults: Faults): void {
   for (const { name } of model.fields.size > 0 ? model.keys : []) {
-    const sent = memberOf(body, name) ?? "";
+    const sent = getMember(body, name) ?? "";
     const isAccepted = current
       ? isScalar(sent) && String(sent) === String(current.row[name])
       : name in write.values || Object.hasOwn(write.input, name);
     if (sent === "" || isAccepted) continue;
-    if (current && takesKey(model)) faults.add([...path, name], "readOnly", "A key cannot be changed");
+    if (current && hasClientKey(model)) faults.add([...path, name], "readOnly", "A key cannot be changed");
     else write.warn(name, `${name} is read-only, and the value that was sent was ignored`);
   }
 }

@@ -1,7 +1,7 @@
 import type { Fields } from "../schema/context.ts";
-import { type Field, fieldOf, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
-import { isObject, memberOf } from "../schema/valibot.ts";
-import { keyOfValues } from "../storage/keys.ts";
+import { type Field, fieldForColumn, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { getMember, isObject } from "../schema/valibot.ts";
+import { buildKey } from "../storage/keys.ts";
 
 export type ToOne = ResolvedRelation & { kind: "belongsTo" };
 
@@ -9,7 +9,7 @@ export const isScalar = (value: unknown): value is string | number | boolean =>
   typeof value === "string" || typeof value === "number" || typeof value === "boolean";
 
 /** Converts a key from a URL to its member's value. An integer that a number would round stays text. */
-export function keyValue(model: Model, key: string): string | number {
+export function parseKey(model: Model, key: string): string | number {
   const { type } = soleKey(model);
   if (type === "blob" && /^([\da-f]{2})*$/.test(key)) return Uint8Array.fromHex(key).toBase64();
   return type === "integer" && /^-?\d+$/.test(key) && Number.isSafeInteger(Number(key)) ? Number(key) : key;
@@ -19,33 +19,37 @@ export function keyValue(model: Model, key: string): string | number {
 export const relationsUsing = (model: Model, field: Field): ToOne[] =>
   [...model.relations.values()].filter(
     (relation): relation is ToOne =>
-      relation.kind === "belongsTo" && fieldOf(model, relation.column) === field,
+      relation.kind === "belongsTo" && fieldForColumn(model, relation.column) === field,
   );
 
 /** What a body gives for a to-one relation: the other record's key, by itself or in an object. */
 export function relatedKeyIn(body: Fields, relation: ResolvedRelation): unknown {
-  const given = memberOf(body, relation.name);
-  return isObject(given) ? memberOf(given, soleKey(relation.model).name) : given;
+  const given = getMember(body, relation.name);
+  return isObject(given) ? getMember(given, soleKey(relation.model).name) : given;
 }
 
 /** Every value that a body gives for a column, by its own name or by a relation's. */
 export const valuesSentFor = (model: Model, field: Field, body: Fields): unknown[] =>
   [
-    memberOf(body, field.name),
+    getMember(body, field.name),
     ...relationsUsing(model, field).map((relation) => relatedKeyIn(body, relation)),
   ].filter((value) => value !== undefined && value !== null);
 
 /** The key that a body names, if it names a whole one. `implied` has the parts that come from its parent. */
-export function keyInBody(model: Model, body: unknown, implied?: Map<Field, unknown>): string | undefined {
+export function findKeyInBody(
+  model: Model,
+  body: unknown,
+  implied?: Map<Field, unknown>,
+): string | undefined {
   if (!isObject(body)) return undefined;
   const parts = model.keys.map((key) =>
     implied?.has(key) ? implied.get(key) : valuesSentFor(model, key, body)[0],
   );
-  return parts.every(isScalar) ? keyOfValues(model, parts) : undefined;
+  return parts.every(isScalar) ? buildKey(model, parts) : undefined;
 }
 
 /** Whether clients give the keys of new records, by the input's members or by relations. */
-export function takesKey(model: Model): boolean {
+export function hasClientKey(model: Model): boolean {
   const { input, inputFor } = model.resource;
   const entries = (inputFor?.POST ?? input)?.entries ?? {};
   return model.keys.every((key) => Object.hasOwn(entries, key.name) || relationsUsing(model, key).length > 0);

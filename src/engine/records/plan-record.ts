@@ -1,11 +1,11 @@
 import { is, SQL } from "drizzle-orm";
 import type { Fields } from "../schema/context.ts";
-import { fieldOf, type ManyToMany, payloadOf, type ResolvedRelation } from "../schema/model.ts";
+import { fieldForColumn, type ManyToMany, payloadColumns, type ResolvedRelation } from "../schema/model.ts";
 import { isObject } from "../schema/valibot.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
 import type { WriteMethod } from "../validation/input.ts";
 import { validateRecord } from "../validation/record.ts";
-import { same } from "../validation/same.ts";
+import { isSameValue } from "../validation/same.ts";
 import type { ChangeSet, WriteTarget } from "./change-set.ts";
 import { checkGivenKey } from "./given-keys.ts";
 import { type Item, readRelations } from "./relations.ts";
@@ -24,7 +24,7 @@ function relationsAfter({ model, current }: Change, given: Map<ResolvedRelation,
     const items = given.get(relation)?.map(({ key, body }) => key ?? body);
     if (relation.kind !== "belongsTo") values[relation.name] = items ?? readableKeys(current, relation);
     else if (items) values[relation.name] = items[0];
-    else values[relation.name] = current?.row[fieldOf(model, relation.column).name] ?? undefined;
+    else values[relation.name] = current?.row[fieldForColumn(model, relation.column).name] ?? undefined;
   }
   return values;
 }
@@ -47,12 +47,12 @@ function setField(
   const value = given ?? (field.column.notNull ? fallback : null);
   // Treating a secret as unchanged would tell the caller that it had guessed the value.
   const isSecret = current?.unreadable.has(name) || model.resource.hidden?.includes(name);
-  if (current && !isSecret && same(value, current.row[name])) return;
+  if (current && !isSecret && isSameValue(value, current.row[name])) return;
   if (field.column.generated) {
     if (wasSent) write.warn(name, `${name} is computed, and the value that was sent was ignored`);
     return;
   }
-  if (current || (wasSent && !same(value, fallback))) changeSet.checkWritable(change, name);
+  if (current || (wasSent && !isSameValue(value, fallback))) changeSet.checkWritable(change, name);
   write.values[name] = current ? (value ?? null) : value;
 }
 
@@ -61,7 +61,7 @@ function setManyToMany(changeSet: ChangeSet, change: Change, relation: ManyToMan
   const { model, name } = relation;
   const visible = readableKeys(change.current, relation);
   const wanted = new Map(items.map((item) => [item.key ?? item.body, item]));
-  if (same([...wanted.keys()], visible)) return;
+  if (isSameValue([...wanted.keys()], visible)) return;
   changeSet.checkWritable(change, name);
   const links = [...wanted.values()].map(({ key, body, path }) => {
     if (key === undefined)
@@ -73,7 +73,7 @@ function setManyToMany(changeSet: ChangeSet, change: Change, relation: ManyToMan
     if (!readable) links.splice(index, 0, key);
   change.links.set(relation, links);
   const dropped = visible.filter((key) => !wanted.has(key));
-  const payload = payloadOf(relation).join(", ");
+  const payload = payloadColumns(relation).join(", ");
   if (dropped.length > 0 && payload)
     change.write.warn(
       name,

@@ -1,4 +1,4 @@
-import { accessDenied } from "../schema/denial.ts";
+import { accessDenied } from "../schema/refusals.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
 import type { WriteMethod } from "../validation/input.ts";
 import { ChangeSet, type WriteTarget } from "./change-set.ts";

@@ -1,11 +1,11 @@
 import type { Fields } from "../schema/context.ts";
 import { acceptsNestedRecords, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
-import { isObject, memberOf } from "../schema/valibot.ts";
-import { keyOfValues } from "../storage/keys.ts";
+import { getMember, isObject } from "../schema/valibot.ts";
+import { buildKey } from "../storage/keys.ts";
 import type { WriteMethod } from "../validation/input.ts";
 import { formList } from "../validation/normalise.ts";
 import type { ValidationResult } from "../validation/result.ts";
-import { keyValue, takesKey } from "./members.ts";
+import { hasClientKey, parseKey } from "./members.ts";
 
 export const MAX_ITEMS = 1000;
 
@@ -39,14 +39,14 @@ function readItem(
   // A child's key may have several parts, so it is read once its parent is known.
   if (relation.kind === "hasMany" && body) return [{ body, path }];
   const { name, type } = soleKey(model);
-  const sent = body ? memberOf(body, name) : given;
+  const sent = body ? getMember(body, name) : given;
   // In a form, an empty key marks a new record. In JSON it can be a real key, if clients choose the keys.
-  const mayBeEmpty = !validation.form && type !== "integer" && takesKey(model);
+  const mayBeEmpty = !validation.form && type !== "integer" && hasClientKey(model);
   if (typeof sent === "number" || (typeof sent === "string" && (sent !== "" || mayBeEmpty))) {
     if (model.keys.length > 1) return [{ key: String(sent), path }];
     // A blob key by itself may be in hexadecimal, as a URL has it.
-    const value = typeof sent === "string" && !(body && type === "blob") ? keyValue(model, sent) : sent;
-    return [{ key: keyOfValues(model, [value]), value, body, path }];
+    const value = typeof sent === "string" && !(body && type === "blob") ? parseKey(model, sent) : sent;
+    return [{ key: buildKey(model, [value]), value, body, path }];
   }
   const isList = relation.kind !== "belongsTo";
   if (isList && body && (sent ?? "") === "") return [{ body, path }];
@@ -58,7 +58,7 @@ function readItem(
 /** What a body gives for a relation, at its top or in `_embedded`. Null clears it, and undefined leaves it. */
 function findGiven(model: Model, method: WriteMethod, body: Fields, relation: ResolvedRelation): unknown {
   const isList = relation.kind !== "belongsTo";
-  const member = memberOf(body, relation.name);
+  const member = getMember(body, relation.name);
   const sent = member === "" && !isList ? null : member;
   // Apigility's clients are given null for a list that is not embedded, and send it back.
   const nullClears = method === "PATCH" && (!isList || model.style === "strict");
@@ -66,7 +66,7 @@ function findGiven(model: Model, method: WriteMethod, body: Fields, relation: Re
 }
 
 const findEmbedded = ({ _embedded }: Fields, { name }: ResolvedRelation): unknown =>
-  isObject(_embedded) ? memberOf(_embedded, name) : undefined;
+  isObject(_embedded) ? getMember(_embedded, name) : undefined;
 
 function readItems(
   relation: ResolvedRelation,
@@ -101,7 +101,7 @@ export function readRelations(
       if (items) relations.set(relation, items);
     } else if (relation.kind !== "belongsTo") {
       // An update often carries back what a GET embedded, which is not an attempt to write it.
-      const list = memberOf(body, relation.name) ?? (method === "POST" && findEmbedded(body, relation));
+      const list = getMember(body, relation.name) ?? (method === "POST" && findEmbedded(body, relation));
       if (list) validation.warn(at, `${relation.name} cannot be written here, and was ignored`);
     }
   }

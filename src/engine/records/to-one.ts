@@ -1,14 +1,14 @@
 import type { Fields } from "../schema/context.ts";
-import { fieldOf, type ResolvedRelation, soleKey } from "../schema/model.ts";
-import { memberOf } from "../schema/valibot.ts";
-import { keyOfValues } from "../storage/keys.ts";
+import { fieldForColumn, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { getMember } from "../schema/valibot.ts";
+import { buildKey } from "../storage/keys.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { ChangeSet } from "./change-set.ts";
-import { isScalar, keyValue, relatedKeyIn, type ToOne } from "./members.ts";
+import { isScalar, parseKey, relatedKeyIn, type ToOne } from "./members.ts";
 import type { Item } from "./relations.ts";
 
 const toKey = ({ model }: ResolvedRelation, value: unknown): string | undefined =>
-  isScalar(value) ? keyOfValues(model, [value]) : undefined;
+  isScalar(value) ? buildKey(model, [value]) : undefined;
 
 /** The columns that a body need not give, since a relation in it or the URL fills them in. */
 export function suppliedColumns(
@@ -17,17 +17,17 @@ export function suppliedColumns(
   body: Fields,
 ): Set<string> {
   const isOmitted = (name: string): boolean =>
-    current ? !Object.hasOwn(body, name) : (memberOf(body, name) ?? null) === null;
+    current ? !Object.hasOwn(body, name) : (getMember(body, name) ?? null) === null;
   const toOne = [...given.keys(), model.parent].filter((relation) => relation?.kind === "belongsTo");
-  return new Set(toOne.map(({ column }) => fieldOf(model, column).name).filter(isOmitted));
+  return new Set(toOne.map(({ column }) => fieldForColumn(model, column).name).filter(isOmitted));
 }
 
 /** Puts a new record under the parent in the URL, and warns if the body names another. */
 export function setParent({ parentKey }: ChangeSet, { model, current, write }: Change, body: Fields): void {
   const { parent } = model;
   if (!parent) return;
-  const { name } = fieldOf(model, parent.column);
-  const fromUrl = parentKey === undefined || write.within ? undefined : keyValue(parent.model, parentKey);
+  const { name } = fieldForColumn(model, parent.column);
+  const fromUrl = parentKey === undefined || write.within ? undefined : parseKey(parent.model, parentKey);
   const actual = toKey(parent, current ? current.row[name] : fromUrl);
   const sent = [relatedKeyIn(body, parent), current ? undefined : write.values[name]];
   if (sent.map((value) => toKey(parent, value)).some((key) => key && key !== actual))
@@ -48,7 +48,7 @@ export function setToOne(
 ): void {
   const { faults } = changeSet.validation;
   const { model, current, write, path } = change;
-  const field = fieldOf(model, relation.column);
+  const field = fieldForColumn(model, relation.column);
   const { name, column } = field;
   const isKey = model.keys.includes(field);
   const [item] = items ?? [];
@@ -58,7 +58,7 @@ export function setToOne(
   const setsRelation = items !== undefined && item?.key !== storedKey && !resendsEmptyKey;
   const keyInColumn = Object.hasOwn(body, name) ? toKey(relation, write.values[name]) : undefined;
   const at = [...path, setsRelation || !model.fields.has(name) ? relation.name : name];
-  const sent = memberOf(body, name);
+  const sent = getMember(body, name);
   // A key is always shown as a member, so a client may send it even if the input schema omits it.
   const acceptsKeyMember = isKey && !current && relation.writable && !Object.hasOwn(write.input, name);
 
@@ -72,7 +72,7 @@ export function setToOne(
   } else if (acceptsKeyMember && isScalar(sent) && sent !== "") {
     for (const member of [name, relation.name]) changeSet.checkWritable(change, member);
     write.values[name] =
-      soleKey(relation.model).type === "integer" ? keyValue(relation.model, String(sent)) : sent;
+      soleKey(relation.model).type === "integer" ? parseKey(relation.model, String(sent)) : sent;
   }
 
   const value = write.values[name];

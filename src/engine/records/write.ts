@@ -2,9 +2,9 @@ import { readableRelations } from "../query/names.ts";
 import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields, Warning } from "../schema/context.ts";
 import type { Model } from "../schema/model.ts";
-import { retrying } from "../storage/guard.ts";
-import { checkReferences, storeOf } from "../storage/index.ts";
+import { checkReferences, storeFor } from "../storage/index.ts";
 import type { Change } from "../storage/record-store.ts";
+import { retrying } from "../storage/retrying.ts";
 import { ValidationResult } from "../validation/result.ts";
 import { runAfterHooks } from "./after-hook.ts";
 import type { WriteContext } from "./context.ts";
@@ -102,7 +102,7 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
     isUncountedGuest = false;
     if (uploads) await attachments.store(context);
     const zoom = relationsToEmbed(request, context.caller, topLevel);
-    const entries = await storeOf(model).commit(model, context, planner.changes, zoom);
+    const entries = await storeFor(model).commit(model, context, planner.changes, zoom);
     committed = planner.changes;
     return toResult(model, topLevel, entries, validation);
   }

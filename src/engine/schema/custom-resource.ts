@@ -6,7 +6,7 @@ import type { Fields } from "./context.ts";
 import type { AllEntries, Declaration, DeclaredTypes, EntryFields, Validated } from "./declared-types.ts";
 import type { Tagged } from "./inferred.ts";
 import type { Handlers, ObjectInput, Resource, ResourceOptions, WriteState } from "./resource.ts";
-import { actionsOf, isOptional, nodeOf, unwrapped } from "./valibot.ts";
+import { asNode, isOptional, pipeActions, unwrap } from "./valibot.ts";
 
 type TableOnly =
   "relations" | "embed" | "under" | "search" | "database" | "singleton" | "lists" | "collectionMethods";
@@ -34,15 +34,15 @@ type Filled<Row> = {
 type ColumnBuilder = ReturnType<typeof integer>;
 
 function buildColumn(schema: GenericSchema, isKey: boolean): ColumnBuilder {
-  const node = nodeOf(schema);
-  const isInteger = isKey || actionsOf(node).some(({ type }) => type.endsWith("integer"));
+  const node = asNode(schema);
+  const isInteger = isKey || pipeActions(node).some(({ type }) => type.endsWith("integer"));
   const scalars: Record<string, unknown> = {
     string: text(),
     picklist: text(),
     boolean: integer({ mode: "boolean" }),
     number: isInteger ? integer() : real(),
   };
-  const column = (scalars[unwrapped(node).type] ?? text({ mode: "json" })) as ColumnBuilder;
+  const column = (scalars[unwrap(node).type] ?? text({ mode: "json" })) as ColumnBuilder;
   if (isKey) return column.primaryKey();
   return isOptional(schema) ? column : column.notNull();
 }

@@ -3,7 +3,7 @@ import { getTableConfig, type SQLiteColumn, type SQLiteTable } from "drizzle-orm
 import type { Api, Style } from "./api.ts";
 import type { Relation } from "./relations.ts";
 import type { FieldOptions, FileOptions, Resource } from "./resource.ts";
-import { memberOf } from "./valibot.ts";
+import { getMember } from "./valibot.ts";
 
 export type FieldType =
   "text" | "integer" | "number" | "boolean" | "date" | "time" | "instant" | "json" | "blob";
@@ -66,8 +66,8 @@ function applyVersions(resource: Resource, version: number): Resource {
 
 const buildFields = (resource: Resource): Field[] =>
   Object.entries(getTableColumns(resource.table)).map(([name, column]) => {
-    const options = memberOf(resource.fields, name);
-    const file = memberOf(resource.files, name);
+    const options = getMember(resource.fields, name);
+    const file = getMember(resource.files, name);
     const type = options?.holds ?? inferType(name, column);
     return { ...options, name, column, type, file: file && { rel: name, ...file } };
   });
@@ -84,7 +84,7 @@ function isShown(resource: Resource, field: Field, isKey: boolean): boolean {
   const hasRelation = Object.values(resource.relations ?? {}).some(
     (relation) => relation.kind === "belongsTo" && relation.column === field.column,
   );
-  return !hasRelation || isKey || memberOf(resource.input?.entries, field.name) !== undefined;
+  return !hasRelation || isKey || getMember(resource.input?.entries, field.name) !== undefined;
 }
 
 const byName = (fields: Field[]): Map<string, Field> => new Map(fields.map((field) => [field.name, field]));
@@ -129,7 +129,7 @@ function resolveRelations(model: Model, models: Map<string, Model>): void {
       throw declarationError(model, `needs a key of one column for the relation "${name}"`);
     const writable =
       relation.kind === "belongsTo" ? name !== under : relation.kind === "manyToMany" && !relation.readOnly;
-    model.relations.set(name, { ...relation, ...memberOf(fields, name), name, model: target, writable });
+    model.relations.set(name, { ...relation, ...getMember(fields, name), name, model: target, writable });
   }
   if (!under) return;
   const parent = model.relations.get(under);
@@ -142,12 +142,12 @@ function checkNames(model: Model): void {
   const { fields, files, hidden = [], embed = [], search = [], input } = model.resource;
   const searched = search.map((path) => (model.columns.has(path) ? path : path.replace(/\..*/s, "")));
   for (const name of [...Object.keys({ ...fields, ...files }), ...hidden, ...embed, ...searched]) {
-    const isKnown = model.columns.has(name) || model.relations.has(name) || memberOf(input?.entries, name);
+    const isKnown = model.columns.has(name) || model.relations.has(name) || getMember(input?.entries, name);
     if (!isKnown) throw declarationError(model, `has no column or relation "${name}"`);
   }
 }
 
-export function modelsOf(api: Api, version: number): Map<string, Model> {
+export function buildModels(api: Api, version: number): Map<string, Model> {
   const models = new Map<string, Model>();
   for (const service of api.services) {
     if (service.kind === "resource") models.set(service.name, buildModel(api, version, service));
@@ -167,7 +167,7 @@ export const acceptsNestedRecords = ({ kind, model: { keys, resource } }: Resolv
   kind === "hasMany" && keys.length > 0 && !resource.handlers;
 
 /** The member that tells clients when a record last changed, whether the engine or the database sets it. */
-export const updatedAtOf = ({ fields, stamps }: Model): Field | undefined =>
+export const findUpdatedAt = ({ fields, stamps }: Model): Field | undefined =>
   fields.get(stamps.updated?.name ?? "updated_at");
 
 /** Whether the database picks a new record's key. */
@@ -175,11 +175,11 @@ export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boole
   key !== undefined && !second && key.column.hasDefault && !resource.handlers;
 
 /** The field for one of the model's own Drizzle columns. */
-export const fieldOf = (model: Model, column: SQLiteColumn): Field =>
+export const fieldForColumn = (model: Model, column: SQLiteColumn): Field =>
   [...model.columns.values()].find((field) => field.column === column) as Field;
 
 /** The path segment of a model that is under a parent: the name of the parent's relation to it. */
-export function segmentOf(model: Model): string {
+export function nestedSegment(model: Model): string {
   const relations = [...(model.parent?.model.relations.values() ?? [])];
   return relations.find((relation) => relation.model === model)?.name ?? model.name;
 }
@@ -201,7 +201,7 @@ export const linkColumns = ({ from, to, position }: ManyToMany): SQLiteColumn[] 
 ];
 
 /** The names of a join table's other columns, whose data is lost when two records are unlinked. */
-export const payloadOf = (relation: ManyToMany): string[] =>
+export const payloadColumns = (relation: ManyToMany): string[] =>
   Object.entries(getTableColumns(relation.from.table))
     .filter(([, column]) => !linkColumns(relation).some(({ name }) => name === column.name))
     .map(([name]) => name);

@@ -23,14 +23,14 @@ export interface SchemaNode {
   getter?(input: unknown): SchemaNode;
 }
 
-export const nodeOf = (schema: GenericSchema | SchemaNode): SchemaNode => schema as SchemaNode;
+export const asNode = (schema: GenericSchema | SchemaNode): SchemaNode => schema as SchemaNode;
 
-export const schemaOf = (node: SchemaNode): GenericSchema => node as unknown as GenericSchema;
+export const asSchema = (node: SchemaNode): GenericSchema => node as unknown as GenericSchema;
 
 /** Reads a property by a name that may be a user's, ignoring those of `Object.prototype`, such as `constructor`. */
-export function memberOf<T>(object: Readonly<Record<string, T>> | undefined, name: string): T | undefined;
-export function memberOf(object: unknown, name: string): unknown;
-export function memberOf(object: unknown, name: string): unknown {
+export function getMember<T>(object: Readonly<Record<string, T>> | undefined, name: string): T | undefined;
+export function getMember(object: unknown, name: string): unknown;
+export function getMember(object: unknown, name: string): unknown {
   if (typeof object !== "object" || object === null) return undefined;
   return name in Object.prototype && !Object.hasOwn(object, name) ? undefined : Reflect.get(object, name);
 }
@@ -39,20 +39,20 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** The schema inside any `optional`, `nullable` or `nullish`. */
-export const unwrapped = (node: SchemaNode): SchemaNode => (node.wrapped ? unwrapped(node.wrapped) : node);
+export const unwrap = (node: SchemaNode): SchemaNode => (node.wrapped ? unwrap(node.wrapped) : node);
 
 /** Whether a member may be left out. To clients, absent, null and empty are all the same. */
 export const isOptional = (schema: GenericSchema | SchemaNode): boolean =>
   ["optional", "exact_optional", "nullable", "nullish", "undefinedable"].includes(schema.type);
 
 /** Every action in a schema's pipe, and in those that it wraps or extends. */
-export function actionsOf(node: SchemaNode): SchemaNode[] {
-  if (!node.pipe) return node.wrapped ? actionsOf(node.wrapped) : [];
-  return node.pipe.flatMap((item) => (item.kind === "schema" ? actionsOf(item) : item));
+export function pipeActions(node: SchemaNode): SchemaNode[] {
+  if (!node.pipe) return node.wrapped ? pipeActions(node.wrapped) : [];
+  return node.pipe.flatMap((item) => (item.kind === "schema" ? pipeActions(item) : item));
 }
 
-export const maxLengthOf = (schema: GenericSchema | undefined): number | undefined =>
-  schema && (actionsOf(nodeOf(schema)).find(({ type }) => type === "max_length")?.requirement as number);
+export const findMaxLength = (schema: GenericSchema | undefined): number | undefined =>
+  schema && (pipeActions(asNode(schema)).find(({ type }) => type === "max_length")?.requirement as number);
 
 const verbatim = new WeakMap<SchemaNode, boolean | undefined>();
 
@@ -60,9 +60,9 @@ const verbatim = new WeakMap<SchemaNode, boolean | undefined>();
  * Whether a schema has `v.metadata({ trim: false })`, which keeps text as it was sent, in nested
  * schemas too. Undefined if the schema does not say, and so follows the one around it.
  */
-export function verbatimOf(node: SchemaNode): boolean | undefined {
+export function findVerbatim(node: SchemaNode): boolean | undefined {
   if (!verbatim.has(node)) {
-    const trim = actionsOf(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
+    const trim = pipeActions(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
     verbatim.set(node, trim === undefined ? undefined : !trim);
   }
   return verbatim.get(node);

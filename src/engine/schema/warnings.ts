@@ -1,7 +1,7 @@
 import { getTableName } from "drizzle-orm";
 import type { Api } from "./api.ts";
 import type { Model } from "./model.ts";
-import { actionsOf, nodeOf } from "./valibot.ts";
+import { asNode, pipeActions } from "./valibot.ts";
 
 /** Prints each distinct warning once, since every version of a resource gives the same ones. */
 export function warn(messages: string[]): void {
@@ -25,7 +25,7 @@ function findUnstoredMembers({ name, resource, columns, relations }: Model): str
 function findUnusedTransforms({ name, resource }: Model): string[] {
   const inputs = [resource.input ?? [], Object.values(resource.inputFor ?? {})].flat();
   const isTransformed = inputs.some((input) =>
-    actionsOf(nodeOf(input)).some(({ kind }) => kind === "transformation"),
+    pipeActions(asNode(input)).some(({ kind }) => kind === "transformation"),
   );
   return isTransformed
     ? [

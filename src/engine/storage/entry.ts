@@ -69,18 +69,18 @@ export function toPlainEntry(entry: Entry): Entry {
 }
 
 /** An entry's members, all of them parsed. */
-export const membersOf = (entry: Entry): Parts => ({
+export const parsedParts = (entry: Entry): Parts => ({
   written: "",
   rest: Object.assign(dictionary(), entry.fields),
 });
 
 /** Splits any entry as a `ReadEntry` is split. */
-export const partsOf = (entry: Entry): Parts => (entry instanceof ReadEntry ? entry : membersOf(entry));
+export const splitEntry = (entry: Entry): Parts => (entry instanceof ReadEntry ? entry : parsedParts(entry));
 
 /** The address of the record that a to-one relation leads to, if it leads to one. */
-export function addressOf(entry: Entry, { name }: Pick<ResolvedRelation, "name">): Address | undefined {
+export function findAddress(entry: Entry, { name }: Pick<ResolvedRelation, "name">): Address | undefined {
   const found = addresses.get(entry)?.[name];
   if (found !== undefined) return found ?? undefined;
-  const value = partsOf(entry).rest[name];
+  const value = splitEntry(entry).rest[name];
   return value === null || value === undefined ? undefined : [String(value)];
 }

@@ -5,7 +5,7 @@ import type { StoredFile } from "../schema/file-store.ts";
 import { type Model, soleKey } from "../schema/model.ts";
 import type { Handlers, ListRequest } from "../schema/resource.ts";
 import { type Operation, readFilter, rowFilter, writeFilter } from "../schema/rules.ts";
-import { memberOf } from "../schema/valibot.ts";
+import { getMember } from "../schema/valibot.ts";
 import type { Change, RecordStore, StoredRecord } from "./record-store.ts";
 import { exchangeFiles } from "./sqlite/trash.ts";
 
@@ -16,8 +16,8 @@ const may = (model: Model, operation: Operation, caller: Caller): boolean =>
 function toEntry(model: Model, { caller }: Context, row: Fields): Entry {
   const readable = [...model.fields.values()].filter((field) => readFilter(field, caller) === true);
   return {
-    key: String(memberOf(row, soleKey(model).name)),
-    fields: Object.fromEntries(readable.map(({ name }) => [name, toJsonValue(memberOf(row, name)) ?? null])),
+    key: String(getMember(row, soleKey(model).name)),
+    fields: Object.fromEntries(readable.map(({ name }) => [name, toJsonValue(getMember(row, name)) ?? null])),
     related: {},
   };
 }
@@ -41,7 +41,7 @@ function toStoredRecord(model: Model, { caller }: Context, key: string, row: Fie
 
 const fileKeys = ({ resource }: Model, row: Fields | undefined): string[] =>
   Object.keys(resource.files ?? {}).flatMap(
-    (name) => (memberOf(row, name) as StoredFile | undefined)?.key ?? [],
+    (name) => (getMember(row, name) as StoredFile | undefined)?.key ?? [],
   );
 
 /** The store of a `customResource`. Whether a write is atomic is up to its handlers. */

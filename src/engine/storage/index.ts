@@ -15,4 +15,4 @@ export { guard, withGuards } from "./sqlite/guard.ts";
 export { ensureTables } from "./sqlite/migrations/ensure-tables.ts";
 export { migrate } from "./sqlite/migrations/migrate.ts";
 export { emptyTrash, expectFile } from "./sqlite/trash.ts";
-export { load, matchesFilter, storeOf } from "./stores.ts";
+export { load, matchesFilter, storeFor } from "./stores.ts";

@@ -1,4 +1,4 @@
-import { readBase64 } from "../query/values.ts";
+import { parseBase64 } from "../query/values.ts";
 import { hasMixedTypes } from "../schema/column-values.ts";
 import type { Field, Model } from "../schema/model.ts";
 
@@ -16,13 +16,13 @@ export const splitKey = (model: Model, key: string): string[] =>
 /** One part of a key, from a member's value. A blob is base64 in JSON, but hexadecimal in a key. */
 function toKeyPart(key: Field, value: unknown): string {
   const text = String(key.type === "boolean" && typeof value === "boolean" ? Number(value) : value);
-  if (key.type === "blob") return readBase64(text)?.toHex() ?? text;
+  if (key.type === "blob") return parseBase64(text)?.toHex() ?? text;
   const needsTag = hasMixedTypes(key) && /^[ntx]'.*'$|\ufffd/s.test(text);
   return needsTag ? `t'${new TextEncoder().encode(text).toHex()}'` : text;
 }
 
 /** Builds a record's key from the JSON values of its key's members. */
-export const keyOfValues = (model: Model, values: unknown[]): string =>
+export const buildKey = (model: Model, values: unknown[]): string =>
   joinKey(model.keys.map((key, index) => toKeyPart(key, values[index])));
 
 /** SQLite would take `1.0` and ` 1` for 1, which would give one record many URLs. */

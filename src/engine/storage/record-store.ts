@@ -15,7 +15,7 @@ export interface Page {
 /** Narrows a collection to the records related to the `owner` record that has this key. */
 export interface RelationScope {
   owner: Model;
-  link: ResolvedRelation;
+  relation: ResolvedRelation;
   key: string;
 }
 

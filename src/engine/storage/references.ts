@@ -2,7 +2,7 @@ import type { Context } from "../schema/context.ts";
 import { type Field, type Model, soleKey } from "../schema/model.ts";
 import type { Faults } from "../validation/faults.ts";
 import type { HasMany, Lookup, Match } from "./dialect.ts";
-import { keyOfValues } from "./keys.ts";
+import { buildKey } from "./keys.ts";
 import type { Change, RecordReference } from "./record-store.ts";
 import { dialectFor } from "./stores.ts";
 
@@ -23,7 +23,7 @@ const findGivenKeys = (changes: Change[]): RecordReference[] =>
   changes.flatMap(({ model, current, write, path }) => {
     const parts = model.keys.map(({ name }) => write.values[name]);
     const isGiven = !current && parts.every(isScalar) && !model.resource.handlers;
-    return isGiven ? { model, key: keyOfValues(model, parts), path } : [];
+    return isGiven ? { model, key: buildKey(model, parts), path } : [];
   });
 
 const referencesExist = (model: Model, references: RecordReference[], created: RecordReference[]): Check => ({

@@ -19,7 +19,7 @@ const tableStore: RecordStore = {
   commit: (model, context, changes, zoom) => dialectFor(model, context).commit(model, context, changes, zoom),
 };
 
-export const storeOf = ({ resource }: Model): RecordStore =>
+export const storeFor = ({ resource }: Model): RecordStore =>
   resource.handlers ? handlerStore(resource.handlers) : tableStore;
 
 export const { load } = tableStore;

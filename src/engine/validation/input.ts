@@ -3,7 +3,7 @@ import { GUEST } from "../schema/access.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Model } from "../schema/model.ts";
 import type { ObjectInput } from "../schema/resource.ts";
-import { actionsOf, nodeOf, type SchemaNode, verbatimOf } from "../schema/valibot.ts";
+import { asNode, findVerbatim, pipeActions, type SchemaNode } from "../schema/valibot.ts";
 
 export type WriteMethod = "POST" | "PUT" | "PATCH";
 
@@ -44,9 +44,9 @@ export const inputRules = (model: Model, method: WriteMethod): InputRules =>
       entries: input.entries,
       independent: Object.entries(input.entries).filter(([name]) => !dependents.includes(name)),
       dependencies,
-      across: actionsOf(nodeOf(input)).filter(({ kind }) => kind === "validation"),
+      across: pipeActions(asNode(input)).filter(({ kind }) => kind === "validation"),
       names: new Set([...Object.keys(input.entries), ...dependents]),
-      verbatim: verbatimOf(nodeOf(input)),
+      verbatim: findVerbatim(asNode(input)),
     };
   });
 

@@ -2,13 +2,13 @@ import { is } from "valibot";
 import type { Fields } from "../schema/context.ts";
 import { refuseAsync } from "../schema/refuse-async.ts";
 import {
+  asSchema,
+  findVerbatim,
+  getMember,
   isObject,
   isOptional,
-  memberOf,
   type SchemaNode,
-  schemaOf,
-  unwrapped,
-  verbatimOf,
+  unwrap,
 } from "../schema/valibot.ts";
 import { isExact } from "./json.ts";
 import { markAsStored } from "./preserving-schema.ts";
@@ -54,13 +54,13 @@ function findOption(node: SchemaNode, value: unknown, options: NormaliseOptions)
   const trial = { path: [], form: options.form, verbatim: options.verbatim };
   const choices = node.options as SchemaNode[];
   const fits = (option: SchemaNode | undefined, given: unknown): boolean =>
-    option !== undefined && is(schemaOf(option), normalise(option, given, trial));
+    option !== undefined && is(asSchema(option), normalise(option, given, trial));
   if (node.type === "union") return choices.find((option) => fits(option, value));
   const key = node.key as string;
   return choices.find((option) =>
     option.type === "variant"
       ? findOption(option, value, trial)
-      : fits(memberOf(option.entries, key), memberOf(value, key)),
+      : fits(getMember(option.entries, key), getMember(value, key)),
   );
 }
 
@@ -80,9 +80,9 @@ function normaliseMembers(node: SchemaNode, value: Fields, options: NormaliseOpt
   // With no prototype, Valibot cannot take an inherited `valueOf` for a member that was sent.
   const result: Fields = Object.create(null);
   for (const name of new Set([...Object.keys(value), ...Object.keys(entries)])) {
-    const [given, stored] = [memberOf(value, name), memberOf(options.stored, name)];
+    const [given, stored] = [getMember(value, name), getMember(options.stored, name)];
     const path = [...options.path, name];
-    const entry = memberOf(entries, name) ?? rest;
+    const entry = getMember(entries, name) ?? rest;
     if (given !== undefined && stored !== undefined && isResent(given, stored, options.form)) {
       result[name] = stored;
       markAsStored(result, name);
@@ -120,7 +120,7 @@ function normaliseText(schema: SchemaNode, text: string, options: NormaliseOptio
   if (!options.verbatim) return text.trim().toWellFormed() || undefined;
   // A form has no other way to leave a number or a choice blank.
   const isBlank =
-    options.form && text === "" && unwrapped(schema).type !== "string" && !is(schemaOf(schema), "");
+    options.form && text === "" && unwrap(schema).type !== "string" && !is(asSchema(schema), "");
   return isBlank ? undefined : text.toWellFormed();
 }
 
@@ -141,8 +141,8 @@ function mergeIntersection(node: SchemaNode): SchemaNode {
 
 /** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
 export function normalise(schema: SchemaNode, given: unknown, outer: NormaliseOptions): unknown {
-  const options = { ...outer, verbatim: verbatimOf(schema) ?? outer.verbatim };
-  const node = unwrapped(schema);
+  const options = { ...outer, verbatim: findVerbatim(schema) ?? outer.verbatim };
+  const node = unwrap(schema);
   // A schema that takes anything declares no filter.
   if ((node.type === "unknown" || node.type === "any") && !node.pipe && !schema.pipe) return given;
   let value = typeof given === "string" ? normaliseText(schema, given, options) : given;

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
-import { isObject, memberOf, nodeOf, type SchemaNode, schemaOf } from "../schema/valibot.ts";
+import { asNode, asSchema, getMember, isObject, type SchemaNode } from "../schema/valibot.ts";
 
 type Run = v.GenericSchema["~run"];
 type Result = { typed: boolean; value: unknown; issues?: v.BaseIssue<unknown>[] };
@@ -16,9 +16,9 @@ export function markAsStored(holder: object, name: string): void {
 }
 
 function memberSchema(node: SchemaNode, name: string): v.GenericSchema {
-  const declared = memberOf(node.entries, name) ?? node.rest ?? node.value;
-  const allowed = node.type !== "record" || v.is(schemaOf(node.key as SchemaNode), name);
-  return allowed ? (declared ? schemaOf(declared) : ANYTHING) : v.never("This name is not allowed");
+  const declared = getMember(node.entries, name) ?? node.rest ?? node.value;
+  const allowed = node.type !== "record" || v.is(asSchema(node.key as SchemaNode), name);
+  return allowed ? (declared ? asSchema(declared) : ANYTHING) : v.never("This name is not allowed");
 }
 
 /** Runs an object schema, and handles separately the members that are already stored or that Valibot would drop. */
@@ -30,13 +30,13 @@ function objectRun(node: SchemaNode): Run {
       ...(storedNames ?? []),
       ...RESERVED.filter((name) => isObject(input) && Object.hasOwn(input, name)),
     ]);
-    if (separate.size === 0 || !isObject(input)) return schemaOf(node)["~run"](dataset, config);
+    if (separate.size === 0 || !isObject(input)) return asSchema(node)["~run"](dataset, config);
     const withoutSeparate = (all: object = {}): Fields =>
       Object.setPrototypeOf(
         Object.fromEntries(Object.entries(all).filter(([name]) => !separate.has(name))),
         null,
       );
-    const narrowed = schemaOf({
+    const narrowed = asSchema({
       ...node,
       entries: withoutSeparate(node.entries) as Record<string, SchemaNode>,
     });
@@ -63,9 +63,9 @@ function listRun(node: SchemaNode): Run {
   return (dataset, config) => {
     const items = dataset.value;
     const storedNames = Array.isArray(items) && storedParts.get(items);
-    if (!storedNames) return schemaOf(node)["~run"](dataset, config);
+    if (!storedNames) return asSchema(node)["~run"](dataset, config);
     const schemas = items.map((_, index) =>
-      storedNames.has(String(index)) ? ANYTHING : schemaOf(node.item as SchemaNode),
+      storedNames.has(String(index)) ? ANYTHING : asSchema(node.item as SchemaNode),
     );
     return v.tuple(schemas)["~run"](dataset, config);
   };
@@ -77,7 +77,7 @@ function rebuild(node: SchemaNode): SchemaNode {
   if (node.pipe) {
     const steps = node.pipe.map(toPreserving);
     const changed = steps.some((step, index) => step !== node.pipe?.[index]);
-    return changed ? nodeOf(v.pipe(...(steps.map(schemaOf) as [v.GenericSchema]))) : node;
+    return changed ? asNode(v.pipe(...(steps.map(asSchema) as [v.GenericSchema]))) : node;
   }
   const { wrapped, entries, item, items, rest, value, options, getter } = node;
   const choices = ["union", "variant", "intersect"].includes(node.type) && (options as SchemaNode[]);
@@ -116,4 +116,4 @@ function needsPreserving(value: unknown): boolean {
 
 /** The schema itself or, if the value has reserved names or stored parts, a copy that preserves them. */
 export const preservingSchema = (schema: v.GenericSchema, value: unknown): v.GenericSchema =>
-  needsPreserving(value) ? schemaOf(toPreserving(nodeOf(schema))) : schema;
+  needsPreserving(value) ? asSchema(toPreserving(asNode(schema))) : schema;

@@ -2,7 +2,7 @@ import type { GenericSchema } from "valibot";
 import type { Fields } from "../schema/context.ts";
 import type { Model } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
-import { isObject, isOptional, memberOf, nodeOf, unwrapped, verbatimOf } from "../schema/valibot.ts";
+import { asNode, findVerbatim, getMember, isObject, isOptional, unwrap } from "../schema/valibot.ts";
 import { checkAcross } from "./across.ts";
 import { findColumnFault } from "./column.ts";
 import { DECORATIONS, type Dependency, type InputRules, inputRules, type WriteMethod } from "./input.ts";
@@ -66,9 +66,10 @@ function isReadable({ model, current }: Submission, name: string): boolean {
 function isUnchanged(submission: Submission, name: string, form: boolean): boolean {
   const { model, body, current } = submission;
   if (!current || !isReadable(submission, name)) return false;
-  const stored = memberOf(current.row, name);
-  if (!model.fields.get(name)?.file || !isObject(stored)) return isResent(memberOf(body, name), stored, form);
-  return ["type", "size", "name"].every((part) => isResent(memberOf(body[name], part), stored[part], form));
+  const stored = getMember(current.row, name);
+  if (!model.fields.get(name)?.file || !isObject(stored))
+    return isResent(getMember(body, name), stored, form);
+  return ["type", "size", "name"].every((part) => isResent(getMember(body[name], part), stored[part], form));
 }
 
 /** Reports each member of the body that will not be stored. */
@@ -94,7 +95,7 @@ function reportIgnored(submission: Submission, inputNames: Set<string>, validati
 
 /** Whether a member that the body omits is validated all the same, to be cleared, defaulted or demanded. */
 function needsValidation(submission: Submission, name: string, schema: GenericSchema): boolean {
-  if (!submission.current) return !isOptional(schema) || nodeOf(schema).default !== undefined;
+  if (!submission.current) return !isOptional(schema) || asNode(schema).default !== undefined;
   const isRequiredByPut = submission.method === "PUT" && !isOptional(schema) && submission.isWritable(name);
   return isRequiredByPut || isClearedByPut(submission, name);
 }
@@ -108,7 +109,7 @@ function parseMember(
 ): unknown {
   const { method, body, current } = submission;
   const path = [...submission.path, name];
-  const stored = memberOf(current?.row, name);
+  const stored = getMember(current?.row, name);
   const parse = (value: unknown, options?: Partial<NormaliseOptions>): unknown =>
     validation.read(schema, value, path, { verbatim: rules.verbatim, ...options });
   const keepsStored = schemaChanged && !isClearedByPut(submission, name);
@@ -118,7 +119,7 @@ function parseMember(
   if (!schemaChanged && isReadable(submission, name)) return parse(given, { stored });
   if (!merges) return parse(given);
   // Only what was sent is reported as unknown. Stored members that this schema lacks are dropped.
-  normalise(nodeOf(schema), body[name], {
+  normalise(asNode(schema), body[name], {
     path,
     form: validation.form,
     unknown: (at) => validation.unknown(at),
@@ -143,19 +144,19 @@ function validateMember(
   if (!wasSent && !schemaChanged && !needsValidation(submission, name, schema)) return;
   // A stored value has been through the filters once, and a second pass could alter it.
   if (wasSent && !schemaChanged && isUnchanged(submission, name, form)) {
-    values[name] = memberOf(current?.row, name);
+    values[name] = getMember(current?.row, name);
     return;
   }
-  const node = nodeOf(schema);
+  const node = asNode(schema);
   const path = [...submission.path, name];
-  const verbatim = verbatimOf(node) ?? progress.rules.verbatim;
+  const verbatim = findVerbatim(node) ?? progress.rules.verbatim;
   const faultsBefore = faults.count;
   const value = parseMember(progress, name, schema, schemaChanged);
   // A blank must not reset a kept field to its default, which could publish a draft, for example.
   const mustNotBeBlank = current && wasSent && field?.keep && field.column.notNull;
   if (mustNotBeBlank && (normalise(node, body[name], { path, form, verbatim }) ?? null) === null)
     faults.add(path, "isEmpty", "A value is required");
-  const isBlankObject = isOptional(schema) && !verbatim && unwrapped(node).entries && isEmptyObject(value);
+  const isBlankObject = isOptional(schema) && !verbatim && unwrap(node).entries && isEmptyObject(value);
   const hasValue = value !== undefined && value !== null && !isBlankObject;
   const goesToColumn = hasValue && field && faults.count === faultsBefore && !model.resource.handlers;
   const fault = goesToColumn && findColumnFault(field, value);
@@ -168,11 +169,11 @@ function validateMember(
 function validateDependents(progress: Progress, { on, cases, names }: Dependency): void {
   const { submission, validation, values, rules } = progress;
   const { model, body, path, current, relations } = submission;
-  const stored = String(memberOf(current?.row, on));
+  const stored = String(getMember(current?.row, on));
   const picked = on in values ? String(values[on]) : stored;
   const schemaChanged = current !== undefined && picked !== stored;
   for (const name of names) {
-    const schema = memberOf(memberOf(cases, picked), name) ?? memberOf(rules.entries, name);
+    const schema = getMember(getMember(cases, picked), name) ?? getMember(rules.entries, name);
     const wasSent = Object.hasOwn(body, name);
     if (model.relations.has(name)) {
       if (schema && (!current || schemaChanged || wasSent))

@@ -2,7 +2,7 @@ import type { GenericSchema } from "valibot";
 import type { Style } from "../schema/api.ts";
 import type { Warning } from "../schema/context.ts";
 import { Problem } from "../schema/problem.ts";
-import { nodeOf } from "../schema/valibot.ts";
+import { asNode } from "../schema/valibot.ts";
 import { Faults } from "./faults.ts";
 import { type NormaliseOptions, normalise } from "./normalise.ts";
 
@@ -48,7 +48,7 @@ export class ValidationResult {
       warn: (at, message) => this.warn(at, message),
       ...overrides,
     };
-    return this.faults.parse(schema, normalise(nodeOf(schema), value, options), path);
+    return this.faults.parse(schema, normalise(asNode(schema), value, options), path);
   }
 
   throwIfInvalid(): void {

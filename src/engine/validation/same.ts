@@ -1,18 +1,18 @@
 import { toJsonValue } from "../schema/column-values.ts";
-import { memberOf } from "../schema/valibot.ts";
+import { getMember } from "../schema/valibot.ts";
 
 const asJson = (value: unknown): unknown =>
   value instanceof Date ? value.toJSON() : (toJsonValue(value) ?? null);
 
 /** Whether two values read the same in a reply. */
-export function same(first: unknown, second: unknown): boolean {
+export function isSameValue(first: unknown, second: unknown): boolean {
   const [a, b] = [asJson(first), asJson(second)];
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
   const names = Object.keys(a);
   return (
     Array.isArray(a) === Array.isArray(b) &&
     names.length === Object.keys(b).length &&
-    names.every((name) => Object.hasOwn(b, name) && same(memberOf(a, name), memberOf(b, name)))
+    names.every((name) => Object.hasOwn(b, name) && isSameValue(getMember(a, name), getMember(b, name)))
   );
 }
 
@@ -20,6 +20,6 @@ export function same(first: unknown, second: unknown): boolean {
 export function isResent(sent: unknown, stored: unknown, form: boolean): boolean {
   const value = asJson(stored);
   if (!form || typeof sent !== "string" || (typeof value === "object" && value !== null))
-    return same(sent, value);
+    return isSameValue(sent, value);
   return sent === String(value ?? "");
 }

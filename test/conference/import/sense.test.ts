@@ -1,13 +1,13 @@
 import { expect, test } from "bun:test";
 import { checkSense } from "../../../src/conference/import/sense.ts";
-import { clockOf, timesOf } from "../../../src/conference/time.ts";
+import { computeTimes, minutesToClock } from "../../../src/conference/time.ts";
 
 /** The warnings for twelve ordinary talks, each with what `alter` gives in place of its own values. */
 function warningsFor(alter) {
   const talks = Array.from({ length: 12 }, (_, index) => {
     const { start = 540 + index * 45, minutes = 30, day = "2026-05-07", ...rest } = alter(index) || {};
     const [start_time, end_time] = [start, start + minutes].map((at) =>
-      start === null ? null : clockOf(at % 1440),
+      start === null ? null : minutesToClock(at % 1440),
     );
     return {
       where: `row ${index + 2}`,
@@ -16,7 +16,7 @@ function warningsFor(alter) {
       status: "confirmed",
       room: "Barn",
       speakers: [`Keeper ${index}`],
-      ...timesOf({ day, start_time, end_time }, "Europe/Oslo"),
+      ...computeTimes({ day, start_time, end_time }, "Europe/Oslo"),
       ...rest,
     };
   });

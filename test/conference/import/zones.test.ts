@@ -1,6 +1,6 @@
 import { beforeAll, beforeEach, expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { timesOf } from "../../../src/conference/time.ts";
+import { computeTimes } from "../../../src/conference/time.ts";
 import { stored } from "./stored.ts";
 
 const ZONES = ["UTC", "Europe/Lisbon", "Europe/Helsinki", "America/Denver", "Asia/Kolkata"];
@@ -44,7 +44,7 @@ const messages = ({ warnings }) => warnings.map(({ message }) => message).join("
 
 async function edit(index, clock) {
   const { id } = (await talks())[index];
-  const times = timesOf({ day: DAY, start_time: clock, end_time: null }, (await zoneHere()) ?? "UTC");
+  const times = computeTimes({ day: DAY, start_time: clock, end_time: null }, (await zoneHere()) ?? "UTC");
   const set = Object.entries({ ...times, updated_at: await here.later() }).map(
     ([name, value]) => `${name} = ${value && `'${value}'`}`,
   );

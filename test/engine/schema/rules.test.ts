@@ -3,7 +3,7 @@ import { describe, expect, test } from "bun:test";
 import { eq, sql } from "drizzle-orm";
 import { integer, SQLiteSyncDialect, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../../../src/engine/schema/access.ts";
-import { modelsOf } from "../../../src/engine/schema/model.ts";
+import { buildModels } from "../../../src/engine/schema/model.ts";
 import {
   allOf,
   asSql,
@@ -27,7 +27,7 @@ function build(plot, bed = {}) {
     resource({ name: "plot", table: plots, ...plot }),
     resource({ name: "bed", table: beds, relations, access: { read: anyone }, ...bed }),
   ];
-  return Object.fromEntries(modelsOf(api({ name: "garden", services }), 1));
+  return Object.fromEntries(buildModels(api({ name: "garden", services }), 1));
 }
 
 /** The ids that SQLite selects with a filter. */

@@ -1,6 +1,6 @@
 import ICAL from "ical.js";
-import { OPEN_END } from "../../export/marks.ts";
-import { addDays, clockOf, instantOf, inZone, isDay, MINUTE } from "../../time.ts";
+import { OPEN_END } from "../../export/markers.ts";
+import { addDays, formatInZone, isDay, MINUTE, minutesToClock, toInstant } from "../../time.ts";
 import { type Reading, refusal, type TalkIn, type When } from "../programme.ts";
 import { type Component, markUsed, type Property, parameterOf, take } from "./properties.ts";
 import { namedZone } from "./zones.ts";
@@ -62,8 +62,8 @@ export class EventTimes {
     if (name && (!isDefined || id.includes("/"))) return name;
     if (isDefined) {
       // A name such as EST or Eastern may not mean what it does here, so the file's rules have the last word.
-      const offset = (time.utcOffset() < 0 ? "-" : "+") + clockOf(Math.abs(time.utcOffset()) / 60);
-      return name && inZone(instantOf(day, clock, name), name).endsWith(offset) ? name : offset;
+      const offset = (time.utcOffset() < 0 ? "-" : "+") + minutesToClock(Math.abs(time.utcOffset()) / 60);
+      return name && formatInZone(toInstant(day, clock, name), name).endsWith(offset) ? name : offset;
     }
     if (this.#reading.timezone) return undefined;
     throw refusal(
@@ -80,7 +80,7 @@ export class EventTimes {
 
   /** The parser knows only the zones that the file defines, so it cannot compare times itself. */
   #instant({ day = "", clock = "00:00", zone = this.#floating }: When): number {
-    return instantOf(day, clock, zone);
+    return toInstant(day, clock, zone);
   }
 
   #listed(properties: Property[]): When[] {

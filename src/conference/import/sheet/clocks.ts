@@ -1,4 +1,4 @@
-import { clockOf } from "../../time.ts";
+import { minutesToClock } from "../../time.ts";
 import { plain } from "./text.ts";
 import { ZONE } from "./zones.ts";
 
@@ -79,7 +79,7 @@ export function readClocks(text: string): [Clock, Clock?] | undefined {
   return zoned;
 }
 
-export const clockText = ({ minutes }: Clock): string => clockOf(minutes % 1440);
+export const clockText = ({ minutes }: Clock): string => minutesToClock(minutes % 1440);
 
 /** How far the hands move from one time to the next showing of another. */
 export const minutesBetween = (from: Clock, to: Clock): number => (to.minutes - from.minutes + 2880) % 1440;

@@ -1,4 +1,4 @@
-import { SHORT } from "../../fields.ts";
+import { MAX_LINE } from "../../fields.ts";
 import { MARKDOWN_LINK, withoutMarkdown } from "../markup.ts";
 import {
   checkCount,
@@ -33,7 +33,7 @@ const TYPES = ["talk", "workshop", "break"] as const;
 
 /** A cell too long to be a title holds the abstract too, below its first line. */
 function titleAndAbstract(title: string, abstract: string): Pick<TalkIn, "title" | "abstract"> {
-  const cut = title.length > SHORT && !abstract ? title.search(/\n|<br/) : -1;
+  const cut = title.length > MAX_LINE && !abstract ? title.search(/\n|<br/) : -1;
   if (cut <= 0) return { title, abstract };
   return { title: title.slice(0, cut), abstract: title.slice(cut).replace(/^(\s|<br ?\/?>)+/, "") };
 }

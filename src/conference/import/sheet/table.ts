@@ -1,4 +1,4 @@
-import { unguarded } from "../../export/marks.ts";
+import { unescapeFormula } from "../../export/markers.ts";
 import type { Reading, TablePreview } from "../programme.ts";
 import type { Column } from "./column.ts";
 import { assign, columnsCalled, letterOf, mappings } from "./columns.ts";
@@ -47,7 +47,7 @@ export function repeatsHeader(cells: string[], { labels }: Header): boolean {
 export function tableOf(sheet: Sheet, reading: Reading): Table {
   const mapped = mappings(reading);
   const exact = ["guid", "starts_at", "timezone"].every((label) => sheet.rows[0]?.includes(label));
-  const rows = sheet.rows.map((row) => row.map((cell) => (exact ? unguarded(cell) : cell).trim()));
+  const rows = sheet.rows.map((row) => row.map((cell) => (exact ? unescapeFormula(cell) : cell).trim()));
   const wanted = mapped
     .flatMap(([, name]) => [name, ...name.split("+")])
     .filter((name) => !/^[A-Z]?$/.test(name));

@@ -4,7 +4,7 @@ import { TITLES } from "../../schema/problem.ts";
 import { type ApiVersion, type Endpoint, handlersOf } from "../endpoint.ts";
 import { HAL, JSON_TYPE, vendorType } from "../media-types.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
-import { pascal } from "./names.ts";
+import { toPascalCase } from "./names.ts";
 import { errorStatuses, successStatus } from "./openapi.ts";
 
 const SUCCESSES: Record<number, string> = { 200: "OK", 201: "Created", 204: "No Content" };
@@ -58,7 +58,7 @@ export function apigilityServices({
       ? [vendor, HAL, JSON_TYPE]
       : [vendor, ...new Set(handlersOf(main).flatMap(([, { produces }]) => produces))];
     return {
-      name: pascal(name),
+      name: toPascalCase(name),
       description: description ?? null,
       route: api.path + main.path + (identifier ? `[/:${identifier}]` : ""),
       route_identifier_name: identifier,

@@ -2,7 +2,7 @@ import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../sch
 import type { WriteMethod } from "../../validation/input.ts";
 import { buildExample } from "./example.ts";
 import { inputSchema, type JsonSchema, orNull, typeSchema } from "./json-schema.ts";
-import { pascal } from "./names.ts";
+import { toPascalCase } from "./names.ts";
 
 export const ref = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
 const object = (properties: Record<string, JsonSchema>, required?: string[]): JsonSchema => ({
@@ -46,7 +46,7 @@ const SHARED: Record<string, JsonSchema> = {
 /** A component's name may hold only ASCII letters, digits and a few marks. */
 export function schemaName({ name }: Model, suffix = ""): string {
   const plain = /^[a-z]+(_[a-z]+)*$/.test(name)
-    ? pascal(name)
+    ? toPascalCase(name)
     : name.replace(/[^a-z\d]/giu, (character) => `_${character.codePointAt(0)}_`);
   return plain + suffix;
 }

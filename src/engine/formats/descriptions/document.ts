@@ -52,7 +52,7 @@ export function resolveSchema(document: OpenApi, schema: JsonSchema | undefined)
 }
 
 /** The document with only one service's operations. */
-export function narrowedTo(document: OpenApi, tag: string): OpenApi {
+export function narrowToService(document: OpenApi, tag: string): OpenApi {
   const paths = Object.entries(document.paths).filter(([, methods]) =>
     Object.values(methods)[0]?.tags.includes(tag),
   );

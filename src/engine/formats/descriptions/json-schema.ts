@@ -5,12 +5,12 @@ import { memoizeForCaller } from "../../schema/memoize-for-caller.ts";
 import {
   type Field,
   type FieldType,
-  fieldOf,
+  fieldForColumn,
   type Model,
   type ResolvedRelation,
   soleKey,
 } from "../../schema/model.ts";
-import { isOptional, memberOf } from "../../schema/valibot.ts";
+import { getMember, isOptional } from "../../schema/valibot.ts";
 import { inputRules, type WriteMethod } from "../../validation/input.ts";
 
 export interface JsonSchema {
@@ -105,7 +105,7 @@ function buildInputSchema(model: Model, method: WriteMethod): JsonSchema {
     const field = model.columns.get(name);
     if (field && model.keys.includes(field) && method !== "POST") continue;
     const { format, pattern } = field ? TYPES[field.type] : ({} as JsonSchema);
-    const description = memberOf(model.resource.fields, name)?.description;
+    const description = getMember(model.resource.fields, name)?.description;
     properties[name] = {
       ...(description && { description }),
       ...(format && { format }),
@@ -115,7 +115,7 @@ function buildInputSchema(model: Model, method: WriteMethod): JsonSchema {
     if (!isOptional(entry)) required.push(name);
   }
   for (const relation of model.relations.values()) {
-    const pointer = relation.kind === "belongsTo" ? fieldOf(model, relation.column) : undefined;
+    const pointer = relation.kind === "belongsTo" ? fieldForColumn(model, relation.column) : undefined;
     if (!relation.writable || (pointer && model.keys.includes(pointer) && method !== "POST")) continue;
     properties[relation.name] = relationSchema(relation);
     const isOnlyByRelation = pointer && !model.fields.has(pointer.name);

@@ -1,7 +1,7 @@
 import { GUEST } from "../../schema/access.ts";
 import type { Method } from "../../schema/action.ts";
 import { COMPARISONS } from "../../schema/conditions.ts";
-import { type Model, payloadOf } from "../../schema/model.ts";
+import { type Model, payloadColumns } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { TITLES } from "../../schema/problem.ts";
 import type { WriteMethod } from "../../validation/input.ts";
@@ -10,7 +10,7 @@ import { ANY, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, OpenApi, OperationObject } from "./document.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
-import { pascal } from "./names.ts";
+import { toPascalCase } from "./names.ts";
 import { describeParameters } from "./parameters.ts";
 
 const BYTES = { type: "string", format: "binary" };
@@ -85,7 +85,7 @@ function warnsOfUnlinking({ path }: Endpoint, { model }: Handler): boolean {
     (link) =>
       link.kind === "manyToMany" &&
       path.includes(`/${pathSegment(link.name)}/:`) &&
-      payloadOf(link).length > 0,
+      payloadColumns(link).length > 0,
   );
 }
 
@@ -109,7 +109,7 @@ function describeOperation(
     [name]: type === "oauth2" && handler.scope ? [handler.scope] : [],
   }));
   return {
-    tags: [pascal(endpoint.service)],
+    tags: [toPascalCase(endpoint.service)],
     summary: handler.summary,
     operationId: method.toLowerCase() + endpoint.path.replaceAll("/:", ".by_").replaceAll("/", "."),
     parameters: describeParameters(endpoint, handler),
@@ -148,13 +148,14 @@ export function openApi({ api, version, isDefault, endpoints, models }: ApiVersi
       describeOperation(endpoint, method, handler, securitySchemes),
     ]);
     paths[endpoint.path.replace(/:(\w+)/g, "{$1}")] = Object.fromEntries(operations);
-    if (!tags.has(pascal(endpoint.service))) tags.set(pascal(endpoint.service), endpoint.description);
+    if (!tags.has(toPascalCase(endpoint.service)))
+      tags.set(toPascalCase(endpoint.service), endpoint.description);
   }
   const filters = `A filter may name a type, as in field[gte]=value: ${COMPARISONS.join(", ")}.`;
   return {
     openapi: "3.1.0",
     info: {
-      title: pascal(api.name),
+      title: toPascalCase(api.name),
       version: String(version),
       description: [api.description, filters].filter(Boolean).join("\n\n"),
     },

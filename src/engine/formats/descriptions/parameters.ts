@@ -1,6 +1,6 @@
 import { reservedParameters } from "../../query/parameters.ts";
 import { DEFAULT_PAGE_SIZE, LIMITS } from "../../query/query.ts";
-import { type Model, updatedAtOf } from "../../schema/model.ts";
+import { findUpdatedAt, type Model } from "../../schema/model.ts";
 import type { Endpoint, Handler } from "../endpoint.ts";
 import type { Parameter } from "./document.ts";
 import { type JsonSchema, typeSchema } from "./json-schema.ts";
@@ -64,7 +64,7 @@ function collectionParameters(model: Model): Parameter[] {
     inQuery("sort", `Fields with commas between; a minus sign reverses one${sortable}`),
     inQuery("editable", "Only the records that the caller may change", { type: "boolean" }),
     ...recordParameters(model),
-    ...(updatedAtOf(model)?.type === "instant" ? [since] : []),
+    ...(findUpdatedAt(model)?.type === "instant" ? [since] : []),
   ];
   return [
     ...reserved.filter(({ name }) => reservedParameters(model).includes(name)),

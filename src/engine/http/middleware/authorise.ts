@@ -1,7 +1,7 @@
 import { effectiveCaller, type Handler } from "../../formats/endpoint.ts";
 import type { Caller } from "../../schema/access.ts";
-import { accessDenied } from "../../schema/denial.ts";
 import { Problem } from "../../schema/problem.ts";
+import { accessDenied } from "../../schema/refusals.ts";
 import type { Middleware } from "../request-context.ts";
 
 function refusal(caller: Caller, { allows, scope, summary }: Handler): Problem {

@@ -1,4 +1,4 @@
-import { fromTemplate } from "../../formats/collection-json.ts";
+import { parseTemplate } from "../../formats/collection-json.ts";
 import { COLLECTION_JSON, FORM, MULTIPART, mediaTypeOf } from "../../formats/media-types.ts";
 import { parseBrackets } from "../../query/brackets.ts";
 import type { Upload } from "../../records/files/upload.ts";
@@ -23,7 +23,7 @@ export async function readBody({ request }: RequestContext, model: Model): Promi
   const maxFileBytes = fileFields(model).reduce((sum, { file }) => sum + (file?.maxBytes ?? 0), 0);
   const { value, form, files } = await readPayload(request, maxFileBytes);
   if (mediaTypeOf(request.headers.get("content-type")) === COLLECTION_JSON) {
-    return { value: fromTemplate(value), form: true, uploads: new Map() };
+    return { value: parseTemplate(value), form: true, uploads: new Map() };
   }
   const uploads = new Map<string, Upload>();
   const members = value as Record<string, unknown>;

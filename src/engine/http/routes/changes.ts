@@ -4,8 +4,8 @@ import { linkHeader, recordUrl } from "../../formats/links.ts";
 import { HAL } from "../../formats/media-types.ts";
 import { badQuery } from "../../query/names.ts";
 import { LIMITS } from "../../query/query.ts";
-import { positiveInteger, readValue } from "../../query/values.ts";
-import { keyValue } from "../../records/members.ts";
+import { parsePositiveInteger, parseValue } from "../../query/values.ts";
+import { parseKey } from "../../records/members.ts";
 import type { Model } from "../../schema/model.ts";
 import { isTracked, type LogState, readChanges } from "../../storage/index.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
@@ -58,8 +58,8 @@ async function listChanges(context: RequestContext, models: Model[]): Promise<Re
   const { base, url, database } = context;
   const [after, time, size] = ["after", "since", "page_size"].map((name) => url.searchParams.get(name));
   const cursor = parseCursor(after || "0");
-  const limit = size === null ? LIMITS.pageSize : positiveInteger("page_size", size, LIMITS.pageSize);
-  const since = time ? String(readValue("since", "instant", time)) : "";
+  const limit = size === null ? LIMITS.pageSize : parsePositiveInteger("page_size", size, LIMITS.pageSize);
+  const since = time ? String(parseValue("since", "instant", time)) : "";
   const { changes, end } = await readChanges(database, {
     models,
     after: cursor.seq,
@@ -71,7 +71,7 @@ async function listChanges(context: RequestContext, models: Model[]): Promise<Re
   const more = changes.length > limit;
   const items = changes.slice(0, limit).map(({ model, key, gone, at }) => ({
     resource: model.name,
-    id: keyValue(model, key),
+    id: parseKey(model, key),
     change: gone ? "gone" : "updated",
     at,
     _links: { self: { href: recordUrl(model, { key, fields: {}, related: {} }, base) } },

@@ -1,12 +1,12 @@
 import type { Reply } from "../../formats/endpoint.ts";
 import { collectionReply } from "../../formats/replies.ts";
 import { parseFilters } from "../../query/parse.ts";
-import { keyInBody, keyValue, takesKey } from "../../records/members.ts";
+import { findKeyInBody, hasClientKey, parseKey } from "../../records/members.ts";
 import type { WritePlanner } from "../../records/planner.ts";
 import { MAX_ITEMS } from "../../records/relations.ts";
-import { fieldOf, type Model } from "../../schema/model.ts";
+import { fieldForColumn, type Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
-import { storeOf } from "../../storage/index.ts";
+import { storeFor } from "../../storage/index.ts";
 import type { Change, RelationScope } from "../../storage/record-store.ts";
 import type { Faults } from "../../validation/faults.ts";
 import type { WriteMethod } from "../../validation/input.ts";
@@ -31,7 +31,7 @@ async function planDeletions(
   keptKeys: (string | undefined)[],
 ): Promise<Change[]> {
   const query = parseFilters(model, context.caller, context.search);
-  const { entries, total = 0 } = await storeOf(model).page(
+  const { entries, total = 0 } = await storeFor(model).page(
     model,
     context,
     { ...query, pageSize: MAX_ITEMS },
@@ -65,7 +65,7 @@ async function planItems(
     model,
     keys.filter((key) => key !== undefined),
   );
-  const createsByKey = method === "PUT" && takesKey(model);
+  const createsByKey = method === "PUT" && hasClientKey(model);
   return items.flatMap(({ body, key }, index) => {
     const path = [String(index)];
     const keyPath = [...path, model.keys[0]?.name ?? "id"];
@@ -91,11 +91,11 @@ async function writeList(
   if (list.length > MAX_ITEMS) throw new Problem("too-large", `A list is limited to ${MAX_ITEMS} items`);
   refuseCondition(context);
   const valuesFromPath = new Map(
-    model.parent && scope && [[fieldOf(model, model.parent.column), keyValue(scope.owner, scope.key)]],
+    model.parent && scope && [[fieldForColumn(model, model.parent.column), parseKey(scope.owner, scope.key)]],
   );
   const items = list.map((body) => ({
     body,
-    key: method === "POST" ? undefined : keyInBody(model, body, valuesFromPath),
+    key: method === "POST" ? undefined : findKeyInBody(model, body, valuesFromPath),
   }));
   const { entries, revealed, warnings } = await write(context, {
     model,

@@ -1,16 +1,16 @@
 import { html } from "hono/html";
 import { apigilityServices } from "../../formats/descriptions/apigility.ts";
 import { blueprint } from "../../formats/descriptions/blueprint.ts";
-import { narrowedTo } from "../../formats/descriptions/document.ts";
+import { narrowToService } from "../../formats/descriptions/document.ts";
 import { htmlDescription } from "../../formats/descriptions/html.ts";
-import { DOCUMENTATION, documentationUrl, pascal } from "../../formats/descriptions/names.ts";
+import { DOCUMENTATION, documentationUrl, toPascalCase } from "../../formats/descriptions/names.ts";
 import { openApi } from "../../formats/descriptions/openapi.ts";
 import { page } from "../../formats/descriptions/page.ts";
 import { swagger } from "../../formats/descriptions/swagger.ts";
 import type { ApiVersion, Reply } from "../../formats/endpoint.ts";
 import { HTML, JSON_TYPE } from "../../formats/media-types.ts";
-import { notFound } from "../../schema/denial.ts";
 import { PROBLEMS, type ProblemKind, TITLES } from "../../schema/problem.ts";
+import { notFound } from "../../schema/refusals.ts";
 import type { AppOptions } from "../options.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { builtInEndpoint } from "./built-in.ts";
@@ -28,7 +28,7 @@ function findApiVersion({ app }: RequestContext, name: string): ApiVersion {
   const [, api, version] = /^(.*?)(?:-v(\d+))?$/s.exec(name) ?? [];
   const found = app.apiVersions.find(
     (candidate) =>
-      pascal(candidate.api.name).toLowerCase() === api?.toLowerCase() &&
+      toPascalCase(candidate.api.name).toLowerCase() === api?.toLowerCase() &&
       (!version || candidate.version === Number(version)),
   );
   if (!found) throw notFound("API", name);
@@ -37,15 +37,17 @@ function findApiVersion({ app }: RequestContext, name: string): ApiVersion {
 
 function listApis({ app, mediaType, root }: RequestContext): Reply {
   if (mediaType === JSON_TYPE) {
-    const apis = [...Map.groupBy(app.apiVersions, ({ api }) => pascal(api.name))].map(([name, versions]) => ({
-      name,
-      versions: versions.map(({ version }) => String(version)),
-    }));
+    const apis = [...Map.groupBy(app.apiVersions, ({ api }) => toPascalCase(api.name))].map(
+      ([name, versions]) => ({
+        name,
+        versions: versions.map(({ version }) => String(version)),
+      }),
+    );
     return { body: JSON.stringify(apis) };
   }
   const items = app.apiVersions.map(
     (apiVersion) =>
-      html`<li><a href="${documentationUrl(root, apiVersion)}">${pascal(apiVersion.api.name)}, version ${apiVersion.version}</a>`,
+      html`<li><a href="${documentationUrl(root, apiVersion)}">${toPascalCase(apiVersion.api.name)}, version ${apiVersion.version}</a>`,
   );
   return page("API documentation", html`<ul>${items}</ul>`);
 }
@@ -56,14 +58,14 @@ async function describe(context: RequestContext, formats: Formats): Promise<Repl
   if (!params.api && (mediaType === JSON_TYPE || isBuiltInHtml)) return listApis(context);
   const apiVersion = params.api ? findApiVersion(context, params.api) : context.apiVersion;
   const whole = openApi(apiVersion, root);
-  const serviceName = params.service === undefined ? undefined : pascal(params.service).toLowerCase();
+  const serviceName = params.service === undefined ? undefined : toPascalCase(params.service).toLowerCase();
   const tag = whole.tags.find(({ name }) => name.toLowerCase() === serviceName);
   if (params.service && !tag) throw notFound("service", params.service);
-  const document = tag ? narrowedTo(whole, tag.name) : whole;
+  const document = tag ? narrowToService(whole, tag.name) : whole;
   if (isBuiltInHtml) return htmlDescription(document);
   if (mediaType !== JSON_TYPE) return { body: await formats[mediaType]?.(document) };
   const services = apigilityServices(apiVersion);
-  const api = { name: pascal(apiVersion.api.name), version: String(apiVersion.version), services };
+  const api = { name: toPascalCase(apiVersion.api.name), version: String(apiVersion.version), services };
   return { body: JSON.stringify(tag ? (services.find(({ name }) => name === tag.name) ?? tag) : api) };
 }
 

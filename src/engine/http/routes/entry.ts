@@ -7,7 +7,7 @@ import {
   handlersOf,
   type Reply,
 } from "../../formats/endpoint.ts";
-import { actionTemplates, mayEver } from "../../formats/hal-forms.ts";
+import { actionTemplates, isEverAllowed } from "../../formats/hal-forms.ts";
 import { type HalLink, linkHeader } from "../../formats/links.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../../formats/media-types.ts";
 import type { Caller } from "../../schema/access.ts";
@@ -33,7 +33,7 @@ const usableEndpoints = (caller: Caller, { endpoints }: ApiVersion): Endpoint[] 
 /** Tells a client such as the console what the caller may do, and whether they may update only some records. */
 function buildHints(model: Model, caller: Caller): HalLink["hints"] {
   const may = (["read", "create", "update", "delete"] as const).filter((operation) =>
-    mayEver(caller, model, operation),
+    isEverAllowed(caller, model, operation),
   );
   const { singleton, plural = `${model.name}s` } = model.resource;
   return {

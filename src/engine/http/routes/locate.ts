@@ -3,15 +3,15 @@ import { readableRelations } from "../../query/names.ts";
 import { parseQuery } from "../../query/parse.ts";
 import { GUEST } from "../../schema/access.ts";
 import type { Entry } from "../../schema/context.ts";
-import { accessDenied, notFound } from "../../schema/denial.ts";
 import { digest } from "../../schema/digest.ts";
-import { fieldOf, type Model, type ResolvedRelation } from "../../schema/model.ts";
+import { fieldForColumn, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { keyOfSegment, pathSegment } from "../../schema/path-segment.ts";
 import { Problem } from "../../schema/problem.ts";
+import { accessDenied, notFound } from "../../schema/refusals.ts";
 import { evaluateRule, type Operation, usesColumnsOf } from "../../schema/rules.ts";
-import { addressOf, partsOf } from "../../storage/entry.ts";
-import { matchesFilter, storeOf } from "../../storage/index.ts";
-import { keyOfValues } from "../../storage/keys.ts";
+import { findAddress, splitEntry } from "../../storage/entry.ts";
+import { matchesFilter, storeFor } from "../../storage/index.ts";
+import { buildKey } from "../../storage/keys.ts";
 import type { RelationScope, StoredRecord } from "../../storage/record-store.ts";
 import { matchesState } from "../etag.ts";
 import type { RequestContext } from "../request-context.ts";
@@ -56,13 +56,13 @@ export async function parentScope(
   if (isAllowed === undefined) throw notFound(owner.name, key);
   if (!isAllowed)
     throw accessDenied(context.caller, `${operation} ${model.collectionKey} of this ${owner.name}`);
-  return { owner, key, link: { ...model.parent, kind: "hasMany", model } as ResolvedRelation };
+  return { owner, key, relation: { ...model.parent, kind: "hasMany", model } as ResolvedRelation };
 }
 
 /** The key that the path names; for a singleton, that of its one record. */
 export async function keyInPath(context: RequestContext, model: Model): Promise<string> {
   if (!model.resource.singleton) return readKeyParameter(context, keyParameterName(model));
-  const { entries } = await storeOf(model).page(
+  const { entries } = await storeFor(model).page(
     model,
     context,
     parseQuery(model, context.caller, "page_size=1"),
@@ -72,7 +72,7 @@ export async function keyInPath(context: RequestContext, model: Model): Promise<
 
 function isUnderOtherParent(context: RequestContext, model: Model, entry: Entry): boolean {
   if (!model.parent) return false;
-  const address = addressOf(entry, model.parent);
+  const address = findAddress(entry, model.parent);
   return ancestorKeys(context, model).some((key, index) => key !== address?.[index]);
 }
 
@@ -82,7 +82,7 @@ export async function findEntry(
   key: string,
   zoom: readonly string[],
 ): Promise<Entry> {
-  const entry = await storeOf(model).find(model, context, key, zoom);
+  const entry = await storeFor(model).find(model, context, key, zoom);
   if (!entry || isUnderOtherParent(context, model, entry)) throw notFound(model.name, key);
   return entry;
 }
@@ -93,13 +93,13 @@ export async function loadUnderParent(
   model: Model,
   keys: string[],
 ): Promise<Map<string, StoredRecord>> {
-  const found = await storeOf(model).load(model, context, keys);
+  const found = await storeFor(model).load(model, context, keys);
   if (!model.parent) return found;
   const owner = model.parent.model;
   await checkAncestors(context, owner);
-  const foreignKey = fieldOf(model, model.parent.column).name;
+  const foreignKey = fieldForColumn(model, model.parent.column).name;
   const [parentKey] = ancestorKeys(context, model);
-  return new Map([...found].filter(([, { row }]) => keyOfValues(owner, [row[foreignKey]]) === parentKey));
+  return new Map([...found].filter(([, { row }]) => buildKey(owner, [row[foreignKey]]) === parentKey));
 }
 
 export async function loadOne(context: RequestContext, model: Model, key: string): Promise<StoredRecord> {
@@ -120,7 +120,7 @@ export function stateDigest(model: Model, entry: Entry): string {
   const entries = [entry, ...(model.resource.embed ?? []).flatMap((name) => entry.related[name] ?? [])];
   return digest(
     entries
-      .map(partsOf)
+      .map(splitEntry)
       .map(({ written, rest }) => written + JSON.stringify(rest))
       .join(),
   );
@@ -144,7 +144,12 @@ export async function checkIfMatch(
     ["own", context.caller],
     ["guest", GUEST],
   ] as const) {
-    const entry = await storeOf(model).find(model, context.as(caller), key, defaultEmbeds(model, { caller }));
+    const entry = await storeFor(model).find(
+      model,
+      context.as(caller),
+      key,
+      defaultEmbeds(model, { caller }),
+    );
     if (entry && matchesState(header, stateDigest(model, entry))) return view;
   }
   throw new Problem(

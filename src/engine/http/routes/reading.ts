@@ -3,13 +3,13 @@ import { type HalLink, pageLinks } from "../../formats/links.ts";
 import { collectionReply, type Listing, recordReply } from "../../formats/replies.ts";
 import { parseQuery } from "../../query/parse.ts";
 import type { Query } from "../../query/query.ts";
-import { notFound } from "../../schema/denial.ts";
 import type { StoredFile } from "../../schema/file-store.ts";
 import type { Model, ResolvedRelation } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { Problem } from "../../schema/problem.ts";
+import { notFound } from "../../schema/refusals.ts";
 import { readFilter } from "../../schema/rules.ts";
-import { matchesFilter, storeOf } from "../../storage/index.ts";
+import { matchesFilter, storeFor } from "../../storage/index.ts";
 import type { Page, RelationScope } from "../../storage/record-store.ts";
 import { download } from "../download.ts";
 import type { RequestContext } from "../request-context.ts";
@@ -70,7 +70,7 @@ async function pageReply(
   offersCreate: boolean,
 ): Promise<Reply> {
   const query = parseQuery(model, context.caller, context.search);
-  const page = await storeOf(model).page(model, context, query, scope);
+  const page = await storeFor(model).page(model, context, query, scope);
   const url = context.base + path;
   const linkTo = pageLinks(url, context.search);
   const { links, counts } =
@@ -104,7 +104,7 @@ export async function getRelated(
   const record =
     requestedCollectionPath(context, owner) + (owner.resource.singleton ? "" : `/${pathSegment(key)}`);
   const path = `${record}/${pathSegment(link.name)}`;
-  return pageReply(context, link.model, path, { owner, link, key }, false);
+  return pageReply(context, link.model, path, { owner, relation: link, key }, false);
 }
 
 export async function getRecord(context: RequestContext, model: Model): Promise<Reply> {

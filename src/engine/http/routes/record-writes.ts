@@ -5,11 +5,11 @@ import type { WriteTarget } from "../../records/change-set.ts";
 import type { WritePlanner } from "../../records/planner.ts";
 import { KeyList } from "../../records/relations.ts";
 import type { WriteResult } from "../../records/write.ts";
-import { accessDenied, notFound } from "../../schema/denial.ts";
 import type { StoredFile } from "../../schema/file-store.ts";
 import type { Field, Model, ResolvedRelation } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
-import { storeOf } from "../../storage/index.ts";
+import { accessDenied, notFound } from "../../schema/refusals.ts";
+import { storeFor } from "../../storage/index.ts";
 import type { Change } from "../../storage/record-store.ts";
 import { matchesTag } from "../etag.ts";
 import type { RequestContext } from "../request-context.ts";
@@ -147,7 +147,7 @@ export async function setLink(
       .filter(({ readable }) => readable)
       .map(({ key }) => key);
     const exists =
-      keys.includes(other) || (linked && (await storeOf(link.model).find(link.model, context, other, [])));
+      keys.includes(other) || (linked && (await storeFor(link.model).find(link.model, context, other, [])));
     if (!exists) throw notFound(linked ? link.model.name : `linked ${link.model.name}`, other);
     const wanted = linked ? [...keys, other] : keys.filter((key) => key !== other);
     return planner.plan(target, "PATCH", { [link.name]: new KeyList(wanted) });

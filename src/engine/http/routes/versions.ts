@@ -1,6 +1,6 @@
 import type { ApiVersion } from "../../formats/endpoint.ts";
 import type { Api } from "../../schema/api.ts";
-import { type Model, modelsOf } from "../../schema/model.ts";
+import { buildModels, type Model } from "../../schema/model.ts";
 import { isPublic } from "../../schema/rules.ts";
 import { declarationWarnings, warn } from "../../schema/warnings.ts";
 import { isTracked } from "../../storage/index.ts";
@@ -17,7 +17,7 @@ import { resourceEndpoints } from "./resource.ts";
 const isCacheable = (model: Model): boolean => isWatched(model) && (!isPublic(model) || isTracked(model));
 
 function buildVersion(api: Api, version: number, options: AppOptions): ApiVersion<RouteEndpoint> {
-  const models = modelsOf(api, version);
+  const models = buildModels(api, version);
   const declared = api.services.flatMap((service) => {
     if (service.kind === "action") return actionEndpoint(service, models);
     const model = models.get(service.name);

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import type { Context } from "../../schema/context.ts";
 import type { StoredFile } from "../../schema/file-store.ts";
+import { formatByteLimit } from "../../schema/format-byte-limit.ts";
 import type { FileOptions } from "../../schema/resource.ts";
-import { sizeText } from "../../schema/size-text.ts";
 import { expectFile } from "../../storage/index.ts";
 import type { Faults } from "../../validation/faults.ts";
 import { type Claims, sniff } from "./sniff.ts";
@@ -26,7 +26,7 @@ export function checkUpload(
   if (upload.head.length === 0) faults.add(path, "isEmpty", "The file is empty");
   if (!type) faults.add(path, "fileMimeTypeFalse", `The file must be one of: ${types.join(", ")}`);
   if ((upload.size ?? 0) > maxBytes)
-    faults.add(path, "fileSizeTooBig", `The file is larger than the limit of ${sizeText(maxBytes)}`);
+    faults.add(path, "fileSizeTooBig", `The file is larger than the limit of ${formatByteLimit(maxBytes)}`);
   return type ? { key: crypto.randomUUID(), type, size: upload.size ?? 0, name: upload.name } : undefined;
 }
 

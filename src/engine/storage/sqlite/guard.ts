@@ -4,7 +4,7 @@ import type { Database, Statement } from "../../schema/database.ts";
 import type { Model } from "../../schema/model.ts";
 import type { Problem } from "../../schema/problem.ts";
 import { findDialect } from "../dialect.ts";
-import { StaleReadError } from "../guard.ts";
+import { StaleReadError } from "../retrying.ts";
 import { statement, type Values } from "../statement.ts";
 import { describeError } from "./driver-error.ts";
 

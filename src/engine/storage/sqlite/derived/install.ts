@@ -3,7 +3,7 @@ import type { Database, Statement } from "../../../schema/database.ts";
 import { digest } from "../../../schema/digest.ts";
 import type { Model } from "../../../schema/model.ts";
 import { warn } from "../../../schema/warnings.ts";
-import { retrying } from "../../guard.ts";
+import { retrying } from "../../retrying.ts";
 import { quoteName, raw, rows, statement } from "../../statement.ts";
 import { nameHistory } from "../change-log/history.ts";
 import { guard } from "../guard.ts";

@@ -4,7 +4,7 @@ import type { Plugin } from "../../../schema/api.ts";
 import type { Database } from "../../../schema/database.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { warn } from "../../../schema/warnings.ts";
-import { retrying } from "../../guard.ts";
+import { retrying } from "../../retrying.ts";
 import { inline, quoteName, raw, rows } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { foldCase } from "../sql/tokens.ts";

@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Database, Migration, MigrationSets, Statement } from "../../../schema/database.ts";
 import { Problem } from "../../../schema/problem.ts";
-import { retrying } from "../../guard.ts";
+import { retrying } from "../../retrying.ts";
 import { raw, rows, statement } from "../../statement.ts";
 import { dropDerived, ENGINE_TABLES } from "../derived/install.ts";
 import { guard } from "../guard.ts";

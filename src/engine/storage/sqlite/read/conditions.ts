@@ -1,5 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { readNumber } from "../../../query/values.ts";
+import { parseNumber } from "../../../query/values.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes, toColumnValue } from "../../../schema/column-values.ts";
 import type { Comparison, Condition, FieldTest } from "../../../schema/conditions.ts";
@@ -40,7 +40,7 @@ export function compare(field: Field, column: SQLWrapper, { type, values }: Pred
   const declared = comparison(field, column, { type, values }, operandsFor(field));
   const mayHoldNumbers = hasMixedTypes(field) && field.type === "text";
   if (!mayHoldNumbers || type === "like" || type === "notlike") return declared;
-  const numbers = values.flatMap((value) => readNumber(String(value)) ?? []);
+  const numbers = values.flatMap((value) => parseNumber(String(value)) ?? []);
   if (numbers.length === 0 || (type === "between" && numbers.length < 2)) return declared;
   const numeric = comparison(field, column, { type, values: numbers }, NUMBERS);
   return sql`((${isNumber(column)} and ${numeric}) or (not ${isNumber(column)} and ${declared}))`;

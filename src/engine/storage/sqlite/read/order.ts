@@ -5,7 +5,7 @@ import type { Order } from "../../../schema/conditions.ts";
 import type { SqlValue } from "../../../schema/database.ts";
 import { type Field, type Model, soleKey } from "../../../schema/model.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
-import { maxLengthOf } from "../../../schema/valibot.ts";
+import { findMaxLength } from "../../../schema/valibot.ts";
 import { joinSql } from "../../statement.ts";
 import { keyPartText, keyPartValue } from "../sql/keys.ts";
 import { tagged, untagged } from "../sql/tagged.ts";
@@ -27,7 +27,7 @@ function fieldValue(model: Model, field: Field): SQL {
   if (field.type === "instant" && field.column.dataType === "string") {
     return sql`cast(round(${comparableForm(field, field.column)} * 86400000) as integer)`;
   }
-  const isLong = (maxLengthOf(model.resource.input?.entries[field.name]) ?? 0) > SORTED_CHARACTERS;
+  const isLong = (findMaxLength(model.resource.input?.entries[field.name]) ?? 0) > SORTED_CHARACTERS;
   return isLong && !hasMixedTypes(field)
     ? sql`substr(${field.column}, 1, ${sql.raw(`${SORTED_CHARACTERS}`)})`
     : sql`${field.column}`;

@@ -3,7 +3,7 @@ import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import type { Query } from "../../../query/query.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
-import { type Field, type Model, soleKey, updatedAtOf } from "../../../schema/model.ts";
+import { type Field, findUpdatedAt, type Model, soleKey } from "../../../schema/model.ts";
 import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
 import type { RelationScope } from "../../record-store.ts";
 import { changedSince } from "../change-log/triggers.ts";
@@ -33,7 +33,7 @@ function pointsAt(owner: Model, column: SQLiteColumn): SQL {
 }
 
 /** Narrows a model to the relation of the record whose key is in the placeholder `owner`. */
-function scopeSql(model: Model, { link, owner }: RelationScope): { where: SQL; terms: SortTerm[] } {
+function scopeSql(model: Model, { relation: link, owner }: RelationScope): { where: SQL; terms: SortTerm[] } {
   if (link.kind !== "manyToMany") return { where: pointsAt(owner, link.column), terms: [] };
   const pairs = sql`from ${link.from.table} where ${pointsAt(owner, link.from)}`;
   const ownKey = soleKey(model).column;
@@ -54,7 +54,7 @@ export function buildPlan(
   conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition)));
   if (query.editable) conditions.push(rowFilter(model, "update", caller));
   if (query.since) {
-    const stamp = updatedAtOf(model) as Field;
+    const stamp = findUpdatedAt(model) as Field;
     const stamped = compare(stamp, stamp.column, { type: "gte", values: [query.since] });
     conditions.push(sql`${stamped} or ${changedSince(model, query.since)}`);
   }
@@ -75,4 +75,4 @@ export const memoKey = (
   { where, search, since, editable, sort, zoom }: Query,
   scope?: RelationScope,
 ): string =>
-  JSON.stringify([where, search, since, editable, sort, zoom, scope?.owner.name, scope?.link.name]);
+  JSON.stringify([where, search, since, editable, sort, zoom, scope?.owner.name, scope?.relation.name]);

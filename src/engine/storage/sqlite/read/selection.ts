@@ -6,7 +6,7 @@ import type { Row, Statement } from "../../../schema/database.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
-import { addressOf } from "../../entry.ts";
+import { findAddress } from "../../entry.ts";
 import { statement, type Values } from "../../statement.ts";
 import { keyPartText } from "../sql/keys.ts";
 import { aliased } from "../sql/result-columns.ts";
@@ -57,7 +57,7 @@ function embedRelated(
   if (relation.kind === "belongsTo") {
     const byKey = new Map(rows.map(decode).map((entry) => [entry.key, [entry]]));
     for (const entry of entries) {
-      const [key] = addressOf(entry, relation) ?? [];
+      const [key] = findAddress(entry, relation) ?? [];
       entry.related[relation.name] = (key !== undefined && byKey.get(key)) || [];
     }
     return;

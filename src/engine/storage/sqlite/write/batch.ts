@@ -2,17 +2,17 @@ import { getTableName, is, SQL, sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { type Caller, GUEST } from "../../../schema/access.ts";
 import type { Statement } from "../../../schema/database.ts";
-import { accessDenied } from "../../../schema/denial.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import {
   type Field,
-  fieldOf,
+  fieldForColumn,
   type ManyToMany,
   type Model,
   soleKey,
   writableLists,
 } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
+import { accessDenied } from "../../../schema/refusals.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import type { Change, StoredRecord } from "../../record-store.ts";
 import { type RowValues, stampValue, updateValues } from "../../row-values.ts";
@@ -78,7 +78,7 @@ export class Batch {
     for (const [relation, items] of change.links) {
       if (relation.kind === "manyToMany") this.#setList(change, relation, items);
       else if (!current) {
-        const pointer = fieldOf(relation.model, relation.column);
+        const pointer = fieldForColumn(relation.model, relation.column);
         for (const child of items as Change[]) this.#parents.set(child, { pointer, parent: change });
       }
     }

@@ -2,11 +2,11 @@ import { getTableName, is, SQL, sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Caller } from "../../../schema/access.ts";
 import type { Database, Statement } from "../../../schema/database.ts";
-import { type Field, fieldOf, type Model, soleKey } from "../../../schema/model.ts";
+import { type Field, fieldForColumn, type Model, soleKey } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
-import { StaleReadError } from "../../guard.ts";
-import { keyOfValues } from "../../keys.ts";
+import { buildKey } from "../../keys.ts";
 import type { Change } from "../../record-store.ts";
+import { StaleReadError } from "../../retrying.ts";
 import { insertValues, type RowValues } from "../../row-values.ts";
 import { inline, statement } from "../../statement.ts";
 import { guard, isGuard } from "../guard.ts";
@@ -29,7 +29,7 @@ const LAST_ORDERED_ROWID = sql.raw("9000000000000000000");
 export function findRowKey(model: Model, row: RowValues): string | undefined {
   const parts = model.keys.map((key) => row.get(key) ?? null);
   if (parts.some((part) => part === null || is(part, SQL))) return undefined;
-  return keyOfValues(
+  return buildKey(
     model,
     parts.map((part) => (part instanceof Uint8Array ? part.toBase64() : part)),
   );
@@ -76,7 +76,8 @@ const awaitsRowid = ({ model }: Change, row: RowValues): boolean =>
 /** The children whose key includes that of this record, their parent. */
 const keyedByParent = ({ links }: Change): Change[] =>
   [...links].flatMap(([relation, items]) =>
-    relation.kind === "hasMany" && relation.model.keys.includes(fieldOf(relation.model, relation.column))
+    relation.kind === "hasMany" &&
+    relation.model.keys.includes(fieldForColumn(relation.model, relation.column))
       ? (items as Change[])
       : [],
   );

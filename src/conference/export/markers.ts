@@ -17,6 +17,6 @@ export const calendarDescription = (abstract: string | null, names: string[]): s
 /** A spreadsheet would run a cell that starts like this as a formula. A leading apostrophe makes it text. */
 const FORMULA = /^'*[=+\-@\t\r＝＋－＠]/;
 
-export const guarded = (cell: string): string => (FORMULA.test(cell) ? `'${cell}` : cell);
-export const unguarded = (cell: string): string =>
+export const escapeFormula = (cell: string): string => (FORMULA.test(cell) ? `'${cell}` : cell);
+export const unescapeFormula = (cell: string): string =>
   cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell;
