@@ -1,41 +1,9 @@
 import { sql } from "drizzle-orm";
 import type { UpdateDeleteAction } from "drizzle-orm/sqlite-core";
 import { type Database, type Row, rows } from "../index.ts";
+import type { Column, ColumnType, ForeignKey, Table } from "./catalogue.ts";
 
-export type ColumnType = "integer" | "real" | "text" | "blob" | "boolean" | "any";
-
-export interface Column {
-  name: string;
-  type: ColumnType;
-  /** SQLite stores text that spells a number as that number here, so "007" becomes 7. */
-  convertsText: boolean;
-  notNull: boolean;
-  /** The default value, as an SQL expression. */
-  defaultSql: string | undefined;
-  generated: boolean;
-  unique: boolean;
-  maxLength: number | undefined;
-  choices: string[] | undefined;
-}
-
-export interface ForeignKey {
-  from: string[];
-  table: string;
-  to: string[];
-  onDelete: UpdateDeleteAction;
-}
-
-export interface Table {
-  name: string;
-  columns: Column[];
-  /** Empty for a view, or a table with no primary key. */
-  keys: string[];
-  /** Whether SQLite generates the primary key of a new row. */
-  generatesKey: boolean;
-  foreignKeys: ForeignKey[];
-  /** The named CHECK constraints. SQLite's error identifies a failed one by its name. */
-  checks: { name: string; condition: string }[];
-}
+export type { Column, ColumnType, ForeignKey, Table };
 
 const NAME = String.raw`("(?:[^"]|"")+"|\[[^\]]+\]|\x60[^\x60]+\x60|\w+)`;
 const unquote = (name: string): string => name.replace(/^["[`]|["\]`]$/g, "").replaceAll('""', '"');
@@ -121,6 +89,7 @@ async function readTable(database: Database, { name: tableName, type, ddl }: Row
     columns.push({
       name: String(column.name),
       type: kind,
+      sqlType: String(column.type),
       convertsText: kind === "any" && !/^(any)?$/i.test(String(column.type)),
       notNull: Boolean(column.notnull) || keys.includes(column),
       defaultSql: column.dflt_value === null ? undefined : String(column.dflt_value),
@@ -137,12 +106,16 @@ async function readTable(database: Database, { name: tableName, type, ddl }: Row
   // A key that is also a foreign key must be sent: a generated one would refer to an arbitrary row.
   const isOneToOne = foreignKeys.some(({ from }) => from.includes(String(keys[0]?.name)));
   return {
+    dialect: "sqlite",
     name,
+    kind: type === "view" ? "view" : "table",
     columns,
     keys: keys.map((key) => String(key.name)),
     generatesKey: keys.length === 1 && !isOneToOne && (isRowid || keys[0]?.dflt_value !== null),
     foreignKeys,
     checks: checks.flatMap(({ name, condition }) => (name ? { name, condition } : [])),
+    uniques: [],
+    privileges: { create: true, update: true, delete: true },
   };
 }
 
