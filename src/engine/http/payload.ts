@@ -1,6 +1,7 @@
 import { getRuntimeKey } from "hono/adapter";
 import { FORM, JSON_TYPE, MULTIPART, mediaTypeOf } from "../formats/media-types.ts";
 import { MAX_DEPTH, parseBrackets } from "../query/brackets.ts";
+import { parseExactJson } from "../schema/exact-json.ts";
 import { formatByteLimit } from "../schema/format-byte-limit.ts";
 import { Problem } from "../schema/problem.ts";
 import { checkLossless } from "../validation/json.ts";
@@ -37,7 +38,7 @@ function decodeUtf8(bytes: Uint8Array): string {
   }
 }
 
-function parseJson(text: string): object {
+function parseJson(text: string, keepsDigits: boolean): object {
   let value: unknown;
   try {
     value = JSON.parse(text.trim() || "{}");
@@ -47,8 +48,8 @@ function parseJson(text: string): object {
   if (typeof value !== "object" || value === null)
     throw new Problem("bad-request", "The body must be a JSON object");
   if (isTooDeep(value, 1)) throw new Problem("bad-request", `JSON is limited to a depth of ${MAX_DEPTH}`);
-  checkLossless(text);
-  return value;
+  checkLossless(text, keepsDigits);
+  return keepsDigits && text.trim() ? (parseExactJson(text) as object) : value;
 }
 
 function parseForm(text: string): object {
@@ -112,7 +113,11 @@ function readMultipartBytes(request: Request, limit: number): Promise<Uint8Array
 }
 
 /** Reads a JSON, form or multipart body. A multipart body may hold files only if `fileBytes` gives a limit for them. */
-export async function readPayload(request: Request, fileBytes?: number): Promise<Payload> {
+export async function readPayload(
+  request: Request,
+  fileBytes?: number,
+  keepsDigits = false,
+): Promise<Payload> {
   const header = request.headers.get("content-type");
   const type = mediaTypeOf(header);
   const unsupported = (): Problem =>
@@ -125,5 +130,6 @@ export async function readPayload(request: Request, fileBytes?: number): Promise
   if (!type) throw unsupported();
   if (type === MULTIPART) return parseMultipart(partsOf(bytes, header as string), fileBytes !== undefined);
   const form = type === FORM;
-  return { value: (form ? parseForm : parseJson)(decodeUtf8(bytes)), form, files: new Map() };
+  const text = decodeUtf8(bytes);
+  return { value: form ? parseForm(text) : parseJson(text, keepsDigits), form, files: new Map() };
 }

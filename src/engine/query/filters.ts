@@ -2,7 +2,7 @@ import { COMPARISONS, type Comparison, type Condition, type FieldTest } from "..
 import type { Fields } from "../schema/context.ts";
 import { badQuery, type QueryFields, unknownName } from "./names.ts";
 import { LIMITS } from "./query.ts";
-import { parseList, parseValue, requireText, toItems } from "./values.ts";
+import { parseFieldValue, parseList, parseValue, requireText, toItems } from "./values.ts";
 
 function parseComparison(type: unknown, known: readonly string[]): Comparison {
   const name = String(requireText("A filter's type", type)).toLowerCase();
@@ -32,7 +32,7 @@ function buildTest(
   if (type === "decimation" && (field.type !== "integer" || !/^[1-9]\d{0,14}$/.test(texts[0] ?? ""))) {
     throw badQuery("decimation needs a field of integers and a positive integer");
   }
-  return { ...path, type, values: texts.map((text) => parseValue(name, field.type, text, format)) };
+  return { ...path, type, values: texts.map((text) => parseFieldValue(name, field, text, format)) };
 }
 
 /** Parses `day=…`, `day[gte]=…`, `id[in]=1,2`. A repeated name matches any of its values. */

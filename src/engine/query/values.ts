@@ -1,5 +1,6 @@
 import type { FieldTest } from "../schema/conditions.ts";
-import type { FieldType } from "../schema/model.ts";
+import type { Field, FieldType } from "../schema/model.ts";
+import { isServerColumn } from "../schema/tables.ts";
 import { badQuery } from "./names.ts";
 import { parseDate, parseInstant, parsePhpFormat, parseTime } from "./times.ts";
 
@@ -26,6 +27,7 @@ export function parseBase64(text: string): Uint8Array | undefined {
 const PARSERS: Partial<Record<FieldType, [string, (text: string) => Value | undefined]>> = {
   integer: ["a number", parseNumber],
   number: ["a number", parseNumber],
+  decimal: ["a number", (text) => /^(-?(\d+(\.\d+)?(e[-+]?\d{1,3})?|Infinity)|NaN)$/.exec(text)?.[0]],
   // A `+` that was not escaped arrives as a space.
   blob: ["base64", (text) => parseBase64(text.replaceAll(" ", "+"))?.toHex()],
   boolean: ["true or false", (text) => BOOLEANS.get(text)],
@@ -59,6 +61,20 @@ export function parseValue(name: string, type: FieldType, text: string, format?:
   const value = parse(given);
   if (value === undefined) throw badQuery(`${name} needs ${expected}, not "${text}"`);
   return value;
+}
+
+/** The spellings that go to a server as they are, since the parsers above keep neither seconds nor every digit. */
+const EXACT_SPELLINGS: Partial<Record<FieldType, RegExp>> = {
+  date: /^(\d{4,7}-\d\d-\d\d BC|-?infinity)$/,
+  time: /^-?\d{2,3}:\d\d:\d\d(\.\d+)?$/,
+  instant: /^(\d{4,6}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)( BC)?|-?infinity)$/,
+};
+
+export function parseFieldValue(name: string, { type, column }: Field, text: string, format?: string): Value {
+  // A `+` that was not escaped arrives as a space.
+  const spelling = text.replace(/ (?=\d\d:\d\d$)/, "+");
+  const isExact = !format && isServerColumn(column) && EXACT_SPELLINGS[type]?.test(spelling);
+  return isExact ? spelling : parseValue(name, type, text, format);
 }
 
 export function parsePositiveInteger(name: string, value: unknown, max = 1e12): number {

@@ -1,8 +1,8 @@
-import { getTableConfig } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../schema/access.ts";
 import type { Fields } from "../schema/context.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import type { Field, Model } from "../schema/model.ts";
+import { constraintsOf } from "../schema/tables.ts";
 import { getMember } from "../schema/valibot.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { Faults } from "../validation/faults.ts";
@@ -23,9 +23,9 @@ export function checkGivenKey({ model, current, write, path }: Change, body: Fie
 
 /** The parts of a key that point at another record. */
 function foreignKeyParts(model: Model): Field[] {
-  const pointers = getTableConfig(model.table).foreignKeys.flatMap((key) => key.reference().columns);
+  const { foreignKeyColumns } = constraintsOf(model.table);
   return model.keys.filter(
-    (key) => relationsUsing(model, key).length > 0 || pointers.some(({ name }) => name === key.column.name),
+    (key) => relationsUsing(model, key).length > 0 || foreignKeyColumns.includes(key.column.name),
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Field } from "./model.ts";
+import { isServerColumn } from "./tables.ts";
 
 /** JSON has no infinity. This is SQLite's spelling of it, which a numeric column reads as infinity again. */
 const INFINITY = "9e999";
@@ -26,5 +27,6 @@ export function toColumnValue(field: Field, value: unknown): unknown {
   return column.dataType === "string" && field.type === "text" ? String(mapped) : toJsonValue(mapped);
 }
 
-/** Whether a column may hold values of any storage class, as those of a connected database may. */
-export const hasMixedTypes = ({ column }: Field): boolean => column.dataType === "custom";
+/** Whether a column may hold values of any storage class, as those of a connected SQLite database may. */
+export const hasMixedTypes = ({ column }: Field): boolean =>
+  column.dataType === "custom" && !isServerColumn(column);

@@ -1,16 +1,17 @@
+import type { Column, Table } from "drizzle-orm";
 import { getTableColumns } from "drizzle-orm";
-import { getTableConfig, type SQLiteColumn, type SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Api, Style } from "./api.ts";
 import type { Relation } from "./relations.ts";
 import type { FieldOptions, FileOptions, Resource } from "./resource.ts";
+import { type FieldType, inferServerType } from "./server-types.ts";
+import { constraintsOf, isServerColumn } from "./tables.ts";
 import { getMember } from "./valibot.ts";
 
-export type FieldType =
-  "text" | "integer" | "number" | "boolean" | "date" | "time" | "instant" | "json" | "blob";
+export type { FieldType };
 
 export interface Field extends FieldOptions {
   name: string;
-  column: SQLiteColumn;
+  column: Column;
   type: FieldType;
   file: (FileOptions & { rel: string }) | undefined;
 }
@@ -25,7 +26,7 @@ export interface Model {
   /** The declaration, with this version's differences applied. */
   resource: Resource;
   name: string;
-  table: SQLiteTable;
+  table: Table;
   /** Every column by its name in the declaration, hidden ones too. */
   columns: Map<string, Field>;
   /** The columns that clients see as members. */
@@ -42,13 +43,14 @@ export interface Model {
 }
 
 /** A stamp is found by its key. One found by its SQL name alone is left to Drizzle, if Drizzle maintains it. */
-function isStamp(stamp: "created_at" | "updated_at", key: string, column: SQLiteColumn): boolean {
+function isStamp(stamp: "created_at" | "updated_at", key: string, column: Column): boolean {
   if (column.dataType === "custom" || column.generated) return false;
   const drizzleMaintainsIt = stamp === "created_at" ? column.hasDefault : column.onUpdateFn !== undefined;
   return key === stamp || (column.name === stamp && !drizzleMaintainsIt);
 }
 
-function inferType(name: string, column: SQLiteColumn): FieldType {
+function inferType(name: string, column: Column): FieldType {
+  if (isServerColumn(column)) return inferServerType(column);
   if (column.dataType === "json" || column.dataType === "boolean") return column.dataType;
   if (column.dataType === "date") return "instant";
   const sqlType = column.getSQLType().toLowerCase();
@@ -72,10 +74,10 @@ const buildFields = (resource: Resource): Field[] =>
     return { ...options, name, column, type, file: file && { rel: name, ...file } };
   });
 
-function findKeys(table: SQLiteTable, fields: Field[]): Field[] {
-  const composite = getTableConfig(table).primaryKeys[0]?.columns;
+function findKeys(table: Table, fields: Field[]): Field[] {
+  const composite = constraintsOf(table).primaryKey;
   if (!composite) return fields.filter(({ column }) => column.primary);
-  return composite.flatMap((key) => fields.filter(({ column }) => column.name === key.name));
+  return composite.flatMap((key) => fields.filter(({ column }) => column.name === key));
 }
 
 /** A `belongsTo` relation is shown in place of its column, unless that is a key or the input names it. */
@@ -175,7 +177,7 @@ export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boole
   key !== undefined && !second && key.column.hasDefault && !resource.handlers;
 
 /** The field for one of the model's own Drizzle columns. */
-export const fieldForColumn = (model: Model, column: SQLiteColumn): Field =>
+export const fieldForColumn = (model: Model, column: Column): Field =>
   [...model.columns.values()].find((field) => field.column === column) as Field;
 
 /** The path segment of a model that is under a parent: the name of the parent's relation to it. */
@@ -194,7 +196,7 @@ export const writableLists = (model: Model): ManyToMany[] =>
     (relation): relation is ManyToMany => relation.kind === "manyToMany" && relation.writable,
   );
 
-export const linkColumns = ({ from, to, position }: ManyToMany): SQLiteColumn[] => [
+export const linkColumns = ({ from, to, position }: ManyToMany): Column[] => [
   from,
   to,
   ...(position ? [position] : []),

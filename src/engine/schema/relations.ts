@@ -1,20 +1,19 @@
-import type { GetColumnData } from "drizzle-orm";
-import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
+import type { Column, GetColumnData } from "drizzle-orm";
 import type { Tagged } from "./inferred.ts";
 
 export interface JoinColumns {
   /** The join table's column that points at this resource. */
-  from: SQLiteColumn;
+  from: Column;
   /** Its column that points at the other. */
-  to: SQLiteColumn;
+  to: Column;
   /** Its column that keeps the list's order. */
-  position?: SQLiteColumn;
+  position?: Column;
   readOnly?: boolean;
 }
 
 export type Relation =
-  | { kind: "belongsTo"; target: string; column: SQLiteColumn; checked?: boolean }
-  | { kind: "hasMany"; target: string; column: SQLiteColumn }
+  | { kind: "belongsTo"; target: string; column: Column; checked?: boolean }
+  | { kind: "hasMany"; target: string; column: Column }
   | ({ kind: "manyToMany"; target: string } & JoinColumns);
 
 /** A relation, tagged with what the types of a record and a client need to know of it. */
@@ -26,11 +25,11 @@ type Typed<Kind extends string, Target extends string, More = unknown> = Relatio
  *
  * @example relations: { shelf: belongsTo("shelf", books.shelf_id) }
  */
-export const belongsTo = <Target extends string, Column extends SQLiteColumn>(
+export const belongsTo = <Target extends string, Pointer extends Column>(
   target: Target,
-  column: Column,
+  column: Pointer,
   options: { checked?: boolean } = {},
-): Typed<"belongsTo", Target, { column: Column["_"]["name"]; key: GetColumnData<Column> }> => ({
+): Typed<"belongsTo", Target, { column: Pointer["_"]["name"]; key: GetColumnData<Pointer> }> => ({
   kind: "belongsTo",
   target,
   column,
@@ -38,10 +37,7 @@ export const belongsTo = <Target extends string, Column extends SQLiteColumn>(
 });
 
 /** @example relations: { books: hasMany("book", books.shelf_id) } */
-export const hasMany = <Target extends string>(
-  target: Target,
-  column: SQLiteColumn,
-): Typed<"hasMany", Target> => ({
+export const hasMany = <Target extends string>(target: Target, column: Column): Typed<"hasMany", Target> => ({
   kind: "hasMany",
   target,
   column,

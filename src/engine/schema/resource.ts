@@ -1,5 +1,4 @@
-import type { SQLWrapper } from "drizzle-orm";
-import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { SQLWrapper, Table } from "drizzle-orm";
 import type { GenericSchema } from "valibot";
 import type { Rule } from "./access.ts";
 import type { Condition, Order } from "./conditions.ts";
@@ -152,7 +151,7 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
 
 export interface Resource extends ResourceOptions {
   kind: "resource";
-  table: SQLiteTable;
+  table: Table;
   /** These four are set by `customResource`. */
   handlers?: Handlers<Fields>;
   parameters?: Record<string, string>;

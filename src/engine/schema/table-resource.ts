@@ -1,9 +1,10 @@
-import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { Table as DrizzleTable } from "drizzle-orm";
 import { checkResource } from "./check-resource.ts";
 import type { CheckedOptions } from "./checked-options.ts";
 import type { AllEntries, Declaration, DeclaredTypes, EntryFields, Validated } from "./declared-types.ts";
 import type { JsonRow, Tagged } from "./inferred.ts";
 import type { ColumnValues, Resource, ResourceOptions, WriteState } from "./resource.ts";
+import { isServerTable } from "./tables.ts";
 
 type Hooks<Row, Input, Shown> = ResourceOptions<
   WriteState<ColumnValues<Row, Input>, JsonRow<Row>, Input>,
@@ -30,7 +31,7 @@ type Route<Under, Singleton> = [Under] extends [never]
  * })
  */
 export function resource<
-  Table extends SQLiteTable,
+  Table extends DrizzleTable,
   Name extends string = string,
   Input = unknown,
   InputFor = unknown,
@@ -80,7 +81,11 @@ export function resource<
       EntryFields<Declared>
     >,
 ): Resource & NoInfer<Tagged<Name, DeclaredTypes<Declared, Route<Under, Singleton>, Reveals>>>;
-export function resource(options: ResourceOptions & { table: SQLiteTable }): Resource {
+export function resource(options: ResourceOptions & { table: DrizzleTable }): Resource {
   checkResource(options);
+  if (options.table && isServerTable(options.table) && !options.database)
+    throw new Error(
+      `The resource "${options.name}" needs a sqliteTable, or the option database with postgres(url) or mysql(url)`,
+    );
   return { kind: "resource", ...options };
 }

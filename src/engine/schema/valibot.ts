@@ -1,4 +1,5 @@
 import type { GenericSchema } from "valibot";
+import { isRawJson } from "./exact-json.ts";
 
 /** The parts of Valibot's schemas and actions that the engine reads. They are plain data. */
 export interface SchemaNode {
@@ -36,7 +37,7 @@ export function getMember(object: unknown, name: string): unknown {
 }
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+  typeof value === "object" && value !== null && !Array.isArray(value) && !isRawJson(value);
 
 /** The schema inside any `optional`, `nullable` or `nullish`. */
 export const unwrap = (node: SchemaNode): SchemaNode => (node.wrapped ? unwrap(node.wrapped) : node);

@@ -1,5 +1,7 @@
+import { parseBase64 } from "../query/values.ts";
 import { toColumnValue } from "../schema/column-values.ts";
 import type { Field } from "../schema/model.ts";
+import { isServerColumn } from "../schema/tables.ts";
 
 type Fault = [key: string, message: string];
 
@@ -17,8 +19,18 @@ function isLostInJson(value: unknown): boolean {
   return typeof value === "object" && value !== null && Object.values(value).some(isLostInJson);
 }
 
+/** A server judges its own ranges and dates, so these are only the faults that would not reach it. */
+function findServerColumnFault({ type }: Field, value: unknown): Fault | undefined {
+  if (value instanceof Date && isInvalid(value)) return NOT_A_TIME;
+  if (type === "json" && isLostInJson(value)) return ["invalidType", "Must be a value that JSON can hold"];
+  if (type === "blob" && typeof value === "string" && !parseBase64(value))
+    return ["invalidType", "Must be base64"];
+  return undefined;
+}
+
 /** The fault in a value that its schema accepts, but that its column would not store as it is. */
 export function findColumnFault(field: Field, value: unknown): Fault | undefined {
+  if (isServerColumn(field.column)) return findServerColumnFault(field, value);
   const { dataType } = field.column;
   if (Number.isNaN(value)) return ["notDigits", "Must be a number"];
   if ((dataType === "date" || value instanceof Date) && isInvalid(new Date(value as string)))

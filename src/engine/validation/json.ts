@@ -20,9 +20,10 @@ type Level = { names: Set<string>; at: string } | { names?: undefined; at: numbe
 
 /**
  * Refuses well-formed JSON from which `JSON.parse` loses something: a number that it rounds, or
- * the first of two members with one name (RFC 7493, sections 2.2 and 2.3).
+ * the first of two members with one name (RFC 7493, sections 2.2 and 2.3). With `keepsDigits`, the caller
+ * parses numbers exactly.
  */
-export function checkLossless(text: string): void {
+export function checkLossless(text: string, keepsDigits = false): void {
   const faults = new Faults();
   const levels: Level[] = [];
   const fault = (key: string, message: string): void =>
@@ -47,7 +48,8 @@ export function checkLossless(text: string): void {
     else if (token === "[") levels.push({ at: 0 });
     else if (token === "}" || token === "]") levels.pop();
     else if (token !== ",") {
-      if (!isExact(token)) fault("notDigits", "This number would be rounded. Send it as text");
+      if (!keepsDigits && !isExact(token))
+        fault("notDigits", "This number would be rounded. Send it as text");
     } else if (level && !level.names) level.at++;
     previous = token;
   }

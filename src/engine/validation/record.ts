@@ -1,5 +1,6 @@
 import type { GenericSchema } from "valibot";
 import type { Fields } from "../schema/context.ts";
+import { isRawJson } from "../schema/exact-json.ts";
 import type { Model } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
 import { asNode, findVerbatim, getMember, isObject, isOptional, unwrap } from "../schema/valibot.ts";
@@ -100,6 +101,13 @@ function needsValidation(submission: Submission, name: string, schema: GenericSc
   return isRequiredByPut || isClearedByPut(submission, name);
 }
 
+/** A number with more digits than JavaScript holds is text to a schema, unless its column is JSON or rounds anyway. */
+function readLongNumber({ columns }: Model, name: string, value: unknown): unknown {
+  const type = isRawJson(value) && columns.get(name)?.type;
+  if (!isRawJson(value) || type === "json") return value;
+  return type === "number" ? Number(value.rawJSON) : value.rawJSON;
+}
+
 /** Parses what a member will hold: what was sent, merged into what is stored if it is an object in a PATCH. */
 function parseMember(
   { submission, validation, rules }: Progress,
@@ -115,7 +123,7 @@ function parseMember(
   const keepsStored = schemaChanged && !isClearedByPut(submission, name);
   if (!Object.hasOwn(body, name)) return parse(keepsStored ? stored : undefined, { unknown: undefined });
   const merges = method === "PATCH" && isObject(body[name]);
-  const given = merges ? mergePatch(stored, body[name]) : body[name];
+  const given = merges ? mergePatch(stored, body[name]) : readLongNumber(submission.model, name, body[name]);
   if (!schemaChanged && isReadable(submission, name)) return parse(given, { stored });
   if (!merges) return parse(given);
   // Only what was sent is reported as unknown. Stored members that this schema lacks are dropped.

@@ -10,6 +10,7 @@ import {
   type ResolvedRelation,
   soleKey,
 } from "../../schema/model.ts";
+import { isServerColumn } from "../../schema/tables.ts";
 import { getMember, isOptional } from "../../schema/valibot.ts";
 import { inputRules, type WriteMethod } from "../../validation/input.ts";
 
@@ -33,6 +34,7 @@ export interface JsonSchema {
 const TYPES: Record<FieldType, JsonSchema> = {
   text: { type: "string" },
   integer: { type: "integer" },
+  decimal: { type: "string" },
   number: { type: "number" },
   boolean: { type: "boolean" },
   date: { type: "string", format: "date" },
@@ -42,13 +44,22 @@ const TYPES: Record<FieldType, JsonSchema> = {
   blob: { type: "string", contentEncoding: "base64" },
 };
 
-export function typeSchema({ type, column }: Field): JsonSchema {
+/** A server's types reach further than JSON Schema's: to long integers, NaN, infinite dates and fractions of a second. */
+function baseSchema({ type, column }: Field): JsonSchema {
+  if (!isServerColumn(column)) return TYPES[type];
+  if (type === "integer" || type === "number") return { type: [type, "string"] };
+  return type === "time" ? TYPES.text : TYPES[type];
+}
+
+export function typeSchema(field: Field): JsonSchema {
+  const { type, column } = field;
   // A column of a connected database may hold anything, and a long integer comes as text.
   if (column.dataType === "custom" && (type === "integer" || type === "number"))
     return { type: [type, "string"] };
   if (column.dataType === "bigint") return { type: ["integer", "string"] };
   if (column.getSQLType() === "any") return { type: ["string", "number"] };
-  return column.enumValues?.length ? { type: "string", enum: column.enumValues } : TYPES[type];
+  const isChoice = column.enumValues?.length && type !== "json";
+  return isChoice ? { type: "string", enum: column.enumValues } : baseSchema(field);
 }
 
 export function orNull(schema: JsonSchema): JsonSchema {
@@ -104,7 +115,7 @@ function buildInputSchema(model: Model, method: WriteMethod): JsonSchema {
   for (const [name, entry] of Object.entries(inputRules(model, method).entries)) {
     const field = model.columns.get(name);
     if (field && model.keys.includes(field) && method !== "POST") continue;
-    const { format, pattern } = field ? TYPES[field.type] : ({} as JsonSchema);
+    const { format, pattern } = field ? baseSchema(field) : ({} as JsonSchema);
     const description = getMember(model.resource.fields, name)?.description;
     properties[name] = {
       ...(description && { description }),

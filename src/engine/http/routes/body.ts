@@ -4,6 +4,7 @@ import { parseBrackets } from "../../query/brackets.ts";
 import type { Upload } from "../../records/files/upload.ts";
 import type { Field, Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
+import { isServerTable } from "../../schema/tables.ts";
 import { Faults } from "../../validation/faults.ts";
 import { isMember } from "../../validation/input.ts";
 import { isStructured, readPayload } from "../payload.ts";
@@ -21,7 +22,7 @@ export const fileFields = (model: Model): Field[] => [...model.fields.values()].
 /** Reads the body of a write to a record or a list, and sets aside the files for its file fields. */
 export async function readBody({ request }: RequestContext, model: Model): Promise<Body> {
   const maxFileBytes = fileFields(model).reduce((sum, { file }) => sum + (file?.maxBytes ?? 0), 0);
-  const { value, form, files } = await readPayload(request, maxFileBytes);
+  const { value, form, files } = await readPayload(request, maxFileBytes, isServerTable(model.table));
   if (mediaTypeOf(request.headers.get("content-type")) === COLLECTION_JSON) {
     return { value: parseTemplate(value), form: true, uploads: new Map() };
   }

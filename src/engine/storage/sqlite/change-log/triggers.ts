@@ -1,5 +1,5 @@
+import type { Column } from "drizzle-orm";
 import { getTableName, type SQL, sql } from "drizzle-orm";
-import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { GUEST } from "../../../schema/access.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import {
@@ -46,8 +46,7 @@ export const isTracked = (model: Model): boolean =>
 export const logName = (model: Model): string => `${model.name} ${getTableName(model.table)}`;
 
 const logNameSql = (model: Model): SQL => sql.raw(quoteText(logName(model)));
-const columnIn = (row: string, column: SQLiteColumn): SQL =>
-  sql`${sql.raw(row)}.${sql.identifier(column.name)}`;
+const columnIn = (row: string, column: Column): SQL => sql`${sql.raw(row)}.${sql.identifier(column.name)}`;
 const isPublicRow = (model: Model): SQL => asSql(rowFilter(model, "read", GUEST));
 const INSERT = sql.raw("insert into hallway_changes (resource, key, gone, at)");
 
@@ -84,7 +83,7 @@ const isShownToGuests = (model: Model, field: Field): boolean =>
   !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;
 
 /** The columns that a guest's replies depend on. A hidden one may still be a key, relate records or be searched. */
-function watchedColumns(model: Model, models: Model[]): SQLiteColumn[] {
+function watchedColumns(model: Model, models: Model[]): Column[] {
   const indirect = models.flatMap((referrer) => [
     ...[...referrer.relations.values()].flatMap((relation) =>
       relation.kind !== "manyToMany" && readFilter(relation, GUEST) !== false ? relation.column : [],

@@ -1,5 +1,5 @@
+import type { Column } from "drizzle-orm";
 import { type SQL, sql } from "drizzle-orm";
-import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import type { Query } from "../../../query/query.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
@@ -21,7 +21,7 @@ export interface Plan {
 }
 
 /** Whether a column points at the record whose key is in the placeholder `owner`. */
-function pointsAt(owner: Model, column: SQLiteColumn): SQL {
+function pointsAt(owner: Model, column: Column): SQL {
   const key = soleKey(owner);
   const given = keyPartValue(sql.placeholder("owner"), key);
   if (!hasMixedTypes(key)) return sql`${column} = ${given}`;
