@@ -11,10 +11,10 @@ export type RunStatement = (statement: Statement) => Promise<Row[]>;
 export interface ServerDatabase extends Database {
   readonly kind: "postgres" | "mysql";
   /**
-   * Commits if `work` resolves, and rolls back if it rejects. The level is READ COMMITTED on both
-   * servers. It holds one of the pool's connections, so `work` should not wait for another.
+   * Commits if `work` resolves, and rolls back if it rejects. The level is READ COMMITTED unless
+   * `serializable` is set. It holds one of the pool's connections, so `work` should not wait for another.
    */
-  transaction<T>(work: (query: RunStatement) => Promise<T>): Promise<T>;
+  transaction<T>(work: (query: RunStatement) => Promise<T>, options?: { serializable?: boolean }): Promise<T>;
   /** Connects, and rejects with one line that says what is wrong with the address or the account. */
   check(): Promise<void>;
   close(): Promise<void>;

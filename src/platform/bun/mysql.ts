@@ -1,0 +1,14 @@
+import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
+import { serverDatabase } from "../server/database.ts";
+import { boundedPool } from "../server/pool.ts";
+import { parseServerUrl, type ServerAddress } from "../server/url.ts";
+import { openBunClient } from "./sql-client.ts";
+
+/**
+ * A MySQL or MariaDB database. It connects at its first use.
+ *
+ * @example resource({ table: products, database: mysql("mysql://app@db.example.org/shop") })
+ */
+export function mysql(url: ServerAddress): ServerDatabase {
+  return serverDatabase(parseServerUrl("mysql", url), openBunClient, boundedPool);
+}

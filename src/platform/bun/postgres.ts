@@ -1,0 +1,14 @@
+import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
+import { serverDatabase } from "../server/database.ts";
+import { boundedPool } from "../server/pool.ts";
+import { parseServerUrl, type ServerAddress } from "../server/url.ts";
+import { openBunClient } from "./sql-client.ts";
+
+/**
+ * A PostgreSQL database. It connects at its first use.
+ *
+ * @example resource({ table: products, database: postgres("postgres://app@db.example.org/shop") })
+ */
+export function postgres(url: ServerAddress): ServerDatabase {
+  return serverDatabase(parseServerUrl("postgres", url), openBunClient, boundedPool);
+}
