@@ -1,0 +1,152 @@
+import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
+import type { Row, Statement } from "../../index.ts";
+import type { ForeignKey } from "../catalogue.ts";
+import type { ListedColumn, ListedTable } from "./listing.ts";
+
+/** Selects columns as text under their lower-case names, which MySQL 8 would otherwise give in capitals. */
+const select = (columns: string, rest: string): Statement => ({
+  sql: `select ${columns.replace(/\w+/g, "cast($& as char) as $&")} from ${rest}`,
+  params: [],
+});
+
+// These views are slow to join, so each is read by itself. MariaDB hides `table_constraints` and
+// `referential_constraints` from a user who has only SELECT, so the keys come from other views.
+const CATALOGUE = [
+  select(
+    "table_name, table_type, table_comment, engine",
+    "information_schema.tables where table_schema = database() and table_type <> 'SEQUENCE' order by 1",
+  ),
+  select(
+    "table_name, column_name, column_type, is_nullable, column_default, extra, privileges, column_comment",
+    "information_schema.columns where table_schema = database() order by 1, ordinal_position",
+  ),
+  select(
+    "table_name, index_name, column_name",
+    "information_schema.statistics where table_schema = database() and non_unique = 0 order by 1, 2, seq_in_index",
+  ),
+  select(
+    "table_name, constraint_name, column_name, referenced_table_schema, referenced_table_name, referenced_column_name",
+    `information_schema.key_column_usage where table_schema = database() and referenced_table_name is not null
+      order by 1, 2, ordinal_position`,
+  ),
+  select(
+    "table_name, constraint_name, delete_rule",
+    "information_schema.referential_constraints where constraint_schema = database()",
+  ),
+];
+
+/** Only MariaDB says in `check_constraints` which table a check is on. */
+const checksQuery = (isMariaDb: boolean): Statement =>
+  select(
+    "table_name, constraint_name, check_clause",
+    `information_schema.check_constraints
+      ${isMariaDb ? "" : "join information_schema.table_constraints using (constraint_schema, constraint_name)"}
+      where constraint_schema = database() order by 1, 2`,
+  );
+
+const SERVER = { sql: "select cast(version() as char) as version, cast(database() as char) as name", params: [] };
+const GRANTS = { sql: "show grants", params: [] };
+const GRANT = /^GRANT (.+?) ON (\*|`(?:[^`]|``)+`)\.(\*|`(?:[^`]|``)+`) TO /;
+
+const quoteName = (name: string): string => `\`${name.replaceAll("`", "``")}\``;
+
+/** A grant on a whole database names it with a LIKE pattern. */
+function matchesPattern(pattern: string, name: string): boolean {
+  const wildcards: Record<string, string> = { "%": ".*", _: "." };
+  const source = pattern.replace(/\\?./g, (part) => wildcards[part] ?? part.slice(-1).replace(/\W/, "\\$&"));
+  return new RegExp(`^${source}$`).test(name);
+}
+
+/** No view lists the DELETE privilege that comes through a role, but SHOW GRANTS does. */
+function grantsDelete(grant: Row, database: string, table: string): boolean {
+  const [, privileges = "", onDatabase = "", onTable] = GRANT.exec(String(Object.values(grant)[0])) ?? [];
+  if (!privileges.split(", ").some((name) => name === "DELETE" || name === "ALL PRIVILEGES")) return false;
+  if (onTable !== "*") return onDatabase === quoteName(database) && onTable === quoteName(table);
+  return onDatabase === "*" || matchesPattern(onDatabase, quoteName(database));
+}
+
+const ESCAPES: Record<string, string> = { "''": "'", "\\\\": "\\", "\\n": "\n", "\\r": "\r", "\\0": "\0" };
+
+const parseChoices = (type: string): string[] | undefined =>
+  /^(enum|set)\(/.test(type)
+    ? type
+        .match(/'(?:[^']|'')*'/g)
+        ?.map((choice) => choice.slice(1, -1).replace(/''|\\./g, (escaped) => ESCAPES[escaped] ?? escaped))
+    : undefined;
+
+/** MariaDB gives a default as SQL. MySQL gives a literal without its quotes, and marks an expression. */
+function readDefault({ column_default: value, extra }: Row, isMariaDb: boolean): string | undefined {
+  if (value === null || (isMariaDb && value === "NULL")) return undefined;
+  const isSql = isMariaDb || String(extra).includes("DEFAULT_GENERATED");
+  return isSql ? String(value) : `'${String(value).replace(/['\\]/g, "$&$&")}'`;
+}
+
+function readColumn(row: Row, checks: Row[], isMariaDb: boolean): ListedColumn {
+  const name = String(row.column_name);
+  // MariaDB's JSON is a long text with this check. A comment in a type marks how it is stored.
+  const isJson = checks.some(({ check_clause }) => check_clause === `json_valid(${quoteName(name)})`);
+  const type = String(row.column_type).replace(/ \/\*[^']*\*\/$/, "");
+  return {
+    name,
+    sqlType: isJson && type === "longtext" ? "json" : type,
+    notNull: row.is_nullable === "NO",
+    defaultSql: readDefault(row, isMariaDb),
+    generated: /(VIRTUAL|STORED) GENERATED/.test(String(row.extra)),
+    identity: String(row.extra).includes("auto_increment") ? "by default" : undefined,
+    choices: parseChoices(type),
+    description: String(row.column_comment) || undefined,
+    privileges: String(row.privileges).split(","),
+  };
+}
+
+function readForeignKey(name: string, parts: Row[], rules: Row[], database: string): ForeignKey {
+  const { referenced_table_schema: schema, referenced_table_name: table } = parts[0] as Row;
+  const rule = rules.find(({ constraint_name }) => constraint_name === name)?.delete_rule ?? "no action";
+  return {
+    name,
+    from: parts.map((part) => String(part.column_name)),
+    table: schema === database ? String(table) : `${schema}.${table}`,
+    to: parts.map((part) => String(part.referenced_column_name)),
+    onDelete: String(rule).toLowerCase() as ForeignKey["onDelete"],
+  };
+}
+
+const groupBy = (rows: Row[], column: string): Map<string, Row[]> =>
+  Map.groupBy(rows, (row) => String(row[column]));
+
+/** Lists the tables of the database that the URL names. */
+export async function listMysqlTables(database: ServerDatabase): Promise<ListedTable[]> {
+  const [[server] = [], grants = []] = await database.read([SERVER, GRANTS]);
+  if (!server?.name) throw new Error("The URL names no database. End it with one, as in mysql://app@host/shop");
+  const databaseName = String(server.name);
+  const isMariaDb = String(server.version).includes("MariaDB");
+  const [tables = [], ...details] = await database.read([...CATALOGUE, checksQuery(isMariaDb)]);
+  const detailsByTable = details.map((rows) => groupBy(rows, "table_name"));
+  return tables.map((table): ListedTable => {
+    const name = String(table.table_name);
+    const [columns = [], indexes = [], references = [], rules = [], checks = []] = detailsByTable.map(
+      (byTable) => byTable.get(name),
+    );
+    const isView = table.table_type === "VIEW";
+    const comment = String(table.table_comment ?? "") || undefined;
+    return {
+      name,
+      kind: isView ? "view" : "table",
+      // A view has no comment. The server puts "VIEW" there, or what is wrong with it.
+      description: isView ? undefined : comment,
+      fault: isView && columns.length === 0 ? comment : undefined,
+      columns: columns.map((column) => readColumn(column, checks, isMariaDb)),
+      foreignKeys: [...groupBy(references, "constraint_name")].map(([key, parts]) =>
+        readForeignKey(key, parts, rules, databaseName),
+      ),
+      uniques: [...groupBy(indexes, "index_name")].map(([index, parts]) => ({
+        name: index,
+        columns: parts.map((part) => String(part.column_name)),
+        isPrimary: index === "PRIMARY",
+      })),
+      checks: checks.map((row) => ({ name: String(row.constraint_name), condition: String(row.check_clause) })),
+      mayDelete: grants.some((grant) => grantsDelete(grant, databaseName, name)),
+      lacksTransactions: /^(MyISAM|MRG_MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i.test(String(table.engine)),
+    };
+  });
+}
