@@ -24,15 +24,20 @@ export const DATA_FLAG = { data: { value: "DIR", help: "The data folder (HALLWAY
 
 export const CONNECT_FLAGS = {
   connect: {
-    value: "FILE",
-    help: "An existing SQLite database, whose tables are served in place of a conference",
+    value: "DATABASE",
+    help: "A SQLite file, or a postgres:// or mysql:// URL, whose tables are served (HALLWAY_CONNECT)",
   },
+  schema: { value: "NAME", help: "The PostgreSQL schema, if not the first on the user's search path" },
   tables: { value: "A,B", help: "Only these of its tables and views" },
   "public-read": { help: "Let anyone read them" },
 };
 
 export const stringFlag = (flag: Flags[string]): string | undefined =>
   typeof flag === "string" ? flag : undefined;
+
+/** The file or URL of the database to connect to, if any. The setting keeps a password out of the process list. */
+export const connectTarget = (flags: Flags): string | undefined =>
+  stringFlag(flags.connect) ?? (process.env.HALLWAY_CONNECT || undefined);
 
 /** Replaces control characters, so that text from a file or a database is safe to print in a terminal. */
 export const printable = (value: unknown): string =>

@@ -12,7 +12,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   restore: ["Bring an archive back", () => import("./restore.ts")],
   user: ["List, add or change the people who can log in", () => import("./user.ts")],
   key: ["List, add or revoke API keys", () => import("./key.ts")],
-  scaffold: ["Write a project that serves an existing SQLite database", () => import("./scaffold.ts")],
+  scaffold: ["Write a project that serves an existing database", () => import("./scaffold.ts")],
 };
 
 const HELP = `Hallway ${manifest.version}: a conference programme API
@@ -76,9 +76,13 @@ const isUsageError = (error: unknown): boolean =>
 function suggestNextStep(error: unknown, args: string[]): string {
   const [name = ""] = args;
   if (isUsageError(error)) return `. See "hallway ${Object.hasOwn(COMMANDS, name) ? `${name} ` : ""}--help"`;
-  const isOurDataDamaged = isCorruption(error) && !args.includes("--connect");
+  const isOurDataDamaged = isCorruption(error) && !args.includes("--connect") && !process.env.HALLWAY_CONNECT;
   return isOurDataDamaged ? `. ${RESTORE_HINT}` : "";
 }
+
+/** An error may repeat a misplaced argument, which may be a database's URL. */
+const hidePasswords = (message: string): string =>
+  message.replace(/(:\/\/[^\s:/]*:).*@/, "$1***@").replace(/(password=)[^\s&"']+/gi, "$1***");
 
 /** Runs a command line, and returns its exit code. */
 export async function run(args: string[]): Promise<number> {
@@ -86,7 +90,7 @@ export async function run(args: string[]): Promise<number> {
     await dispatch(args);
     return 0;
   } catch (error) {
-    const message = printable(error instanceof Error ? error.message : error);
+    const message = hidePasswords(printable(error instanceof Error ? error.message : error));
     process.stderr.write(`hallway: ${message}${suggestNextStep(error, args)}\n`);
     return isUsageError(error) ? 2 : 1;
   }

@@ -1,12 +1,21 @@
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { type Platform, serverApp } from "../app.ts";
 import { organiser } from "../conference/roles.ts";
-import type { Plan } from "../connect/plan.ts";
+import { allowedWrites, type Plan } from "../connect/plan.ts";
 import { type App, anyone } from "../index.ts";
 import { logger } from "../log.ts";
 import { peerAddress } from "../platform/bun/index.ts";
 import type { Settings } from "../settings.ts";
-import { alignColumns, CONNECT_FLAGS, type Command, DATA_FLAG, type Flags, UsageError } from "./command.ts";
+import {
+  alignColumns,
+  CONNECT_FLAGS,
+  type Command,
+  connectTarget,
+  DATA_FLAG,
+  type Flags,
+  printable,
+  UsageError,
+} from "./command.ts";
 import { listen, writeLine } from "./listen.ts";
 import { loadSettings, openConference, openStorage, type Storage } from "./storage.ts";
 
@@ -14,7 +23,7 @@ interface Served {
   app: Pick<App, "fetch">;
   /** What to try next. */
   hints(origin: string): string[][];
-  close?(): void;
+  close?(): void | Promise<void>;
 }
 
 const pages = (origin: string): string[][] => [
@@ -42,32 +51,44 @@ async function serveConference(
   };
 }
 
+function describeAccess(plans: Plan[], isPublic: boolean): string {
+  if (plans.every(({ table }) => allowedWrites(table).length === 0))
+    return isPublic ? "anyone reads; none can be written" : "reading needs a login; none can be written";
+  return isPublic ? "anyone reads; writing needs a login" : "reading and writing need a login";
+}
+
 async function serveConnected(
   flags: Flags,
   storage: Storage,
   settings: Settings,
   platform: Partial<Platform>,
 ): Promise<Served> {
-  const { database, plan } = await (await import("./connect.ts")).connect(flags);
+  const { database, label, plan, readSchemaState, builders } = await (await import("./connect.ts")).connect(
+    flags,
+  );
   const { buildResources } = await import("../connect/resources.ts");
   const { followSchema } = await import("../connect/follow-schema.ts");
   let plans: Plan[] = [];
-  const app = await followSchema(database, async () => {
+  const app = await followSchema(readSchemaState, async () => {
     plans = await plan();
     return serverApp({ ...storage, ...platform }, settings, {
       name: "database",
-      description: `The tables of ${basename(String(flags.connect))}`,
+      description: `The tables of ${label}`,
       home: "/admin",
-      services: buildResources(database, plans, flags["public-read"] ? anyone : organiser, organiser),
+      services: buildResources(
+        database,
+        plans,
+        flags["public-read"] ? anyone : organiser,
+        organiser,
+        builders,
+      ),
     });
   });
-  const access = flags["public-read"]
-    ? "anyone reads; writing needs a login"
-    : "reading and writing need a login";
   return {
     app,
     hints: (origin) => [
-      ["Tables", `${plans.length}; ${access}`],
+      ["Database", printable(label)],
+      ["Tables", `${plans.length}; ${describeAccess(plans, Boolean(flags["public-read"]))}`],
       ...pages(origin),
       ["API", `curl ${origin}/${plans[0]?.path}`],
     ],
@@ -86,10 +107,10 @@ export const command: Command = {
     ...CONNECT_FLAGS,
   },
   async run(flags) {
-    const isConnecting = flags.connect !== undefined;
-    const hasMisplacedFlag = isConnecting ? flags.demo : flags.tables || flags["public-read"];
+    const isConnecting = flags.demo ? flags.connect !== undefined : connectTarget(flags) !== undefined;
+    const hasMisplacedFlag = isConnecting ? flags.demo : flags.schema || flags.tables || flags["public-read"];
     if (hasMisplacedFlag)
-      throw new UsageError("--tables and --public-read go with --connect, and --demo does not");
+      throw new UsageError("--schema, --tables and --public-read go with --connect, and --demo does not");
     const settings = loadSettings(flags);
     if (flags.demo)
       Object.assign(settings, {
@@ -115,7 +136,7 @@ export const command: Command = {
         ),
       );
     } finally {
-      served?.close?.();
+      await served?.close?.();
       storage.close();
     }
   },

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { type Database, rows, type Write } from "../index.ts";
-import type { Column, ForeignKey } from "./introspect.ts";
+import type { Column, ForeignKey } from "./catalogue.ts";
 import type { Plan } from "./plan.ts";
 
 /** SQLite's error does not say which foreign key failed, so the key is checked first to name the field. */
@@ -35,6 +35,8 @@ export function buildBeforeHook(
   database: Database,
   { table, unmappedForeignKeys }: Plan,
 ): ((write: Write) => Promise<void>) | undefined {
+  // A server's errors name the key, and its columns convert nothing.
+  if (table.dialect !== "sqlite") return undefined;
   const isBlob = (name: string): boolean =>
     table.columns.some((column) => column.name === name && column.type === "blob");
   // Two kinds of key are left for the database to check. A key into the same table may refer to a row of

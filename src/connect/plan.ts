@@ -1,10 +1,18 @@
-import type { Column, ForeignKey, Table } from "./introspect.ts";
+import type { Column, ForeignKey, Table } from "./catalogue.ts";
 
 /** `keyTable` holds the foreign key columns. For a many-to-many relation, it is the join table. */
 export type Relation =
   | { kind: "belongsTo"; target: Plan; keyTable: Table; column: string; guessed: boolean }
   | { kind: "hasMany"; target: Plan; keyTable: Table; column: string }
-  | { kind: "manyToMany"; target: Plan; keyTable: Table; from: string; to: string; readOnly: boolean };
+  | {
+      kind: "manyToMany";
+      target: Plan;
+      keyTable: Table;
+      from: string;
+      to: string;
+      readOnly: boolean;
+      embedded: boolean;
+    };
 
 /** How a table is served. The running server and the scaffold's code are both made from this. */
 export interface Plan {
@@ -44,19 +52,26 @@ function guessTableNames(column: string): string[] {
   return [stem, `${stem}s`, `${stem}es`, stem.replace(/y$/, "ies"), stem.replace(/^person$/i, "people")];
 }
 
+/** Whether a column can be compared with a table's key. SQLite compares any two values, and a server does not. */
+function isComparable({ type, sqlType }: Column, { dialect, columns, keys }: Table): boolean {
+  const key = columns.find(({ name }) => name === keys[0]);
+  return dialect === "sqlite" || (type === "any" ? key?.sqlType === sqlType : key?.type === type);
+}
+
 /** Finds the columns that refer to a primary key, by a foreign key or by their name. */
 function findReferences(plan: Plan, plans: Plan[]): Reference[] {
   const { columns, foreignKeys, keys } = plan.table;
   const targets = plans.filter(({ table }) => table.keys.length === 1);
-  return columns.flatMap(({ name: column }) => {
+  return columns.flatMap((candidate) => {
+    const column = candidate.name;
     const declared = foreignKeys.filter(({ from }) => from.some((name) => sameName(name, column)));
     const key = declared.find(({ from }) => from.length === 1);
     const mayGuess = declared.length === 0 && keys.join() !== column;
     const guesses = mayGuess ? guessTableNames(column) : [];
     const target = targets.find(({ table }) =>
       key
-        ? sameName(table.name, key.table) && key.to.every((name) => sameName(name, table.keys[0] as string))
-        : guesses.some((name) => sameName(name, table.name)),
+        ? table.name === key.table && key.to.every((name) => sameName(name, table.keys[0] as string))
+        : guesses.some((name) => sameName(name, table.name)) && isComparable(candidate, table),
     );
     if (target && key) plan.unmappedForeignKeys = plan.unmappedForeignKeys.filter((other) => other !== key);
     return target ? { column, target, guessed: !key } : [];
@@ -93,6 +108,8 @@ function addRelations(plan: Plan, plans: Plan[], served: Set<Plan>): void {
   const isReferredTo = plans.some(({ table }) =>
     table.foreignKeys.some((key) => key.table === keyTable.name),
   );
+  const isPlainLink = extraColumns.length === 0 && !isReferredTo;
+  const mayRelink = keyTable.privileges.create && keyTable.privileges.delete;
   for (const [index, { column, target, guessed }] of references.entries()) {
     const otherEnd = references[1 - index];
     const stem = stripIdSuffix(column) ?? column;
@@ -108,7 +125,8 @@ function addRelations(plan: Plan, plans: Plan[], served: Set<Plan>): void {
         keyTable,
         from: column,
         to: otherEnd.column,
-        readOnly: extraColumns.length > 0 || isReferredTo,
+        readOnly: !isPlainLink || !mayRelink,
+        embedded: isPlainLink,
       });
     }
     const areBothServed = served.has(plan) && served.has(target);
@@ -170,25 +188,39 @@ const isReference = ({ relations }: Plan, column: Column): boolean =>
     (relation) => relation.kind === "belongsTo" && relation.column === column.name,
   );
 
+/** The writes that a table takes: none without a key, and otherwise those that the database's user may make. */
+export const allowedWrites = ({ keys, privileges }: Table): (keyof Table["privileges"])[] =>
+  (["create", "update", "delete"] as const).filter((write) => keys.length > 0 && privileges[write]);
+
+export function describeTable({ name, description, keys }: Table): string {
+  if (description) return description;
+  return keys.length > 0 ? `The table ${name}` : `${name}, which has no key and so is read-only`;
+}
+
 /** The columns that a client may write. A reference is optional, since its relation may be sent instead. */
 export function writableColumns(plan: Plan): { column: Column; required: boolean; keep: boolean }[] {
   const { columns, keys, generatesKey } = plan.table;
   return columns.flatMap((column) => {
-    if (keys.length === 0 || column.generated) return [];
+    const isSetByDatabase = column.generated || column.identity === "always";
+    if (keys.length === 0 || isSetByDatabase || column.readOnly) return [];
     const reference = isReference(plan, column);
-    const hasDefault = column.defaultSql !== undefined || (generatesKey && keys[0] === column.name);
-    const required = column.notNull && !hasDefault && !reference;
-    return { column, required, keep: reference || (column.notNull && column.defaultSql !== undefined) };
+    const hasDefault = column.defaultSql !== undefined || column.identity !== undefined;
+    const isGeneratedKey = generatesKey && keys[0] === column.name;
+    const required = column.notNull && !hasDefault && !isGeneratedKey && !reference;
+    return { column, required, keep: reference || (column.notNull && hasDefault) };
   });
 }
 
 export const embeddedRelations = ({ relations }: Plan): string[] =>
   [...relations].flatMap(([name, relation]) =>
-    relation.kind === "belongsTo" || (relation.kind === "manyToMany" && !relation.readOnly) ? name : [],
+    relation.kind === "belongsTo" || (relation.kind === "manyToMany" && relation.embedded) ? name : [],
   );
 
+/** In SQLite, a column of any type may hold text. */
 export const searchableMembers = ({ table }: Plan): string[] =>
-  table.columns.filter(({ type }) => type === "text" || type === "any").map(({ name }) => memberName(name));
+  table.columns
+    .filter(({ type }) => type === "text" || (type === "any" && table.dialect === "sqlite"))
+    .map(({ name }) => memberName(name));
 
 /** The foreign keys of a table that lead to one of `tables`, with that table. */
 export const foreignKeysWithin = (table: Table, tables: Table[]): (ForeignKey & { target: Table })[] =>

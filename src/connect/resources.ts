@@ -1,8 +1,7 @@
-import type { SQLiteColumn, SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { Column as DrizzleColumn, Table as DrizzleTable } from "drizzle-orm";
 import * as v from "valibot";
 import {
   belongsTo,
-  check,
   type Database,
   hasMany,
   manyToMany,
@@ -10,9 +9,11 @@ import {
   type Rule,
   resource,
 } from "../index.ts";
+import type { Column, Table } from "./catalogue.ts";
 import { buildBeforeHook } from "./checks.ts";
-import type { Column, ColumnType } from "./introspect.ts";
 import {
+  allowedWrites,
+  describeTable,
   embeddedRelations,
   memberName,
   type Plan,
@@ -22,40 +23,27 @@ import {
   writableColumns,
 } from "./plan.ts";
 import { buildDrizzleTables, getColumn } from "./tables.ts";
+import { sqliteValue } from "./values.ts";
 
-const fitsInt64 = (value: unknown): boolean =>
-  typeof value === "number"
-    ? Number.isSafeInteger(value)
-    : /^-?\d{1,19}$/.test(String(value)) &&
-      BigInt.asIntN(64, BigInt(String(value))) === BigInt(String(value));
-
-const SCHEMAS: Record<ColumnType, v.GenericSchema> = {
-  integer: v.pipe(
-    v.union([v.number(), v.string()]),
-    check<number | string>(
-      "notDigits",
-      fitsInt64,
-      "Must be a whole number of 64 bits. Send one past 2^53 as text",
-    ),
-  ),
-  // JSON has no infinity, so reads return SQLite's spelling of it, and writes accept that.
-  real: v.union([v.number(), v.picklist(["9e999", "-9e999"])], "Must be a number"),
-  text: v.string(),
-  blob: v.pipe(v.string(), v.base64("Must be base64")),
-  boolean: v.boolean(),
-  any: v.union([v.string(), v.number()]),
-};
-
-function columnSchema({ type, choices, maxLength }: Column): v.GenericSchema {
-  if (choices) return v.picklist(choices);
-  return maxLength && type === "text" ? v.pipe(v.string(), v.maxLength(maxLength)) : SCHEMAS[type];
+/** What differs by dialect in declaring a resource. */
+export interface Builders {
+  tables(tables: Table[]): Map<Table, DrizzleTable>;
+  value(column: Column): v.GenericSchema;
 }
 
+const SQLITE: Builders = { tables: buildDrizzleTables, value: sqliteValue };
+
 /** Declares a resource for each plan, as a developer would. */
-export function buildResources(database: Database, plans: Plan[], read: Rule, write: Rule): Resource[] {
-  const tables = buildDrizzleTables(usedTables(plans));
+export function buildResources(
+  database: Database,
+  plans: Plan[],
+  read: Rule,
+  write: Rule,
+  builders: Builders = SQLITE,
+): Resource[] {
+  const tables = builders.tables(usedTables(plans));
   function buildRelation(relation: Relation): ReturnType<typeof belongsTo> {
-    const column = (name: string): SQLiteColumn => getColumn(tables.get(relation.keyTable), name);
+    const column = (name: string): DrizzleColumn => getColumn(tables.get(relation.keyTable), name);
     const { name } = relation.target;
     if (relation.kind === "manyToMany")
       return manyToMany(name, {
@@ -71,7 +59,12 @@ export function buildResources(database: Database, plans: Plan[], read: Rule, wr
     const writable = writableColumns(plan);
     const members = writable.map(({ column, required }) => [
       memberName(column.name),
-      required ? columnSchema(column) : v.optional(columnSchema(column)),
+      required ? builders.value(column) : v.optional(builders.value(column)),
+    ]);
+    const kept = writable.filter(({ keep }) => keep).map(({ column }) => column);
+    const fields = table.columns.map((column) => [
+      memberName(column.name),
+      { keep: kept.includes(column), ...(column.description && { description: column.description }) },
     ]);
     const search = searchableMembers(plan);
     return resource({
@@ -79,20 +72,17 @@ export function buildResources(database: Database, plans: Plan[], read: Rule, wr
       path,
       aliases: [`tables/${encodeURIComponent(table.name)}`],
       plural: table.name,
-      description:
-        table.keys.length > 0
-          ? `The table ${table.name}`
-          : `${table.name}, which has no key and so is read-only`,
+      description: describeTable(table),
       database,
-      table: tables.get(table) as SQLiteTable,
+      table: tables.get(table) as DrizzleTable,
       input: v.pipe(v.object(Object.fromEntries(members)), v.metadata({ trim: false })),
-      fields: Object.fromEntries(writable.map(({ column, keep }) => [memberName(column.name), { keep }])),
+      fields: Object.fromEntries(fields),
       relations: Object.fromEntries(
         [...plan.relations].map(([key, relation]) => [key, buildRelation(relation)]),
       ),
       embed: embeddedRelations(plan),
       search: search.length > 0 ? search : undefined,
-      access: { read, ...(table.keys.length > 0 && { create: write, update: write, delete: write }) },
+      access: { read, ...Object.fromEntries(allowedWrites(table).map((name) => [name, write])) },
       before: buildBeforeHook(database, plan),
     });
   });

@@ -1,4 +1,4 @@
-import { getTableColumns, sql } from "drizzle-orm";
+import { type Column as DrizzleColumn, type Table as DrizzleTable, getTableColumns, sql } from "drizzle-orm";
 import {
   check,
   customType,
@@ -10,11 +10,11 @@ import {
   type SQLiteTableExtraConfigValue,
   sqliteTable,
 } from "drizzle-orm/sqlite-core";
-import type { Column, Table } from "./introspect.ts";
+import type { Column, Table } from "./catalogue.ts";
 import { foreignKeysWithin, memberName } from "./plan.ts";
 
-export const getColumn = (table: SQLiteTable | undefined, name: string): SQLiteColumn =>
-  getTableColumns(table as SQLiteTable)[memberName(name)] as SQLiteColumn;
+export const getColumn = (table: DrizzleTable | undefined, name: string): DrizzleColumn =>
+  getTableColumns(table as DrizzleTable)[memberName(name)] as DrizzleColumn;
 
 /** SQLite lets any column hold any value, so a custom type is used to avoid Drizzle's conversions. */
 function buildColumn(column: Column, { keys, generatesKey }: Table): SQLiteColumnBuilderBase {

@@ -38,7 +38,10 @@ function collectChecks({ checks, columns }: ListedTable): Table["checks"] {
   return [...checks, ...ofDomains];
 }
 
-function toColumn({ privileges, domainChecks, ...listed }: ListedColumn, table: Omit<Table, "columns">): Column {
+function toColumn(
+  { privileges, domainChecks, ...listed }: ListedColumn,
+  table: Omit<Table, "columns">,
+): Column {
   const { name, sqlType } = listed;
   const type = TYPES.find(([pattern]) => pattern.test(sqlType))?.[1] ?? "any";
   const length = /^(?:character varying|character|varchar|char)\((\d+)\)$/.exec(sqlType)?.[1];

@@ -44,7 +44,10 @@ const checksQuery = (isMariaDb: boolean): Statement =>
       where constraint_schema = database() order by 1, 2`,
   );
 
-const SERVER = { sql: "select cast(version() as char) as version, cast(database() as char) as name", params: [] };
+const SERVER = {
+  sql: "select cast(version() as char) as version, cast(database() as char) as name",
+  params: [],
+};
 const GRANTS = { sql: "show grants", params: [] };
 const GRANT = /^GRANT (.+?) ON (\*|`(?:[^`]|``)+`)\.(\*|`(?:[^`]|``)+`) TO /;
 
@@ -117,7 +120,8 @@ const groupBy = (rows: Row[], column: string): Map<string, Row[]> =>
 /** Lists the tables of the database that the URL names. */
 export async function listMysqlTables(database: ServerDatabase): Promise<ListedTable[]> {
   const [[server] = [], grants = []] = await database.read([SERVER, GRANTS]);
-  if (!server?.name) throw new Error("The URL names no database. End it with one, as in mysql://app@host/shop");
+  if (!server?.name)
+    throw new Error("The URL names no database. End it with one, as in mysql://app@host/shop");
   const databaseName = String(server.name);
   const isMariaDb = String(server.version).includes("MariaDB");
   const [tables = [], ...details] = await database.read([...CATALOGUE, checksQuery(isMariaDb)]);
@@ -144,7 +148,10 @@ export async function listMysqlTables(database: ServerDatabase): Promise<ListedT
         columns: parts.map((part) => String(part.column_name)),
         isPrimary: index === "PRIMARY",
       })),
-      checks: checks.map((row) => ({ name: String(row.constraint_name), condition: String(row.check_clause) })),
+      checks: checks.map((row) => ({
+        name: String(row.constraint_name),
+        condition: String(row.check_clause),
+      })),
       mayDelete: grants.some((grant) => grantsDelete(grant, databaseName, name)),
       lacksTransactions: /^(MyISAM|MRG_MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i.test(String(table.engine)),
     };

@@ -65,7 +65,10 @@ export function float({ isSingle, words = [] }: { isSingle: boolean; words?: str
   const fitsSingle = (value: Numeral): boolean =>
     typeof value === "string" || value === 0 || ![0, Infinity].includes(Math.abs(Math.fround(value)));
   return isSingle
-    ? v.pipe(number as v.GenericSchema<Numeral>, check("notBetween", fitsSingle, "Must fit a float of 32 bits"))
+    ? v.pipe(
+        number as v.GenericSchema<Numeral>,
+        check("notBetween", fitsSingle, "Must fit a float of 32 bits"),
+      )
     : number;
 }
 

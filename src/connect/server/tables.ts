@@ -6,7 +6,8 @@ import { foreignKeysWithin, memberName } from "../plan.ts";
 import { getColumn } from "../tables.ts";
 
 /** Drizzle's builders for the two servers are alike but share no type, so PostgreSQL's stands for both. */
-const buildersFor = ({ dialect }: Table): typeof pg => (dialect === "mysql" ? (mysql as unknown as typeof pg) : pg);
+const buildersFor = ({ dialect }: Table): typeof pg =>
+  dialect === "mysql" ? (mysql as unknown as typeof pg) : pg;
 
 /** The engine takes a column's JSON form from its SQL type, so one custom type serves for all. */
 function buildColumn(column: Column, table: Table): pg.PgColumnBuilderBase {
@@ -36,9 +37,11 @@ export function buildServerTables(tables: Table[]): Map<Table, DrizzleTable> {
       ...table.uniques.map(({ name, columns }) => unique(name).on(...getColumns(table, columns))),
       ...table.checks.map(({ name, condition }) => check(name, sql.raw(condition))),
       ...foreignKeysWithin(table, tables).map(({ name = "", from, target, to, onDelete }) =>
-        foreignKey({ name, columns: getColumns(table, from), foreignColumns: getColumns(target, to) }).onDelete(
-          onDelete,
-        ),
+        foreignKey({
+          name,
+          columns: getColumns(table, from),
+          foreignColumns: getColumns(target, to),
+        }).onDelete(onDelete),
       ),
     ];
     const columns = Object.fromEntries(
@@ -46,7 +49,10 @@ export function buildServerTables(tables: Table[]): Map<Table, DrizzleTable> {
     );
     const drizzleTable = declareTable(table)(table.name, columns, constraints);
     for (const { name, choices, identity } of table.columns)
-      Object.assign(getColumn(drizzleTable, name), { enumValues: choices, autoIncrement: identity !== undefined });
+      Object.assign(getColumn(drizzleTable, name), {
+        enumValues: choices,
+        autoIncrement: identity !== undefined,
+      });
     // Drizzle assigns each column to the table object, so one named __proto__ replaces its prototype.
     const { prototype } = table.dialect === "mysql" ? mysql.MySqlTable : pg.PgTable;
     built.set(table, Object.setPrototypeOf(drizzleTable, prototype));

@@ -56,7 +56,8 @@ const POSTGRES: Rules = [
   [/^time( without time zone)?$/, ({ size = 6 }) => time(size)],
   [
     /^timestamp( with(out)? time zone)?$/,
-    ({ words, size = 6 }) => timestamp({ digits: size, hasZone: words.includes(" with "), isUnbounded: true }),
+    ({ words, size = 6 }) =>
+      timestamp({ digits: size, hasZone: words.includes(" with "), isUnbounded: true }),
   ],
 ];
 
@@ -84,7 +85,8 @@ const MYSQL: Rules = [
   [/^year$/, () => integer(1901n, 2155n)],
   [
     /^decimal\b/,
-    ({ words, size = 10, scale }) => decimal({ precision: size, scale, isUnsigned: words.includes("unsigned") }),
+    ({ words, size = 10, scale }) =>
+      decimal({ precision: size, scale, isUnsigned: words.includes("unsigned") }),
   ],
   [/^(float|double|real)\b/, ({ words }) => float({ isSingle: words.startsWith("float") })],
   [/^(var)?char$/, ({ size }) => text(size)],
