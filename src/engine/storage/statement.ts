@@ -66,9 +66,16 @@ export function statement(query: SQLWrapper, values: Values = {}): Statement {
   };
 }
 
+/** What `toStatement` compiled, so that a server's dialect can compile it again in its own syntax. */
+export const sources = new WeakMap<Statement, SQLWrapper>();
+
 /** Takes a statement as it is, and compiles a template or a builder. */
-export const toStatement = (query: Statement | SQLWrapper): Statement =>
-  "getSQL" in query ? statement(query) : query;
+export function toStatement(query: Statement | SQLWrapper): Statement {
+  if (!("getSQL" in query)) return query;
+  const result = statement(query);
+  sources.set(result, query);
+  return result;
+}
 
 /** SQL with its values written out, for triggers, which cannot bind any. */
 export function inline(query: SQLWrapper): string {
