@@ -20,6 +20,8 @@ export interface Column {
   defaultSql: string | undefined;
   /** Computed from the row's other columns. */
   generated: boolean;
+  /** The expression that computes it, on a server. */
+  generatedSql?: string | undefined;
   /** Numbered by the server: an identity, `serial` or `auto_increment` column. "always" refuses a value. */
   identity?: "always" | "by default" | undefined;
   /** The user may read this column, but has no privilege to write it. */

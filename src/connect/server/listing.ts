@@ -4,7 +4,15 @@ import type { Column, ForeignKey, Table } from "../catalogue.ts";
 export interface ListedColumn
   extends Pick<
     Column,
-    "name" | "sqlType" | "notNull" | "defaultSql" | "generated" | "identity" | "choices" | "description"
+    | "name"
+    | "sqlType"
+    | "notNull"
+    | "defaultSql"
+    | "generated"
+    | "generatedSql"
+    | "identity"
+    | "choices"
+    | "description"
   > {
   /** Which of "select", "insert" and "update" the user has. */
   privileges: string[];

@@ -17,7 +17,7 @@ const CATALOGUE = [
     "information_schema.tables where table_schema = database() and table_type <> 'SEQUENCE' order by 1",
   ),
   select(
-    "table_name, column_name, column_type, is_nullable, column_default, extra, privileges, column_comment",
+    "table_name, column_name, column_type, is_nullable, column_default, extra, generation_expression, privileges, column_comment",
     "information_schema.columns where table_schema = database() order by 1, ordinal_position",
   ),
   select(
@@ -95,6 +95,7 @@ function readColumn(row: Row, checks: Row[], isMariaDb: boolean): ListedColumn {
     notNull: row.is_nullable === "NO",
     defaultSql: readDefault(row, isMariaDb),
     generated: /(VIRTUAL|STORED) GENERATED/.test(String(row.extra)),
+    generatedSql: String(row.generation_expression ?? "") || undefined,
     identity: String(row.extra).includes("auto_increment") ? "by default" : undefined,
     choices: parseChoices(type),
     description: String(row.column_comment) || undefined,

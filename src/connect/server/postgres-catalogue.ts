@@ -25,6 +25,7 @@ const COLUMNS = `
     base.not_null as "notNull",
     case when a.attgenerated = '' then base.default_sql end as "defaultSql",
     a.attgenerated <> '' as generated,
+    case when a.attgenerated <> '' then base.default_sql end as "generatedSql",
     case when a.attidentity = 'a' then 'always'
       when a.attidentity = 'd' or base.default_sql like 'nextval(%' then 'by default' end as identity,
     (select json_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = base.type) as choices,

@@ -118,12 +118,33 @@ function arrayOf(element: Schema): Schema {
   );
 }
 
+type NumberType =
+  | `${"" | "tiny" | "small" | "medium" | "big"}${"int" | "serial"}`
+  | ("integer" | "year" | "numeric" | "decimal" | "real" | "double" | "float" | "bit");
+
+/** The TypeScript type of a SQL type's values in JSON. */
+type Value<Type extends string> = string extends Type
+  ? unknown
+  : Type extends "json" | "jsonb"
+    ? unknown
+    : Type extends `${string}]` | `set(${string}`
+      ? unknown[]
+      : Type extends "boolean" | "bit(1)" | `tinyint(1)${string}`
+        ? boolean
+        : Type extends NumberType | `${NumberType}${"(" | " "}${string}`
+          ? number | string
+          : string;
+
 /**
  * The Valibot schema of the JSON values that a PostgreSQL type holds without loss. A type that it does
  * not know takes text, which the server checks.
  *
  * @example v.object({ price: postgresValue("numeric(10,2)"), mood: postgresValue("mood", ["sad", "ok"]) })
  */
+export function postgresValue<Type extends string>(
+  sqlType: Type,
+  choices?: readonly string[],
+): v.GenericSchema<Value<Type>>;
 export function postgresValue(sqlType: string, choices?: readonly string[]): Schema {
   const [, element = "", brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(sqlType) ?? [];
   if (choices) return brackets ? v.array(v.nullable(v.picklist(choices))) : v.picklist(choices);
@@ -132,6 +153,10 @@ export function postgresValue(sqlType: string, choices?: readonly string[]): Sch
 }
 
 /** The same for a MySQL or MariaDB type. An `enum` or a `set` needs its `choices`. */
+export function mysqlValue<Type extends string>(
+  sqlType: Type,
+  choices?: readonly string[],
+): v.GenericSchema<Value<Type>>;
 export function mysqlValue(sqlType: string, choices?: readonly string[]): Schema {
   if (choices) return sqlType.startsWith("set(") ? v.array(v.picklist(choices)) : v.picklist(choices);
   return buildSchema(MYSQL, sqlType) ?? text();
