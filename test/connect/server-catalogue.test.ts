@@ -109,11 +109,11 @@ for (const [kind, skipped] of Object.entries({ postgres: NEEDS_POSTGRES, mysql: 
       kind,
       `create user picker ${kind === "mysql" ? "identified by" : "password"} 'secret';
       create table orchard (id int primary key, facts json);
-      create table tree (id int primary key, orchard int, foreign key (orchard) references orchard (id));
+      create table tree (id int primary key, orchard int, foreign key (orchard) references orchard (id) on delete cascade);
       create table wage (id int primary key, name text, pay int);
       create table basket (id int primary key, count int, owner text);
       create table safe (id int primary key);
-      grant select on orchard to picker; grant select on tree to picker;
+      grant select on orchard to picker; grant select, update on tree to picker;
       grant select (name) on wage to picker;
       grant select, delete, update (count) on basket to picker`,
     );
@@ -124,7 +124,7 @@ for (const [kind, skipped] of Object.entries({ postgres: NEEDS_POSTGRES, mysql: 
       columns: { facts: { sqlType: "json" } },
       privileges: { create: false, update: false, delete: false },
     });
-    expect(tables.tree.foreignKeys).toMatchObject([{ table: "orchard" }]);
+    expect(tables.tree.foreignKeys).toMatchObject([{ table: "orchard", onDelete: "cascade" }]);
     expect([Object.keys(tables.wage.columns), tables.wage.keys]).toEqual([["name"], []]);
     expect(tables.basket).toMatchObject({
       columns: { count: { readOnly: false }, owner: { readOnly: true } },

@@ -18,7 +18,7 @@ const LITERAL = /'(?:[^']|'')*'/g;
 /** The choices of a check such as `size in ('S', 'M')`, which PostgreSQL rewrites with casts and `= ANY`. */
 function findChoices(column: string, checks: Table["checks"]): string[] | undefined {
   const listing = checks.find(({ condition }) => {
-    const outline = condition.replace(LITERAL, "?").replace(/::[a-z ]+(\[\])?|[()"`]/g, "");
+    const outline = condition.replace(LITERAL, "?").replace(/::\w+( varying)?(\[\])?|[()"`]/g, "");
     const [, name] = /^(.+?) (?:in |= ANY ARRAY\[)\?(?:, ?\?)*\]?$/.exec(outline) ?? [];
     return name === column && !condition.includes("\\");
   });

@@ -2,6 +2,7 @@ import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
 import type { Row, Statement } from "../../index.ts";
 import type { ForeignKey } from "../catalogue.ts";
 import type { ListedColumn, ListedTable } from "./listing.ts";
+import { grantsDelete, quoteName, readHiddenConstraints } from "./mysql-grants.ts";
 
 /** Selects columns as text under their lower-case names, which MySQL 8 would otherwise give in capitals. */
 const select = (columns: string, rest: string): Statement => ({
@@ -49,24 +50,6 @@ const SERVER = {
   params: [],
 };
 const GRANTS = { sql: "show grants", params: [] };
-const GRANT = /^GRANT (.+?) ON (\*|`(?:[^`]|``)+`)\.(\*|`(?:[^`]|``)+`) TO /;
-
-const quoteName = (name: string): string => `\`${name.replaceAll("`", "``")}\``;
-
-/** A grant on a whole database names it with a LIKE pattern. */
-function matchesPattern(pattern: string, name: string): boolean {
-  const wildcards: Record<string, string> = { "%": ".*", _: "." };
-  const source = pattern.replace(/\\?./g, (part) => wildcards[part] ?? part.slice(-1).replace(/\W/, "\\$&"));
-  return new RegExp(`^${source}$`).test(name);
-}
-
-/** No view lists the DELETE privilege that comes through a role, but SHOW GRANTS does. */
-function grantsDelete(grant: Row, database: string, table: string): boolean {
-  const [, privileges = "", onDatabase = "", onTable] = GRANT.exec(String(Object.values(grant)[0])) ?? [];
-  if (!privileges.split(", ").some((name) => name === "DELETE" || name === "ALL PRIVILEGES")) return false;
-  if (onTable !== "*") return onDatabase === quoteName(database) && onTable === quoteName(table);
-  return onDatabase === "*" || matchesPattern(onDatabase, quoteName(database));
-}
 
 const ESCAPES: Record<string, string> = { "''": "'", "\\\\": "\\", "\\n": "\n", "\\r": "\r", "\\0": "\0" };
 
@@ -118,43 +101,68 @@ function readForeignKey(name: string, parts: Row[], rules: Row[], database: stri
 const groupBy = (rows: Row[], column: string): Map<string, Row[]> =>
   Map.groupBy(rows, (row) => String(row[column]));
 
+/** One table's rows from each of the catalogue's views. */
+type Details = Record<"columns" | "indexes" | "references" | "rules" | "checks", Row[]>;
+
+/** Whether the catalogue may have hidden the check that marks a JSON column, or what a delete does. */
+function mayLackConstraints({ columns, references, rules, checks }: Details): boolean {
+  const mayHaveJson = columns.some(({ column_type }) => column_type === "longtext");
+  const isWritable = columns.some(({ privileges }) => /insert|update/.test(String(privileges)));
+  return (mayHaveJson && checks.length === 0) || (isWritable && references.length > 0 && rules.length === 0);
+}
+
+interface Server {
+  isMariaDb: boolean;
+  databaseName: string;
+  grants: Row[];
+}
+
+function readTable(table: Row, details: Details, { isMariaDb, databaseName, grants }: Server): ListedTable {
+  const { columns, indexes, references, rules, checks } = details;
+  const name = String(table.table_name);
+  const isView = table.table_type === "VIEW";
+  const comment = String(table.table_comment ?? "") || undefined;
+  return {
+    name,
+    kind: isView ? "view" : "table",
+    // A view has no comment. The server puts "VIEW" there, or what is wrong with it.
+    description: isView ? undefined : comment,
+    fault: isView && columns.length === 0 ? comment : undefined,
+    columns: columns.map((column) => readColumn(column, checks, isMariaDb)),
+    foreignKeys: [...groupBy(references, "constraint_name")].map(([key, parts]) =>
+      readForeignKey(key, parts, rules, databaseName),
+    ),
+    uniques: [...groupBy(indexes, "index_name")].map(([index, parts]) => ({
+      name: index,
+      columns: parts.map((part) => String(part.column_name)),
+      isPrimary: index === "PRIMARY",
+    })),
+    checks: checks.map((row) => ({
+      name: String(row.constraint_name),
+      condition: String(row.check_clause),
+    })),
+    mayDelete: grants.some((grant) => grantsDelete(grant, databaseName, name)),
+    lacksTransactions: /^(MyISAM|MRG_MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i.test(String(table.engine)),
+  };
+}
+
 /** Lists the tables of the database that the URL names. */
 export async function listMysqlTables(database: ServerDatabase): Promise<ListedTable[]> {
-  const [[server] = [], grants = []] = await database.read([SERVER, GRANTS]);
-  if (!server?.name)
-    throw new Error("The URL names no database. End it with one, as in mysql://app@host/shop");
-  const databaseName = String(server.name);
-  const isMariaDb = String(server.version).includes("MariaDB");
-  const [tables = [], ...details] = await database.read([...CATALOGUE, checksQuery(isMariaDb)]);
-  const detailsByTable = details.map((rows) => groupBy(rows, "table_name"));
-  return tables.map((table): ListedTable => {
+  const [[about] = [], grants = []] = await database.read([SERVER, GRANTS]);
+  const isMariaDb = String(about?.version).includes("MariaDB");
+  const server = { isMariaDb, databaseName: String(about?.name), grants };
+  const [tables = [], ...views] = await database.read([...CATALOGUE, checksQuery(isMariaDb)]);
+  const viewsByTable = views.map((rows) => groupBy(rows, "table_name"));
+  const listed: ListedTable[] = [];
+  for (const table of tables) {
     const name = String(table.table_name);
-    const [columns = [], indexes = [], references = [], rules = [], checks = []] = detailsByTable.map(
+    const [columns = [], indexes = [], references = [], rules = [], checks = []] = viewsByTable.map(
       (byTable) => byTable.get(name),
     );
-    const isView = table.table_type === "VIEW";
-    const comment = String(table.table_comment ?? "") || undefined;
-    return {
-      name,
-      kind: isView ? "view" : "table",
-      // A view has no comment. The server puts "VIEW" there, or what is wrong with it.
-      description: isView ? undefined : comment,
-      fault: isView && columns.length === 0 ? comment : undefined,
-      columns: columns.map((column) => readColumn(column, checks, isMariaDb)),
-      foreignKeys: [...groupBy(references, "constraint_name")].map(([key, parts]) =>
-        readForeignKey(key, parts, rules, databaseName),
-      ),
-      uniques: [...groupBy(indexes, "index_name")].map(([index, parts]) => ({
-        name: index,
-        columns: parts.map((part) => String(part.column_name)),
-        isPrimary: index === "PRIMARY",
-      })),
-      checks: checks.map((row) => ({
-        name: String(row.constraint_name),
-        condition: String(row.check_clause),
-      })),
-      mayDelete: grants.some((grant) => grantsDelete(grant, databaseName, name)),
-      lacksTransactions: /^(MyISAM|MRG_MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i.test(String(table.engine)),
-    };
-  });
+    const details = { columns, indexes, references, rules, checks };
+    if (isMariaDb && table.table_type !== "VIEW" && mayLackConstraints(details))
+      Object.assign(details, await readHiddenConstraints(database, name));
+    listed.push(readTable(table, details, server));
+  }
+  return listed;
 }
