@@ -1,10 +1,13 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { sql } from "drizzle-orm";
-import { resourcesCode, tablesCode } from "../connect/code.ts";
-import { projectFiles } from "../connect/project.ts";
+import { sqliteProjectFiles } from "../connect/scaffold/project.ts";
+import { resourcesCode } from "../connect/scaffold/resources.ts";
+import { serverProjectFiles } from "../connect/scaffold/server-project.ts";
+import { serverTablesCode } from "../connect/scaffold/server-tables.ts";
+import { sqliteTablesCode } from "../connect/scaffold/sqlite-tables.ts";
 import { type Database, type Migration, rows } from "../index.ts";
-import { CONNECT_FLAGS, type Command, stringFlag, UsageError } from "./command.ts";
+import { CONNECT_FLAGS, type Command, connectTarget, stringFlag, UsageError } from "./command.ts";
 import { connect } from "./connect.ts";
 import { packedSource } from "./pack.ts";
 
@@ -36,7 +39,7 @@ function hallwayDependency(from: string | undefined): string {
 }
 
 export const command: Command = {
-  usage: "DIR --connect FILE",
+  usage: "DIR --connect FILE|URL",
   arity: [1, 1],
   flags: {
     ...CONNECT_FLAGS,
@@ -46,32 +49,42 @@ export const command: Command = {
     },
   },
   async run(flags, directory) {
-    if (!flags.connect) throw new UsageError("scaffold needs --connect FILE");
+    if (!connectTarget(flags)) throw new UsageError("scaffold needs --connect FILE or --connect URL");
     const folder = resolve(directory);
     const existed = existsSync(folder);
     if (existed && readdirSync(folder).length > 0) throw new Error(`${directory} is not empty`);
-    const { database, plan } = await connect(flags);
+    const { dialect, database, plan } = await connect(flags);
     const plans = await plan();
     const from = stringFlag(flags.from);
+    const [name, hallway] = [packageName(folder), hallwayDependency(from)];
     try {
       const files = {
-        ...projectFiles(packageName(folder), hallwayDependency(from)),
-        "src/tables.ts": tablesCode(plans),
-        "src/resources.ts": resourcesCode(plans, Boolean(flags["public-read"])),
-        "src/schema.json": `${JSON.stringify(await firstMigration(database), null, 2)}\n`,
+        ...(dialect === "sqlite"
+          ? {
+              ...sqliteProjectFiles(name, hallway),
+              "src/tables.ts": sqliteTablesCode(plans),
+              "src/schema.json": `${JSON.stringify(await firstMigration(database), null, 2)}\n`,
+            }
+          : {
+              ...serverProjectFiles(name, hallway, dialect),
+              "src/tables.ts": serverTablesCode(dialect, plans),
+            }),
+        "src/resources.ts": resourcesCode(dialect, plans, Boolean(flags["public-read"])),
         ...(!from && { "vendor/hallway.tgz": await packedSource() }),
       };
       mkdirSync(folder, { recursive: true });
-      await rows(database, sql`vacuum into ${join(folder, "data.sqlite")}`);
+      if (dialect === "sqlite") await rows(database, sql`vacuum into ${join(folder, "data.sqlite")}`);
       for (const [path, content] of Object.entries(files)) await Bun.write(join(folder, path), content);
     } catch (error) {
       if (!existed) rmSync(folder, { recursive: true, force: true });
       throw error;
     } finally {
-      database.close();
+      await database.close();
     }
     console.log(
-      `Wrote ${plans.length} resources and a copy of the database to ${folder}\nIn that folder: bun install && bun start`,
+      dialect === "sqlite"
+        ? `Wrote ${plans.length} resources and a copy of the database to ${folder}\nIn that folder: bun install && bun start`
+        : `Wrote ${plans.length} resources to ${folder}\nIn that folder, with the database's URL in HALLWAY_CONNECT: bun install && bun start`,
     );
   },
 };

@@ -1,4 +1,4 @@
-import manifest from "../../package.json" with { type: "json" };
+import manifest from "../../../package.json" with { type: "json" };
 
 const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
 const pick = (versions: Record<string, string>, names: string[]): object =>
@@ -16,8 +16,8 @@ export function app(platform: Omit<AppOptions, "apis">, options: AccountOptions)
 }
 `;
 
-/** The files of a scaffolded project that are the same whatever its tables. */
-export function projectFiles(name: string, hallway: string): Record<string, string> {
+/** The files of a scaffolded project that are the same whatever its database. */
+export function commonFiles(name: string, hallway: string): Record<string, string> {
   return {
     "package.json": json({
       name,
@@ -48,7 +48,17 @@ export function projectFiles(name: string, hallway: string): Record<string, stri
         types: ["bun-types"],
       },
     }),
-    "wrangler.toml": `name = "${name}"\nmain = "src/worker.ts"\ncompatibility_date = "2026-12-08"\ncompatibility_flags = ["nodejs_compat"]\nminify = true\n\n[[d1_databases]]\nbinding = "DB"\n`,
+  };
+}
+
+export const wranglerConfig = (name: string): string =>
+  `name = "${name}"\nmain = "src/worker.ts"\ncompatibility_date = "2026-12-08"\ncompatibility_flags = ["nodejs_compat"]\nminify = true\n\n[[d1_databases]]\nbinding = "DB"\n`;
+
+/** The files of a project over SQLite that are the same whatever its tables. */
+export function sqliteProjectFiles(name: string, hallway: string): Record<string, string> {
+  return {
+    ...commonFiles(name, hallway),
+    "wrangler.toml": wranglerConfig(name),
     ".gitignore": "node_modules/\ndist/\n.wrangler/\ndata.sqlite*\n",
     "src/app.ts": appCode(name),
     "src/main.ts": `import { peerAddress, sqlite } from "hallway/bun";

@@ -1,0 +1,50 @@
+import type { Table } from "../catalogue.ts";
+import { memberName } from "../plan.ts";
+
+export const quote = (text: string): string => JSON.stringify(text);
+const isIdentifier = (name: string): boolean => /^[a-z_$][\w$]*$/i.test(name);
+export const propertyKey = (name: string): string => (isIdentifier(name) ? name : quote(name));
+/** A column's key in its Drizzle table. Drizzle cannot have one named __proto__. */
+export const columnKey = (name: string): string => (name === "__proto__" ? "__proto___" : memberName(name));
+export const stringArray = (names: string[]): string => `[${names.map(quote).join(", ")}]`;
+export const indent = (text: string): string => text.replace(/(?<=^|\n)(?=.)/g, "  ");
+export const objectLiteral = (lines: string[]): string =>
+  `{\n${indent(lines.map((line) => `${line},`).join("\n"))}\n}`;
+/** Those of `names` that the code calls, as a list for an import. */
+export const usedNames = (code: string, names: string[]): string =>
+  names.filter((name) => new RegExp(`(?<![.\\w"])${name}[(\`]`).test(code)).join(", ");
+
+/** A unique identifier for each item. It is always used with a suffix, so it cannot be a keyword. */
+export function identifiers<T extends { name: string }>(items: T[], taken: string[]): Map<T, string> {
+  const names = new Map<T, string>();
+  for (const item of items) {
+    const camel = item.name
+      .normalize("NFKD")
+      .replace(/[^\w ]/g, "")
+      .replace(/[ _]+(\w)/g, (_, letter: string) => letter.toUpperCase())
+      .replaceAll(" ", "");
+    let name = camel.replace(/^[A-Z]/, (first) => first.toLowerCase()).replace(/^(?![a-z])/, "t");
+    if (taken.includes(name)) name = `t${name}`;
+    while ([...names.values()].includes(name)) name += "_";
+    names.set(item, name);
+  }
+  return names;
+}
+
+export const columnAccess = (table: string, column: string): string =>
+  isIdentifier(column) ? `${table}.${columnKey(column)}` : `${table}[${quote(column)}]`;
+
+/** Drizzle's own `pgTable`, `mysqlTable` and `sqliteTable` have the same suffix as the tables' identifiers. */
+export const tableIdentifiers = (tables: Table[]): Map<Table, string> =>
+  identifiers(
+    tables,
+    tables.map(({ dialect }) => (dialect === "postgres" ? "pg" : dialect)),
+  );
+
+/** An SQL expression as Drizzle's `sql` template. A line break is escaped, so that indenting cannot change it. */
+export const sqlTemplate = (expression: string): string =>
+  `sql\`${expression.replace(/[`\\]|\$(?=\{)/g, "\\$&").replace(/[\r\n]/g, (end) => quote(end).slice(1, -1))}\``;
+
+/** A call of a column's builder, which is given the column's name only where that differs from its key. */
+export const namedBuilder = (builder: string, name: string): string =>
+  columnKey(name) === name ? builder : builder.replace("(", `(${quote(name)}, `).replace(", )", ")");
