@@ -34,6 +34,9 @@ function readError(error: unknown): ServerErrorFields {
   return { sqlState: errno, constraint, column, table, schema, detail };
 }
 
+const toTemplate = (text: string): TemplateStringsArray =>
+  Object.defineProperty([text], "raw", { value: [text] }) as unknown as TemplateStringsArray;
+
 /** One connection on `Bun.SQL`. Its own pool has no way to set up a session, or to bound a wait. */
 export const openBunClient: OpenClient = (settings) => {
   let isClosed = false;
@@ -44,7 +47,9 @@ export const openBunClient: OpenClient = (settings) => {
     ready: sql.reserve().then((connection) => (reserved = connection)),
     async query(text, params) {
       if (settings.kind === "mysql" && params.length > 0) prepared.add(text);
-      return reserved.unsafe(text, params);
+      // `unsafe` prepares only a statement that has parameters, but a template is always prepared.
+      const asTemplate = settings.kind === "postgres" && params.length === 0;
+      return asTemplate ? reserved(toTemplate(text)) : reserved.unsafe(text, params);
     },
     readError,
     isUsable: () => !isClosed && prepared.size < MAX_PREPARED,

@@ -1,13 +1,15 @@
 import type { Row, SqlValue, Statement } from "../../engine/schema/database.ts";
 import { ServerError, type ServerErrorFields } from "../../engine/storage/server/connection.ts";
 import { cannotConnect, OUT_OF_REACH, TOO_SLOW, toServerError } from "./errors.ts";
-import type { ServerSettings } from "./url.ts";
+import type { ServerKind, ServerSettings } from "./url.ts";
+
+export type Param = string | number | null;
 
 /** One connection, as a client library provides it. It must never reconnect, which would leave a transaction unnoticed. */
 export interface Client {
   /** Resolves once the server has accepted the login. */
   ready: Promise<unknown>;
-  query(sql: string, params: (string | null)[]): Promise<Row[]>;
+  query(sql: string, params: Param[]): Promise<Row[]>;
   /** What the server said, in an error from `query`. */
   readError(error: unknown): ServerErrorFields;
   /** Whether it can take more statements. */
@@ -20,7 +22,11 @@ export type OpenClient = (settings: ServerSettings) => Client;
 /** How long after its own timeout a server may still answer, before it is taken to be gone. */
 const GRACE_MS = 2000;
 
-const toText = (value: SqlValue): string | null => (value === null ? null : String(value));
+/** Parameters are text, except that MySQL takes a limit or an offset only as a number. */
+function toParam(value: SqlValue, kind: ServerKind): Param {
+  if (value instanceof Uint8Array) throw new ServerError("Bytes must be sent to a server as text");
+  return typeof value === "number" && !(kind === "mysql" && Number.isSafeInteger(value)) ? `${value}` : value;
+}
 
 /** Settles as `work` does, or rejects with `giveUp()` if that takes too long. */
 function withDeadline<T>(work: Promise<T>, milliseconds: number, giveUp: () => Error): Promise<T> {
@@ -61,8 +67,9 @@ export class Connection {
 
   async run({ sql, params }: Statement): Promise<Row[]> {
     if (this.#isClosed) throw new ServerError("The connection is closed", { outage: OUT_OF_REACH });
+    const values = params.map((value) => toParam(value, this.settings.kind));
     try {
-      const rows = this.client.query(sql, params.map(toText));
+      const rows = this.client.query(sql, values);
       return await withDeadline(rows, this.settings.statementTimeout + GRACE_MS, this.#giveUp);
     } catch (error) {
       const failure =

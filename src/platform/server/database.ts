@@ -1,5 +1,9 @@
 import type { Row, Statement } from "../../engine/schema/database.ts";
-import { type ServerDatabase, ServerError } from "../../engine/storage/server/connection.ts";
+import {
+  type RunStatement,
+  type ServerDatabase,
+  ServerError,
+} from "../../engine/storage/server/connection.ts";
 import { raw } from "../../engine/storage/statement.ts";
 import { Connection, type OpenClient } from "./connection.ts";
 import { cannotConnect, OUT_OF_REACH } from "./errors.ts";
@@ -17,6 +21,30 @@ const isConnectionLost = (error: unknown): boolean =>
 async function rollBack(connection: Connection, error: unknown): Promise<never> {
   await connection.run(ROLLBACK).catch(() => connection.close());
   throw error;
+}
+
+/**
+ * Gives `work` its way to run statements. They run one at a time, and none runs once a deadlock,
+ * an outage or the end of `work` has ended the transaction, since it would be committed by itself.
+ */
+async function runWork<T>(connection: Connection, work: (query: RunStatement) => Promise<T>): Promise<T> {
+  let previous: Promise<unknown> = Promise.resolve();
+  let ended: ServerError | undefined;
+  const query: RunStatement = (statement) => {
+    const rows = previous.then(() => (ended ? Promise.reject(ended) : connection.run(statement)));
+    previous = rows.catch((error: ServerError) => {
+      if (error.outage || error.sqlState?.startsWith("40")) ended = error;
+    });
+    return rows;
+  };
+  try {
+    const result = await work(query);
+    await previous;
+    if (ended) throw ended;
+    return result;
+  } finally {
+    ended ??= new ServerError("The transaction has ended");
+  }
 }
 
 /** A database on any client library. It connects at its first use. */
@@ -68,7 +96,11 @@ export function serverDatabase(
     );
     try {
       const result = await work(connection);
-      await connection.run(COMMIT);
+      const outcome = await connection.run(COMMIT);
+      // PostgreSQL answers a commit in this way when a statement has failed, even if `work` caught the error.
+      if ("command" in outcome && outcome.command === "ROLLBACK") {
+        throw new ServerError("The transaction was rolled back, since one of its statements failed");
+      }
       return result;
     } catch (error) {
       return await rollBack(connection, error);
@@ -82,17 +114,7 @@ export function serverDatabase(
     read,
     write: (statements) => transact("write", (connection) => connection.runAll(statements)),
     transaction: (work, { serializable = false } = {}) =>
-      transact(serializable ? "serializable" : "write", async (connection) => {
-        let isOpen = true;
-        try {
-          // A statement that came late would run outside the transaction, or inside another's.
-          return await work((statement) =>
-            isOpen ? connection.run(statement) : Promise.reject(new ServerError("The transaction has ended")),
-          );
-        } finally {
-          isOpen = false;
-        }
-      }),
+      transact(serializable ? "serializable" : "write", (connection) => runWork(connection, work)),
     async check() {
       const connection = await pool.acquire();
       try {

@@ -28,10 +28,20 @@ export function toServerError(error: unknown, fields: ServerErrorFields): Server
   return new ServerError(message, { outage: isLost ? OUT_OF_REACH : undefined });
 }
 
+/** Plainer words for some of Bun's errors. */
+const REASONS: Record<string, string> = {
+  ERR_POSTGRES_CONNECTION_REFUSED: "no server answers at that address",
+  ERR_MYSQL_CONNECTION_REFUSED: "no server answers at that address",
+  ERR_MYSQL_AUTHENTICATION_FAILED: "the handshake failed, as it does when TLS is required but not offered",
+  ERR_MYSQL_PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED:
+    "this account needs TLS, or allowPublicKeyRetrieval=true in the URL on a network that you trust",
+};
+
 /** One line for whoever runs the server. A client is told only that the database is out of reach. */
 export function cannotConnect({ kind, host, port, socket }: ServerSettings, error: unknown): ServerError {
   const server = kind === "postgres" ? "PostgreSQL" : "MySQL";
-  const reason = error instanceof Error ? error.message : String(error);
+  const { message, code } = error as { message: string; code?: string };
+  const reason = REASONS[code ?? ""] ?? message;
   return new ServerError(
     `Cannot connect to ${server} at ${socket ?? `${host}:${port}`}: ${reason.split("\n")[0]}`,
     {

@@ -53,6 +53,11 @@ const MAX_NUMBER = 1_000_000;
 /** No message quotes a value from the URL, since a mistyped URL may have its password anywhere. */
 const badUrl = (fault: string): Error => new Error(`The database URL ${fault}`);
 
+export function toUrl(address: ServerAddress): string {
+  if (!address) throw badUrl("is missing");
+  return typeof address === "string" ? address : address.connectionString;
+}
+
 function parseUrl(kind: ServerKind, text: string): URL {
   const url = URL.parse(text);
   if (!url || `${url.pathname}${url.search}`.includes("@") || url.hash) {
@@ -133,8 +138,7 @@ function readStartup(options: Options): Record<string, string> {
 
 /** Reads a database URL. An option that would have no effect is refused, since it may be meant to secure the connection. */
 export function parseServerUrl(kind: ServerKind, address: ServerAddress): ServerSettings {
-  if (!address) throw badUrl("is missing");
-  const url = parseUrl(kind, typeof address === "string" ? address : address.connectionString);
+  const url = parseUrl(kind, toUrl(address));
   const options = new Options(url);
   const isPostgres = kind === "postgres";
   const host = options.text("host") ?? (decode(url.hostname).replace(/^\[|\]$/g, "") || "localhost");

@@ -5,7 +5,7 @@ export type RunStatement = (statement: Statement) => Promise<Row[]>;
 
 /**
  * A PostgreSQL or MySQL database. Statements are in the server's own syntax, with `$1` or `?` for
- * a parameter. Parameters are sent as text or null, and a statement should select only text,
+ * a parameter. Parameters are sent as text or null (or, for MySQL, whole numbers), and a statement should select only text,
  * since drivers convert other types in ways of their own. Every method rejects with a `ServerError`.
  */
 export interface ServerDatabase extends Database {
