@@ -4,6 +4,8 @@ import { boundedPool } from "../server/pool.ts";
 import { parseServerUrl, type ServerAddress } from "../server/url.ts";
 import { openBunClient } from "./sql-client.ts";
 
+export { mysqlValue } from "../../connect/server/values.ts";
+
 /**
  * A MySQL or MariaDB database. It connects at its first use.
  *

@@ -5,6 +5,8 @@ import type { OpenClient, Param } from "../server/connection.ts";
 import type { ServerAddress } from "../server/url.ts";
 import { hyperdrive } from "./hyperdrive.ts";
 
+export { mysqlValue } from "../../connect/server/values.ts";
+
 /** A placeholder, or a name, text or comment in which a question mark is not one. */
 const TOKENS = /\?|`[^`]*`|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\/\*.*?\*\/|(?:--\s|#)[^\n]*/gs;
 

@@ -5,6 +5,8 @@ import type { OpenClient } from "../server/connection.ts";
 import type { ServerAddress } from "../server/url.ts";
 import { hyperdrive } from "./hyperdrive.ts";
 
+export { postgresValue } from "../../connect/server/values.ts";
+
 function readError(error: unknown): ServerErrorFields {
   if (!(error instanceof createClient.PostgresError)) return {};
   return {
