@@ -8,6 +8,8 @@ export interface Page {
   entries: Entry[];
   /** Absent from a cursor page. */
   total?: number;
+  /** Set when there are too many rows to count. There is then at least one more page. */
+  isEstimate?: boolean;
   /** The cursor of the page after this one. */
   next?: string;
 }

@@ -1,3 +1,5 @@
+import { withDialect } from "../../engine/storage/dialect.ts";
+import { mysqlDialect } from "../../engine/storage/mysql/dialect.ts";
 import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
 import { serverDatabase } from "../server/database.ts";
 import { boundedPool } from "../server/pool.ts";
@@ -12,5 +14,5 @@ export { mysqlValue } from "../../connect/server/values.ts";
  * @example resource({ table: products, database: mysql("mysql://app@db.example.org/shop") })
  */
 export function mysql(url: ServerAddress): ServerDatabase {
-  return serverDatabase(parseServerUrl("mysql", url), openBunClient, boundedPool);
+  return withDialect(serverDatabase(parseServerUrl("mysql", url), openBunClient, boundedPool), mysqlDialect);
 }

@@ -1,3 +1,5 @@
+import { withDialect } from "../../engine/storage/dialect.ts";
+import { postgresDialect } from "../../engine/storage/postgres/dialect.ts";
 import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
 import { serverDatabase } from "../server/database.ts";
 import { boundedPool } from "../server/pool.ts";
@@ -12,5 +14,8 @@ export { postgresValue } from "../../connect/server/values.ts";
  * @example resource({ table: products, database: postgres("postgres://app@db.example.org/shop") })
  */
 export function postgres(url: ServerAddress): ServerDatabase {
-  return serverDatabase(parseServerUrl("postgres", url), openBunClient, boundedPool);
+  return withDialect(
+    serverDatabase(parseServerUrl("postgres", url), openBunClient, boundedPool),
+    postgresDialect,
+  );
 }

@@ -1,5 +1,7 @@
 import { createConnection } from "mysql2";
 import type { Row } from "../../engine/schema/database.ts";
+import { withDialect } from "../../engine/storage/dialect.ts";
+import { mysqlDialect } from "../../engine/storage/mysql/dialect.ts";
 import type { ServerDatabase, ServerErrorFields } from "../../engine/storage/server/connection.ts";
 import type { OpenClient, Param } from "../server/connection.ts";
 import type { ServerAddress } from "../server/url.ts";
@@ -62,5 +64,5 @@ const openClient: OpenClient = ({ host, port, user, password, database }) => {
  * @example worker((env: Env) => createApp({ apis: [shop(mysql(env.HYPERDRIVE))], database: d1(env.DB) }))
  */
 export function mysql(url: ServerAddress): ServerDatabase {
-  return hyperdrive("mysql", url, openClient);
+  return withDialect(hyperdrive("mysql", url, openClient), mysqlDialect);
 }

@@ -1,5 +1,7 @@
 import createClient from "postgres";
 import type { Row } from "../../engine/schema/database.ts";
+import { withDialect } from "../../engine/storage/dialect.ts";
+import { postgresDialect } from "../../engine/storage/postgres/dialect.ts";
 import type { ServerDatabase, ServerErrorFields } from "../../engine/storage/server/connection.ts";
 import type { OpenClient } from "../server/connection.ts";
 import type { ServerAddress } from "../server/url.ts";
@@ -49,5 +51,5 @@ const openClient: OpenClient = ({ host, port, user, password, database, startup 
  * @example worker((env: Env) => createApp({ apis: [shop(postgres(env.HYPERDRIVE))], database: d1(env.DB) }))
  */
 export function postgres(url: ServerAddress): ServerDatabase {
-  return hyperdrive("postgres", url, openClient);
+  return withDialect(hyperdrive("postgres", url, openClient), postgresDialect);
 }

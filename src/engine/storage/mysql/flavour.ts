@@ -17,6 +17,7 @@ export const mysqlFlavour: Flavour = {
   formOf: memoizeForms(buildForm),
   sortsNullsLast: false,
   seeksByRow: false,
+  sortsIncrementally: false,
   asText,
   jsonList: (texts) => asText(sql`json_array(${joinSql(texts)})`),
   asNumber(numeral) {

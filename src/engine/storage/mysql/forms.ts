@@ -55,7 +55,14 @@ const FLOAT: ColumnForm = {
   fromText: castTo("float"),
 };
 
-const FLAG: ColumnForm = { ...BOOLEAN, toText: numberText, fromText: castTo("signed") };
+/** A `tinyint(1)` can hold other numbers than 0 and 1, and those are shown as they are. */
+const FLAG: ColumnForm = {
+  ...BOOLEAN,
+  decode: (text) => (BOOLEAN.holds(text) ? text === "1" : Number(text)),
+  holds: integerCodec(-128n, 255n).holds,
+  toText: numberText,
+  fromText: castTo("signed"),
+};
 
 const trimFraction = (text: string): string => (text.includes(".") ? text.replace(/\.?0*$/, "") : text);
 
@@ -85,7 +92,9 @@ const TIMESTAMP: ColumnForm = {
     const whole = new Date(Number.parseInt(text, 10) * 1000).toISOString().slice(0, 19);
     return `${trimFraction(whole + text.replace(/^\d+/, ""))}Z`;
   },
-  fromText: (parameter) => sql`convert_tz(${parameter}, '+00:00', @@session.time_zone)`,
+  // The zero date belongs to no zone, and converts to null.
+  fromText: (parameter) =>
+    sql`coalesce(convert_tz(${parameter}, '+00:00', @@session.time_zone), ${parameter})`,
 };
 
 const TIME: ColumnForm = {
@@ -146,6 +155,9 @@ const INTEGER_BITS = new Map(
   Object.entries({ tinyint: 8n, smallint: 16n, mediumint: 24n, int: 32n, integer: 32n, bigint: 64n }),
 );
 
+/** No index holds the whole of a longer `varchar`. */
+const MAX_INDEXED_LENGTH = 768;
+
 export function buildForm(column: TypedColumn): ColumnForm {
   const { name, sizes } = parseSqlType(column.getSQLType());
   const [type = "", ...options] = name.split(" ");
@@ -154,6 +166,7 @@ export function buildForm(column: TypedColumn): ColumnForm {
   if (type === "bit")
     return (size ?? 1) === 1 ? FLAG : { ...integer(BigInt(size ?? 1), true), fromText: castTo("unsigned") };
   if (type === "decimal" || type === "numeric") return decimal(sizes);
+  if (type === "varchar" && (size ?? 0) > MAX_INDEXED_LENGTH) return { ...STRING, sortsBy: "prefix" };
   const bits = INTEGER_BITS.get(type);
   if (bits) return integer(bits, options.includes("unsigned"));
   return FORMS.get(type) ?? { ...STRING, kind: "other" };

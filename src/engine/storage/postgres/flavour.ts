@@ -9,8 +9,8 @@ import { asText, buildForm } from "./forms.ts";
 const escapeNonAscii = (pattern: string): string =>
   pattern.replace(/[^ -~]/gu, (letter) => `\\U${letter.codePointAt(0)?.toString(16).padStart(8, "0")}`);
 
-/** Data exceptions, a domain's check, a `tsquery`'s syntax, and a missing operator. */
-const BAD_VALUE = /^(22...|23514|42601|42883)$/;
+/** Data exceptions, a domain's check, a `tsquery`'s syntax, a missing operator, and a row type. */
+const BAD_VALUE = /^(22...|23514|42601|42883|0A000)$/;
 
 export const postgresFlavour: Flavour = {
   name: "postgres",
@@ -19,6 +19,7 @@ export const postgresFlavour: Flavour = {
   formOf: memoizeForms(buildForm),
   sortsNullsLast: true,
   seeksByRow: true,
+  sortsIncrementally: true,
   asText,
   jsonList: (texts) => sql`to_json(array[${joinSql(texts)}]::text[])::text`,
   asNumber: (numeral) => sql`${numeral}::text::numeric`,

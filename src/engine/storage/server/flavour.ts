@@ -13,6 +13,8 @@ export interface Flavour {
   sortsNullsLast: boolean;
   /** Whether `(a, b) > (1, 2)` can start in the middle of an index. */
   seeksByRow: boolean;
+  /** Whether an index on the first sorted column spares it from sorting every row. */
+  sortsIncrementally: boolean;
   /** Any value as text. */
   asText(value: SQLWrapper): SQL;
   /** A JSON list of some texts, itself as text. */

@@ -10,8 +10,8 @@ import {
   soleKey,
 } from "../../../schema/model.ts";
 import { asSql, evaluateRule, isPublic, readFilter, rowFilter } from "../../../schema/rules.ts";
+import { searchedFields } from "../../search-words.ts";
 import { inline, joinSql, quoteText } from "../../statement.ts";
-import { searchedFields } from "../read/search.ts";
 import { keyPartText, keyText } from "../sql/keys.ts";
 import { isVolatile } from "./volatile.ts";
 

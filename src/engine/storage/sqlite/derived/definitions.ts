@@ -1,6 +1,7 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { type Model, soleKey } from "../../../schema/model.ts";
+import { searchedFields } from "../../search-words.ts";
 import { inline, joinSql, quoteName } from "../../statement.ts";
 import {
   catchUp,
@@ -12,7 +13,7 @@ import {
   trackingTriggers,
 } from "../change-log/triggers.ts";
 import { type Catalogue, tablesUsedBy } from "../migrations/catalogue.ts";
-import { searchedFields, searchTableName } from "../read/search.ts";
+import { searchTableName } from "../read/search.ts";
 import { hiddenIndex } from "./hidden-index.ts";
 
 /** Triggers and indexes that do one job for one table, and are made and replaced together. */

@@ -6,15 +6,16 @@ import type { Row, SqlValue } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import { isKey, splitKey } from "../../keys.ts";
+import { checkEmbedded, formatCursor, memoKey, parseCursor } from "../../paging.ts";
 import type { Page, RelationScope } from "../../record-store.ts";
 import { joinSql, rows } from "../../statement.ts";
 import { databaseFor } from "../guard.ts";
 import { bindKey } from "../sql/keys.ts";
 import { aliased } from "../sql/result-columns.ts";
 import { whereReadableKey } from "./find.ts";
-import { afterCursor, formatCursor, orderBy, parseCursor, type SortTerm } from "./order.ts";
-import { buildPlan, LIMIT_AND_OFFSET, memoKey, type Plan } from "./plan.ts";
-import { BOUNDED, buildSelection, checkEmbedded } from "./selection.ts";
+import { afterCursor, orderBy, type SortTerm } from "./order.ts";
+import { buildPlan, LIMIT_AND_OFFSET, type Plan } from "./plan.ts";
+import { BOUNDED, buildSelection } from "./selection.ts";
 
 const cursorColumns = (terms: SortTerm[]): SQL =>
   joinSql(terms.map((term, index) => aliased(term.toCursor ?? term.value, `$at${index}`)));

@@ -1,33 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
+import { findVariants, fold } from "../../search-words.ts";
 import { joinSql } from "../../statement.ts";
 
-/** Letters that Unicode does not split into a base and an accent. */
-const BASE_LETTERS: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", ı: "i", ς: "σ" };
 /** The common accents, as they stand after a letter in decomposed text. */
 const ACCENTS = [
   ..."\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u031b\u0323\u0327\u0328",
 ];
-
-/** Text in lower case and without accents. */
-const fold = (text: string): string =>
-  text
-    .toLowerCase()
-    .normalize("NFD")
-    .replace(/[\u0300-\u036f]/g, "")
-    .replace(/[øłđħıς]/g, (letter) => BASE_LETTERS[letter] as string)
-    .normalize("NFC");
-
-let alphabets: Map<string, string[]> | undefined;
-
-/** The characters outside ASCII that fold to a letter. Latin, Greek and Cyrillic all end before U+2000. */
-function findVariants(letter: string): string[] {
-  alphabets ??= Map.groupBy(
-    Array.from({ length: 0x2000 - 0xc0 }, (_, index) => String.fromCharCode(0xc0 + index)),
-    fold,
-  );
-  const variants = alphabets.get(letter) ?? [letter.toUpperCase()];
-  return variants.filter((variant) => variant !== letter && variant >= "\u00c0" && fold(variant) === letter);
-}
 
 /**
  * Whether `"$text"` contains a word, whatever the case and accents. SQLite's `lower` knows only ASCII,

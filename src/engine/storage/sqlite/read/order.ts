@@ -2,7 +2,6 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
 import type { Order } from "../../../schema/conditions.ts";
-import type { SqlValue } from "../../../schema/database.ts";
 import { type Field, type Model, soleKey } from "../../../schema/model.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { findMaxLength } from "../../../schema/valibot.ts";
@@ -89,24 +88,4 @@ export function afterCursor(terms: SortTerm[], nulls: boolean[], inclusive: bool
   if (descending) return sql`((${value}) < ${at} or (${value}) is null or ((${value}) = ${at} and ${rest}))`;
   if (index === terms.length - 1 && !inclusive) return sql`(${value}) > ${at}`;
   return sql`((${value}) >= ${at} and ((${value}) > ${at} or ${rest}))`;
-}
-
-const CURSOR_PREFIX = "~";
-const BASE64URL = { alphabet: "base64url", omitPadding: true } as const;
-
-export const formatCursor = (values: SqlValue[]): string =>
-  CURSOR_PREFIX + new TextEncoder().encode(JSON.stringify(values)).toBase64(BASE64URL);
-
-/** The values that a cursor holds, or undefined if the text is not a cursor. */
-export function parseCursor(text: string): SqlValue[] | undefined {
-  if (!text.startsWith(CURSOR_PREFIX)) return undefined;
-  try {
-    const values: unknown = JSON.parse(
-      new TextDecoder().decode(Uint8Array.fromBase64(text.slice(1), BASE64URL)),
-    );
-    const isScalar = (value: unknown): boolean => value === null || typeof value !== "object";
-    return Array.isArray(values) && values.every(isScalar) ? values : undefined;
-  } catch {
-    return undefined;
-  }
 }

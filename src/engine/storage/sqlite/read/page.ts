@@ -5,14 +5,15 @@ import type { Context } from "../../../schema/context.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
+import { checkEmbedded, memoKey } from "../../paging.ts";
 import type { Page, RelationScope } from "../../record-store.ts";
 import { statement } from "../../statement.ts";
 import { hiddenIndex } from "../derived/hidden-index.ts";
 import { databaseFor } from "../guard.ts";
 import { cursorPage } from "./cursor-page.ts";
 import { orderBy } from "./order.ts";
-import { buildPlan, LIMIT_AND_OFFSET, memoKey } from "./plan.ts";
-import { BOUNDED, buildSelection, checkEmbedded, UNBOUNDED } from "./selection.ts";
+import { buildPlan, LIMIT_AND_OFFSET } from "./plan.ts";
+import { BOUNDED, buildSelection, UNBOUNDED } from "./selection.ts";
 
 function countSql(model: Model, caller: Caller, where: SQL, isUnfiltered: boolean): SQL {
   const all = sql`select count(*) as total from ${model.table}`;

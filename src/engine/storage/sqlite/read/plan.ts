@@ -69,10 +69,3 @@ export function buildPlan(
     terms: [...terms, ...keyTerms(model)],
   };
 }
-
-/** Tells apart the queries that need different SQL. */
-export const memoKey = (
-  { where, search, since, editable, sort, zoom }: Query,
-  scope?: RelationScope,
-): string =>
-  JSON.stringify([where, search, since, editable, sort, zoom, scope?.owner.name, scope?.relation.name]);

@@ -7,48 +7,22 @@ import {
   type ResolvedRelation,
   soleKey,
 } from "../../../schema/model.ts";
-import { readFilter } from "../../../schema/rules.ts";
+import { RANKED_FIELDS, readableSearchedFields, splitWords } from "../../search-words.ts";
 import { joinSql, quoteName } from "../../statement.ts";
 import { joinBalanced } from "../sql/balanced.ts";
 import { joinColumn, selectJoinValues } from "./conditions.ts";
 import { containsAll } from "./fold.ts";
 
-const MAX_WORDS = 12;
-/** Fields after these are searched too, but weigh the same as the last of them. */
-const RANKED_FIELDS = 8;
 /** Without an index, ranking by a word takes a lot of SQL, and D1 limits a statement to 100 KB. */
 const RANKED_WORDS_IN_A_SCAN = 2;
 /** Scripts with no spaces between words, which the index would hold as whole sentences. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
-
-export interface SearchedField {
-  relation: ResolvedRelation | undefined;
-  owner: Model;
-  field: Field;
-}
-
-export function searchedFields(model: Model): SearchedField[] {
-  return (model.resource.search ?? []).map((path) => {
-    const [head = "", tail = head] = model.columns.has(path) ? [path] : path.split(".");
-    const relation = model.columns.has(path) ? undefined : model.relations.get(head);
-    const owner = relation?.model ?? model;
-    const field = owner.columns.get(tail);
-    if (!field) throw new Error(`The resource "${model.name}" cannot search "${path}"`);
-    return { relation, owner, field };
-  });
-}
 
 /** The FTS5 table of a model that can have one. */
 export const searchTableName = (model: Model): string | undefined =>
   isInAppDatabase(model) && model.keys.length === 1 && soleKey(model).type === "integer"
     ? `hallway_search_${getTableName(model.table)}`
     : undefined;
-
-function splitWords(text: string): string[] {
-  const clean = text.normalize("NFC").replace(/\p{Cc}/gu, " ");
-  const words = clean.match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(\+\+|#)?/gu) ?? [clean.trim() || text];
-  return [...new Set(words)].slice(0, MAX_WORDS);
-}
 
 /** Whether each word is in some of a table's fields, found without an index. */
 function scan(fields: Field[], words: string[]): SQL {
@@ -72,10 +46,7 @@ function containsWord(owner: Model, fields: Field[], word: string): SQL {
  * It is not BM25, whose counts over the whole index would let hidden rows show in the order.
  */
 export function searchSql(model: Model, caller: Caller, text: string): { where: SQL; score: SQL } {
-  const searched = searchedFields(model).filter(
-    ({ relation, field }) =>
-      readFilter(field, caller) === true && (!relation || readFilter(relation, caller) === true),
-  );
+  const searched = readableSearchedFields(model, caller);
   const matchesWord = (relation: ResolvedRelation | undefined, fields: Field[], word: string): SQL =>
     relation
       ? sql`${joinColumn(model, relation)} in (${selectJoinValues(relation, caller, containsWord(relation.model, fields, word))})`

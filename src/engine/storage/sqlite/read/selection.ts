@@ -4,7 +4,6 @@ import type { Caller } from "../../../schema/access.ts";
 import type { Entry } from "../../../schema/context.ts";
 import type { Row, Statement } from "../../../schema/database.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
-import { Problem } from "../../../schema/problem.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { findAddress } from "../../entry.ts";
 import { statement, type Values } from "../../statement.ts";
@@ -100,13 +99,3 @@ export function buildSelection(
 
 export const BOUNDED = { embedded: LIMITS.embedded + 1 };
 export const UNBOUNDED = { embedded: -1 };
-
-/** An embedded list is never cut short. A page that embeds too much is refused, unless it has only one record. */
-export function checkEmbedded(results: Row[][], zoom: readonly string[]): void {
-  const count = zoom.reduce((sum, _, index) => sum + (results[index + 1] as Row[]).length, 0);
-  if (count <= LIMITS.embedded || results[0]?.length === 1) return;
-  throw new Problem(
-    "bad-query",
-    `A reply is limited to ${LIMITS.embedded} embedded rows. Ask for a smaller page, or follow the relation's link`,
-  );
-}

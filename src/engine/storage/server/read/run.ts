@@ -1,0 +1,39 @@
+import type { SQL } from "drizzle-orm";
+import type { Context } from "../../../schema/context.ts";
+import type { Database, Row } from "../../../schema/database.ts";
+import type { Model } from "../../../schema/model.ts";
+import type { Values } from "../../statement.ts";
+import { bind } from "../compile.ts";
+import type { Flavour } from "../flavour.ts";
+
+export const serverFor = ({ resource }: Model, context: Context): Database =>
+  resource.database ?? context.database;
+
+export async function readRows(
+  flavour: Flavour,
+  server: Database,
+  query: SQL,
+  values?: Values,
+): Promise<Row[]> {
+  const [rows = []] = await server.read([bind(flavour, query, values)]);
+  return rows;
+}
+
+/** Reads by some keys, leaving out those that the server refuses, such as a malformed `inet`. */
+export async function readByKeys<T>(
+  flavour: Flavour,
+  keys: readonly string[],
+  read: (keys: readonly string[]) => Promise<T[]>,
+): Promise<T[]> {
+  if (keys.length === 0) return [];
+  try {
+    return await read(keys);
+  } catch (error) {
+    if (!flavour.isBadValue(error)) throw error;
+    // If the statement fails with no keys too, the fault is its own and must not pass for a missing record.
+    if (keys.length === 1) return read([]);
+    const half = Math.ceil(keys.length / 2);
+    const first = await readByKeys(flavour, keys.slice(0, half), read);
+    return [...first, ...(await readByKeys(flavour, keys.slice(half), read))];
+  }
+}

@@ -1,0 +1,157 @@
+import { type SQL, sql } from "drizzle-orm";
+import { LIMITS } from "../../../query/query.ts";
+import type { Caller } from "../../../schema/access.ts";
+import type { Entry } from "../../../schema/context.ts";
+import type { Row, Statement } from "../../../schema/database.ts";
+import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
+import { rowFilter } from "../../../schema/rules.ts";
+import { splitEntry } from "../../entry.ts";
+import { joinSql, type Values } from "../../statement.ts";
+import { asCondition, bind } from "../compile.ts";
+import type { Flavour } from "../flavour.ts";
+import { keyIn, toKeyPart } from "../keys.ts";
+import { columnTerm, keyTerms, orderBy, type SortTerm } from "./order.ts";
+import { buildView, type Texts } from "./view.ts";
+
+/** Which rows of a model to read. */
+export interface Source {
+  where: SQL;
+  terms?: SortTerm[];
+  /** The `limit` and `offset` clauses. */
+  limit?: SQL;
+  /** Also selects a text as `$total`. */
+  total?: SQL;
+  /** Also selects the text of each of these, as `$at0`, `$at1`… */
+  cursorTerms?: SortTerm[];
+  /** Embeds lists of any length. */
+  isUnbounded?: boolean;
+}
+
+/** Some records and what they embed: one statement for the rows and their to-one relations, and one for each list. */
+export interface Selection {
+  lists: string[];
+  statements(values?: Values): Statement[];
+  entries(results: Row[][]): Entry[];
+}
+
+type ToMany = ResolvedRelation & { kind: "hasMany" | "manyToMany" };
+
+const PAGE = sql.identifier("$page");
+const named = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
+const numbered = (values: SQL[]): SQL[] => values.map((value, index) => named(value, `$${index}`));
+const toTexts = (row: Row): Texts => Object.values(row) as Texts;
+
+export const fromClause = (model: Model, terms: SortTerm[]): SQL =>
+  joinSql([sql`from ${model.table}`, ...terms.flatMap(({ join }) => join ?? [])], " ");
+
+/** Selects the items of a list for each of the `owners`, and gives the function that embeds them. */
+function planList(
+  flavour: Flavour,
+  model: Model,
+  caller: Caller,
+  relation: ToMany,
+  owners: SQL,
+  maxItems: number,
+): { query: SQL; embed(entries: Entry[], rows: Row[]): void } {
+  const target = relation.model;
+  const view = buildView(flavour, target, caller);
+  const owner = sql`${PAGE}.${sql.identifier("$owner")}`;
+  const form = flavour.formOf(soleKey(model).column);
+  const joined =
+    relation.kind === "hasMany"
+      ? sql`${target.table} on ${relation.column} = ${owner}`
+      : sql`${relation.from.table} on ${relation.from} = ${owner} join ${target.table} on ${soleKey(target).column} = ${relation.to}`;
+  const position = relation.kind === "manyToMany" && relation.position;
+  const terms = [...(position ? [columnTerm(flavour, position)] : []), ...keyTerms(flavour, target)];
+  const limit = Number.isFinite(maxItems) ? sql`limit ${maxItems + 1}` : sql``;
+  return {
+    query: sql`select ${joinSql([...numbered(view.texts), named(form.toText(owner), "$owner")])}
+      from (${owners}) as ${PAGE} join ${joined}
+      where ${asCondition(rowFilter(target, "read", caller))} ${orderBy(flavour, terms)} ${limit}`,
+    embed(entries, rows) {
+      const byOwner = Map.groupBy(rows, (row) => toKeyPart(form, row.$owner as string));
+      for (const { key, related } of entries) {
+        const items = byOwner.get(key) ?? [];
+        // A list that is too long is linked, not embedded.
+        if (items.length <= maxItems) related[relation.name] = items.map((row) => view.decode(toTexts(row)));
+      }
+    },
+  };
+}
+
+/**
+ * An inner query picks the rows, and an outer one writes them as text and looks up their to-one relations.
+ * So that work is not spent on rows that a sort or an offset passes over.
+ */
+export function buildSelection(
+  flavour: Flavour,
+  model: Model,
+  caller: Caller,
+  zoom: readonly string[],
+  { where, terms = [], limit, total, cursorTerms = [], isUnbounded }: Source,
+): Selection {
+  const from = fromClause(model, cursorTerms.length > 0 ? cursorTerms : terms);
+  const tail = sql`${from} where ${where} ${limit && orderBy(flavour, terms)} ${limit}`;
+  const exposed: SQL[] = [];
+  const expose = (value: SQL): SQL => sql`${PAGE}.${sql.identifier(`$${exposed.push(value) - 1}`)}`;
+  const view = buildView(flavour, model, caller, expose);
+  const relations = zoom.map((name) => model.relations.get(name) as ResolvedRelation);
+  const columns = numbered(view.texts);
+
+  const toOne = relations.flatMap((relation) => {
+    if (relation.kind !== "belongsTo") return [];
+    const target = relation.model;
+    const { texts, decode } = buildView(flavour, target, caller);
+    const lookup = sql`(select ${flavour.jsonList(texts)} from ${target.table}
+      where ${soleKey(target).column} = ${expose(sql`${relation.column}`)} and ${asCondition(rowFilter(target, "read", caller))} limit 1)`;
+    const at = columns.length;
+    columns.push(named(lookup, `$${at}`));
+    return { name: relation.name, at, decode };
+  });
+  const outerTerms = terms.map((term) => ({ ...term, value: expose(term.value) }));
+  columns.push(
+    ...cursorTerms.map(({ form, value }, index) => named(form.toText(expose(value)), `$at${index}`)),
+  );
+  if (total) columns.push(named(total, "$total"));
+  const main = sql`select ${joinSql(columns)} from (select ${joinSql(numbered(exposed))} ${tail}) as ${PAGE} ${orderBy(flavour, outerTerms)}`;
+
+  const toMany = relations.filter((relation) => relation.kind !== "belongsTo");
+  const lists = toMany.map((relation) => {
+    const owners = sql`select ${named(sql`${soleKey(model).column}`, "$owner")} ${tail}`;
+    return planList(flavour, model, caller, relation, owners, isUnbounded ? Infinity : LIMITS.embedded);
+  });
+  const queries = [main, ...lists.map(({ query }) => query)];
+
+  function decodeRow(row: Row): Entry {
+    const texts = toTexts(row);
+    const entry = view.decode(texts);
+    for (const { name, at, decode } of toOne) {
+      const found = texts[at];
+      const isShown = splitEntry(entry).rest[name] !== undefined;
+      entry.related[name] = found && isShown ? [decode(JSON.parse(found))] : [];
+    }
+    return entry;
+  }
+  return {
+    lists: toMany.map(({ name }) => name),
+    statements: (values) => queries.map((query) => bind(flavour, query, values)),
+    entries([rows = [], ...items]) {
+      const entries = rows.map(decodeRow);
+      for (const [index, list] of lists.entries()) list.embed(entries, items[index] ?? []);
+      return entries;
+    },
+  };
+}
+
+/** Reads written records by their keys. A writer sees what it wrote even if it may not read it. */
+export function selectByKeys(
+  flavour: Flavour,
+  model: Model,
+  caller: Caller,
+  zoom: readonly string[],
+  keys: readonly string[],
+): { statements: Statement[]; entries(results: Row[][]): Entry[] } {
+  const source = { where: keyIn(flavour, model, keys), isUnbounded: true };
+  const { statements, entries } = buildSelection(flavour, model, caller, zoom, source);
+  return { statements: statements(), entries };
+}
