@@ -2,6 +2,7 @@ import { readableRelations } from "../query/names.ts";
 import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields, Warning } from "../schema/context.ts";
 import type { Model } from "../schema/model.ts";
+import { isServerTable } from "../schema/tables.ts";
 import { checkReferences, storeFor } from "../storage/index.ts";
 import type { Change } from "../storage/record-store.ts";
 import { retrying } from "../storage/retrying.ts";
@@ -108,7 +109,8 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
   }
 
   const result = await retrying(attempt).finally(async () => {
-    if (context.hasFiles && !model.resource.database) await attachments.cleanUp(context, committed);
+    if (context.hasFiles && (!model.resource.database || isServerTable(model.table)))
+      await attachments.cleanUp(context, committed);
   });
   result.warnings.push(...(await runAfterHooks(context, committed)));
   return result;

@@ -19,31 +19,40 @@ export function stampValue(field: Field, now: number, previous?: unknown): unkno
   return toColumnValue(field, new Date(Math.max(after || 0, now)).toISOString());
 }
 
-function set(row: RowValues, field: Field, value: unknown): void {
-  if (value !== undefined) row.set(field, is(value, SQL) ? value : toColumnValue(field, value));
+/** How a dialect wants the values of a row. */
+export interface Encoding {
+  value(field: Field, value: unknown): unknown;
+  /** With `mustMove`, the stamp should differ from `previous` even if the column keeps only seconds. */
+  stamp(field: Field, now: number, previous?: unknown, mustMove?: boolean): unknown;
+}
+
+const SQLITE: Encoding = { value: toColumnValue, stamp: stampValue };
+
+function set(row: RowValues, field: Field, value: unknown, encoding: Encoding): void {
+  if (value !== undefined) row.set(field, is(value, SQL) ? value : encoding.value(field, value));
 }
 
 const storedFields = (model: Model): Field[] =>
   [...model.columns.values()].filter(({ column }) => !column.generated);
 
-function givenValues({ model, write: { values } }: Change): RowValues {
+function givenValues({ model, write: { values } }: Change, encoding: Encoding): RowValues {
   const row: RowValues = new Map();
   for (const field of storedFields(model))
-    if (Object.hasOwn(values, field.name)) set(row, field, values[field.name]);
+    if (Object.hasOwn(values, field.name)) set(row, field, values[field.name], encoding);
   return row;
 }
 
 /** A new record's columns, with Drizzle's defaults. A default in SQL is left to the table. */
-export function insertValues(change: Change, now: number): RowValues {
+export function insertValues(change: Change, now: number, encoding = SQLITE): RowValues {
   const { model } = change;
-  const row = givenValues(change);
+  const row = givenValues(change, encoding);
   for (const field of storedFields(model)) {
     const { default: fixed, defaultFn, onUpdateFn } = field.column;
     if (row.has(field)) continue;
     if (field === model.stamps.created || field === model.stamps.updated)
-      row.set(field, stampValue(field, now));
-    else if (fixed === undefined) set(row, field, (defaultFn ?? onUpdateFn)?.());
-    else if (!is(fixed, SQL)) set(row, field, fixed);
+      row.set(field, encoding.stamp(field, now));
+    else if (fixed === undefined) set(row, field, (defaultFn ?? onUpdateFn)?.(), encoding);
+    else if (!is(fixed, SQL)) set(row, field, fixed, encoding);
   }
   return row;
 }
@@ -54,16 +63,16 @@ function isSeenByAllReaders(model: Model, field: Field): boolean {
 }
 
 /** The columns that an update sets, including `updated_at` and those with an `$onUpdateFn`. */
-export function updateValues(change: Change, now: number): RowValues {
+export function updateValues(change: Change, now: number, encoding = SQLITE): RowValues {
   const { model, current, forcesStamp } = change;
-  const row = givenValues(change);
+  const row = givenValues(change, encoding);
   const changed = [...row.keys()];
   const stamp = model.stamps.updated;
   // A change that only some callers can see must not show in a timestamp that everyone can see.
   const movesStamp = forcesStamp || changed.some((field) => isSeenByAllReaders(model, field));
   if (stamp && movesStamp && (row.get(stamp) ?? null) === null)
-    row.set(stamp, stampValue(stamp, now, current?.row[stamp.name]));
+    row.set(stamp, encoding.stamp(stamp, now, current?.row[stamp.name], forcesStamp));
   for (const field of changed.length > 0 ? storedFields(model) : [])
-    if (!row.has(field)) set(row, field, field.column.onUpdateFn?.());
+    if (!row.has(field)) set(row, field, field.column.onUpdateFn?.(), encoding);
   return row;
 }

@@ -10,6 +10,8 @@ import { describeError } from "./driver-error.ts";
 
 interface Guard extends Statement {
   label: string;
+  /** What it was made from, for a dialect that tests a condition in a way of its own. */
+  source(): { condition: SQL; values: Values };
   refuse(): Error;
 }
 
@@ -30,7 +32,8 @@ export function guard(condition: SQL, values: Values = {}, refusal?: () => Probl
   queries.set(condition, query);
   const label = `guard-${++serial}-failed`;
   const refuse = refusal ?? (() => new StaleReadError());
-  const labelled: Guard = { ...statement(query, { ...values, $guard: label }), label, refuse };
+  const source: Guard["source"] = () => ({ condition, values });
+  const labelled: Guard = { ...statement(query, { ...values, $guard: label }), label, source, refuse };
   return labelled;
 }
 

@@ -11,9 +11,9 @@ import {
   soleKey,
   writableLists,
 } from "../../../schema/model.ts";
-import { Problem } from "../../../schema/problem.ts";
 import { accessDenied } from "../../../schema/refusals.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
+import { skippedByDatabase } from "../../changes.ts";
 import type { Change, StoredRecord } from "../../record-store.ts";
 import { type RowValues, stampValue, updateValues } from "../../row-values.ts";
 import { columnName, joinSql, statement, type Values } from "../../statement.ts";
@@ -26,12 +26,6 @@ import { findRowKey, KeyClash, type NewRows } from "./new-keys.ts";
 const { placeholder } = sql;
 const memoize = (model: Model, name: string, build: () => SQL): SQL =>
   memoizeForCaller(model, GUEST, `batch ${name}`, build);
-
-function skippedByDatabase({ model, write, path }: Change): Problem {
-  const record = path.length > 0 ? `the ${model.name} at ${path.join(".")}` : `this ${model.name}`;
-  const detail = `A trigger or conflict clause of the database refused to ${write.operation} ${record}. Nothing was written`;
-  return new Problem("conflict", detail);
-}
 
 /** Turns changes into the statements of one atomic batch. */
 export class Batch {

@@ -4,6 +4,7 @@ import type { Context, Entry } from "../../../schema/context.ts";
 import type { Database, Row, Statement } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
+import { changesToShow, inExecutionOrder, storedEntries } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { databaseFor } from "../guard.ts";
 import { buildSelection, UNBOUNDED } from "../read/selection.ts";
@@ -11,10 +12,6 @@ import { bindKeys } from "../sql/keys.ts";
 import { Batch, keyedOrNewest, newest } from "./batch.ts";
 import { explainWriteError } from "./constraints.ts";
 import { canCount, chooseKeys, countedModels, countingGuard, KeyClash, newRows } from "./new-keys.ts";
-
-/** Deletions go first, to free their unique values. Nested records go last, after their parents. */
-const RANKS = { delete: 0, update: 1, create: 2 };
-const executionRank = ({ write }: Change): number => RANKS[write.within ? "create" : write.operation];
 
 /** Keys chosen in advance are consecutive at first. On a clash they leave room for rows that triggers and hooks add. */
 const SPACINGS = [1n, 100n];
@@ -91,12 +88,8 @@ export async function commit(
   const { caller } = context;
   const database = databaseFor(model, context);
   const now = Date.now();
-  const ordered = changes.toSorted((a, b) => executionRank(a) - executionRank(b));
-  const kept = changes.filter(({ write }) => write.operation !== "delete");
-  const shown = Map.groupBy(
-    kept.filter((change) => !change.write.within || change.model.resource.after),
-    (change) => change.model,
-  );
+  const ordered = inExecutionOrder(changes);
+  const shown = changesToShow(changes);
   const rows = await newRows(database, ordered, now);
   const counted = countedModels(changes, rows);
 
@@ -113,7 +106,7 @@ export async function commit(
   for (const spacing of canCountBack ? [undefined, ...SPACINGS] : SPACINGS) {
     try {
       await attempt(spacing);
-      return kept.flatMap(({ write, stored }) => (!write.within && stored) || []);
+      return storedEntries(changes);
     } catch (error) {
       if (!(error instanceof KeyClash)) throw explainWriteError(error, model, changes);
     }

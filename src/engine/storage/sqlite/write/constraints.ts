@@ -3,17 +3,13 @@ import { getTableConfig } from "drizzle-orm/sqlite-core";
 import type { Model } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { Faults } from "../../../validation/faults.ts";
+import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../constraint-faults.ts";
 import type { Change } from "../../record-store.ts";
 import { inline } from "../../statement.ts";
 import { sqliteMessage } from "../driver-error.ts";
 import { findConstraintMessage, SCHEMA_FAULT, VALUE_FAULT } from "../failures.ts";
 
-const FAULTS: Record<string, [key: string, message: string]> = {
-  UNIQUE: ["recordFound", "A record with this value already exists"],
-  "NOT NULL": ["isEmpty", "A value is required"],
-  CHECK: ["checkFailed", "The value breaks a rule of the table"],
-  TYPE: ["invalidType", "The value is not of the type that the column holds"],
-};
+const FAULTS: Record<string, [key: string, message: string]> = CONSTRAINT_FAULTS;
 
 /** The kind of constraint that a message is about, and the text that names its columns. */
 function parseConstraint(message: string, { table }: Model): { kind: string; subject: string } | undefined {
@@ -27,20 +23,12 @@ function parseConstraint(message: string, { table }: Model): { kind: string; sub
 
 /** A fault for each of the model's fields that a constraint's message names. */
 function findFaults(message: string, model: Model, path: readonly string[]): Faults {
-  const faults = new Faults();
   const { kind = "", subject = "" } = parseConstraint(message, model) ?? {};
   const fault = FAULTS[kind];
-  if (!fault) return faults;
+  if (!fault) return new Faults();
   const prefix = kind === "CHECK" ? "" : `${getTableName(model.table)}.`;
-  for (const { name, column } of model.columns.values()) {
-    const pattern = new RegExp(`(?<!\\w)${`${prefix}${column.name}`.replace(/\W/g, "\\$&")}(?!\\w)`);
-    if (!pattern.test(subject) || model.resource.hidden?.includes(name)) continue;
-    const relation = [...model.relations.values()].find(
-      (candidate) => candidate.kind === "belongsTo" && candidate.column === column,
-    );
-    faults.add([...path, model.fields.has(name) ? name : (relation?.name ?? name)], ...fault);
-  }
-  return faults;
+  const fields = [...model.columns.values()].filter(({ column }) => mentions(subject, prefix + column.name));
+  return faultsFor(model, fields, path, fault);
 }
 
 /** Says why the database refused a write, by field where it can. Any other error is given back. */
@@ -53,8 +41,10 @@ function explainConstraint(error: unknown, model: Model, changes: Change[], path
     const referrers = [...model.relations.values()].filter(
       ({ kind, model }) => kind === "hasMany" && !model.parent,
     );
-    const names = referrers.map(({ name }) => name).join(" or ") || "other records";
-    return new Problem("conflict", `This ${model.name} cannot be deleted while ${names} refer to it`);
+    return stillReferredTo(
+      model,
+      referrers.map(({ name }) => name),
+    );
   }
   const faults = findFaults(message, model, path);
   if (faults.any) return faults.problem();

@@ -1,0 +1,65 @@
+import { sql } from "drizzle-orm";
+import type { Statement } from "../../schema/database.ts";
+import { type RunStatement, ServerError } from "../server/connection.ts";
+import type { TableName, WriteFlavour } from "../server/write/write-flavour.ts";
+import { classifyError } from "./errors.ts";
+import { mysqlFlavour } from "./flavour.ts";
+
+const IS_TABLE = "table_schema = coalesce(?, database()) and table_name = ?";
+
+/** A query of the catalogue, with the table's name bound wherever it has `IS_TABLE`. */
+const aboutTable =
+  (text: string) =>
+  ({ schema, name }: TableName): Statement => ({
+    sql: text,
+    params: text
+      .split(IS_TABLE)
+      .slice(1)
+      .flatMap(() => [schema, name]),
+  });
+
+const text = (value: string, alias: string): string => `cast(${value} as char) as \`${alias}\``;
+
+// MySQL marks a default that is an expression. MariaDB writes every default as one.
+const COLUMNS = `select ${text("column_name", "name")},
+    ${text("if(extra like '%default_generated%' or version() like '%mariadb%', nullif(column_default, 'NULL'), null)", "expression")},
+    if(extra like '%auto_increment%', 'yes', null) as numbered
+  from information_schema.columns where ${IS_TABLE}`;
+
+// Both servers report a foreign key with no stated action as RESTRICT or NO ACTION, which mean the same.
+// The joins are natural because only MariaDB has a table's name among the columns of a check.
+const CONSTRAINTS = `select ${text("index_name", "name")}, if(index_name = 'PRIMARY', 'primary', 'other') as kind,
+    ${text("column_name", "column")}, null as expression, null as keeps
+  from information_schema.statistics where ${IS_TABLE} and non_unique = 0
+  union all
+  select cast(constraint_name as char), 'foreign', cast(column_name as char), null, if(delete_rule like 'SET%', 'yes', null)
+  from information_schema.key_column_usage natural join information_schema.referential_constraints where ${IS_TABLE}
+  union all
+  select cast(constraint_name as char), 'other', null, cast(check_clause as char), null
+  from information_schema.table_constraints natural join information_schema.check_constraints where ${IS_TABLE}`;
+
+const UNSAFE_ENGINE = `select ${text("engine", "engine")}
+  from information_schema.tables join information_schema.engines using (engine)
+  where ${IS_TABLE} and transactions = 'NO'`;
+
+/** Even in strict mode, MySQL rounds a decimal or cuts a date's time with only a note. */
+async function checkWarnings(query: RunStatement): Promise<void> {
+  for (const { Code, Message } of await query({ sql: "show warnings", params: [] })) {
+    const warning = new ServerError(String(Message), { errno: Number(Code) });
+    // A warning that names no column is about a calculation, such as one in a trigger.
+    if (classifyError(warning)?.column) throw warning;
+  }
+}
+
+export const mysqlWriting: WriteFlavour = {
+  ...mysqlFlavour,
+  classifyError,
+  hasReturning: false,
+  defaultRow: sql`() values ()`,
+  updateLock: sql`for update`,
+  defaultScale: { numeric: 0, time: 0 },
+  selectColumns: aboutTable(COLUMNS),
+  selectConstraints: aboutTable(CONSTRAINTS),
+  selectUnsafeEngine: aboutTable(UNSAFE_ENGINE),
+  checkWarnings,
+};

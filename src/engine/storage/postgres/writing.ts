@@ -1,0 +1,31 @@
+import { sql } from "drizzle-orm";
+import type { WriteFlavour } from "../server/write/write-flavour.ts";
+import { classifyError } from "./errors.ts";
+import { postgresFlavour } from "./flavour.ts";
+
+const TABLE = "to_regclass(concat_ws('.', quote_ident($1::text), quote_ident($2::text)))";
+
+const COLUMNS = `select attname::text as name, null::text as expression, null::text as numbered
+  from pg_attribute where attrelid = ${TABLE} and attnum > 0 and not attisdropped`;
+
+const CONSTRAINTS = `select conname::text as name,
+    case contype when 'p' then 'primary' when 'f' then 'foreign' else 'other' end as kind,
+    attname::text as "column", null::text as expression,
+    case when contype = 'f' and confdeltype not in ('a', 'c') then 'yes' end as keeps
+  from pg_constraint join pg_attribute on attrelid = conrelid and attnum = any (conkey)
+  where conrelid = ${TABLE}
+  union all
+  select relname::text, 'other', null, pg_get_indexdef(indexrelid, place, true), null
+  from pg_index join pg_class on pg_class.oid = indexrelid, generate_series(1, indnkeyatts) as place
+  where indrelid = ${TABLE} and (indisunique or indisexclusion)`;
+
+export const postgresWriting: WriteFlavour = {
+  ...postgresFlavour,
+  classifyError,
+  hasReturning: true,
+  defaultRow: sql`default values`,
+  updateLock: sql`for no key update`,
+  defaultScale: { numeric: Infinity, time: 6 },
+  selectColumns: ({ schema, name }) => ({ sql: COLUMNS, params: [schema, name] }),
+  selectConstraints: ({ schema, name }) => ({ sql: CONSTRAINTS, params: [schema, name] }),
+};

@@ -1,0 +1,50 @@
+import { getTableName, type Table } from "drizzle-orm";
+import type { Row, Statement } from "../../../schema/database.ts";
+import type { RunStatement, ServerDatabase } from "../connection.ts";
+import type { ColumnFact, ConstraintFact, TableName, WriteFlavour } from "./write-flavour.ts";
+
+/** Long enough that a stream of writes seldom asks, and short enough to follow a change of schema. */
+const KEPT_MS = 5000;
+
+const caches = new WeakMap<ServerDatabase, Map<string, { rows: Row[]; until: number }>>();
+
+export const nameOf = (table: Table): TableName => ({
+  schema: Reflect.get(table, Symbol.for("drizzle:Schema")) ?? null,
+  name: getTableName(table),
+});
+
+/** What the server says of its tables, which may differ from what is declared. */
+export class TableFacts {
+  readonly #flavour: WriteFlavour;
+  readonly #database: ServerDatabase;
+  readonly #query: RunStatement;
+
+  constructor(flavour: WriteFlavour, database: ServerDatabase, query: RunStatement) {
+    this.#flavour = flavour;
+    this.#database = database;
+    this.#query = query;
+  }
+
+  async #select<T>(statement: Statement): Promise<T[]> {
+    const cache = caches.get(this.#database) ?? new Map();
+    caches.set(this.#database, cache);
+    const key = JSON.stringify(statement);
+    if (!(cache.get(key)?.until > Date.now()))
+      cache.set(key, { rows: await this.#query(statement), until: Date.now() + KEPT_MS });
+    return cache.get(key).rows;
+  }
+
+  columns(table: TableName): Promise<ColumnFact[]> {
+    return this.#select(this.#flavour.selectColumns(table));
+  }
+
+  constraints(table: TableName): Promise<ConstraintFact[]> {
+    return this.#select(this.#flavour.selectConstraints(table));
+  }
+
+  /** The table's storage engine, if it has no transactions. */
+  async unsafeEngine(table: TableName): Promise<string | undefined> {
+    const statement = this.#flavour.selectUnsafeEngine?.(table);
+    return statement && (await this.#select<{ engine: string }>(statement))[0]?.engine;
+  }
+}
