@@ -3,9 +3,9 @@ import * as v from "valibot";
 import { hasMany, resource } from "../../../../src/index.ts";
 import { OPEN, onServers, serve } from "./harness.ts";
 
-const setup = ({ ID, JSON }) => `
+const setup = ({ ID, DOCUMENT }) => `
   create table folders (id ${ID});
-  create table sheets (id ${ID}, folder int, locked int not null default 0, scan ${JSON},
+  create table sheets (id ${ID}, folder int, locked int not null default 0, scan ${DOCUMENT},
     foreign key (folder) references folders (id) on delete cascade, check (locked = 0 or scan is null));`;
 
 onServers("files of a server's records", setup, (kit) => {

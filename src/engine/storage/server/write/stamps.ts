@@ -27,9 +27,9 @@ function nextStamp(
   return isTime ? date : date.toISOString();
 }
 
-/** Turns each value of a row, and each stamp, into SQL. */
+/** Turns each value of a row that is not null, and each stamp, into SQL. */
 export const serverEncoding = (flavour: WriteFlavour): Encoding => ({
-  value: (field, value) => valueSql(flavour, field, value),
+  value: (field, value) => (value === null ? null : valueSql(flavour, field, value)),
   stamp: (field, now, previous, mustMove = false) =>
     valueSql(flavour, field, nextStamp(flavour, field, now, previous, mustMove)),
 });

@@ -1,4 +1,4 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { type Caller, GUEST, type RowFilter } from "../../../schema/access.ts";
 import {
   type Field,
@@ -75,7 +75,7 @@ export class Writer {
     const { pointer, parent } = this.#parents.get(change) ?? {};
     if (pointer && parent)
       row.set(pointer, keyValue(this.#session.flavour, parent.model, this.#keyOf(parent)));
-    return row as RowSql;
+    return new Map([...row].map(([field, value]) => [field, (value as SQL | null) ?? sql`null`]));
   }
 
   /** Whether a filter holds for any of some records. */
