@@ -1,13 +1,7 @@
-import { Problem } from "../../schema/problem.ts";
 import type { Dialect } from "../dialect.ts";
 import { serverReads } from "../server/dialect.ts";
+import { serverWrites } from "../server/write/dialect.ts";
 import { mysqlFlavour } from "./flavour.ts";
+import { mysqlWriting } from "./writing.ts";
 
-const refuseWrite = (): Promise<never> => Promise.reject(new Problem(501, "This database can only be read"));
-
-export const mysqlDialect: Dialect = {
-  ...serverReads(mysqlFlavour),
-  load: refuseWrite,
-  commit: refuseWrite,
-  explainFailure: () => undefined,
-};
+export const mysqlDialect: Dialect = { ...serverReads(mysqlFlavour), ...serverWrites(mysqlWriting) };

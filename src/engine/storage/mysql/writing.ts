@@ -21,7 +21,7 @@ const aboutTable =
 const text = (value: string, alias: string): string => `cast(${value} as char) as \`${alias}\``;
 
 // MySQL marks a default that is an expression. MariaDB writes every default as one.
-const COLUMNS = `select ${text("column_name", "name")},
+const COLUMNS = `select ${text("column_name", "name")}, ${text("column_type", "type")},
     ${text("if(extra like '%default_generated%' or version() like '%mariadb%', nullif(column_default, 'NULL'), null)", "expression")},
     if(extra like '%auto_increment%', 'yes', null) as numbered
   from information_schema.columns where ${IS_TABLE}`;

@@ -34,9 +34,11 @@ const KINDS: Record<string, Failure["kind"]> = {
 /** The classes of the server's other errors. Any class beyond these is one that a trigger chose. */
 const OWN_CLASSES = /^(0.|2[0-9BDF]|3[489BF]|4[02]|5[45]|72|F0|HV|XX)/;
 
-export const classifyError: ClassifyError = ({ sqlState, schema, table, column, constraint }) => {
+export const classifyError: ClassifyError = ({ sqlState, schema, table, column, constraint, message }) => {
   if (!sqlState) return undefined;
   const kind = KINDS[sqlState] ?? KINDS[sqlState.slice(0, 2)];
+  // Only the message names a computed column.
+  if (kind === "computed") return { kind, column: /"(.+?)"/.exec(message)?.[1] };
   if (kind) return { kind, schema, table, column, constraint };
   return OWN_CLASSES.test(sqlState) ? undefined : { kind: "raised" };
 };

@@ -5,8 +5,12 @@ import { postgresFlavour } from "./flavour.ts";
 
 const TABLE = "to_regclass(concat_ws('.', quote_ident($1::text), quote_ident($2::text)))";
 
-const COLUMNS = `select attname::text as name, null::text as expression, null::text as numbered
-  from pg_attribute where attrelid = ${TABLE} and attnum > 0 and not attisdropped`;
+// The type of a domain is the one that it is based on.
+const COLUMNS = `select attname::text as name,
+    case typtype when 'd' then format_type(typbasetype, typtypmod) else format_type(atttypid, atttypmod) end as type,
+    null::text as expression, null::text as numbered
+  from pg_attribute join pg_type on pg_type.oid = atttypid
+  where attrelid = ${TABLE} and attnum > 0 and not attisdropped`;
 
 const CONSTRAINTS = `select conname::text as name,
     case contype when 'p' then 'primary' when 'f' then 'foreign' else 'other' end as kind,

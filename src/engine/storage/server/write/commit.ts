@@ -5,7 +5,7 @@ import { rowFilter } from "../../../schema/rules.ts";
 import { changesToShow, inExecutionOrder, storedEntries } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { asCondition, bind } from "../compile.ts";
-import { ServerError } from "../connection.ts";
+import { type ServerDatabase, ServerError } from "../connection.ts";
 import { serverFor } from "../read/run.ts";
 import { selectByKeys } from "../read/selection.ts";
 import { explainWriteError } from "./constraints.ts";
@@ -49,9 +49,9 @@ export async function commit(
   zoom: readonly string[],
 ): Promise<Entry[]> {
   const { caller } = context;
-  const database = serverFor(model, context);
+  const database = serverFor(model, context) as ServerDatabase;
   const pool = new Session(flavour, database);
-  refuseRounding(flavour, changes);
+  await refuseRounding(pool, changes);
   await checkEngines(pool, caller, changes);
   const serializable = changes.some((change) => testsOtherRows(flavour, caller, change));
   let writer: Writer | undefined;

@@ -6,7 +6,6 @@ import type { Change } from "../../record-store.ts";
 import { columnName, joinSql } from "../../statement.ts";
 import { keyTexts, readKey } from "../keys.ts";
 import type { Session } from "./session.ts";
-import { nameOf } from "./table-facts.ts";
 import { selectList, valuesOf } from "./values.ts";
 
 export type RowSql = Map<Field, SQL>;
@@ -29,11 +28,10 @@ async function evaluate(session: Session, { column }: Field, expression: SQL): P
 /** Without `returning`, each part of the key must be settled in `row` ahead. It gives the condition that finds the row. */
 async function settleKey(session: Session, change: Change, row: RowSql): Promise<SQL> {
   const { model, write, path } = change;
-  const facts = await session.facts.columns(nameOf(model.table));
   const conditions: SQL[] = [];
   for (const key of model.keys) {
     const { column } = key;
-    const fact = facts.find(({ name }) => name.toLowerCase() === column.name.toLowerCase());
+    const fact = await session.facts.column(column);
     const given = write.values[key.name];
     if (fact?.numbered && (!row.has(key) || given === null)) {
       // This is null, which asks for a number, and it clears the number that an earlier insert left.

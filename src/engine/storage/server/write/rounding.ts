@@ -2,6 +2,7 @@ import type { Field } from "../../../schema/model.ts";
 import { Faults } from "../../../validation/faults.ts";
 import type { Change } from "../../record-store.ts";
 import { parseSqlType } from "../column-form.ts";
+import type { Session } from "./session.ts";
 import { canHold } from "./values.ts";
 import type { WriteFlavour } from "./write-flavour.ts";
 
@@ -10,8 +11,8 @@ import type { WriteFlavour } from "./write-flavour.ts";
 const TIME_TYPE = /^(timestamp|datetime|time|interval)/;
 
 /** How many digits of a second a column keeps. */
-export const timeScale = ({ defaultScale }: WriteFlavour, { column }: Field): number =>
-  parseSqlType(column.getSQLType()).sizes[0] ?? defaultScale.time;
+export const timeScale = ({ defaultScale }: WriteFlavour, type: string): number =>
+  parseSqlType(type).sizes[0] ?? defaultScale.time;
 
 /** How many decimal places a numeral needs, which is negative for a multiple of ten. */
 function decimalPlaces(numeral: string): number {
@@ -29,15 +30,19 @@ function numberScale(flavour: WriteFlavour, type: string): number {
 }
 
 /** What the server would take away from a value, as a fault's key and message. */
-function findLoss(flavour: WriteFlavour, field: Field, text: string): [string, string] | undefined {
-  const type = field.column.getSQLType().toLowerCase();
+function findLoss(
+  flavour: WriteFlavour,
+  field: Field,
+  type: string,
+  text: string,
+): [string, string] | undefined {
   const scale = numberScale(flavour, type);
   if (scale < Infinity && decimalPlaces(text) > scale) {
     if (scale > 0) return ["notDigits", `Must have at most ${scale} decimal places`];
     return ["notDigits", scale === 0 ? "Must be a whole number" : `Must be a multiple of ${10 ** -scale}`];
   }
   if (TIME_TYPE.test(type)) {
-    const digits = timeScale(flavour, field);
+    const digits = timeScale(flavour, type);
     if (decimalPlaces(/:\d\d(\.\d+)/.exec(text)?.[1] ?? "") > digits)
       return [
         "dateInvalidDate",
@@ -56,15 +61,14 @@ function findLoss(flavour: WriteFlavour, field: Field, text: string): [string, s
 }
 
 /** Whether a column of single precision would show another number than this. */
-function isRoundedAsSingle({ column }: Field, value: unknown): boolean {
-  const single = column.columnType.startsWith("MySql") ? /^float\b/i : /^(real|float4)\b/i;
-  if (typeof value !== "number" || !single.test(column.getSQLType())) return false;
+function isRoundedAsSingle(type: string, value: unknown): boolean {
+  if (typeof value !== "number" || !/^(real|float)\b/.test(type)) return false;
   const stored = Math.fround(value);
   return stored !== value && ![6, 7, 8, 9].some((digits) => Number(stored.toPrecision(digits)) === value);
 }
 
 /** Refuses the values that a client sent and a column would keep only in part, or not at all. A hook's values are the app's affair. */
-export function refuseRounding(flavour: WriteFlavour, changes: Change[]): void {
+export async function refuseRounding({ flavour, facts }: Session, changes: Change[]): Promise<void> {
   const faults = new Faults();
   for (const { model, write, path } of changes) {
     for (const [name, value] of Object.entries(write.values)) {
@@ -76,12 +80,14 @@ export function refuseRounding(flavour: WriteFlavour, changes: Change[]): void {
           "invalidType",
           `A column of the type ${field.column.getSQLType()} cannot hold this value`,
         );
+      // The server is asked, since a declaration may omit a size, and a domain hides one.
+      const type = (await facts.column(field.column))?.type ?? "";
       const items = [value instanceof Date ? value.toJSON() : value].flat(6);
       for (const item of items.filter((item) => typeof item === "string" || typeof item === "number")) {
-        const loss = findLoss(flavour, field, String(item));
+        const loss = findLoss(flavour, field, type, String(item));
         if (loss) faults.add([...path, name], ...loss);
       }
-      if (items.some((item) => isRoundedAsSingle(field, item)))
+      if (items.some((item) => isRoundedAsSingle(type, item)))
         write.warn(name, `${name} was rounded, since its column keeps about 7 digits`);
     }
   }

@@ -20,7 +20,7 @@ function nextStamp(
     return mustMove ? Math.max(stamp, Number(previous) + 1) : stamp;
   }
   const isTime = flavour.formOf(field.column).kind === "temporal";
-  const step = isTime ? 10 ** Math.max(0, 3 - timeScale(flavour, field)) : 1;
+  const step = isTime ? 10 ** Math.max(0, 3 - timeScale(flavour, field.column.getSQLType())) : 1;
   // Always moving a stamp of whole seconds would let a busy row run ahead of the clock.
   const time = Math.max(now, parseStamp(previous) + (mustMove || step === 1 ? step : 0));
   const date = new Date(time - (time % step));

@@ -1,4 +1,4 @@
-import { getTableName, type Table } from "drizzle-orm";
+import { type Column, getTableName, type Table } from "drizzle-orm";
 import type { Row, Statement } from "../../../schema/database.ts";
 import type { RunStatement, ServerDatabase } from "../connection.ts";
 import type { ColumnFact, ConstraintFact, TableName, WriteFlavour } from "./write-flavour.ts";
@@ -6,7 +6,9 @@ import type { ColumnFact, ConstraintFact, TableName, WriteFlavour } from "./writ
 /** Long enough that a stream of writes seldom asks, and short enough to follow a change of schema. */
 const KEPT_MS = 5000;
 
-const caches = new WeakMap<ServerDatabase, Map<string, { rows: Row[]; until: number }>>();
+type Answers = Map<string, { rows: Row[]; until: number }>;
+
+const caches = new WeakMap<ServerDatabase, Answers>();
 
 export const nameOf = (table: Table): TableName => ({
   schema: Reflect.get(table, Symbol.for("drizzle:Schema")) ?? null,
@@ -26,16 +28,27 @@ export class TableFacts {
   }
 
   async #select<T>(statement: Statement): Promise<T[]> {
-    const cache = caches.get(this.#database) ?? new Map();
-    caches.set(this.#database, cache);
+    const answers: Answers = caches.get(this.#database) ?? new Map();
+    caches.set(this.#database, answers);
     const key = JSON.stringify(statement);
-    if (!(cache.get(key)?.until > Date.now()))
-      cache.set(key, { rows: await this.#query(statement), until: Date.now() + KEPT_MS });
-    return cache.get(key).rows;
+    const known = answers.get(key);
+    if (known && known.until > Date.now()) return known.rows as T[];
+    const rows = await this.#query(statement);
+    answers.set(key, { rows, until: Date.now() + KEPT_MS });
+    return rows as T[];
   }
 
   columns(table: TableName): Promise<ColumnFact[]> {
     return this.#select(this.#flavour.selectColumns(table));
+  }
+
+  async column({ table, name }: Column): Promise<ColumnFact | undefined> {
+    const all = await this.columns(nameOf(table));
+    // MySQL's column names are the same in any case.
+    return (
+      all.find((fact) => fact.name === name) ??
+      all.find((fact) => fact.name.toLowerCase() === name.toLowerCase())
+    );
   }
 
   constraints(table: TableName): Promise<ConstraintFact[]> {

@@ -33,6 +33,7 @@ export interface WriteFlavour extends Flavour {
 
 export interface ColumnFact {
   name: string;
+  type: string;
   /** The SQL of its default, if that is an expression. */
   expression: string | null;
   numbered: "yes" | null;
