@@ -36,6 +36,9 @@ const HAL_MEMBERS = ["_links", "_embedded", "_templates"];
 export const memberName = (column: string): string => (HAL_MEMBERS.includes(column) ? `${column}_` : column);
 
 const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+/** A server may have two tables whose names differ only in case, so an exact match comes first. */
+const findPlan = (plans: Plan[], name: string): Plan | undefined =>
+  plans.find(({ table }) => table.name === name) ?? plans.find(({ table }) => sameName(table.name, name));
 const stripIdSuffix = (column: string): string | undefined => /^(.+?)(?:_[iI][dD]|I[dD])$/.exec(column)?.[1];
 
 interface Reference {
@@ -64,15 +67,15 @@ function findReferences(plan: Plan, plans: Plan[]): Reference[] {
   const targets = plans.filter(({ table }) => table.keys.length === 1);
   return columns.flatMap((candidate) => {
     const column = candidate.name;
-    const declared = foreignKeys.filter(({ from }) => from.some((name) => sameName(name, column)));
+    const declared = foreignKeys.filter(({ from }) => from.includes(column));
     const key = declared.find(({ from }) => from.length === 1);
     const mayGuess = declared.length === 0 && keys.join() !== column;
-    const guesses = mayGuess ? guessTableNames(column) : [];
-    const target = targets.find(({ table }) =>
-      key
-        ? table.name === key.table && key.to.every((name) => sameName(name, table.keys[0] as string))
-        : guesses.some((name) => sameName(name, table.name)) && isComparable(candidate, table),
+    const guessed = (mayGuess ? guessTableNames(column) : []).flatMap(
+      (name) => findPlan(targets, name) ?? [],
     );
+    const target = key
+      ? targets.find(({ table }) => table.name === key.table && table.keys[0] === key.to[0])
+      : guessed.find(({ table }) => isComparable(candidate, table));
     if (target && key) plan.unmappedForeignKeys = plan.unmappedForeignKeys.filter((other) => other !== key);
     return target ? { column, target, guessed: !key } : [];
   });
@@ -170,9 +173,8 @@ export function planResources(
       unmappedForeignKeys: table.foreignKeys,
     };
   });
-  const served = new Set(
-    plans.filter(({ table }) => wanted?.some((name) => sameName(name, table.name)) ?? true),
-  );
+  const chosen = wanted?.map((name) => findPlan(plans, name)) ?? plans;
+  const served = new Set(plans.filter((plan) => chosen.includes(plan)));
   for (const plan of plans) addRelations(plan, plans, served);
   for (const { name, table, path } of served)
     if (name !== table.name)

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "bun:test";
+import { planResources } from "../../src/connect/plan.ts";
 import { introspectServer } from "../../src/connect/server/introspect.ts";
 import { mysql } from "../../src/platform/bun/mysql.ts";
 import { postgres } from "../../src/platform/bun/postgres.ts";
@@ -132,3 +133,22 @@ for (const [kind, skipped] of Object.entries({ postgres: NEEDS_POSTGRES, mysql: 
     });
   });
 }
+
+test.skipIf(NEEDS_POSTGRES !== "")(
+  `names that differ only in case are told apart${NEEDS_POSTGRES}`,
+  async () => {
+    const { url } = await freshDatabase(
+      "postgres",
+      `create table "Bin" (id int primary key); create table bin (id int primary key);
+    create table lid (id int primary key, bin_id int references "Bin", "Bin_id" text)`,
+    );
+    const database = postgres(url);
+    const tables = await introspectServer(database, {}, () => {}).finally(() => database.close());
+    const plan = (wanted) => planResources(tables, wanted, () => {});
+    expect(plan(["bin"]).map(({ name }) => name)).toEqual(["bin"]);
+    // A text column cannot be compared with an integer key, so no relation is guessed for it.
+    expect(
+      [...plan(undefined).at(-1).relations.values()].map(({ column, target }) => [column, target.name]),
+    ).toEqual([["bin_id", "Bin"]]);
+  },
+);
