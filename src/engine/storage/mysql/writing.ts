@@ -23,7 +23,7 @@ const text = (value: string, alias: string): string => `cast(${value} as char) a
 // MySQL marks a default that is an expression. MariaDB writes every default as one.
 const COLUMNS = `select ${text("column_name", "name")}, ${text("column_type", "type")},
     ${text("if(extra like '%default_generated%' or version() like '%mariadb%', nullif(column_default, 'NULL'), null)", "expression")},
-    if(extra like '%auto_increment%', 'yes', null) as numbered
+    if(extra like '%auto_increment%', 'yes', null) as numbered, if(is_nullable = 'NO', 'yes', null) as required
   from information_schema.columns where ${IS_TABLE}`;
 
 // Both servers report a foreign key with no stated action as RESTRICT or NO ACTION, which mean the same.

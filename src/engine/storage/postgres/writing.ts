@@ -8,7 +8,7 @@ const TABLE = "to_regclass(concat_ws('.', quote_ident($1::text), quote_ident($2:
 // The type of a domain is the one that it is based on.
 const COLUMNS = `select attname::text as name,
     case typtype when 'd' then format_type(typbasetype, typtypmod) else format_type(atttypid, atttypmod) end as type,
-    null::text as expression, null::text as numbered
+    case when attnotnull then 'yes' end as required, null::text as expression, null::text as numbered
   from pg_attribute join pg_type on pg_type.oid = atttypid
   where attrelid = ${TABLE} and attnum > 0 and not attisdropped`;
 

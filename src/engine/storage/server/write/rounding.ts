@@ -1,3 +1,6 @@
+import { parseBase64 } from "../../../query/values.ts";
+import { isRawJson } from "../../../schema/exact-json.ts";
+import { CONSTRAINT_FAULTS } from "../../constraint-faults.ts";
 import type { Field } from "../../../schema/model.ts";
 import { Faults } from "../../../validation/faults.ts";
 import type { Change } from "../../record-store.ts";
@@ -8,7 +11,7 @@ import type { WriteFlavour } from "./write-flavour.ts";
 
 // Both servers round numbers and times, and cut trailing spaces, with no error. So these are checked first.
 
-const TIME_TYPE = /^(timestamp|datetime|time|interval)/;
+const TIME_TYPE = /^(timestamp|datetime|time|interval)\b/;
 
 /** How many digits of a second a column keeps. */
 export const timeScale = ({ defaultScale }: WriteFlavour, type: string): number =>
@@ -24,70 +27,81 @@ function decimalPlaces(numeral: string): number {
 
 function numberScale(flavour: WriteFlavour, type: string): number {
   const [precision, scale] = parseSqlType(type).sizes;
-  if (/^(numeric|decimal)/.test(type)) return scale ?? (precision ? 0 : flavour.defaultScale.numeric);
-  if (/^(float|double|real)/.test(type)) return scale ?? Infinity;
+  if (/^(numeric|decimal)\b/.test(type)) return scale ?? (precision ? 0 : flavour.defaultScale.numeric);
+  if (/^money\b/.test(type)) return 2;
+  if (/^(float|double|real)\b/.test(type)) return scale ?? Infinity;
   return /^((tiny|small|medium|big)?(int(eger|[248])?|serial)|year)\b/.test(type) ? 0 : Infinity;
 }
 
-/** What the server would take away from a value, as a fault's key and message. */
-function findLoss(
-  flavour: WriteFlavour,
-  field: Field,
-  type: string,
-  text: string,
-): [string, string] | undefined {
+/** A fault's key and message. */
+type Loss = [string, string] | undefined;
+
+function findLostDigits(flavour: WriteFlavour, type: string, text: string): Loss {
   const scale = numberScale(flavour, type);
-  if (scale < Infinity && decimalPlaces(text) > scale) {
-    if (scale > 0) return ["notDigits", `Must have at most ${scale} decimal places`];
-    return ["notDigits", scale === 0 ? "Must be a whole number" : `Must be a multiple of ${10 ** -scale}`];
-  }
-  if (TIME_TYPE.test(type)) {
-    const digits = timeScale(flavour, type);
-    if (decimalPlaces(/:\d\d(\.\d+)/.exec(text)?.[1] ?? "") > digits)
-      return [
-        "dateInvalidDate",
-        digits ? `A second can have at most ${digits} decimal places` : "Must be in whole seconds",
-      ];
-    const keepsZone = field.type === "instant" || /tz\b|with time zone|^interval/.test(type);
-    if (!keepsZone && /:\d\d(\.\d+)? ?[+-](?!00:?00$|00$)\d/.test(text))
-      return ["dateInvalidDate", "Must have no time zone, since the column keeps none"];
-  }
-  if (/^date(\[|$)/.test(type) && /[T ][0:.]*[1-9][\d:.]*/.test(text) && text.includes(":"))
+  if (scale === Infinity || decimalPlaces(text.replace(/[^\d.e+-]/gi, "")) <= scale) return undefined;
+  if (scale > 0) return ["notDigits", `Must have at most ${scale} decimal places`];
+  return ["notDigits", scale === 0 ? "Must be a whole number" : `Must be a multiple of ${10 ** -scale}`];
+}
+
+function findLostTime(flavour: WriteFlavour, field: Field, type: string, text: string): Loss {
+  if (/^date\b/.test(type) && /[T ][0:.]*[1-9]/.test(text))
     return ["dateInvalidDate", "Must be a date with no time"];
-  const [length = Infinity] = /^(var)?char/.test(type) ? parseSqlType(type).sizes : [];
-  if (text.length > length && [...text].length > length)
-    return ["stringLengthTooLong", `Must have at most ${length} characters`];
-  return undefined;
+  if (!TIME_TYPE.test(type)) return undefined;
+  const digits = timeScale(flavour, type);
+  if (decimalPlaces(/:\d\d(\.\d+)/.exec(text)?.[1] ?? "") > digits)
+    return ["dateInvalidDate", digits ? `A second can have at most ${digits} decimal places` : "Must be in whole seconds"];
+  const keepsZone = field.type === "instant" || /with time zone|^interval/.test(type);
+  const hasOffset = /:\d\d(\.\d+)? ?[+-](?!00:?00$|00$)\d/.test(text);
+  return hasOffset && !keepsZone ? ["dateInvalidDate", "Must have no time zone, since the column keeps none"] : undefined;
+}
+
+function findWrongLength(type: string, text: string): Loss {
+  const { name, sizes: [length] } = parseSqlType(type);
+  if (length === undefined) return undefined;
+  // MySQL would pad the bytes with zeros.
+  if (name === "binary" && (parseBase64(text)?.length ?? length) < length)
+    return ["stringLengthTooShort", `Must have exactly ${length} bytes`];
+  const isTooLong = /^(var)?char/.test(name) && text.length > length && [...text].length > length;
+  return isTooLong ? ["stringLengthTooLong", `Must have at most ${length} characters`] : undefined;
 }
 
 /** Whether a column of single precision would show another number than this. */
-function isRoundedAsSingle(type: string, value: unknown): boolean {
-  if (typeof value !== "number" || !/^(real|float)\b/.test(type)) return false;
-  const stored = Math.fround(value);
-  return stored !== value && ![6, 7, 8, 9].some((digits) => Number(stored.toPrecision(digits)) === value);
+function isRoundedAsSingle(type: string, text: string): boolean {
+  const [value, stored] = [Number(text), Math.fround(Number(text))];
+  if (!/^(real|float)\b/.test(type) || !Number.isFinite(value) || stored === value) return false;
+  return ![6, 7, 8, 9].some((digits) => Number(stored.toPrecision(digits)) === value);
 }
 
-/** Refuses the values that a client sent and a column would keep only in part, or not at all. A hook's values are the app's affair. */
+/** A value as text, or each item of an array. */
+function toTexts(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(toTexts);
+  if (value instanceof Date) return [String(value.toJSON())];
+  if (isRawJson(value)) return [value.rawJSON];
+  return typeof value === "string" || typeof value === "number" ? [String(value)] : [];
+}
+
+/** Refuses what a client sent and a column would keep only in part. A hook's own values are not checked. */
 export async function refuseRounding({ flavour, facts }: Session, changes: Change[]): Promise<void> {
   const faults = new Faults();
   for (const { model, write, path } of changes) {
     for (const [name, value] of Object.entries(write.values)) {
       const field = model.columns.get(name);
-      if (!field || value !== write.input[name]) continue;
-      if (value !== null && value !== undefined && !canHold(flavour, field, value))
-        faults.add(
-          [...path, name],
-          "invalidType",
-          `A column of the type ${field.column.getSQLType()} cannot hold this value`,
-        );
+      const isLeftToStamp = value === null && field === model.stamps.updated;
+      if (!field || value === undefined || value !== write.input[name] || isLeftToStamp) continue;
       // The server is asked, since a declaration may omit a size, and a domain hides one.
-      const type = (await facts.column(field.column))?.type ?? "";
-      const items = [value instanceof Date ? value.toJSON() : value].flat(6);
-      for (const item of items.filter((item) => typeof item === "string" || typeof item === "number")) {
-        const loss = findLoss(flavour, field, type, String(item));
-        if (loss) faults.add([...path, name], ...loss);
+      const { type = "", required } = (await facts.column(field.column)) ?? {};
+      const at = [...path, name];
+      // MariaDB would store the current time.
+      if (value === null && required && type.startsWith("timestamp"))
+        faults.add(at, ...CONSTRAINT_FAULTS["NOT NULL"]);
+      if (value !== null && !canHold(flavour, field, value))
+        faults.add(at, "invalidType", `A column of the type ${type} cannot hold this value`);
+      const texts = toTexts(value);
+      for (const text of texts) {
+        const loss = findLostDigits(flavour, type, text) ?? findLostTime(flavour, field, type, text) ?? findWrongLength(type, text);
+        if (loss) faults.add(at, ...loss);
       }
-      if (items.some((item) => isRoundedAsSingle(type, item)))
+      if (texts.some((text) => isRoundedAsSingle(type, text)))
         write.warn(name, `${name} was rounded, since its column keeps about 7 digits`);
     }
   }

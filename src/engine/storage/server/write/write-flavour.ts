@@ -34,6 +34,7 @@ export interface WriteFlavour extends Flavour {
 export interface ColumnFact {
   name: string;
   type: string;
+  required: "yes" | null;
   /** The SQL of its default, if that is an expression. */
   expression: string | null;
   numbered: "yes" | null;
