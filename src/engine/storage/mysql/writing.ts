@@ -38,7 +38,7 @@ const CONSTRAINTS = `select ${text("index_name", "name")}, if(index_name = 'PRIM
   select cast(constraint_name as char), 'other', null, cast(check_clause as char), null
   from information_schema.table_constraints natural join information_schema.check_constraints where ${IS_TABLE}`;
 
-const UNSAFE_ENGINE = `select ${text("engine", "engine")}
+const UNSAFE_ENGINE = `select ${text("engine", "unsafeEngine")}
   from information_schema.tables join information_schema.engines using (engine)
   where ${IS_TABLE} and transactions = 'NO'`;
 
@@ -60,6 +60,6 @@ export const mysqlWriting: WriteFlavour = {
   defaultScale: { numeric: 0, time: 0 },
   selectColumns: aboutTable(COLUMNS),
   selectConstraints: aboutTable(CONSTRAINTS),
-  selectUnsafeEngine: aboutTable(UNSAFE_ENGINE),
+  selectTraits: aboutTable(UNSAFE_ENGINE),
   checkWarnings,
 };

@@ -8,8 +8,9 @@ const TABLE = "to_regclass(concat_ws('.', quote_ident($1::text), quote_ident($2:
 // The type of a domain is the one that it is based on.
 const COLUMNS = `select attname::text as name,
     case typtype when 'd' then format_type(typbasetype, typtypmod) else format_type(atttypid, atttypmod) end as type,
-    case when attnotnull then 'yes' end as required, null::text as expression, null::text as numbered
-  from pg_attribute join pg_type on pg_type.oid = atttypid
+    case when attnotnull then 'yes' end as required, null::text as numbered,
+    pg_get_expr(adbin, adrelid) as expression
+  from pg_attribute join pg_type on pg_type.oid = atttypid left join pg_attrdef on adrelid = attrelid and adnum = attnum
   where attrelid = ${TABLE} and attnum > 0 and not attisdropped`;
 
 const CONSTRAINTS = `select conname::text as name,
@@ -19,9 +20,15 @@ const CONSTRAINTS = `select conname::text as name,
   from pg_constraint join pg_attribute on attrelid = conrelid and attnum = any (conkey)
   where conrelid = ${TABLE}
   union all
+  select conname::text, 'other', attname::text, null, null
+  from pg_constraint join pg_attribute on atttypid = contypid where attrelid = ${TABLE}
+  union all
   select relname::text, 'other', null, pg_get_indexdef(indexrelid, place, true), null
   from pg_index join pg_class on pg_class.oid = indexrelid, generate_series(1, indnkeyatts) as place
   where indrelid = ${TABLE} and (indisunique or indisexclusion)`;
+
+const TRAITS = `select (select relname::text from pg_class where oid = pg_partition_root(${TABLE})) as root,
+  (select 'yes' from pg_rewrite where ev_class = ${TABLE} and is_instead and ev_type in ('2', '3') limit 1) as "hasRules"`;
 
 export const postgresWriting: WriteFlavour = {
   ...postgresFlavour,
@@ -31,5 +38,6 @@ export const postgresWriting: WriteFlavour = {
   updateLock: sql`for no key update`,
   defaultScale: { numeric: Infinity, time: 6 },
   selectColumns: ({ schema, name }) => ({ sql: COLUMNS, params: [schema, name] }),
+  selectTraits: ({ schema, name }) => ({ sql: TRAITS, params: [schema, name] }),
   selectConstraints: ({ schema, name }) => ({ sql: CONSTRAINTS, params: [schema, name] }),
 };

@@ -9,6 +9,7 @@ import { type ServerDatabase, ServerError } from "../connection.ts";
 import { serverFor } from "../read/run.ts";
 import { selectByKeys } from "../read/selection.ts";
 import { explainWriteError } from "./constraints.ts";
+import { unknownOutcome } from "./failures.ts";
 import { FileExchange } from "./files.ts";
 import { hasGuards } from "./hook-statements.ts";
 import { checkEngines, lockUnchanged } from "./locks.ts";
@@ -55,6 +56,7 @@ export async function commit(
   await checkEngines(pool, caller, changes);
   const serializable = changes.some((change) => testsOtherRows(flavour, caller, change));
   let writer: Writer | undefined;
+  let isCommitting = false;
 
   async function write(session: Session): Promise<FileExchange> {
     const files = new FileExchange(session, context);
@@ -64,6 +66,7 @@ export async function commit(
     for (const change of inExecutionOrder(changes)) await writer.apply(change);
     await readBack(session, caller, changes, writer.keys, (shown) => (shown === model ? zoom : []));
     await files.hold(writer.keys);
+    isCommitting = true;
     return files;
   }
 
@@ -71,6 +74,7 @@ export async function commit(
     .transaction((query) => write(new Session(flavour, database, query)), { serializable })
     .catch(async (error: unknown) => {
       if (!(error instanceof ServerError)) throw error;
+      if (isCommitting && error.outage) throw unknownOutcome(error);
       throw await explainWriteError(pool, error, writer?.current ? [writer.current] : changes);
     });
   await files.settle(pool);

@@ -29,8 +29,8 @@ async function namedFields({ facts }: Session, model: Model, failure: Failure): 
     fields.filter(({ column }) => column.name.toLowerCase() === name?.toLowerCase());
   const own = nameOf(model.table);
   const table = failure.table ? { schema: failure.schema ?? null, name: failure.table } : own;
-  // The error may be about a partition, whose name starts with its table's by custom, or about a table that a trigger wrote to.
-  if (!table.name.startsWith(own.name)) return [];
+  // The error may be about a partition, or about another table that a trigger wrote to.
+  if (table.name !== own.name && (await facts.traits(table)).root !== own.name) return [];
   if (failure.column) return withName(failure.column);
   if (!failure.constraint) return [];
   const bare = failure.constraint.replace(`${own.name}.`, "");
@@ -57,7 +57,7 @@ async function refusedFields(
     const outcome = await session
       .run(sql`select cast(${valueSql(session.flavour, field, value)} as ${type}) is null`)
       .catch((failed: unknown) => failed);
-    if (outcome instanceof ServerError && outcome.sqlState === error.sqlState) refused.push(field);
+    if (outcome instanceof ServerError && outcome.message === error.message) refused.push(field);
   }
   return refused;
 }
@@ -78,22 +78,26 @@ export async function explainWriteError(
   error: ServerError,
   suspects: Change[],
 ): Promise<Problem | ServerError> {
-  const failure = error.outage ? undefined : session.flavour.classifyError(error);
+  const { flavour } = session;
+  if (error.outage) return explainFailure(flavour, error) ?? error;
+  // A type such as `tsvector` reports a bad value as a syntax error.
+  const failure: Failure | undefined =
+    flavour.classifyError(error) ?? (flavour.isBadValue(error) ? { kind: "value" } : undefined);
   if (failure?.kind === "contention") return new StaleReadError();
   const deleted = suspects.find(({ write }) => write.operation === "delete")?.model;
   if (deleted && failure?.kind === "foreign key")
     return stillReferredTo(deleted, referrersIn(deleted, failure.table));
   const fault = failure && faultFor(failure, error);
   const written = suspects.filter(({ write }) => write.operation !== "delete");
-  for (const [model, changes] of fault ? Map.groupBy(written, (change) => change.model) : []) {
+  for (const [model, changes] of Map.groupBy(written, (change) => change.model)) {
     if (!failure || !fault) break;
     const [first] = changes as [Change];
     const fields = await namedFields(session, model, failure);
-    const isUnnamed = !failure.table && !failure.column && session.flavour.name === "postgres";
+    const isUnnamed = fields.length === 0 && !failure.table && flavour.name === "postgres";
     if (isUnnamed && suspects.length === 1) fields.push(...(await refusedFields(session, first, error)));
     // If several items of a list may be at fault, the fault goes to their list.
     const faults = faultsFor(model, fields, first.path.slice(0, changes.length > 1 ? -1 : undefined), fault);
     if (faults.any) return faults.problem();
   }
-  return explainFailure(session.flavour, error) ?? error;
+  return explainFailure(flavour, error) ?? error;
 }

@@ -89,3 +89,14 @@ export function explainFailure(
       return undefined;
   }
 }
+
+/** For an outage during a commit, after which it is not safe simply to send the write again. */
+export const unknownOutcome = (error: ServerError): Problem =>
+  new Problem(
+    "unavailable",
+    `${error.outage}. The write may have been stored, so check before you send it again.`,
+    {
+      cause: error,
+      headers: { "retry-after": "2" },
+    },
+  );

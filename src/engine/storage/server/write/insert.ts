@@ -49,12 +49,12 @@ async function settleKey(session: Session, change: Change, row: RowSql): Promise
   return joinSql(conditions, " and ");
 }
 
-/** Inserts a record, and gives its key. That is undefined if a trigger changed it where there is no `returning`. */
+/** Inserts a record, and gives its key. That is undefined if a trigger changed it on MySQL. */
 export async function insertRow(session: Session, change: Change, row: RowSql): Promise<string | undefined> {
   const { flavour } = session;
   const { model } = change;
   const key = selectList(keyTexts(flavour, model));
-  if (flavour.hasReturning) {
+  if (await session.canReturnRows(model.table)) {
     const [stored] = await session.store(sql`${insertSql(session, model, row)} returning ${key}`);
     if (!stored) throw skippedByDatabase(change);
     return readKey(flavour, model, valuesOf(stored));
@@ -62,5 +62,7 @@ export async function insertRow(session: Session, change: Change, row: RowSql): 
   const isNewRow = await settleKey(session, change, row);
   await session.store(insertSql(session, model, row));
   const [stored] = await session.run(sql`select ${key} from ${model.table} where ${isNewRow}`);
+  // A rule may have dropped the row. On MySQL, which has none, the row is there under another key.
+  if (!stored && flavour.name === "postgres") throw skippedByDatabase(change);
   return stored && readKey(flavour, model, valuesOf(stored));
 }

@@ -52,7 +52,7 @@ export async function checkEngines({ facts }: Session, caller: Caller, changes: 
     const hasRule = !current && rowFilter(model, "create", caller) !== true;
     const isOneStep = changes.length === 1 && joinTables.length === 0 && statements.length === 0 && !hasRule;
     for (const table of [model.table, ...joinTables]) {
-      const engine = await facts.unsafeEngine(nameOf(table));
+      const engine = (await facts.traits(nameOf(table))).unsafeEngine;
       if (!engine) continue;
       const cause = `The table ${getTableName(table)} uses the engine ${engine}, which has no transactions`;
       if (!isOneStep)

@@ -1,8 +1,8 @@
 import { parseBase64 } from "../../../query/values.ts";
 import { isRawJson } from "../../../schema/exact-json.ts";
-import { CONSTRAINT_FAULTS } from "../../constraint-faults.ts";
 import type { Field } from "../../../schema/model.ts";
 import { Faults } from "../../../validation/faults.ts";
+import { CONSTRAINT_FAULTS } from "../../constraint-faults.ts";
 import type { Change } from "../../record-store.ts";
 import { parseSqlType } from "../column-form.ts";
 import type { Session } from "./session.ts";
@@ -49,14 +49,22 @@ function findLostTime(flavour: WriteFlavour, field: Field, type: string, text: s
   if (!TIME_TYPE.test(type)) return undefined;
   const digits = timeScale(flavour, type);
   if (decimalPlaces(/:\d\d(\.\d+)/.exec(text)?.[1] ?? "") > digits)
-    return ["dateInvalidDate", digits ? `A second can have at most ${digits} decimal places` : "Must be in whole seconds"];
+    return [
+      "dateInvalidDate",
+      digits ? `A second can have at most ${digits} decimal places` : "Must be in whole seconds",
+    ];
   const keepsZone = field.type === "instant" || /with time zone|^interval/.test(type);
   const hasOffset = /:\d\d(\.\d+)? ?[+-](?!00:?00$|00$)\d/.test(text);
-  return hasOffset && !keepsZone ? ["dateInvalidDate", "Must have no time zone, since the column keeps none"] : undefined;
+  return hasOffset && !keepsZone
+    ? ["dateInvalidDate", "Must have no time zone, since the column keeps none"]
+    : undefined;
 }
 
 function findWrongLength(type: string, text: string): Loss {
-  const { name, sizes: [length] } = parseSqlType(type);
+  const {
+    name,
+    sizes: [length],
+  } = parseSqlType(type);
   if (length === undefined) return undefined;
   // MySQL would pad the bytes with zeros.
   if (name === "binary" && (parseBase64(text)?.length ?? length) < length)
@@ -81,7 +89,8 @@ function toTexts(value: unknown): string[] {
 }
 
 /** Refuses what a client sent and a column would keep only in part. A hook's own values are not checked. */
-export async function refuseRounding({ flavour, facts }: Session, changes: Change[]): Promise<void> {
+export async function refuseRounding(session: Session, changes: Change[]): Promise<void> {
+  const { flavour, facts } = session;
   const faults = new Faults();
   for (const { model, write, path } of changes) {
     for (const [name, value] of Object.entries(write.values)) {
@@ -94,13 +103,18 @@ export async function refuseRounding({ flavour, facts }: Session, changes: Chang
       // MariaDB would store the current time.
       if (value === null && required && type.startsWith("timestamp"))
         faults.add(at, ...CONSTRAINT_FAULTS["NOT NULL"]);
-      if (value !== null && !canHold(flavour, field, value))
+      if (value !== null && !(await canHold(session, field, value)))
         faults.add(at, "invalidType", `A column of the type ${type} cannot hold this value`);
       const texts = toTexts(value);
       for (const text of texts) {
-        const loss = findLostDigits(flavour, type, text) ?? findLostTime(flavour, field, type, text) ?? findWrongLength(type, text);
+        const loss =
+          findLostDigits(flavour, type, text) ??
+          findLostTime(flavour, field, type, text) ??
+          findWrongLength(type, text);
         if (loss) faults.add(at, ...loss);
       }
+      if (flavour.name === "mysql" && type.startsWith("char") && String(value).endsWith(" "))
+        write.warn(name, `The spaces at the end of ${name} were dropped, since its column keeps none`);
       if (texts.some((text) => isRoundedAsSingle(type, text)))
         write.warn(name, `${name} was rounded, since its column keeps about 7 digits`);
     }

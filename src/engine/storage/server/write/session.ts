@@ -1,9 +1,9 @@
-import type { SQLWrapper } from "drizzle-orm";
+import type { SQLWrapper, Table } from "drizzle-orm";
 import type { Row, Statement } from "../../../schema/database.ts";
 import type { Values } from "../../statement.ts";
 import { bind } from "../compile.ts";
 import type { RunStatement, ServerDatabase } from "../connection.ts";
-import { TableFacts } from "./table-facts.ts";
+import { nameOf, TableFacts } from "./table-facts.ts";
 import type { WriteFlavour } from "./write-flavour.ts";
 
 /** Runs the SQL of a write, on a transaction's connection or on the pool. */
@@ -26,6 +26,10 @@ export class Session {
     const results: Row[][] = [];
     for (const statement of statements) results.push(await this.query(statement));
     return results;
+  }
+
+  async canReturnRows(table: Table): Promise<boolean> {
+    return this.flavour.hasReturning && !(await this.facts.traits(nameOf(table))).hasRules;
   }
 
   /** Runs an insert or update, which fails if the server had to change a value. */

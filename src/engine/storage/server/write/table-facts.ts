@@ -1,7 +1,7 @@
 import { type Column, getTableName, type Table } from "drizzle-orm";
 import type { Row, Statement } from "../../../schema/database.ts";
 import type { RunStatement, ServerDatabase } from "../connection.ts";
-import type { ColumnFact, ConstraintFact, TableName, WriteFlavour } from "./write-flavour.ts";
+import type { ColumnFact, ConstraintFact, TableName, TableTraits, WriteFlavour } from "./write-flavour.ts";
 
 /** Long enough that a stream of writes seldom asks, and short enough to follow a change of schema. */
 const KEPT_MS = 5000;
@@ -55,9 +55,7 @@ export class TableFacts {
     return this.#select(this.#flavour.selectConstraints(table));
   }
 
-  /** The table's storage engine, if it has no transactions. */
-  async unsafeEngine(table: TableName): Promise<string | undefined> {
-    const statement = this.#flavour.selectUnsafeEngine?.(table);
-    return statement && (await this.#select<{ engine: string }>(statement))[0]?.engine;
+  async traits(table: TableName): Promise<TableTraits> {
+    return (await this.#select<TableTraits>(this.#flavour.selectTraits(table)))[0] ?? {};
   }
 }

@@ -1,10 +1,11 @@
-import { type SQL, sql } from "drizzle-orm";
+import { is, SQL, sql } from "drizzle-orm";
 import type { Row } from "../../../schema/database.ts";
 import { type Field, type Model, soleKey } from "../../../schema/model.ts";
 import { joinSql } from "../../statement.ts";
-import { columnValue } from "../compile.ts";
+import { asFlag, columnValue } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { parseKeyPart } from "../keys.ts";
+import type { Session } from "./session.ts";
 
 /** A `customType` has a conversion of its own, which comes before that of its SQL type. */
 const toMember = ({ column }: Field, value: unknown): unknown =>
@@ -13,9 +14,18 @@ const toMember = ({ column }: Field, value: unknown): unknown =>
 export const valueSql = (flavour: Flavour, field: Field, value: unknown): SQL =>
   columnValue(flavour, field.column, toMember(field, value));
 
-export function canHold(flavour: Flavour, field: Field, value: unknown): boolean {
-  const { holds, encode } = flavour.formOf(field.column);
-  return field.column.dataType === "custom" && toMember(field, value) !== value ? true : holds(encode(value));
+export async function canHold(session: Session, field: Field, value: unknown): Promise<boolean> {
+  const { flavour } = session;
+  const member = toMember(field, value);
+  const { kind, holds, encode } = flavour.formOf(field.column);
+  if (is(member, SQL)) return true;
+  if (!holds(encode(member))) return false;
+  if (flavour.name !== "mysql" || kind !== "other") return true;
+  // MariaDB takes a malformed shape for null, with no warning.
+  const [row] = await session.run(
+    sql`select ${asFlag(sql`${valueSql(flavour, field, value)} is not null`)} as parsed`,
+  );
+  return Boolean(row?.parsed);
 }
 
 /** The key of a record as a value, for a column that points at it. */

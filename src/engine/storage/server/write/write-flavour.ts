@@ -25,10 +25,19 @@ export interface WriteFlavour extends Flavour {
   selectColumns(table: TableName): Statement;
   /** Selects a `ConstraintFact` for each column of each constraint and unique index. */
   selectConstraints(table: TableName): Statement;
-  /** Selects the table's `engine`, if that is one that cannot undo a write. */
-  selectUnsafeEngine?(table: TableName): Statement;
+  /** Selects at most one row of `TableTraits`. */
+  selectTraits(table: TableName): Statement;
   /** Throws if the last statement succeeded only by changing a value. */
   checkWarnings?(query: RunStatement): Promise<void>;
+}
+
+export interface TableTraits {
+  /** Its storage engine, if that is one that cannot undo a write. */
+  unsafeEngine?: string | null;
+  /** Whether a rule replaces some of its inserts or updates, which then cannot end in `returning`. */
+  hasRules?: "yes" | null;
+  /** The name of the table that it is a partition of. */
+  root?: string | null;
 }
 
 export interface ColumnFact {

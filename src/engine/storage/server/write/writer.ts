@@ -97,24 +97,31 @@ export class Writer {
       throw accessDenied(this.#caller, `create this ${model.name}`);
   }
 
-  #update(change: Change, { key }: StoredRecord): Promise<void> {
-    return this.#setColumns(
-      change,
-      key,
-      this.#withParent(change, updateValues(change, this.#now, this.#encoding)),
-    );
+  async #update(change: Change, current: StoredRecord): Promise<void> {
+    const session = this.#session;
+    const { model } = change;
+    const row = this.#withParent(change, updateValues(change, this.#now, this.#encoding));
+    if (row.size === 0) return;
+    const update = this.#updateSql(model, current.key, row);
+    if (await session.canReturnRows(model.table)) {
+      if ((await session.store(sql`${update} returning '1' as found`)).length === 0)
+        throw skippedByDatabase(change);
+      return;
+    }
+    await session.store(update);
+    // Nothing in MySQL can skip a row.
+    if (session.flavour.name === "postgres") await this.#requireEffect(change, current);
   }
 
-  async #setColumns(change: Change, key: string, row: RowValues): Promise<void> {
-    if (row.size === 0) return;
-    const { flavour } = this.#session;
-    const { model } = change;
+  #updateSql(model: Model, key: string, row: RowValues): SQL {
     const assignments = [...row].map(([{ column }, value]) => sql`${columnName(column)} = ${value}`);
-    const update = sql`update ${model.table} set ${joinSql(assignments)} where ${keyIn(flavour, model, [key])}`;
-    // MySQL has no `returning`, but neither can its triggers skip a row.
-    if (!flavour.hasReturning) await this.#session.store(update);
-    else if ((await this.#session.store(sql`${update} returning '1' as found`)).length === 0)
-      throw skippedByDatabase(change);
+    return sql`update ${model.table} set ${joinSql(assignments)} where ${keyIn(this.#session.flavour, model, [key])}`;
+  }
+
+  /** Refuses a write that left its row as it was. */
+  async #requireEffect(change: Change, current: StoredRecord): Promise<void> {
+    const [left] = await this.#session.run(selectRow(this.#session.flavour, change.model, current.key));
+    if (left && isAsLoaded(left, current)) throw skippedByDatabase(change);
   }
 
   async #delete(change: Change, current: StoredRecord): Promise<void> {
@@ -123,8 +130,7 @@ export class Writer {
     for (const relation of writableLists(model)) await unlinkAll(session, model, relation, current.key);
     await session.run(sql`delete from ${model.table} where ${keyIn(session.flavour, model, [current.key])}`);
     // A trigger or rule may mark the row instead of deleting it, which counts as deleted.
-    const [left] = await session.run(selectRow(session.flavour, model, current.key));
-    if (left && isAsLoaded(left, current)) throw skippedByDatabase(change);
+    await this.#requireEffect(change, current);
   }
 
   async #setList(change: Change, relation: ManyToMany, items: (string | Change)[]): Promise<void> {
@@ -140,6 +146,6 @@ export class Writer {
     if (typeof guestFilter !== "boolean" && !(await this.#holdsForAny(relation.model, touched, guestFilter)))
       return;
     const value = this.#encoding.stamp(stamp, this.#now, current.row[stamp.name], change.forcesStamp);
-    await this.#setColumns(change, current.key, new Map([[stamp, value]]));
+    await this.#session.store(this.#updateSql(model, current.key, new Map([[stamp, value]])));
   }
 }
