@@ -148,7 +148,11 @@ function arrayForm(sqlType: string): ColumnForm {
 export function buildForm(column: TypedColumn): ColumnForm {
   const sqlType = column.getSQLType();
   if (sqlType.endsWith("]")) return arrayForm(sqlType);
+  const labels = column.enumValues;
+  const enumForm: ColumnForm = { ...OTHER, holds: (text) => labels?.includes(text) === true };
   // A `pgEnum` gives its own name as its type, and that may be any word.
-  const labels = "enum" in column ? column.enumValues : undefined;
-  return labels ? { ...OTHER, holds: (text) => labels.includes(text) } : findScalarForm(sqlType);
+  if ("enum" in column) return enumForm;
+  const form = findScalarForm(sqlType);
+  // The column may be a domain over this enum, and such a domain has no `=` of its own.
+  return form === OTHER && labels ? { ...OTHER, baseType: sqlType } : form;
 }

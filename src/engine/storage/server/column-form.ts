@@ -26,6 +26,8 @@ export interface ColumnForm {
   fromText(parameter: SQLWrapper): SQL;
   /** Set if the type has no equality or order, so that its values are compared as text. */
   isUnordered?: boolean;
+  /** The type that a column has to be cast to before it is compared. */
+  baseType?: string;
   /** The parameter of a value that is shown as null, which is MySQL's zero date. */
   zero?: string;
   /** Set if the server sorts by something other than what it compares with text. */
@@ -96,7 +98,7 @@ export const BINARY: Codec = {
   holds: (text) => text.length % 2 === 0 && !/[^0-9a-f]/.test(text),
 };
 
-export function tryParse(text: string): unknown {
+function tryParse(text: string): unknown {
   try {
     return parseExactJson(text);
   } catch {

@@ -34,6 +34,10 @@ function comparedValue(flavour: Flavour, form: ColumnForm, value: unknown): SQL 
 function castValues(flavour: Flavour, chunk: unknown): unknown {
   if (Array.isArray(chunk)) return chunk.map((item) => castValues(flavour, item));
   if (is(chunk, SQL)) return new SQL(castValues(flavour, chunk.queryChunks) as SQL["queryChunks"]);
+  if (is(chunk, Column)) {
+    const { baseType } = flavour.formOf(chunk);
+    return baseType ? sql`${chunk}::${sql.raw(baseType)}` : chunk;
+  }
   if (typeof chunk === "boolean") return asCondition(chunk);
   if (typeof chunk === "bigint" || Number.isFinite(chunk))
     return sql.raw(Number(chunk) < 0 ? `(${chunk})` : String(chunk));

@@ -14,7 +14,9 @@ export const columnOf = (kind, type) => KINDS[kind].customType({ dataType: () =>
 
 /** Serves some resources from one database, and gives a function that GETs a path as a caller. */
 export function serve(database, declarations) {
-  const services = declarations.map((options) => resource({ access: { read: anyone }, database, ...options }));
+  const services = declarations.map((options) =>
+    resource({ access: { read: anyone }, database, ...options }),
+  );
   const header = {
     name: "header",
     authenticate({ request }) {
@@ -23,7 +25,11 @@ export function serve(database, declarations) {
     },
   };
   const apis = [api({ name: "test", services, use: [{ schemes: [header] }] })];
-  const app = createApp({ database: sqlite(":memory:"), apis, log: process.env.DEBUG ? console.log : () => {} });
+  const app = createApp({
+    database: sqlite(":memory:"),
+    apis,
+    log: process.env.DEBUG ? console.log : () => {},
+  });
   return async (path, caller = "") => {
     const response = await app.request(path, { headers: { "x-caller": caller } });
     const text = await response.text();

@@ -5,7 +5,7 @@ import type { Comparison, Condition, FieldTest } from "../../../schema/condition
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { allOf, rowFilter } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";
-import { type ColumnForm, isNumeral, tryParse } from "../column-form.ts";
+import { type ColumnForm, isNumeral } from "../column-form.ts";
 import { asCondition } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { padList } from "../keys.ts";
@@ -17,20 +17,11 @@ const OPPOSITES: Partial<Record<Comparison, Comparison>> = { neq: "eq", notin: "
 type Predicate = Pick<FieldTest, "type" | "values">;
 type Value = Predicate["values"][number];
 
-/** A filter's value as a parameter. Bytes come in hexadecimal, and JSON as its text. */
-function toParameter(form: ColumnForm, value: Value): string {
-  if (form.kind === "binary") return String(value);
-  const parsed = form.kind === "json" ? tryParse(String(value)) : undefined;
-  return form.encode(parsed === undefined ? value : parsed);
-}
-
 /** What a column is compared with, or undefined for a value that has no place among the column's. */
 function toOperand(flavour: Flavour, form: ColumnForm, value: Value): SQL | undefined {
-  const parameter = toParameter(form, value);
-  if (form.isUnordered) {
-    const text = form.kind === "json" ? String(value) : parameter;
-    return text.includes("\0") ? undefined : sql`${text}`;
-  }
+  // Bytes come in hexadecimal already.
+  const parameter = form.kind === "binary" ? String(value) : form.encode(value);
+  if (form.isUnordered) return parameter.includes("\0") ? undefined : sql`${parameter}`;
   if (form.holds(parameter)) return form.fromText(sql`${parameter}`);
   const isNumeric = form.kind === "integer" || form.kind === "decimal" || form.kind === "float";
   return isNumeric && isNumeral(String(value)) ? flavour.asNumber(String(value)) : undefined;

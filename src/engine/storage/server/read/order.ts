@@ -63,7 +63,7 @@ export function buildSortTerm(
     const source = readable === true ? undefined : visibleForeignKey(relation, caller);
     return { ...columnTerm(flavour, relation.column, source), descending };
   }
-  // The subquery gives the related table a scope of its own, which matters when it is the model's table too.
+  // The subquery gives the related table a scope of its own, since two sorts may join the same table.
   const { column } = target.fields.get(field) as Field;
   const [alias, key, value] = [`$sort${index}`, "$key", "$value"].map(sql.identifier);
   const join = sql`left join (select ${soleKey(target).column} as ${key}, ${column} as ${value} from ${target.table}
