@@ -1,5 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { parseExactJson } from "../../schema/exact-json.ts";
+import { isRawJson, parseExactJson } from "../../schema/exact-json.ts";
 import {
   asGiven,
   BINARY,
@@ -131,7 +131,9 @@ function arrayForm(sqlType: string): ColumnForm {
   function writeItem(item: unknown): string {
     if (item === null) return "NULL";
     if (Array.isArray(item) && form.kind !== "json") return writeList(item);
-    const text = (form === BYTES ? "\\x" : "") + form.encode(item);
+    const text =
+      (form === BYTES ? "\\x" : "") +
+      form.encode(isRawJson(item) && form.kind !== "json" ? item.rawJSON : item);
     return `"${text.replace(/["\\]/g, "\\$&")}"`;
   }
   return {

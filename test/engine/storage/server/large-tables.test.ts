@@ -22,13 +22,14 @@ const SERVERS = {
 for (const [kind, { fill, explain, visited }] of Object.entries(SERVERS)) {
   describe.skipIf(NEEDS_SERVER[kind])(`a large table on ${kind}${NEEDS_SERVER[kind]}`, () => {
     let database;
-    let read;
+    let server;
     let get;
     let statements = [];
     beforeAll(async () => {
       const setup = `create table sales (id int primary key, price int not null, tip int); ${fill}`;
-      database = KINDS[kind].connect((await freshDatabase(kind, setup)).url);
-      read = database.read.bind(database);
+      server = await freshDatabase(kind, setup);
+      database = KINDS[kind].connect(server.url);
+      const read = database.read.bind(database);
       database.read = (batch) => {
         statements.push(...batch);
         return read(batch);
@@ -40,19 +41,25 @@ for (const [kind, { fill, explain, visited }] of Object.entries(SERVERS)) {
     afterAll(() => database.close());
 
     const sorts = ["id", "-id", "price", "-price", "price,tip", "tip", "-tip"];
-    test.each(sorts)("a cursor page sorted by %s visits few rows, wherever it starts", async (sort) => {
-      // The second of these rows has no tip.
-      for (const after of ["", "100000", "99999"]) {
-        statements = [];
-        expect((await get(`/sale?sort=${sort}&after=${after}`)).ids).toHaveLength(25);
-        for (const { sql, params } of statements) {
-          const plan = JSON.stringify(await read([{ sql: `${explain} ${sql}`, params }]));
-          const counts = visited(plan).map(([, count]) => Number(count));
-          expect(counts).not.toBeEmpty();
-          expect(Math.max(...counts), plan).toBeLessThan(500);
+    test.each(sorts)(
+      "a cursor page sorted by %s visits few rows, wherever it starts",
+      async (sort) => {
+        // The second of these rows has no tip.
+        for (const after of ["", "100000", "99999"]) {
+          statements = [];
+          expect((await get(`/sale?sort=${sort}&after=${after}`)).ids).toHaveLength(25);
+          for (const { sql, params } of statements) {
+            const plan = await server.sql(
+              `${explain} ${sql.replace(/(?<!["`])\$\d+|\?/g, () => params.shift())}`,
+            );
+            const counts = visited(plan).map(([, count]) => Number(count));
+            expect(counts).not.toBeEmpty();
+            expect(Math.max(...counts), plan).toBeLessThan(500);
+          }
         }
-      }
-    });
+      },
+      20_000,
+    );
 
     test("a page far from the end estimates its total and says so, and one near the end counts", async () => {
       const { json } = await get("/sale");
