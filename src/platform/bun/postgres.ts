@@ -15,7 +15,7 @@ export { postgresValue } from "../../connect/server/values.ts";
  */
 export function postgres(url: ServerAddress): ServerDatabase {
   return withDialect(
-    serverDatabase(parseServerUrl("postgres", url), openBunClient, boundedPool),
+    serverDatabase(parseServerUrl("postgres", url, process.env), openBunClient, boundedPool),
     postgresDialect,
   );
 }

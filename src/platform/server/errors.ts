@@ -3,6 +3,7 @@ import type { ServerSettings } from "./url.ts";
 
 export const OUT_OF_REACH = "The database is out of reach";
 export const TOO_SLOW = "The database took too long to answer";
+export const UNCONFIRMED = "The database did not confirm the write, which may have been stored";
 export const BUSY = "The database is busy";
 
 /** The errors by which a server says that it cannot serve, as SQLSTATEs and as MySQL's numbers. */
@@ -16,6 +17,9 @@ const OUTAGES: [outage: string, sqlState: RegExp, errnos: number[]][] = [
 /** The drivers' own codes for a connection that has failed. */
 const CONNECTION_FAULT = /CONNECT|TIMEOUT|^E(CONN|PIPE|TIMEDOUT|HOST|NET)/;
 
+/** PostgreSQL's errors for a prepared statement that is missing or doubled, as when sessions are shared. */
+const LOST_STATEMENT = /^(26000|42P05)/;
+
 function findOutage({ sqlState = "", errno }: ServerErrorFields): string | undefined {
   return OUTAGES.find(([, states, errnos]) => (errno ? errnos.includes(errno) : states.test(sqlState)))?.[0];
 }
@@ -23,6 +27,12 @@ function findOutage({ sqlState = "", errno }: ServerErrorFields): string | undef
 /** Reads a failed statement's error. `fields` is what the server sent, which each driver names differently. */
 export function toServerError(error: unknown, fields: ServerErrorFields): ServerError {
   const { message, code } = error as { message: string; code?: unknown };
+  if (LOST_STATEMENT.test(fields.sqlState ?? "")) {
+    return new ServerError(
+      `${message}. Behind a pooler such as PgBouncer, add pooler=true to the URL`,
+      fields,
+    );
+  }
   if (fields.sqlState) return new ServerError(message, { ...fields, outage: findOutage(fields) });
   const isLost = CONNECTION_FAULT.test(`${code}`) || /connection|socket/i.test(message);
   return new ServerError(message, { outage: isLost ? OUT_OF_REACH : undefined });

@@ -18,18 +18,21 @@ export const noPool: CreatePool = (connect) => ({
   close: async () => {},
 });
 
+/** Firewalls forget a quiet connection and tell neither end, so a statement sent on it would hang. */
+const MAX_IDLE_MS = 120_000;
+
 /** At most `poolSize` connections, opened when needed. Callers beyond that wait in turn, for `connectTimeout` at most. */
 export const boundedPool: CreatePool = (connect, { poolSize, connectTimeout }) => {
-  const idle: Connection[] = [];
+  const idle: { connection: Connection; since: number }[] = [];
   const waiting = new Set<() => void>();
   let inUse = 0;
   let isClosed = false;
 
   function take(): Connection | Promise<Connection> {
     inUse++;
-    for (let connection = idle.pop(); connection; connection = idle.pop()) {
-      if (connection.isUsable) return connection;
-      void connection.close();
+    for (let last = idle.pop(); last; last = idle.pop()) {
+      if (last.connection.isUsable && Date.now() - last.since < MAX_IDLE_MS) return last.connection;
+      void last.connection.close();
     }
     const opening = isClosed
       ? Promise.reject(new ServerError("The database has been closed", { outage: OUT_OF_REACH }))
@@ -63,12 +66,12 @@ export const boundedPool: CreatePool = (connect, { poolSize, connectTimeout }) =
     acquire: () => (inUse < poolSize ? take() : wait()),
     release(connection) {
       if (isClosed) void connection.close();
-      else idle.push(connection);
+      else idle.push({ connection, since: Date.now() });
       giveUpPlace();
     },
     async close() {
       isClosed = true;
-      await Promise.all(idle.splice(0).map((connection) => connection.close()));
+      await Promise.all(idle.splice(0).map(({ connection }) => connection.close()));
     },
   };
 };

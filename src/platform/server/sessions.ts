@@ -20,6 +20,8 @@ function postgresScript({ statementTimeout, isBehindPooler }: ServerSettings): S
     // Compiling a statement takes far longer than reading a page.
     jit: "off",
     statement_timeout: statementTimeout,
+    // This frees the locks of a client that is cut off in the middle of a write.
+    idle_in_transaction_session_timeout: Math.max(statementTimeout, 60_000),
   });
   const configure = `select ${settings.map(([name, value]) => `set_config('${name}', '${value}', ${isBehindPooler})`)}`;
   const begin = (level: string): string[] => [

@@ -3,7 +3,9 @@ import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
 export type ServerKind = ServerDatabase["kind"];
 /** A URL, or a Hyperdrive binding. */
 export type ServerAddress = string | { connectionString: string };
-export type TlsMode = "disable" | "allow" | "prefer" | "require" | "verify-ca" | "verify-full";
+/** PostgreSQL's own variables, which stand in for the TLS options that a URL leaves out. */
+type Environment = Record<string, string | undefined>;
+type TlsMode = "disable" | "allow" | "prefer" | "require" | "verify-ca" | "verify-full";
 
 /** What a database URL says. Times are in milliseconds. */
 export interface ServerSettings {
@@ -59,7 +61,8 @@ export function toUrl(address: ServerAddress): string {
 }
 
 function parseUrl(kind: ServerKind, text: string): URL {
-  const url = URL.parse(text);
+  // A URL for a Unix socket may have a user but no host, which the standard parser refuses.
+  const url = URL.parse(text.replace(/^([^/]*\/\/[^/]*@)\//, "$1localhost/"));
   if (!url || `${url.pathname}${url.search}`.includes("@") || url.hash) {
     throw badUrl(
       `is not of the form ${kind}://user:password@host:port/database. In a password, write @ as %40, / as %2F, ? as %3F and # as %23`,
@@ -75,6 +78,12 @@ function decode(part: string): string {
   } catch {
     throw badUrl("has a % that starts no escape. Write it as %25");
   }
+}
+
+function choose<T>(choices: Record<string, T>, value: string, name: string): T {
+  const [, choice] = Object.entries(choices).find(([key]) => key === value.toLowerCase()) ?? [];
+  if (choice !== undefined) return choice;
+  throw badUrl(`must give ${name} as one of ${[...new Set(Object.values(choices))].join(", ")}`);
 }
 
 /** A URL's options. Reading one removes it, so that those left over can be refused. */
@@ -94,10 +103,8 @@ class Options {
   }
 
   choice<T>(choices: Record<string, T>, ...names: string[]): T | undefined {
-    const value = this.text(...names)?.toLowerCase();
-    if (value === undefined) return undefined;
-    if (Object.hasOwn(choices, value)) return choices[value];
-    throw badUrl(`must give ${names[0]} as one of ${[...new Set(Object.values(choices))].join(", ")}`);
+    const value = this.text(...names);
+    return value === undefined ? undefined : choose(choices, value, `${names[0]}`);
   }
 
   number(name: string): number | undefined {
@@ -113,9 +120,10 @@ class Options {
   }
 }
 
-function readTls(options: Options): Pick<ServerSettings, "tlsMode" | "tlsFiles"> {
-  const mode = options.choice(TLS_MODES, "sslmode", "ssl-mode", "sslMode", "ssl");
-  const ca = options.text("sslrootcert", "ssl-ca");
+function readTls(options: Options, env: Environment): Pick<ServerSettings, "tlsMode" | "tlsFiles"> {
+  const named = options.choice(TLS_MODES, "sslmode", "ssl-mode", "sslMode", "ssl");
+  const mode = named ?? (env.PGSSLMODE ? choose(TLS_MODES, env.PGSSLMODE, "PGSSLMODE") : undefined);
+  const ca = options.text("sslrootcert", "ssl-ca") ?? (mode === "disable" ? undefined : env.PGSSLROOTCERT);
   const cert = options.text("sslcert", "ssl-cert");
   const key = options.text("sslkey", "ssl-key");
   if (!cert !== !key) throw badUrl("must give both sslcert and sslkey, or neither");
@@ -137,7 +145,11 @@ function readStartup(options: Options): Record<string, string> {
 }
 
 /** Reads a database URL. An option that would have no effect is refused, since it may be meant to secure the connection. */
-export function parseServerUrl(kind: ServerKind, address: ServerAddress): ServerSettings {
+export function parseServerUrl(
+  kind: ServerKind,
+  address: ServerAddress,
+  env: Environment = {},
+): ServerSettings {
   const url = parseUrl(kind, toUrl(address));
   const options = new Options(url);
   const isPostgres = kind === "postgres";
@@ -151,7 +163,7 @@ export function parseServerUrl(kind: ServerKind, address: ServerAddress): Server
     user,
     password: options.text("password") ?? decode(url.password),
     database: decode(url.pathname.slice(1)) || (isPostgres ? user : ""),
-    ...readTls(options),
+    ...readTls(options, env),
     channelBinding: isPostgres ? options.choice(BINDINGS, "channel_binding") : undefined,
     allowPublicKeyRetrieval: !isPostgres && options.choice(BOOLEANS, "allowPublicKeyRetrieval") === true,
     startup: isPostgres ? readStartup(options) : {},

@@ -13,7 +13,7 @@ test.each([
     { host: "::1", password: "p@ss+", database: "my shop" },
   ],
   ["postgres", "postgres://ann:p@ss@db.test/shop", { host: "db.test", password: "p@ss" }],
-  ["postgres", "postgres:///shop?host=/run/pg&user=ann&password=a+b", { socket: "/run/pg", password: "a+b" }],
+  ["postgres", "postgres://ann@/shop?host=/run/pg&password=a+b", { socket: "/run/pg", password: "a+b" }],
   [
     "postgres",
     "postgres://db.test/shop?pgbouncer=true&connection_limit=3",
@@ -42,4 +42,10 @@ test.each([
 ])("%s is refused without being quoted", (url, reason) => {
   expect(() => parseServerUrl("mysql", url)).toThrow(reason);
   expect(() => parseServerUrl("mysql", url)).not.toThrow(/sesame/);
+});
+
+test("PGSSLMODE holds unless the URL names a mode", () => {
+  const modeFor = (url) => parseServerUrl("postgres", url, { PGSSLMODE: "require" }).tlsMode;
+  expect(modeFor("postgres://db.test/shop")).toBe("require");
+  expect(modeFor("postgres://db.test/shop?sslmode=disable")).toBe("disable");
 });
