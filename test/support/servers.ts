@@ -38,7 +38,14 @@ const SERVERS = {
       ...["-D", `${folder}/data`, "-h", "127.0.0.1", "-p", port, "-k", folder],
       ...["--fsync=off", "--full_page_writes=off", "--shared_buffers=32MB", "--deadlock_timeout=100ms"],
       ...["--dynamic_shared_memory_type=mmap", "--TimeZone=Pacific/Chatham", "--DateStyle=German"],
-      ...(tls ? ["--ssl=on", `--ssl_cert_file=${folder}/cert`, `--ssl_key_file=${folder}/key`] : []),
+      ...(tls
+        ? [
+            "--ssl=on",
+            `--ssl_cert_file=${folder}/cert`,
+            `--ssl_key_file=${folder}/key`,
+            `--ssl_ca_file=${folder}/cert`,
+          ]
+        : []),
     ],
     client: (folder, port, database) => [
       which("psql"),
@@ -63,7 +70,7 @@ const SERVERS = {
       ...["--bind-address=127.0.0.1", `--port=${port}`, "--skip-name-resolve", "--debug-no-sync"],
       ...["--innodb-flush-log-at-trx-commit=2", "--innodb-log-file-size=16M", "--innodb-doublewrite=0"],
       ...["--default-time-zone=+12:45", "--sql-mode="],
-      ...(tls ? [`--ssl-cert=${folder}/cert`, `--ssl-key=${folder}/key`] : []),
+      ...(tls ? [`--ssl-cert=${folder}/cert`, `--ssl-key=${folder}/key`, `--ssl-ca=${folder}/cert`] : []),
     ],
     client: (folder, _port, database) => [
       which("mariadb"),

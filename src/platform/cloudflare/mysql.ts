@@ -31,6 +31,7 @@ function readError(error: unknown): ServerErrorFields {
 
 const openClient: OpenClient = ({ host, port, user, password, database }) => {
   let isClosed = false;
+  let isAwaitingServer = true;
   const connection = createConnection({
     host,
     port,
@@ -48,13 +49,16 @@ const openClient: OpenClient = ({ host, port, user, password, database }) => {
   return {
     ready: promises.connect(),
     async query(sql, params) {
-      const [rows] = await promises.query(inlineParams(sql, params));
+      isAwaitingServer = true;
+      const [rows] = await promises
+        .query(inlineParams(sql, params))
+        .finally(() => (isAwaitingServer = false));
       return Array.isArray(rows) ? (rows as Row[]) : [];
     },
     readError,
     isUsable: () => !isClosed,
-    // Ending politely waits for a statement that may never be answered.
-    close: async () => connection.destroy(),
+    // The server logs a connection that is cut, but a polite end would wait for an answer that may never come.
+    close: async () => (isAwaitingServer ? connection.destroy() : promises.end()),
   };
 };
 

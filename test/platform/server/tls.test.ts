@@ -23,9 +23,10 @@ const IS_ENCRYPTED = {
 for (const [kind, open] of Object.entries({ postgres, mysql })) {
   describe.skipIf(NEEDS_SERVER[kind])(`TLS to ${kind}${NEEDS_SERVER[kind]}`, () => {
     let url;
+    let server;
     beforeAll(async () => {
       await makeCertificate("stranger");
-      const server = await startServer(kind, { tls: await makeCertificate("own") });
+      server = await startServer(kind, { tls: await makeCertificate("own") });
       ({ url } = await server.database());
     });
 
@@ -53,6 +54,21 @@ for (const [kind, open] of Object.entries({ postgres, mysql })) {
       );
       await database.close();
       expect(outcome).toBe(expected);
+    });
+
+    test("an account that needs a client's certificate is given the one in the URL", async () => {
+      if (kind === "mysql") {
+        await server.sql("create user own require x509; grant select on *.* to own");
+      } else {
+        const rules = Bun.file(`${server.folder}/data/pg_hba.conf`);
+        await rules.write(`hostssl all own 127.0.0.1/32 cert\n${await rules.text()}`);
+        await server.sql("create role own login; select pg_reload_conf()");
+      }
+      const asOwn = url.replace(/app:.*@/, "own@");
+      await expect(open(asOwn).check()).rejects.toThrow(/certificate|denied/);
+      const database = open(`${asOwn}?sslcert=${folder}/own.pem&sslkey=${folder}/own.key`);
+      await database.check();
+      await database.close();
     });
   });
 }
