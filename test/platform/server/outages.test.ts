@@ -2,7 +2,13 @@ import { afterEach, beforeAll, describe, expect, test } from "bun:test";
 import { connect, createServer } from "node:net";
 import { mysql } from "hallway/mysql";
 import { postgres } from "hallway/postgres";
-import { NEEDS_SERVER, startServer } from "../../support/servers.ts";
+import {
+  freshDatabase,
+  NEEDS_MYSQL,
+  NEEDS_POSTGRES,
+  NEEDS_SERVER,
+  startServer,
+} from "../../support/servers.ts";
 
 const text = (sql, ...params) => ({ sql, params });
 const failure = (work) =>
@@ -111,22 +117,28 @@ for (const [kind, driver] of Object.entries({ postgres, mysql })) {
       expect((await failure(late(bump(2)))).message).toBe("The transaction has ended");
       expect(await sql("select sum(n) from counters")).toBe("0");
     });
-
-    test.if(kind === "postgres")(
-      "a transaction that PostgreSQL gave up is not reported as committed",
-      async () => {
-        const work = open((await server.database()).url).transaction((query) =>
-          failure(query(text("select 1 / 0"))),
-        );
-        expect((await failure(work)).message).toMatch(/rolled back/);
-      },
-    );
-
-    test.if(kind === "mysql")("prepared statements do not pile up on the server", async () => {
-      const database = open((await server.database()).url);
-      for (let n = 0; n < 450; n++) await database.read([text(`select ? as n${n}`, "1")]);
-      const status = await server.sql("show global status like 'Prepared_stmt_count'");
-      expect(Number(status.split("\t")[1])).toBeLessThanOrEqual(200);
-    });
   });
 }
+
+test.skipIf(NEEDS_POSTGRES)(
+  `a transaction that PostgreSQL gave up is not called committed${NEEDS_POSTGRES}`,
+  async () => {
+    const database = postgres((await freshDatabase("postgres")).url);
+    const work = database.transaction((query) => failure(query(text("select 1 / 0"))));
+    expect((await failure(work)).message).toMatch(/rolled back/);
+    await database.close();
+  },
+);
+
+test.skipIf(NEEDS_MYSQL)(`MySQL prepares only what has parameters, and keeps few${NEEDS_MYSQL}`, async () => {
+  const { url, sql } = await freshDatabase("mysql");
+  const status = async (name) => Number((await sql(`show global status like '${name}'`)).split("\t")[1]);
+  const [prepared, kept] = [await status("Com_stmt_prepare"), await status("Prepared_stmt_count")];
+  const database = mysql(url);
+  // MySQL 8 cannot prepare these statements.
+  await database.transaction((query) => query(text("show warnings")));
+  expect(await status("Com_stmt_prepare")).toBe(prepared);
+  for (let n = 0; n < 450; n++) await database.read([text(`select ? as n${n}`, "1")]);
+  expect((await status("Prepared_stmt_count")) - kept).toBeLessThanOrEqual(200);
+  await database.close();
+});

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { bundleWorker } from "../../support/bundle.ts";
-import { launch, run, scratch } from "../../support/processes.ts";
+import { launch, PASSWORD, run, scratch } from "../../support/processes.ts";
 import { NEEDS_SERVER, startServer } from "../../support/servers.ts";
 
 const SCHEMA = "create table pears (id int primary key, name text); insert into pears values (1, 'Comice')";
@@ -30,8 +30,14 @@ describe("the executable", () => {
       expect(refused.code).toBe(1);
       expect(refused.err).toMatch(/^[^\n]*Cannot connect to [^\n]*password[^\n]*\n$/);
 
-      const hallway = await launch(serve, { cwd, env: { HALLWAY_CONNECT: url } });
-      const get = () => fetch(`${hallway.url}/pears/1`);
+      const hallway = await launch(serve, {
+        cwd,
+        env: { HALLWAY_CONNECT: url, HALLWAY_ADMIN_PASSWORD: PASSWORD },
+      });
+      const body = new URLSearchParams({ grant_type: "password", username: "admin", password: PASSWORD });
+      const { access_token } = await (await fetch(`${hallway.url}/oauth`, { method: "POST", body })).json();
+      const get = () =>
+        fetch(`${hallway.url}/pears/1`, { headers: { authorization: `Bearer ${access_token}` } });
       expect(await (await get()).json()).toMatchObject({ name: "Comice" });
       await server.stop();
       const during = await get();
