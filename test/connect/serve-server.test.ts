@@ -94,3 +94,27 @@ for (const [kind, skipped] of Object.entries(NEEDS_SERVER)) {
     });
   });
 }
+
+test.skipIf(NEEDS_SERVER.postgres !== "")(
+  `a schema's arrays and triggers are served${NEEDS_SERVER.postgres}`,
+  async () => {
+    const theirs = await freshDatabase(
+      "postgres",
+      `create schema farm;
+    create table farm.field (id serial primary key, name text not null, slug text not null, yields bigint[]);
+    create function farm.set_slug() returns trigger language plpgsql as 'begin new.slug := lower(new.name); return new; end';
+    create trigger set_slug before insert on farm.field for each row execute function farm.set_slug()`,
+    );
+    await using served = await serve(theirs.url, ["--schema", "farm"]);
+    const { admin } = served;
+    const body = '{"name": "North", "yields": [[9007199254740993], [null]]}';
+    expectStatus(await admin.post("/field", body, { "content-type": "application/json" }), 201);
+    expect(await theirs.sql("select slug, yields from farm.field")).toBe(
+      "north\t{{9007199254740993},{NULL}}",
+    );
+    expect(faultsOf(await admin.post("/field", { yields: [1, "x"] }))).toEqual([
+      "name isEmpty",
+      "yields.1 notDigits",
+    ]);
+  },
+);

@@ -19,11 +19,20 @@ const BASE_TYPE = `
     where t.typtype = 'd' or element.oid is not null)
   select * from step order by depth desc limit 1`;
 
+/** Whether a trigger that runs before each insert (type 7) assigns to the column `a`, as far as its source shows. */
+const IS_SET_BY_TRIGGER = String.raw`exists (
+  select from pg_trigger join pg_proc on pg_proc.oid = tgfoid
+  where tgrelid = c.oid and tgtype & 7 = 7 and tgenabled <> 'D' and (
+    (proname like 'tsvector_update_trigger%' and a.atttypid = 'tsvector'::regtype) or
+    lower(a.attname) in (select lower(name[1]) from regexp_matches(prosrc, 'new\."?(\w+)"?\s*:?=', 'gi') name)))`;
+
+// A required column that a trigger fills is given a default of null, so that a client need not send it.
 const COLUMNS = `
   select a.attname as name,
     format_type(base.type, base.modifier) || case when base.is_array then '[]' else '' end as "sqlType",
     base.not_null as "notNull",
-    case when a.attgenerated = '' then base.default_sql end as "defaultSql",
+    case when a.attgenerated = '' then coalesce(base.default_sql,
+      case when base.not_null and a.attidentity = '' and ${IS_SET_BY_TRIGGER} then 'null' end) end as "defaultSql",
     a.attgenerated <> '' as generated,
     case when a.attgenerated <> '' then base.default_sql end as "generatedSql",
     case when a.attidentity = 'a' then 'always'

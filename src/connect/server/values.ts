@@ -79,7 +79,7 @@ function mysqlInteger({ words, size }: SqlType): Schema {
 
 const MYSQL: Rules = [
   [/^boolean$/, () => v.boolean()],
-  [/^bit$/, ({ size = 1 }) => (size === 1 ? v.boolean() : v.union([v.string(), v.number()]))],
+  [/^bit$/, ({ size = 1 }) => (size === 1 ? v.boolean() : integer(0n, 2n ** BigInt(size) - 1n))],
   [/^(tiny|small|medium|big)?int\b/, mysqlInteger],
   [/^serial$/, () => integer(0n, 2n ** 64n - 1n)],
   [/^year$/, () => integer(1901n, 2155n)],
@@ -104,18 +104,23 @@ const MYSQL: Rules = [
   ],
 ];
 
-/** A PostgreSQL array may have nulls, and any number of dimensions whatever its declaration says. */
+/**
+ * A PostgreSQL array may have nulls, and any number of dimensions whatever its declaration says. Forms
+ * and OpenAPI describe it as a flat list, so an inner list is accepted without being part of the schema.
+ */
 function arrayOf(element: Schema): Schema {
-  const fits = (item: unknown): boolean =>
-    item === null || v.is(element, isRawJson(item) ? item.rawJSON : item);
-  return v.pipe(
-    v.array(v.unknown()),
-    check(
-      "invalidType",
-      (items: unknown[]) => items.flat(5).every(fits),
-      "Each item must be a value of the array's type",
-    ),
-  );
+  if (element.type === "unknown") return v.array(element);
+  const item = v.nullable(element);
+  const list: Schema = v.array({
+    ...item,
+    "~run"({ value }, config) {
+      if (!isRawJson(value)) return (Array.isArray(value) ? list : item)["~run"]({ value }, config);
+      // Integers and decimals take a long number as text. A float takes the nearest number.
+      const takesDigits = v.is(element, 0) && v.is(element, "0");
+      return item["~run"]({ value: takesDigits ? value.rawJSON : Number(value.rawJSON) }, config);
+    },
+  });
+  return list;
 }
 
 type NumberType =
@@ -147,8 +152,7 @@ export function postgresValue<Type extends string>(
 ): v.GenericSchema<Value<Type>>;
 export function postgresValue(sqlType: string, choices?: readonly string[]): Schema {
   const [, element = "", brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(sqlType) ?? [];
-  if (choices) return brackets ? v.array(v.nullable(v.picklist(choices))) : v.picklist(choices);
-  const schema = buildSchema(POSTGRES, element) ?? postgresText();
+  const schema = choices ? v.picklist(choices) : (buildSchema(POSTGRES, element) ?? postgresText());
   return brackets ? arrayOf(schema) : schema;
 }
 
