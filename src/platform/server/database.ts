@@ -6,7 +6,7 @@ import {
 } from "../../engine/storage/server/connection.ts";
 import { raw } from "../../engine/storage/statement.ts";
 import { Connection, type OpenClient } from "./connection.ts";
-import { cannotConnect, OUT_OF_REACH, UNCONFIRMED } from "./errors.ts";
+import { cannotConnect, OUT_OF_REACH } from "./errors.ts";
 import type { CreatePool } from "./pool.ts";
 import { buildSessionScript, type TransactionKind } from "./sessions.ts";
 import type { ServerSettings } from "./url.ts";
@@ -18,9 +18,7 @@ const isConnectionLost = (error: unknown): boolean =>
   error instanceof ServerError && error.outage === OUT_OF_REACH;
 
 async function commit(connection: Connection): Promise<void> {
-  const outcome = await connection.run(COMMIT).catch((error: ServerError) => {
-    throw connection.isUsable ? error : new ServerError(error.message, { outage: UNCONFIRMED });
-  });
+  const outcome = await connection.run(COMMIT);
   // PostgreSQL answers in this way when a statement has failed, even if the error was caught.
   if ("command" in outcome && outcome.command === "ROLLBACK") {
     throw new ServerError("The transaction was rolled back, since one of its statements failed");

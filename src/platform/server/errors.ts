@@ -3,7 +3,6 @@ import type { ServerSettings } from "./url.ts";
 
 export const OUT_OF_REACH = "The database is out of reach";
 export const TOO_SLOW = "The database took too long to answer";
-export const UNCONFIRMED = "The database did not confirm the write, which may have been stored";
 export const BUSY = "The database is busy";
 
 /** The errors by which a server says that it cannot serve, as SQLSTATEs and as MySQL's numbers. */
