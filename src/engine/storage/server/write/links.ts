@@ -1,5 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
-import { linkColumns, type ManyToMany, type Model } from "../../../schema/model.ts";
+import { linkColumns, type ManyToMany, type Model, payloadColumns } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { positionsFor } from "../../positions.ts";
 import type { StoredRecord } from "../../record-store.ts";
@@ -13,6 +13,7 @@ import { keyValue } from "./values.ts";
  * one column, or have a foreign key that says what a deletion should do instead.
  */
 async function isPureLink({ facts }: Session, relation: ManyToMany): Promise<boolean> {
+  if (payloadColumns(relation).length > 0) return false;
   const table = nameOf(relation.from.table);
   const names = linkColumns(relation).map(({ name }) => name.toLowerCase());
   if ((await facts.columns(table)).some(({ name }) => !names.includes(name.toLowerCase()))) return false;
