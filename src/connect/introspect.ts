@@ -3,8 +3,6 @@ import type { UpdateDeleteAction } from "drizzle-orm/sqlite-core";
 import { type Database, type Row, rows } from "../index.ts";
 import type { Column, ColumnType, ForeignKey, Table } from "./catalogue.ts";
 
-export type { Column, ColumnType, ForeignKey, Table };
-
 const NAME = String.raw`("(?:[^"]|"")+"|\[[^\]]+\]|\x60[^\x60]+\x60|\w+)`;
 const unquote = (name: string): string => name.replace(/^["[`]|["\]`]$/g, "").replaceAll('""', '"');
 
