@@ -47,15 +47,15 @@ for (const [kind, { fill, explain, visited }] of Object.entries(SERVERS)) {
         // The second of these rows has no tip.
         for (const after of ["", "100000", "99999"]) {
           statements = [];
+          const counts = [];
           expect((await get(`/sale?sort=${sort}&after=${after}`)).ids).toHaveLength(25);
           for (const { sql, params } of statements) {
             const plan = await server.sql(
               `${explain} ${sql.replace(/(?<!["`])\$\d+|\?/g, () => params.shift())}`,
             );
-            const counts = visited(plan).map(([, count]) => Number(count));
-            expect(counts).not.toBeEmpty();
-            expect(Math.max(...counts), plan).toBeLessThan(500);
+            counts.push(...visited(plan).map(([, count]) => Number(count)));
           }
+          expect(Math.max(...counts)).toBeWithin(26, 500);
         }
       },
       20_000,

@@ -91,7 +91,7 @@ function planStretches(flavour: Flavour, terms: SortTerm[], nulls: boolean[] | u
 
 /** Whether an index on the first term alone, which ends in the key, leaves ties in the wrong order. */
 const outgrowsIndex = (model: Model, terms: SortTerm[]): boolean =>
-  terms.length > model.keys.length + 1 || terms[0]?.descending === true;
+  terms.length > model.keys.length + 1 || (terms.length > 1 && terms.some(({ descending }) => descending));
 
 export async function cursorPage(
   flavour: Flavour,

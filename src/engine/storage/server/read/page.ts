@@ -8,12 +8,26 @@ import { checkEmbedded } from "../../paging.ts";
 import type { Page, RelationScope } from "../../record-store.ts";
 import type { Flavour } from "../flavour.ts";
 import { cursorPage } from "./cursor-page.ts";
-import { bindOwner, planFor } from "./plan.ts";
+import { bindOwner, type Plan, planFor } from "./plan.ts";
 import { readRows, serverFor } from "./run.ts";
 import { buildSelection } from "./selection.ts";
 
 /** These servers count by visiting each row. Counting stops this far beyond the page, and the total is estimated. */
 export const COUNTED_ROWS = 200_000;
+
+/** Plans that selected few rows when last run. A count with no limit is about three times as fast. */
+const smallPlans = new WeakSet<Plan>();
+
+const selectMatching = (model: Model, { where }: Plan): SQL =>
+  sql`select 1 as one from ${model.table} where ${where}`;
+
+/** The number of rows as text. With a `limit`, it is no more than that. */
+function countSql(flavour: Flavour, model: Model, plan: Plan, limit: SQL | undefined): SQL {
+  const rows = limit
+    ? sql`(${selectMatching(model, plan)} limit ${limit}) as counted`
+    : sql`${model.table} where ${plan.where}`;
+  return sql`(select ${flavour.asText(sql`count(*)`)} from ${rows})`;
+}
 
 async function numberedPage(
   flavour: Flavour,
@@ -25,7 +39,8 @@ async function numberedPage(
   const { caller } = context;
   const { pageSize, zoom } = query;
   const server = serverFor(model, context);
-  const { id, where, terms } = planFor(flavour, model, caller, query, scope);
+  const plan = planFor(flavour, model, caller, query, scope);
+  const { id, where, terms } = plan;
   const owner = bindOwner(flavour, scope);
   if (pageSize === Infinity) {
     const all = buildSelection(flavour, model, caller, zoom, { where, terms, isUnbounded: true });
@@ -34,34 +49,38 @@ async function numberedPage(
   const offset = (query.page - 1) * pageSize;
   const values = { owner, offset, counted: offset + pageSize + COUNTED_ROWS };
   const isFirst = offset === 0;
-  const { selection, matching, total } = memoizeForCaller(
+  const isSmall = smallPlans.has(plan);
+  const { selection, count } = memoizeForCaller(
     model,
     caller,
-    `page ${pageSize} ${isFirst} ${id}`,
+    `page ${pageSize} ${isFirst} ${isSmall} ${id}`,
     () => {
-      // PostgreSQL keeps a statement's plan only if its limits are written out, which is worth it for the first page.
+      // PostgreSQL may plan a statement anew each time if its limits are parameters, so the first page has none.
       const number = (name: "offset" | "counted"): SQL =>
         sql`${isFirst ? values[name] : sql.placeholder(name)}`;
-      const matching = sql`select 1 as one from ${model.table} where ${where}`;
-      const total = sql`(select ${flavour.asText(sql`count(*)`)} from (${matching} limit ${number("counted")}) as counted)`;
+      const count = countSql(flavour, model, plan, isSmall ? undefined : number("counted"));
       const limit = sql`limit ${pageSize} offset ${number("offset")}`;
       return {
-        matching,
-        total,
-        selection: buildSelection(flavour, model, caller, zoom, { where, terms, limit, total }),
+        count,
+        selection: buildSelection(flavour, model, caller, zoom, { where, terms, limit, total: count }),
       };
     },
   );
   const results = await server.read(selection.statements(values));
   checkEmbedded(results, selection.lists);
   const entries = selection.entries(results);
-  let counted = results[0]?.[0]?.$total;
   // The count comes with each row, so a page beyond the last has to ask for it.
-  if (counted === undefined && !isFirst)
-    counted = (await readRows(flavour, server, sql`select ${total} as total`, values))[0]?.total;
-  if (Number(counted ?? 0) < values.counted) return { entries, total: Number(counted ?? 0) };
-  const estimate = flavour.readEstimate(await readRows(flavour, server, flavour.explain(matching), values));
-  return { entries, total: Math.max(estimate, values.counted), isEstimate: true };
+  const isBeyondLast = entries.length === 0 && !isFirst;
+  const rows = isBeyondLast
+    ? await readRows(flavour, server, sql`select ${count} as ${sql.identifier("$total")}`, values)
+    : results[0];
+  const total = Number(rows?.[0]?.$total ?? 0);
+  // One owner's short list says nothing of another's.
+  if (total < COUNTED_ROWS && !scope) smallPlans.add(plan);
+  else smallPlans.delete(plan);
+  if (isSmall || total < values.counted) return { entries, total };
+  const explained = await readRows(flavour, server, flavour.explain(selectMatching(model, plan)), values);
+  return { entries, total: Math.max(flavour.readEstimate(explained), total), isEstimate: true };
 }
 
 /** One page of a collection, or all of it when the page size is infinite. */

@@ -41,8 +41,12 @@ function scopeSql(
   return { where, terms: [columnTerm(flavour, position, rank)] };
 }
 
-/** With no key to break ties, rows that sort equally could come in another order for each page. */
-function tieBreakers(flavour: Flavour, model: Model, caller: Caller): SortTerm[] {
+/** The key, or else every column, so that rows that sort equally come in the same order for each page. */
+function tieBreakers(flavour: Flavour, model: Model, caller: Caller, { sort, search }: Query): SortTerm[] {
+  const isSortedByKey =
+    model.keys.length === 1 && sort.some(({ relation, field }) => !relation && field === soleKey(model).name);
+  if (model.keys.length > 0) return isSortedByKey ? [] : keyTerms(flavour, model);
+  if (sort.length === 0 && search === undefined) return [];
   const fields = [...model.fields.values()].filter((field) => readFilter(field, caller) === true);
   const columns = [...model.relations.values()].flatMap((relation) =>
     relation.kind === "belongsTo" ? relation.column : [],
@@ -76,10 +80,9 @@ function buildPlan(
   if (terms.length === 0 && !search) terms = within?.terms ?? [];
   if (terms.length === 0 && search?.score)
     terms = [{ value: search.score, descending: true, isNullable: false, form: flavour.formOf(INTEGER) }];
-  const needsTieBreakers = model.keys.length === 0 && terms.length > 0;
   return {
     where: asCondition(allOf(...conditions, within?.where ?? true, search?.where ?? true)),
-    terms: [...terms, ...(needsTieBreakers ? tieBreakers(flavour, model, caller) : keyTerms(flavour, model))],
+    terms: [...terms, ...tieBreakers(flavour, model, caller, query)],
   };
 }
 
