@@ -66,4 +66,15 @@ suite("lists and links", { targets: STORES }, ({ guest, admin }) => {
     expectProblem(await guest.get("/talk?page_size=1000&zoom=speakers"), 400, /20000 embedded/);
     expect((await guest.read("/speaker/1"))._embedded.talks).toHaveLength(1000);
   });
+
+  test("a record that embeds more than 1,000 links can be sent back", async () => {
+    await admin.create("/v2/talk", talksWithSpeakers(501));
+    await admin.patch("/talk/1", { speakers: Array.from({ length: 1000 }, (_, index) => index + 1) });
+    await admin.put("/talk/1/speakers/1001");
+    const talk = await admin.read("/v2/talk/1");
+    expect(expectStatus(await admin.put("/v2/talk/1", talk), 200).body._embedded.speakers).toHaveLength(1001);
+    expect(faultsOf(await admin.patch("/talk/1", { speakers: talk._embedded.speakers }))).toEqual([
+      "speakers stringLengthTooLong",
+    ]);
+  });
 });

@@ -18,7 +18,10 @@ const sheet = (some) =>
     })),
   );
 
-suite("a programme larger than one reply of a libSQL server", { targets: ON_LIBSQL }, ({ guest, admin }) => {
+suite("a programme larger than one reply of a libSQL server", { targets: ON_LIBSQL, readOnly: true }, ({
+  guest,
+  admin,
+}) => {
   const third = (index) => sheet(titles.slice(index * 100, index * 100 + 100));
   beforeAll(async () => {
     for (const index of [0, 1, 2]) expectStatus(await admin.post("/import", third(index)), 200);

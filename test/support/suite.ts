@@ -64,7 +64,7 @@ export async function start(
 }
 
 /** Describes the same cases once for each target. They share a server, and each starts with the rows that `beforeAll` left. */
-export function suite(name, { targets = RUNTIMES, accounts = true, ...options }, cases) {
+export function suite(name, { targets = RUNTIMES, accounts = true, readOnly = false, ...options }, cases) {
   for (const target of targets) {
     const skipped = ON_LIBSQL.includes(target) ? NEEDS_SQLD : "";
     describe.skipIf(skipped !== "")(`${name} [${target}]${skipped}`, () => {
@@ -78,6 +78,7 @@ export function suite(name, { targets = RUNTIMES, accounts = true, ...options },
       });
       let rollBack;
       beforeEach(async () => {
+        if (readOnly) return;
         if (rollBack) await rollBack();
         else rollBack = await checkpoint(server);
       });

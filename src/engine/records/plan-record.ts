@@ -63,10 +63,11 @@ function setManyToMany(changeSet: ChangeSet, change: Change, relation: ManyToMan
   const wanted = new Map(items.map((item) => [item.key ?? item.body, item]));
   if (isSameValue([...wanted.keys()], visible)) return;
   changeSet.checkWritable(change, name);
+  const linked = new Set(visible);
   const links = [...wanted.values()].map(({ key, body, path }) => {
     if (key === undefined)
       return planRecord(changeSet, { model, path, current: undefined, within: change.write }, "POST", body);
-    if (!visible.includes(key)) changeSet.references.push({ model, key, path });
+    if (!linked.has(key)) changeSet.references.push({ model, key, path });
     return key;
   });
   for (const [index, { key, readable }] of (change.current?.linked[name] ?? []).entries())

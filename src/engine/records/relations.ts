@@ -1,3 +1,4 @@
+import { LIMITS } from "../query/query.ts";
 import type { Fields } from "../schema/context.ts";
 import { acceptsNestedRecords, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { getMember, isObject } from "../schema/valibot.ts";
@@ -73,14 +74,15 @@ function readItems(
   given: unknown,
   path: string[],
   validation: ValidationResult,
+  maxItems: number,
 ): Item[] | undefined {
   if (given === null) return [];
   if (given instanceof KeyList) return given.keys.map((key) => ({ key, path }));
   if (relation.kind === "belongsTo") return readItem(relation, given, path, validation);
   const items = validation.form ? formList(given) : given;
   if (!Array.isArray(items)) return void validation.faults.add(path, "invalidType", "Must be a list");
-  if (items.length > MAX_ITEMS)
-    return void validation.faults.add(path, "stringLengthTooLong", `Must have at most ${MAX_ITEMS} items`);
+  if (items.length > maxItems)
+    return void validation.faults.add(path, "stringLengthTooLong", `Must have at most ${maxItems} items`);
   return items.flatMap((item, index) => readItem(relation, item, [...path, String(index)], validation));
 }
 
@@ -97,7 +99,10 @@ export function readRelations(
     const at = [...path, relation.name];
     if (relation.writable || acceptsNestedRecords(relation)) {
       const given = findGiven(model, method, body, relation);
-      const items = given !== undefined && readItems(relation, given, at, validation);
+      // Whatever a GET embedded can be sent back, though it may be longer than a list that a client writes.
+      const isSentBack = method !== "POST" && given === findEmbedded(body, relation);
+      const maxItems = isSentBack ? LIMITS.embedded : MAX_ITEMS;
+      const items = given !== undefined && readItems(relation, given, at, validation, maxItems);
       if (items) relations.set(relation, items);
     } else if (relation.kind !== "belongsTo") {
       // An update often carries back what a GET embedded, which is not an attempt to write it.

@@ -113,7 +113,7 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   singleton?: boolean;
   /**
    * Another database than the app's, whose schema the engine never changes. The resource then goes
-   * without file fields, `/changes` and the cache, and `q` scans.
+   * without `/changes` and the cache, and `q` scans. A second SQLite database has no file fields.
    */
   database?: Database;
   /** A `belongsTo` relation: records live under their parent's URL, and are hidden with it. */

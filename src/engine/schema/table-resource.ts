@@ -87,5 +87,8 @@ export function resource(options: ResourceOptions & { table: DrizzleTable }): Re
     throw new Error(
       `The resource "${options.name}" needs a sqliteTable, or the option database with postgres(url) or mysql(url)`,
     );
+  // Triggers in the app's database tell which files are in use, and they cannot see another SQLite file.
+  if (options.files && options.database && !isServerTable(options.table))
+    throw new Error(`The resource "${options.name}" cannot have file fields in a second SQLite database`);
   return { kind: "resource", ...options };
 }

@@ -1,4 +1,5 @@
 import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../schema/model.ts";
+import { isServerTable } from "../../schema/tables.ts";
 import type { WriteMethod } from "../../validation/input.ts";
 import { buildExample } from "./example.ts";
 import { inputSchema, type JsonSchema, orNull, typeSchema } from "./json-schema.ts";
@@ -93,12 +94,12 @@ function pageSchema(model: Model): JsonSchema {
   const counts = Object.fromEntries(
     ["page", "page_count", "page_size", "total_items", "count", "total"].map((name) => [name, COUNT]),
   );
+  const estimate = isServerTable(model.table) && { total_is_estimate: { type: "boolean" } };
   const _embedded = object({ [model.collectionKey]: arrayOf(ref(schemaName(model))) }, [model.collectionKey]);
-  return object({ _links: ref("hal.Links"), _embedded, ...counts, warnings: ref("hal.Warnings") }, [
-    "_links",
-    "_embedded",
-    "count",
-  ]);
+  return object(
+    { _links: ref("hal.Links"), _embedded, ...counts, ...estimate, warnings: ref("hal.Warnings") },
+    ["_links", "_embedded", "count"],
+  );
 }
 
 export const BODY_SUFFIXES: Record<WriteMethod, string> = { POST: ".New", PUT: ".Whole", PATCH: ".Patch" };

@@ -36,7 +36,7 @@ function cursorPaging({ after = "", pageSize }: Query, { entries, next }: Page, 
 function numberedPaging(
   model: Model,
   { page, pageSize }: Query,
-  { entries, total }: Page,
+  { entries, total, isEstimate }: Page,
   linkTo: LinkTo,
 ): Paging {
   const pageCount = Math.ceil((total ?? 0) / pageSize);
@@ -47,8 +47,8 @@ function numberedPaging(
   const links: Listing["links"] = {
     self: linkTo(`page=${page}`),
     first: linkTo(),
-    last: linkTo(`page=${last}`),
   };
+  if (!isEstimate) links.last = linkTo(`page=${last}`);
   if (page > 1 && pageCount > 0) links.prev = linkTo(`page=${Math.min(page - 1, last)}`);
   if (page < pageCount) links.next = linkTo(`page=${page + 1}`);
   const counts = {
@@ -58,6 +58,7 @@ function numberedPaging(
     total_items: total,
     count: entries.length,
     total,
+    ...(isEstimate && { total_is_estimate: true }),
   };
   return { links, counts };
 }
