@@ -34,8 +34,9 @@ const PRONOUNS = new RegExp(
   String.raw` ?[([]${PRONOUN_SET}[)\]]|(?<=[([])${PRONOUN_SET}[,;] ?|(?:[,;]| [-–|])? ${PRONOUN_SET}(?=$|[,;)\]\n])`,
   "iu",
 );
-/** "et al.", and the stars and raised numbers that point to footnotes. */
-const FOOTNOTE = /,? et al\b\.?|(?<=\p{L}\.? ?)[*†‡¹²³⁴-⁹](?:,?[*†‡¹²³⁴-⁹])*(?= ?(?:$|[,;(\n]|and |& ))/u;
+/** "et al.", the signs that point to footnotes or mark who presents, and a program's number before a name. */
+const FOOTNOTE =
+  /,? et al\b\.?|(?<=[\p{L})]\.? ?)[*†‡¹²³⁴-⁹](?:,?[*†‡¹²³⁴-⁹])*(?= ?(?:$|[,;(\n]|and |& ))|[○◯◎◊]+|(?<=^|[|;])\d+:(?=\p{L})/u;
 /** A bullet, a number or "by" before a name. A word that may also start a name needs a colon or a line of its own. */
 const LEAD_IN =
   /^ ?(?:[-*•]|\d\.|[Bb]y:?|BY:?|with|par|por|door|av|af|mit|avec|con|przez|от|(?:[Vv]on|[Vv]an|[Dd][aei]|Par|Por|Door|Av|With|Mit):|(?:von|van|d[ei])$|von(?= \p{Lu}\p{L}+ \p{Lu}[^,\n]*$))(?: |$)/gmu;
@@ -45,6 +46,8 @@ const AND =
 /** These are also parts of names, as in "Ortega y Gasset", so they part only full names. */
 const WEAK_AND = / (?:y|e|i|a|en|og|och|ja|és|ve|dan|и|та|και|with|mit|avec|con|feat\.|x|と|和|[·•]) /;
 const BEFORE_COMPANY = / ?@ | @(?=\S+ \S)| [-–—] | (?:at|from) (?=\p{Lu})/u;
+/** Only after a full name, since many a company has "of" in its own. */
+const OF_OR_BEFORE_COMPANY = new RegExp(`${BEFORE_COMPANY.source}|(?<! of .{0,200}) of `, "u");
 
 /** The items of a list as Python or JSON writes it, parted by semicolons. */
 function unlisted(cell: string): string {
@@ -94,7 +97,7 @@ export function reportAsides(cells: string[], where: string, { lose }: Reading):
 /** "Name", "Name (Company)", "Name @ Company" or "Name (@handle)". */
 function person(text: string): PersonIn {
   const [, rest = text, twitter] = /^(.+?) \(?@(\w+)\)?$/.exec(text) ?? [];
-  const [named = "", ...after] = splitOutside(rest, BEFORE_COMPANY);
+  const [named = "", ...after] = splitOutside(rest, isName(rest.split(" of ")[0] as string) ? OF_OR_BEFORE_COMPANY : BEFORE_COMPANY);
   const [, name = named, bracketed] = /^([^()]+?) [([](.+)[)\]]$/.exec(named) ?? [];
   if (after.length > 0 && isOneWord(name) && !rest.includes("@")) return { name: rest, twitter };
   // With no brackets and a capital, "@Example" is more likely a firm than a handle.

@@ -195,3 +195,27 @@ test("footnote marks are no part of a name", async () => {
   expect(lines).toEqual(TWO_TALKS);
   expect(losses.join()).toContain("et al.");
 });
+
+test.each([
+  ["a colon before am", "Title,Speaker,Time\nTide tables,Ada Roe,9:30: AM\nKnots,Bo Lind,7:45: PM"],
+  ["tags under a German word for day", "Title,Speaker,Time,Tag\nTide tables,Ada Roe,9:30,sea\nKnots,Bo Lind,19:45,rope"],
+  ["companies after of", "Title,Speaker,Time\nTide tables,Ada Roe of Port and Quay,9:30\nKnots,Bo Lind of Ropery,19:45"],
+  ["numbers before names", "Title,Speaker,Time\nTide tables,4:Ada Roe,9:30\nKnots,17:Bo Lind,19:45"],
+  ["organisers", "Title,Organiser,Time\nTide tables,Ada Roe,9:30\nKnots,Bo Lind,19:45"],
+  ["whole names beside surnames", "Name,Surname,Abstract,Time\nAda Roe,Roe,Tide tables,9:30\nBo Lind,Lind,Knots,19:45"],
+  [
+    "lists of links",
+    JSON.stringify([
+      { title: "Tide tables", speaker: "Ada Roe", start: "9:30", more: [{ title: "Charts", url: "https://example.org" }] },
+      { title: "Knots", speaker: "Bo Lind", start: "19:45" },
+    ]),
+  ],
+])("talks are read despite %s", async (_, file) => expect((await read(file)).lines).toEqual(TWO_TALKS));
+
+test("a template's row of instructions is no talk, and tracks that name rooms are rooms", async () => {
+  const { lines, losses } = await read(
+    csv("Title,Start,End,Track", "Type a name,Use HH:MM,Optional,", "Tide,9:00,9:30,Main Hall", "Knots,9:30,10:00,Main Hall", "Hemp,10:00,11:00,Room 2"),
+  );
+  expect(lines).toEqual(["18 09:00-09:30|Main Hall|Tide|", "18 09:30-10:00|Main Hall|Knots|", "18 10:00-11:00|Room 2|Hemp|"]);
+  expect(losses.join()).toContain("Type a name");
+});

@@ -29,6 +29,7 @@ const KINDS = {
   logged: (text: string) => /\d:\d\d:(?!00|59)\d\d/.test(text),
   duration: isDuration,
   number: (text: string) => /^[\d.,]+$/.test(text),
+  hasDigit: (text: string) => /\p{Nd}/u.test(text),
   digits: (text: string) => /^\d+$/.test(text),
   round: (text: string) => /^\d*[05]$/.test(text),
   people: isPeople,

@@ -64,11 +64,13 @@ function promoteDescription({ holder, lacks }: Draft): void {
   const [title, other] = [holder("title"), holder("subtitle") ?? holder("abstract")];
   // Full stops end descriptions, and seldom titles.
   if (!title || !other || !arePhrases(other) || other.profile.sentence > 0.3) return;
-  const areNames = title.profile.people >= 0.6 && lacks("speakers") && lacks("last_name");
+  const areNames = title.profile.people >= 0.6 && lacks("speakers") && (lacks("last_name") || lacks("first_name"));
   const areKinds = title.profile.distinct < 0.35 && other.profile.filled > 0.5 && lacks("format");
   if (!areNames && !areKinds) return;
   give(title, areNames ? "speakers" : "format", "values");
   give(other, "title", "values");
+  const surname = holder("last_name");
+  if (areNames && surname) give(surname, undefined, undefined);
 }
 
 /** "Details" may be just the speakers' names. */
@@ -79,9 +81,18 @@ function findSpeakers({ holder, lacks }: Draft): void {
   if (names && lacks("speakers") && lacks("last_name")) give(names, "speakers", "values");
 }
 
+/** Tracks that are called "Main Hall" and "Room 2" are the rooms, unless another column names those. */
+function findRoom({ holder, lacks }: Draft): void {
+  const [track, room] = [holder("track"), holder("room")];
+  const isUnsure = lacks("room") || (room?.by === "values" && room.profile.room < 0.3);
+  if (!track || track.profile.room < 0.6 || !isUnsure) return;
+  if (room) give(room, undefined, undefined);
+  give(track, "room", "values");
+}
+
 /** Corrects what shows only when the columns are seen together. `closed` are the fields that `--map` has dealt with. */
 export function reconsider(columns: Column[], closed: Set<Mapping[0]>): void {
   const holder = (field: Field): Column | undefined => columns.find((column) => column.field === field);
   const draft = { columns, holder, lacks: (field: Field) => !holder(field) && !closed.has(field) };
-  for (const step of [pairTimes, pairNames, findTitle, promoteDescription, findSpeakers]) step(draft);
+  for (const step of [pairTimes, pairNames, findTitle, promoteDescription, findSpeakers, findRoom]) step(draft);
 }

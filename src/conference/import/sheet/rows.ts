@@ -1,3 +1,5 @@
+import { timeBeside } from "./grid/times.ts";
+import { readMoment } from "./moments.ts";
 import type { Reading } from "../programme.ts";
 import { isPeople } from "./cells.ts";
 import { findDay, readDay, type Said } from "./dates.ts";
@@ -96,6 +98,10 @@ class RowReader {
     const isBareTalk = isAlone && this.#hasBareTalks && row.cell("title") !== "";
     const mayBeHeading = !hasClock(row) && (isAlone || (length <= 3 && !row.cell("title")));
     if (mayBeHeading && (this.#takeDay(row, !isBareTalk) || (!isBareTalk && this.#takeRoom(row)))) return;
+    if (this.#explainsHeader(row)) {
+      this.#skip(row);
+      return;
+    }
     if (this.#addToSpeakersAbove(row) || (isAlone && this.#addToTitleAbove(row))) return;
 
     const isPlaced =
@@ -109,6 +115,13 @@ class RowReader {
       this.#slot = row;
     } else if (!title || isSum || (isAlone && !isBareTalk)) this.#skip(row);
     else this.#add(row);
+  }
+
+  /** A template has instructions, or the header in a second language, where the first talk's times would be. */
+  #explainsHeader({ cells, cell }: Row): boolean {
+    if (cells !== this.#table.body[0] || this.#table.body.length < 4) return false;
+    const times = [cell("day"), cell("start_time"), cell("end_time"), cell("duration")].filter(Boolean);
+    return new Set(times).size >= 2 && times.every((text) => !readMoment(text, "time") && !timeBeside(text) && !findDay(text));
   }
 
   /** Takes a heading's day for the rows below. With `amongWords`, the heading may say more than the day. */

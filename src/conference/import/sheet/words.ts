@@ -11,7 +11,7 @@ const WORDS = {
   subtitle: "subtitle untertitel subtitulo sottotitolo ondertitel soustitre подзаголовок 副标题 副題",
   speaker:
     "speaker presenter person people author lecturer instructor facilitator trainer teacher panelist panellist artist performer featuring presented who vortragend* referent* referierend* sprecher* redner* dozent* autor* wer qui quien quem wie intervenant* orateur oratrice conferencier* auteur animateur ponente orador* expositor* conferencista disertante palestrante ministrante apresentador* relator* spreker prelegent* prowadzac* recnik prednasejici puhuja talare foredragsholder eloado konusmaci pembicara narasumber докладчик* спикер* спікер* доповідач* автор* лектор* ομιλητ* 登壇者 発表者 講演者 講師 スピーカー 演讲者 演讲人 演講者 讲者 講者 讲师 嘉宾 主讲 报告人 作者 발표자 연사 강사 المتحدث מרצה",
-  host: "host moderator* moderation moderador* leader lead faculty guest by",
+  host: "host moderator* moderation moderador* leader lead faculty guest organiser organizer convener convenor responsable responsavel by",
   first: "fname first given fore prenom vorname voornaam imie fornamn etunimi",
   last: "lname last family sur nachname familienname apellido sobrenome cognome achternaam nazwisko efternamn sukunimi фамилия",
   company:
@@ -35,7 +35,7 @@ const WORDS = {
   hidden: "hidden hide private draft rejected withdrawn deleted",
   record: "record recorded recording aufzeichnung",
   not: "not no dont optout opt keine",
-  room: "room hall stage auditorium raum saal buhne salle sala salon aula auditorio palco zaal lokaal ruimte sal rum sali mistnost terem ruang* зал аудитория комната αιθουσα 会場 部屋 教室 会议室 會議室 会场 ルーム 강의실 قاعة",
+  room: "room hall stage auditorium raum saal buhne salle sala salon aula auditorio palco zaal lokaal ruimte sal rum sali mistnost terem ruang* зал аудитория комната αιθουσα 会場 部屋 教室 会议室 會議室 会场 ルーム ホール 강의실 قاعة",
   place:
     "location loc venue place where space ort wo lieu lugar local ubicacion espacio luogo locatie miejsce misto plats paikka sted helyszin yer tempat место місце 場所 地点 地點 场地 場地 장소 المكان",
   date: "date datum fecha data dato paivamaara pvm tarih tanggal дата ημερομηνια 日付 日期 日程 日時 날짜 일자 التاريخ תאריך",

@@ -37,8 +37,9 @@ function isTalk(record: Member, list: string): boolean {
         (roleOf(list) === "group" && names.includes("person")))
     );
   if (isTimed(record) || names.includes("person") || roleOf(list) === "talk") return true;
+  const isLink = record.children.length === 2 && named(record, "url", "href", "link") !== undefined;
   return (
-    roleOf(list) === "group" && !/^(day|date|conference)$/.test(stemOf(list)) && !/name/i.test(title.name)
+    !isLink && roleOf(list) === "group" && !/^(day|date|conference)$/.test(stemOf(list)) && !/name/i.test(title.name)
   );
 }
 

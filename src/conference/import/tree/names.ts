@@ -14,7 +14,7 @@ const ROLES = {
     /^(|schedule|program(me|a)?|agenda|timetable|(time)?slot|block|row|content|data|list|result|record|children|node|edge|field|attribute|conference|day|date|time)$/,
   /** Lists whose records have titles and are no talks. */
   aside:
-    /^(link|resource|material|attachment|slide|video|reading|social|tag|label|sponsor|partner|organi[sz]er|team|committee|ticket|blog|post|new|faq|gallery|menu|nav(igation)?|button|question|answer|format|type|level)$/,
+    /^(\w*link|reference|citation|download|resource|material|attachment|slide|video|reading|social|tag|label|sponsor|partner|organi[sz]er|team|committee|ticket|blog|post|new|faq|gallery|menu|nav(igation)?|button|question|answer|format|type|level)$/,
   picture: /(image|img|photo|picture|avatar|logo|thumbnail|headshot)(url|src|path)?$/,
 };
 
