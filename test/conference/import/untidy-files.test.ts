@@ -219,3 +219,37 @@ test("a template's row of instructions is no talk, and tracks that name rooms ar
   expect(lines).toEqual(["18 09:00-09:30|Main Hall|Tide|", "18 09:30-10:00|Main Hall|Knots|", "18 10:00-11:00|Room 2|Hemp|"]);
   expect(losses.join()).toContain("Type a name");
 });
+
+test.each([
+  ["a second column of speakers", "Title,Authors,Presenter,Time\nTide tables,Ada Roe,,9:30\nKnots,,Bo Lind,19:45"],
+  ["a column of ticks for presenting", "Title,Full name,Presenter,Time\nTide tables,Ada Roe,y,9:30\nKnots,Bo Lind,n,19:45"],
+  ["weekdays beside dates", "Title,Speaker,Day,Fixture,Time\nTide tables,Ada Roe,Friday,18 June 2026,9:30\nKnots,Bo Lind,Friday,18 June 2026,19:45"],
+  [
+    "a session's name beside its time",
+    JSON.stringify([
+      { slot: "Early (9:30)", papers: [{ title: "Tide tables", speaker: "Ada Roe" }] },
+      { slot: "Late (19:45)", papers: [{ title: "Knots", speaker: "Bo Lind" }] },
+    ]),
+  ],
+  [
+    "lists of topics",
+    `<plan><entry><title>Tide tables</title><speaker>Ada Roe</speaker><start>0930</start><topics><topic>Sea</topic></topics></entry>
+    <entry><title>Knots</title><speaker>Bo Lind</speaker><start>1945</start></entry></plan>`,
+  ],
+])("talks are read from a file with %s", async (_, file) => expect((await read(file)).lines).toEqual(TWO_TALKS));
+
+test("the end of a day-long workshop is no length", async () => {
+  const { lines } = await read("Title,Start,End\nTide,8:30,17:00\nKnots,8:30,17:00");
+  expect(lines[0]).toBe("18 08:30-17:00||Tide|");
+});
+
+test("three days in a row settle the order of day and month, with a warning", async () => {
+  const { lines, warnings } = await read("Title,Date\nTide,6/3/2026\nKnots,6/4/2026\nHemp,6/5/2026", { date: undefined });
+  expect(lines).toEqual(["03 -||Tide|", "04 -||Knots|", "05 -||Hemp|"]);
+  expect(warnings.join()).toContain("--date-order");
+});
+
+test("a title keeps its speaker if it would otherwise be another's", async () => {
+  const { lines } = await read("Time,Title\n9:00,Invited talk - Ada Roe\n10:00,Invited talk - Bo Lind");
+  expect(lines[1]).toBe("18 10:00-||Invited talk - Bo Lind|Bo Lind");
+});

@@ -1,3 +1,4 @@
+import { timeBeside } from "./grid/times.ts";
 import { answerOf, statusOf } from "./answers.ts";
 import { isClock, isDate, isDateTime, isDuration, isPeople, isRange } from "./cells.ts";
 import { readClocks } from "./clocks.ts";
@@ -21,6 +22,8 @@ const KINDS = {
   clock: isClock,
   /** Also `9`, `0930` and `9.75`. */
   looseClock: (text: string) => readClocks(text) !== undefined || /^([6-9]|1\d|2[0-3])\.\d\d?$/.test(text),
+  /** Such as "Morning (9:00-12:00)". */
+  clockAmongWords: (text: string) => text.length < 60 && timeBeside(text) !== undefined,
   range: isRange,
   date: isDate,
   looseDate: (text: string) => readDay(text) !== undefined,
@@ -89,7 +92,7 @@ type Measure = (column: Profile) => number;
 const words: Measure = ({ text }) => text;
 const answers: Measure = ({ answer }) => (answer >= 0.7 ? 1 : 0);
 const short: Measure = ({ length }) => (length < 60 ? 1 : 0.3);
-const times: Measure = ({ looseClock, clock, stamp }) => Math.min(1, (looseClock + clock) / 2 + stamp);
+const times: Measure = ({ looseClock, clock, stamp, clockAmongWords }) => Math.min(1, Math.max((looseClock + clock) / 2 + stamp, clockAmongWords * 0.6));
 const days: Measure = ({ looseDate, date, stamp }) => (looseDate + date) / 2 + stamp * 0.7;
 const phrases: Measure = ({ text, distinct, people, job, length, filled, word, headed }) =>
   text *
@@ -106,7 +109,7 @@ const SUITS: Partial<Record<Field, Measure>> = {
   subtitle: words,
   abstract: words,
   description: words,
-  speakers: ({ text, people, length }) => (text < 0.3 ? 0 : (0.5 + 0.5 * people) * (length > 250 ? 0.4 : 1)),
+  speakers: ({ text, people, length, answer }) => (text < 0.3 || answer > 0.7 ? 0 : (0.5 + 0.5 * people) * (length > 250 ? 0.4 : 1)),
   first_name: words,
   last_name: words,
   company: words,

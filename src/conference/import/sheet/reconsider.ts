@@ -1,3 +1,4 @@
+import { meaningsOf } from "./words.ts";
 import type { Column, Mapping } from "./column.ts";
 import { type Field, fieldsNamed } from "./labels.ts";
 
@@ -90,9 +91,18 @@ function findRoom({ holder, lacks }: Draft): void {
   give(track, "room", "values");
 }
 
+/** Whole dates say more than weekdays do, whatever their header. */
+function preferDates({ columns, holder }: Draft): void {
+  const day = holder("day");
+  const dates = columns.find(({ field, label, profile }) => !field && profile.date > 0.9 && profile.hasDigit > 0.9 && profile.length >= 8 && !meaningsOf(label.slice(0, 200)).includes("other"));
+  if (!day || day.profile.hasDigit > 0.1 || !dates) return;
+  give(day, undefined, undefined);
+  give(dates, "day", "values");
+}
+
 /** Corrects what shows only when the columns are seen together. `closed` are the fields that `--map` has dealt with. */
 export function reconsider(columns: Column[], closed: Set<Mapping[0]>): void {
   const holder = (field: Field): Column | undefined => columns.find((column) => column.field === field);
   const draft = { columns, holder, lacks: (field: Field) => !holder(field) && !closed.has(field) };
-  for (const step of [pairTimes, pairNames, findTitle, promoteDescription, findSpeakers, findRoom]) step(draft);
+  for (const step of [pairTimes, preferDates, pairNames, findTitle, promoteDescription, findSpeakers, findRoom]) step(draft);
 }

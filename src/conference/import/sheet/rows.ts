@@ -1,9 +1,10 @@
+import type { Column } from "./column.ts";
 import { timeBeside } from "./grid/times.ts";
 import { readMoment } from "./moments.ts";
 import type { Reading } from "../programme.ts";
 import { isPeople } from "./cells.ts";
 import { findDay, readDay, type Said } from "./dates.ts";
-import { PERSON_FIELDS } from "./labels.ts";
+import { fieldsNamed, PERSON_FIELDS } from "./labels.ts";
 import { namesRoom } from "./profile.ts";
 import { filledCells, hasClock, quoted, type Row, rowMaker, startOf, TIME_FIELDS } from "./row.ts";
 import { share } from "./share.ts";
@@ -29,6 +30,7 @@ class RowReader {
   readonly #hasBareTalks: boolean;
   readonly #isOneOfMany: boolean;
   readonly #hasSpeakersBelow: boolean;
+  readonly #spareSpeakers: Column[];
   #cellsAbove: string[] | undefined;
   /** What the last headings said. */
   #day: Said | undefined;
@@ -41,6 +43,7 @@ class RowReader {
     this.#table = table;
     this.#reading = reading;
     this.#isFreeForm = !exact && !places;
+    this.#spareSpeakers = table.columns.filter(({ field, label }) => !field && reading.map?.speakers === undefined && (fieldsNamed(label).get("speakers") ?? 0) >= 0.9);
     const lone = loneTitles(table);
     this.#hasSpeakersBelow =
       !has(table, "speakers", "last_name") && lone.length >= 3 && share(lone, isPeople) > 0.6;
@@ -179,6 +182,7 @@ class RowReader {
     this.#dropSlot();
     const guessed = columns.flatMap(({ field, by }) => (by === "values" ? field : []));
     if (guessed.includes("title") && guessed.includes("speakers")) unswapTitle(row, this.#reading);
+    if (row.people.length === 0) this.#borrowSpeakers(row);
     if (row.cell("day")) this.#day = undefined;
     if (this.#room && !row.cell("room")) row.given.room = this.#room;
     if (header.row >= 0 && row.cells.slice(header.labels.length).some(Boolean))
@@ -187,6 +191,14 @@ class RowReader {
         "It has more cells than the header. If a cell holds the separator, it needs quotation marks",
       );
     this.#talks.push(row);
+  }
+
+  /** A talk with no "Authors" may have a "Presenter". */
+  #borrowSpeakers(row: Row): void {
+    const names = this.#spareSpeakers.map(({ index }) => row.cells[index] ?? "").find(isPeople);
+    if (!names) return;
+    row.people = [{ names }];
+    this.#reading.warn(`${row.where} (${quoted([names])})`, "It has no speakers where the others do, so these were taken");
   }
 
   #skip({ where, cells }: Row): void {

@@ -83,6 +83,8 @@ function endsAreLengths(lines: Line[], starts: Moment[]): boolean {
     if (!start || isPlaceholder(cell("end_time"))) return [];
     const end = readClocks(cell("end_time"))?.[0];
     const length = readDuration(cell("end_time"), 1) ?? 0;
+    // "17:00" could be minutes and seconds, but after a start at 8:30 it is the end of a long day.
+    if (end && end.minutes >= 15 * 60 && end.minutes < 1440 && /:/.test(cell("end_time")) && minutesBetween(start, end) <= 600) return false;
     // An end of 1:30 may mean 13:30, but nobody writes 0:30 for 12:30.
     const cycle = end && end.minutes < 60 ? 1440 : 720;
     return length >= 5 && length <= 180 && (!end || minutesBetween(start, end) % cycle > 180);

@@ -60,6 +60,15 @@ export function settler(
     (order: string) => order === "dmy" && pairs.every(({ dotted }) => dotted),
   ];
   for (const hint of hints) if (orders.some(hint)) orders = orders.filter(hint);
+  const runsDayByDay = (order: string): boolean => {
+    const days = [...new Set(pairs.map((said) => dated(said, order)))].sort();
+    return days.length >= 3 && daysFrom(days[0] as string, days.at(-1) as string) < days.length + 2;
+  };
+  const compact = orders.filter(runsDayByDay);
+  if (orders.length > 1 && compact.length === 1) {
+    orders = compact;
+    warn("sheet", `The dates were read as ${compact[0]}, which makes them follow each other. If they are months apart, give --date-order`);
+  }
   const settled =
     orders.length === 1 && usualYear ? pairs.map((said) => dated(said, orders[0] as string)) : [];
   const first = date ?? [...sure, ...settled.filter(isDay)].sort()[0];

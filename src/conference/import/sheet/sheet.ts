@@ -118,8 +118,8 @@ function completeRows(table: Table, isOneOfMany: boolean, reading: Reading): Row
     fillRoomsDown(rows, reading);
     warnOfRestarts(rows, reading);
   }
-  if (reading.map?.speakers === undefined) splitSpeakersFromTitles(rows, reading);
   const joined = joinSpeakerRows(rows, reading);
+  if (reading.map?.speakers === undefined) splitSpeakersFromTitles(joined, reading);
   if (reading.map?.room === undefined) roomsFromTracks(joined, reading);
   return joined;
 }

@@ -78,11 +78,15 @@ export function splitSpeakersFromTitles(rows: Row[], { warn }: Reading): void {
   const credited = wordings.flatMap(({ speakers }) => speakers ?? []);
   // A room or a track after the title comes back again and again, and speakers seldom do.
   if (new Set(credited).size < Math.max(2, credited.length / 2, rows.length / 6)) return;
+  const byTitle = Map.groupBy(wordings, ({ title }) => title);
   for (const [index, row] of rows.entries()) {
-    const { title, speakers, abstract } = wordings[index] ?? {};
+    const { title = "", speakers, abstract } = wordings[index] ?? {};
     if (!speakers) continue;
-    row.given.title = title;
-    row.given.abstract = [abstract, row.cell("abstract")].filter(Boolean).join("\n\n");
+    // Without its speaker, "Invited talk - Ada Roe" could not be told from the other invited talks.
+    if (byTitle.get(title)?.length === 1) {
+      row.given.title = title;
+      row.given.abstract = [abstract, row.cell("abstract")].filter(Boolean).join("\n\n");
+    }
     row.people = [{ names: speakers }];
     warn(
       `${row.where} (${quoted([speakers])})`,

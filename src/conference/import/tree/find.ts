@@ -1,3 +1,4 @@
+import { timeBeside } from "../sheet/grid/times.ts";
 import type { Member } from "../member.ts";
 import { checkCount, type Reading } from "../programme.ts";
 import { Links } from "./links.ts";
@@ -108,8 +109,11 @@ class Finder {
       child.children.every(isText) &&
       !!titleOf(member) &&
       !child.wholeText;
+    // `<topics><topic>Testing</topic></topics>` in a talk is a list of words.
+    const isWordList = (child: Member): boolean =>
+      roleOf(member.name) === "talk" && !!titleOf(member) && roleOf(child.name) !== "talk" && !isText(child) && child.children.every((each) => isText(each) && stemOf(each.name) === stemOf(child.name));
     const holders = new Set(
-      member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child)),
+      member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child) && !isWordList(child)),
     );
     const session = enclosingSession(member);
     if (session) holders.delete(session);
@@ -154,7 +158,8 @@ class Finder {
           : [];
       const places =
         /^(room|track)$/.test(roleOf(value.name) ?? "") || /^@?(day|date|duration)$/i.test(value.name);
-      return places || (!isRoot && (looksLikeTime(label) || looksLikeDay(label)))
+      const isSlot = roleOf(value.name) === "group" && timeBeside(label) !== undefined;
+      return places || (!isRoot && (isSlot || looksLikeTime(label) || looksLikeDay(label)))
         ? [{ header: value.name, value }]
         : [];
     });

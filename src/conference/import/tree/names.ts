@@ -1,5 +1,5 @@
 import type { Member } from "../member.ts";
-import { isDate } from "../sheet/cells.ts";
+import { isClock, isDate } from "../sheet/cells.ts";
 import { findDay } from "../sheet/dates.ts";
 
 /** What a member's name says that it holds. */
@@ -14,7 +14,7 @@ const ROLES = {
     /^(|schedule|program(me|a)?|agenda|timetable|(time)?slot|block|row|content|data|list|result|record|children|node|edge|field|attribute|conference|day|date|time)$/,
   /** Lists whose records have titles and are no talks. */
   aside:
-    /^(\w*link|reference|citation|download|resource|material|attachment|slide|video|reading|social|tag|label|sponsor|partner|organi[sz]er|team|committee|ticket|blog|post|new|faq|gallery|menu|nav(igation)?|button|question|answer|format|type|level)$/,
+    /^(\w*link|reference|citation|download|resource|material|attachment|slide|video|reading|social|tag|label|sponsor|partner|organi[sz]er|team|committee|chair|discussant|ticket|blog|post|new|faq|gallery|menu|nav(igation)?|button|question|answer|format|type|level)$/,
   picture: /(image|img|photo|picture|avatar|logo|thumbnail|headshot)(url|src|path)?$/,
 };
 
@@ -87,5 +87,6 @@ export const looksLikeDay = (text = ""): boolean =>
 
 export const isTimed = ({ children }: Member): boolean =>
   children.some(
-    ({ name, value }) => looksLikeTime(value) && !/creat|updat|modif|version|generat/i.test(name),
+    ({ name, value = "" }) =>
+      (looksLikeTime(value) || (/^(start|begin)/i.test(name) && isClock(value))) && !/creat|updat|modif|version|generat/i.test(name),
   );

@@ -51,7 +51,8 @@ function panelsOf(page: Page): Panel[] {
   const rows = range(0, page.height);
   const isTimes = range(0, page.width).map((column) => {
     const cells = page.cells(rows, [column]).filter(({ left }) => left === column);
-    const times = cells.filter(({ text }) => timeOf(text) ?? (column === 0 && timeBeside(text))).length;
+    const mayHaveWords = column === 0 || means(cells[0]?.text ?? "", ["time"]);
+    const times = cells.filter(({ text }) => timeOf(text) ?? (mayHaveWords && timeBeside(text))).length;
     return times >= 2 && times * 2.5 >= cells.length;
   });
   const starts = range(0, page.width).filter((column) => isTimes[column] && !isTimes[column - 1]);

@@ -62,6 +62,9 @@ export function readLabel(label: string): Label {
   const words = text.replace(/(\p{Ll})(\p{Lu}\p{Ll})/gu, "$1 $2").match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
   const rest = words.filter((word) => !means(word, LOOSE_TITLE) || isPlace(word));
   const name = rest.join(" ");
+  // "Monday Room" and "Monday Chair" go with the column of Monday's talks.
+  const [weekday = "", detail = ""] = words;
+  if (words.length === 2 && weekday.length > 5 && isDate(weekday) && means(detail, ["room", "place", "speaker", "other"])) return readLabel(detail);
   if (namesDay(text) && !isPlace(text)) return { day: text, name: "" };
   for (const [part, meanings] of Object.entries(PARTS) as [Part, Meaning[]][]) {
     const others = rest.filter((word) => !means(word, meanings));
