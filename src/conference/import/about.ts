@@ -2,16 +2,16 @@ import { sql } from "drizzle-orm";
 import { imported, conference as table } from "../../../db/conference/schema.ts";
 import { type Statement, statement } from "../../index.ts";
 import { updateAll } from "../bulk.ts";
-import { type Memory, mark, marks } from "./memory.ts";
+import { type LastImport, mark, marks } from "./last-import.ts";
 import type { Zones } from "./place.ts";
 import type { Importing, Programme } from "./programme.ts";
-import type { Standing } from "./standing.ts";
+import type { StoredProgramme } from "./stored-programme.ts";
 import { Tidier } from "./tidy.ts";
 
 /** The file fills in what the conference lacks, and later changes only what it gave itself. */
 export function describeConference(
   { conference: about, digest }: Programme,
-  { source, conference, conferenceMemory: before }: Standing,
+  { source, conference, conferenceMemory: before }: StoredProgramme,
   zones: Zones,
   importing: Importing,
 ): Statement[] {
@@ -23,7 +23,7 @@ export function describeConference(
     day_change: about.day_change ?? null,
   };
   const timezone = zones.conference;
-  const memory: Memory = marks({ ...given, timezone: zones.given ? timezone : null, digest });
+  const memory: LastImport = marks({ ...given, timezone: zones.given ? timezone : null, digest });
   const values: Record<string, unknown> = timezone === conference.timezone ? {} : { timezone };
   for (const name of Object.keys(given) as (keyof typeof given)[]) {
     const untouched =

@@ -1,19 +1,19 @@
 import type { Row } from "../../index.ts";
 import { computeTimes, MINUTE, type Times } from "../time.ts";
-import { lackedTime, mark, predatesWall, wallOf } from "./memory.ts";
+import { lackedTime, mark, predatesWall, wallOf } from "./last-import.ts";
 import type { IncomingTalk } from "./records.ts";
-import type { Known, Standing } from "./standing.ts";
+import type { StoredProgramme, StoredRecord } from "./stored-programme.ts";
 
 export interface Pair {
   talk: IncomingTalk;
-  known: Known;
+  known: StoredRecord;
 }
 
 const startOf = ({ day, start_time }: Row | Partial<Times>): string =>
   mark(day || start_time ? [day, start_time] : null);
 
 /** Whether a talk shows the wall clock that the last import wrote, or what a change of zone made of it. */
-function showsWall({ row, memory }: Known, zone: string): boolean {
+function showsWall({ row, memory }: StoredRecord, zone: string): boolean {
   if (wallOf(row) === memory.wall) return true;
   const [day = null, start_time = null, end_time = null] = JSON.parse(memory.wall ?? "null") ?? [];
   return memory.wall !== "null" && wallOf(row) === wallOf(computeTimes({ day, start_time, end_time }, zone));
@@ -31,7 +31,7 @@ const showsFilesClock = (pair: Pair): boolean =>
  * The offsets of zones that the conference has had. Release 0.1 forgot them, but a change of zone
  * left its trace: it wrote many talks in one moment, and all of them are off by the same time.
  */
-function pastOffsets(pairs: Pair[], { conference }: Standing): Set<number> {
+function pastOffsets(pairs: Pair[], { conference }: StoredProgramme): Set<number> {
   const timed = pairs.filter((pair) => !Number.isNaN(impliedOffset(pair)));
   const rewritten = timed.filter(
     ({ known: { row } }) =>
@@ -48,11 +48,11 @@ function pastOffsets(pairs: Pair[], { conference }: Standing): Set<number> {
 }
 
 /** The talks whose day or times were changed here. A change of the conference's zone is no such change. */
-export function editedTimes(pairs: Pair[], standing: Standing): Set<Known> {
-  const zone = standing.conference.timezone ?? "UTC";
+export function editedTimes(pairs: Pair[], stored: StoredProgramme): Set<StoredRecord> {
+  const zone = stored.conference.timezone ?? "UTC";
   const offsets = pastOffsets(
     pairs.filter(({ known }) => predatesWall(known.memory)),
-    standing,
+    stored,
   );
   const isEdited = (pair: Pair): boolean => {
     const { row, memory } = pair.known;
@@ -70,7 +70,7 @@ export function isMovedInFile(
   zones: (string | null | undefined)[],
 ): boolean {
   if (!predatesWall(memory)) return mark(talk.said) !== memory.said;
-  // Where the last reading found no time, the file has not moved the talk, but is read better.
+  // If the last import found no time, a time that is found now does not mean that the talk has moved.
   if (lackedTime(memory)) return false;
   const [start] = talk.said;
   const sameStart = [talk.times, { day: start?.day, start_time: start?.clock }].some(

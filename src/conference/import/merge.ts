@@ -4,47 +4,47 @@ import type { Statement } from "../../index.ts";
 import { CHUNK_ROWS, inChunks, insertAll } from "../bulk.ts";
 import { TIME_FIELDS } from "../time.ts";
 import { editedTimes, isMovedInFile, type Pair } from "./edited-times.ts";
-import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
-import { type Memory, mark, NOTHING, unpaired } from "./memory.ts";
+import { changedValues, ImportPlan, STAYS_DELETED } from "./import-plan.ts";
+import { type LastImport, mark, NOTHING, unpaired } from "./last-import.ts";
 import { type Pairing, pairRecords } from "./pairing.ts";
 import type { Importing, Programme } from "./programme.ts";
 import { removeAbsent } from "./prune.ts";
 import type { Incoming, IncomingTalk, Records } from "./records.ts";
-import type { Known, Standing } from "./standing.ts";
+import type { StoredProgramme, StoredRecord } from "./stored-programme.ts";
 
 /**
  * Works out what a file changes. Each field is written only if the file has changed it since the
  * last import, which is how edits made here survive. Times that were not edited always follow the file.
  */
 export class Merge {
-  readonly talks: Ledger;
-  readonly speakers: Ledger;
-  readonly rooms: Ledger;
+  readonly talks: ImportPlan;
+  readonly speakers: ImportPlan;
+  readonly rooms: ImportPlan;
   /** The file's talks that are new here. */
   readonly created: IncomingTalk[] = [];
-  readonly #standing: Standing;
+  readonly #stored: StoredProgramme;
   readonly #importing: Importing;
   readonly #pairing: Pairing;
   /** What the last import called each speaker. */
   readonly #lastNames: Map<number, string | undefined>;
   /** The id of each of the file's speakers and rooms. */
   readonly #ids = new Map<Incoming | undefined, number>();
-  /** The talks whose speakers or room are to be other than they are. */
+  /** The talks whose speakers or room will change. */
   readonly #lists = new Map<number, number[]>();
   readonly #places = new Map<number, number | null>();
 
-  constructor(programme: Programme, records: Records, standing: Standing, importing: Importing) {
+  constructor(programme: Programme, records: Records, stored: StoredProgramme, importing: Importing) {
     const now = new Date().toISOString();
-    this.talks = new Ledger("talk", now, importing.dryRun);
-    this.speakers = new Ledger("speaker", now, importing.dryRun);
-    this.rooms = new Ledger("room", now, importing.dryRun);
-    this.#standing = standing;
+    this.talks = new ImportPlan("talk", now, importing.dryRun);
+    this.speakers = new ImportPlan("speaker", now, importing.dryRun);
+    this.rooms = new ImportPlan("room", now, importing.dryRun);
+    this.#stored = stored;
     this.#importing = importing;
-    this.#pairing = pairRecords(programme, records, standing);
-    this.#lastNames = new Map(standing.speakers.map(({ id, memory }) => [id, memory.name]));
+    this.#pairing = pairRecords(programme, records, stored);
+    this.#lastNames = new Map(stored.speakers.map(({ id, memory }) => [id, memory.name]));
 
     const { memories, pairs } = this.#pairing.talks;
-    const deleted = new Set<Known | undefined>(standing.deleted);
+    const deleted = new Set<StoredRecord | undefined>(stored.deleted);
     const entries = records.talks.map((talk, index) => ({
       talk,
       memory: memories[index] ?? {},
@@ -64,14 +64,9 @@ export class Merge {
     const living = entries.flatMap(({ talk, known }) =>
       known && !deleted.has(known) ? { talk, known } : [],
     );
-    const edited = editedTimes(living, standing);
-    const zones = [
-      undefined,
-      importing.timezone,
-      programme.conference.timezone,
-      standing.conference.timezone,
-    ];
-    const guids = new Set(standing.others.map(({ guid }) => guid));
+    const edited = editedTimes(living, stored);
+    const zones = [undefined, importing.timezone, programme.conference.timezone, stored.conference.timezone];
+    const guids = new Set(stored.others.map(({ guid }) => guid));
     for (const { talk, memory, known } of entries) {
       if (known && !deleted.has(known)) {
         this.#updateTalk(
@@ -87,22 +82,22 @@ export class Merge {
         this.#createTalk(talk, memory, guids);
       }
     }
-    if (importing.prune) for (const known of unpaired(standing.deleted, pairs)) this.talks.forget(known);
+    if (importing.prune) for (const known of unpaired(stored.deleted, pairs)) this.talks.forget(known);
     const { talks, speakers, rooms } = this;
-    const plan = { talks, speakers, rooms, lists: this.#lists, places: this.#places };
-    removeAbsent(plan, records.talks, this.#pairing, standing, importing);
+    const pending = { talks, speakers, rooms, lists: this.#lists, places: this.#places };
+    removeAbsent(pending, records.talks, this.#pairing, stored, importing);
   }
 
   #speakersOf = ({ speakers }: IncomingTalk): number[] =>
     speakers.map((speaker) => this.#ids.get(speaker) as number);
 
-  /** `needless` are the speakers and rooms of deleted talks alone, which are not made again. */
+  /** `needless` are the speakers and rooms that only deleted talks have. They are not created again. */
   #mergeRooms(rooms: Incoming[], needless: Set<unknown>): void {
     const { memories, pairs } = this.#pairing.rooms;
     rooms.forEach((room, index) => {
       const [known, memory = {}] = [pairs[index], memories[index]];
       // Names are unique, so a room that someone else made is used as it is.
-      const id = known?.id ?? this.#standing.roomIds.get(room.values.name as string);
+      const id = known?.id ?? this.#stored.roomIds.get(room.values.name as string);
       if (known) this.rooms.update(known, changedValues(room.values, memory, known), memory);
       else if (id) this.rooms.counts.unchanged++;
       else if (needless.has(room)) return;
@@ -110,7 +105,7 @@ export class Merge {
     });
   }
 
-  /** The speakers who are public only because a poorer reading published talks that are drafts. */
+  /** The speakers who are public only because an earlier import mistook drafts for confirmed talks. */
   #withdrawn(talks: IncomingTalk[]): Set<number> {
     const { reread, talks: paired } = this.#pairing;
     const drafts = new Set(
@@ -124,14 +119,16 @@ export class Merge {
           : [],
       ),
     );
-    const { links, talks: stored } = this.#standing;
-    const hidden = drafts.union(new Set(stored.flatMap(({ id, row }) => (row.status === "draft" ? id : []))));
+    const { links, talks: storedTalks } = this.#stored;
+    const hidden = drafts.union(
+      new Set(storedTalks.flatMap(({ id, row }) => (row.status === "draft" ? id : []))),
+    );
     const speakersOf = (ids: Set<number>): Set<number> =>
       new Set([...ids].flatMap((id) => links.get(id) ?? []));
     return speakersOf(drafts).difference(speakersOf(new Set(links.keys()).difference(hidden)));
   }
 
-  /** `waiting` are the speakers of drafts alone. */
+  /** `waiting` are the speakers whose talks are all drafts. */
   #mergeSpeakers(
     speakers: Incoming[],
     needless: Set<unknown>,
@@ -142,7 +139,7 @@ export class Merge {
     const taken = new Set(pairs.map((known) => known?.id));
     speakers.forEach((speaker, index) => {
       const [memory = {}, waits] = [memories[index], waiting.has(speaker)];
-      const shared = this.#standing.shared.get(speaker.values.name as string);
+      const shared = this.#stored.shared.get(speaker.values.name as string);
       const known = pairs[index];
       if (known) {
         const values = changedValues(speaker.values, memory, known);
@@ -173,7 +170,7 @@ export class Merge {
     });
   }
 
-  #createTalk(talk: IncomingTalk, memory: Memory, guids: Set<string>): void {
+  #createTalk(talk: IncomingTalk, memory: LastImport, guids: Set<string>): void {
     const guid = talk.guid && !guids.has(talk.guid) ? talk.guid : crypto.randomUUID();
     guids.add(guid);
     const room_id = this.#ids.get(talk.room) ?? null;
@@ -183,11 +180,11 @@ export class Merge {
     this.created.push(talk);
   }
 
-  #updateTalk({ talk, known }: Pair, memory: Memory, keepsTimes: boolean): void {
+  #updateTalk({ talk, known }: Pair, memory: LastImport, keepsTimes: boolean): void {
     const { row, id } = known;
     const { warn, lose } = this.#importing;
     const differs = (name: string): boolean => memory[name] !== known.memory[name];
-    // What a better reading finds does not replace what someone has put right by hand.
+    // A value that the last import missed does not replace one that was entered by hand since.
     const staysMended = (name: string, edited: boolean): boolean => {
       const stays = edited && this.#pairing.reread && (name === "title" || known.memory[name] === NOTHING);
       if (stays) lose(talk.where, `Its ${name} was edited here, so the file's was not taken`);
@@ -218,20 +215,20 @@ export class Merge {
       fields.push("room");
       this.#places.set(id, room);
     }
-    const before = this.#standing.links.get(id) ?? [];
+    const before = this.#stored.links.get(id) ?? [];
     const after = differs("names") ? this.#relinked(talk, known, before) : before;
     if (after.join() !== before.join()) {
       this.#lists.set(id, after);
       fields.push("speakers");
     }
     if ((values.type ?? row.type) === "break" && after.length > 0) values.type = "talk";
-    // An edited time is known by its differing from the remembered wall clock, unless it has come to be the file's.
+    // Edits are detected by comparing with the recorded wall clock, so that is kept until the file agrees with the edit.
     const staysEdited = keepsTimes && TIME_FIELDS.some((name) => talk.times[name] !== row[name]);
     this.talks.update(known, values, staysEdited ? { ...memory, wall: NOTHING } : memory, fields);
   }
 
   /** The file's speakers, without those who were unlinked here, and then those who were linked here. */
-  #relinked(talk: IncomingTalk, known: Known, before: number[]): number[] {
+  #relinked(talk: IncomingTalk, known: StoredRecord, before: number[]): number[] {
     const listed = (known.memory.listed ?? "").split("\n");
     const wasListed = (id: number): boolean => listed.includes(this.#lastNames.get(id) ?? "?");
     const wanted = this.#speakersOf(talk);
@@ -242,7 +239,7 @@ export class Merge {
   }
 
   statements(): Statement[] {
-    const { source } = this.#standing;
+    const { source } = this.#stored;
     const relinked = [...this.#lists.keys()].filter((id) => id > 0);
     const links = [...this.#lists].flatMap(([talk_id, ids]) =>
       ids.map((speaker_id, index) => ({ talk_id, speaker_id, position: index * 1000 })),
@@ -259,7 +256,7 @@ export class Merge {
         talk_id: this.talks.idIn("talk_id"),
         speaker_id: this.speakers.idIn("speaker_id"),
       }),
-      ...[this.talks, this.speakers, this.rooms].flatMap((ledger) => ledger.removals()),
+      ...[this.talks, this.speakers, this.rooms].flatMap((plan) => plan.removals()),
     ];
   }
 }

@@ -1,5 +1,5 @@
 import {
-  type Memory,
+  type LastImport,
   mark,
   match,
   memoryOf,
@@ -9,41 +9,41 @@ import {
   TALK_ROUNDS,
   talkMemory,
   unpaired,
-} from "./memory.ts";
+} from "./last-import.ts";
 import type { Programme } from "./programme.ts";
 import type { Records } from "./records.ts";
 import { pairByName, pairTalks } from "./reread.ts";
-import type { Known, Standing } from "./standing.ts";
+import type { StoredProgramme, StoredRecord } from "./stored-programme.ts";
 
 /** For each of a file's records of one kind: its memory, and the stored record that it is, if any. */
 export interface Paired {
-  memories: Memory[];
-  pairs: (Known | undefined)[];
+  memories: LastImport[];
+  pairs: (StoredRecord | undefined)[];
   /** The stored records that the file lacks. */
-  left: Known[];
+  left: StoredRecord[];
 }
 
 export interface Pairing extends Record<keyof Records, Paired> {
-  /** The file may be the one that was imported last, so that what differs may be a better reading. */
+  /** The file may be unchanged since the last import, in which case any difference comes from how it was read. */
   reread: boolean;
 }
 
 /** Finds the stored record for each of the file's. A talk's may be one that was deleted here. */
-export function pairRecords({ digest }: Programme, records: Records, standing: Standing): Pairing {
-  const sameFile = digest !== undefined && standing.conferenceMemory.digest === mark(digest);
-  const all = [...standing.talks, ...standing.deleted];
+export function pairRecords({ digest }: Programme, records: Records, stored: StoredProgramme): Pairing {
+  const sameFile = digest !== undefined && stored.conferenceMemory.digest === mark(digest);
+  const all = [...stored.talks, ...stored.deleted];
   // Release 0.1 kept no digest, so any file may be the one that it read.
-  const reread = sameFile || (all.length > 0 && !("digest" in standing.conferenceMemory));
+  const reread = sameFile || (all.length > 0 && !("digest" in stored.conferenceMemory));
 
   const memories = records.talks.map(talkMemory);
   let pairs = match(memories, all, TALK_ROUNDS);
   if (reread) pairs = pairTalks(records.talks, memories, all, pairs, sameFile);
-  pairs = match(memories, standing.talks, SLOT_ROUNDS, pairs);
+  pairs = match(memories, stored.talks, SLOT_ROUNDS, pairs);
 
-  // Two names that are alike are one speaker or room only if they are of one talk.
+  // Similar names count as the same speaker or room only if they belong to the same talk.
   const candidates = new Map<unknown, number[]>();
   records.talks.forEach((talk, index) => {
-    const linked = standing.links.get(pairs[index]?.id ?? 0) ?? [];
+    const linked = stored.links.get(pairs[index]?.id ?? 0) ?? [];
     for (const each of [...talk.speakers, talk.room]) {
       if (!reread || !each) continue;
       if (!candidates.has(each)) candidates.set(each, []);
@@ -51,18 +51,18 @@ export function pairRecords({ digest }: Programme, records: Records, standing: S
     }
   });
   const named = (kind: "speakers" | "rooms", rounds: typeof ROOM_ROUNDS): Paired => {
-    const [fresh, old] = [records[kind], standing[kind]];
+    const [fresh, old] = [records[kind], stored[kind]];
     const memories = fresh.map(memoryOf);
     const exact = match(memories, old, rounds);
-    const fits = (index: number, { id }: Known): boolean =>
+    const fits = (index: number, { id }: StoredRecord): boolean =>
       Boolean(candidates.get(fresh[index])?.includes(id)) &&
-      !(kind === "rooms" && standing.roomIds.has(fresh[index]?.values.name as string));
+      !(kind === "rooms" && stored.roomIds.has(fresh[index]?.values.name as string));
     const pairs = reread ? pairByName(fresh, old, "name", exact, fits) : exact;
     return { memories, pairs, left: unpaired(old, pairs) };
   };
   return {
     reread,
-    talks: { memories, pairs, left: unpaired(standing.talks, pairs) },
+    talks: { memories, pairs, left: unpaired(stored.talks, pairs) },
     speakers: named("speakers", SPEAKER_ROUNDS),
     rooms: named("rooms", ROOM_ROUNDS),
   };

@@ -97,7 +97,10 @@ export function reportAsides(cells: string[], where: string, { lose }: Reading):
 /** "Name", "Name (Company)", "Name @ Company" or "Name (@handle)". */
 function person(text: string): PersonIn {
   const [, rest = text, twitter] = /^(.+?) \(?@(\w+)\)?$/.exec(text) ?? [];
-  const [named = "", ...after] = splitOutside(rest, isName(rest.split(" of ")[0] as string) ? OF_OR_BEFORE_COMPANY : BEFORE_COMPANY);
+  const [named = "", ...after] = splitOutside(
+    rest,
+    isName(rest.split(" of ")[0] as string) ? OF_OR_BEFORE_COMPANY : BEFORE_COMPANY,
+  );
   const [, name = named, bracketed] = /^([^()]+?) [([](.+)[)\]]$/.exec(named) ?? [];
   if (after.length > 0 && isOneWord(name) && !rest.includes("@")) return { name: rest, twitter };
   // With no brackets and a capital, "@Example" is more likely a firm than a handle.

@@ -93,7 +93,7 @@ class People {
   }
 }
 
-/** The file's word for the kind of session picks a type only where that needs nothing more. */
+/** The file's word for the kind of session sets the type only if that type requires no further fields. */
 function typeOf({ type, format = "", details }: TalkIn, speakers: number): string {
   const word = type ?? format.toLowerCase();
   if (word === "workshop" || (word === "panel" && details?.moderator)) return word;

@@ -62,11 +62,11 @@ interface Outcome {
   source: string;
   dryRun?: boolean;
   talks: IncomingTalk[];
-  ledgers: Record<"talks" | "speakers" | "rooms", { counts: Counts; changes: Report["changes"] }>;
+  plans: Record<"talks" | "speakers" | "rooms", { counts: Counts; changes: Report["changes"] }>;
   notes: Note[];
 }
 
-export function reportOf({ programme, source, dryRun = false, talks, ledgers, notes }: Outcome): Report {
+export function reportOf({ programme, source, dryRun = false, talks, plans, notes }: Outcome): Report {
   const placedTalks = talks.map(placed);
   // A doubt about the whole reading matters more than a routine warning, so it goes before them.
   const doubts: Note[] = [];
@@ -75,10 +75,10 @@ export function reportOf({ programme, source, dryRun = false, talks, ledgers, no
     format: programme.format,
     source,
     dry_run: dryRun,
-    talks: ledgers.talks.counts,
-    speakers: ledgers.speakers.counts,
-    rooms: ledgers.rooms.counts,
-    changes: [...ledgers.talks.changes, ...ledgers.speakers.changes, ...ledgers.rooms.changes],
+    talks: plans.talks.counts,
+    speakers: plans.speakers.counts,
+    rooms: plans.rooms.counts,
+    changes: [...plans.talks.changes, ...plans.speakers.changes, ...plans.rooms.changes],
     columns: programme.columns,
     table: programme.table,
     preview: placedTalks.slice(0, PREVIEWED_TALKS).map(previewOf),

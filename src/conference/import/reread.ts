@@ -1,12 +1,12 @@
 // A file that is read again, by a better reader or with other options, may word its records in another way.
-// What is here knows them again, and finds the records that only the poorer reading made.
+// These functions recognise such records, and find those that the earlier import created by mistake.
 
-import { lackedTime, type Memory, mark, match, NOTHING, type Round, unpaired } from "./memory.ts";
+import { type LastImport, lackedTime, mark, match, NOTHING, type Round, unpaired } from "./last-import.ts";
 import type { Incoming, IncomingTalk } from "./records.ts";
 import { folded, isPlaceholder } from "./sheet/text.ts";
-import type { Known } from "./standing.ts";
+import type { StoredRecord } from "./stored-programme.ts";
 
-type Pairs = (Known | undefined)[];
+type Pairs = (StoredRecord | undefined)[];
 
 /** The most comparisons of each record with each other, which keeps a large import quick. */
 const MAX_COMPARISONS = 1_000_000;
@@ -20,7 +20,7 @@ const overlaps = (one: string, other: string): boolean =>
   Math.min(one.length, other.length) >= SHORTEST_PART && (one.includes(other) || other.includes(one));
 
 /** What the last import called a record. A long name is remembered as a digest, so the row's stands for it. */
-function lastName({ row, memory }: Known, field: string): string {
+function lastName({ row, memory }: StoredRecord, field: string): string {
   const remembered = memory[field] ?? "";
   return lettersOf(remembered.startsWith('"') ? JSON.parse(remembered) : String(row[field] ?? remembered));
 }
@@ -28,10 +28,10 @@ function lastName({ row, memory }: Known, field: string): string {
 /** Adds the pairs whose `field` has the same letters, and then those where one's holds the other's. */
 export function pairByName(
   fresh: Incoming[],
-  old: Known[],
+  old: StoredRecord[],
   field: string,
   earlier: Pairs,
-  fits: (index: number, known: Known) => boolean = () => true,
+  fits: (index: number, known: StoredRecord) => boolean = () => true,
 ): Pairs {
   const pairs = [...earlier];
   const free = new Map(unpaired(old, pairs).map((known) => [known, lastName(known, field)]));
@@ -53,25 +53,25 @@ const PLACE_ROUNDS: Round[] = [
   { by: ["start", "names"], keyless: true, sole: true },
 ];
 
-/** The letters of those texts that are there. */
+/** `lettersOf` for each text that is not empty. */
 export const lettersOfAll = (texts: unknown[]): string[] =>
   texts.flatMap((text) => (text ? lettersOf(String(text)) : []));
 
 /** Adds the pairs of talks whose title was read with more or less in it, or from another column. */
 export function pairTalks(
   fresh: IncomingTalk[],
-  memories: Memory[],
-  old: Known[],
+  memories: LastImport[],
+  old: StoredRecord[],
   earlier: Pairs,
   sameFile: boolean,
 ): Pairs {
-  const agrees = (name: string, index: number, { memory }: Known): boolean =>
+  const agrees = (name: string, index: number, { memory }: StoredRecord): boolean =>
     memory[name] === NOTHING || memory[name] === memories[index]?.[name];
-  const sameTime = (index: number, known: Known): boolean =>
+  const sameTime = (index: number, known: StoredRecord): boolean =>
     lackedTime(known.memory) || agrees("start", index, known);
-  const sameSlot = (index: number, known: Known): boolean =>
+  const sameSlot = (index: number, known: StoredRecord): boolean =>
     sameTime(index, known) && agrees("room", index, known);
-  const plausible = (index: number, known: Known): boolean =>
+  const plausible = (index: number, known: StoredRecord): boolean =>
     sameFile || sameTime(index, known) || known.memory.names === memories[index]?.names;
   let pairs = earlier;
   for (const fits of [sameSlot, plausible]) pairs = pairByName(fresh, old, "title", pairs, fits);
@@ -99,12 +99,12 @@ export function pairTalks(
 const TEXTS = ["title", "subtitle", "abstract", "description", "track", "language", "format", "status"];
 
 /** Whether nobody has edited, rated or attached anything to a talk. */
-const isUntouched = ({ row, memory }: Known): boolean =>
+const isUntouched = ({ row, memory }: StoredRecord): boolean =>
   !row.has_additions && TEXTS.every((name) => mark(row[name]) === memory[name]);
 
 /** The left-over talks that were further rows of a talk which is now read as one. */
-export function repeatedTalks(left: Known[], pairs: Pairs, memories: Memory[]): Known[] {
-  const slotOf = ({ memory }: Known): string => [memory.title, memory.start, memory.room].join("\n");
+export function repeatedTalks(left: StoredRecord[], pairs: Pairs, memories: LastImport[]): StoredRecord[] {
+  const slotOf = ({ memory }: StoredRecord): string => [memory.title, memory.start, memory.room].join("\n");
   const listed = new Map<string, Set<string>>();
   pairs.forEach((known, index) => {
     if (known) listed.set(slotOf(known), new Set(memories[index]?.listed?.split("\n")));
@@ -118,7 +118,7 @@ export function repeatedTalks(left: Known[], pairs: Pairs, memories: Memory[]): 
 }
 
 /** Whether a speaker or room that nobody has edited was a placeholder, or held more or less than a name in its `talks`. */
-export function wasMisread(known: Known, talks: IncomingTalk[]): boolean {
+export function wasMisread(known: StoredRecord, talks: IncomingTalk[]): boolean {
   if (known.row.updated_at !== known.row.created_at) return false;
   const name = lastName(known, "name");
   const words = talks.flatMap(({ values, speakers, room }) => [

@@ -18,14 +18,14 @@ import { readProgramme } from "./read.ts";
 import { recordsOf } from "./records.ts";
 import { type Note, noting, reportOf } from "./report.ts";
 import { chooseSource } from "./source.ts";
-import { loadStanding, type Standing } from "./standing.ts";
+import { loadStoredProgramme, type StoredProgramme } from "./stored-programme.ts";
 import { warnOfStrangers } from "./strangers.ts";
 import { zonesOf } from "./zones.ts";
 
 /** Moves every talk to the conference's new zone by its wall clock. The merge then places the file's own. */
 async function rezone(
   database: Database,
-  { conference, others, talks }: Standing,
+  { conference, others, talks }: StoredProgramme,
   { conference: zone }: Zones,
   { warn }: Importing,
 ): Promise<Statement[]> {
@@ -56,25 +56,25 @@ async function attempt(
 ): Promise<Report> {
   const importing: Importing = { ...options, ...noting(notes) };
   options.progress?.("Comparing");
-  const { name, siblings, partings } = await chooseSource(database, programme, importing);
-  const standing = await loadStanding(database, name, siblings, partings.talks);
-  const zones = zonesOf(programme, standing, importing);
+  const { name, siblings, splitOff } = await chooseSource(database, programme, importing);
+  const stored = await loadStoredProgramme(database, name, siblings, splitOff.talks);
+  const zones = zonesOf(programme, stored, importing);
   const records = recordsOf(programme, zones, importing);
   if (records.talks.length === 0) throw noTalks(programme, notes, options);
-  const merge = new Merge(programme, records, standing, importing);
-  warnOfStrangers(programme, merge.created, standing, importing);
+  const merge = new Merge(programme, records, stored, importing);
+  warnOfStrangers(programme, merge.created, stored, importing);
   const statements = [
-    ...partings.statements,
-    ...(await rezone(database, standing, zones, importing)),
-    ...describeConference(programme, standing, zones, importing),
+    ...splitOff.statements,
+    ...(await rezone(database, stored, zones, importing)),
+    ...describeConference(programme, stored, zones, importing),
     ...merge.statements(),
   ];
   if (!options.dryRun && statements.length > 0) {
     options.progress?.("Writing");
-    await database.write([standing.unchanged, ...statements]);
+    await database.write([stored.unchanged, ...statements]);
   }
   const { dryRun } = options;
-  return reportOf({ programme, source: name, dryRun, talks: records.talks, ledgers: merge, notes });
+  return reportOf({ programme, source: name, dryRun, talks: records.talks, plans: merge, notes });
 }
 
 /** Merges a programme into the database in one batch, or with `dryRun` only says what that would do. */

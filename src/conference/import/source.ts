@@ -1,18 +1,18 @@
-import { sql } from "drizzle-orm";
+import { and, eq, or, sql } from "drizzle-orm";
 import { imported, talks } from "../../../db/conference/schema.ts";
-import { type Database, rows, type Statement } from "../../index.ts";
+import { type Database, drizzleOf, type Statement } from "../../index.ts";
 import { CHUNK_ROWS, inChunks } from "../bulk.ts";
-import { type Memory, mark, NOTHING, predatesWall } from "./memory.ts";
+import { type LastImport, mark, NOTHING, predatesWall } from "./last-import.ts";
 import type { Importing, Programme, TalkIn } from "./programme.ts";
 import { lettersOf, lettersOfAll } from "./reread.ts";
 
 /** A talk that a source gave. Its row's members are null once it is deleted. */
-interface Given {
+interface ImportedTalk {
   source: string;
   id: number;
   title: string | null;
   created_at: string | null;
-  memory: Memory;
+  memory: LastImport;
 }
 
 export interface Source {
@@ -20,17 +20,17 @@ export interface Source {
   /** The other nameless files of its kind, with which it shares speakers. */
   siblings: string[];
   /** Talks that turn out to be another file's, and the statements that give them a source of their own. */
-  partings: { talks: number[]; statements: Statement[] };
+  splitOff: { talks: number[]; statements: Statement[] };
 }
 
-const NO_PARTINGS: Source["partings"] = { talks: [], statements: [] };
-/** What any two programmes have in common. */
+const NOTHING_SPLIT_OFF: Source["splitOff"] = { talks: [], statements: [] };
+/** Titles that most programmes have, and that therefore identify none. */
 const ROUTINE = /lunch|coffee|break|pause|welcome|opening|closing|registration|keynote|dinner/i;
 /** A shorter id may be a row's number. */
 const UNIQUE_KEY_LENGTH = 8;
 
-/** Signs of a talk, of which one is enough to know it again after an edit. */
-function signsOf(title: string | null, { names, start, abstract, key, ...more }: Memory): string[] {
+/** Fingerprints of a talk. One that matches is enough to recognise the talk after an edit. */
+function signsOf(title: string | null, { names, start, abstract, key, ...more }: LastImport): string[] {
   const titles = [more.title, title && lettersOf(title)].filter(Boolean);
   const has = (value: string | undefined): boolean => value !== NOTHING;
   return [
@@ -63,7 +63,7 @@ function signsOfTalk({ title = "", speakers, start, abstract, key = "", ...more 
   return [...signsOf(title, memory), ...titled, ...lettersOfAll(others).map((text) => `misread ${text}`)];
 }
 
-const signsOfGiven = ({ title, memory }: Given): string[] => [
+const signsOfImported = ({ title, memory }: ImportedTalk): string[] => [
   ...signsOf(title, memory),
   ...(title?.includes(" ") && !ROUTINE.test(title) ? [`titled ${lettersOf(title)}`] : []),
   // Release 0.1 may have taken another column for the title, or more than the title.
@@ -73,7 +73,7 @@ const signsOfGiven = ({ title, memory }: Given): string[] => [
 ];
 
 /** Leaves out breaks and the like, unless there is nothing else. */
-function telling<Talk extends { title?: string | null }>(
+function distinctive<Talk extends { title?: string | null }>(
   all: Talk[],
   speaks: (talk: Talk) => boolean,
 ): Talk[] {
@@ -83,14 +83,14 @@ function telling<Talk extends { title?: string | null }>(
 }
 
 /** The share of the shorter list's talks that the other has too. */
-function overlap(signs: Set<string>, count: number, given: Given[]): number {
-  const old = telling(given, ({ memory }) => memory.names !== NOTHING);
-  const shared = old.filter((talk) => signsOfGiven(talk).some((sign) => signs.has(sign)));
+function overlap(signs: Set<string>, count: number, given: ImportedTalk[]): number {
+  const old = distinctive(given, ({ memory }) => memory.names !== NOTHING);
+  const shared = old.filter((talk) => signsOfImported(talk).some((sign) => signs.has(sign)));
   return shared.length / (Math.min(count, old.length) || 1);
 }
 
 /**
- * Whose records a file holds. One that names no conference, such as a sheet, belongs to the source of its
+ * Chooses the source that a file updates. A file that names no conference, such as a sheet, belongs to the source of its
  * kind with which it shares half of its talks, and else starts another: "sheet", "sheet 2" and so on.
  */
 export async function chooseSource(
@@ -98,24 +98,31 @@ export async function chooseSource(
   { format, conference, talks: fresh, digest, source: kind = format }: Programme,
   { source, warn }: Importing,
 ): Promise<Source> {
-  if (source) return { name: source, siblings: [], partings: NO_PARTINGS };
+  if (source) return { name: source, siblings: [], splitOff: NOTHING_SPLIT_OFF };
   const label = kind === format ? (conference.acronym ?? conference.title) : undefined;
   const named = label && `${format}:${label}`;
-  const found = await rows<Omit<Given, "memory"> & { kind: string; memory: string }>(
-    database,
-    sql`select source, kind, record_id as id, memory, title, created_at
-      from ${imported} left join ${talks} on kind = 'talk' and ${talks}.id = record_id
-      where kind = 'conference' or (kind = 'talk' and (source = ${kind} or source glob ${`${kind} [1-9]*`}))`,
-  );
+  const isOfKind = or(eq(imported.source, kind), sql`${imported.source} glob ${`${kind} [1-9]*`}`);
+  const found = await drizzleOf(database)
+    .select({
+      source: imported.source,
+      kind: imported.kind,
+      id: imported.record_id,
+      memory: imported.memory,
+      title: talks.title,
+      created_at: talks.created_at,
+    })
+    .from(imported)
+    .leftJoin(talks, and(eq(imported.kind, "talk"), eq(talks.id, imported.record_id)))
+    .where(or(eq(imported.kind, "conference"), and(eq(imported.kind, "talk"), isOfKind)));
   const taken = new Set(found.map((row) => row.source));
-  if (named && taken.has(named)) return { name: named, siblings: [], partings: NO_PARTINGS };
+  if (named && taken.has(named)) return { name: named, siblings: [], splitOff: NOTHING_SPLIT_OFF };
 
-  const parsed = found.map((row) => ({ ...row, memory: JSON.parse(row.memory) as Memory }));
+  const parsed = found.map((row) => ({ ...row, memory: row.memory as LastImport }));
   const family = Map.groupBy(
     parsed.filter((row) => row.kind === "talk"),
     (row) => row.source,
   );
-  const ours = family.size > 0 ? telling(fresh, ({ speakers }) => speakers.length > 0) : [];
+  const ours = family.size > 0 ? distinctive(fresh, ({ speakers }) => speakers.length > 0) : [];
   const signs = new Set(ours.flatMap(signsOfTalk));
   const [closest] = [...family]
     .map(([name, given]) => ({ name, share: overlap(signs, ours.length, given) }))
@@ -124,7 +131,7 @@ export async function chooseSource(
     (row) => digest && family.has(row.source) && row.memory.digest === mark(digest),
   );
   const known = sameFile?.source ?? (closest && closest.share >= 0.5 ? closest.name : undefined);
-  if (named && !known) return { name: named, siblings: [], partings: NO_PARTINGS };
+  if (named && !known) return { name: named, siblings: [], splitOff: NOTHING_SPLIT_OFF };
 
   const unused = (): string => {
     let name = kind;
@@ -158,6 +165,6 @@ export async function chooseSource(
   return {
     name,
     siblings: [...family.keys()].filter((other) => other !== name),
-    partings: { talks: strays.flat().map(({ id }) => id), statements },
+    splitOff: { talks: strays.flat().map(({ id }) => id), statements },
   };
 }

@@ -2,7 +2,7 @@ import { DAY } from "../time.ts";
 import type { Importing, Programme } from "./programme.ts";
 import type { IncomingTalk } from "./records.ts";
 import { lettersOf, lettersOfAll } from "./reread.ts";
-import type { Standing } from "./standing.ts";
+import type { StoredProgramme } from "./stored-programme.ts";
 
 /** Days further apart than this are hardly those of one conference. */
 const LONGEST_GAP = 14 * DAY;
@@ -16,7 +16,7 @@ const spanOf = (days: (string | null)[]): [string | undefined, string | undefine
 export function warnOfStrangers(
   { conference: about }: Programme,
   created: IncomingTalk[],
-  { source, conference, others, talks }: Standing,
+  { source, conference, others, talks }: StoredProgramme,
   { warn, prune }: Importing,
 ): void {
   const replaced = new Set(prune ? talks.map(({ id }) => id) : []);
@@ -46,12 +46,12 @@ export function warnOfStrangers(
   const [from = "", until = ""] = spanOf(staying.map(({ day }) => day));
   const gap = Math.max(Date.parse(first) - Date.parse(until), Date.parse(from) - Date.parse(last));
   const names = lettersOfAll([about.acronym, about.title]);
-  const stored = lettersOfAll([conference.acronym, conference.title]);
+  const storedNames = lettersOfAll([conference.acronym, conference.title]);
   const renamed =
     talks.length === 0 &&
     names.length > 0 &&
-    stored.length > 0 &&
-    !names.some((name) => stored.includes(name));
+    storedNames.length > 0 &&
+    !names.some((name) => storedNames.includes(name));
   if (!(gap > LONGEST_GAP) && !renamed) return;
   const reason = renamed
     ? `it is of "${about.title ?? about.acronym}", and this is "${conference.title ?? conference.acronym}"`

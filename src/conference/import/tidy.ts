@@ -48,7 +48,11 @@ export class Tidier {
     const url = relative ? new URL(spelt, this.#base).href : spelt;
     if (isWebUrl(url) && url.length <= MAX_URL) return url;
     // Relative links come by the hundred, and equal messages are folded into one line.
-    if (/^\.{0,2}\//.test(text)) this.#warn(`${where} ("${text.slice(0, 100)}")`, "The link is relative, not an http or https URL, and was left out");
+    if (/^\.{0,2}\//.test(text))
+      this.#warn(
+        `${where} ("${text.slice(0, 100)}")`,
+        "The link is relative, not an http or https URL, and was left out",
+      );
     else this.#warn(where, `The link "${text.slice(0, 100)}" is not an http or https URL, and was left out`);
     return null;
   }

@@ -3,11 +3,11 @@ import { speakers, talks, talksSpeakers } from "../../../db/conference/schema.ts
 import { type Database, guard, Problem, type Row, retrying, statement } from "../../index.ts";
 import { insertAll } from "../bulk.ts";
 import { computeTimes, isDay, parseClock } from "../time.ts";
-import { changedValues, Ledger, STAYS_DELETED } from "./ledger.ts";
-import { memoryOf } from "./memory.ts";
+import { changedValues, ImportPlan, STAYS_DELETED } from "./import-plan.ts";
+import { memoryOf } from "./last-import.ts";
 import { type ImportOptions, type Report, refusal, textOf } from "./programme.ts";
 import { type Note, noting, reportOf } from "./report.ts";
-import { type Known, loadStanding } from "./standing.ts";
+import { loadStoredProgramme, type StoredRecord } from "./stored-programme.ts";
 import { Tidier } from "./tidy.ts";
 
 const FORMAT = "workshop-sqlite";
@@ -36,13 +36,13 @@ export async function importWorkshop(
   const [speakerRows = [], talkRows = [], pairs = []] = await readTables(file);
   const source = options.source ?? FORMAT;
   return retrying(async () => {
-    const standing = await loadStanding(database, source);
+    const stored = await loadStoredProgramme(database, source);
     const notes: Note[] = [];
     const { warn, lose } = noting(notes);
-    const deleted = new Set(options.restore ? [] : standing.deleted.map(({ id }) => id));
+    const deleted = new Set(options.restore ? [] : stored.deleted.map(({ id }) => id));
     const tidy = new Tidier(warn, undefined);
     const now = new Date().toISOString();
-    const zone = standing.conference.timezone ?? "UTC";
+    const zone = stored.conference.timezone ?? "UTC";
 
     function speakerOf(row: Row, where: string): Values {
       const lines = ["name", "title", "company", "twitter"].map((name) => [
@@ -73,10 +73,10 @@ export async function importWorkshop(
     function merge(
       kind: "talk" | "speaker",
       rows: Row[],
-      known: Known[],
+      known: StoredRecord[],
       valuesOf: typeof talkOf,
-    ): { ledger: Ledger; fresh: number[]; ids: Set<unknown> } {
-      const ledger = new Ledger(kind, now, options.dryRun);
+    ): { plan: ImportPlan; fresh: number[]; ids: Set<unknown> } {
+      const plan = new ImportPlan(kind, now, options.dryRun);
       const left = new Map(known.map((each) => [each.id, each]));
       const fresh: number[] = [];
       const ids = new Set<unknown>();
@@ -88,16 +88,16 @@ export async function importWorkshop(
         if (!(kind === "talk" ? values.title : values.name) || !(id > 0))
           lose(where, "It has no name or no positive id, and was skipped");
         else if (kind === "talk" && deleted.has(id)) lose(where, STAYS_DELETED);
-        else if (before) ledger.update(before, changedValues(values, memory, before), memory);
-        else fresh.push(ledger.create({ id, ...values }, memory));
+        else if (before) plan.update(before, changedValues(values, memory, before), memory);
+        else fresh.push(plan.create({ id, ...values }, memory));
         if (left.delete(id) || fresh.at(-1) === id) ids.add(id);
       }
-      if (options.prune) for (const each of left.values()) ledger.remove(each);
-      return { ledger, fresh, ids };
+      if (options.prune) for (const each of left.values()) plan.remove(each);
+      return { plan, fresh, ids };
     }
 
-    const people = merge("speaker", speakerRows, standing.speakers, speakerOf);
-    const sessions = merge("talk", talkRows, standing.talks, talkOf);
+    const people = merge("speaker", speakerRows, stored.speakers, speakerOf);
+    const sessions = merge("talk", talkRows, stored.talks, talkOf);
     const links = pairs.flatMap(({ talk_id, speaker_id }, position) => {
       const whole = sessions.ids.has(talk_id) && people.ids.has(speaker_id);
       if (!whole && !deleted.has(talk_id as number))
@@ -117,19 +117,19 @@ export async function importWorkshop(
       {},
       clash,
     );
-    const ledgers = [people.ledger, sessions.ledger];
+    const plans = [people.plan, sessions.plan];
     const writes = [
-      ...ledgers.flatMap((ledger) => ledger.writes(source)),
+      ...plans.flatMap((plan) => plan.writes(source)),
       ...insertAll(talksSpeakers, links),
-      ...ledgers.flatMap((ledger) => ledger.removals()),
+      ...plans.flatMap((plan) => plan.removals()),
     ];
-    await database.write([standing.unchanged, free, ...(options.dryRun ? [] : writes)]);
+    await database.write([stored.unchanged, free, ...(options.dryRun ? [] : writes)]);
     return reportOf({
       programme: { format: FORMAT },
       source,
       dryRun: options.dryRun,
       talks: [],
-      ledgers: { talks: sessions.ledger, speakers: people.ledger, rooms: new Ledger("room", now) },
+      plans: { talks: sessions.plan, speakers: people.plan, rooms: new ImportPlan("room", now) },
       notes,
     });
   });

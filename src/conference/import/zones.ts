@@ -1,8 +1,8 @@
 import { formatInZone, toInstant, zoneName } from "../time.ts";
-import { mark } from "./memory.ts";
+import { mark } from "./last-import.ts";
 import type { Zones } from "./place.ts";
 import type { Importing, Programme } from "./programme.ts";
-import type { Standing } from "./standing.ts";
+import type { StoredProgramme } from "./stored-programme.ts";
 
 function commonest(names: string[]): string | undefined {
   const groups = [...Map.groupBy(names, (name) => name).values()];
@@ -15,7 +15,7 @@ const isPlaceless = (zone: string): boolean => /^(UTC$|[+-])/.test(zone);
 /** Chooses the zones. `--timezone` corrects one that this source gave, and never one that was set by hand. */
 export function zonesOf(
   { conference: about, talks }: Programme,
-  { conference: { timezone: current }, conferenceMemory: memory }: Standing,
+  { conference: { timezone: current }, conferenceMemory: memory }: StoredProgramme,
   { timezone, warn, lose }: Importing,
 ): Zones {
   const named = about.timezone && zoneName(about.timezone);

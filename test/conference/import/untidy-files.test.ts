@@ -198,15 +198,29 @@ test("footnote marks are no part of a name", async () => {
 
 test.each([
   ["a colon before am", "Title,Speaker,Time\nTide tables,Ada Roe,9:30: AM\nKnots,Bo Lind,7:45: PM"],
-  ["tags under a German word for day", "Title,Speaker,Time,Tag\nTide tables,Ada Roe,9:30,sea\nKnots,Bo Lind,19:45,rope"],
-  ["companies after of", "Title,Speaker,Time\nTide tables,Ada Roe of Port and Quay,9:30\nKnots,Bo Lind of Ropery,19:45"],
+  [
+    "tags under a German word for day",
+    "Title,Speaker,Time,Tag\nTide tables,Ada Roe,9:30,sea\nKnots,Bo Lind,19:45,rope",
+  ],
+  [
+    "companies after of",
+    "Title,Speaker,Time\nTide tables,Ada Roe of Port and Quay,9:30\nKnots,Bo Lind of Ropery,19:45",
+  ],
   ["numbers before names", "Title,Speaker,Time\nTide tables,4:Ada Roe,9:30\nKnots,17:Bo Lind,19:45"],
   ["organisers", "Title,Organiser,Time\nTide tables,Ada Roe,9:30\nKnots,Bo Lind,19:45"],
-  ["whole names beside surnames", "Name,Surname,Abstract,Time\nAda Roe,Roe,Tide tables,9:30\nBo Lind,Lind,Knots,19:45"],
+  [
+    "whole names beside surnames",
+    "Name,Surname,Abstract,Time\nAda Roe,Roe,Tide tables,9:30\nBo Lind,Lind,Knots,19:45",
+  ],
   [
     "lists of links",
     JSON.stringify([
-      { title: "Tide tables", speaker: "Ada Roe", start: "9:30", more: [{ title: "Charts", url: "https://example.org" }] },
+      {
+        title: "Tide tables",
+        speaker: "Ada Roe",
+        start: "9:30",
+        more: [{ title: "Charts", url: "https://example.org" }],
+      },
       { title: "Knots", speaker: "Bo Lind", start: "19:45" },
     ]),
   ],
@@ -214,16 +228,35 @@ test.each([
 
 test("a template's row of instructions is no talk, and tracks that name rooms are rooms", async () => {
   const { lines, losses } = await read(
-    csv("Title,Start,End,Track", "Type a name,Use HH:MM,Optional,", "Tide,9:00,9:30,Main Hall", "Knots,9:30,10:00,Main Hall", "Hemp,10:00,11:00,Room 2"),
+    csv(
+      "Title,Start,End,Track",
+      "Type a name,Use HH:MM,Optional,",
+      "Tide,9:00,9:30,Main Hall",
+      "Knots,9:30,10:00,Main Hall",
+      "Hemp,10:00,11:00,Room 2",
+    ),
   );
-  expect(lines).toEqual(["18 09:00-09:30|Main Hall|Tide|", "18 09:30-10:00|Main Hall|Knots|", "18 10:00-11:00|Room 2|Hemp|"]);
+  expect(lines).toEqual([
+    "18 09:00-09:30|Main Hall|Tide|",
+    "18 09:30-10:00|Main Hall|Knots|",
+    "18 10:00-11:00|Room 2|Hemp|",
+  ]);
   expect(losses.join()).toContain("Type a name");
 });
 
 test.each([
-  ["a second column of speakers", "Title,Authors,Presenter,Time\nTide tables,Ada Roe,,9:30\nKnots,,Bo Lind,19:45"],
-  ["a column of ticks for presenting", "Title,Full name,Presenter,Time\nTide tables,Ada Roe,y,9:30\nKnots,Bo Lind,n,19:45"],
-  ["weekdays beside dates", "Title,Speaker,Day,Fixture,Time\nTide tables,Ada Roe,Friday,18 June 2026,9:30\nKnots,Bo Lind,Friday,18 June 2026,19:45"],
+  [
+    "a second column of speakers",
+    "Title,Authors,Presenter,Time\nTide tables,Ada Roe,,9:30\nKnots,,Bo Lind,19:45",
+  ],
+  [
+    "a column of ticks for presenting",
+    "Title,Full name,Presenter,Time\nTide tables,Ada Roe,y,9:30\nKnots,Bo Lind,n,19:45",
+  ],
+  [
+    "weekdays beside dates",
+    "Title,Speaker,Day,Fixture,Time\nTide tables,Ada Roe,Friday,18 June 2026,9:30\nKnots,Bo Lind,Friday,18 June 2026,19:45",
+  ],
   [
     "a session's name beside its time",
     JSON.stringify([
@@ -236,7 +269,9 @@ test.each([
     `<plan><entry><title>Tide tables</title><speaker>Ada Roe</speaker><start>0930</start><topics><topic>Sea</topic></topics></entry>
     <entry><title>Knots</title><speaker>Bo Lind</speaker><start>1945</start></entry></plan>`,
   ],
-])("talks are read from a file with %s", async (_, file) => expect((await read(file)).lines).toEqual(TWO_TALKS));
+])("talks are read from a file with %s", async (_, file) =>
+  expect((await read(file)).lines).toEqual(TWO_TALKS),
+);
 
 test("the end of a day-long workshop is no length", async () => {
   const { lines } = await read("Title,Start,End\nTide,8:30,17:00\nKnots,8:30,17:00");
@@ -244,7 +279,9 @@ test("the end of a day-long workshop is no length", async () => {
 });
 
 test("three days in a row settle the order of day and month, with a warning", async () => {
-  const { lines, warnings } = await read("Title,Date\nTide,6/3/2026\nKnots,6/4/2026\nHemp,6/5/2026", { date: undefined });
+  const { lines, warnings } = await read("Title,Date\nTide,6/3/2026\nKnots,6/4/2026\nHemp,6/5/2026", {
+    date: undefined,
+  });
   expect(lines).toEqual(["03 -||Tide|", "04 -||Knots|", "05 -||Hemp|"]);
   expect(warnings.join()).toContain("--date-order");
 });

@@ -1,7 +1,7 @@
 import type { Reading } from "../programme.ts";
 import { type Clock, clockText, minutesBetween } from "./clocks.ts";
 
-/** A row's times, and what its day is called. */
+/** A row's times, and the text of its day, by which rows are grouped. */
 export interface Slot {
   where: string;
   day: string | undefined;

@@ -58,14 +58,17 @@ function claimsOf(column: Column): Claim[] {
   const claims: Claim[] = [];
   for (const [field, weight] of named) {
     // A bare number may name a track, but only under a header that says so.
-    const fit = field === "track" && weight >= 0.9 ? (1 - profile.flag) * (1 - profile.number / 2) : suits(field, profile);
+    const fit =
+      field === "track" && weight >= 0.9
+        ? (1 - profile.flag) * (1 - profile.number / 2)
+        : suits(field, profile);
     // "State" is as often part of an address.
     if (field === "status" && weight < 0.95 && profile.status === 0) continue;
     if (field === "duration" && weight < 0.5 && profile.duration < 0.8) continue;
     if (field === "job_title" && weight < 0.5 && profile.job < 0.4) continue;
 
     if (field === "track" && weight < 0.6 && profile.dayLabel > 0.5) continue;
-    // Times that cannot be read are refused later, with their text. An empty column yields to any other.
+    // A clear header keeps a weak claim even if its values do not fit, so that the refusal can quote them.
     const mayBeTimes = TIMES.includes(field) && weight >= 0.9 && (field !== "day" || profile.hasDigit > 0.3);
     const insists = mayBeTimes || (field === "title" && weight >= 0.7);
     // "Session" and "Event" head titles and groups of talks alike, so there the values count for more.
@@ -77,7 +80,8 @@ function claimsOf(column: Column): Claim[] {
   // A header whose words are all known, such as "Chair" or "Created at", has said what the column is.
   const meanings = meaningsOf(label.slice(0, 200));
   const isOther =
-    (meanings.at(-1) === "id" && profile.people < 0.5) || meanings.some((meaning) => meaning === "other" || meaning === "trade");
+    (meanings.at(-1) === "id" && profile.people < 0.5) ||
+    meanings.some((meaning) => meaning === "other" || meaning === "trade");
   const isClear = claims.some(({ score }) => score > VALUES_ALONE);
   if (isOther || isClear) return claims;
   for (const [field, shows] of Object.entries(SHOWS))
@@ -88,7 +92,10 @@ function claimsOf(column: Column): Claim[] {
 /** Whether a field that has columns takes this one too, as `Speaker 2` joins `Speaker 1`. */
 function joins({ column, field, score, by }: Claim, holders: Column[]): boolean {
   const stem = ({ label }: Column): string => label.replace(/\d+/g, "#");
-  const isNextSpeaker = field === "speakers" && column.label !== stem(column) && holders.every((holder) => stem(holder) === stem(column));
+  const isNextSpeaker =
+    field === "speakers" &&
+    column.label !== stem(column) &&
+    holders.every((holder) => stem(holder) === stem(column));
   if (isNextSpeaker) return true;
   if (by !== "header" || score < 0.5 || holders.some((holder) => holder.by !== "header")) return false;
   if (field === "published" || field === "hidden") return true;

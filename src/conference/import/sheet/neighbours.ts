@@ -2,6 +2,7 @@ import type { Reading } from "../programme.ts";
 import { readClocks } from "./clocks.ts";
 import { minutesOf } from "./grid/times.ts";
 import { type Row, startOf, TIME_FIELDS } from "./row.ts";
+import type { Table } from "./table.ts";
 import { folded, isPlaceholder } from "./text.ts";
 
 /** A time that is written once stands for the talks below it, until the next. */
@@ -49,7 +50,7 @@ export function fillRoomsDown(rows: Row[], { warn }: Reading): void {
 }
 
 /** Whether the rooms keep apart most talks that start together. A level or a kind of talk does not. */
-export function roomsSeparateTalks(rows: Row[]): boolean {
+function roomsSeparateTalks(rows: Row[]): boolean {
   let day = "";
   const places = rows.flatMap((row) => {
     day = row.cell("day") || day;
@@ -58,6 +59,18 @@ export function roomsSeparateTalks(rows: Row[]): boolean {
       : [];
   });
   return new Set(places).size >= places.length * 0.75;
+}
+
+/** Takes back the guess that a column of a few repeated values has the rooms, if the rows speak against it. */
+export function dropUnlikelyRoom(table: Table, rows: Row[]): void {
+  const guessedRoom = table.columns.find(
+    ({ field, by, profile }) => field === "room" && by === "values" && profile.room < 0.3,
+  );
+  // A header of several words that are not a room's has said that the column is something else.
+  if (guessedRoom && (guessedRoom.label.includes(" ") || !roomsSeparateTalks(rows))) {
+    guessedRoom.field = undefined;
+    for (const row of rows) row.given.room = "";
+  }
 }
 
 /** With no rooms, tracks that run side by side and never hold two talks at once are the rooms. */

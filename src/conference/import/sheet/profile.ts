@@ -1,8 +1,8 @@
-import { timeBeside } from "./grid/times.ts";
 import { answerOf, statusOf } from "./answers.ts";
 import { isClock, isDate, isDateTime, isDuration, isPeople, isRange } from "./cells.ts";
 import { readClocks } from "./clocks.ts";
 import { findDay, readDay } from "./dates.ts";
+import { timeBeside } from "./grid/times.ts";
 import type { Field } from "./labels.ts";
 import { isPlaceholder } from "./text.ts";
 import { meaningsOf } from "./words.ts";
@@ -92,7 +92,8 @@ type Measure = (column: Profile) => number;
 const words: Measure = ({ text }) => text;
 const answers: Measure = ({ answer }) => (answer >= 0.7 ? 1 : 0);
 const short: Measure = ({ length }) => (length < 60 ? 1 : 0.3);
-const times: Measure = ({ looseClock, clock, stamp, clockAmongWords }) => Math.min(1, Math.max((looseClock + clock) / 2 + stamp, clockAmongWords * 0.6));
+const times: Measure = ({ looseClock, clock, stamp, clockAmongWords }) =>
+  Math.min(1, Math.max((looseClock + clock) / 2 + stamp, clockAmongWords * 0.6));
 const days: Measure = ({ looseDate, date, stamp }) => (looseDate + date) / 2 + stamp * 0.7;
 const phrases: Measure = ({ text, distinct, people, job, length, filled, word, headed }) =>
   text *
@@ -109,7 +110,8 @@ const SUITS: Partial<Record<Field, Measure>> = {
   subtitle: words,
   abstract: words,
   description: words,
-  speakers: ({ text, people, length, answer }) => (text < 0.3 || answer > 0.7 ? 0 : (0.5 + 0.5 * people) * (length > 250 ? 0.4 : 1)),
+  speakers: ({ text, people, length, answer }) =>
+    text < 0.3 || answer > 0.7 ? 0 : (0.5 + 0.5 * people) * (length > 250 ? 0.4 : 1),
   first_name: words,
   last_name: words,
   company: words,

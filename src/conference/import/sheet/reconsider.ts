@@ -1,6 +1,6 @@
-import { meaningsOf } from "./words.ts";
 import type { Column, Mapping } from "./column.ts";
 import { type Field, fieldsNamed } from "./labels.ts";
+import { meaningsOf } from "./words.ts";
 
 /** The columns that `--map` has left free, once each has had its own best field. */
 interface Draft {
@@ -65,7 +65,8 @@ function promoteDescription({ holder, lacks }: Draft): void {
   const [title, other] = [holder("title"), holder("subtitle") ?? holder("abstract")];
   // Full stops end descriptions, and seldom titles.
   if (!title || !other || !arePhrases(other) || other.profile.sentence > 0.3) return;
-  const areNames = title.profile.people >= 0.6 && lacks("speakers") && (lacks("last_name") || lacks("first_name"));
+  const areNames =
+    title.profile.people >= 0.6 && lacks("speakers") && (lacks("last_name") || lacks("first_name"));
   const areKinds = title.profile.distinct < 0.35 && other.profile.filled > 0.5 && lacks("format");
   if (!areNames && !areKinds) return;
   give(title, areNames ? "speakers" : "format", "values");
@@ -94,7 +95,14 @@ function findRoom({ holder, lacks }: Draft): void {
 /** Whole dates say more than weekdays do, whatever their header. */
 function preferDates({ columns, holder }: Draft): void {
   const day = holder("day");
-  const dates = columns.find(({ field, label, profile }) => !field && profile.date > 0.9 && profile.hasDigit > 0.9 && profile.length >= 8 && !meaningsOf(label.slice(0, 200)).includes("other"));
+  const dates = columns.find(
+    ({ field, label, profile }) =>
+      !field &&
+      profile.date > 0.9 &&
+      profile.hasDigit > 0.9 &&
+      profile.length >= 8 &&
+      !meaningsOf(label.slice(0, 200)).includes("other"),
+  );
   if (!day || day.profile.hasDigit > 0.1 || !dates) return;
   give(day, undefined, undefined);
   give(dates, "day", "values");
@@ -104,5 +112,14 @@ function preferDates({ columns, holder }: Draft): void {
 export function reconsider(columns: Column[], closed: Set<Mapping[0]>): void {
   const holder = (field: Field): Column | undefined => columns.find((column) => column.field === field);
   const draft = { columns, holder, lacks: (field: Field) => !holder(field) && !closed.has(field) };
-  for (const step of [pairTimes, preferDates, pairNames, findTitle, promoteDescription, findSpeakers, findRoom]) step(draft);
+  for (const step of [
+    pairTimes,
+    preferDates,
+    pairNames,
+    findTitle,
+    promoteDescription,
+    findSpeakers,
+    findRoom,
+  ])
+    step(draft);
 }

@@ -1,10 +1,10 @@
-import type { Column } from "./column.ts";
-import { timeBeside } from "./grid/times.ts";
-import { readMoment } from "./moments.ts";
 import type { Reading } from "../programme.ts";
 import { isPeople } from "./cells.ts";
+import type { Column } from "./column.ts";
 import { findDay, readDay, type Said } from "./dates.ts";
+import { timeBeside } from "./grid/times.ts";
 import { fieldsNamed, PERSON_FIELDS } from "./labels.ts";
+import { readMoment } from "./moments.ts";
 import { namesRoom } from "./profile.ts";
 import { filledCells, hasClock, quoted, type Row, rowMaker, startOf, TIME_FIELDS } from "./row.ts";
 import { share } from "./share.ts";
@@ -43,7 +43,10 @@ class RowReader {
     this.#table = table;
     this.#reading = reading;
     this.#isFreeForm = !exact && !places;
-    this.#spareSpeakers = table.columns.filter(({ field, label }) => !field && reading.map?.speakers === undefined && (fieldsNamed(label).get("speakers") ?? 0) >= 0.9);
+    this.#spareSpeakers = table.columns.filter(
+      ({ field, label }) =>
+        !field && reading.map?.speakers === undefined && (fieldsNamed(label).get("speakers") ?? 0) >= 0.9,
+    );
     const lone = loneTitles(table);
     this.#hasSpeakersBelow =
       !has(table, "speakers", "last_name") && lone.length >= 3 && share(lone, isPeople) > 0.6;
@@ -124,7 +127,10 @@ class RowReader {
   #explainsHeader({ cells, cell }: Row): boolean {
     if (cells !== this.#table.body[0] || this.#table.body.length < 4) return false;
     const times = [cell("day"), cell("start_time"), cell("end_time"), cell("duration")].filter(Boolean);
-    return new Set(times).size >= 2 && times.every((text) => !readMoment(text, "time") && !timeBeside(text) && !findDay(text));
+    return (
+      new Set(times).size >= 2 &&
+      times.every((text) => !readMoment(text, "time") && !timeBeside(text) && !findDay(text))
+    );
   }
 
   /** Takes a heading's day for the rows below. With `amongWords`, the heading may say more than the day. */
@@ -198,7 +204,10 @@ class RowReader {
     const names = this.#spareSpeakers.map(({ index }) => row.cells[index] ?? "").find(isPeople);
     if (!names) return;
     row.people = [{ names }];
-    this.#reading.warn(`${row.where} (${quoted([names])})`, "It has no speakers where the others do, so these were taken");
+    this.#reading.warn(
+      `${row.where} (${quoted([names])})`,
+      "It has no speakers where the others do, so these were taken",
+    );
   }
 
   #skip({ where, cells }: Row): void {

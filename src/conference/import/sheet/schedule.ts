@@ -60,7 +60,7 @@ function columnOf(lines: Line[], field: Field, { lose, standalone }: Reading): M
   return moments.map((moment) => moment ?? {});
 }
 
-/** What several columns say together, the first counting most. Its clocks are copies, free to be changed. */
+/** Combines the moments of several columns, preferring the first. The clocks are copied, since later steps change them. */
 function joined(...moments: (Moment | undefined)[]): Moment {
   const { clock, until, minutes } = moments.find((moment) => moment?.clock) ?? {};
   const saids = moments.flatMap((moment) => moment?.said ?? []);
@@ -84,7 +84,7 @@ function endsAreLengths(lines: Line[], starts: Moment[]): boolean {
     const end = readClocks(cell("end_time"))?.[0];
     const length = readDuration(cell("end_time"), 1) ?? 0;
     // "17:00" could be minutes and seconds, but after a start at 8:30 it is the end of a long day.
-    if (end && end.minutes >= 15 * 60 && end.minutes < 1440 && /:/.test(cell("end_time")) && minutesBetween(start, end) <= 600) return false;
+    if (end && /^(1[5-9]|2[0-3]):/.test(cell("end_time")) && minutesBetween(start, end) <= 600) return false;
     // An end of 1:30 may mean 13:30, but nobody writes 0:30 for 12:30.
     const cycle = end && end.minutes < 60 ? 1440 : 720;
     return length >= 5 && length <= 180 && (!end || minutesBetween(start, end) % cycle > 180);
@@ -169,7 +169,7 @@ function daysOf(
           ? "The records have times but no dates. Give the day with --date YYYY-MM-DD, or name the member with --map day=member"
           : "The sheet has times but no dates. Give the day with --date YYYY-MM-DD, or name the column with --map day=Column",
       );
-    // A date beside the time is the calendar's. A heading's or a weekday's runs on until the day changes.
+    // Under a heading or a weekday, a time before 04:00 is in the following night. A full date is taken as written.
     const late = clock && (clock.minutes >= 1440 || (!isDated(own) && clock.minutes < DAY_CHANGE));
     return day && late ? addDays(day, 1) : day;
   });

@@ -67,7 +67,10 @@ export function settler(
   const compact = orders.filter(runsDayByDay);
   if (orders.length > 1 && compact.length === 1) {
     orders = compact;
-    warn("sheet", `The dates were read as ${compact[0]}, which makes them follow each other. If they are months apart, give --date-order`);
+    warn(
+      "sheet",
+      `The dates were read as ${compact[0]}, which makes them follow each other. If they are months apart, give --date-order`,
+    );
   }
   const settled =
     orders.length === 1 && usualYear ? pairs.map((said) => dated(said, orders[0] as string)) : [];

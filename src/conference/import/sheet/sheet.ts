@@ -12,11 +12,11 @@ import {
 import { answerOf } from "./answers.ts";
 import { reportColumns, withoutCopies } from "./losses.ts";
 import {
+  dropUnlikelyRoom,
   fillRoomsDown,
   fillTimesDown,
   joinSpeakerRows,
   roomsFromTracks,
-  roomsSeparateTalks,
   warnOfRestarts,
 } from "./neighbours.ts";
 import { withDetails } from "./persons.ts";
@@ -103,14 +103,7 @@ function faultOf(table: Table, reading: Reading): string | undefined {
 function completeRows(table: Table, isOneOfMany: boolean, reading: Reading): Row[] {
   if (!table.exact) completeTimes(table.body, table.columns, reading);
   const rows = readRows(table, isOneOfMany, reading);
-  const guessedRoom = table.columns.find(
-    ({ field, by, profile }) => field === "room" && by === "values" && profile.room < 0.3,
-  );
-  // A header of several words that are not a room's has said that the column is something else.
-  if (guessedRoom && (guessedRoom.label.includes(" ") || !roomsSeparateTalks(rows))) {
-    guessedRoom.field = undefined;
-    for (const row of rows) row.given.room = "";
-  }
+  dropUnlikelyRoom(table, rows);
   reportColumns(table, rows, isOneOfMany, reading);
   if (table.exact) return rows;
   if (!table.places) {

@@ -1,6 +1,6 @@
-import { timeBeside } from "../sheet/grid/times.ts";
 import type { Member } from "../member.ts";
 import { checkCount, type Reading } from "../programme.ts";
+import { timeBeside } from "../sheet/grid/times.ts";
 import { Links } from "./links.ts";
 import { isText, isTimed, looksLikeDay, looksLikeTime, named, roleOf, stemOf, titleOf } from "./names.ts";
 
@@ -40,7 +40,10 @@ function isTalk(record: Member, list: string): boolean {
   if (isTimed(record) || names.includes("person") || roleOf(list) === "talk") return true;
   const isLink = record.children.length === 2 && named(record, "url", "href", "link") !== undefined;
   return (
-    !isLink && roleOf(list) === "group" && !/^(day|date|conference)$/.test(stemOf(list)) && !/name/i.test(title.name)
+    !isLink &&
+    roleOf(list) === "group" &&
+    !/^(day|date|conference)$/.test(stemOf(list)) &&
+    !/name/i.test(title.name)
   );
 }
 
@@ -111,7 +114,11 @@ class Finder {
       !child.wholeText;
     // `<topics><topic>Testing</topic></topics>` in a talk is a list of words.
     const isWordList = (child: Member): boolean =>
-      roleOf(member.name) === "talk" && !!titleOf(member) && roleOf(child.name) !== "talk" && !isText(child) && child.children.every((each) => isText(each) && stemOf(each.name) === stemOf(child.name));
+      roleOf(member.name) === "talk" &&
+      !!titleOf(member) &&
+      roleOf(child.name) !== "talk" &&
+      !isText(child) &&
+      child.children.every((each) => isText(each) && stemOf(each.name) === stemOf(child.name));
     const holders = new Set(
       member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child) && !isWordList(child)),
     );

@@ -88,5 +88,6 @@ export const looksLikeDay = (text = ""): boolean =>
 export const isTimed = ({ children }: Member): boolean =>
   children.some(
     ({ name, value = "" }) =>
-      (looksLikeTime(value) || (/^(start|begin)/i.test(name) && isClock(value))) && !/creat|updat|modif|version|generat/i.test(name),
+      (looksLikeTime(value) || (/^(start|begin)/i.test(name) && isClock(value))) &&
+      !/creat|updat|modif|version|generat/i.test(name),
   );

@@ -33,7 +33,7 @@ interface Panel {
 /** A date beside these words is the file's, not the talks'. */
 const STAMP = /\b(exported|export date|printed|updated?|created|generated|modified|version|as of|stand:)/i;
 
-/** Whether the times beside the starts are ends. The same times in another zone keep one distance, and overlap. */
+/** Whether the next column has the ends. If it had the starts in another zone, the slots would be equally long and overlap. */
 function holdsEnds(page: Page, rows: number[], column: number): boolean {
   const pairs = rows.flatMap((row) => {
     const [from, to] = [column, column + 1].map((each) => timeOf(page.at(row, each)?.text));

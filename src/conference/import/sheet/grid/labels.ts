@@ -64,7 +64,13 @@ export function readLabel(label: string): Label {
   const name = rest.join(" ");
   // "Monday Room" and "Monday Chair" go with the column of Monday's talks.
   const [weekday = "", detail = ""] = words;
-  if (words.length === 2 && weekday.length > 5 && isDate(weekday) && means(detail, ["room", "place", "speaker", "other"])) return readLabel(detail);
+  if (
+    words.length === 2 &&
+    weekday.length > 5 &&
+    isDate(weekday) &&
+    means(detail, ["room", "place", "speaker", "other"])
+  )
+    return readLabel(detail);
   if (namesDay(text) && !isPlace(text)) return { day: text, name: "" };
   for (const [part, meanings] of Object.entries(PARTS) as [Part, Meaning[]][]) {
     const others = rest.filter((word) => !means(word, meanings));

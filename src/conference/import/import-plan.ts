@@ -2,9 +2,9 @@ import { type SQL, sql } from "drizzle-orm";
 import { imported, rooms, speakers, talks } from "../../../db/conference/schema.ts";
 import type { Statement } from "../../index.ts";
 import { CHUNK_ROWS, inChunks, insertAll, member, updateAll } from "../bulk.ts";
-import { type Memory, mark } from "./memory.ts";
+import { type LastImport, mark } from "./last-import.ts";
 import type { Counts, Report } from "./programme.ts";
-import type { Known } from "./standing.ts";
+import type { StoredRecord } from "./stored-programme.ts";
 
 type Values = Record<string, unknown>;
 
@@ -16,8 +16,8 @@ export const STAYS_DELETED = "It was deleted here, and stays deleted. --restore 
 /** The values that the file has changed since last time, less those that the record has already. */
 export function changedValues(
   values: Values,
-  memory: Memory,
-  { row, memory: before }: Pick<Known, "row" | "memory">,
+  memory: LastImport,
+  { row, memory: before }: Pick<StoredRecord, "row" | "memory">,
 ): Values {
   const stored = (name: string, value: unknown): unknown =>
     typeof value === "object" && value !== null && typeof row[name] === "string"
@@ -30,7 +30,7 @@ export function changedValues(
 }
 
 /** What an import does to the records of one kind. A new record is referred to as -1, -2 and so on. */
-export class Ledger {
+export class ImportPlan {
   readonly counts: Counts = { created: 0, updated: 0, unchanged: 0, removed: 0 };
   readonly changes: Report["changes"] = [];
   readonly removed = new Set<number>();
@@ -40,7 +40,7 @@ export class Ledger {
   readonly #forgotten: number[] = [];
   readonly #created: Values[] = [];
   readonly #updated: Values[] = [];
-  readonly #memories: { id: number; memory: Memory }[] = [];
+  readonly #memories: { id: number; memory: LastImport }[] = [];
 
   /** A dry run names every record that it would create, and an import only the first. */
   constructor(kind: keyof typeof TABLES, now: string, dryRun = false) {
@@ -55,7 +55,7 @@ export class Ledger {
       this.changes.push({ kind: this.#kind, change, name: String(record.name ?? record.title), fields });
   }
 
-  create(values: Values, memory: Memory): number {
+  create(values: Values, memory: LastImport): number {
     const count = this.#created.push({
       guid: crypto.randomUUID(),
       ...values,
@@ -69,29 +69,29 @@ export class Ledger {
   }
 
   /** `fields` names what changes to a person. With none, the record is unchanged. */
-  update(known: Known, values: Values, memory: Memory, fields = Object.keys(values)): void {
+  update(known: StoredRecord, values: Values, memory: LastImport, fields = Object.keys(values)): void {
     this.remember(known, memory);
     if (fields.length > 0) this.#updated.push({ id: known.id, ...values, updated_at: this.#now });
     this.#note(fields.length > 0 ? "updated" : "unchanged", { ...known.row, ...values }, fields);
   }
 
-  remember({ id, memory: before }: Known, memory: Memory): void {
+  remember({ id, memory: before }: StoredRecord, memory: LastImport): void {
     if (Object.keys(memory).some((name) => memory[name] !== before[name]))
       this.#memories.push({ id, memory });
   }
 
   /** Drops the memory of a record that was deleted here. */
-  forget({ id }: Known): void {
+  forget({ id }: StoredRecord): void {
     this.#forgotten.push(id);
   }
 
-  remove({ id, row }: Known): void {
+  remove({ id, row }: StoredRecord): void {
     this.removed.add(id);
     this.#note("removed", row);
   }
 
   /** Removes those of the records that are not `used`, and gives the others. */
-  removeUnused(records: Known[], used: Set<number | null>): Known[] {
+  removeUnused(records: StoredRecord[], used: Set<number | null>): StoredRecord[] {
     for (const known of records) if (!used.has(known.id)) this.remove(known);
     return records.filter(({ id }) => used.has(id));
   }

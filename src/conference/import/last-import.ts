@@ -2,8 +2,11 @@ import { createHash } from "node:crypto";
 import type { Times } from "../time.ts";
 import type { Incoming, IncomingTalk } from "./records.ts";
 
-/** What a file said of a record: each value as JSON, or a digest of that where it is long. */
-export type Memory = Record<string, string>;
+/**
+ * What a file said of a record: each value as JSON, or a digest of that where it is long. It is kept in
+ * the column `imported.memory`, so that the next import can tell the file's changes from edits made here.
+ */
+export type LastImport = Record<string, string>;
 
 export function mark(value: unknown): string {
   const text = JSON.stringify(value ?? null);
@@ -11,11 +14,11 @@ export function mark(value: unknown): string {
 }
 
 export const NOTHING = mark(null);
-export const marks = (values: Record<string, unknown>): Memory =>
+export const marks = (values: Record<string, unknown>): LastImport =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, mark(value)]));
 
 /** The key is kept as a digest, since some files make a person's from their e-mail address. */
-export const memoryOf = ({ key, values }: Incoming): Memory => ({
+export const memoryOf = ({ key, values }: Incoming): LastImport => ({
   ...marks(values),
   key: mark(key?.padEnd(40)),
 });
@@ -25,12 +28,12 @@ export const wallOf = ({ day, start_time, end_time }: Partial<Times>): string =>
   JSON.stringify([day, start_time, end_time]);
 
 /** Whether a talk was last imported by release 0.1, which did not remember the wall clock that it wrote. */
-export const predatesWall = (memory: Memory): boolean => !("wall" in memory);
+export const predatesWall = (memory: LastImport): boolean => !("wall" in memory);
 
 /** Whether the last import found no start time for a talk. */
-export const lackedTime = ({ start = NOTHING }: Memory): boolean => /null\]?$/.test(start);
+export const lackedTime = ({ start = NOTHING }: LastImport): boolean => /null\]?$/.test(start);
 
-export function talkMemory(talk: IncomingTalk): Memory {
+export function talkMemory(talk: IncomingTalk): LastImport {
   const { day, start_time } = talk.times;
   const names = talk.speakers.map(({ values }) => values.name);
   const [start, room] = [day || start_time ? [day, start_time] : null, talk.room?.values.name];
@@ -67,7 +70,7 @@ export const TALK_ROUNDS: Round[] = [
   { by: ["abstract", "names?"], keyless: true, sole: true },
   { by: ["start", "room?", "names"], keyless: true },
 ];
-/** Not tried on deleted talks: a new talk in the slot of one is not that talk. */
+/** Not tried on deleted talks, because a new talk that takes a deleted one's slot must still be created. */
 export const SLOT_ROUNDS: Round[] = [{ by: ["start", "room?", "names?"], keyless: true }];
 export const SPEAKER_ROUNDS: Round[] = [
   { by: ["key?", "name"] },
@@ -82,8 +85,8 @@ export function unpaired<Old>(old: Old[], pairs: (Old | undefined)[]): Old[] {
 }
 
 /** Pairs each record of this file with one of the last, each at most once, and repeats in order. `earlier` pairs stay. */
-export function match<Old extends { memory: Memory }>(
-  fresh: Memory[],
+export function match<Old extends { memory: LastImport }>(
+  fresh: LastImport[],
   old: Old[],
   rounds: Round[],
   earlier: (Old | undefined)[] = [],
@@ -93,7 +96,7 @@ export function match<Old extends { memory: Memory }>(
   for (const { by, keyless, sole } of rounds) {
     if (free.size === 0) break;
     const parts = by.map((name) => ({ name: name.replace("?", ""), needed: !name.endsWith("?") }));
-    const label = (memory: Memory): string | undefined =>
+    const label = (memory: LastImport): string | undefined =>
       parts.some(({ name, needed }) => needed && (memory[name] ?? NOTHING) === NOTHING)
         ? undefined
         : parts.map(({ name }) => memory[name]).join("\n");
