@@ -290,3 +290,23 @@ test("a title keeps its speaker if it would otherwise be another's", async () =>
   const { lines } = await read("Time,Title\n9:00,Invited talk - Ada Roe\n10:00,Invited talk - Bo Lind");
   expect(lines[1]).toBe("18 10:00-||Invited talk - Bo Lind|Bo Lind");
 });
+
+test("records may have different names for their start", async () => {
+  const records = [
+    { title: "Tide tables", speaker: "Ada Roe", start: "9:30" },
+    { title: "Knots", speaker: "Bo Lind", time_start: "19:45" },
+  ];
+  expect((await read(JSON.stringify(records))).lines).toEqual(TWO_TALKS);
+});
+
+test("a grid's speakers find their room, though a second header renames it", async () => {
+  const { lines } = await read(
+    csv(
+      "Time,Room A,Room B,Room A speakers,Room B speakers",
+      ",Oak Hall,Elm Hall,,",
+      "9:00,Tide tables,Knots,Ada Roe,Bo Lind",
+      "10:00,Hemp,Flax,Cy Dunn,Di Moor",
+    ),
+  );
+  expect(lines[1]).toBe("18 09:00-10:00|Elm Hall|Knots|Bo Lind");
+});

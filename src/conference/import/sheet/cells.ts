@@ -36,6 +36,10 @@ export function isPeople(text: string): boolean {
   if (text.length > 1000 || isPlaceholder(text)) return false;
   return [separatedPeople, listedPeople].some((read) => {
     const people = read(text);
-    return people.length > 0 && people.every(({ name }) => isName(name.split(",")[0] as string));
+    // "Ada Roe of Example" cannot be told from a title such as "Brief History of Knots".
+    return (
+      people.length > 0 &&
+      people.every(({ name }) => isName(name.split(",")[0] as string) && !text.includes(`${name} of `))
+    );
   });
 }

@@ -68,8 +68,10 @@ function claimsOf(column: Column): Claim[] {
     if (field === "job_title" && weight < 0.5 && profile.job < 0.4) continue;
 
     if (field === "track" && weight < 0.6 && profile.dayLabel > 0.5) continue;
+    // "Tag" is German for day, and English for a label.
+    const isTagColumn = /^tag/i.test(label) && profile.hasDigit < 0.3;
     // A clear header keeps a weak claim even if its values do not fit, so that the refusal can quote them.
-    const mayBeTimes = TIMES.includes(field) && weight >= 0.9 && (field !== "day" || profile.hasDigit > 0.3);
+    const mayBeTimes = TIMES.includes(field) && weight >= 0.9 && !isTagColumn;
     const insists = mayBeTimes || (field === "title" && weight >= 0.7);
     // "Session" and "Event" head titles and groups of talks alike, so there the values count for more.
     const trust = field === "title" && weight < 0.9 ? 0.25 : 0.4;

@@ -3,7 +3,7 @@ import { type Meaning, meaningsOf } from "./words.ts";
 /** For each field, the meanings that together name it, and how surely out of ten. */
 const NAMES = {
   title:
-    "talk title 11, abstract title 11, title 10, title name 10, talk name 10, title topic 10, talk topic 8, talk 7, topic 7, name 6, abstract 3, description 3",
+    "talk title 11, abstract title 9, title 10, title name 10, talk name 10, title topic 10, talk topic 8, talk 7, topic 7, name 6, abstract 3, description 3",
   subtitle: "subtitle 10",
   abstract: "abstract 10, abstract description 10, description 9, topic 3",
   description: "description 8, abstract 5",

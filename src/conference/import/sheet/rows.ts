@@ -50,7 +50,9 @@ class RowReader {
     const lone = loneTitles(table);
     this.#hasSpeakersBelow =
       !has(table, "speakers", "last_name") && lone.length >= 3 && share(lone, isPeople) > 0.6;
-    this.#hasBareTalks = !isTimed(table) || (lone.length >= 3 && lone.length * 4 > table.body.length);
+    this.#hasBareTalks =
+      !(isTimed(table) || has(table, "duration")) ||
+      (lone.length >= 3 && lone.length * 4 > table.body.length);
     this.#isOneOfMany = isOneOfMany;
     // `--date` counts for more than a date in the sheet's name, unless there are several days to tell apart.
     if (isOneOfMany || (!reading.date && !has(table, "day"))) this.#day = findDay(name);

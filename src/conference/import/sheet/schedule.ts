@@ -35,7 +35,7 @@ function columnOf(lines: Line[], field: Field, { lose, standalone }: Reading): M
     if (field === "day") return looseDay(text);
     const { start, end, text: rest = "" } = timeBeside(text) ?? {};
     // Another number may be a second time or a day, which would change the meaning of the first.
-    if (!start || /\d[:./]\d|^[ap]\.?m/i.test(rest)) return undefined;
+    if (!start || /\d[:./]\d|^[ap]\.?m\b/i.test(rest)) return undefined;
     lose(`"${text.slice(0, 40)}"`, "The words beside the time were left out");
     return { clock: start, until: end };
   };

@@ -2,6 +2,7 @@ import { Problem } from "../../../index.ts";
 import type { Member } from "../member.ts";
 import { type Programme, type Reading, refusal, type TalkIn } from "../programme.ts";
 import { checkSize } from "../sheet/budget.ts";
+import { fieldsNamed } from "../sheet/labels.ts";
 import { readSheets } from "../sheet/sheet.ts";
 import { reportUnused } from "../unused.ts";
 import type { Found, Row } from "./find.ts";
@@ -76,8 +77,13 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
     throw refusal(
       `The file gives its talks only as ids, in ${missing.name}. Copy the list that has their titles into it, as "sessions" beside a "schedule"`,
     );
+  const allHeaders = (): string[] => [...new Set(records.flatMap((cells) => [...cells.keys()]))];
+  for (const field of ["start_time", "end_time", "speakers"] as const) {
+    const synonyms = new Set(allHeaders().filter((header) => (fieldsNamed(header).get(field) ?? 0) >= 0.9));
+    if (synonyms.size > 1) joinColumns(records, (header) => synonyms.has(header));
+  }
   for (const alike of [(header: string) => roleOf(header) === "room", isTitle]) joinColumns(records, alike);
-  const headers = [...new Set(records.flatMap((cells) => [...cells.keys()]))];
+  const headers = allHeaders();
   checkSize({ cells: headers.length * records.length }, reading.limits);
   const sheet = {
     rows: [headers, ...records.map((cells) => headers.map((header) => cells.get(header) ?? ""))],

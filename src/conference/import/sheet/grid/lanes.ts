@@ -48,12 +48,18 @@ function columnOf(page: Page, block: Block, index: number): Column[] {
     .cells(timed, [index])
     .filter(({ left, right }) => left === index && (right === left || right !== columns.at(-1)));
   const texts = cells.map(({ text }) => text).filter((text) => !isPlaceholder(text));
-  const own = page.at(headers.at(-1) ?? -1, index);
+  const own =
+    page.at(headers.at(-1) ?? -1, index) ??
+    page
+      .cells(headers, [index])
+      .findLast(({ text, left }) => left === index && readLabel(text).part === "Speakers");
   // CSV has no merged cells, so a header stands also for the empty ones to its right.
-  const labels = headers.flatMap((row) => {
-    const from = columns.findLast((column) => column <= index && page.at(row, column));
-    return page.at(row, from ?? -1) ?? [];
-  });
+  const labels = headers
+    .filter((row) => !own || row <= own.bottom)
+    .flatMap((row) => {
+      const from = columns.findLast((column) => column <= index && page.at(row, column));
+      return page.at(row, from ?? -1) ?? [];
+    });
   // With no header, cells that are merged across the whole block make one lane.
   const isOnlyLane = headers.length === 0 && index === columns[0] && page.cells(timed, [index]).length > 0;
   if (own?.left !== index && texts.length === 0 && !isOnlyLane) return [];
@@ -104,7 +110,9 @@ export function layoutOf(page: Page, block: Block): Layout {
       continue;
     }
     const { name, day } = column;
-    const found = name ? lanes.findLast((lane) => lane.name === name && lane.day === day) : lanes.at(-1);
+    const isSame = (lane: Lane): boolean =>
+      lane.day === day && (lane.name === name || (part === "Speakers" && lane.track === name));
+    const found = name ? lanes.findLast(isSame) : lanes.at(-1);
     const joins = found && (!found.parts.has(part) || part === "Other") && (!day || found.day === day);
     const lane = joins ? found : { ...column, parts: new Map() };
     if (!joins) lanes.push(lane);
