@@ -23,7 +23,7 @@ export function checkReadConditions(request: Request, tag: string | undefined, m
     tags === null
       ? modified !== undefined && modified > (unmodifiedSince(request) ?? modified)
       : tag !== undefined && !matchesTag(tags, tag);
-  if (hasChanged) throw new Problem("precondition-failed", "This has hasChanged since you last read it");
+  if (hasChanged) throw new Problem("precondition-failed", "This has changed since you last read it");
 }
 
 /** Whether the client's copy is still good, so that a 304 will do. */
