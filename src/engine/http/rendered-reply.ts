@@ -24,6 +24,7 @@ export class RenderedReply {
   readonly isLarge: boolean;
   body: Content | Blob | null;
   readonly #state: string | undefined;
+  #isRetained = false;
   #gzipped: Awaitable<Blob> | undefined;
   #lastSent: { list: HeaderList; headers: Headers } | undefined;
 
@@ -54,13 +55,15 @@ export class RenderedReply {
 
   /** Makes the body a blob, which responses share without a copy. Returns its memory, with room for the gzip. */
   retain(): number {
+    this.#isRetained = true;
     const blob = new Blob([this.body ?? ""]);
     if (this.body !== null) this.body = blob;
     return Math.ceil(blob.size * 1.5) + 1024;
   }
 
   /** Parsing headers is a large part of sending a cached reply, and they seldom differ except in the request's id. */
-  parseHeaders(list: HeaderList): Headers {
+  parseHeaders(list: HeaderList): Headers | HeaderList {
+    if (!this.#isRetained) return list;
     if (!this.#lastSent || !isSameExceptId(list, this.#lastSent.list))
       this.#lastSent = { list, headers: new Headers(list) };
     else this.#lastSent.headers.set("x-request-id", list["x-request-id"] ?? "");

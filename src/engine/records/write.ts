@@ -1,7 +1,7 @@
 import { readableRelations } from "../query/names.ts";
 import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields, Warning } from "../schema/context.ts";
-import type { Model } from "../schema/model.ts";
+import { fileFields, type Model } from "../schema/model.ts";
 import { checkReferences, storeFor } from "../storage/index.ts";
 import type { Change } from "../storage/record-store.ts";
 import { retrying } from "../storage/retrying.ts";
@@ -37,7 +37,7 @@ export interface WriteResult {
 }
 
 function requireFiles({ model, write, path }: Change, { faults }: ValidationResult): void {
-  for (const { name, file } of model.fields.values())
+  for (const { name, file } of fileFields(model))
     if (file?.required && !(name in write.values))
       faults.add([...path, name], "isEmpty", "A file is required");
 }

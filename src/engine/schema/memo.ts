@@ -22,6 +22,19 @@ export class Memo<T> {
   }
 }
 
+/** Remembers a function's result for each object that it is given, such as a model or a schema. */
+export function memoizeByObject<K extends object, T>(compute: (key: K) => T): (key: K) => T {
+  const results = new WeakMap<K, { value: T }>();
+  return (key) => {
+    let result = results.get(key);
+    if (!result) {
+      result = { value: compute(key) };
+      results.set(key, result);
+    }
+    return result.value;
+  };
+}
+
 /** Runs `task` once it is first needed, and again only if it failed. */
 export function lazily<T>(task: () => Promise<T>): () => Promise<T> {
   let pending: Promise<T> | undefined;

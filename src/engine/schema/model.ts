@@ -1,6 +1,7 @@
 import { getTableColumns } from "drizzle-orm";
 import { getTableConfig, type SQLiteColumn, type SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Api, Style } from "./api.ts";
+import { memoizeByObject } from "./memo.ts";
 import type { Relation } from "./relations.ts";
 import type { FieldOptions, FileOptions, Resource } from "./resource.ts";
 import { getMember } from "./valibot.ts";
@@ -205,3 +206,7 @@ export const payloadColumns = (relation: ManyToMany): string[] =>
   Object.entries(getTableColumns(relation.from.table))
     .filter(([, column]) => !linkColumns(relation).some(({ name }) => name === column.name))
     .map(([name]) => name);
+
+export const fileFields = memoizeByObject((model: Model): Field[] =>
+  [...model.fields.values()].filter(({ file }) => file),
+);

@@ -1,4 +1,5 @@
 import type { GenericSchema } from "valibot";
+import { memoizeByObject } from "./memo.ts";
 
 /** The parts of Valibot's schemas and actions that the engine reads. They are plain data. */
 export interface SchemaNode {
@@ -54,16 +55,11 @@ export function pipeActions(node: SchemaNode): SchemaNode[] {
 export const findMaxLength = (schema: GenericSchema | undefined): number | undefined =>
   schema && (pipeActions(asNode(schema)).find(({ type }) => type === "max_length")?.requirement as number);
 
-const verbatim = new WeakMap<SchemaNode, boolean | undefined>();
-
 /**
  * Whether a schema has `v.metadata({ trim: false })`, which keeps text as it was sent, in nested
  * schemas too. Undefined if the schema does not say, and so follows the one around it.
  */
-export function findVerbatim(node: SchemaNode): boolean | undefined {
-  if (!verbatim.has(node)) {
-    const trim = pipeActions(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
-    verbatim.set(node, trim === undefined ? undefined : !trim);
-  }
-  return verbatim.get(node);
-}
+export const findVerbatim = memoizeByObject((node: SchemaNode): boolean | undefined => {
+  const trim = pipeActions(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
+  return trim === undefined ? undefined : !trim;
+});

@@ -1,6 +1,7 @@
 import { is, SQL } from "drizzle-orm";
 import { GUEST } from "../schema/access.ts";
 import { toColumnValue } from "../schema/column-values.ts";
+import { memoizeByObject } from "../schema/memo.ts";
 import type { Field, Model } from "../schema/model.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
 import type { Change } from "./record-store.ts";
@@ -23,8 +24,20 @@ function set(row: RowValues, field: Field, value: unknown): void {
   if (value !== undefined) row.set(field, is(value, SQL) ? value : toColumnValue(field, value));
 }
 
-const storedFields = (model: Model): Field[] =>
-  [...model.columns.values()].filter(({ column }) => !column.generated);
+const storedFields = memoizeByObject((model: Model): Field[] =>
+  [...model.columns.values()].filter(({ column }) => !column.generated),
+);
+
+const isStamp = ({ stamps }: Model, field: Field): boolean =>
+  field === stamps.created || field === stamps.updated;
+
+/** The fields that may get a value in a new record without being given one. */
+const defaultedFields = memoizeByObject((model: Model): Field[] =>
+  storedFields(model).filter((field) => {
+    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+    return isStamp(model, field) || fixed !== undefined || defaultFn || onUpdateFn;
+  }),
+);
 
 function givenValues({ model, write: { values } }: Change): RowValues {
   const row: RowValues = new Map();
@@ -37,11 +50,10 @@ function givenValues({ model, write: { values } }: Change): RowValues {
 export function insertValues(change: Change, now: number): RowValues {
   const { model } = change;
   const row = givenValues(change);
-  for (const field of storedFields(model)) {
-    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+  for (const field of defaultedFields(model)) {
     if (row.has(field)) continue;
-    if (field === model.stamps.created || field === model.stamps.updated)
-      row.set(field, stampValue(field, now));
+    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+    if (isStamp(model, field)) row.set(field, stampValue(field, now));
     else if (fixed === undefined) set(row, field, (defaultFn ?? onUpdateFn)?.());
     else if (!is(fixed, SQL)) set(row, field, fixed);
   }

@@ -9,10 +9,17 @@ export function isExact(numeral: string): boolean {
   return String(number) === numeral || BigInt(number) === BigInt(numeral);
 }
 
+/** Whether an odd number of backslashes comes before a character. */
+function isEscaped(text: string, at: number): boolean {
+  let backslashes = 0;
+  while (text[at - backslashes - 1] === "\\") backslashes++;
+  return backslashes % 2 === 1;
+}
+
 function endOfString(text: string, start: number): number {
-  let at = start + 1;
-  while (text[at] !== '"') at += text[at] === "\\" ? 2 : 1;
-  return at + 1;
+  let quote = text.indexOf('"', start + 1);
+  while (isEscaped(text, quote)) quote = text.indexOf('"', quote + 1);
+  return quote + 1;
 }
 
 /** An open object, with the names that it has had, or an open list. `at` is the member being read. */
@@ -39,7 +46,8 @@ export function checkLossless(text: string): void {
     if (token === '"') {
       tokens.lastIndex = endOfString(text, match.index);
       if (level?.names && (previous === "{" || previous === ",")) {
-        level.at = JSON.parse(text.slice(match.index, tokens.lastIndex)) as string;
+        const quoted = text.slice(match.index, tokens.lastIndex);
+        level.at = quoted.includes("\\") ? (JSON.parse(quoted) as string) : quoted.slice(1, -1);
         if (level.names.has(level.at)) fault("invalidType", "Must be sent only once");
         level.names.add(level.at);
       }

@@ -141,7 +141,8 @@ function mergeIntersection(node: SchemaNode): SchemaNode {
 
 /** Makes a value ready for its schema. Unless that is verbatim, text is trimmed, and what is empty is absent. */
 export function normalise(schema: SchemaNode, given: unknown, outer: NormaliseOptions): unknown {
-  const options = { ...outer, verbatim: findVerbatim(schema) ?? outer.verbatim };
+  const verbatim = findVerbatim(schema);
+  const options = verbatim === undefined ? outer : { ...outer, verbatim };
   const node = unwrap(schema);
   // A schema that takes anything declares no filter.
   if ((node.type === "unknown" || node.type === "any") && !node.pipe && !schema.pipe) return given;

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
+import { memoizeByObject } from "../schema/memo.ts";
 import { asNode, asSchema, getMember, isObject, type SchemaNode } from "../schema/valibot.ts";
 
 type Run = v.GenericSchema["~run"];
@@ -101,12 +102,7 @@ function rebuild(node: SchemaNode): SchemaNode {
   return run ? ({ ...copy, "~run": run } as SchemaNode) : copy;
 }
 
-const rebuilt = new WeakMap<SchemaNode, SchemaNode>();
-
-function toPreserving(node: SchemaNode): SchemaNode {
-  if (!rebuilt.has(node)) rebuilt.set(node, rebuild(node));
-  return rebuilt.get(node) as SchemaNode;
-}
+const toPreserving = memoizeByObject(rebuild);
 
 function needsPreserving(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return false;

@@ -6,7 +6,7 @@ import { asNode, findVerbatim, getMember, isObject, isOptional, unwrap } from ".
 import { checkAcross } from "./across.ts";
 import { findColumnFault } from "./column.ts";
 import { DECORATIONS, type Dependency, type InputRules, inputRules, type WriteMethod } from "./input.ts";
-import { type NormaliseOptions, normalise } from "./normalise.ts";
+import { normalise } from "./normalise.ts";
 import type { ValidationResult } from "./result.ts";
 import { isResent } from "./same.ts";
 
@@ -77,6 +77,7 @@ function reportIgnored(submission: Submission, inputNames: Set<string>, validati
   const { model, body, path, current } = submission;
   const names = Object.keys(body);
   const ignored = names.filter((name) => !inputNames.has(name) && !model.relations.has(name));
+  if (ignored.length === 0) return;
   const unknown = ignored.filter((name) => !model.fields.has(name) && !DECORATIONS.includes(name));
   if (model.style === "apigility" && unknown.length > 0 && unknown.length === names.length) {
     const quoted = unknown.slice(0, 20).map((name) => `"${name}"`);
@@ -105,26 +106,30 @@ function parseMember(
   { submission, validation, rules }: Progress,
   name: string,
   schema: GenericSchema,
+  path: string[],
   schemaChanged: boolean,
 ): unknown {
   const { method, body, current } = submission;
-  const path = [...submission.path, name];
   const stored = getMember(current?.row, name);
-  const parse = (value: unknown, options?: Partial<NormaliseOptions>): unknown =>
-    validation.read(schema, value, path, { verbatim: rules.verbatim, ...options });
+  const { verbatim } = rules;
   const keepsStored = schemaChanged && !isClearedByPut(submission, name);
-  if (!Object.hasOwn(body, name)) return parse(keepsStored ? stored : undefined, { unknown: undefined });
+  if (!Object.hasOwn(body, name))
+    return validation.read(schema, keepsStored ? stored : undefined, path, {
+      verbatim,
+      ignoresUnknown: true,
+    });
   const merges = method === "PATCH" && isObject(body[name]);
   const given = merges ? mergePatch(stored, body[name]) : body[name];
-  if (!schemaChanged && isReadable(submission, name)) return parse(given, { stored });
-  if (!merges) return parse(given);
+  if (!schemaChanged && isReadable(submission, name))
+    return validation.read(schema, given, path, { verbatim, stored });
+  if (!merges) return validation.read(schema, given, path, { verbatim });
   // Only what was sent is reported as unknown. Stored members that this schema lacks are dropped.
   normalise(asNode(schema), body[name], {
     path,
     form: validation.form,
     unknown: (at) => validation.unknown(at),
   });
-  return parse(given, { unknown: undefined });
+  return validation.read(schema, given, path, { verbatim, ignoresUnknown: true });
 }
 
 /** With `schemaChanged`, `depends` has picked another schema, so the stored value is validated too. */
@@ -138,10 +143,10 @@ function validateMember(
   const { model, body, current } = submission;
   const { faults, form } = validation;
   const wasSent = Object.hasOwn(body, name);
+  if (!wasSent && !schemaChanged && !needsValidation(submission, name, schema)) return;
   const field = model.columns.get(name);
   const isStoredKey = current && field && model.keys.includes(field);
   if (submission.supplied.has(name) || (isStoredKey && !schemaChanged)) return;
-  if (!wasSent && !schemaChanged && !needsValidation(submission, name, schema)) return;
   // A stored value has been through the filters once, and a second pass could alter it.
   if (wasSent && !schemaChanged && isUnchanged(submission, name, form)) {
     values[name] = getMember(current?.row, name);
@@ -151,7 +156,7 @@ function validateMember(
   const path = [...submission.path, name];
   const verbatim = findVerbatim(node) ?? progress.rules.verbatim;
   const faultsBefore = faults.count;
-  const value = parseMember(progress, name, schema, schemaChanged);
+  const value = parseMember(progress, name, schema, path, schemaChanged);
   // A blank must not reset a kept field to its default, which could publish a draft, for example.
   const mustNotBeBlank = current && wasSent && field?.keep && field.column.notNull;
   if (mustNotBeBlank && (normalise(node, body[name], { path, form, verbatim }) ?? null) === null)

@@ -8,6 +8,11 @@ import { type NormaliseOptions, normalise } from "./normalise.ts";
 
 const MAX_WARNINGS = 1000;
 
+interface ReadOptions extends Pick<NormaliseOptions, "verbatim" | "stored"> {
+  /** Members that the schema does not have are dropped without a report. */
+  ignoresUnknown?: boolean;
+}
+
 /** The faults and warnings that are found in one body. */
 export class ValidationResult {
   readonly faults = new Faults();
@@ -39,14 +44,15 @@ export class ValidationResult {
     schema: GenericSchema,
     value: unknown,
     path: string[],
-    overrides?: Partial<NormaliseOptions>,
+    { verbatim, stored, ignoresUnknown }: ReadOptions = {},
   ): unknown {
     const options: NormaliseOptions = {
       path,
       form: this.form,
-      unknown: (at) => this.unknown(at),
+      verbatim,
+      stored,
+      unknown: ignoresUnknown ? undefined : (at) => this.unknown(at),
       warn: (at, message) => this.warn(at, message),
-      ...overrides,
     };
     return this.faults.parse(schema, normalise(asNode(schema), value, options), path);
   }

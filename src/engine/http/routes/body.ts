@@ -2,7 +2,7 @@ import { parseTemplate } from "../../formats/collection-json.ts";
 import { COLLECTION_JSON, FORM, MULTIPART, mediaTypeOf } from "../../formats/media-types.ts";
 import { parseBrackets } from "../../query/brackets.ts";
 import type { Upload } from "../../records/files/upload.ts";
-import type { Field, Model } from "../../schema/model.ts";
+import { type Field, fileFields, type Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { Faults } from "../../validation/faults.ts";
 import { isMember } from "../../validation/input.ts";
@@ -15,8 +15,6 @@ export interface Body {
   form: boolean;
   uploads: Map<string, Upload>;
 }
-
-export const fileFields = (model: Model): Field[] => [...model.fields.values()].filter(({ file }) => file);
 
 /** Reads the body of a write to a record or a list, and sets aside the files for its file fields. */
 export async function readBody({ request }: RequestContext, model: Model): Promise<Body> {

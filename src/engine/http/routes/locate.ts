@@ -16,7 +16,7 @@ import type { RelationScope, StoredRecord } from "../../storage/record-store.ts"
 import { matchesState } from "../etag.ts";
 import type { RequestContext } from "../request-context.ts";
 
-/** The name of the path parameter that isAllowed a model's key. */
+/** The name of the path parameter that holds a model's key. */
 export const keyParameterName = (model: Model): string => `${model.name.replace(/\W/g, "_")}_id`;
 
 /** The key that a path parameter holds. */

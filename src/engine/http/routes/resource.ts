@@ -1,11 +1,10 @@
 import { collectionPath } from "../../formats/links.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS } from "../../formats/media-types.ts";
-import type { Field, Model, ResolvedRelation } from "../../schema/model.ts";
+import { type Field, fileFields, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { type Operation, readFilter, rowFilter } from "../../schema/rules.ts";
 import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
-import { fileFields } from "./body.ts";
 import { createRecords, deleteList, updateList } from "./collection-writes.ts";
 import { keyParameterName, listAncestors } from "./locate.ts";
 import { getCollection, getFile, getRecord, getRelated } from "./reading.ts";

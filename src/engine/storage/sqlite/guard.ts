@@ -1,6 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Context } from "../../schema/context.ts";
 import type { Database, Statement } from "../../schema/database.ts";
+import { memoizeByObject } from "../../schema/memo.ts";
 import type { Model } from "../../schema/model.ts";
 import type { Problem } from "../../schema/problem.ts";
 import { findDialect } from "../dialect.ts";
@@ -13,7 +14,11 @@ interface Guard extends Statement {
   refuse(): Error;
 }
 
-const queries = new WeakMap<SQL, SQL>();
+/** Outside a trigger SQLite cannot raise an error, but a bad JSON path fails and is quoted in the message. */
+const guardSql = memoizeByObject(
+  (condition: SQL): SQL =>
+    sql`select json_extract('{}', case when ${condition} then '$' else ${sql.placeholder("$guard")} end) as ok`,
+);
 let serial = 0;
 
 /**
@@ -23,14 +28,10 @@ let serial = 0;
  * @example guard(sql`(select count(*) from ${seats}) <= 40`, {}, () => new Problem("conflict", "Full"))
  */
 export function guard(condition: SQL, values: Values = {}, refusal?: () => Problem): Statement {
-  // Outside a trigger SQLite cannot raise an error, but a bad JSON path fails and is quoted in the message.
-  const query =
-    queries.get(condition) ??
-    sql`select json_extract('{}', case when ${condition} then '$' else ${sql.placeholder("$guard")} end) as ok`;
-  queries.set(condition, query);
   const label = `guard-${++serial}-failed`;
   const refuse = refusal ?? (() => new StaleReadError());
-  const labelled: Guard = { ...statement(query, { ...values, $guard: label }), label, refuse };
+  const { sql: text, params } = statement(guardSql(condition), { ...values, $guard: label });
+  const labelled: Guard = { sql: text, params, label, refuse };
   return labelled;
 }
 

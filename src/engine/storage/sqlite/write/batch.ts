@@ -110,19 +110,18 @@ export class Batch {
     build: (columns: SQL[], values: SQL[]) => SQL,
   ): void {
     const { model, write } = change;
-    const entries = [...row];
+    const fields = [...row.keys()];
+    const given = [...row.values()];
     const query = (): SQL =>
       build(
-        entries.map(([{ column }]) => columnName(column)),
-        entries.map(([, value], index) =>
-          is(value, SQL) ? sql`(${value})` : sql`${placeholder(`value${index}`)}`,
-        ),
+        fields.map(({ column }) => columnName(column)),
+        given.map((value, index) => (is(value, SQL) ? sql`(${value})` : sql`${placeholder(String(index))}`)),
       );
-    const shape = `${write.operation} ${JSON.stringify(entries.map(([{ name }]) => name))}`;
-    const hasExpressions = entries.some(([, value]) => is(value, SQL));
+    const shape = `${write.operation} ${JSON.stringify(fields.map(({ name }) => name))}`;
+    const hasExpressions = given.some((value) => is(value, SQL));
     const parent = this.#parents.get(change)?.parent;
     const values: Values = { ...extraValues, parent: parent && this.#reference(parent) };
-    for (const [index, [, value]] of entries.entries()) values[`value${index}`] = value;
+    for (let index = 0; index < given.length; index++) values[index] = given[index];
     // SQLite counts no changes for a view, whose triggers do the writing.
     const stored = (): SQL =>
       sql`(changes() > 0 or exists (select 1 from sqlite_master where type = 'view' and name = ${getTableName(model.table)}))`;
