@@ -103,3 +103,10 @@ test("OpenAPI has each resource's page size, required members and filters", asyn
   expect(components.schemas["Recipe.Patch"].required).toBeUndefined();
   expect(components.schemas.Recipe.properties.tried.readOnly).toBe(true);
 });
+
+test("a form's schema does not require a member that the caller may not change", async () => {
+  const { send, asChef } = await stocked({ recipe: { fields: { title: { write: role("chef") } } } });
+  const required = async (ask) =>
+    (await ask("GET /recipe", undefined, FORMS)).body._templates.default.schema.required;
+  expect([await required(send), await required(asChef)]).toEqual([[], ["title"]]);
+});

@@ -21,6 +21,8 @@ test.each([
   ["serves[notin]=1,3", [is("serves", "notin", 1, 3)]],
   ["serves[isnull]", [is("serves", "isnull")]],
   ["serves[isnull]=false", [is("serves", "isnotnull")]],
+  ["serves[isnotnull]", [is("serves", "isnotnull")]],
+  ["serves[isnotnull]=false", [is("serves", "isnull")]],
   ["vegan=0", [is("vegan", "eq", false)]],
   ["id=9007199254740993", [is("id", "eq", "9007199254740993")]],
   ["since_id=7", [is("id", "gt", 7)]],

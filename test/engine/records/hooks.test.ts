@@ -91,3 +91,12 @@ test("an `after` hook that throws is logged, and the client gets only a warning"
   expect([status, body.warnings.length, logged]).toEqual([201, 1, [error]]);
   expect(text).not.toContain("mail server");
 });
+
+test("`after` is given the fields that a deleted record had", async () => {
+  const deleted = [];
+  const after = ({ operation, entries }) => void (operation === "delete" && deleted.push(...entries));
+  const { send } = kitchen({ tag: { after } });
+  await send("POST /tag", { name: "hot" });
+  await send("DELETE /tag/1");
+  expect(deleted).toMatchObject([{ key: "1", fields: { id: 1, name: "hot" } }]);
+});

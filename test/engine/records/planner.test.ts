@@ -108,3 +108,10 @@ test("a link to a record that the caller cannot read is kept, and cannot be made
   await send("PATCH /recipe/1", { tags: [] });
   expect((await asChef("GET /recipe/1?zoom=tags")).body._embedded.tags).toMatchObject([{ name: "secret" }]);
 });
+
+test("a child that has no parent can be taken in and edited at once", async () => {
+  const { send } = await stocked();
+  const { id } = (await send("POST /step", { text: "Stir" })).body;
+  expect((await send("PATCH /recipe/2", { steps: [3, { id, text: "Whisk" }] })).status).toBe(200);
+  expect((await send(`GET /step/${id}`)).body).toMatchObject({ text: "Whisk", recipe: 2 });
+});

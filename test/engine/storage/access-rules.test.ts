@@ -74,6 +74,8 @@ test.each([
   ["/book?tags=1", [1]],
   ["/book?tags=2", []],
   ["/book?tags[neq]=1", [2, 3]],
+  ["/book?tags[notin]=1", [2, 3]],
+  ["/book?tags[notin]=2", [1, 2, 3]],
   ["/book/1/tags", [3, 1]],
   ["/book/1?zoom=tags", [3, 1]],
   ["/shelf/1/books", [1]],

@@ -150,3 +150,8 @@ test("JSON that parsing would alter is refused", () => {
     expect(() => checkLossless(text)).toThrow();
   expect(() => checkLossless('[{"a":"a"},{"a":"9007199254740993"}]')).not.toThrow();
 });
+
+test("a fault in a JSON list is reported at its own item", () => {
+  const members = { validation_messages: { 2: { 3: { notDigits: expect.any(String) } } } };
+  expect(() => checkLossless("[0, [1, 2], [3, 4, 5, 1e999]]")).toThrow(expect.objectContaining({ members }));
+});
