@@ -43,12 +43,13 @@ function setField(
     return;
   }
   if (model.keys.includes(field) && (current || given === null)) return;
-  const fallback = is(field.column.default, SQL) ? undefined : field.column.default;
-  const value = given ?? (field.column.notNull ? fallback : null);
+  const { default: declared, notNull, generated } = field.column;
+  const fallback = is(declared, SQL) ? undefined : declared;
+  const value = given ?? (notNull ? fallback : null);
   // Treating a secret as unchanged would tell the caller that it had guessed the value.
-  const isSecret = current?.unreadable.has(name) || model.resource.hidden?.includes(name);
-  if (current && !isSecret && isSameValue(value, current.row[name])) return;
-  if (field.column.generated) {
+  const isComparable = current && !current.unreadable.has(name) && !model.resource.hidden?.includes(name);
+  if (isComparable && isSameValue(value, current.row[name])) return;
+  if (generated) {
     if (wasSent) write.warn(name, `${name} is computed, and the value that was sent was ignored`);
     return;
   }

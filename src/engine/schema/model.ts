@@ -88,6 +88,10 @@ function isShown(resource: Resource, field: Field, isKey: boolean): boolean {
   return !hasRelation || isKey || getMember(resource.input?.entries, field.name) !== undefined;
 }
 
+const fieldsByColumn = memoizeByObject(
+  ({ columns }: Model) => new Map([...columns.values()].map((field) => [field.column, field])),
+);
+
 const byName = (fields: Field[]): Map<string, Field> => new Map(fields.map((field) => [field.name, field]));
 
 /** A model without its relations, which can be resolved only once every model exists. */
@@ -177,7 +181,7 @@ export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boole
 
 /** The field for one of the model's own Drizzle columns. */
 export const fieldForColumn = (model: Model, column: SQLiteColumn): Field =>
-  [...model.columns.values()].find((field) => field.column === column) as Field;
+  fieldsByColumn(model).get(column) as Field;
 
 /** The path segment of a model that is under a parent: the name of the parent's relation to it. */
 export function nestedSegment(model: Model): string {

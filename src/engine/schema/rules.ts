@@ -17,9 +17,12 @@ export function allOf(...filters: RowFilter[]): RowFilter {
 
 export const evaluateRule = (rule: Rule | undefined, caller: Caller): RowFilter => rule?.(caller) ?? false;
 
+/** Spelled out, since building a key costs more than looking it up. */
+const RULE_KEYS = { read: "rule read", create: "rule create", update: "rule update", delete: "rule delete" };
+
 /** The rows that this caller may operate on. A child row also needs a readable parent. */
 export function rowFilter(model: Model, operation: Operation, caller: Caller): RowFilter {
-  return memoizeForCaller(model, caller, `rule ${operation}`, () => {
+  return memoizeForCaller(model, caller, RULE_KEYS[operation], () => {
     const { access, scope } = model.resource;
     // A request that arrives through a relation has not passed this resource's scope check.
     const lacksScope = scope !== undefined && caller.scopes?.includes(scope) === false;

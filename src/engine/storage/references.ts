@@ -1,4 +1,5 @@
 import type { Context } from "../schema/context.ts";
+import { memoizeByObject } from "../schema/memo.ts";
 import { type Field, type Model, soleKey } from "../schema/model.ts";
 import type { Faults } from "../validation/faults.ts";
 import type { HasMany, Lookup, Match } from "./dialect.ts";
@@ -57,12 +58,14 @@ interface UniqueValue {
   path: string[];
 }
 
+const uniqueFields = memoizeByObject(({ fields }: Model): Field[] =>
+  [...fields.values()].filter(({ column, type }) => column.isUnique && type !== "blob"),
+);
+
 const findUniqueValues = ({ model, write, path }: Change): UniqueValue[] =>
-  Object.entries(write.values).flatMap(([name, value]) => {
-    const field = model.fields.get(name);
-    const isComparable = field?.column.isUnique && field.type !== "blob" && isScalar(value);
-    return isComparable ? { model, field, value: String(value), path } : [];
-  });
+  uniqueFields(model)
+    .filter(({ name }) => isScalar(write.values[name]))
+    .map((field) => ({ model, field, value: String(write.values[field.name]), path }));
 
 function valuesAreFree(values: UniqueValue[], changes: Change[]): Check {
   const { model, field } = values[0] as UniqueValue;
@@ -94,13 +97,14 @@ export async function checkReferences(
   faults: Faults,
 ): Promise<void> {
   const created = findGivenKeys(changes);
-  const uniqueValues = Map.groupBy(changes.flatMap(findUniqueValues), ({ field }) => field);
+  const unique = changes.flatMap(findUniqueValues);
+  if (references.length + unique.length + created.length === 0) return;
+  const uniqueValues = Map.groupBy(unique, ({ field }) => field);
   const checks = [
     ...groupByModel(references).map(([target, group]) => referencesExist(target, group, created)),
     ...[...uniqueValues.values()].map((values) => valuesAreFree(values, changes)),
     ...groupByModel(created).map(([target, group]) => keysAreFree(target, group)),
   ];
-  if (checks.length === 0) return;
   const lookups = checks.map(({ lookup }) => lookup);
   const results = await dialectFor(model, context).findMatches(model, context, lookups);
   for (const [index, check] of checks.entries()) check.report(results[index] ?? [], faults);

@@ -73,8 +73,10 @@ export const keyIs = (model: Model): SQL =>
     " and ",
   );
 
-export const bindKey = (model: Model, key: string): Record<string, string> =>
-  Object.fromEntries(splitKey(model, key).map((part, index) => [`$${index}`, part]));
+export function bindKey(model: Model, key: string): Record<string, string> {
+  if (model.keys.length === 1) return { $0: key };
+  return Object.fromEntries(splitKey(model, key).map((part, index) => [`$${index}`, part]));
+}
 
 export const bindKeys = (model: Model, keys: readonly string[]): { keys: string[][] } => ({
   keys: keys.filter((key) => isKey(model, key)).map((key) => splitKey(model, key)),

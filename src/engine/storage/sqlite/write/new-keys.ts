@@ -51,12 +51,13 @@ function parseValue(type: unknown, text: unknown): unknown {
 export async function newRows(database: Database, changes: Change[], now: number): Promise<NewRows> {
   const rows: NewRows = new Map();
   for (const change of changes) if (!change.current) rows.set(change, insertValues(change, now));
-  const pending = [...rows].flatMap(([{ model }, row]) =>
-    model.keys.flatMap((key) => {
+  const pending: { row: RowValues; key: Field; expression: SQL }[] = [];
+  for (const [{ model }, row] of rows) {
+    for (const key of model.keys) {
       const expression = expressionFor(key, row);
-      return expression ? { row, key, expression } : [];
-    }),
-  );
+      if (expression) pending.push({ row, key, expression });
+    }
+  }
   if (pending.length === 0) return rows;
   // The limit keeps SQLite from running a random expression once for each mention.
   const evaluate = (expression: SQL): Statement =>
@@ -84,16 +85,14 @@ const keyedByParent = ({ links }: Change): Change[] =>
 
 /** The models with a new record that another statement refers to, and whose key SQLite has yet to pick. */
 export function countedModels(changes: Change[], rows: NewRows): Set<Model> {
-  const referred = changes.flatMap((change) =>
-    [...change.links].flatMap(([relation, items]) => [
-      change,
-      ...(relation.kind === "manyToMany" ? items : []),
-    ]),
-  );
   const models = new Set<Model>();
-  for (const item of referred) {
-    if (typeof item !== "string" && !item.current && awaitsRowid(item, rows.get(item) as RowValues))
-      models.add(item.model);
+  for (const change of changes) {
+    for (const [relation, items] of change.links) {
+      for (const item of relation.kind === "manyToMany" ? [change, ...items] : [change]) {
+        if (typeof item !== "string" && !item.current && awaitsRowid(item, rows.get(item) as RowValues))
+          models.add(item.model);
+      }
+    }
   }
   return models;
 }
