@@ -1,6 +1,7 @@
 import type { Column, Table } from "drizzle-orm";
 import { getTableColumns } from "drizzle-orm";
 import type { Api, Style } from "./api.ts";
+import { memoizeByObject } from "./memo.ts";
 import type { Relation } from "./relations.ts";
 import type { FieldOptions, FileOptions, Resource } from "./resource.ts";
 import { type FieldType, inferServerType } from "./server-types.ts";
@@ -88,6 +89,10 @@ function isShown(resource: Resource, field: Field, isKey: boolean): boolean {
   );
   return !hasRelation || isKey || getMember(resource.input?.entries, field.name) !== undefined;
 }
+
+const fieldsByColumn = memoizeByObject(
+  ({ columns }: Model) => new Map([...columns.values()].map((field) => [field.column, field])),
+);
 
 const byName = (fields: Field[]): Map<string, Field> => new Map(fields.map((field) => [field.name, field]));
 
@@ -178,7 +183,7 @@ export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boole
 
 /** The field for one of the model's own Drizzle columns. */
 export const fieldForColumn = (model: Model, column: Column): Field =>
-  [...model.columns.values()].find((field) => field.column === column) as Field;
+  fieldsByColumn(model).get(column) as Field;
 
 /** The path segment of a model that is under a parent: the name of the parent's relation to it. */
 export function nestedSegment(model: Model): string {
@@ -207,3 +212,7 @@ export const payloadColumns = (relation: ManyToMany): string[] =>
   Object.entries(getTableColumns(relation.from.table))
     .filter(([, column]) => !linkColumns(relation).some(({ name }) => name === column.name))
     .map(([name]) => name);
+
+export const fileFields = memoizeByObject((model: Model): Field[] =>
+  [...model.fields.values()].filter(({ file }) => file),
+);

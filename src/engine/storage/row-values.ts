@@ -1,6 +1,7 @@
 import { is, SQL } from "drizzle-orm";
 import { GUEST } from "../schema/access.ts";
 import { toColumnValue } from "../schema/column-values.ts";
+import { memoizeByObject } from "../schema/memo.ts";
 import type { Field, Model } from "../schema/model.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
 import type { Change } from "./record-store.ts";
@@ -32,8 +33,20 @@ function set(row: RowValues, field: Field, value: unknown, encoding: Encoding): 
   if (value !== undefined) row.set(field, is(value, SQL) ? value : encoding.value(field, value));
 }
 
-const storedFields = (model: Model): Field[] =>
-  [...model.columns.values()].filter(({ column }) => !column.generated);
+const storedFields = memoizeByObject((model: Model): Field[] =>
+  [...model.columns.values()].filter(({ column }) => !column.generated),
+);
+
+const isStamp = ({ stamps }: Model, field: Field): boolean =>
+  field === stamps.created || field === stamps.updated;
+
+/** The fields that may get a value in a new record without being given one. */
+const defaultedFields = memoizeByObject((model: Model): Field[] =>
+  storedFields(model).filter((field) => {
+    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+    return isStamp(model, field) || fixed !== undefined || defaultFn || onUpdateFn;
+  }),
+);
 
 function givenValues({ model, write: { values } }: Change, encoding: Encoding): RowValues {
   const row: RowValues = new Map();
@@ -46,11 +59,10 @@ function givenValues({ model, write: { values } }: Change, encoding: Encoding): 
 export function insertValues(change: Change, now: number, encoding = SQLITE): RowValues {
   const { model } = change;
   const row = givenValues(change, encoding);
-  for (const field of storedFields(model)) {
-    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+  for (const field of defaultedFields(model)) {
     if (row.has(field)) continue;
-    if (field === model.stamps.created || field === model.stamps.updated)
-      row.set(field, encoding.stamp(field, now));
+    const { default: fixed, defaultFn, onUpdateFn } = field.column;
+    if (isStamp(model, field)) row.set(field, encoding.stamp(field, now));
     else if (fixed === undefined) set(row, field, (defaultFn ?? onUpdateFn)?.(), encoding);
     else if (!is(fixed, SQL)) set(row, field, fixed, encoding);
   }

@@ -1,5 +1,6 @@
 import type { Column, Mapping } from "./column.ts";
 import { type Field, fieldsNamed } from "./labels.ts";
+import { meaningsOf } from "./words.ts";
 
 /** The columns that `--map` has left free, once each has had its own best field. */
 interface Draft {
@@ -64,11 +65,14 @@ function promoteDescription({ holder, lacks }: Draft): void {
   const [title, other] = [holder("title"), holder("subtitle") ?? holder("abstract")];
   // Full stops end descriptions, and seldom titles.
   if (!title || !other || !arePhrases(other) || other.profile.sentence > 0.3) return;
-  const areNames = title.profile.people >= 0.6 && lacks("speakers") && lacks("last_name");
+  const areNames =
+    title.profile.people >= 0.6 && lacks("speakers") && (lacks("last_name") || lacks("first_name"));
   const areKinds = title.profile.distinct < 0.35 && other.profile.filled > 0.5 && lacks("format");
   if (!areNames && !areKinds) return;
   give(title, areNames ? "speakers" : "format", "values");
   give(other, "title", "values");
+  const surname = holder("last_name");
+  if (areNames && surname) give(surname, undefined, undefined);
 }
 
 /** "Details" may be just the speakers' names. */
@@ -79,9 +83,43 @@ function findSpeakers({ holder, lacks }: Draft): void {
   if (names && lacks("speakers") && lacks("last_name")) give(names, "speakers", "values");
 }
 
+/** Tracks that are called "Main Hall" and "Room 2" are the rooms, unless another column names those. */
+function findRoom({ holder, lacks }: Draft): void {
+  const [track, room] = [holder("track"), holder("room")];
+  const isUnsure = lacks("room") || (room?.by === "values" && room.profile.room < 0.3);
+  if (!track || track.profile.room < 0.6 || !isUnsure) return;
+  if (room) give(room, undefined, undefined);
+  give(track, "room", "values");
+}
+
+/** Whole dates say more than weekdays do, whatever their header. */
+function preferDates({ columns, holder }: Draft): void {
+  const day = holder("day");
+  const dates = columns.find(
+    ({ field, label, profile }) =>
+      !field &&
+      profile.date > 0.9 &&
+      profile.hasDigit > 0.9 &&
+      profile.length >= 8 &&
+      !meaningsOf(label.slice(0, 200)).includes("other"),
+  );
+  if (!day || day.profile.hasDigit > 0.1 || !dates) return;
+  give(day, undefined, undefined);
+  give(dates, "day", "values");
+}
+
 /** Corrects what shows only when the columns are seen together. `closed` are the fields that `--map` has dealt with. */
 export function reconsider(columns: Column[], closed: Set<Mapping[0]>): void {
   const holder = (field: Field): Column | undefined => columns.find((column) => column.field === field);
   const draft = { columns, holder, lacks: (field: Field) => !holder(field) && !closed.has(field) };
-  for (const step of [pairTimes, pairNames, findTitle, promoteDescription, findSpeakers]) step(draft);
+  for (const step of [
+    pairTimes,
+    preferDates,
+    pairNames,
+    findTitle,
+    promoteDescription,
+    findSpeakers,
+    findRoom,
+  ])
+    step(draft);
 }

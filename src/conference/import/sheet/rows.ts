@@ -1,7 +1,10 @@
 import type { Reading } from "../programme.ts";
 import { isPeople } from "./cells.ts";
+import type { Column } from "./column.ts";
 import { findDay, readDay, type Said } from "./dates.ts";
-import { PERSON_FIELDS } from "./labels.ts";
+import { timeBeside } from "./grid/times.ts";
+import { fieldsNamed, PERSON_FIELDS } from "./labels.ts";
+import { readMoment } from "./moments.ts";
 import { namesRoom } from "./profile.ts";
 import { filledCells, hasClock, quoted, type Row, rowMaker, startOf, TIME_FIELDS } from "./row.ts";
 import { share } from "./share.ts";
@@ -27,6 +30,7 @@ class RowReader {
   readonly #hasBareTalks: boolean;
   readonly #isOneOfMany: boolean;
   readonly #hasSpeakersBelow: boolean;
+  readonly #spareSpeakers: Column[];
   #cellsAbove: string[] | undefined;
   /** What the last headings said. */
   #day: Said | undefined;
@@ -39,10 +43,16 @@ class RowReader {
     this.#table = table;
     this.#reading = reading;
     this.#isFreeForm = !exact && !places;
+    this.#spareSpeakers = table.columns.filter(
+      ({ field, label }) =>
+        !field && reading.map?.speakers === undefined && (fieldsNamed(label).get("speakers") ?? 0) >= 0.9,
+    );
     const lone = loneTitles(table);
     this.#hasSpeakersBelow =
       !has(table, "speakers", "last_name") && lone.length >= 3 && share(lone, isPeople) > 0.6;
-    this.#hasBareTalks = !isTimed(table) || (lone.length >= 3 && lone.length * 4 > table.body.length);
+    this.#hasBareTalks =
+      !(isTimed(table) || has(table, "duration")) ||
+      (lone.length >= 3 && lone.length * 4 > table.body.length);
     this.#isOneOfMany = isOneOfMany;
     // `--date` counts for more than a date in the sheet's name, unless there are several days to tell apart.
     if (isOneOfMany || (!reading.date && !has(table, "day"))) this.#day = findDay(name);
@@ -96,6 +106,10 @@ class RowReader {
     const isBareTalk = isAlone && this.#hasBareTalks && row.cell("title") !== "";
     const mayBeHeading = !hasClock(row) && (isAlone || (length <= 3 && !row.cell("title")));
     if (mayBeHeading && (this.#takeDay(row, !isBareTalk) || (!isBareTalk && this.#takeRoom(row)))) return;
+    if (this.#explainsHeader(row)) {
+      this.#skip(row);
+      return;
+    }
     if (this.#addToSpeakersAbove(row) || (isAlone && this.#addToTitleAbove(row))) return;
 
     const isPlaced =
@@ -109,6 +123,16 @@ class RowReader {
       this.#slot = row;
     } else if (!title || isSum || (isAlone && !isBareTalk)) this.#skip(row);
     else this.#add(row);
+  }
+
+  /** A template has instructions, or the header in a second language, where the first talk's times would be. */
+  #explainsHeader({ cells, cell }: Row): boolean {
+    if (cells !== this.#table.body[0] || this.#table.body.length < 4) return false;
+    const times = [cell("day"), cell("start_time"), cell("end_time"), cell("duration")].filter(Boolean);
+    return (
+      new Set(times).size >= 2 &&
+      times.every((text) => !readMoment(text, "time") && !timeBeside(text) && !findDay(text))
+    );
   }
 
   /** Takes a heading's day for the rows below. With `amongWords`, the heading may say more than the day. */
@@ -166,6 +190,7 @@ class RowReader {
     this.#dropSlot();
     const guessed = columns.flatMap(({ field, by }) => (by === "values" ? field : []));
     if (guessed.includes("title") && guessed.includes("speakers")) unswapTitle(row, this.#reading);
+    if (row.people.length === 0) this.#borrowSpeakers(row);
     if (row.cell("day")) this.#day = undefined;
     if (this.#room && !row.cell("room")) row.given.room = this.#room;
     if (header.row >= 0 && row.cells.slice(header.labels.length).some(Boolean))
@@ -174,6 +199,17 @@ class RowReader {
         "It has more cells than the header. If a cell holds the separator, it needs quotation marks",
       );
     this.#talks.push(row);
+  }
+
+  /** A talk with no "Authors" may have a "Presenter". */
+  #borrowSpeakers(row: Row): void {
+    const names = this.#spareSpeakers.map(({ index }) => row.cells[index] ?? "").find(isPeople);
+    if (!names) return;
+    row.people = [{ names }];
+    this.#reading.warn(
+      `${row.where} (${quoted([names])})`,
+      "It has no speakers where the others do, so these were taken",
+    );
   }
 
   #skip({ where, cells }: Row): void {

@@ -35,7 +35,7 @@ function columnOf(lines: Line[], field: Field, { lose, standalone }: Reading): M
     if (field === "day") return looseDay(text);
     const { start, end, text: rest = "" } = timeBeside(text) ?? {};
     // Another number may be a second time or a day, which would change the meaning of the first.
-    if (!start || /\d[:./]\d|^[ap]\.?m/i.test(rest)) return undefined;
+    if (!start || /\d[:./]\d|^[ap]\.?m\b/i.test(rest)) return undefined;
     lose(`"${text.slice(0, 40)}"`, "The words beside the time were left out");
     return { clock: start, until: end };
   };
@@ -60,7 +60,7 @@ function columnOf(lines: Line[], field: Field, { lose, standalone }: Reading): M
   return moments.map((moment) => moment ?? {});
 }
 
-/** What several columns say together, the first counting most. Its clocks are copies, free to be changed. */
+/** Combines the moments of several columns, preferring the first. The clocks are copied, since later steps change them. */
 function joined(...moments: (Moment | undefined)[]): Moment {
   const { clock, until, minutes } = moments.find((moment) => moment?.clock) ?? {};
   const saids = moments.flatMap((moment) => moment?.said ?? []);
@@ -83,6 +83,8 @@ function endsAreLengths(lines: Line[], starts: Moment[]): boolean {
     if (!start || isPlaceholder(cell("end_time"))) return [];
     const end = readClocks(cell("end_time"))?.[0];
     const length = readDuration(cell("end_time"), 1) ?? 0;
+    // "17:00" could be minutes and seconds, but after a start at 8:30 it is the end of a long day.
+    if (end && /^(1[5-9]|2[0-3]):/.test(cell("end_time")) && minutesBetween(start, end) <= 600) return false;
     // An end of 1:30 may mean 13:30, but nobody writes 0:30 for 12:30.
     const cycle = end && end.minutes < 60 ? 1440 : 720;
     return length >= 5 && length <= 180 && (!end || minutesBetween(start, end) % cycle > 180);
@@ -167,7 +169,7 @@ function daysOf(
           ? "The records have times but no dates. Give the day with --date YYYY-MM-DD, or name the member with --map day=member"
           : "The sheet has times but no dates. Give the day with --date YYYY-MM-DD, or name the column with --map day=Column",
       );
-    // A date beside the time is the calendar's. A heading's or a weekday's runs on until the day changes.
+    // Under a heading or a weekday, a time before 04:00 is in the following night. A full date is taken as written.
     const late = clock && (clock.minutes >= 1440 || (!isDated(own) && clock.minutes < DAY_CHANGE));
     return day && late ? addDays(day, 1) : day;
   });

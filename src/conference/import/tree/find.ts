@@ -1,5 +1,6 @@
 import type { Member } from "../member.ts";
 import { checkCount, type Reading } from "../programme.ts";
+import { timeBeside } from "../sheet/grid/times.ts";
 import { Links } from "./links.ts";
 import { isText, isTimed, looksLikeDay, looksLikeTime, named, roleOf, stemOf, titleOf } from "./names.ts";
 
@@ -37,8 +38,12 @@ function isTalk(record: Member, list: string): boolean {
         (roleOf(list) === "group" && names.includes("person")))
     );
   if (isTimed(record) || names.includes("person") || roleOf(list) === "talk") return true;
+  const isLink = record.children.length === 2 && named(record, "url", "href", "link") !== undefined;
   return (
-    roleOf(list) === "group" && !/^(day|date|conference)$/.test(stemOf(list)) && !/name/i.test(title.name)
+    !isLink &&
+    roleOf(list) === "group" &&
+    !/^(day|date|conference)$/.test(stemOf(list)) &&
+    !/name/i.test(title.name)
   );
 }
 
@@ -107,8 +112,15 @@ class Finder {
       child.children.every(isText) &&
       !!titleOf(member) &&
       !child.wholeText;
+    // `<topics><topic>Testing</topic></topics>` in a talk is a list of words.
+    const isWordList = (child: Member): boolean =>
+      roleOf(member.name) === "talk" &&
+      !!titleOf(member) &&
+      roleOf(child.name) !== "talk" &&
+      !isText(child) &&
+      child.children.every((each) => isText(each) && stemOf(each.name) === stemOf(child.name));
     const holders = new Set(
-      member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child)),
+      member.children.filter((child) => this.#holdsTalks(child, own) && !isPart(child) && !isWordList(child)),
     );
     const session = enclosingSession(member);
     if (session) holders.delete(session);
@@ -153,7 +165,8 @@ class Finder {
           : [];
       const places =
         /^(room|track)$/.test(roleOf(value.name) ?? "") || /^@?(day|date|duration)$/i.test(value.name);
-      return places || (!isRoot && (looksLikeTime(label) || looksLikeDay(label)))
+      const isSlot = roleOf(value.name) === "group" && timeBeside(label) !== undefined;
+      return places || (!isRoot && (isSlot || looksLikeTime(label) || looksLikeDay(label)))
         ? [{ header: value.name, value }]
         : [];
     });

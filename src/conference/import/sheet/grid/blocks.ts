@@ -33,7 +33,7 @@ interface Panel {
 /** A date beside these words is the file's, not the talks'. */
 const STAMP = /\b(exported|export date|printed|updated?|created|generated|modified|version|as of|stand:)/i;
 
-/** Whether the times beside the starts are ends. The same times in another zone keep one distance, and overlap. */
+/** Whether the next column has the ends. If it had the starts in another zone, the slots would be equally long and overlap. */
 function holdsEnds(page: Page, rows: number[], column: number): boolean {
   const pairs = rows.flatMap((row) => {
     const [from, to] = [column, column + 1].map((each) => timeOf(page.at(row, each)?.text));
@@ -51,7 +51,8 @@ function panelsOf(page: Page): Panel[] {
   const rows = range(0, page.height);
   const isTimes = range(0, page.width).map((column) => {
     const cells = page.cells(rows, [column]).filter(({ left }) => left === column);
-    const times = cells.filter(({ text }) => timeOf(text) ?? (column === 0 && timeBeside(text))).length;
+    const mayHaveWords = column === 0 || means(cells[0]?.text ?? "", ["time"]);
+    const times = cells.filter(({ text }) => timeOf(text) ?? (mayHaveWords && timeBeside(text))).length;
     return times >= 2 && times * 2.5 >= cells.length;
   });
   const starts = range(0, page.width).filter((column) => isTimes[column] && !isTimes[column - 1]);
