@@ -1,4 +1,4 @@
-// Random SQLite schemas and rows, with the odd names, keys and values that other people's databases have.
+// Random schemas, with the odd names, keys and texts that other people's databases have.
 
 /** Mulberry32, so that a seed names a whole run. */
 export function randomOf(seed) {
@@ -38,7 +38,7 @@ const TABLE_NAMES = [
 ];
 const COLUMN_NAMES = [
   ...["name", "size", "Note", "select", "two words", 'q"uote', "ü", "a.b", "a[0]", "$0", "?1", "1", "it's"],
-  ...["constructor", "valueOf", "toString", "__proto__", "hasOwnProperty", "getSQL", "_"],
+  ...["back`tick", "constructor", "valueOf", "toString", "__proto__", "hasOwnProperty", "getSQL", "_"],
   ...[
     "page",
     "q",
@@ -54,7 +54,7 @@ const COLUMN_NAMES = [
   ],
 ];
 
-const TEXTS = [
+export const TEXTS = [
   "a",
   "B",
   " padded ",
@@ -68,53 +68,10 @@ const TEXTS = [
   "two\nlines",
   "it's",
   "null",
+  "back\\slash",
   "?",
 ];
-const INTEGERS = [0, 1, 2, 3, 7, -5, 2026, 2n ** 53n + 1n, -(2n ** 62n)];
-const REALS = [0.5, -1.25, 3, 0.1 + 0.2, 1e-7, 1.5e300];
-const BLOBS = [[255, 0], [0], [104, 105, 33], []].map((bytes) => new Uint8Array(bytes));
-
-/** What a client may send for each declared type. */
-export const VALUES = {
-  integer: INTEGERS,
-  bigint: INTEGERS,
-  text: TEXTS,
-  "text collate nocase": TEXTS,
-  "varchar(40)": TEXTS,
-  real: REALS,
-  "decimal(10,2)": [0.99, 5, -1.5],
-  blob: BLOBS,
-  boolean: [true, false],
-  datetime: ["2027-05-14 09:30:00", "2027-05-14T09:30:00Z", 1700000000000, 2460000.5],
-  "": ["a", " b ", "", 4, 2.5, "9"],
-};
-const KEY_TYPES = [
-  "integer",
-  "integer",
-  "integer",
-  "bigint",
-  "text",
-  "text",
-  "text collate nocase",
-  "blob",
-  "",
-  "real",
-];
-const DEFAULTS = { integer: "7", text: "'none'", real: "(1.0 / 4)", boolean: "0" };
 const ACTIONS = ["no action", "no action", "restrict", "cascade", "cascade", "set null"];
-
-/** SQL for what only another program would have stored. */
-export const ODD_VALUES = [
-  "9e999",
-  "-9e999",
-  "cast(x'636166e9' as text)",
-  "x'ff00'",
-  "'twelve'",
-  "2",
-  "1.5",
-  "''",
-  "9223372036854775807",
-];
 
 /** A column that points at `target`. With no action it has no foreign key, only a name that looks like one. */
 function pointerTo(target, name, random) {
@@ -122,13 +79,13 @@ function pointerTo(target, name, random) {
   return { name, type: target.keys[0].type, target, action, notNull: random.chance(0.3) };
 }
 
-function dataTable(name, earlier, random) {
+function dataTable(name, earlier, random, dialect) {
   const names = random.shuffled(COLUMN_NAMES);
   const table = { name, columns: [], keys: [], isLink: false };
   const targets = earlier.filter(({ keys }) => keys.length === 1);
   const shape =
     targets.length > 0 ? random.pick(["own", "own", "own", "pair", "one to one", "child"]) : "own";
-  const ownKey = (keyName) => ({ name: keyName, type: random.pick(KEY_TYPES) });
+  const ownKey = (keyName) => ({ name: keyName, type: random.pick(dialect.keyTypes) });
   const parentKey = () => ({
     ...pointerTo(random.pick(targets), "parent_ref", random),
     action: random.pick(["no action", "cascade"]),
@@ -144,8 +101,8 @@ function dataTable(name, earlier, random) {
     table.columns.push(pointerTo(target, isNameFree ? `${target.name}_id` : "other_ref", random));
   }
   for (let count = random.below(5); count > 0; count--) {
-    const type = random.pick(Object.keys(VALUES));
-    const fallback = random.chance(0.3) ? DEFAULTS[type] : undefined;
+    const type = random.pick(Object.keys(dialect.values));
+    const fallback = random.chance(0.3) ? dialect.defaults[type] : undefined;
     const isChecked = type === "integer" && random.chance(0.3);
     table.columns.push({
       name: names.pop(),
@@ -153,10 +110,12 @@ function dataTable(name, earlier, random) {
       fallback,
       isChecked,
       notNull: random.chance(0.2),
-      unique: random.chance(0.1),
+      unique: random.chance(0.1) && dialect.canIndex(type),
     });
   }
-  table.withoutRowid = random.chance(0.2);
+  table.withoutRowid = random.chance(0.2) && dialect.hasRowids;
+  const [key, secondKey] = table.keys;
+  key.isGenerated = !secondKey && key.type === "integer" && !key.target && !table.withoutRowid;
   table.isLogged = random.chance(0.15);
   return table;
 }
@@ -167,38 +126,49 @@ function linkTable(name, [one, other], random) {
   return { name, columns, keys: random.chance(0.7) ? columns : [], isLink: true };
 }
 
-function columnSql({ name, type, notNull, unique, fallback, isChecked, target, action }) {
+function columnSql({ name, type, notNull, unique, fallback, isChecked, isGenerated }, dialect) {
   return [
-    `${quoted(name)} ${type}`,
+    `${dialect.quoted(name)} ${type}`,
+    isGenerated && dialect.generated,
     notNull && "not null",
     unique && "unique",
     fallback && `default ${fallback}`,
-    isChecked && `check (${quoted(name)} != 3)`,
-    action && `references ${quoted(target.name)} on delete ${action}`,
+    isChecked && `check (${dialect.quoted(name)} != 3)`,
   ]
     .filter(Boolean)
     .join(" ");
 }
 
-function tableSql({ name, columns, keys, withoutRowid, isLogged }) {
-  const key = keys.length > 0 ? [`primary key (${keys.map((each) => quoted(each.name))})`] : [];
+function tableSql(table, dialect) {
+  const { name, columns, keys, withoutRowid, isLogged } = table;
+  const { quoted } = dialect;
+  function foreignKeySql(column) {
+    const { target, action, notNull } = column;
+    const isRefused = action === "set null" && (notNull || keys.includes(column)) && dialect.checksSetNull;
+    return `foreign key (${quoted(column.name)}) references ${quoted(target.name)} (${quoted(target.keys[0].name)}) on delete ${isRefused ? "restrict" : action}`;
+  }
+  const parts = [
+    ...columns.map((column) => columnSql(column, dialect)),
+    ...(keys.length > 0 ? [`primary key (${keys.map((each) => quoted(each.name))})`] : []),
+    ...columns.filter(({ action }) => action).map(foreignKeySql),
+  ];
   const log = (event) =>
-    `create trigger ${quoted(`${name} ${event}`)} after ${event} on ${quoted(name)} begin insert into audit (what) values ('${event}'); end`;
+    `create trigger ${quoted(`${name} ${event}`)} after ${event} on ${quoted(name)} for each row ${dialect.logSql(event)}`;
   return [
-    `create table ${quoted(name)} (${[...columns.map(columnSql), ...key].join(", ")})${withoutRowid ? " without rowid" : ""}`,
+    `create table ${quoted(name)} (${parts.join(", ")})${dialect.tableOptions(withoutRowid)}`,
     ...(isLogged ? [log("insert"), log("delete")] : []),
   ];
 }
 
-export function randomSchema(random) {
+export function randomSchema(random, dialect) {
   const names = random.shuffled(TABLE_NAMES);
   const tables = [];
   for (let count = 2 + random.below(3); count > 0; count--)
-    tables.push(dataTable(names.pop(), tables, random));
+    tables.push(dataTable(names.pop(), tables, random, dialect));
   const ends = random.shuffled(tables.filter(({ keys }) => keys.length === 1));
   if (ends.length > 1 && random.chance(0.6)) tables.push(linkTable(names.pop(), ends, random));
   return {
     tables,
-    statements: ["create table audit (id integer primary key, what text)", ...tables.flatMap(tableSql)],
+    statements: [...dialect.preamble, ...tables.flatMap((table) => tableSql(table, dialect))],
   };
 }
