@@ -5,6 +5,8 @@ import { cpus } from "node:os";
 import { $ } from "bun";
 import { dataOf, dayOf, RARE_WORD } from "./data.ts";
 import { type Load, median, rates } from "./load.ts";
+import { postgres } from "./postgres.ts";
+import { json, report } from "./report.ts";
 import {
   BKND_PAGE,
   bknd,
@@ -21,24 +23,6 @@ import {
 const PAGE = "/talk?zoom=speakers";
 const UNCACHED = { HALLWAY_CACHE: "off" };
 const data = dataOf(1000);
-
-const figure = (value = 0): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
-const json = async (url: string): ReturnType<Response["json"]> => (await fetch(url)).json();
-
-function report(
-  what: string,
-  [ours = 0, theirs = 0]: number[],
-  unit: string,
-  other: string,
-  target: number,
-  lower = false,
-): void {
-  const ratio = ours / theirs;
-  const met = lower ? ratio <= target : ratio >= target;
-  console.log(
-    `| ${what} | ${figure(ours)} ${unit} | ${other}: ${figure(theirs)} ${unit} | ${ratio.toFixed(2)} | ${lower ? "≤" : "≥"} ${target}${met ? "" : ", **missed**"} |`,
-  );
-}
 
 interface Talk {
   id: number;
@@ -219,7 +203,7 @@ async function imports(): Promise<void> {
   report("The same, ten times the size", times.toReversed(), "ms", "once", 12, true);
 }
 
-const PARTS = { peer, scale, imports };
+const PARTS = { peer, scale, imports, postgres };
 const wanted = process.argv.slice(2);
 if (!Bun.which("wrk") || !Bun.which("taskset") || cpus().length < 2)
   throw new Error("The benchmark needs Linux, two cores, wrk and taskset");

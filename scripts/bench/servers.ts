@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { $ } from "bun";
 import type { Data } from "./data.ts";
@@ -107,13 +107,18 @@ export async function seed(name: string, { speakers, talks }: Data): Promise<voi
 
 export const BKND_PAGE = "/api/data/entity/talks?limit=25&with=speakers";
 
-/** Installs bknd, and gives it the same data. */
-export async function prepareBknd(data: Data): Promise<void> {
-  mkdirSync(HOME, { recursive: true });
-  await Bun.write(`${HOME}/package.json`, '{"private": true, "dependencies": {"bknd": "0.20.0"}}');
-  if (!existsSync(`${HOME}/node_modules/bknd`))
+/** Installs bknd and the PostgreSQL driver that it takes, and puts a script beside them. */
+export async function installBknd(script: string): Promise<void> {
+  const dependencies = { bknd: "0.20.0", postgres: "3.4.7" };
+  await Bun.write(`${HOME}/package.json`, JSON.stringify({ private: true, dependencies }));
+  if (!Object.keys(dependencies).every((name) => existsSync(`${HOME}/node_modules/${name}`)))
     await $`${process.execPath} install --ignore-scripts`.cwd(HOME).quiet();
-  cpSync(`${import.meta.dir}/bknd.js`, `${HOME}/bknd.js`);
+  cpSync(`${import.meta.dir}/${script}`, `${HOME}/${script}`);
+}
+
+/** Gives bknd the same data. */
+export async function prepareBknd(data: Data): Promise<void> {
+  await installBknd("bknd.js");
   await Bun.write(`${RUN}/data.json`, JSON.stringify(data));
   await (await bknd({ SEED: `${RUN}/data.json` })).stop();
 }
