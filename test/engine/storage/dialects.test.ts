@@ -198,7 +198,7 @@ for (const { name, skipped, openShop } of DIALECTS) {
 
     test("links are replaced, added and removed, and go with their record", async () => {
       await expectStatus(200, "PATCH", "/products/1", { tags: [2, 3] });
-      await expectStatus(204, "PUT", "/products/2/tags/1");
+      await expectStatus(200, "PUT", "/products/2/tags/1");
       await expectStatus(204, "DELETE", "/products/5/tags/3");
       await expectStatus(204, "DELETE", "/products/3");
       expect(await shop.run("select * from products_tags order by 1, 2")).toEqual([
