@@ -109,7 +109,7 @@ const ON_A_RECORD = {
       twins.pair.onTwin(`delete from ${twins.dialect.quoted(name)} where ${where}`);
     await twins.expectSame(["DELETE", url], async () => {
       for (const { holder, near } of relationsOf(twins, table, "manyToMany")) {
-        if (holder.isLink && (near.action ?? "no action") === "no action")
+        if (holder.isLink && twins.dialect.unstatedActions.includes(near.action ?? "no action"))
           await removeFrom(holder, twins.equalsSql(near, row.get(table.keys[0])));
       }
       await removeFrom(table, twins.whereKey(table, row));

@@ -115,6 +115,7 @@ export const SQLITE = {
   unusedKey: -777,
   keyTypes: KEY_TYPES,
   defaults: DEFAULTS,
+  unstatedActions: ["no action"],
   hasRowids: true,
   canIndex: () => true,
   preamble: ["create table audit (id integer primary key, what text)"],
