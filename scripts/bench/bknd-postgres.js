@@ -14,9 +14,9 @@ const schema = em(
       bytes: number(),
       unit_price: text(),
     }),
-    albums: entity("albums", { title: text().required(), artist_id: number() }),
+    album: entity("album", { title: text().required(), artist_id: number() }),
   },
-  ({ relation }, { tracks, albums }) => relation(tracks).manyToOne(albums, { mappedBy: "album" }),
+  ({ relation }, { tracks, album }) => relation(tracks).manyToOne(album),
 );
 const app = await createApp({
   connection: postgresJs({ postgres: postgres(process.env.DATABASE, { max: 10, onnotice() {} }) }),

@@ -9,8 +9,8 @@ Bun.serve({
   async fetch(request: Request): Promise<Response> {
     const page = Number(new URL(request.url).searchParams.get("page") ?? 1);
     const rows: Record<string, unknown>[] = await sql`
-      select tracks.*, albums.title, albums.artist_id, (select count(*)::integer from tracks) as total
-      from tracks left join albums on albums.id = tracks.album_id
+      select tracks.*, album.title, album.artist_id, (select count(*)::integer from tracks) as total
+      from tracks left join album on album.id = tracks.album_id
       order by tracks.id limit ${PAGE_SIZE} offset ${(page - 1) * PAGE_SIZE}`;
     const data = rows.map(({ title, artist_id, total, ...track }) => ({
       ...track,

@@ -21,18 +21,18 @@ interface Track {
   _embedded?: { album: { title: string } };
 }
 
-/** Chinook's two tables. bknd needs each key to be called `id`. */
+/** Two of Chinook's tables. bknd needs each key to be called `id`, and a relation to have its table's name. */
 const SCHEMA = `
-  create table albums (id integer primary key, title varchar(160) not null, artist_id integer not null);
+  create table album (id integer primary key, title varchar(160) not null, artist_id integer not null);
   create table tracks (
-    id integer primary key, name varchar(200) not null, album_id integer references albums,
+    id integer primary key, name varchar(200) not null, album_id integer references album,
     media_type_id integer not null, genre_id integer, composer varchar(220), milliseconds integer not null,
     bytes integer, unit_price numeric(10, 2) not null
   );
   create index on tracks (album_id);`;
 
 const COPIES = {
-  albums: "select AlbumId as id, Title as title, ArtistId as artist_id from Album",
+  album: "select AlbumId as id, Title as title, ArtistId as artist_id from Album",
   tracks: `select TrackId as id, Name as name, AlbumId as album_id, MediaTypeId as media_type_id, GenreId as genre_id,
     Composer as composer, Milliseconds as milliseconds, Bytes as bytes, UnitPrice as unit_price from Track`,
 };
@@ -42,7 +42,7 @@ const BKND_PAGE = "/api/data/entity/tracks?limit=25&with=album";
 
 const serve = (url: string): Promise<Server> =>
   launch(
-    [EXECUTABLE, "serve", "--public-read", "--tables", "tracks,albums"],
+    [EXECUTABLE, "serve", "--public-read", "--tables", "tracks,album"],
     { HALLWAY_CONNECT: url, HALLWAY_DATA: `${RUN}/connected-${crypto.randomUUID()}` },
     PAGE,
   );
