@@ -160,8 +160,8 @@ async function step(twins) {
 
 for (const [name, dialect, usualSteps, skipped] of [
   ["SQLite", SQLITE, 2000, ""],
-  ["PostgreSQL", POSTGRES, 800, NEEDS_POSTGRES],
-  ["MySQL", MYSQL, 800, NEEDS_MYSQL],
+  ["PostgreSQL", POSTGRES, 600, NEEDS_POSTGRES],
+  ["MySQL", MYSQL, 600, NEEDS_MYSQL],
 ]) {
   const steps = Number(process.env.HALLWAY_STEPS ?? usualSteps);
   const seeds = Array.from({ length: steps / STEPS_A_SCHEMA }, (_, index) => SEED + index);

@@ -142,11 +142,8 @@ function columnSql({ name, type, notNull, unique, fallback, isChecked, isGenerat
 function tableSql(table, dialect) {
   const { name, columns, keys, withoutRowid, isLogged } = table;
   const { quoted } = dialect;
-  function foreignKeySql(column) {
-    const { target, action, notNull } = column;
-    const isRefused = action === "set null" && (notNull || keys.includes(column)) && dialect.checksSetNull;
-    return `foreign key (${quoted(column.name)}) references ${quoted(target.name)} (${quoted(target.keys[0].name)}) on delete ${isRefused ? "restrict" : action}`;
-  }
+  const foreignKeySql = ({ name, target, action }) =>
+    `foreign key (${quoted(name)}) references ${quoted(target.name)} (${quoted(target.keys[0].name)}) on delete ${action}`;
   const parts = [
     ...columns.map((column) => columnSql(column, dialect)),
     ...(keys.length > 0 ? [`primary key (${keys.map((each) => quoted(each.name))})`] : []),
@@ -167,6 +164,12 @@ export function randomSchema(random, dialect) {
     tables.push(dataTable(names.pop(), tables, random, dialect));
   const ends = random.shuffled(tables.filter(({ keys }) => keys.length === 1));
   if (ends.length > 1 && random.chance(0.6)) tables.push(linkTable(names.pop(), ends, random));
+  for (const { columns, keys } of tables) {
+    for (const column of columns) {
+      const needsValue = column.notNull || keys.includes(column);
+      if (dialect.checksSetNull && column.action === "set null" && needsValue) column.action = "restrict";
+    }
+  }
   return {
     tables,
     statements: [...dialect.preamble, ...tables.flatMap((table) => tableSql(table, dialect))],
