@@ -36,5 +36,8 @@ export async function rates(...loads: Load[]): Promise<number[]> {
   for (let run = 0; run < RUNS; run++) {
     for (const [index, load] of loads.entries()) results[index]?.push(await wrk(load, SECONDS));
   }
-  return results.map(median);
+  const medians = results.map(median);
+  const stalled = loads.find((_, index) => !medians[index]);
+  if (stalled) throw new Error(`No request to ${stalled.url} was answered in ${SECONDS} s`);
+  return medians;
 }
