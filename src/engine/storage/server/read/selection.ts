@@ -7,7 +7,7 @@ import { type Model, type ResolvedRelation, soleKey } from "../../../schema/mode
 import { rowFilter } from "../../../schema/rules.ts";
 import { splitEntry } from "../../entry.ts";
 import { joinSql, type Values } from "../../statement.ts";
-import { asCondition, bind } from "../compile.ts";
+import { asCondition, asFlag, bind } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { keyIn, toKeyPart } from "../keys.ts";
 import { columnTerm, keyTerms, orderBy, type SortTerm } from "./order.ts";
@@ -43,6 +43,16 @@ const toTexts = (row: Row): Texts => Object.values(row) as Texts;
 
 export const fromClause = (model: Model, terms: SortTerm[]): SQL =>
   joinSql([sql`from ${model.table}`, ...terms.flatMap(({ join }) => join ?? [])], " ");
+
+/** A subquery in `from`. It selects each value that `expose` has been asked to show to the outer query. */
+function subquery(name: string): { expose(value: SQL): SQL; select(tail: SQL): SQL } {
+  const alias = sql.identifier(name);
+  const values: SQL[] = [];
+  return {
+    expose: (value) => sql`${alias}.${sql.identifier(`$${values.push(value) - 1}`)}`,
+    select: (tail) => sql`(select ${joinSql(numbered(values))} ${tail}) as ${alias}`,
+  };
+}
 
 /** Selects the items of a list for each of the `owners`, and gives the function that embeds them. */
 function planList(
@@ -80,7 +90,7 @@ function planList(
 }
 
 /**
- * An inner query picks the rows, and an outer one writes them as text and looks up their to-one relations.
+ * An inner query picks the rows, and an outer one writes them as text and joins their to-one relations.
  * So that work is not spent on rows that a sort or an offset passes over.
  */
 export function buildSelection(
@@ -92,28 +102,31 @@ export function buildSelection(
 ): Selection {
   const from = fromClause(model, cursorTerms.length > 0 ? cursorTerms : terms);
   const tail = sql`${from} where ${where} ${limit && orderBy(flavour, terms)} ${limit}`;
-  const exposed: SQL[] = [];
-  const expose = (value: SQL): SQL => sql`${PAGE}.${sql.identifier(`$${exposed.push(value) - 1}`)}`;
+  const { expose, select } = subquery("$page");
   const view = buildView(flavour, model, caller, expose);
   const relations = zoom.map((name) => model.relations.get(name) as ResolvedRelation);
   const columns = numbered(view.texts);
 
-  const toOne = relations.flatMap((relation) => {
+  const toOne = relations.flatMap((relation, index) => {
     if (relation.kind !== "belongsTo") return [];
     const target = relation.model;
-    const { texts, decode } = buildView(flavour, target, caller);
-    const lookup = sql`(select ${flavour.jsonList(texts)} from ${target.table}
-      where ${soleKey(target).column} = ${expose(sql`${relation.column}`)} and ${asCondition(rowFilter(target, "read", caller))} limit 1)`;
-    const at = columns.length;
-    columns.push(named(lookup, `$${at}`));
-    return { name: relation.name, at, decode };
+    const related = subquery(`$related${index}`);
+    const { texts, decode } = buildView(flavour, target, caller, related.expose);
+    const key = related.expose(sql`${soleKey(target).column}`);
+    const from = columns.length;
+    columns.push(
+      ...[...texts, asFlag(sql`${key} is not null`)].map((text, at) => named(text, `$${from + at}`)),
+    );
+    const readable = sql`from ${target.table} where ${asCondition(rowFilter(target, "read", caller))}`;
+    const join = sql`left join ${related.select(readable)} on ${key} = ${expose(sql`${relation.column}`)}`;
+    return { name: relation.name, join, from, foundAt: columns.length - 1, decode };
   });
   const outerTerms = terms.map((term) => ({ ...term, value: expose(term.value) }));
   columns.push(
     ...cursorTerms.map(({ form, value }, index) => named(form.toText(expose(value)), `$at${index}`)),
   );
   if (total) columns.push(named(total, "$total"));
-  const main = sql`select ${joinSql(columns)} from (select ${joinSql(numbered(exposed))} ${tail}) as ${PAGE} ${orderBy(flavour, outerTerms)}`;
+  const main = sql`select ${joinSql(columns)} from ${joinSql([select(tail), ...toOne.map(({ join }) => join)], " ")} ${orderBy(flavour, outerTerms)}`;
 
   const toMany = relations.filter((relation) => relation.kind !== "belongsTo");
   const lists = toMany.map((relation) => {
@@ -125,10 +138,9 @@ export function buildSelection(
   function decodeRow(row: Row): Entry {
     const texts = toTexts(row);
     const entry = view.decode(texts);
-    for (const { name, at, decode } of toOne) {
-      const found = texts[at];
+    for (const { name, from, foundAt, decode } of toOne) {
       const isShown = splitEntry(entry).rest[name] !== undefined;
-      entry.related[name] = found && isShown ? [decode(JSON.parse(found))] : [];
+      entry.related[name] = texts[foundAt] && isShown ? [decode(texts.slice(from))] : [];
     }
     return entry;
   }
