@@ -82,15 +82,18 @@ export async function launch(command, { env = {}, cwd = ROOT, ready = READY } = 
   return { url, pid: child.pid, stop, output: () => output };
 }
 
-export function wranglerDev(folder, env, extra = []) {
+export function wranglerDev(folder, env, extra = [], processEnv = {}) {
   const vars = Object.entries(env).flatMap(([name, value]) => ["--var", `${name}:${value}`]);
   const local = ["--ip", "127.0.0.1", "--port", "0", "--inspector-port", "0", "--persist-to", folder];
-  return launch([
-    join(ROOT, "node_modules/.bin/node"),
-    join(ROOT, "node_modules/wrangler/bin/wrangler.js"),
-    "dev",
-    ...extra,
-    ...local,
-    ...vars,
-  ]);
+  return launch(
+    [
+      join(ROOT, "node_modules/.bin/node"),
+      join(ROOT, "node_modules/wrangler/bin/wrangler.js"),
+      "dev",
+      ...extra,
+      ...local,
+      ...vars,
+    ],
+    { env: processEnv },
+  );
 }
