@@ -12,7 +12,7 @@ const succeed = async (command, cwd) => expect(await run(command, { cwd })).toMa
 
 /** Requests to a shop, each with the status that it must get. */
 const requestsFor = (kind, { good, bad }) => [
-  [201, "POST", "/product", { ...good, id: 2, maker: 1, tags: [1, { label: "new" }] }],
+  [201, "POST", "/product", { ...good, id: 2, maker: 1, tag: [1, { label: "new" }] }],
   [201, "POST", "/product", { title: "Bare" }],
   ...Object.entries(bad).map(([name, value]) => [422, "PATCH", "/product/2", { [name]: value }]),
   ...Object.entries(good)
@@ -39,7 +39,7 @@ async function repliesOf(server, requests) {
     const replies = [];
     for (const [, method, path, body] of requests) {
       const { status, text } = await admin.send(method, path, body);
-      replies.push({ request: `${method} ${path}`, status, text: text.replaceAll(server.url, "") });
+      replies.push({ request: [method, path, JSON.stringify(body)].join(" "), status, text: text.replaceAll(server.url, "") });
     }
     const { components } = await admin.read("/openapi.json");
     const schemas = Object.entries(components.schemas).filter(([name]) => /product|maker|cheap/i.test(name));
