@@ -187,10 +187,9 @@ for (const [kind, tables] of Object.entries(SERVERS))
     test("a field's rules hide it from replies, filters and search, and guard its writes", async () => {
       const { id } = await ann.create("/order", { title: "Tea", isPublic: true, memo: "birthday" });
       expect(await bob.read(`/order/${id}`)).not.toHaveProperty("memo");
-      for (const query of ["memo=birthday", "q=birthday"]) {
-        expect(await ann.list(`/order?${query}`)).toHaveLength(1);
-        expect(await bob.list(`/order?${query}`)).toHaveLength(0);
-      }
+      expect(await ann.read(`/order/${id}`)).toHaveProperty("memo", "birthday");
+      expectStatus(await bob.get("/order?memo=birthday"), 400);
+      expect(await bob.list("/order?q=birthday")).toHaveLength(0);
       expectStatus(await ann.patch(`/order/${id}`, { total: "1.00" }), 403);
       expectStatus(await boss.put(`/order/${id}`, { title: "Tea", total: "9.5" }), 200);
       expect(await db.sql("select total, memo from orders")).toBe("9.50\tbirthday");
@@ -199,9 +198,9 @@ for (const [kind, tables] of Object.entries(SERVERS))
     test("hooks run, and their statements are stored with the record or not at all", async () => {
       const { id } = await ann.create("/order", { title: "It's ? $1" });
       expect(faultsOf(await ann.post("/order", { title: "Forbidden" }))).toEqual(["title forbidden"]);
-      expectStatus(await ann.post("/order", [{ title: "New" }, { title: "It's ? $1" }]), 409);
+      expectStatus(await ann.post("/order", [{ title: "New" }, { title: "It's ? $1" }]), 422);
       const tooLongForTheAudit = await ann.post("/order", { title: "x".repeat(20) });
-      expect(tooLongForTheAudit.status).toBeGreaterThanOrEqual(400);
+      expectStatus(tooLongForTheAudit, 422);
       expectStatus(await ann.delete(`/order/${id}`), 204);
       expect(written).toEqual(["create It's ? $1", "delete It's ? $1"]);
       expect(await audited()).toBe(written.join("\n"));

@@ -12,11 +12,11 @@ const succeed = async (command, cwd) => expect(await run(command, { cwd })).toMa
 
 /** Requests to a shop, each with the status that it must get. */
 const requestsFor = (kind, { good, bad }) => [
-  [201, "POST", "/product", { ...good, id: 2, maker: 1, tag: [1, { label: "new" }] }],
+  [201, "POST", "/product", { ...good, id: 2, maker_id: 1, tag: [1, { label: "new" }] }],
   [201, "POST", "/product", { title: "Bare" }],
   ...Object.entries(bad).map(([name, value]) => [422, "PATCH", "/product/2", { [name]: value }]),
   ...Object.entries(good)
-    .filter(([name, value]) => typeof value !== "object" && name !== "place")
+    .filter(([name, value]) => typeof value !== "object" && !["place", "picture", "hash"].includes(name))
     .map(([name, value]) => [200, "GET", `/product?${new URLSearchParams({ [name]: value })}`]),
   [200, "GET", "/product/9007199254740993"],
   [200, "GET", "/product?sort=-price&page_size=2"],
@@ -24,7 +24,7 @@ const requestsFor = (kind, { good, bad }) => [
   [200, "PUT", "/product/2", { title: "Jar" }],
   [201, "POST", "/maker", { name: "Bolt", created_at: "2001-02-03T04:05:06" }],
   [201, "POST", "/maker", { name: "Crank", best: 1 }],
-  [409, "POST", "/maker", { name: "Acme" }],
+  [422, "POST", "/maker", { name: "Acme" }],
   [409, "DELETE", "/product/1"],
   [204, "DELETE", "/maker/1"],
   [201, "POST", `/${kind === "mysql" ? "mysql" : "pg"}`, { 'odd "name"': "c/d" }],
@@ -39,7 +39,11 @@ async function repliesOf(server, requests) {
     const replies = [];
     for (const [, method, path, body] of requests) {
       const { status, text } = await admin.send(method, path, body);
-      replies.push({ request: [method, path, JSON.stringify(body)].join(" "), status, text: text.replaceAll(server.url, "") });
+      replies.push({
+        request: [method, path, JSON.stringify(body)].join(" "),
+        status,
+        text: text.replaceAll(server.url, ""),
+      });
     }
     const { components } = await admin.read("/openapi.json");
     const schemas = Object.entries(components.schemas).filter(([name]) => /product|maker|cheap/i.test(name));

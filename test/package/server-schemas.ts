@@ -128,7 +128,7 @@ const BAD = {
   local: "2026-03-29T02:30:00Z",
   picture: "*",
   mood: "glad",
-  maker: 99,
+  maker_id: 99,
 };
 
 export const SHOPS = Object.fromEntries(
