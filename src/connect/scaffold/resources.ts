@@ -70,8 +70,6 @@ function accessCode(table: Table): string {
   return `access: { ${["read", ...writes].map((name) => `${name}: access.${name}`).join(", ")} }`;
 }
 
-const isTimestamp = ({ name }: Column): boolean => name === "created_at" || name === "updated_at";
-
 function resourceCode(plan: Plan, names: Map<Table, string>): string {
   const { table, name, path, relations } = plan;
   const isOnServer = table.dialect !== "sqlite";
@@ -87,7 +85,6 @@ function resourceCode(plan: Plan, names: Map<Table, string>): string {
     isOnServer && `description: ${quote(describeTable(table))}`,
     isOnServer && "database",
     `table: tables.${names.get(table)}Table`,
-    isOnServer && table.columns.some(isTimestamp) && "timestamps: false",
     entries.length > 0 && `input: v.pipe(v.object(${objectLiteral(entries)}), v.metadata({ trim: false }))`,
     fieldsCode(plan),
     relations.size > 0 &&

@@ -1,6 +1,6 @@
 import type { Column, ColumnType } from "../catalogue.ts";
 import { builderCall, findBuilder, type ServerDialect } from "./server-builders.ts";
-import { identifiers, quote, stringArray } from "./syntax.ts";
+import { identifiers, isTimestamp, quote, stringArray } from "./syntax.ts";
 
 /** The type of a column's values, or of its array's items. */
 const elementType = ({ sqlType }: Column): string => sqlType.replace(/\[\]$/, "");
@@ -17,7 +17,7 @@ function enumCode(column: Column): string {
 }
 
 const DATA_TYPES: Partial<Record<ColumnType, string>> = {
-  integer: "bigint",
+  integer: "number | string",
   boolean: "boolean",
   blob: "Uint8Array",
 };
@@ -28,6 +28,9 @@ function customTypeCode(column: Column): string {
   const data = sqlType.startsWith("set(") ? "string[]" : (DATA_TYPES[type] ?? "string");
   return `customType<{ data: ${data} }>({ dataType: () => ${quote(sqlType)} })`;
 }
+
+const TIMESTAMPS_NOTE = `// A custom type leaves created_at and updated_at to the database. Declare them with timestamp()
+// to have Hallway set them.`;
 
 export interface ColumnTypes {
   /** The enums and custom types that the tables need. */
@@ -41,7 +44,8 @@ export function columnTypes(dialect: ServerDialect, columns: Column[]): ColumnTy
   const isEnum = ({ choices, type, sqlType }: Column): boolean =>
     dialect === "mysql" ? sqlType.startsWith("enum(") : choices !== undefined && type !== "text";
   const needsDeclaring = (column: Column): boolean =>
-    isEnum(column) ? dialect === "postgres" : !findBuilder(dialect, elementType(column));
+    isTimestamp(column) ||
+    (isEnum(column) ? dialect === "postgres" : !findBuilder(dialect, elementType(column)));
   const samples = new Map(columns.filter(needsDeclaring).map((column) => [elementType(column), column]));
   const types = [...samples].map(([sqlType, column]) => ({
     name: sqlType.replace(/\('.*/s, "").replace(/\W+/g, " ").trim(),
@@ -56,9 +60,12 @@ export function columnTypes(dialect: ServerDialect, columns: Column[]): ColumnTy
     ]),
   );
   return {
-    declarations: [...declared.values()].map(({ name, code }) => `export const ${name} = ${code};`),
+    declarations: [
+      ...(columns.some(isTimestamp) ? [TIMESTAMPS_NOTE] : []),
+      ...[...declared.values()].map(({ name, code }) => `export const ${name} = ${code};`),
+    ],
     builderOf(column) {
-      const own = declared.get(elementType(column));
+      const own = needsDeclaring(column) && declared.get(elementType(column));
       if (own) return `${own.name}()`;
       const builder = findBuilder(dialect, elementType(column));
       return builder ? builderCall(builder, column) : `mysqlEnum(${stringArray(column.choices ?? [])})`;

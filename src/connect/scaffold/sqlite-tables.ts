@@ -3,6 +3,7 @@ import { foreignKeysWithin, type Plan, usedTables } from "../plan.ts";
 import {
   columnAccess,
   columnKey,
+  isTimestamp,
   namedBuilder,
   objectLiteral,
   propertyKey,
@@ -41,9 +42,7 @@ function columnCode(column: Column, table: Table, names: Map<Table, string>): st
     defaultSql !== undefined && `.default(${sqlTemplate(defaultSql)})`,
     ...references,
   ];
-  // The engine writes timestamps into text and integer columns with these names, so they stay untyped.
-  const isTimestamp = name === "created_at" || name === "updated_at";
-  const builder = BUILDERS[isTimestamp ? "any" : type];
+  const builder = BUILDERS[isTimestamp(column) ? "any" : type];
   return `${propertyKey(columnKey(name))}: ${namedBuilder(builder, name)}${modifiers.filter(Boolean).join("")}`;
 }
 

@@ -1,4 +1,4 @@
-import type { Table } from "../catalogue.ts";
+import type { Column, Table } from "../catalogue.ts";
 import { memberName } from "../plan.ts";
 
 export const quote = (text: string): string => JSON.stringify(text);
@@ -40,6 +40,9 @@ export const tableIdentifiers = (tables: Table[]): Map<Table, string> =>
     tables,
     tables.map(({ dialect }) => (dialect === "postgres" ? "pg" : dialect)),
   );
+
+/** The engine writes the time into a column with such a name, unless it has a custom type. `--connect` never does. */
+export const isTimestamp = ({ name }: Column): boolean => name === "created_at" || name === "updated_at";
 
 /** An SQL expression as Drizzle's `sql` template. A line break is escaped, so that indenting cannot change it. */
 export const sqlTemplate = (expression: string): string =>
