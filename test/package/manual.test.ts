@@ -91,15 +91,17 @@ const referenceSection = (heading) =>
     .split(new RegExp(`^(?=${heading.split(" ")[0]} )`, "m"))
     .find((section) => section.startsWith(`${heading}\n`)) ?? "";
 
-test.each(Object.entries(JSON.parse(read("package.json")).exports))(
-  "the reference explains every export of %s",
-  async (entry, path) => {
-    const names = exportedNames(path);
-    expect(names).toEqual(expect.arrayContaining(Object.keys(await import(join(ROOT, path)))));
-    const explained = explainedNames(referenceSection(`## \`${join("hallway", entry)}\``));
-    expect(names.filter((name) => !explained.includes(name))).toEqual([]);
-  },
+/** Each entry with its file, or with the file of each runtime. */
+const ENTRIES = Object.entries(JSON.parse(read("package.json")).exports).flatMap(([entry, target]) =>
+  (typeof target === "string" ? [target] : Object.values(target)).map((path) => [entry, path]),
 );
+
+test.each(ENTRIES)("the reference explains every export of %s", async (entry, path) => {
+  const names = exportedNames(path);
+  expect(names).toEqual(expect.arrayContaining(Object.keys(await import(join(ROOT, path)))));
+  const explained = explainedNames(referenceSection(`## \`${join("hallway", entry)}\``));
+  expect(names.filter((name) => !explained.includes(name))).toEqual([]);
+});
 
 test.each([
   ["createApp", "AppOptions"],

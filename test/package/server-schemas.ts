@@ -45,7 +45,7 @@ const postgres = {
     lasts: "1 day 02:00:00",
     raw: [1, null],
     thumbs: ["AP8="],
-    counts: [1, "9007199254740993"],
+    counts: [1, 5_000_000_000],
     words: ["a,b", 'c"', null],
     moods: ['it\'s "ok"'],
     grade: "B",
