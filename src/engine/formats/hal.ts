@@ -29,6 +29,8 @@ interface RelationPlan {
   isMember: boolean;
   /** Made on first use, since relations can form a circle. */
   writer?: HalWriter;
+  /** The to-one embed that was written last. Neighbours in a page often share theirs. */
+  last?: { entries: Entry[]; json: string };
 }
 
 const toLabel = (name: string): string => `,${JSON.stringify(name)}:`;
@@ -65,6 +67,7 @@ function writeFields(fields: FieldPlan[], values: Fields): string {
   for (const { name, file, label } of fields) {
     const value = values[name];
     if (value === null) json += `${label}null`;
+    else if (Number.isFinite(value)) json += label + value;
     else if (value !== undefined)
       json +=
         label +
@@ -89,6 +92,15 @@ function writeRelationLinks(
     } else if ((values[relation.name] ?? null) !== null)
       json += `${label}{"href":"${path}${pathSegment(values[relation.name])}"}`;
   }
+  return json;
+}
+
+function writeEmbedded(plan: RelationPlan, write: HalWriter, entries: Entry[], context: Context): string {
+  if (plan.last?.entries === entries) return plan.last.json;
+  let json = "";
+  for (const entry of entries) json += (json && ",") + write(entry, context);
+  if (!plan.isToOne) return `[${json}]`;
+  plan.last = { entries, json };
   return json;
 }
 
@@ -139,9 +151,7 @@ function buildWriter(
       const member = isToOne ? rest[relation.name] : null;
       if (entries && (!isToOne || entries[0])) {
         plan.writer ??= halWriter(relation.model, base, caller);
-        let items = "";
-        for (const related of entries) items += (items && ",") + plan.writer(related, context);
-        embedded += isToOne ? label + items : `${label}[${items}]`;
+        embedded += label + writeEmbedded(plan, plan.writer, entries, context);
       } else if (plan.isMember && member !== undefined)
         json += label + (member === null ? "null" : JSON.stringify(member));
     }

@@ -135,20 +135,26 @@ export function buildSelection(
   });
   const queries = [main, ...lists.map(({ query }) => query)];
 
-  function decodeRow(row: Row): Entry {
-    const texts = toTexts(row);
-    const entry = view.decode(texts);
-    for (const { name, from, foundAt, decode } of toOne) {
-      const isShown = splitEntry(entry).rest[name] !== undefined;
-      entry.related[name] = texts[foundAt] && isShown ? [decode(texts.slice(from))] : [];
-    }
-    return entry;
+  function decodeRows(rows: Row[]): Entry[] {
+    // Many rows of a page point at the same record, which is decoded only once.
+    const embeds = toOne.map((plan) => ({ ...plan, decoded: new Map<unknown, Entry[]>() }));
+    return rows.map((row) => {
+      const texts = toTexts(row);
+      const entry = view.decode(texts);
+      for (const { name, from, foundAt, decode, decoded } of embeds) {
+        const pointer = splitEntry(entry).rest[name];
+        const isEmbedded = texts[foundAt] && pointer !== undefined;
+        if (isEmbedded && !decoded.has(pointer)) decoded.set(pointer, [decode(texts.slice(from))]);
+        entry.related[name] = (isEmbedded && decoded.get(pointer)) || [];
+      }
+      return entry;
+    });
   }
   return {
     lists: toMany.map(({ name }) => name),
     statements: (values) => queries.map((query) => bind(flavour, query, values)),
     entries([rows = [], ...items]) {
-      const entries = rows.map(decodeRow);
+      const entries = decodeRows(rows);
       for (const [index, list] of lists.entries()) list.embed(entries, items[index] ?? []);
       return entries;
     },
