@@ -26,6 +26,8 @@ async function interrupt(args, signal, TMPDIR) {
     env: { TMPDIR },
   });
   await eventually(() => expect(waiting).toBe(true));
+  // A backup opens its draft while it asks for the first file, so either may come first.
+  if (args[0] === "backup") await eventually(() => expect(readdirSync(TMPDIR)).toHaveLength(1));
   child.kill(signal);
   expect(await child.exited).not.toBe(0);
   server.stop(true);
