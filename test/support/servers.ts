@@ -10,8 +10,13 @@ const PATH = [...versions.map((v) => `${DEBIAN_POSTGRES}/${v}/bin`), process.env
 const which = (program) => Bun.which(program, { PATH });
 
 /** Empty where the server is installed, and otherwise the reason for a skipped test's name. */
-export const NEEDS_POSTGRES = which("initdb") ? "" : " (skipped: PostgreSQL is not installed)";
-export const NEEDS_MYSQL = which("mariadbd") ? "" : " (skipped: MariaDB is not installed)";
+function needs(program, name) {
+  if (process.env.HALLWAY_SERVERS === "off") return " (skipped: HALLWAY_SERVERS is off)";
+  return which(program) ? "" : ` (skipped: ${name} is not installed)`;
+}
+
+export const NEEDS_POSTGRES = needs("initdb", "PostgreSQL");
+export const NEEDS_MYSQL = needs("mariadbd", "MariaDB");
 export const NEEDS_SERVER = { postgres: NEEDS_POSTGRES, mysql: NEEDS_MYSQL };
 
 /** The password of the account `app`. It has characters that a URL must escape. */
