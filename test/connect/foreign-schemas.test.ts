@@ -79,6 +79,16 @@ test("a one-to-one row needs its key, and a guessed relation takes any value", a
   expect([select("select * from licence"), select("select * from flight")]).toEqual([[[2, "B"]], [[1, 99]]]);
 });
 
+test("a PUT of what GET gave keeps the links to a key that is a tiny real", async () => {
+  await using theirs =
+    await connectTo(`create table lab (id integer primary key); create table dose (id real primary key);
+    create table uses (lab_id integer references lab, dose_id real references dose);
+    insert into lab values (1); insert into dose values (2.5e-9); insert into uses values (1, 2.5e-9), (1, 2.5e-9)`);
+  const { admin, select } = theirs;
+  expectStatus(await admin.put("/lab/1", await admin.read("/lab/1")), 200);
+  expect(select("select rowid from uses")).toEqual([[1], [2]]);
+});
+
 test("q looks in every text column", async () => {
   const columns = Array.from({ length: 40 }, (_, index) => `c${index} text`);
   await using theirs = await connectTo(

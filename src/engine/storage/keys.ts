@@ -13,8 +13,18 @@ export const splitKey = (model: Model, key: string): string[] =>
     ? [key]
     : key.split(",").map((part) => part.replaceAll("%2C", ",").replaceAll("%25", "%"));
 
+/** SQLite spells these in a key as `1.0e-07`, and another spelling would pass for another record. */
+const isTinyOrHuge = (value: number): boolean =>
+  value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) > 2 ** 63);
+
+function toSqliteExponent(value: number): string {
+  const [digits = "", exponent = ""] = value.toExponential().split("e");
+  return `${digits.includes(".") ? digits : `${digits}.0`}e${exponent[0]}${exponent.slice(1).padStart(2, "0")}`;
+}
+
 /** One part of a key, from a member's value. A blob is base64 in JSON, but hexadecimal in a key. */
 function toKeyPart(key: Field, value: unknown): string {
+  if (typeof value === "number" && hasMixedTypes(key) && isTinyOrHuge(value)) return toSqliteExponent(value);
   const text = String(key.type === "boolean" && typeof value === "boolean" ? Number(value) : value);
   if (key.type === "blob") return parseBase64(text)?.toHex() ?? text;
   const needsTag = hasMixedTypes(key) && /^[ntx]'.*'$|\ufffd/s.test(text);
