@@ -3,9 +3,10 @@ import { createClient } from "@libsql/client/web";
 import { raw } from "../../src/engine/storage/statement.ts";
 import { sqlite } from "../../src/platform/bun/index.ts";
 import { libsql } from "../../src/platform/libsql.ts";
-import { scratch, wranglerDev } from "./processes.ts";
+import { scratch } from "./processes.ts";
 import { NEEDS_SQLD, sqld } from "./sqld.ts";
 import { STORES } from "./suite.ts";
+import { startWorker } from "./worker.ts";
 
 const OPEN = {
   bun() {
@@ -17,7 +18,7 @@ const OPEN = {
     return { database: libsql(createClient({ url })), stop: () => stop("SIGKILL") };
   },
   async worker() {
-    const { url, stop } = await wranglerDev(scratch(), {}, ["test/apps/database.worker.ts"]);
+    const { url, stop } = await startWorker(scratch(), {}, "test/apps/database.worker.ts");
     async function batch(statements) {
       const reply = await fetch(url, { method: "POST", body: JSON.stringify(statements) });
       if (!reply.ok) throw new Error(await reply.text());

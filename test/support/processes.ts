@@ -21,6 +21,7 @@ const inherited = Object.entries(process.env).filter(([name]) => !/^(HALLWAY_|PO
 const ENV = {
   ...Object.fromEntries(inherited),
   ...QUIET,
+  NODE_COMPILE_CACHE: join(ROOT, "node_modules/.cache/node"),
   PATH: `${ROOT}/node_modules/.bin:${dirname(process.execPath)}:${process.env.PATH}`,
 };
 
@@ -40,6 +41,8 @@ export function cleanUp() {
 }
 
 export const HALLWAY = [process.execPath, join(ROOT, "src/main.ts")];
+export const NODE = join(ROOT, "node_modules/.bin/node");
+export const WRANGLER = [NODE, join(ROOT, "node_modules/wrangler/bin/wrangler.js")];
 
 export async function run(command, { env = {}, cwd = ROOT, input = undefined } = {}) {
   const child = Bun.spawn(command, {
@@ -85,15 +88,5 @@ export async function launch(command, { env = {}, cwd = ROOT, ready = READY } = 
 export function wranglerDev(folder, env, extra = [], processEnv = {}) {
   const vars = Object.entries(env).flatMap(([name, value]) => ["--var", `${name}:${value}`]);
   const local = ["--ip", "127.0.0.1", "--port", "0", "--inspector-port", "0", "--persist-to", folder];
-  return launch(
-    [
-      join(ROOT, "node_modules/.bin/node"),
-      join(ROOT, "node_modules/wrangler/bin/wrangler.js"),
-      "dev",
-      ...extra,
-      ...local,
-      ...vars,
-    ],
-    { env: processEnv },
-  );
+  return launch([...WRANGLER, "dev", ...extra, ...local, ...vars], { env: processEnv });
 }

@@ -7,6 +7,7 @@ import { Client } from "./client.ts";
 import { replyChecker } from "./openapi.ts";
 import { HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
 import { NEEDS_SQLD, sqld } from "./sqld.ts";
+import { startWorker } from "./worker.ts";
 
 const wanted = process.env.HALLWAY_TARGETS?.split(",");
 const only = (targets) => targets.filter((target) => !wanted || wanted.includes(target));
@@ -34,7 +35,7 @@ function countFiles(runtime, folder) {
 /** Starts the conference, or with `app` one of test/apps, on a target with storage of its own. */
 export async function start(
   target,
-  { env = {}, args = [], app = undefined, wrapper = [], folder = scratch() } = {},
+  { env = {}, args = [], app = undefined, wrapper = [], folder = scratch(), viaWrangler = false } = {},
 ) {
   const runtime = runtimeOf(target);
   const database = ON_LIBSQL.includes(target) ? await sqld(folder) : undefined;
@@ -45,9 +46,10 @@ export async function start(
     ...env,
   };
   const command = app ? [process.execPath, `test/apps/${app}.bun.ts`] : [...HALLWAY, "serve", ...args];
+  const main = app ? `test/apps/${app}.worker.ts` : "src/worker.ts";
   const server =
     runtime === "worker"
-      ? await wranglerDev(folder, vars, app ? [`test/apps/${app}.worker.ts`] : [])
+      ? await (viaWrangler ? wranglerDev(folder, vars, [main]) : startWorker(folder, vars, main))
       : await launch([...wrapper, ...command], {
           env: { ...vars, PORT: "0", HALLWAY_DATA: folder },
         });
