@@ -3,7 +3,7 @@ import { action, anyone, type Plugin } from "../index.ts";
 import { asset, pageHeaders } from "./assets.ts";
 
 /**
- * Swagger UI at `/docs`, served from the bundle.
+ * Swagger UI at `/docs`, served by the app itself.
  *
  * @example api({ name: "library", services: [book], use: [docsPage()] })
  */
@@ -26,7 +26,7 @@ export const docsPage = (): Plugin => ({
 <script src="${base}/docs/swagger-ui.js"></script></html>`),
       },
     }),
-    asset("/docs/swagger-ui.js", async () => (await import("./swagger-ui.ts")).script),
-    asset("/docs/swagger-ui.css", async () => (await import("./swagger-ui.ts")).style),
+    asset("/docs/swagger-ui.js", async () => (await import("./swagger-ui.ts")).script()),
+    asset("/docs/swagger-ui.css", async () => (await import("./swagger-ui.ts")).style()),
   ],
 });

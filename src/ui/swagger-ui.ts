@@ -1,11 +1,9 @@
-/// <reference path="./text.d.ts" />
-import sheet from "swagger-ui-dist/swagger-ui.css" with { type: "text" };
-import bundle from "swagger-ui-dist/swagger-ui-bundle.js" with { type: "text" };
+import { readFile } from "./swagger-ui-files.ts";
 
-export const script = `${bundle}
+const START = `
 SwaggerUIBundle({ url: document.querySelector("main").dataset.url, dom_id: "main", deepLinking: true, validatorUrl: null, docExpansion: "list", defaultModelsExpandDepth: 0 });`;
 
-export const style = `${sheet.replace(/\/\*# sourceMappingURL.*/, "")}
+const OVERRIDES = `
 body { margin: 0; background: #fff }
 @media (max-width: 640px) {
   .swagger-ui .wrapper { padding: 0 10px }
@@ -14,3 +12,8 @@ body { margin: 0; background: #fff }
   .swagger-ui .table-container, .swagger-ui .responses-inner { overflow-x: auto; padding: 10px }
   .swagger-ui .servers select { max-width: 100% }
 }`;
+
+export const script = async (): Promise<string> => (await readFile("swagger-ui-bundle.js")) + START;
+
+export const style = async (): Promise<string> =>
+  (await readFile("swagger-ui.css")).replace(/\/\*# sourceMappingURL.*/, "") + OVERRIDES;

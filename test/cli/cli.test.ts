@@ -108,7 +108,9 @@ describe("the executable, alone in a folder", () => {
 
 describe.skipIf(!RUNTIMES.includes("worker"))("the Worker", () => {
   test("passes a dry run of its deploy, in under 1 MB gzipped", async () => {
-    expect((await bundleWorker()).gzipped).toBeWithin(50_000, 1_000_000);
+    const { gzipped, sources } = await bundleWorker();
+    expect(gzipped).toBeWithin(50_000, 1_000_000);
+    expect(sources.filter((path) => path.includes("swagger-ui-dist"))).toEqual([]);
   });
 
   test("with no admin password it stays read-only, and says what to set", async () => {

@@ -87,6 +87,14 @@ suite("descriptions", {}, ({ server, guest, admin }) => {
     );
   });
 
+  test("Swagger UI's files are served whole under /docs, and the rest of its package is not", async () => {
+    const bundle = await Bun.file("node_modules/swagger-ui-dist/swagger-ui-bundle.js").text();
+    expect((await guest.get("/docs/swagger-ui.js")).text.startsWith(bundle)).toBe(true);
+    expect((await guest.get("/docs/swagger-ui.css")).text).toStartWith(".swagger-ui");
+    for (const path of ["/index.html", "/package.json", "/swagger-ui.css"])
+      expect((await guest.get(path)).status).toBe(404);
+  });
+
   test.skipIf(NO_BROWSER)(`Swagger UI makes a request on a phone${NEEDS_BROWSER}`, async () => {
     const page = await open(`${server.url}/docs`, { viewport: { width: 390, height: 800 } });
     await page.getByText("Read the conference's time zone").click();
