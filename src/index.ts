@@ -5,13 +5,18 @@ export { anyone, authenticated, type Caller, type Rule, role } from "./engine/sc
 export { type Action, action } from "./engine/schema/action.ts";
 export { type Api, api, type Plugin } from "./engine/schema/api.ts";
 export type { Condition } from "./engine/schema/conditions.ts";
-export type { Context, Entry, Warning } from "./engine/schema/context.ts";
+export type { Context, Entry, HallwayEnv, Warning } from "./engine/schema/context.ts";
 export { customResource } from "./engine/schema/custom-resource.ts";
-export type { Database, Migration, Row, SqlValue, Statement } from "./engine/schema/database.ts";
-export type { DrizzleDatabase } from "./engine/schema/drizzle-database.ts";
+export type {
+  Database,
+  DrizzleDatabase,
+  Migration,
+  Row,
+  SqlValue,
+  Statement,
+} from "./engine/schema/database.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/schema/file-store.ts";
 export type { JsonRow } from "./engine/schema/inferred.ts";
-export type { HallwayEnv } from "./engine/schema/middleware.ts";
 export { Problem, type ProblemKind } from "./engine/schema/problem.ts";
 export { belongsTo, hasMany, manyToMany } from "./engine/schema/relations.ts";
 export type { Handlers, ListRequest, Resource, Write } from "./engine/schema/resource.ts";
@@ -21,4 +26,4 @@ export { drizzleOf, ensureTables, guard } from "./engine/storage/index.ts";
 export { replaceData, stageFile } from "./engine/storage/restore.ts";
 export { retrying } from "./engine/storage/retrying.ts";
 export { lookUp, rows, statement } from "./engine/storage/statement.ts";
-export { check } from "./engine/validation/check.ts";
+export { check } from "./engine/validation/faults.ts";

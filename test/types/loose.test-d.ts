@@ -1,5 +1,6 @@
 // Code that names few types, or computes its declarations, compiles too.
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import type { Context as HonoContext } from "hono";
 import * as v from "valibot";
 import {
   type Action,
@@ -12,6 +13,7 @@ import {
   customResource,
   type Entry,
   hasMany,
+  type Problem,
   type Resource,
   resource,
   type Write,
@@ -115,3 +117,5 @@ resource({
 });
 const part: Partial<Resource> = {};
 resource({ ...part, ...base, name: "order" });
+
+export const answerProblem = (c: HonoContext, problem: Problem): Response => c.json({}, problem.status);

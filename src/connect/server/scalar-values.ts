@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { check } from "../../engine/validation/check.ts";
+import { check } from "../../engine/validation/faults.ts";
 
 type Numeral = number | string;
 

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { check } from "../../engine/validation/check.ts";
+import { check } from "../../engine/validation/faults.ts";
 
 const CLOCK = String.raw`([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?`;
 const ZONE = String.raw`(Z|[+-](0\d|1[0-5]):[0-5]\d)`;

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { isRawJson } from "../../engine/schema/exact-json.ts";
-import { check } from "../../engine/validation/check.ts";
+import { check } from "../../engine/validation/faults.ts";
 import { binary, decimal, float, integer, text } from "./scalar-values.ts";
 import { date, duration, time, timestamp } from "./time-values.ts";
 

@@ -3,11 +3,9 @@ import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.t
 import { halWriter } from "../formats/hal.ts";
 import { parseQuery } from "../query/parse.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
-import type { Context, Entry, Fields } from "../schema/context.ts";
-import type { Database } from "../schema/database.ts";
-import type { DrizzleDatabase } from "../schema/drizzle-database.ts";
+import type { Context, Entry, Fields, HallwayEnv } from "../schema/context.ts";
+import type { Database, DrizzleDatabase } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
-import type { HallwayEnv } from "../schema/middleware.ts";
 import type { Model } from "../schema/model.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { drizzleOf, type LastChange, storeFor } from "../storage/index.ts";

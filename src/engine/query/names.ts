@@ -1,7 +1,7 @@
 import type { Caller } from "../schema/access.ts";
 import type { Path } from "../schema/conditions.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
-import { type Field, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { type Field, type Model, type ResolvedRelation, relationsUsing, soleKey } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
 import { readFilter } from "../schema/rules.ts";
 
@@ -17,10 +17,7 @@ export function unknownName(what: string, name: unknown, known: Iterable<string>
 }
 
 const isKeyOrForeignKey = (model: Model, field: Field): boolean =>
-  model.keys.includes(field) ||
-  [...model.relations.values()].some(
-    (relation) => relation.kind === "belongsTo" && relation.column === field.column,
-  );
+  model.keys.includes(field) || relationsUsing(model, field).length > 0;
 
 const comparableFields = (model: Model, caller: Caller): Field[] =>
   [...model.fields.values()].filter(

@@ -1,5 +1,5 @@
-import { MAX_PAGE_SIZE } from "../schema/check-resource.ts";
 import type { Condition, Order } from "../schema/conditions.ts";
+import { MAX_PAGE_SIZE } from "../schema/declaration-checks.ts";
 
 /** A parsed query string, whichever syntax it used. Its names are checked and its values are typed. */
 export interface Query {

@@ -26,50 +26,38 @@ export function parseInstant(text: string): string | undefined {
 }
 
 const MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
-const ZONE = "Z|[-+ ]\\d\\d:?\\d\\d";
-const LETTERS: Record<string, [part: string, pattern: string]> = {
-  Y: ["year", "\\d{4}"],
-  y: ["year", "\\d\\d"],
-  m: ["month", "\\d\\d?"],
-  n: ["month", "\\d\\d?"],
-  M: ["month", "[a-z]{3}"],
-  F: ["month", "[a-z]{3,9}"],
-  d: ["day", "\\d\\d?"],
-  j: ["day", "\\d\\d?"],
-  D: ["weekday", "[a-z]{3}"],
-  l: ["weekday", "[a-z]{6,9}"],
-  H: ["hour", "\\d\\d?"],
-  G: ["hour", "\\d\\d?"],
-  h: ["hour", "\\d\\d?"],
-  g: ["hour", "\\d\\d?"],
-  i: ["minute", "\\d\\d"],
-  s: ["second", "\\d\\d"],
-  A: ["half", "[ap]m"],
-  a: ["half", "[ap]m"],
-  P: ["offset", ZONE],
-  O: ["offset", ZONE],
-  U: ["unix", "\\d{1,11}"],
-};
+const LETTERS: [letters: string, part: string, pattern: string][] = [
+  ["Y", "year", "\\d{4}"],
+  ["y", "year", "\\d\\d"],
+  ["mn", "month", "\\d\\d?"],
+  ["M", "month", "[a-z]{3}"],
+  ["F", "month", "[a-z]{3,9}"],
+  ["dj", "day", "\\d\\d?"],
+  ["D", "weekday", "[a-z]{3}"],
+  ["l", "weekday", "[a-z]{6,9}"],
+  ["HGhg", "hour", "\\d\\d?"],
+  ["i", "minute", "\\d\\d"],
+  ["s", "second", "\\d\\d"],
+  ["Aa", "half", "[ap]m"],
+  ["PO", "offset", "Z|[-+ ]\\d\\d:?\\d\\d"],
+  ["U", "unix", "\\d{1,11}"],
+];
 
 /** Converts a value in a PHP date format to RFC 3339: a date, a time or both, as the format has them. */
 export function parsePhpFormat(format: string, text: string): string | undefined {
   const names: string[] = [];
   const expanded = format === "c" ? "Y-m-d\\TH:i:sP" : format;
   const pattern = expanded.replace(/\\?./gs, (letter) => {
-    const [name, part] = LETTERS[letter] ?? [];
+    const [, name, part] = LETTERS.find(([letters]) => letters.includes(letter)) ?? [];
     if (letter === "!" || letter === "|") return "";
     if (!name) return letter.slice(-1).replace(/[^\w]/, "\\$&");
     // A format that repeats a part matches nothing, which keeps the pattern short.
     if (names.includes(name)) return "(?!)";
     names.push(name);
-    return `(${part})`;
+    return `(?<${name}>${part})`;
   });
   const match = new RegExp(`^${pattern}$`, "i").exec(text);
-  if (!match) return undefined;
-  return joinParts(Object.fromEntries(names.map((name, index) => [name, match[index + 1]])));
-}
-
-function joinParts(parts: Record<string, string | undefined>): string | undefined {
+  const parts: Record<string, string | undefined> = match?.groups ?? {};
   if (parts.unix) return parseInstant(parts.unix);
   const { year, month = "", day, hour, half, minute = 0, second = 0, offset = "" } = parts;
   const monthNumber = Number(month) || MONTHS.indexOf(month.slice(0, 3).toLowerCase()) / 3 + 1;

@@ -1,9 +1,15 @@
-import { fieldForColumn, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import {
+  fieldForColumn,
+  type Model,
+  type ResolvedRelation,
+  relationsUsing,
+  soleKey,
+} from "../schema/model.ts";
 import { countChildren, load } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
 import { isSameValue } from "../validation/same.ts";
 import type { ChangeSet, PendingList } from "./change-set.ts";
-import { findKeyInBody, hasClientKey, relationsUsing, valuesSentFor } from "./members.ts";
+import { findKeyInBody, hasClientKey, valuesSentFor } from "./members.ts";
 import { planRecord } from "./plan-record.ts";
 import type { Item } from "./relations.ts";
 

@@ -1,12 +1,11 @@
-import { GUEST } from "../schema/access.ts";
 import type { Fields } from "../schema/context.ts";
-import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
-import type { Field, Model } from "../schema/model.ts";
+import { memoizeByObject } from "../schema/memo.ts";
+import { type Field, type Model, relationsUsing } from "../schema/model.ts";
 import { constraintsOf } from "../schema/tables.ts";
 import { getMember } from "../schema/valibot.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { Faults } from "../validation/faults.ts";
-import { hasClientKey, isScalar, relationsUsing } from "./members.ts";
+import { hasClientKey, isScalar } from "./members.ts";
 
 /** Tells the client of each part of a key that it sent and that will not be stored. */
 export function checkGivenKey({ model, current, write, path }: Change, body: Fields, faults: Faults): void {
@@ -21,23 +20,21 @@ export function checkGivenKey({ model, current, write, path }: Change, body: Fie
   }
 }
 
-/** The parts of a key that point at another record. */
-function foreignKeyParts(model: Model): Field[] {
-  const { foreignKeyColumns } = constraintsOf(model.table);
-  return model.keys.filter(
-    (key) => relationsUsing(model, key).length > 0 || foreignKeyColumns.includes(key.column.name),
-  );
-}
+/** A model's key, if it points at another record and is of the kind that a database numbers by itself. */
+const findNumberedForeignKey = memoizeByObject((model: Model): Field | undefined => {
+  const [key, second] = model.keys;
+  if (second || key?.type !== "integer" || key.column.defaultFn) return undefined;
+  const isDeclared = constraintsOf(model.table).foreignKeyColumns.includes(key.column.name);
+  return isDeclared || relationsUsing(model, key).length > 0 ? key : undefined;
+});
 
 /** A database may number a missing integer key by itself, which would attach the record to an unrelated one. */
-export function requireForeignKeyParts(
+export function requireForeignKey(
   { model, write, path }: Change,
   inherited: Field | undefined,
   faults: Faults,
 ): void {
-  for (const key of memoizeForCaller(model, GUEST, "foreign key parts", () => foreignKeyParts(model))) {
-    const isAutoNumbered = key.type === "integer" && model.keys.length === 1 && !key.column.defaultFn;
-    if (isAutoNumbered && key !== inherited && (write.values[key.name] ?? null) === null)
-      faults.add([...path, key.name], "isEmpty", "A value is required");
-  }
+  const key = findNumberedForeignKey(model);
+  if (key && key !== inherited && (write.values[key.name] ?? null) === null)
+    faults.add([...path, key.name], "isEmpty", "A value is required");
 }

@@ -1,9 +1,7 @@
 import type { Fields } from "../schema/context.ts";
-import { type Field, fieldForColumn, type Model, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { type Field, type Model, type ResolvedRelation, relationsUsing, soleKey } from "../schema/model.ts";
 import { getMember, isObject } from "../schema/valibot.ts";
 import { buildKey } from "../storage/keys.ts";
-
-export type ToOne = ResolvedRelation & { kind: "belongsTo" };
 
 export const isScalar = (value: unknown): value is string | number | boolean =>
   typeof value === "string" || typeof value === "number" || typeof value === "boolean";
@@ -14,13 +12,6 @@ export function parseKey(model: Model, key: string): string | number {
   if (type === "blob" && /^([\da-f]{2})*$/.test(key)) return Uint8Array.fromHex(key).toBase64();
   return type === "integer" && /^-?\d+$/.test(key) && Number.isSafeInteger(Number(key)) ? Number(key) : key;
 }
-
-/** The to-one relations that are stored in a column. */
-export const relationsUsing = (model: Model, field: Field): ToOne[] =>
-  [...model.relations.values()].filter(
-    (relation): relation is ToOne =>
-      relation.kind === "belongsTo" && fieldForColumn(model, relation.column) === field,
-  );
 
 /** What a body gives for a to-one relation: the other record's key, by itself or in an object. */
 export function relatedKeyIn(body: Fields, relation: ResolvedRelation): unknown {

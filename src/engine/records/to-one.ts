@@ -1,10 +1,10 @@
 import type { Fields } from "../schema/context.ts";
-import { fieldForColumn, type ResolvedRelation, soleKey } from "../schema/model.ts";
+import { fieldForColumn, type ResolvedRelation, soleKey, type ToOne } from "../schema/model.ts";
 import { getMember } from "../schema/valibot.ts";
 import { buildKey } from "../storage/keys.ts";
 import type { Change } from "../storage/record-store.ts";
 import type { ChangeSet } from "./change-set.ts";
-import { isScalar, parseKey, relatedKeyIn, type ToOne } from "./members.ts";
+import { isScalar, parseKey, relatedKeyIn } from "./members.ts";
 import type { Item } from "./relations.ts";
 
 const toKey = ({ model }: ResolvedRelation, value: unknown): string | undefined =>

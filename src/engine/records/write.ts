@@ -1,18 +1,27 @@
 import { readableRelations } from "../query/names.ts";
 import type { Caller } from "../schema/access.ts";
-import type { Entry, Fields, Warning } from "../schema/context.ts";
+import type { Context, Entry, Fields, Warning } from "../schema/context.ts";
 import { fileFields, type Model } from "../schema/model.ts";
 import { isServerTable } from "../schema/tables.ts";
+import { toPlainEntry } from "../storage/entry.ts";
 import { checkReferences, storeFor } from "../storage/index.ts";
 import type { Change } from "../storage/record-store.ts";
 import { retrying } from "../storage/retrying.ts";
 import { ValidationResult } from "../validation/result.ts";
-import { runAfterHooks } from "./after-hook.ts";
-import type { WriteContext } from "./context.ts";
 import { Attachments } from "./files/attachments.ts";
 import type { Upload } from "./files/upload.ts";
-import { requireForeignKeyParts } from "./given-keys.ts";
+import { requireForeignKey } from "./given-keys.ts";
 import { WritePlanner } from "./planner.ts";
+
+/** What a write needs of its surroundings, beyond the context that hooks get. */
+export interface WriteContext extends Context {
+  /** Whether the app has a file store. */
+  readonly hasFiles: boolean;
+  /** An error that belongs in the log, although the write succeeded. */
+  failure: unknown;
+  /** Makes `once` load again, so that a retry does not act on what the failed attempt read. */
+  forget(): void;
+}
 
 export interface WriteRequest {
   model: Model;
@@ -51,7 +60,7 @@ async function checkChanges(context: WriteContext, model: Model, planner: WriteP
   await checkReferences(model, context, changes, references, validation.faults);
   validation.throwIfInvalid();
   for (const change of changes) await change.model.resource.before?.(change.write, context);
-  for (const change of created) requireForeignKeyParts(change, pointers.get(change), validation.faults);
+  for (const change of created) requireForeignKey(change, pointers.get(change), validation.faults);
   validation.throwIfInvalid();
 }
 
@@ -114,4 +123,31 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
   });
   result.warnings.push(...(await runAfterHooks(context, committed)));
   return result;
+}
+
+function toEntries({ write, current, stored }: Change): Entry[] {
+  if (write.operation !== "delete") return stored ? [toPlainEntry(stored)] : [];
+  return [{ key: current?.key ?? "", fields: write.previous ?? {}, related: {} }];
+}
+
+/**
+ * Runs the `after` hooks, once for each resource and operation. The write is already stored, so a
+ * failure is only a warning: an error would make the client send it again.
+ */
+async function runAfterHooks(context: WriteContext, changes: Change[]): Promise<Warning[]> {
+  const warnings: Warning[] = [];
+  for (const [{ name, resource }, ofModel] of Map.groupBy(changes, ({ model }) => model)) {
+    if (!resource.after) continue;
+    for (const [operation, group] of Map.groupBy(ofModel, ({ write }) => write.operation)) {
+      try {
+        const entries = group.flatMap(toEntries);
+        warnings.push(...((await resource.after({ operation, entries }, context)) ?? []));
+      } catch (error) {
+        context.failure = error;
+        const message = "It was stored, but a step after that failed. The log has the cause";
+        warnings.push({ where: name, message });
+      }
+    }
+  }
+  return warnings;
 }

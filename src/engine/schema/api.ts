@@ -1,9 +1,8 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Action } from "./action.ts";
-import type { Context } from "./context.ts";
+import type { Context, WithMiddleware } from "./context.ts";
 import type { Database, MigrationSets } from "./database.ts";
 import type { MergedTags } from "./inferred.ts";
-import type { WithMiddleware } from "./middleware.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
 

@@ -1,6 +1,6 @@
+import type { MiddlewareHandler } from "hono";
 import type { Caller } from "./access.ts";
-import type { Database } from "./database.ts";
-import type { DrizzleDatabase } from "./drizzle-database.ts";
+import type { Database, DrizzleDatabase } from "./database.ts";
 import type { FileStore } from "./file-store.ts";
 import type { InferFields } from "./inferred.ts";
 
@@ -57,4 +57,14 @@ export interface Context {
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>>;
   /** Calls `load` once for this request, however many records it writes, and again if the write is retried. */
   once<T>(load: (context: Context) => Promise<T>): Promise<T>;
+}
+
+/** What a middleware finds in `c.var`. */
+export interface HallwayEnv {
+  Variables: { caller: Caller; context: Context };
+}
+
+export interface WithMiddleware {
+  /** Hono middleware. It runs after authentication and authorisation, and before the cache. */
+  middleware?: readonly MiddlewareHandler<HallwayEnv>[];
 }

@@ -1,8 +1,8 @@
 import { integer, real, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import type { GenericSchema, InferOutput } from "valibot";
-import { checkResource } from "./check-resource.ts";
 import type { Allowed, CheckedOptions, Known } from "./checked-options.ts";
 import type { Fields } from "./context.ts";
+import { checkResource } from "./declaration-checks.ts";
 import type { AllEntries, Declaration, DeclaredTypes, EntryFields, Validated } from "./declared-types.ts";
 import type { Tagged } from "./inferred.ts";
 import type { Handlers, ObjectInput, Resource, ResourceOptions, WriteState } from "./resource.ts";

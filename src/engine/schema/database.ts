@@ -1,3 +1,6 @@
+import type { BatchItem } from "drizzle-orm/batch";
+import type { BaseSQLiteDatabase } from "drizzle-orm/sqlite-core";
+
 export type SqlValue = string | number | null | Uint8Array;
 export type Row = Record<string, SqlValue>;
 
@@ -30,3 +33,16 @@ export interface Migration {
 
 /** Lists of migrations in order, each under the name of the schema that it builds. */
 export type MigrationSets = Record<string, readonly Migration[]>;
+
+/** A Drizzle query, or a statement such as a `guard`. */
+export type BatchQuery = BatchItem<"sqlite"> | Statement;
+
+export type BatchResults<T extends readonly BatchQuery[]> = {
+  -readonly [K in keyof T]: T[K] extends BatchItem<"sqlite"> ? T[K]["_"]["result"] : Row[];
+};
+
+/** Drizzle's query builder over a `Database`. As on D1, `batch` takes the place of `transaction`. */
+export interface DrizzleDatabase extends BaseSQLiteDatabase<"async", void> {
+  /** Runs all of the queries or none, and gives the result of each. */
+  batch<const T extends readonly BatchQuery[]>(queries: T): Promise<BatchResults<T>>;
+}

@@ -24,14 +24,10 @@ export class Memo<T> {
 
 /** Remembers a function's result for each object that it is given, such as a model or a schema. */
 export function memoizeByObject<K extends object, T>(compute: (key: K) => T): (key: K) => T {
-  const results = new WeakMap<K, { value: T }>();
+  const results = new WeakMap<K, T>();
   return (key) => {
-    let result = results.get(key);
-    if (!result) {
-      result = { value: compute(key) };
-      results.set(key, result);
-    }
-    return result.value;
+    if (!results.has(key)) results.set(key, compute(key));
+    return results.get(key) as T;
   };
 }
 

@@ -38,7 +38,7 @@ export interface Model {
   stamps: { created: Field | undefined; updated: Field | undefined };
   relations: Map<string, ResolvedRelation>;
   /** The relation that it is served under. */
-  parent: (ResolvedRelation & { kind: "belongsTo" }) | undefined;
+  parent: ToOne | undefined;
   /** The name of a collection's `_embedded` member. */
   collectionKey: string;
 }
@@ -177,10 +177,6 @@ export const acceptsNestedRecords = ({ kind, model: { keys, resource } }: Resolv
 export const findUpdatedAt = ({ fields, stamps }: Model): Field | undefined =>
   fields.get(stamps.updated?.name ?? "updated_at");
 
-/** Whether the database picks a new record's key. */
-export const hasGeneratedKey = ({ keys: [key, second], resource }: Model): boolean =>
-  key !== undefined && !second && key.column.hasDefault && !resource.handlers;
-
 /** The field for one of the model's own Drizzle columns. */
 export const fieldForColumn = (model: Model, column: Column): Field =>
   fieldsByColumn(model).get(column) as Field;
@@ -194,7 +190,14 @@ export function nestedSegment(model: Model): string {
 /** Whether its table is in the app's database, where the engine may add triggers and indexes. */
 export const isInAppDatabase = ({ resource }: Model): boolean => !resource.database && !resource.handlers;
 
+export type ToOne = ResolvedRelation & { kind: "belongsTo" };
 export type ManyToMany = ResolvedRelation & { kind: "manyToMany" };
+
+/** The to-one relations that are stored in a column. */
+export const relationsUsing = ({ relations }: Model, { column }: Field): ToOne[] =>
+  [...relations.values()].filter(
+    (relation): relation is ToOne => relation.kind === "belongsTo" && relation.column === column,
+  );
 
 export const writableLists = (model: Model): ManyToMany[] =>
   [...model.relations.values()].filter(

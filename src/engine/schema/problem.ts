@@ -1,3 +1,5 @@
+import type { ClientErrorStatusCode, ServerErrorStatusCode } from "hono/utils/http-status";
+
 /** Every kind of error: its status, and the explanation that its `type` URL leads to. */
 export const PROBLEMS = {
   "bad-request": [400, "The request could not be understood. The detail names the cause."],
@@ -90,7 +92,8 @@ export interface ProblemOptions {
 export class Problem extends Error {
   /** For a status that no kind has, this is `bad-request` or `internal`. */
   readonly kind: ProblemKind;
-  readonly status: number;
+  /** It has Hono's type, so that `c.json` takes it, though it may also be an unregistered status such as 499. */
+  readonly status: ClientErrorStatusCode | ServerErrorStatusCode;
   /** Undefined when the type is the page that explains `kind`, whose URL depends on the request. */
   readonly type: string | undefined;
   readonly title: string;
@@ -108,7 +111,7 @@ export class Problem extends Error {
     }
     const kind = typeof kindOrStatus === "number" ? findKind(status) : kindOrStatus;
     this.kind = kind ?? (status < 500 ? "bad-request" : "internal");
-    this.status = status;
+    this.status = status as Problem["status"];
     this.type = options.type ?? (kind ? undefined : "about:blank");
     this.title = options.title ?? statusTitle(status);
     this.members = options.members ?? {};

@@ -2,10 +2,9 @@ import type { SQLWrapper, Table } from "drizzle-orm";
 import type { GenericSchema } from "valibot";
 import type { Rule } from "./access.ts";
 import type { Condition, Order } from "./conditions.ts";
-import type { Context, Entry, Fields, Warning } from "./context.ts";
+import type { Context, Entry, Fields, Warning, WithMiddleware } from "./context.ts";
 import type { Database, Statement } from "./database.ts";
 import type { Awaitable, JsonRow } from "./inferred.ts";
-import type { WithMiddleware } from "./middleware.ts";
 import type { Relation } from "./relations.ts";
 
 /** A Valibot object schema, which may be piped into checks across its fields. */

@@ -1,6 +1,6 @@
 import type { Table as DrizzleTable } from "drizzle-orm";
-import { checkResource } from "./check-resource.ts";
 import type { CheckedOptions } from "./checked-options.ts";
+import { checkResource } from "./declaration-checks.ts";
 import type { AllEntries, Declaration, DeclaredTypes, EntryFields, Validated } from "./declared-types.ts";
 import type { JsonRow, Tagged } from "./inferred.ts";
 import type { ColumnValues, Resource, ResourceOptions, WriteState } from "./resource.ts";

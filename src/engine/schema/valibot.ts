@@ -64,3 +64,10 @@ export const findVerbatim = memoizeByObject((node: SchemaNode): boolean | undefi
   const trim = pipeActions(node).findLast(({ metadata }) => metadata?.trim !== undefined)?.metadata?.trim;
   return trim === undefined ? undefined : !trim;
 });
+
+/** The members that pass a test, with no prototype, so that Valibot takes no inherited member for a sent one. */
+export const pickMembers = <T>(
+  object: Record<string, T>,
+  isKept: (name: string, value: T) => boolean,
+): Record<string, T> =>
+  Object.setPrototypeOf(Object.fromEntries(Object.entries(object).filter((entry) => isKept(...entry))), null);

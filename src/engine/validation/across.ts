@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
-import type { SchemaNode } from "../schema/valibot.ts";
+import { pickMembers, type SchemaNode } from "../schema/valibot.ts";
 import { type Faults, findIssues, issuePath } from "./faults.ts";
 
 /** Reports the checks across fields that a write breaks. One that the stored record already fails is ignored. */
@@ -17,14 +17,14 @@ export function checkAcross(
   );
   if (checks.length === 0) return;
   const schema = v.pipe(v.unknown(), ...(checks as unknown as v.GenericValidation<unknown>[]));
-  const withoutNulls = (fields: Fields): Fields =>
-    Object.setPrototypeOf(
-      Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)),
-      null,
+  const issuesOf = (fields: Fields): v.BaseIssue<unknown>[] =>
+    findIssues(
+      schema,
+      pickMembers(fields, (_, value) => value !== null),
     );
   const identity = (issue: v.BaseIssue<unknown>): string => `${issuePath(issue)} ${issue.message}`;
-  const existing = before ? findIssues(schema, withoutNulls(before)).map(identity) : [];
-  for (const issue of findIssues(schema, withoutNulls(after))) {
+  const existing = before ? issuesOf(before).map(identity) : [];
+  for (const issue of issuesOf(after)) {
     if (!existing.includes(identity(issue))) faults.addIssue(path, issue);
   }
 }

@@ -1,11 +1,10 @@
 import { parseBase64 } from "../query/values.ts";
-import { toColumnValue } from "../schema/column-values.ts";
+import { isBinary } from "../schema/column-values.ts";
 import type { Field } from "../schema/model.ts";
 import { isServerColumn } from "../schema/tables.ts";
 
 type Fault = [key: string, message: string];
 
-const NOT_A_TIME: Fault = ["dateInvalidDate", "Must be an RFC 3339 time"];
 const isInvalid = (date: Date): boolean => Number.isNaN(date.getTime());
 
 const fitsInt64 = (digits: string): boolean =>
@@ -19,26 +18,21 @@ function isLostInJson(value: unknown): boolean {
   return typeof value === "object" && value !== null && Object.values(value).some(isLostInJson);
 }
 
-/** A server judges its own ranges and dates, so these are only the faults that would not reach it. */
-function findServerColumnFault({ type }: Field, value: unknown): Fault | undefined {
-  if (value instanceof Date && isInvalid(value)) return NOT_A_TIME;
-  if (type === "json" && isLostInJson(value)) return ["invalidType", "Must be a value that JSON can hold"];
-  if (type === "blob" && typeof value === "string" && !parseBase64(value))
-    return ["invalidType", "Must be base64"];
-  return undefined;
-}
-
 /** The fault in a value that its schema accepts, but that its column would not store as it is. */
 export function findColumnFault(field: Field, value: unknown): Fault | undefined {
-  if (isServerColumn(field.column)) return findServerColumnFault(field, value);
   const { dataType } = field.column;
-  if (Number.isNaN(value)) return ["notDigits", "Must be a number"];
-  if ((dataType === "date" || value instanceof Date) && isInvalid(new Date(value as string)))
-    return NOT_A_TIME;
+  const isOnServer = isServerColumn(field.column);
+  if (!isOnServer && Number.isNaN(value)) return ["notDigits", "Must be a number"];
+  const isTime = value instanceof Date || (!isOnServer && dataType === "date");
+  if (isTime && isInvalid(new Date(value as string))) return ["dateInvalidDate", "Must be an RFC 3339 time"];
+  if ((isOnServer ? field.type : dataType) === "json" && isLostInJson(value))
+    return ["invalidType", "Must be a value that JSON can hold"];
+  const bytes = isBinary(field) && (isOnServer ? value : field.column.mapToDriverValue(value));
+  if (typeof bytes === "string" && !parseBase64(bytes)) return ["invalidType", "Must be base64"];
+  // A server judges its own ranges and dates.
+  if (isOnServer) return undefined;
   if (dataType === "boolean" && typeof value !== "boolean" && value !== 0 && value !== 1)
     return ["invalidType", "Must be true or false"];
-  if (dataType === "json" && isLostInJson(value))
-    return ["invalidType", "Must be a value that JSON can hold"];
   if (dataType === "bigint" || field.type === "integer") {
     if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
       return ["notDigits", "A whole number past 2^53 must be sent as text"];
@@ -46,12 +40,6 @@ export function findColumnFault(field: Field, value: unknown): Fault | undefined
     if (dataType === "bigint" && !isWhole) return ["notDigits", "Must be a whole number"];
     if (isWhole && field.type !== "blob" && !fitsInt64(String(value)))
       return ["notBetween", "Must be a whole number of 64 bits"];
-  } else if (field.type === "blob") {
-    try {
-      toColumnValue(field, value);
-    } catch {
-      return ["invalidType", "Must be base64"];
-    }
   }
   return undefined;
 }

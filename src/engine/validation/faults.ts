@@ -1,9 +1,8 @@
-import { type BaseIssue, type GenericSchema, safeParse } from "valibot";
+import * as v from "valibot";
 import { Problem } from "../schema/problem.ts";
-import { findCheckKey } from "./check.ts";
 import { preservingSchema } from "./preserving-schema.ts";
 
-type Issue = BaseIssue<unknown>;
+type Issue = v.BaseIssue<unknown>;
 interface Tree {
   [key: string]: Tree | string;
 }
@@ -45,10 +44,13 @@ const KINDS: Record<string, [key: string, message: string | ((issue: Issue) => s
   object: ["invalidType", "Must be an object"],
 };
 
+/** The key that each `check` was given, by its test. */
+const checkKeys = new WeakMap<object, string>();
+
 function classify(issue: Issue): (typeof KINDS)[string] {
   const isMissing = issue.kind === "schema" && (issue.input === undefined || issue.input === null);
   const fallbackKey =
-    issue.kind === "schema" ? "invalidType" : (findCheckKey(issue.requirement) ?? "checkFailed");
+    issue.kind === "schema" ? "invalidType" : (checkKeys.get(issue.requirement as object) ?? "checkFailed");
   return KINDS[isMissing ? "non_empty" : issue.type] ?? [fallbackKey, "The value is not valid"];
 }
 
@@ -60,8 +62,8 @@ const CONFIG = {
   },
 };
 
-export const findIssues = (schema: GenericSchema, value: unknown): Issue[] =>
-  safeParse(schema, value, CONFIG).issues ?? [];
+export const findIssues = (schema: v.GenericSchema, value: unknown): Issue[] =>
+  v.safeParse(schema, value, CONFIG).issues ?? [];
 export const issuePath = (issue: Issue): string[] => issue.path?.map(({ key }) => String(key)) ?? [];
 
 /** Gathers `validation_messages`: objects all the way down, with lists keyed by index. */
@@ -88,8 +90,8 @@ export class Faults {
   }
 
   /** The schema's output for a value, whose faults are added under `path`. */
-  parse(schema: GenericSchema, value: unknown, path: readonly string[]): unknown {
-    const { output, issues } = safeParse(preservingSchema(schema, value), value, CONFIG);
+  parse(schema: v.GenericSchema, value: unknown, path: readonly string[]): unknown {
+    const { output, issues } = v.safeParse(preservingSchema(schema, value), value, CONFIG);
     for (const issue of issues ?? []) this.addIssue(path, issue);
     return output;
   }
@@ -97,4 +99,19 @@ export class Faults {
   problem(): Problem {
     return new Problem("validation", "Failed Validation", { members: { validation_messages: this.#tree } });
   }
+}
+
+/**
+ * Valibot's `check`, with the key that its message has in `validation_messages`.
+ *
+ * @example v.pipe(v.number(), check("notEven", (n: number) => n % 2 === 0, "Must be even"))
+ */
+export function check<T>(
+  key: string,
+  isValid: (value: T) => boolean,
+  message: string,
+): v.CheckAction<T, string> {
+  const requirement = (value: T): boolean => isValid(value);
+  checkKeys.set(requirement, key);
+  return v.check(requirement, message);
 }

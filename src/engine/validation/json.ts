@@ -9,17 +9,10 @@ export function isExact(numeral: string): boolean {
   return String(number) === numeral || BigInt(number) === BigInt(numeral);
 }
 
-/** Whether an odd number of backslashes comes before a character. */
-function isEscaped(text: string, at: number): boolean {
-  let backslashes = 0;
-  while (text[at - backslashes - 1] === "\\") backslashes++;
-  return backslashes % 2 === 1;
-}
-
 function endOfString(text: string, start: number): number {
-  let quote = text.indexOf('"', start + 1);
-  while (isEscaped(text, quote)) quote = text.indexOf('"', quote + 1);
-  return quote + 1;
+  let at = start + 1;
+  while (text[at] !== '"') at += text[at] === "\\" ? 2 : 1;
+  return at + 1;
 }
 
 /** An open object, with the names that it has had, or an open list. `at` is the member being read. */
@@ -33,12 +26,7 @@ type Level = { names: Set<string>; at: string } | { names?: undefined; at: numbe
 export function checkLossless(text: string, keepsDigits = false): void {
   const faults = new Faults();
   const levels: Level[] = [];
-  const fault = (key: string, message: string): void =>
-    faults.add(
-      levels.map(({ at }) => String(at)),
-      key,
-      message,
-    );
+  const path = (): string[] => levels.map(({ at }) => String(at));
   const tokens = /["{}[\],]|-?\d[\d.e+-]*/gi;
   let previous = "";
   for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
@@ -49,7 +37,7 @@ export function checkLossless(text: string, keepsDigits = false): void {
       if (level?.names && (previous === "{" || previous === ",")) {
         const quoted = text.slice(match.index, tokens.lastIndex);
         level.at = quoted.includes("\\") ? (JSON.parse(quoted) as string) : quoted.slice(1, -1);
-        if (level.names.has(level.at)) fault("invalidType", "Must be sent only once");
+        if (level.names.has(level.at)) faults.add(path(), "invalidType", "Must be sent only once");
         level.names.add(level.at);
       }
     } else if (token === "{") levels.push({ names: new Set(), at: "" });
@@ -57,7 +45,7 @@ export function checkLossless(text: string, keepsDigits = false): void {
     else if (token === "}" || token === "]") levels.pop();
     else if (token !== ",") {
       if (!keepsDigits && !isExact(token))
-        fault("notDigits", "This number would be rounded. Send it as text");
+        faults.add(path(), "notDigits", "This number would be rounded. Send it as text");
     } else if (level && !level.names) level.at++;
     previous = token;
   }

@@ -1,6 +1,6 @@
 import { is } from "valibot";
 import type { Fields } from "../schema/context.ts";
-import { refuseAsync } from "../schema/refuse-async.ts";
+import { refuseAsync } from "../schema/declaration-checks.ts";
 import {
   asSchema,
   findVerbatim,

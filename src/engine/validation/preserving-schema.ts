@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
 import { memoizeByObject } from "../schema/memo.ts";
-import { asNode, asSchema, getMember, isObject, type SchemaNode } from "../schema/valibot.ts";
+import { asNode, asSchema, getMember, isObject, pickMembers, type SchemaNode } from "../schema/valibot.ts";
 
 type Run = v.GenericSchema["~run"];
 type Result = { typed: boolean; value: unknown; issues?: v.BaseIssue<unknown>[] };
@@ -26,22 +26,16 @@ function memberSchema(node: SchemaNode, name: string): v.GenericSchema {
 function objectRun(node: SchemaNode): Run {
   return (dataset, config) => {
     const input = dataset.value;
-    const storedNames = isObject(input) ? storedParts.get(input) : undefined;
+    if (!isObject(input)) return asSchema(node)["~run"](dataset, config);
+    const storedNames = storedParts.get(input);
     const separate = new Set([
       ...(storedNames ?? []),
-      ...RESERVED.filter((name) => isObject(input) && Object.hasOwn(input, name)),
+      ...RESERVED.filter((name) => Object.hasOwn(input, name)),
     ]);
-    if (separate.size === 0 || !isObject(input)) return asSchema(node)["~run"](dataset, config);
-    const withoutSeparate = (all: object = {}): Fields =>
-      Object.setPrototypeOf(
-        Object.fromEntries(Object.entries(all).filter(([name]) => !separate.has(name))),
-        null,
-      );
-    const narrowed = asSchema({
-      ...node,
-      entries: withoutSeparate(node.entries) as Record<string, SchemaNode>,
-    });
-    const result = narrowed["~run"]({ value: withoutSeparate(input) }, config) as Result;
+    if (separate.size === 0) return asSchema(node)["~run"](dataset, config);
+    const isOrdinary = (name: string): boolean => !separate.has(name);
+    const narrowed = asSchema({ ...node, entries: pickMembers(node.entries ?? {}, isOrdinary) });
+    const result = narrowed["~run"]({ value: pickMembers(input, isOrdinary) }, config) as Result;
     const members = new Map(Object.entries(result.value as Fields));
     for (const key of separate) {
       const schema = storedNames?.has(key) ? ANYTHING : memberSchema(node, key);

@@ -28,8 +28,7 @@ export interface Submission {
 }
 
 /** The validation of one record, while it is under way. */
-interface Progress {
-  submission: Submission;
+interface Progress extends Submission {
   validation: ValidationResult;
   rules: InputRules;
   values: Fields;
@@ -64,9 +63,10 @@ function isReadable({ model, current }: Submission, name: string): boolean {
 }
 
 /** Whether the body has a field just as the caller was shown it. */
-function isUnchanged(submission: Submission, name: string, form: boolean): boolean {
-  const { model, body, current } = submission;
-  if (!current || !isReadable(submission, name)) return false;
+function isUnchanged(progress: Progress, name: string): boolean {
+  const { model, body, current } = progress;
+  const { form } = progress.validation;
+  if (!current || !isReadable(progress, name)) return false;
   const stored = getMember(current.row, name);
   if (!model.fields.get(name)?.file || !isObject(stored))
     return isResent(getMember(body, name), stored, form);
@@ -74,10 +74,10 @@ function isUnchanged(submission: Submission, name: string, form: boolean): boole
 }
 
 /** Reports each member of the body that will not be stored. */
-function reportIgnored(submission: Submission, inputNames: Set<string>, validation: ValidationResult): void {
-  const { model, body, path, current } = submission;
+function reportIgnored(progress: Progress): void {
+  const { model, body, path, current, validation, rules } = progress;
   const names = Object.keys(body);
-  const ignored = names.filter((name) => !inputNames.has(name) && !model.relations.has(name));
+  const ignored = names.filter((name) => !rules.names.has(name) && !model.relations.has(name));
   if (ignored.length === 0) return;
   const unknown = ignored.filter((name) => !model.fields.has(name) && !DECORATIONS.includes(name));
   if (model.style === "apigility" && unknown.length > 0 && unknown.length === names.length) {
@@ -89,17 +89,17 @@ function reportIgnored(submission: Submission, inputNames: Set<string>, validati
     const field = model.fields.get(name);
     // A file that came as a multipart upload leaves a member with no value.
     if (!field || model.keys.includes(field) || body[name] === undefined) continue;
-    if (current ? isUnchanged(submission, name, validation.form) : (body[name] ?? "") === "") continue;
+    if (current ? isUnchanged(progress, name) : (body[name] ?? "") === "") continue;
     const reason = field.file ? "is changed by an upload, or a DELETE of its link," : "is read-only,";
     validation.warn([...path, name], `The field "${name}" ${reason} and its value was ignored`);
   }
 }
 
 /** Whether a member that the body omits is validated all the same, to be cleared, defaulted or demanded. */
-function needsValidation(submission: Submission, name: string, schema: GenericSchema): boolean {
-  if (!submission.current) return !isOptional(schema) || asNode(schema).default !== undefined;
-  const isRequiredByPut = submission.method === "PUT" && !isOptional(schema) && submission.isWritable(name);
-  return isRequiredByPut || isClearedByPut(submission, name);
+function needsValidation(progress: Progress, name: string, schema: GenericSchema): boolean {
+  if (!progress.current) return !isOptional(schema) || asNode(schema).default !== undefined;
+  const isRequiredByPut = progress.method === "PUT" && !isOptional(schema) && progress.isWritable(name);
+  return isRequiredByPut || isClearedByPut(progress, name);
 }
 
 /** A number with more digits than JavaScript holds is text to a schema, unless its column is JSON or rounds anyway. */
@@ -110,61 +110,44 @@ function readLongNumber({ columns }: Model, name: string, value: unknown): unkno
 }
 
 /** Parses what a member will hold: what was sent, merged into what is stored if it is an object in a PATCH. */
-function parseMember(
-  { submission, validation, rules }: Progress,
-  name: string,
-  schema: GenericSchema,
-  path: string[],
-  schemaChanged: boolean,
-): unknown {
-  const { method, body, current } = submission;
+function parseMember(progress: Progress, name: string, schema: GenericSchema, isNewSchema: boolean): unknown {
+  const { model, method, body, current, validation } = progress;
+  const path = [...progress.path, name];
   const stored = getMember(current?.row, name);
-  const { verbatim } = rules;
-  const keepsStored = schemaChanged && !isClearedByPut(submission, name);
-  if (!Object.hasOwn(body, name))
-    return validation.read(schema, keepsStored ? stored : undefined, path, {
-      verbatim,
-      ignoresUnknown: true,
-    });
+  const { verbatim } = progress.rules;
+  if (!Object.hasOwn(body, name)) {
+    const kept = isNewSchema && !isClearedByPut(progress, name) ? stored : undefined;
+    return validation.read(schema, kept, path, { verbatim, ignoresUnknown: true });
+  }
   const merges = method === "PATCH" && isObject(body[name]);
-  const given = merges ? mergePatch(stored, body[name]) : readLongNumber(submission.model, name, body[name]);
-  if (!schemaChanged && isReadable(submission, name))
+  const given = merges ? mergePatch(stored, body[name]) : readLongNumber(model, name, body[name]);
+  if (!isNewSchema && isReadable(progress, name))
     return validation.read(schema, given, path, { verbatim, stored });
   if (!merges) return validation.read(schema, given, path, { verbatim });
   // Only what was sent is reported as unknown. Stored members that this schema lacks are dropped.
-  normalise(asNode(schema), body[name], {
-    path,
-    form: validation.form,
-    unknown: (at) => validation.unknown(at),
-  });
+  normalise(asNode(schema), body[name], { path, form: validation.form, unknown: validation.unknown });
   return validation.read(schema, given, path, { verbatim, ignoresUnknown: true });
 }
 
-/** With `schemaChanged`, `depends` has picked another schema, so the stored value is validated too. */
-function validateMember(
-  progress: Progress,
-  name: string,
-  schema: GenericSchema,
-  schemaChanged = false,
-): void {
-  const { submission, validation, values } = progress;
-  const { model, body, current } = submission;
+/** With `isNewSchema`, `depends` has picked another schema, so the stored value is validated too. */
+function validateMember(progress: Progress, name: string, schema: GenericSchema, isNewSchema = false): void {
+  const { model, body, current, validation, values } = progress;
   const { faults, form } = validation;
   const wasSent = Object.hasOwn(body, name);
-  if (!wasSent && !schemaChanged && !needsValidation(submission, name, schema)) return;
+  if (!wasSent && !isNewSchema && !needsValidation(progress, name, schema)) return;
   const field = model.columns.get(name);
   const isStoredKey = current && field && model.keys.includes(field);
-  if (submission.supplied.has(name) || (isStoredKey && !schemaChanged)) return;
+  if (progress.supplied.has(name) || (isStoredKey && !isNewSchema)) return;
   // A stored value has been through the filters once, and a second pass could alter it.
-  if (wasSent && !schemaChanged && isUnchanged(submission, name, form)) {
+  if (wasSent && !isNewSchema && isUnchanged(progress, name)) {
     values[name] = getMember(current?.row, name);
     return;
   }
   const node = asNode(schema);
-  const path = [...submission.path, name];
+  const path = [...progress.path, name];
   const verbatim = findVerbatim(node) ?? progress.rules.verbatim;
   const faultsBefore = faults.count;
-  const value = parseMember(progress, name, schema, path, schemaChanged);
+  const value = parseMember(progress, name, schema, isNewSchema);
   // A blank must not reset a kept field to its default, which could publish a draft, for example.
   const mustNotBeBlank = current && wasSent && field?.keep && field.column.notNull;
   if (mustNotBeBlank && (normalise(node, body[name], { path, form, verbatim }) ?? null) === null)
@@ -180,19 +163,18 @@ function validateMember(
 }
 
 function validateDependents(progress: Progress, { on, cases, names }: Dependency): void {
-  const { submission, validation, values, rules } = progress;
-  const { model, body, path, current, relations } = submission;
+  const { model, body, path, current, relations, validation, values, rules } = progress;
   const stored = String(getMember(current?.row, on));
   const picked = on in values ? String(values[on]) : stored;
-  const schemaChanged = current !== undefined && picked !== stored;
+  const isNewSchema = current !== undefined && picked !== stored;
   for (const name of names) {
     const schema = getMember(getMember(cases, picked), name) ?? getMember(rules.entries, name);
     const wasSent = Object.hasOwn(body, name);
     if (model.relations.has(name)) {
-      if (schema && (!current || schemaChanged || wasSent))
+      if (schema && (!current || isNewSchema || wasSent))
         validation.faults.parse(schema, relations[name], [...path, name]);
-    } else if (schema) validateMember(progress, name, schema, schemaChanged);
-    else if (wasSent && body[name] !== null && !isUnchanged(submission, name, validation.form))
+    } else if (schema) validateMember(progress, name, schema, isNewSchema);
+    else if (wasSent && body[name] !== null && !isUnchanged(progress, name))
       validation.unknown([...path, name]);
   }
 }
@@ -206,8 +188,8 @@ export function validateRecord(submission: Submission, validation: ValidationRes
   const rules = inputRules(model, method);
   const values: Fields = Object.create(null);
   const invalid = new Set<string>();
-  const progress = { submission, validation, rules, values, invalid };
-  reportIgnored(submission, rules.names, validation);
+  const progress = { ...submission, validation, rules, values, invalid };
+  reportIgnored(progress);
   for (const [name, schema] of rules.independent) validateMember(progress, name, schema);
   for (const dependency of rules.dependencies)
     if (!invalid.has(dependency.on)) validateDependents(progress, dependency);

@@ -28,33 +28,24 @@ export class ValidationResult {
   }
 
   /** Reports a member that no schema has, in the way that the API's style asks for. */
-  unknown(path: string[]): void {
+  readonly unknown = (path: string[]): void => {
     const name = path.join(".");
     if (this.#style === "strict") this.faults.add(path, "unknownField", "There is no such field");
     else if (this.#isPatch) throw new Problem("bad-request", `Unrecognized field "${name}"`);
     else this.warn(path, `Unrecognized field "${name}" was ignored`);
-  }
+  };
 
-  warn(path: string[], message: string): void {
+  readonly warn = (path: string[], message: string): void => {
     if (this.warnings.length < MAX_WARNINGS) this.warnings.push({ where: path.join("."), message });
-  }
+  };
 
   /** Normalises and parses a value, and adds its faults under `path`. */
-  read(
-    schema: GenericSchema,
-    value: unknown,
-    path: string[],
-    { verbatim, stored, ignoresUnknown }: ReadOptions = {},
-  ): unknown {
-    const options: NormaliseOptions = {
-      path,
-      form: this.form,
-      verbatim,
-      stored,
-      unknown: ignoresUnknown ? undefined : (at) => this.unknown(at),
-      warn: (at, message) => this.warn(at, message),
-    };
-    return this.faults.parse(schema, normalise(asNode(schema), value, options), path);
+  read(schema: GenericSchema, value: unknown, path: string[], options: ReadOptions = {}): unknown {
+    const { verbatim, stored, ignoresUnknown } = options;
+    const { form, warn } = this;
+    const unknown = ignoresUnknown ? undefined : this.unknown;
+    const normalised = normalise(asNode(schema), value, { path, form, verbatim, stored, unknown, warn });
+    return this.faults.parse(schema, normalised, path);
   }
 
   throwIfInvalid(): void {

@@ -1,9 +1,9 @@
+import type { Context } from "../../schema/context.ts";
 import type { StoredFile } from "../../schema/file-store.ts";
 import type { FileOptions } from "../../schema/resource.ts";
 import { emptyTrash } from "../../storage/index.ts";
 import type { Change } from "../../storage/record-store.ts";
 import type { ChangeSet } from "../change-set.ts";
-import type { WriteContext } from "../context.ts";
 import { checkUpload, storeUpload, type Upload } from "./upload.ts";
 
 const releasesFiles = ({ model, write }: Change): boolean =>
@@ -27,7 +27,7 @@ export class Attachments {
     }
   }
 
-  async store(context: WriteContext): Promise<void> {
+  async store(context: Context): Promise<void> {
     for (const [upload, file] of this.#accepted) {
       if (this.#stored.has(file.key)) continue;
       this.#stored.add(file.key);
@@ -36,7 +36,7 @@ export class Attachments {
   }
 
   /** Deletes the files that committed changes replaced, or those that a failed write uploaded. */
-  async cleanUp(context: WriteContext, committed: Change[]): Promise<void> {
+  async cleanUp(context: Context, committed: Change[]): Promise<void> {
     if (committed.some(releasesFiles)) await emptyTrash(context);
     else if (this.#stored.size > 0) await emptyTrash(context, [...this.#stored]);
   }

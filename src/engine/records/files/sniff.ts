@@ -37,22 +37,14 @@ const ACTIVE_TYPE = /html|script$/;
 /** Formats with signatures as short as "BM" or "G", with which a text may happen to start. */
 const WEAK_SIGNATURE = /^(audio|video|font)\/|^image\/bmp$|flash$/;
 
-/** How the text formats that have a recognisable start begin. */
-const OPENINGS: [type: RegExp, opening: RegExp][] = [
-  [/^image\/svg/, /^(?=<).*<svg[\s>]/s],
-  [/[/+]xml$/, /^</],
-  [/json$/, /^[[{]/],
-  [/^text\/vtt$/, /^WEBVTT/],
-  [/^text\/calendar$/, /^BEGIN:VCALENDAR/i],
-  [/^text\/vcard$/, /^BEGIN:VCARD/i],
-];
-const RECOGNISED = [
-  "image/svg+xml",
-  "application/xml",
-  "application/json",
-  "text/vtt",
-  "text/calendar",
-  "text/vcard",
+/** How the text formats that have a recognisable start begin, with the usual type of each. */
+const OPENINGS: [types: RegExp, opening: RegExp, usualType: string][] = [
+  [/^image\/svg/, /^(?=<).*<svg[\s>]/s, "image/svg+xml"],
+  [/[/+]xml$/, /^</, "application/xml"],
+  [/json$/, /^[[{]/, "application/json"],
+  [/^text\/vtt$/, /^WEBVTT/, "text/vtt"],
+  [/^text\/calendar$/, /^BEGIN:VCALENDAR/i, "text/calendar"],
+  [/^text\/vcard$/, /^BEGIN:VCARD/i, "text/vcard"],
 ];
 
 /** The start of a file as text, or undefined if it is binary. */
@@ -68,7 +60,7 @@ function textTypes(text: string, claimed: string[], listed: string[]): string[] 
   const fits = (type: string): boolean | undefined =>
     OPENINGS.find(([kind]) => kind.test(type))?.[1].test(text);
   const specific = claimed.filter((type) => type !== "text/plain" && fits(type) !== false);
-  const recognised = [...listed, ...RECOGNISED].filter(fits);
+  const recognised = [...listed, ...OPENINGS.map(([, , usualType]) => usualType)].filter(fits);
   const others = listed.filter((type) => fits(type) !== false);
   return [...specific, ...recognised, "text/plain", ...others].filter(
     (type) => TEXT_TYPE.test(type) && (listed.includes(type) || !ACTIVE_TYPE.test(type)),

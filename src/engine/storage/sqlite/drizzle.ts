@@ -13,8 +13,15 @@ import {
   type SQLiteUpdateConfig,
 } from "drizzle-orm/sqlite-core";
 import { RemotePreparedQuery } from "drizzle-orm/sqlite-proxy";
-import type { Database, Row, SqlValue, Statement } from "../../schema/database.ts";
-import type { BatchQuery, BatchResults, DrizzleDatabase } from "../../schema/drizzle-database.ts";
+import type {
+  BatchQuery,
+  BatchResults,
+  Database,
+  DrizzleDatabase,
+  Row,
+  SqlValue,
+  Statement,
+} from "../../schema/database.ts";
 import { casing, compile, quoteName, toSqlValue, type Values } from "../statement.ts";
 import { withGuards } from "./guard.ts";
 
