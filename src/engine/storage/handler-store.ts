@@ -4,9 +4,10 @@ import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { StoredFile } from "../schema/file-store.ts";
 import { type Model, soleKey } from "../schema/model.ts";
 import type { Handlers, ListRequest } from "../schema/resource.ts";
-import { type Operation, readFilter, rowFilter, writeFilter } from "../schema/rules.ts";
+import { type Operation, readFilter, rowFilter } from "../schema/rules.ts";
 import { getMember } from "../schema/valibot.ts";
 import type { Change, RecordStore, StoredRecord } from "./record-store.ts";
+import { planRights } from "./rights.ts";
 import { exchangeFiles } from "./sqlite/trash.ts";
 
 /** There is no table to test a SQL condition on, so such a rule denies. */
@@ -19,23 +20,6 @@ function toEntry(model: Model, { caller }: Context, row: Fields): Entry {
     key: String(getMember(row, soleKey(model).name)),
     fields: Object.fromEntries(readable.map(({ name }) => [name, toJsonValue(getMember(row, name)) ?? null])),
     related: {},
-  };
-}
-
-function toStoredRecord(model: Model, { caller }: Context, key: string, row: Fields): StoredRecord {
-  const denied = (rule: typeof readFilter): Set<string> =>
-    new Set(
-      [...model.columns.values()].filter((field) => rule(field, caller) !== true).map(({ name }) => name),
-    );
-  const rights = { update: may(model, "update", caller), delete: may(model, "delete", caller) };
-  return {
-    key,
-    row: { ...row },
-    linked: {},
-    may: rights,
-    unreadable: denied(readFilter),
-    unwritable: denied(writeFilter),
-    fingerprint: "",
   };
 }
 
@@ -78,10 +62,14 @@ export function handlerStore(handlers: Handlers<Fields>): RecordStore {
     },
     async load(model, context, keys) {
       const found = await Promise.all(keys.map((key) => get(model, context, key)));
-      const records = keys.flatMap((key, index) =>
-        found[index] ? toStoredRecord(model, context, key, found[index]) : [],
-      );
-      return new Map(records.map((record) => [record.key, record]));
+      const records = new Map<string, StoredRecord>();
+      for (const [index, key] of keys.entries()) {
+        const row = found[index];
+        if (!row) continue;
+        const rights = planRights(model, context.caller).toRights([]);
+        records.set(key, { key, row: { ...row }, linked: {}, ...rights, fingerprint: "" });
+      }
+      return records;
     },
     async commit(model, context, changes) {
       const entries: Entry[] = [];

@@ -1,5 +1,4 @@
 // Records, through the dialect of whichever database holds them.
-export { asProblem } from "./as-problem.ts";
 export { checkReferences, countChildren } from "./references.ts";
 export {
   hasChangedSince,
@@ -15,4 +14,4 @@ export { guard, withGuards } from "./sqlite/guard.ts";
 export { ensureTables } from "./sqlite/migrations/ensure-tables.ts";
 export { migrate } from "./sqlite/migrations/migrate.ts";
 export { emptyTrash, expectFile } from "./sqlite/trash.ts";
-export { load, matchesFilter, storeFor } from "./stores.ts";
+export { asProblem, load, matchesFilter, storeFor } from "./stores.ts";

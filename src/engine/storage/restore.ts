@@ -2,9 +2,9 @@ import type { Context } from "../schema/context.ts";
 import type { Database, Statement } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 import { Problem } from "../schema/problem.ts";
-import { asProblem } from "./as-problem.ts";
 import { restartHistory } from "./sqlite/change-log/history.ts";
 import { emptyTrash, expectFile } from "./sqlite/trash.ts";
+import { asProblem } from "./stores.ts";
 
 /**
  * Stores a file under a given key, ahead of the row that will hold it. If no row does within a day,

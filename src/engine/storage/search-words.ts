@@ -4,9 +4,9 @@ import { readFilter } from "../schema/rules.ts";
 
 const MAX_WORDS = 12;
 /** Fields after these are searched too, but weigh the same as the last of them. */
-export const RANKED_FIELDS = 8;
+const RANKED_FIELDS = 8;
 
-export interface SearchedField {
+interface SearchedField {
   relation: ResolvedRelation | undefined;
   owner: Model;
   field: Field;
@@ -28,6 +28,28 @@ export const readableSearchedFields = (model: Model, caller: Caller): SearchedFi
     ({ relation, field }) =>
       readFilter(field, caller) === true && (!relation || readFilter(relation, caller) === true),
   );
+
+/** Some searched fields of one table: the model's own, or that of a relation. */
+export interface Place {
+  relation: ResolvedRelation | undefined;
+  fields: Field[];
+}
+
+export const groupByTable = (searched: SearchedField[]): Place[] =>
+  [...Map.groupBy(searched, ({ relation }) => relation)].map(([relation, group]) => ({
+    relation,
+    fields: group.map(({ field }) => field),
+  }));
+
+/** What a word earns in each field. The last earns nothing, since a word that is in no other field must be there. */
+export function rankFields(searched: SearchedField[]): (Place & { points: number })[] {
+  const ranked = searched.slice(0, RANKED_FIELDS).slice(0, -1);
+  return ranked.map(({ relation, field }, rank) => ({
+    relation,
+    fields: [field],
+    points: (ranked.length - rank) ** 2,
+  }));
+}
 
 export function splitWords(text: string): string[] {
   const clean = text.normalize("NFC").replace(/\p{Cc}/gu, " ");

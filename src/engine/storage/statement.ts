@@ -97,6 +97,21 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 
 export const joinSql = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
 
+const GROUP = 16;
+
+/**
+ * Joins any number of expressions with an associative operator. SQLite limits an expression's depth
+ * (to 100 on D1), and a flat chain is as deep as it is long, so the parts are bracketed in groups.
+ */
+export function joinBalanced(parts: SQLWrapper[], operator: string): SQL {
+  if (parts.length <= GROUP) return joinSql(parts, operator);
+  const groups = Map.groupBy(parts, (_, index) => Math.floor(index / GROUP)).values();
+  return joinBalanced(
+    [...groups].map((group) => sql`(${joinSql(group, operator)})`),
+    operator,
+  );
+}
+
 /** A column's name without its table, as an insert or update needs it. */
 export const columnName = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
 

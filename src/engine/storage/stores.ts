@@ -1,7 +1,8 @@
 import type { Context } from "../schema/context.ts";
 import type { Database } from "../schema/database.ts";
 import type { Model } from "../schema/model.ts";
-import { type Dialect, findDialect } from "./dialect.ts";
+import { Problem } from "../schema/problem.ts";
+import { addedDialects, type Dialect, findDialect } from "./dialect.ts";
 import { handlerStore } from "./handler-store.ts";
 import type { RecordStore } from "./record-store.ts";
 import { sqliteDialect } from "./sqlite/dialect.ts";
@@ -26,3 +27,13 @@ export const { load } = tableStore;
 
 export const matchesFilter: Dialect["matchesFilter"] = (model, context, key, filter) =>
   dialectFor(model, context).matchesFilter(model, context, key, filter);
+
+/** What a client may be told of any error. The original is kept as the cause, for the log. */
+export function asProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  for (const dialect of [...addedDialects, sqliteDialect]) {
+    const problem = dialect.explainFailure(error);
+    if (problem) return problem;
+  }
+  return new Problem("internal", "The server failed to answer this request.", { cause: error });
+}

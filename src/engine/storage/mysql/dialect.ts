@@ -1,7 +1,4 @@
-import type { Dialect } from "../dialect.ts";
-import { serverReads } from "../server/dialect.ts";
-import { serverWrites } from "../server/write/dialect.ts";
-import { mysqlFlavour } from "./flavour.ts";
+import { serverDialect } from "../server/dialect.ts";
 import { mysqlWriting } from "./writing.ts";
 
-export const mysqlDialect: Dialect = { ...serverReads(mysqlFlavour), ...serverWrites(mysqlWriting) };
+export const mysqlDialect = serverDialect(mysqlWriting);

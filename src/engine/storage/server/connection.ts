@@ -20,9 +20,6 @@ export interface ServerDatabase extends Database {
   close(): Promise<void>;
 }
 
-export const isServerDatabase = (database: Database): database is ServerDatabase =>
-  "kind" in database && "transaction" in database;
-
 /** What a server says of an error, as far as it is known. */
 export interface ServerErrorFields {
   sqlState?: string | undefined;

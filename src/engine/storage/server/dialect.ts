@@ -1,11 +1,12 @@
 import type { Dialect } from "../dialect.ts";
-import type { Flavour } from "./flavour.ts";
-import { find, matchesFilter } from "./read/find.ts";
-import { countChildren, findMatches } from "./read/lookups.ts";
+import { countChildren, find, findMatches, matchesFilter } from "./read/find.ts";
 import { page } from "./read/page.ts";
+import { commit } from "./write/commit.ts";
+import { explainFailure } from "./write/failures.ts";
+import { load } from "./write/load.ts";
+import type { WriteFlavour } from "./write/write-flavour.ts";
 
-/** The part of a server's dialect that only reads. */
-export const serverReads = (flavour: Flavour): Omit<Dialect, "load" | "commit" | "explainFailure"> => ({
+export const serverDialect = (flavour: WriteFlavour): Dialect => ({
   async prepare() {
     throw new Error(
       "An app's own database has to be SQLite, D1 or libSQL. Give PostgreSQL or MySQL to each resource as its `database`.",
@@ -16,4 +17,7 @@ export const serverReads = (flavour: Flavour): Omit<Dialect, "load" | "commit" |
   matchesFilter: (...args) => matchesFilter(flavour, ...args),
   findMatches: (...args) => findMatches(flavour, ...args),
   countChildren: (...args) => countChildren(flavour, ...args),
+  load: (...args) => load(flavour, ...args),
+  commit: (...args) => commit(flavour, ...args),
+  explainFailure: (error) => explainFailure(flavour, error),
 });

@@ -1,5 +1,6 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
 import type { Row } from "../../schema/database.ts";
+import type { Dialect } from "../dialect.ts";
 import type { ColumnForm, TypedColumn } from "./column-form.ts";
 
 /** What differs between the SQL of PostgreSQL and that of MySQL. */
@@ -31,3 +32,9 @@ export interface Flavour {
   /** Whether an error says that a parameter is no value of its column's type, or that the type has no such comparison. */
   isBadValue(error: unknown): boolean;
 }
+
+/** One of a dialect's operations, for either server. */
+export type ServerMethod<Name extends keyof Dialect, Server = Flavour> = (
+  flavour: Server,
+  ...args: Parameters<Dialect[Name]>
+) => ReturnType<Dialect[Name]>;

@@ -1,11 +1,51 @@
-import type { Dialect } from "../dialect.ts";
+import type { Plugin } from "../../schema/api.ts";
+import type { Database, MigrationSets } from "../../schema/database.ts";
+import { isInAppDatabase, type Model } from "../../schema/model.ts";
+import { warn } from "../../schema/warnings.ts";
+import type { Dialect, VersionModels } from "../dialect.ts";
+import { installDerived } from "./derived/install.ts";
 import { explainFailure } from "./failures.ts";
-import { prepare } from "./prepare.ts";
-import { find, matchesFilter } from "./read/find.ts";
-import { countChildren, findMatches } from "./read/lookups.ts";
+import { missingColumns, missingTables, readCatalogue } from "./migrations/catalogue.ts";
+import { migrate } from "./migrations/migrate.ts";
+import { countChildren, find, findMatches, matchesFilter } from "./read/find.ts";
 import { page } from "./read/page.ts";
 import { commit } from "./write/commit.ts";
 import { load } from "./write/load.ts";
+
+/** Whether triggers can be put on a model's table. A model with no key may be a view, which takes none. */
+export const isWatched = (model: Model): boolean => isInAppDatabase(model) && model.keys.length > 0;
+
+function mergeMigrations(plugins: Plugin[]): MigrationSets {
+  const sets = plugins.flatMap(({ migrations }) => Object.entries(migrations ?? {}));
+  const merged = Object.fromEntries(sets);
+  const [clash] = sets.find(([name, list]) => JSON.stringify(list) !== JSON.stringify(merged[name])) ?? [];
+  if (clash) throw new Error(`Two plugins have different migrations under the name "${clash}". Rename one.`);
+  return merged;
+}
+
+/** Migrates, runs each plugin's setup, checks the declared tables, and installs the triggers and indexes. */
+async function prepare(
+  database: Database,
+  apiVersions: VersionModels[],
+  beforeMigrating?: () => Promise<void>,
+): Promise<void> {
+  const plugins = [...new Set(apiVersions.flatMap(({ api }) => api.use))];
+  const ensured = plugins.flatMap(({ tables }) => tables ?? []);
+  await migrate(database, mergeMigrations(plugins), beforeMigrating, ensured);
+  for (const plugin of plugins) await plugin.setup?.(database);
+
+  const versions = apiVersions.map(({ models }) => [...models.values()].filter(isInAppDatabase));
+  const models = versions.flat();
+  const catalogue = await readCatalogue(database, models);
+  const fatal = new Set(models.filter(isWatched).flatMap((model) => missingTables(model, catalogue)));
+  if (fatal.size > 0) throw new Error([...fatal].join("\n"));
+  warn(models.flatMap((model) => [...missingTables(model, catalogue), ...missingColumns(model, catalogue)]));
+  await installDerived(
+    database,
+    versions.map((version) => version.filter(isWatched)),
+    catalogue,
+  );
+}
 
 /** For a SQLite file, D1 and libSQL. D1 has no interactive transaction, so a write is one batch with guards. */
 export const sqliteDialect: Dialect = {

@@ -22,6 +22,7 @@ import type {
   SqlValue,
   Statement,
 } from "../../schema/database.ts";
+import { memoizeByObject } from "../../schema/memo.ts";
 import { casing, compile, quoteName, toSqlValue, type Values } from "../statement.ts";
 import { withGuards } from "./guard.ts";
 
@@ -162,14 +163,7 @@ class Session extends SQLiteSession<"async", void, NoSchema, NoSchema> {
     );
   }
 
-  batch(queries: readonly BatchQuery[]): Promise<unknown[]> {
-    return runSteps(
-      this.#database,
-      queries.map((query) => this.#toStep(query)),
-    );
-  }
-
-  #toStep(query: BatchQuery): Step {
+  toStep(query: BatchQuery): Step {
     if ("params" in query) return { statement: query, isSelect: false, decode: (rows) => rows };
     // Drizzle's own drivers batch by this method, which its types leave out.
     const prepared = (query as unknown as { _prepare(): Pick<PreparedQuery, "getQuery"> })._prepare();
@@ -181,22 +175,20 @@ class Session extends SQLiteSession<"async", void, NoSchema, NoSchema> {
 }
 
 const compiler = new QueryCompiler();
-const instances = new WeakMap<Database, DrizzleDatabase>();
 
 /**
  * Drizzle's query builder over a database. Selects go to its `read`, and all else to its `write`.
  *
  * @example await drizzleOf(database).select().from(notes).where(eq(notes.id, 7)).get()
  */
-export function drizzleOf(database: Database): DrizzleDatabase {
-  let db = instances.get(database);
-  if (!db) {
-    const session = new Session(withGuards(database));
-    db = Object.assign(new BaseSQLiteDatabase<"async", void>("async", compiler, session, undefined), {
-      batch: async <T extends readonly BatchQuery[]>(queries: T) =>
-        (await session.batch(queries)) as BatchResults<T>,
-    });
-    instances.set(database, db);
+export const drizzleOf = memoizeByObject((database: Database): DrizzleDatabase => {
+  const guarded = withGuards(database);
+  const session = new Session(guarded);
+  async function batch<T extends readonly BatchQuery[]>(queries: T): Promise<BatchResults<T>> {
+    const steps = queries.map((query) => session.toStep(query));
+    return (await runSteps(guarded, steps)) as BatchResults<T>;
   }
-  return db;
-}
+  return Object.assign(new BaseSQLiteDatabase<"async", void>("async", compiler, session, undefined), {
+    batch,
+  });
+});

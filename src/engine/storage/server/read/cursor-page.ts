@@ -1,16 +1,15 @@
 import { type SQL, sql } from "drizzle-orm";
 import { badQuery } from "../../../query/names.ts";
-import { CURSOR_LENGTH, type Query } from "../../../query/query.ts";
-import type { Context, Entry } from "../../../schema/context.ts";
+import { CURSOR_LENGTH } from "../../../query/query.ts";
+import type { Entry } from "../../../schema/context.ts";
 import type { Row } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
 import { checkEmbedded, formatCursor, parseCursor } from "../../paging.ts";
-import type { Page, RelationScope } from "../../record-store.ts";
 import { joinSql, type Values } from "../../statement.ts";
 import { asCondition } from "../compile.ts";
-import type { Flavour } from "../flavour.ts";
+import type { Flavour, ServerMethod } from "../flavour.ts";
 import { bindKey, keyIs, parseKey } from "../keys.ts";
 import { afterCursor, orderBy, type SortTerm } from "./order.ts";
 import { bindOwner, planFor } from "./plan.ts";
@@ -39,29 +38,6 @@ const fits = (cursor: unknown[], terms: SortTerm[]): cursor is Cursor =>
     const value = cursor[index];
     return value === null ? isNullable : typeof value === "string" && form.holds(value);
   });
-
-/** The sorted values that `after` stands for: those in its cursor, or those of the row that has it as its key. */
-async function resolveCursor(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  after: string,
-  terms: SortTerm[],
-  owner: string | undefined,
-): Promise<Cursor> {
-  const cursor = parseCursor(after);
-  if (cursor && fits(cursor, terms)) return cursor;
-  const key = cursor ? undefined : parseKey(flavour, model, after);
-  if (key) {
-    const isOwnCursor = model.keys.every(({ column }) => flavour.formOf(column).sortsBy !== "number");
-    if (terms.length === key.length && isOwnCursor) return key;
-    const query = sql`select ${cursorColumns(terms)} ${fromClause(model, terms)}
-      where ${keyIs(flavour, model)} and ${asCondition(rowFilter(model, "read", context.caller))}`;
-    const [row] = await readRows(flavour, serverFor(model, context), query, { ...bindKey(key), owner });
-    if (row) return readCursor(row, terms);
-  }
-  throw badQuery("after needs the id of a record, or the cursor from a next link with the same sort");
-}
 
 /** A stretch of the sorted rows that an index can give in order. */
 interface Stretch {
@@ -93,20 +69,29 @@ function planStretches(flavour: Flavour, terms: SortTerm[], nulls: boolean[] | u
 const outgrowsIndex = (model: Model, terms: SortTerm[]): boolean =>
   terms.length > model.keys.length + 1 || (terms.length > 1 && terms.some(({ descending }) => descending));
 
-export async function cursorPage(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  query: Query,
-  scope?: RelationScope,
-): Promise<Page> {
+export const cursorPage: ServerMethod<"page"> = async (flavour, model, context, query, scope) => {
   const { caller } = context;
   const server = serverFor(model, context);
   const plan = planFor(flavour, model, caller, query, scope);
   const owner = bindOwner(flavour, scope);
-  const cursor = query.after
-    ? await resolveCursor(flavour, model, context, query.after, plan.terms, owner)
-    : undefined;
+
+  /** The sorted values that `after` stands for: those in its cursor, or those of the row that has it as its key. */
+  async function resolveCursor(after: string, terms: SortTerm[]): Promise<Cursor> {
+    const cursor = parseCursor(after);
+    if (cursor && fits(cursor, terms)) return cursor;
+    const key = cursor ? undefined : parseKey(flavour, model, after);
+    if (key) {
+      const isOwnCursor = model.keys.every(({ column }) => flavour.formOf(column).sortsBy !== "number");
+      if (terms.length === key.length && isOwnCursor) return key;
+      const query = sql`select ${cursorColumns(terms)} ${fromClause(model, terms)}
+      where ${keyIs(flavour, model)} and ${asCondition(rowFilter(model, "read", caller))}`;
+      const [row] = await readRows(flavour, server, query, { ...bindKey(key), owner });
+      if (row) return readCursor(row, terms);
+    }
+    throw badQuery("after needs the id of a record, or the cursor from a next link with the same sort");
+  }
+
+  const cursor = query.after ? await resolveCursor(query.after, plan.terms) : undefined;
   const nulls = cursor?.map((value) => value === null);
   const at = Object.fromEntries((cursor ?? []).map((value, index) => [`at${index}`, value]));
   const values: Values = { ...at, owner };
@@ -158,4 +143,4 @@ export async function cursorPage(
   const next = formatCursor(readCursor(row, plan.terms));
   // If the sorted values are too long for a URL, the last key stands for them.
   return { entries, next: next.length > CURSOR_LENGTH ? last.key : next };
-}
+};

@@ -1,15 +1,27 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
-import type { Context, Entry } from "../../../schema/context.ts";
+import type { Database } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
-import type { Model } from "../../../schema/model.ts";
+import { type Field, type Model, soleKey } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
-import type { Values } from "../../statement.ts";
+import type { Lookup, Match } from "../../dialect.ts";
+import { joinSql, type Values } from "../../statement.ts";
 import { asCondition, asFlag } from "../compile.ts";
-import type { Flavour } from "../flavour.ts";
-import { bindKey, keyIs, parseKey } from "../keys.ts";
+import type { Flavour, ServerMethod } from "../flavour.ts";
+import {
+  bindKey,
+  keyIn,
+  keyIs,
+  keyTexts,
+  padList,
+  parseKey,
+  parseKeyPart,
+  readKey,
+  toKeyPart,
+} from "../keys.ts";
 import { readByKeys, readRows, serverFor } from "./run.ts";
 import { buildSelection } from "./selection.ts";
+import type { Texts } from "./view.ts";
 
 const isReadableKey = (flavour: Flavour, model: Model, caller: Caller): SQL =>
   sql`${keyIs(flavour, model)} and ${asCondition(rowFilter(model, "read", caller))}`;
@@ -29,13 +41,7 @@ async function readByKey<T>(
   return found;
 }
 
-export function find(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  key: string,
-  zoom: readonly string[],
-): Promise<Entry | undefined> {
+export const find: ServerMethod<"find"> = (flavour, model, context, key, zoom) => {
   const { caller } = context;
   return readByKey(flavour, model, key, async (values) => {
     const selection = memoizeForCaller(model, caller, `find ${zoom}`, () =>
@@ -43,18 +49,82 @@ export function find(
     );
     return selection.entries(await serverFor(model, context).read(selection.statements(values)));
   });
-}
+};
 
-export async function matchesFilter(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  key: string,
-  filter: RowFilter,
-): Promise<boolean | undefined> {
+export const matchesFilter: ServerMethod<"matchesFilter"> = async (flavour, model, context, key, filter) => {
   const query = sql`select ${asFlag(filter)} as holds from ${model.table} where ${isReadableKey(flavour, model, context.caller)}`;
   const row = await readByKey(flavour, model, key, (values) =>
     readRows(flavour, serverFor(model, context), query, values),
   );
   return row && row.holds !== null;
+};
+
+async function readTexts(flavour: Flavour, server: Database, texts: SQL[], tail: SQL): Promise<Texts[]> {
+  const rows = await readRows(flavour, server, sql`select ${flavour.jsonList(texts)} as texts ${tail}`);
+  return rows.map((row) => JSON.parse(row.texts as string));
 }
+
+export const findMatches: ServerMethod<"findMatches"> = async (flavour, owner, context, lookups) => {
+  const server = serverFor(owner, context);
+
+  async function findKeys(model: Model, keys: readonly string[], filter: RowFilter): Promise<Match[]> {
+    const having = (wanted: readonly string[]): SQL =>
+      sql`from ${model.table} where ${keyIn(flavour, model, wanted)} and ${asCondition(filter)}`;
+    const rows = await readTexts(flavour, server, keyTexts(flavour, model), having(keys));
+    const found = new Set(rows.map((texts) => readKey(flavour, model, texts)));
+    // A key may name a row that spells it otherwise, as under a collation that ignores case.
+    const doubtful = keys.filter((key) => !found.has(key));
+    const isSpeltOneWay = model.keys.every(({ column }) => flavour.formOf(column).kind === "integer");
+    if (found.size > 0 && doubtful.length > 0 && !isSpeltOneWay) {
+      const tests = doubtful.map((key) => asFlag(sql`exists (select 1 ${having([key])})`));
+      const [flags] = await readTexts(flavour, server, tests, sql``);
+      for (const [index, key] of doubtful.entries()) if (flags?.[index]) found.add(key);
+    }
+    return keys.filter((key) => found.has(key)).map((key) => ({ key }));
+  }
+
+  async function findValues(model: Model, { column }: Field, values: readonly string[]): Promise<Match[]> {
+    const form = flavour.formOf(column);
+    const parameters = values.flatMap((value) => parseKeyPart(form, value) ?? []);
+    if (parameters.length === 0) return [];
+    const operands = padList(parameters).map((parameter) => form.fromText(sql`${parameter}`));
+    const tail = sql`from ${model.table} where ${column} in (${joinSql(operands)})`;
+    const rows = await readTexts(flavour, server, [form.toText(column), ...keyTexts(flavour, model)], tail);
+    return rows.map(([value, ...key]) => ({
+      key: readKey(flavour, model, key),
+      value: toKeyPart(form, value ?? ""),
+    }));
+  }
+
+  function findAll(lookup: Lookup): Promise<Match[]> {
+    const { model } = lookup;
+    if ("field" in lookup)
+      return readByKeys(flavour, lookup.values, (values) => findValues(model, lookup.field, values));
+    const filter = !lookup.readable || rowFilter(model, "read", context.caller);
+    return readByKeys(flavour, [...new Set(lookup.keys)], (keys) => findKeys(model, keys, filter));
+  }
+  // They run one by one, so that a request takes only one of the pool's connections.
+  const matches: Match[][] = [];
+  for (const lookup of lookups) matches.push(await findAll(lookup));
+  return matches;
+};
+
+export const countChildren: ServerMethod<"countChildren"> = async (
+  flavour,
+  model,
+  context,
+  relation,
+  keys,
+) => {
+  const { column } = soleKey(model);
+  const form = flavour.formOf(column);
+  const owners = sql.identifier("$owners");
+  const owner = sql`${owners}.${sql.identifier("$key")}`;
+  const readable = asCondition(rowFilter(relation.model, "read", context.caller));
+  const count = sql`(select ${flavour.asText(sql`count(*)`)} from ${relation.model.table} where ${relation.column} = ${owner} and ${readable})`;
+  const rows = await readByKeys(flavour, keys, (wanted) => {
+    const tail = sql`from (select ${column} as ${sql.identifier("$key")} from ${model.table} where ${keyIn(flavour, model, wanted)}) as ${owners}`;
+    return readTexts(flavour, serverFor(model, context), [form.toText(owner), count], tail);
+  });
+  return new Map(rows.map(([key, total]) => [toKeyPart(form, key ?? ""), Number(total)]));
+};

@@ -1,12 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 import { badQuery } from "../../../query/names.ts";
-import type { Query } from "../../../query/query.ts";
-import type { Context } from "../../../schema/context.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import { checkEmbedded } from "../../paging.ts";
-import type { Page, RelationScope } from "../../record-store.ts";
-import type { Flavour } from "../flavour.ts";
+import type { Flavour, ServerMethod } from "../flavour.ts";
 import { cursorPage } from "./cursor-page.ts";
 import { bindOwner, type Plan, planFor } from "./plan.ts";
 import { readRows, serverFor } from "./run.ts";
@@ -29,13 +26,7 @@ function countSql(flavour: Flavour, model: Model, plan: Plan, limit: SQL | undef
   return sql`(select ${flavour.asText(sql`count(*)`)} from ${rows})`;
 }
 
-async function numberedPage(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  query: Query,
-  scope?: RelationScope,
-): Promise<Page> {
+const numberedPage: ServerMethod<"page"> = async (flavour, model, context, query, scope) => {
   const { caller } = context;
   const { pageSize, zoom } = query;
   const server = serverFor(model, context);
@@ -81,16 +72,10 @@ async function numberedPage(
   if (isSmall || total < values.counted) return { entries, total };
   const explained = await readRows(flavour, server, flavour.explain(selectMatching(model, plan)), values);
   return { entries, total: Math.max(flavour.readEstimate(explained), total), isEstimate: true };
-}
+};
 
 /** One page of a collection, or all of it when the page size is infinite. */
-export async function page(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  query: Query,
-  scope?: RelationScope,
-): Promise<Page> {
+export const page: ServerMethod<"page"> = async (flavour, model, context, query, scope) => {
   const read = query.after === undefined ? numberedPage : cursorPage;
   try {
     return await read(flavour, model, context, query, scope);
@@ -99,4 +84,4 @@ export async function page(
     if (!isNarrowed || !flavour.isBadValue(error)) throw error;
     throw badQuery("A value in the query does not suit its field's type, or that type cannot be compared");
   }
-}
+};

@@ -25,11 +25,7 @@ export interface Plan {
 export const bindOwner = (flavour: Flavour, scope: RelationScope | undefined): string | undefined =>
   scope && parseKey(flavour, scope.owner, scope.key)?.[0];
 
-function scopeSql(
-  flavour: Flavour,
-  model: Model,
-  { relation, owner }: RelationScope,
-): { where: SQL; terms: SortTerm[] } {
+function scopeSql(flavour: Flavour, model: Model, { relation, owner }: RelationScope): Omit<Plan, "id"> {
   const ownerKey = flavour.formOf(soleKey(owner).column).fromText(sql.placeholder("owner"));
   if (relation.kind !== "manyToMany") return { where: sql`${relation.column} = ${ownerKey}`, terms: [] };
   const { from, to, position } = relation;
@@ -59,43 +55,33 @@ function tieBreakers(flavour: Flavour, model: Model, caller: Caller, { sort, sea
   });
 }
 
-function buildPlan(
-  flavour: Flavour,
-  model: Model,
-  caller: Caller,
-  query: Query,
-  scope: RelationScope | undefined,
-): Omit<Plan, "id"> {
-  const conditions: RowFilter[] = [rowFilter(model, "read", caller)];
-  conditions.push(...query.where.map((condition) => conditionSql(flavour, model, caller, condition)));
-  if (query.editable) conditions.push(rowFilter(model, "update", caller));
-  if (query.since) {
-    const { column, type } = findUpdatedAt(model) as Field;
-    const since = type === "integer" ? Math.floor(Date.parse(query.since) / 1000) : query.since;
-    conditions.push(compare(flavour, column, sql`${column}`, { type: "gte", values: [since] }));
-  }
-  const within = scope && scopeSql(flavour, model, scope);
-  const search = query.search === undefined ? undefined : searchSql(flavour, model, caller, query.search);
-  let terms = query.sort.map((order, index) => buildSortTerm(flavour, model, caller, order, index));
-  if (terms.length === 0 && !search) terms = within?.terms ?? [];
-  if (terms.length === 0 && search?.score)
-    terms = [{ value: search.score, descending: true, isNullable: false, form: flavour.formOf(INTEGER) }];
-  return {
-    where: asCondition(allOf(...conditions, within?.where ?? true, search?.where ?? true)),
-    terms: [...terms, ...tieBreakers(flavour, model, caller, query)],
-  };
-}
-
 export function planFor(
   flavour: Flavour,
   model: Model,
   caller: Caller,
   query: Query,
-  scope: RelationScope | undefined,
+  scope?: RelationScope,
 ): Plan {
   const id = memoKey(query, scope);
-  return memoizeForCaller(model, caller, `plan ${id}`, () => ({
-    id,
-    ...buildPlan(flavour, model, caller, query, scope),
-  }));
+  return memoizeForCaller(model, caller, `plan ${id}`, () => {
+    const conditions: RowFilter[] = [rowFilter(model, "read", caller)];
+    conditions.push(...query.where.map((condition) => conditionSql(flavour, model, caller, condition)));
+    if (query.editable) conditions.push(rowFilter(model, "update", caller));
+    if (query.since) {
+      const { column, type } = findUpdatedAt(model) as Field;
+      const since = type === "integer" ? Math.floor(Date.parse(query.since) / 1000) : query.since;
+      conditions.push(compare(flavour, column, sql`${column}`, { type: "gte", values: [since] }));
+    }
+    const within = scope && scopeSql(flavour, model, scope);
+    const search = query.search === undefined ? undefined : searchSql(flavour, model, caller, query.search);
+    let terms = query.sort.map((order, index) => buildSortTerm(flavour, model, caller, order, index));
+    if (terms.length === 0 && !search) terms = within?.terms ?? [];
+    if (terms.length === 0 && search?.score)
+      terms = [{ value: search.score, descending: true, isNullable: false, form: flavour.formOf(INTEGER) }];
+    return {
+      id,
+      where: asCondition(allOf(...conditions, within?.where ?? true, search?.where ?? true)),
+      terms: [...terms, ...tieBreakers(flavour, model, caller, query)],
+    };
+  });
 }

@@ -1,7 +1,15 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
-import type { Field, Model, ResolvedRelation } from "../../../schema/model.ts";
-import { findVariants, fold, RANKED_FIELDS, readableSearchedFields, splitWords } from "../../search-words.ts";
+import type { Model } from "../../../schema/model.ts";
+import {
+  findVariants,
+  fold,
+  groupByTable,
+  type Place,
+  rankFields,
+  readableSearchedFields,
+  splitWords,
+} from "../../search-words.ts";
 import { joinSql } from "../../statement.ts";
 import type { Flavour } from "../flavour.ts";
 import { hasRelated, shownText } from "./conditions.ts";
@@ -30,7 +38,7 @@ export function searchSql(
   const patterns = splitWords(text).map(wordPattern);
   if (searched.length === 0) return { where: sql`false`, score: undefined };
 
-  function contains(relation: ResolvedRelation | undefined, fields: Field[], pattern: string): SQL {
+  function contains({ relation, fields }: Place, pattern: string): SQL {
     const texts = fields.map(({ column }) => {
       const shown = shownText(flavour, flavour.formOf(column), sql`${column}`);
       return flavour.name === "postgres" ? sql`${shown} collate "C"` : shown;
@@ -38,26 +46,14 @@ export function searchSql(
     const found = flavour.matches(sql`concat_ws(' ', ${joinSql(texts)})`, pattern);
     return relation ? hasRelated(model, relation, caller, found) : found;
   }
-  const groups = [...Map.groupBy(searched, ({ relation }) => relation)];
   const matches = patterns.map((pattern) => {
-    const places = groups.map(([relation, group]) =>
-      contains(
-        relation,
-        group.map(({ field }) => field),
-        pattern,
-      ),
-    );
-    return sql`(${joinSql(places, " or ")})`;
+    const found = groupByTable(searched).map((place) => contains(place, pattern));
+    return sql`(${joinSql(found, " or ")})`;
   });
-  // The last field earns no points, since a word that is in no other field must be in that one.
-  const ranked = searched.slice(0, RANKED_FIELDS).slice(0, -1);
-  const points = patterns
-    .slice(0, RANKED_WORDS)
-    .flatMap((pattern) =>
-      ranked.map(
-        ({ relation, field }, rank) =>
-          sql`case when ${contains(relation, [field], pattern)} then ${(ranked.length - rank) ** 2} else 0 end`,
-      ),
+  const score = (pattern: string): SQL[] =>
+    rankFields(searched).map(
+      (place) => sql`case when ${contains(place, pattern)} then ${place.points} else 0 end`,
     );
+  const points = patterns.slice(0, RANKED_WORDS).flatMap(score);
   return { where: joinSql(matches, " and "), score: points[0] && sql`(${joinSql(points, " + ")})` };
 }

@@ -9,7 +9,7 @@ import { splitEntry } from "../../entry.ts";
 import { joinSql, type Values } from "../../statement.ts";
 import { asCondition, asFlag, bind } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
-import { keyIn, toKeyPart } from "../keys.ts";
+import { toKeyPart } from "../keys.ts";
 import { columnTerm, keyTerms, orderBy, type SortTerm } from "./order.ts";
 import { buildView, type Texts } from "./view.ts";
 
@@ -159,17 +159,4 @@ export function buildSelection(
       return entries;
     },
   };
-}
-
-/** Reads written records by their keys. A writer sees what it wrote even if it may not read it. */
-export function selectByKeys(
-  flavour: Flavour,
-  model: Model,
-  caller: Caller,
-  zoom: readonly string[],
-  keys: readonly string[],
-): { statements: Statement[]; entries(results: Row[][]): Entry[] } {
-  const source = { where: keyIn(flavour, model, keys), isUnbounded: true };
-  const { statements, entries } = buildSelection(flavour, model, caller, zoom, source);
-  return { statements: statements(), entries };
 }

@@ -1,13 +1,14 @@
 import type { Caller } from "../../../schema/access.ts";
-import type { Context, Entry } from "../../../schema/context.ts";
-import type { Model } from "../../../schema/model.ts";
+import type { Entry } from "../../../schema/context.ts";
 import { rowFilter } from "../../../schema/rules.ts";
 import { changesToShow, inExecutionOrder, storedEntries } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { asCondition, bind } from "../compile.ts";
 import { type ServerDatabase, ServerError } from "../connection.ts";
+import type { ServerMethod } from "../flavour.ts";
+import { keyIn } from "../keys.ts";
 import { serverFor } from "../read/run.ts";
-import { selectByKeys } from "../read/selection.ts";
+import { buildSelection } from "../read/selection.ts";
 import { explainWriteError } from "./constraints.ts";
 import { unknownOutcome } from "./failures.ts";
 import { FileExchange } from "./files.ts";
@@ -24,31 +25,14 @@ function testsOtherRows(flavour: WriteFlavour, caller: Caller, change: Change): 
   return hasGuards(change) || (rule !== true && /\bselect\b/i.test(bind(flavour, asCondition(rule)).sql));
 }
 
-/** Sets `stored` on the changes that the reply or an `after` hook will show. A writer sees what it wrote. */
-async function readBack(
-  session: Session,
-  caller: Caller,
-  changes: Change[],
-  keys: Writer["keys"],
-  zoomFor: (model: Model) => readonly string[],
-): Promise<void> {
-  for (const [model, shown] of changesToShow(changes)) {
-    const written = shown.flatMap((change) => keys.get(change) ?? []);
-    const selected = selectByKeys(session.flavour, model, caller, zoomFor(model), written);
-    const entries = selected.entries(await session.all(selected.statements));
-    const byKey = new Map<string | undefined, Entry>(entries.map((entry) => [entry.key, entry]));
-    for (const change of shown) change.stored = byKey.get(keys.get(change));
-  }
-}
-
 /** In one transaction: locks the rows that were loaded, checks that they are unchanged, writes, and reads the reply. */
-export async function commit(
-  flavour: WriteFlavour,
-  model: Model,
-  context: Context,
-  changes: Change[],
-  zoom: readonly string[],
-): Promise<Entry[]> {
+export const commit: ServerMethod<"commit", WriteFlavour> = async (
+  flavour,
+  model,
+  context,
+  changes,
+  zoom,
+) => {
   const { caller } = context;
   const database = serverFor(model, context) as ServerDatabase;
   const pool = new Session(flavour, database);
@@ -64,8 +48,17 @@ export async function commit(
     await files.watch(changes);
     writer = new Writer(session, caller);
     for (const change of inExecutionOrder(changes)) await writer.apply(change);
-    await readBack(session, caller, changes, writer.keys, (shown) => (shown === model ? zoom : []));
-    await files.hold(writer.keys);
+    const { keys } = writer;
+    // Reads what the reply or an `after` hook will show. A writer sees what it wrote even if it may not read it.
+    for (const [written, shown] of changesToShow(changes)) {
+      const writtenKeys = shown.flatMap((change) => keys.get(change) ?? []);
+      const source = { where: keyIn(flavour, written, writtenKeys), isUnbounded: true };
+      const selected = buildSelection(flavour, written, caller, written === model ? zoom : [], source);
+      const entries = selected.entries(await session.all(selected.statements()));
+      const byKey = new Map<string | undefined, Entry>(entries.map((entry) => [entry.key, entry]));
+      for (const change of shown) change.stored = byKey.get(keys.get(change));
+    }
+    await files.hold(keys);
     isCommitting = true;
     return files;
   }
@@ -79,4 +72,4 @@ export async function commit(
     });
   await files.settle(pool);
   return storedEntries(changes);
-}
+};

@@ -1,7 +1,7 @@
 import { getTableName, is, SQL, sql } from "drizzle-orm";
 import type { Field, Model } from "../../../schema/model.ts";
 import type { Problem } from "../../../schema/problem.ts";
-import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../constraint-faults.ts";
+import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { StaleReadError } from "../../retrying.ts";
 import { ServerError } from "../connection.ts";

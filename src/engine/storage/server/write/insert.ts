@@ -1,7 +1,6 @@
 import { is, SQL, sql } from "drizzle-orm";
 import type { Field, Model } from "../../../schema/model.ts";
-import { skippedByDatabase } from "../../changes.ts";
-import { CONSTRAINT_FAULTS, faultsFor } from "../../constraint-faults.ts";
+import { CONSTRAINT_FAULTS, faultsFor, skippedByDatabase } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { columnName, joinSql } from "../../statement.ts";
 import { keyTexts, readKey } from "../keys.ts";

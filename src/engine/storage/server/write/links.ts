@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { linkColumns, type ManyToMany, type Model, payloadColumns } from "../../../schema/model.ts";
-import { Problem } from "../../../schema/problem.ts";
+import { listNotKept } from "../../changes.ts";
 import { positionsFor } from "../../positions.ts";
 import type { StoredRecord } from "../../record-store.ts";
 import { columnName, joinSql } from "../../statement.ts";
@@ -76,8 +76,5 @@ export async function setLinks(
     sql`select ${session.flavour.asText(sql`count(distinct ${to})`)} as total from ${from.table} where ${from} = ${owner}`,
   );
   if (Number(kept?.total) === wanted.size) return touched;
-  throw new Problem(
-    "conflict",
-    `The database did not keep ${relation.name} as they were sent. Nothing was written`,
-  );
+  throw listNotKept(relation.name);
 }

@@ -1,13 +1,14 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Caller, RowFilter } from "../../../schema/access.ts";
-import type { Context, Fields } from "../../../schema/context.ts";
+import type { Caller } from "../../../schema/access.ts";
+import type { Fields } from "../../../schema/context.ts";
 import type { Row, Statement } from "../../../schema/database.ts";
 import { type ManyToMany, type Model, soleKey, writableLists } from "../../../schema/model.ts";
-import { readFilter, rowFilter, writeFilter } from "../../../schema/rules.ts";
+import { rowFilter } from "../../../schema/rules.ts";
 import type { StoredRecord } from "../../record-store.ts";
+import { planRights } from "../../rights.ts";
 import { joinSql } from "../../statement.ts";
 import { asCondition, asFlag, bind } from "../compile.ts";
-import type { Flavour } from "../flavour.ts";
+import type { Flavour, ServerMethod } from "../flavour.ts";
 import { keyIn, keyTexts, readKey } from "../keys.ts";
 import { readByKeys, serverFor } from "../read/run.ts";
 import { decodeText, selectList, valuesOf } from "./values.ts";
@@ -46,16 +47,8 @@ export function planLoad(
   keys: readonly string[],
 ): { statements: Statement[]; records(results: Row[][]): Map<string, StoredRecord> } {
   const columns = [...model.columns.values()];
-  const members = [...columns, ...model.relations.values()];
   const lists = writableLists(model);
-  const may = { update: rowFilter(model, "update", caller), delete: rowFilter(model, "delete", caller) };
-  const rules = members.map((member) => ({
-    name: member.name,
-    read: readFilter(member, caller),
-    write: writeFilter(member, caller),
-  }));
-  const filters = [may.update, may.delete, ...rules.flatMap(({ read, write }) => [read, write])];
-  const conditions: RowFilter[] = [...new Set(filters)].filter((filter) => typeof filter !== "boolean");
+  const { conditions, toRights } = planRights(model, caller);
   const where = keyIn(flavour, model, keys);
   const selected = selectList([...columnTexts(flavour, model), ...conditions.map(asFlag)]);
   const queries = [
@@ -66,10 +59,6 @@ export function planLoad(
   function toRecord(found: Row, linksByOwner: Map<string, (string | null)[][]>[]): StoredRecord {
     const texts = valuesOf(found);
     const flags = texts.splice(columns.length);
-    const holds = (filter: RowFilter): boolean =>
-      filter === true || Boolean(flags[conditions.indexOf(filter)]);
-    const denied = (kind: "read" | "write"): Set<string> =>
-      new Set(rules.filter((rule) => !holds(rule[kind])).map(({ name }) => name));
     const key = readKey(
       flavour,
       model,
@@ -92,9 +81,7 @@ export function planLoad(
       key,
       row,
       linked,
-      may: { update: holds(may.update), delete: holds(may.delete) },
-      unreadable: denied("read"),
-      unwritable: denied("write"),
+      ...toRights(flags),
       // The rules' outcomes are part of it, since they may depend on other tables.
       fingerprint: JSON.stringify(texts) + JSON.stringify([flags, linked]),
     };
@@ -111,16 +98,10 @@ export function planLoad(
   };
 }
 
-export async function load(
-  flavour: Flavour,
-  model: Model,
-  context: Context,
-  keys: readonly string[],
-): Promise<Map<string, StoredRecord>> {
-  if (keys.length === 0) return new Map();
+export const load: ServerMethod<"load"> = async (flavour, model, context, keys) => {
   const found = await readByKeys(flavour, keys, async (valid) => {
     const { statements, records } = planLoad(flavour, model, context.caller, valid);
     return [...records(await serverFor(model, context).read(statements))];
   });
   return new Map(found);
-}
+};

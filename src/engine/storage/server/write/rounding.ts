@@ -2,7 +2,7 @@ import { parseBase64 } from "../../../query/values.ts";
 import { isRawJson } from "../../../schema/exact-json.ts";
 import type { Field } from "../../../schema/model.ts";
 import { Faults } from "../../../validation/faults.ts";
-import { CONSTRAINT_FAULTS } from "../../constraint-faults.ts";
+import { CONSTRAINT_FAULTS } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { parseSqlType } from "../column-form.ts";
 import type { Session } from "./session.ts";

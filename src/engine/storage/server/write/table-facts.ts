@@ -1,5 +1,6 @@
 import { type Column, getTableName, type Table } from "drizzle-orm";
 import type { Row, Statement } from "../../../schema/database.ts";
+import { memoizeByObject } from "../../../schema/memo.ts";
 import type { RunStatement, ServerDatabase } from "../connection.ts";
 import type { ColumnFact, ConstraintFact, TableName, TableTraits, WriteFlavour } from "./write-flavour.ts";
 
@@ -8,7 +9,7 @@ const KEPT_MS = 5000;
 
 type Answers = Map<string, { rows: Row[]; until: number }>;
 
-const caches = new WeakMap<ServerDatabase, Answers>();
+const answersOf = memoizeByObject((_: ServerDatabase): Answers => new Map());
 
 export const nameOf = (table: Table): TableName => ({
   schema: Reflect.get(table, Symbol.for("drizzle:Schema")) ?? null,
@@ -18,23 +19,21 @@ export const nameOf = (table: Table): TableName => ({
 /** What the server says of its tables, which may differ from what is declared. */
 export class TableFacts {
   readonly #flavour: WriteFlavour;
-  readonly #database: ServerDatabase;
+  readonly #answers: Answers;
   readonly #query: RunStatement;
 
   constructor(flavour: WriteFlavour, database: ServerDatabase, query: RunStatement) {
     this.#flavour = flavour;
-    this.#database = database;
+    this.#answers = answersOf(database);
     this.#query = query;
   }
 
   async #select<T>(statement: Statement): Promise<T[]> {
-    const answers: Answers = caches.get(this.#database) ?? new Map();
-    caches.set(this.#database, answers);
     const key = JSON.stringify(statement);
-    const known = answers.get(key);
+    const known = this.#answers.get(key);
     if (known && known.until > Date.now()) return known.rows as T[];
     const rows = await this.#query(statement);
-    answers.set(key, { rows, until: Date.now() + KEPT_MS });
+    this.#answers.set(key, { rows, until: Date.now() + KEPT_MS });
     return rows as T[];
   }
 

@@ -1,5 +1,4 @@
-import type { Column } from "drizzle-orm";
-import { getTableName, type SQL, sql } from "drizzle-orm";
+import { type Column, getTableName, type SQL, sql } from "drizzle-orm";
 import { GUEST } from "../../../schema/access.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import {
@@ -125,15 +124,11 @@ function rowTriggers(model: Model, models: Model[]): Trigger[] {
   const hasConditionalMembers = [...model.fields.values(), ...model.relations.values()].some(
     (member) => typeof readFilter(member, GUEST) !== "boolean",
   );
-  const logParent = (row: string, when: SQL): SQL[] =>
-    parent
-      ? [
-          logUpdate(
-            parent.model,
-            sql`${when} and ${soleKey(parent.model).column} = ${columnIn(row, parent.column)}`,
-          ),
-        ]
-      : [];
+  function logParent(row: string, when: SQL): SQL[] {
+    if (!parent) return [];
+    const isParent = sql`${soleKey(parent.model).column} = ${columnIn(row, parent.column)}`;
+    return [logUpdate(parent.model, sql`${when} and ${isParent}`)];
+  }
   const parentChanged = parent
     ? sql`${columnIn("new", parent.column)} is not ${columnIn("old", parent.column)}`
     : sql`0`;

@@ -96,22 +96,6 @@ function planUpdate(
   ];
 }
 
-/** Gives up a definition that these APIs have stopped needing, and removes it if no other does. */
-function planRelease(
-  name: string,
-  apis: string[],
-  installed: Installed,
-  present: DerivedObject[],
-): Statement[] {
-  const otherApis = installed.apis.filter((api) => !apis.includes(api));
-  if (otherApis.length === installed.apis.length) return [];
-  if (otherApis.length > 0) return [save(name, { ...installed, apis: otherApis })];
-  return [
-    ...dropNamed(installed.objects, present),
-    statement(sql`delete from hallway_state where name = ${STATE_PREFIX + name}`),
-  ];
-}
-
 async function readState(database: Database): Promise<{ objects: DerivedObject[]; text: string }> {
   const [hasState] = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_state'`);
   if (!hasState) return { objects: [], text: "{}" };
@@ -135,12 +119,18 @@ export function installDerived(database: Database, versions: Model[][], catalogu
     const installed = new Map<string, Installed>(
       Object.entries(entries).map(([name, value]) => [name.slice(STATE_PREFIX.length), JSON.parse(value)]),
     );
-    const unwanted = [...installed].filter(
-      ([name, { table }]) =>
-        table && catalogue.has(table) && !definitions.some((definition) => definition.name === name),
-    );
+    // A definition that these APIs have stopped needing is given up, and removed if no other API needs it.
+    const released = [...installed].flatMap(([name, record]) => {
+      const isUnwanted =
+        record.table && catalogue.has(record.table) && !definitions.some((wanted) => wanted.name === name);
+      const otherApis = record.apis.filter((api) => !apis.includes(api));
+      if (!isUnwanted || otherApis.length === record.apis.length) return [];
+      if (otherApis.length > 0) return [save(name, { ...record, apis: otherApis })];
+      const forget = statement(sql`delete from hallway_state where name = ${STATE_PREFIX + name}`);
+      return [...dropNamed(record.objects, present), forget];
+    });
     const changes = [
-      ...unwanted.flatMap(([name, record]) => planRelease(name, apis, record, present)),
+      ...released,
       ...definitions.flatMap((definition) =>
         planUpdate(definition, apis, installed.get(definition.name), present),
       ),

@@ -1,5 +1,5 @@
-import { getTableColumns, getTableName } from "drizzle-orm";
-import type { SQLiteTable } from "drizzle-orm/sqlite-core";
+import { getTableName } from "drizzle-orm";
+import { getTableConfig, type SQLiteColumn, type SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Database } from "../../../schema/database.ts";
 import type { Model } from "../../../schema/model.ts";
 import { quoteName, raw } from "../../statement.ts";
@@ -31,6 +31,9 @@ export async function readColumns(database: Database, names: string[]): Promise<
   );
 }
 
+export const findMissingColumns = (table: SQLiteTable, present: string[]): SQLiteColumn[] =>
+  getTableConfig(table).columns.filter(({ name }) => !present.map(foldCase).includes(foldCase(name)));
+
 /** A sentence for each table of a model that the database lacks. */
 export const missingTables = (model: Model, catalogue: Catalogue): string[] =>
   tablesUsedBy(model)
@@ -44,11 +47,9 @@ export const missingTables = (model: Model, catalogue: Catalogue): string[] =>
 /** A sentence for each column that a model declares and its tables lack. */
 export const missingColumns = (model: Model, catalogue: Catalogue): string[] =>
   tablesUsedBy(model).flatMap((table) => {
-    const present = catalogue.get(getTableName(table))?.map(foldCase) ?? [];
-    return Object.values(getTableColumns(table))
-      .filter(({ name }) => present.length > 0 && ![...present, "rowid"].includes(foldCase(name)))
-      .map(
-        ({ name }) =>
-          `The resource "${model.name}" needs the column "${name}", which the table "${getTableName(table)}" lacks. Give the table to ensureTables, or add the column in a migration.`,
-      );
+    const present = catalogue.get(getTableName(table)) ?? [];
+    return (present.length > 0 ? findMissingColumns(table, [...present, "rowid"]) : []).map(
+      ({ name }) =>
+        `The resource "${model.name}" needs the column "${name}", which the table "${getTableName(table)}" lacks. Give the table to ensureTables, or add the column in a migration.`,
+    );
   });

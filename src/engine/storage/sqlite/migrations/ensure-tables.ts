@@ -8,7 +8,7 @@ import { retrying } from "../../retrying.ts";
 import { inline, quoteName, raw, rows } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { foldCase } from "../sql/tokens.ts";
-import { readColumns } from "./catalogue.ts";
+import { findMissingColumns, readColumns } from "./catalogue.ts";
 
 const nameList = (columns: { name: string }[]): string =>
   `(${columns.map(({ name }) => quoteName(name)).join(", ")})`;
@@ -47,9 +47,6 @@ function columnDefinition(column: SQLiteColumn, keys: ForeignKey[]): string {
     .filter(Boolean)
     .join(" ");
 }
-
-const findMissingColumns = (table: SQLiteTable, present: string[]): SQLiteColumn[] =>
-  getTableConfig(table).columns.filter(({ name }) => !present.map(foldCase).includes(foldCase(name)));
 
 /** The statements that add what a table lacks, given the columns that it has. */
 export function statementsToAdd(table: SQLiteTable, present: string[]): string[] {

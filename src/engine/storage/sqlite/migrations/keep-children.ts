@@ -4,8 +4,7 @@ import { Problem } from "../../../schema/problem.ts";
 import { quoteName, raw, statement } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { isOneOf } from "../sql/tokens.ts";
-import type { Step } from "./steps.ts";
-import { applyStep, findChildren, type Tables } from "./tables.ts";
+import { applyStep, findChildren, type Step, type Tables } from "./steps.ts";
 
 // The usual way to rebuild a table is to drop it with foreign keys off. They cannot be turned off in a
 // transaction, or at all on D1, and with them on the drop would cascade to its children. So temporary
@@ -46,39 +45,33 @@ function keepCounter(drop: Step, steps: Step[]): Statement[] {
   ].map((query) => statement(query));
 }
 
-const refusal = (migration: string, fault: string) => (): Problem =>
-  new Problem("unavailable", `The migration ${migration} was refused, and nothing was changed: ${fault}`);
-
 /** How many rows of each table already refer to a missing row. Those must not fail a migration. */
-export async function countOrphans(database: Database, tables: Tables): Promise<Map<string, number>> {
+type Orphans = Map<string, number>;
+
+export async function countOrphans(database: Database, tables: Tables): Promise<Orphans> {
   const children = [...tables].filter(([, parents]) => parents.size > 0).map(([name]) => name);
   if (children.length === 0) return new Map();
   const found = await database.read(children.map((name) => statement(countOrphansSql(name))));
   return new Map(children.map((name, index) => [name, Number(found[index]?.[0]?.count)]));
 }
 
-function keyChecks(
-  migration: string,
-  tables: Tables,
-  removed: string[],
-  orphans: Map<string, number>,
-): Statement[] {
+function keyChecks(migration: string, tables: Tables, removed: string[], orphans: Orphans): Statement[] {
+  function check(condition: SQL, fault: string): Statement {
+    const detail = `The migration ${migration} was refused, and nothing was changed: ${fault}`;
+    return guard(condition, {}, () => new Problem("unavailable", detail));
+  }
   const noDanglingKeys = removed.flatMap((parent) =>
     findChildren(tables, parent).map((child) => {
       const fault = `"${child}" would refer to "${parent}", which it drops. To rebuild a table, fill a new one, drop the old one, and then rename the new one.`;
       const keys = sql`select 1 from pragma_foreign_key_list(${child}) where lower("table") = ${parent}`;
-      return guard(sql`not exists (${keys})`, {}, refusal(migration, fault));
+      return check(sql`not exists (${keys})`, fault);
     }),
   );
   const noNewOrphans = [...tables]
     .filter(([, parents]) => parents.size > 0)
     .map(([child, parents]) => {
       const fault = `rows of "${child}" would refer to rows that are missing from "${[...parents].join('" or "')}".`;
-      return guard(
-        sql`(${countOrphansSql(child)}) <= ${orphans.get(child) ?? 0}`,
-        {},
-        refusal(migration, fault),
-      );
+      return check(sql`(${countOrphansSql(child)}) <= ${orphans.get(child) ?? 0}`, fault);
     });
   return [...noDanglingKeys, ...noNewOrphans];
 }
@@ -92,7 +85,7 @@ export function keepChildren(
   migration: string,
   steps: Step[],
   tables: Tables,
-  orphans: Map<string, number>,
+  orphans: Orphans,
 ): Statement[] {
   const dropped = steps.filter(({ kind }) => kind === "drop").map(({ target }) => target);
   const statements: Statement[] = [];

@@ -8,22 +8,18 @@ import { dropDerived, ENGINE_TABLES } from "../derived/install.ts";
 import { guard } from "../guard.ts";
 import { countOrphans, defersKeys, keepChildren } from "./keep-children.ts";
 import { newTables } from "./new-tables.ts";
-import { isDestructive, parseSteps } from "./steps.ts";
-import { applyStep, type Tables } from "./tables.ts";
+import { applyStep, isDestructive, parseSteps, type Tables } from "./steps.ts";
 
+type Applied = { schema: string; name: string };
 type Pending = Migration & { schema: string };
 
-async function readApplied(database: Database): Promise<{ schema: string; name: string }[]> {
+async function readApplied(database: Database): Promise<Applied[]> {
   const found = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_migrations'`);
   return found.length ? rows(database, sql`select schema, name from hallway_migrations`) : [];
 }
 
-/** The migrations that have yet to run, and how many have. Refuses data from a newer release. */
-async function pendingMigrations(
-  database: Database,
-  sets: MigrationSets,
-): Promise<{ done: number; pending: Pending[] }> {
-  const done = await readApplied(database);
+/** The migrations that have yet to run. Refuses data from a newer release. */
+function findPending(sets: MigrationSets, done: Applied[]): Pending[] {
   const newer = done.find(({ schema, name }) => sets[schema]?.every((migration) => migration.name !== name));
   if (newer) {
     throw new Problem(
@@ -31,22 +27,11 @@ async function pendingMigrations(
       `This data was written by a newer release (migration ${newer.schema}/${newer.name}). It has not been touched; upgrade to open it.`,
     );
   }
-  const pending = Object.entries(sets)
+  return Object.entries(sets)
     .flatMap(([schema, migrations]) => migrations.map((migration) => ({ schema, ...migration })))
     .filter(
       (migration) => !done.some(({ schema, name }) => schema === migration.schema && name === migration.name),
     );
-  return { done: done.length, pending };
-}
-
-async function readTables(database: Database): Promise<Tables> {
-  const tables: Tables = new Map();
-  const found = await rows<{ sql: string }>(
-    database,
-    sql`select sql from sqlite_master where type = 'table'`,
-  );
-  for (const step of found.flatMap((table) => parseSteps(table.sql))) applyStep(tables, step);
-  return tables;
 }
 
 async function buildStatements(
@@ -59,15 +44,15 @@ async function buildStatements(
     steps: migration.statements.flatMap(parseSteps),
   }));
   const allSteps = migrations.flatMap(({ steps }) => steps);
-  const tables = await readTables(database);
+  const tables: Tables = new Map();
+  const existing = await rows(database, sql`select sql from sqlite_master where type = 'table'`);
+  for (const step of existing.flatMap((table) => parseSteps(table.sql as string))) applyStep(tables, step);
   const orphans = defersKeys(allSteps) ? await countOrphans(database, tables) : new Map();
   const { creation, remainingSteps } = newTables(ensured, allSteps, tables);
   for (const step of creation) applyStep(tables, step);
+  const reshaped = allSteps.filter(isDestructive).map(({ target }) => target);
   return [
-    ...(await dropDerived(
-      database,
-      allSteps.filter(isDestructive).map(({ target }) => target),
-    )),
+    ...(await dropDerived(database, reshaped)),
     ...creation.map((step) => raw(step.sql)),
     ...migrations.flatMap(({ schema, name, steps }) => [
       ...keepChildren(`${schema}/${name}`, remainingSteps(steps), tables, orphans),
@@ -87,12 +72,13 @@ export function migrate(
   ensured: readonly SQLiteTable[] = [],
 ): Promise<void> {
   return retrying(async () => {
-    const { done, pending } = await pendingMigrations(database, sets);
+    const done = await readApplied(database);
+    const pending = findPending(sets, done);
     if (pending.length === 0) return;
-    if (done > 0) await beforeMigrating?.();
+    if (done.length > 0) await beforeMigrating?.();
     const batch = [
       ...ENGINE_TABLES.map(raw),
-      guard(sql`(select count(*) from hallway_migrations) = ${done}`),
+      guard(sql`(select count(*) from hallway_migrations) = ${done.length}`),
       ...(await buildStatements(database, pending, ensured)),
     ];
     await database.write(batch).catch((cause: unknown) => {

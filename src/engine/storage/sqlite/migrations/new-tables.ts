@@ -3,8 +3,7 @@ import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { quoteName } from "../../statement.ts";
 import { foldCase, namesIn } from "../sql/tokens.ts";
 import { statementsToAdd } from "./ensure-tables.ts";
-import { isDestructive, parseSteps, type Step } from "./steps.ts";
-import { applyStep, type Tables } from "./tables.ts";
+import { applyStep, isDestructive, parseSteps, type Step, type Tables } from "./steps.ts";
 
 // A migration may change a table that `ensureTables` created. A new database does not have that table yet,
 // so it is created as it is declared today, and the steps that lead to that shape are skipped.

@@ -6,7 +6,7 @@ import type { Comparison, Condition, FieldTest } from "../../../schema/condition
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";
-import { isNumber } from "../sql/tagged.ts";
+import { isNumber } from "../sql/values.ts";
 import { visibleForeignKey } from "./view.ts";
 
 const OPERATORS = { eq: "=", neq: "!=", lt: "<", lte: "<=", gt: ">", gte: ">=" };

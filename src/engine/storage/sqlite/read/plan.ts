@@ -1,21 +1,99 @@
-import type { Column } from "drizzle-orm";
-import { type SQL, sql } from "drizzle-orm";
+import { type Column, type SQL, sql } from "drizzle-orm";
 import type { Query } from "../../../query/query.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
+import type { Order } from "../../../schema/conditions.ts";
 import { type Field, findUpdatedAt, type Model, soleKey } from "../../../schema/model.ts";
 import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
+import { findMaxLength } from "../../../schema/valibot.ts";
 import type { RelationScope } from "../../record-store.ts";
+import { joinSql } from "../../statement.ts";
 import { changedSince } from "../change-log/triggers.ts";
-import { keyPartValue } from "../sql/keys.ts";
-import { compare, conditionSql } from "./conditions.ts";
-import { buildSortTerm, keyTerms, type SortTerm } from "./order.ts";
+import { keyPartText, keyPartValue } from "../sql/keys.ts";
+import { tagged, untagged } from "../sql/values.ts";
+import { comparableForm, compare, conditionSql } from "./conditions.ts";
 import { searchSql } from "./search.ts";
+import { visibleForeignKey } from "./view.ts";
+
+/** Long text is sorted by its start, because a cursor carries the sorted values and has to fit in a URL. */
+const SORTED_CHARACTERS = 300;
+
+export interface SortTerm {
+  value: SQL;
+  descending: boolean;
+  /** How the value is encoded for a cursor and decoded again, if it needs to be. */
+  toCursor?: SQL;
+  fromCursor?(value: SQL): SQL;
+}
+
+function fieldValue(model: Model, field: Field): SQL {
+  if (field.type === "instant" && field.column.dataType === "string") {
+    return sql`cast(round(${comparableForm(field, field.column)} * 86400000) as integer)`;
+  }
+  const isLong = (findMaxLength(model.resource.input?.entries[field.name]) ?? 0) > SORTED_CHARACTERS;
+  return isLong && !hasMixedTypes(field)
+    ? sql`substr(${field.column}, 1, ${sql.raw(`${SORTED_CHARACTERS}`)})`
+    : sql`${field.column}`;
+}
+
+/** Plain text goes into a cursor as it is. JSON might alter any other value. */
+const toSortTerm = (field: Field, value: SQL, descending: boolean): SortTerm =>
+  field.column.dataType === "string" && field.type !== "number"
+    ? { value, descending }
+    : { value, descending, toCursor: tagged(value), fromCursor: untagged };
+
+function buildSortTerm(model: Model, caller: Caller, { relation: name, field, descending }: Order): SortTerm {
+  const relation = name === undefined ? undefined : model.relations.get(name);
+  if (relation?.kind !== "belongsTo") {
+    const ownField = model.fields.get(field as string) as Field;
+    return toSortTerm(ownField, fieldValue(model, ownField), descending);
+  }
+  const target = relation.model;
+  if (field === undefined)
+    return toSortTerm(soleKey(target), visibleForeignKey(relation, caller), descending);
+  const targetField = target.fields.get(field) as Field;
+  const value = sql`(select ${fieldValue(target, targetField)} from ${target.table}
+    where ${soleKey(target).column} = ${relation.column} and ${asSql(rowFilter(target, "read", caller))})`;
+  return toSortTerm(targetField, value, descending);
+}
+
+const keyTerms = (model: Model): SortTerm[] =>
+  model.keys.map((key) => ({
+    value: sql`${key.column}`,
+    descending: false,
+    toCursor: keyPartText(key.column, key),
+    fromCursor: (text: SQL) => keyPartValue(text, key),
+  }));
+
+export const orderBy = (terms: SortTerm[]): SQL =>
+  terms.length === 0
+    ? sql``
+    : sql`order by ${joinSql(terms.map(({ value, descending }) => (descending ? sql`${value} desc` : value)))}`;
+
+/**
+ * Matches the rows that sort after the cursor's values, which are in the placeholders `at0`, `at1`…
+ * `nulls` says which of those are null, which SQLite sorts first. `inclusive` also matches rows with equal
+ * values.
+ */
+export function afterCursor(terms: SortTerm[], nulls: boolean[], inclusive: boolean, index = 0): SQL {
+  const term = terms[index];
+  if (!term) return asSql(inclusive);
+  const { value, descending } = term;
+  const rest = afterCursor(terms, nulls, inclusive, index + 1);
+  if (nulls[index]) {
+    return descending ? sql`((${value}) is null and ${rest})` : sql`((${value}) is not null or ${rest})`;
+  }
+  const bound = sql`${sql.placeholder(`at${index}`)}`;
+  const at = term.fromCursor?.(bound) ?? bound;
+  if (descending) return sql`((${value}) < ${at} or (${value}) is null or ((${value}) = ${at} and ${rest}))`;
+  if (index === terms.length - 1 && !inclusive) return sql`(${value}) > ${at}`;
+  return sql`((${value}) >= ${at} and ((${value}) > ${at} or ${rest}))`;
+}
 
 export const LIMIT_AND_OFFSET = sql`limit ${sql.placeholder("limit")} + 0 offset ${sql.placeholder("offset")} + 0`;
 
 /** Which rows a query selects, and in what order. */
-export interface Plan {
+interface Plan {
   where: SQL;
   terms: SortTerm[];
 }
@@ -44,12 +122,7 @@ function scopeSql(model: Model, { relation: link, owner }: RelationScope): { whe
   };
 }
 
-export function buildPlan(
-  model: Model,
-  caller: Caller,
-  query: Query,
-  scope: RelationScope | undefined,
-): Plan {
+export function buildPlan(model: Model, caller: Caller, query: Query, scope?: RelationScope): Plan {
   const conditions: RowFilter[] = [rowFilter(model, "read", caller)];
   conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition)));
   if (query.editable) conditions.push(rowFilter(model, "update", caller));

@@ -1,17 +1,17 @@
 import { getTableName, type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
+import { type Field, isInAppDatabase, type Model, soleKey } from "../../../schema/model.ts";
 import {
-  type Field,
-  isInAppDatabase,
-  type Model,
-  type ResolvedRelation,
-  soleKey,
-} from "../../../schema/model.ts";
-import { RANKED_FIELDS, readableSearchedFields, splitWords } from "../../search-words.ts";
-import { joinSql, quoteName } from "../../statement.ts";
-import { joinBalanced } from "../sql/balanced.ts";
+  findVariants,
+  fold,
+  groupByTable,
+  type Place,
+  rankFields,
+  readableSearchedFields,
+  splitWords,
+} from "../../search-words.ts";
+import { joinBalanced, joinSql, quoteName } from "../../statement.ts";
 import { joinColumn, selectJoinValues } from "./conditions.ts";
-import { containsAll } from "./fold.ts";
 
 /** Without an index, ranking by a word takes a lot of SQL, and D1 limits a statement to 100 KB. */
 const RANKED_WORDS_IN_A_SCAN = 2;
@@ -23,6 +23,36 @@ export const searchTableName = (model: Model): string | undefined =>
   isInAppDatabase(model) && model.keys.length === 1 && soleKey(model).type === "integer"
     ? `hallway_search_${getTableName(model.table)}`
     : undefined;
+
+/** The common accents, as they stand after a letter in decomposed text. */
+const ACCENTS = [
+  ..."\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u031b\u0323\u0327\u0328",
+];
+
+/**
+ * Whether `"$text"` contains a word, whatever the case and accents. SQLite's `lower` knows only ASCII,
+ * so the other forms of the word's letters are replaced one by one. They are taken in the order of
+ * their code points, and the loop ends once the text has none of those that remain.
+ */
+function contains(word: string): SQL {
+  const wanted = fold(word) || word;
+  const variants = [...new Set(wanted)].flatMap(findVariants);
+  if (variants.length === 0) return sql`instr("$text", ${wanted}) > 0`;
+  const forms = [...variants, ...ACCENTS].sort();
+  const from = forms.join("");
+  const to = forms.map((form) => fold(form) || " ").join("");
+  const hasFormsLeft = (folded: SQL, step: SQL): SQL =>
+    sql`${folded} glob '*[' || substr(${from}, ${step}, 1) || ${`-${forms.at(-1)}]*`}`;
+  return sql`(instr("$text", ${wanted}) > 0 or (${hasFormsLeft(sql`"$text"`, sql`1`)} and exists (
+    with recursive "$fold" (step, folded) as (select 1, "$text" union all
+      select step + 1, replace(folded, substr(${from}, step, 1), trim(substr(${to}, step, 1))) from "$fold"
+      where step <= length(${from}) and ${hasFormsLeft(sql`folded`, sql`step`)})
+    select 1 from "$fold" where instr(folded, ${wanted}))))`;
+}
+
+/** Whether a text contains each of the words. */
+const containsAll = (text: SQL, words: string[]): SQL =>
+  sql`(select ${joinSql(words.map(contains), " and ")} from (select lower(${text}) as "$text"))`;
 
 /** Whether each word is in some of a table's fields, found without an index. */
 function scan(fields: Field[], words: string[]): SQL {
@@ -47,39 +77,26 @@ function containsWord(owner: Model, fields: Field[], word: string): SQL {
  */
 export function searchSql(model: Model, caller: Caller, text: string): { where: SQL; score: SQL } {
   const searched = readableSearchedFields(model, caller);
-  const matchesWord = (relation: ResolvedRelation | undefined, fields: Field[], word: string): SQL =>
+  const matchesWord = ({ relation, fields }: Place, word: string): SQL =>
     relation
       ? sql`${joinColumn(model, relation)} in (${selectJoinValues(relation, caller, containsWord(relation.model, fields, word))})`
       : containsWord(model, fields, word);
-  const groups = [...Map.groupBy(searched, ({ relation }) => relation)];
+  const places = groupByTable(searched);
   const words = splitWords(text);
   const matches = words.map((word) => {
-    const places = groups.map(([relation, group]) =>
-      matchesWord(
-        relation,
-        group.map(({ field }) => field),
-        word,
-      ),
-    );
-    return sql`(${places.length > 0 ? joinSql(places, " or ") : sql`0`})`;
+    const found = places.map((place) => matchesWord(place, word));
+    return sql`(${found.length > 0 ? joinSql(found, " or ") : sql`0`})`;
   });
-  // The last field earns no points, since a word that is in no other field must be in that one.
-  const ranked = searched.slice(0, RANKED_FIELDS);
-  const scores = (searchTableName(model) ? words : words.slice(0, RANKED_WORDS_IN_A_SCAN)).map((word) => {
-    const points = ranked
-      .slice(0, -1)
-      .map(
-        ({ relation, field }, rank) =>
-          sql`iif(${matchesWord(relation, [field], word)}, ${sql.raw(String((ranked.length - 1 - rank) ** 2))}, 0)`,
-      );
+  const isIndexed = searchTableName(model) !== undefined;
+  const scores = (isIndexed ? words : words.slice(0, RANKED_WORDS_IN_A_SCAN)).map((word) => {
+    const points = rankFields(searched).map(
+      (place) => sql`iif(${matchesWord(place, word)}, ${sql.raw(String(place.points))}, 0)`,
+    );
     return sql`(${joinSql([sql`0 + 0`, ...points], " + ")})`;
   });
   // One scan for all the words names each column once, which keeps a wide table's statement short.
-  const scansOneTable =
-    !searchTableName(model) && searched.length > 0 && searched.every(({ relation }) => !relation);
-  const fields = searched.map(({ field }) => field);
-  return {
-    where: scansOneTable ? scan(fields, words) : joinSql(matches, " and "),
-    score: joinSql(scores, " + "),
-  };
+  const [only] = places;
+  const scansOneTable = !isIndexed && places.length === 1 && only && !only.relation;
+  const where = scansOneTable ? scan(only.fields, words) : joinSql(matches, " and ");
+  return { where, score: joinSql(scores, " + ") };
 }

@@ -45,29 +45,6 @@ function relatedSql(model: Model, relation: ResolvedRelation, caller: Caller, ta
 const byRank = ({ $rank: a }: Row, { $rank: b }: Row): number =>
   Number((a as number) > (b as number)) - Number((a as number) < (b as number));
 
-function embedRelated(
-  entries: Entry[],
-  relation: ResolvedRelation,
-  caller: Caller,
-  rows: Row[],
-  maxItems: number,
-): void {
-  const { decode } = viewFor(relation.model, caller);
-  if (relation.kind === "belongsTo") {
-    const byKey = new Map(rows.map(decode).map((entry) => [entry.key, [entry]]));
-    for (const entry of entries) {
-      const [key] = findAddress(entry, relation) ?? [];
-      entry.related[relation.name] = (key !== undefined && byKey.get(key)) || [];
-    }
-    return;
-  }
-  const byOwner = Map.groupBy(rows, (row) => row.$owner);
-  for (const { key, related } of entries) {
-    const children = byOwner.get(key) ?? [];
-    if (children.length <= maxItems) related[relation.name] = children.sort(byRank).map(decode);
-  }
-}
-
 /**
  * `tail` is the SQL from `where` on, and `extra` selects more columns. The placeholder `embedded`
  * is one more than the number of embedded rows allowed, or -1 for any number.
@@ -89,9 +66,21 @@ export function buildSelection(
     statements: (values) => queries.map((query) => statement(query, values)),
     entries(results, maxItems = LIMITS.embedded) {
       const entries = (results[0] as Row[]).map(view.decode);
-      links.forEach((relation, index) => {
-        embedRelated(entries, relation, caller, results[index + 1] as Row[], maxItems);
-      });
+      for (const [index, relation] of links.entries()) {
+        const { decode } = viewFor(relation.model, caller);
+        const rows = results[index + 1] as Row[];
+        if (relation.kind === "belongsTo") {
+          const byKey = new Map<unknown, Entry[]>(rows.map(decode).map((entry) => [entry.key, [entry]]));
+          for (const entry of entries)
+            entry.related[relation.name] = byKey.get(findAddress(entry, relation)?.[0]) ?? [];
+          continue;
+        }
+        const byOwner = Map.groupBy(rows, (row) => row.$owner);
+        for (const { key, related } of entries) {
+          const children = byOwner.get(key) ?? [];
+          if (children.length <= maxItems) related[relation.name] = children.sort(byRank).map(decode);
+        }
+      }
       return entries;
     },
   };

@@ -1,5 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import type { Caller, RowFilter } from "../../../schema/access.ts";
+import type { Caller } from "../../../schema/access.ts";
 import type { Entry, Fields } from "../../../schema/context.ts";
 import type { Row, SqlValue } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
@@ -14,10 +14,9 @@ import {
   ReadEntry,
 } from "../../entry.ts";
 import { joinSql, quoteText } from "../../statement.ts";
-import { keyText } from "../sql/keys.ts";
+import { keyPartText, keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
 import { buildDecoder, selectColumn } from "../sql/values.ts";
-import { addressSql } from "./addresses.ts";
 
 /** A model's members as one caller sees them: what to select, and how to read it. */
 export interface View {
@@ -26,9 +25,6 @@ export interface View {
 }
 
 type BelongsTo = ResolvedRelation & { kind: "belongsTo" };
-
-const toOneRelations = (model: Model): BelongsTo[] =>
-  [...model.relations.values()].filter((relation) => relation.kind === "belongsTo");
 
 /** A to-one relation's column, or null where it points at what the caller may not read. */
 export function visibleForeignKey(relation: BelongsTo, caller: Caller): SQL {
@@ -49,44 +45,27 @@ function jsonValue(field: Field): SQL {
 /** D1 allows a function 32 arguments. */
 const MEMBERS_PER_CALL = 16;
 
-/** A member that has a result column of its own. */
-interface Member {
-  name: string;
-  value: SQL;
-  filter: RowFilter;
-  decode: ((value: SqlValue) => unknown) | undefined;
-}
-
-function separateMembers(model: Model, caller: Caller): Member[] {
-  const fields = [...model.fields.values()].filter((field) => !isWrittenByDatabase(field, caller));
-  const toMember = (member: Field | BelongsTo, field: Field, source: SQLWrapper): Member => ({
-    name: member.name,
-    value: selectColumn(field, source),
-    filter: readFilter(member, caller),
-    decode: buildDecoder(field),
-  });
-  return [
-    ...fields.map((field) => toMember(field, field, field.column)),
-    ...toOneRelations(model).map((relation) =>
-      toMember(relation, soleKey(relation.model), visibleForeignKey(relation, caller)),
-    ),
-  ].filter(({ filter }) => filter !== false);
-}
-
-/** The `json_object` calls that write the other members. */
+/** The `json_object` calls that write some fields. */
 function jsonObjects(fields: Field[]): SQL[] {
   const pairs = fields.map((field) => sql`${sql.raw(quoteText(field.name))}, ${jsonValue(field)}`);
   const groups = Map.groupBy(pairs, (_, index) => Math.floor(index / MEMBERS_PER_CALL));
   return [...groups.values()].map((group) => sql`json_object(${joinSql(group)})`);
 }
 
-function addressLookups(model: Model, caller: Caller): { name: string; value: SQL }[] {
-  return toOneRelations(model).flatMap((relation) => {
-    const filter = readFilter(relation, caller);
-    if (!needsLookup(relation) || filter === false) return [];
-    const foreignKey = sql`iif(${asSql(filter)}, ${visibleForeignKey(relation, caller)}, null)`;
-    return { name: relation.name, value: addressSql(relation.model, foreignKey) };
-  });
+/**
+ * The address of the record that a foreign key names, as a JSON list, or null if there is no such record.
+ * The `+` makes SQLite compare as a foreign key constraint does, by the affinity of the key alone.
+ */
+function addressSql(model: Model, foreignKey: SQLWrapper, depth = 0): SQL {
+  const alias = sql.identifier(`$target${depth}`);
+  const column = ({ name }: { name: string }): SQL => sql`${alias}.${sql.identifier(name)}`;
+  const key = soleKey(model);
+  const ownKey = keyPartText(column(key.column), key);
+  const { parent } = model;
+  const keys = parent
+    ? sql`'[' || json_quote(${ownKey}) || ',' || substr(${addressSql(parent.model, column(parent.column), depth + 1)}, 2)`
+    : sql`json_array(${ownKey})`;
+  return sql`(select ${keys} from ${model.table} as ${alias} where ${column(key.column)} = +${foreignKey})`;
 }
 
 function buildView(model: Model, caller: Caller): View {
@@ -97,15 +76,27 @@ function buildView(model: Model, caller: Caller): View {
     selected.push([alias, value]);
     return alias;
   };
-  const writtenFields = [...model.fields.values()].filter((field) => isWrittenByDatabase(field, caller));
-  const jsonAliases = jsonObjects(writtenFields).map(select);
-  const members = separateMembers(model, caller).map(({ name, value, filter, decode }) => ({
-    name,
-    decode,
-    alias: select(value),
-    readableAlias: filter === true ? undefined : select(asSql(filter)),
-  }));
-  const lookups = addressLookups(model, caller).map(({ name, value }) => ({ name, alias: select(value) }));
+  const fields = [...model.fields.values()];
+  const inJson = fields.filter((field) => isWrittenByDatabase(field, caller));
+  const jsonAliases = jsonObjects(inJson).map(select);
+  const toOne = [...model.relations.values()].filter((relation) => relation.kind === "belongsTo");
+  const lookups: { name: string; alias: string }[] = [];
+  // Each of the other members has a result column of its own.
+  const members = [...fields.filter((field) => !inJson.includes(field)), ...toOne].flatMap((member) => {
+    const { name } = member;
+    const filter = readFilter(member, caller);
+    if (filter === false) return [];
+    const isRelation = "model" in member;
+    const field = isRelation ? soleKey(member.model) : member;
+    const source = isRelation ? visibleForeignKey(member, caller) : member.column;
+    if (isRelation && needsLookup(member))
+      lookups.push({
+        name,
+        alias: select(addressSql(member.model, sql`iif(${asSql(filter)}, ${source}, null)`)),
+      });
+    const readableAlias = filter === true ? undefined : select(asSql(filter));
+    return { name, decode: buildDecoder(field), alias: select(selectColumn(field, source)), readableAlias };
+  });
   const { sql: columns, unpack } = resultColumns(model, selected);
   return {
     columns,

@@ -3,7 +3,7 @@ import { hasMixedTypes } from "../../../schema/column-values.ts";
 import type { Field, Model } from "../../../schema/model.ts";
 import { isKey, splitKey } from "../../keys.ts";
 import { joinSql } from "../../statement.ts";
-import { isNumber, isTagged, tagged, untagged } from "./tagged.ts";
+import { isNumber, isTagged, tagged, untagged } from "./values.ts";
 
 /** A whole real is written as the integer that it equals, and any other with all its digits. */
 const numberText = (value: SQLWrapper): SQL =>

@@ -1,9 +1,8 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Row, SqlValue } from "../../../schema/database.ts";
 import type { Model } from "../../../schema/model.ts";
-import { joinSql } from "../../statement.ts";
-import { joinBalanced } from "./balanced.ts";
-import { tagged } from "./tagged.ts";
+import { joinBalanced, joinSql } from "../../statement.ts";
+import { tagged } from "./values.ts";
 
 export const aliased = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
 

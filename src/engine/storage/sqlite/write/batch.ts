@@ -19,13 +19,11 @@ import { type RowValues, stampValue, updateValues } from "../../row-values.ts";
 import { columnName, joinSql, statement, type Values } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { bindKey, bindKeys, keyIn, keyIs, keyText } from "../sql/keys.ts";
-import { type RowReference, referenceSql, setLinks, unlinkAll } from "./link-rows.ts";
+import { memoize, type RowReference, referenceSql, setLinks, unlinkAll } from "./link-rows.ts";
 import { fingerprintSql, rowFingerprintSql } from "./load.ts";
 import { findRowKey, KeyClash, type NewRows } from "./new-keys.ts";
 
 const { placeholder } = sql;
-const memoize = (model: Model, name: string, build: () => SQL): SQL =>
-  memoizeForCaller(model, GUEST, `batch ${name}`, build);
 
 /** Turns changes into the statements of one atomic batch. */
 export class Batch {
@@ -156,8 +154,10 @@ export class Batch {
     const caller = this.#caller;
     const filter = rowFilter(model, "create", caller);
     if (filter === true) return;
-    const isNewRow = key === undefined ? sql`_rowid_ = last_insert_rowid()` : keyIs(model);
-    const allowed = sql`exists (select 1 from ${model.table} where ${isNewRow} and ${asSql(filter)})`;
+    const allowed = memoizeForCaller(model, caller, `may create ${key === undefined}`, () => {
+      const isNewRow = key === undefined ? sql`_rowid_ = last_insert_rowid()` : keyIs(model);
+      return sql`exists (select 1 from ${model.table} where ${isNewRow} and ${asSql(filter)})`;
+    });
     this.statements.push(guard(allowed, bound, () => accessDenied(caller, `create this ${model.name}`)));
   }
 

@@ -1,10 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
-import type { Context, Entry } from "../../../schema/context.ts";
-import type { Database, Row, Statement } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import { changesToShow, inExecutionOrder, storedEntries } from "../../changes.ts";
+import type { Dialect } from "../../dialect.ts";
 import type { Change } from "../../record-store.ts";
 import { databaseFor } from "../guard.ts";
 import { buildSelection, UNBOUNDED } from "../read/selection.ts";
@@ -16,82 +15,60 @@ import { canCount, chooseKeys, countedModels, countingGuard, KeyClash, newRows }
 /** Keys chosen in advance are consecutive at first. On a clash they leave room for rows that triggers and hooks add. */
 const SPACINGS = [1n, 100n];
 
-interface ReadBack {
-  statements: Statement[];
-  entries(results: Row[][]): Entry[];
-}
-
 /**
- * Reads written records by key, and the `created` newest rows. A writer sees what it wrote even if it may
+ * Selects written records by key, and the `created` newest rows. A writer sees what it wrote even if it may
  * not read it.
  */
-function planReadBack(
-  model: Model,
-  caller: Caller,
-  zoom: readonly string[],
-  keys: string[],
-  created: number,
-): ReadBack {
+function selectWritten(model: Model, caller: Caller, zoom: readonly string[], keys: string[], created = 0) {
   const onlyNew = keys.length === 0 && created > 0;
   const written = (): SQL => (onlyNew ? newest(model) : keyedOrNewest(model, created > 0));
-  const selected = memoizeForCaller(model, caller, `written ${onlyNew} ${created > 0} ${zoom}`, () =>
-    buildSelection(model, caller, zoom, sql`where ${written()}`),
+  const { statements, entries } = memoizeForCaller(
+    model,
+    caller,
+    `written ${onlyNew} ${created > 0} ${zoom}`,
+    () => buildSelection(model, caller, zoom, sql`where ${written()}`),
   );
-  return {
-    statements: selected.statements({ ...UNBOUNDED, ...bindKeys(model, keys), created }),
-    entries: (results) => selected.entries(results),
-  };
-}
-
-/** Runs a batch, and sets `stored` on the changes that the reply or an `after` hook will show. */
-async function runBatch(
-  database: Database,
-  caller: Caller,
-  batch: Batch,
-  shown: Map<Model, Change[]>,
-  zoomFor: (model: Model) => readonly string[],
-): Promise<void> {
-  // The records are read in the same batch, so they show this write and no later one.
-  const readBacks = [...shown].map(([model, changes]) => {
-    const keys = changes.flatMap((change) => batch.keys.get(change) ?? []);
-    const created = batch.inserted.get(model.table) ?? 0;
-    return { model, changes, ...planReadBack(model, caller, zoomFor(model), keys, created) };
-  });
-  const results = await database.write([
-    ...batch.statements,
-    ...readBacks.flatMap(({ statements }) => statements),
-  ]);
-  const storedKey = (change: Change): string => {
-    const index = batch.inserts.get(change);
-    return String(index === undefined ? change.current?.key : results[index]?.[0]?.key);
-  };
-  const remaining = results.slice(batch.statements.length);
-  for (const { model, changes, statements, entries } of readBacks) {
-    const found = new Map(entries(remaining.splice(0, statements.length)).map((entry) => [entry.key, entry]));
-    // The newest rows may be a trigger's or a hook's, so only the key that an insert returned counts.
-    const missing = changes.map(storedKey).filter((key) => !found.has(key));
-    if (missing.length > 0) {
-      const retry = planReadBack(model, caller, zoomFor(model), missing, 0);
-      for (const entry of retry.entries(await database.read(retry.statements))) found.set(entry.key, entry);
-    }
-    for (const change of changes) change.stored = found.get(storedKey(change));
-  }
+  return { statements: statements({ ...UNBOUNDED, ...bindKeys(model, keys), created }), entries };
 }
 
 /** Tries each way to settle the keys of new rows, the cheapest first. `new-keys.ts` explains them. */
-export async function commit(
-  model: Model,
-  context: Context,
-  changes: Change[],
-  zoom: readonly string[],
-): Promise<Entry[]> {
+export const commit: Dialect["commit"] = async (model, context, changes, zoom) => {
   const { caller } = context;
   const database = databaseFor(model, context);
   const now = Date.now();
   const ordered = inExecutionOrder(changes);
-  const shown = changesToShow(changes);
   const rows = await newRows(database, ordered, now);
   const counted = countedModels(changes, rows);
+  const zoomFor = (written: Model): readonly string[] => (written === model ? zoom : []);
+
+  /** Runs a batch, and sets `stored` on the changes that the reply or an `after` hook will show. */
+  async function run(batch: Batch): Promise<void> {
+    // The records are read in the same batch, so they show this write and no later one.
+    const readBacks = [...changesToShow(changes)].map(([model, shown]) => {
+      const keys = shown.flatMap((change) => batch.keys.get(change) ?? []);
+      const created = batch.inserted.get(model.table);
+      return { model, shown, ...selectWritten(model, caller, zoomFor(model), keys, created) };
+    });
+    const reads = readBacks.flatMap(({ statements }) => statements);
+    const results = await database.write([...batch.statements, ...reads]);
+    const storedKey = (change: Change): string => {
+      const index = batch.inserts.get(change);
+      return String(index === undefined ? change.current?.key : results[index]?.[0]?.key);
+    };
+    const remaining = results.slice(batch.statements.length);
+    for (const { model, shown, statements, entries } of readBacks) {
+      const found = new Map(
+        entries(remaining.splice(0, statements.length)).map((entry) => [entry.key, entry]),
+      );
+      // The newest rows may be a trigger's or a hook's, so only the key that an insert returned counts.
+      const missing = shown.map(storedKey).filter((key) => !found.has(key));
+      if (missing.length > 0) {
+        const retry = selectWritten(model, caller, zoomFor(model), missing);
+        for (const entry of retry.entries(await database.read(retry.statements))) found.set(entry.key, entry);
+      }
+      for (const change of shown) change.stored = found.get(storedKey(change));
+    }
+  }
 
   async function attempt(spacing: bigint | undefined): Promise<void> {
     const keyed = spacing ? await chooseKeys(database, rows, counted, spacing) : undefined;
@@ -99,7 +76,7 @@ export async function commit(
     if (!keyed) batch.statements.push(...[...counted].map(countingGuard));
     for (const change of changes) batch.guardUnchanged(change);
     for (const change of ordered) batch.add(change);
-    await runBatch(database, caller, batch, shown, (written) => (written === model ? zoom : []));
+    await run(batch);
   }
 
   const canCountBack = counted.size === 0 || canCount(changes, rows, counted, caller);
@@ -112,4 +89,4 @@ export async function commit(
     }
   }
   throw new KeyClash();
-}
+};

@@ -3,7 +3,7 @@ import { getTableConfig } from "drizzle-orm/sqlite-core";
 import type { Model } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { Faults } from "../../../validation/faults.ts";
-import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../constraint-faults.ts";
+import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { inline } from "../../statement.ts";
 import { sqliteMessage } from "../driver-error.ts";
@@ -11,21 +11,16 @@ import { findConstraintMessage, SCHEMA_FAULT, VALUE_FAULT } from "../failures.ts
 
 const FAULTS: Record<string, [key: string, message: string]> = CONSTRAINT_FAULTS;
 
-/** The kind of constraint that a message is about, and the text that names its columns. */
-function parseConstraint(message: string, { table }: Model): { kind: string; subject: string } | undefined {
-  const [, column] = /^cannot store \w+ value in \w+ column (.*)/s.exec(message) ?? [];
-  if (column) return { kind: "TYPE", subject: column };
-  const [, kind, subject = ""] = /^(UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/s.exec(message) ?? [];
-  // For a named check SQLite gives only the name, so its columns are found in the declaration.
-  const check = kind === "CHECK" && getTableConfig(table).checks.find(({ name }) => name === subject);
-  return kind ? { kind, subject: check ? inline(check.value) : subject } : undefined;
-}
-
 /** A fault for each of the model's fields that a constraint's message names. */
 function findFaults(message: string, model: Model, path: readonly string[]): Faults {
-  const { kind = "", subject = "" } = parseConstraint(message, model) ?? {};
-  const fault = FAULTS[kind];
+  const [, mistyped] = /^cannot store \w+ value in \w+ column (.*)/s.exec(message) ?? [];
+  const [, kind = mistyped && "TYPE", named = mistyped] =
+    /^(UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/s.exec(message) ?? [];
+  const fault = kind && FAULTS[kind];
   if (!fault) return new Faults();
+  // For a named check SQLite gives only the name, so its columns are found in the declaration.
+  const check = kind === "CHECK" && getTableConfig(model.table).checks.find(({ name }) => name === named);
+  const subject = check ? inline(check.value) : (named ?? "");
   const prefix = kind === "CHECK" ? "" : `${getTableName(model.table)}.`;
   const fields = [...model.columns.values()].filter(({ column }) => mentions(subject, prefix + column.name));
   return faultsFor(model, fields, path, fault);
@@ -38,13 +33,10 @@ function explainConstraint(error: unknown, model: Model, changes: Change[], path
   const options = { cause: error };
   const deletes = changes.some(({ write }) => write.operation === "delete");
   if (deletes && message.startsWith("FOREIGN KEY constraint failed")) {
-    const referrers = [...model.relations.values()].filter(
-      ({ kind, model }) => kind === "hasMany" && !model.parent,
+    const referrers = [...model.relations.values()].flatMap(({ kind, model, name }) =>
+      kind === "hasMany" && !model.parent ? name : [],
     );
-    return stillReferredTo(
-      model,
-      referrers.map(({ name }) => name),
-    );
+    return stillReferredTo(model, referrers);
   }
   const faults = findFaults(message, model, path);
   if (faults.any) return faults.problem();

@@ -4,7 +4,7 @@ import { GUEST } from "../../../schema/access.ts";
 import type { Statement } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { linkColumns, type ManyToMany, type Model, soleKey } from "../../../schema/model.ts";
-import { Problem } from "../../../schema/problem.ts";
+import { listNotKept } from "../../changes.ts";
 import { positionsFor } from "../../positions.ts";
 import type { StoredRecord } from "../../record-store.ts";
 import { columnName, joinSql, statement } from "../../statement.ts";
@@ -12,6 +12,10 @@ import { guard } from "../guard.ts";
 import { keyPartValue } from "../sql/keys.ts";
 
 const { placeholder } = sql;
+
+/** Builds a write's SQL once. It is the same for every caller. */
+export const memoize = (model: Model, name: string, build: () => SQL): SQL =>
+  memoizeForCaller(model, GUEST, `batch ${name}`, build);
 
 /** A record's key. For a new record whose key SQLite picked, it is the number of rows inserted into its table since. */
 export type RowReference = string | number;
@@ -29,7 +33,7 @@ export function referenceSql(model: Model, reference: RowReference, name: string
  * action. This is asked of the database, whose table may differ from the declared one.
  */
 export function unlinkAll(model: Model, relation: ManyToMany, key: string): Statement {
-  const query = memoizeForCaller(model, GUEST, `unlink all ${relation.name}`, () => {
+  const query = memoize(model, `unlink all ${relation.name}`, () => {
     const table = getTableName(relation.from.table);
     const names = joinSql(linkColumns(relation).map(({ name }) => sql`${name}`));
     return sql`delete from ${relation.from.table} where ${relation.from} = ${referenceSql(model, key, "key")}
@@ -53,51 +57,36 @@ export function setLinks(
   const before = new Map<RowReference, number>(current.map(({ key, position }) => [key, position]));
   const statements: Statement[] = [];
   const touched: RowReference[] = [];
-  const run = (
-    action: string,
-    item: RowReference,
-    position: number,
-    build: (from: SQL, to: SQL) => SQL,
-  ): void => {
-    const query = memoizeForCaller(
-      model,
-      GUEST,
-      `links ${action} ${relation.name} ${typeof owner} ${typeof item}`,
-      () => build(referenceSql(model, owner, "owner"), referenceSql(relation.model, item, "item")),
+  const pair = (from: SQL, to: SQL): SQL => sql`${relation.from} = ${from} and ${relation.to} = ${to}`;
+  const actions = {
+    remove: (from: SQL, to: SQL): SQL => sql`delete from ${table} where ${pair(from, to)}`,
+    insert: (from: SQL, to: SQL): SQL =>
+      sql`insert into ${table} (${joinSql(linkColumns(relation).map(columnName))})
+      values (${joinSql([from, to, ...(relation.position ? [placeholder("position")] : [])])})`,
+    move: (from: SQL, to: SQL): SQL =>
+      sql`update ${table} set ${columnName(relation.position as SQLiteColumn)} = ${placeholder("position")} where ${pair(from, to)}`,
+  };
+  function run(action: keyof typeof actions, item: RowReference, position?: number): void {
+    const query = memoize(model, `links ${action} ${relation.name} ${typeof owner} ${typeof item}`, () =>
+      actions[action](referenceSql(model, owner, "owner"), referenceSql(relation.model, item, "item")),
     );
     statements.push(statement(query, { owner, item, position }));
     touched.push(item);
-  };
-  const pair = (from: SQL, to: SQL): SQL => sql`${relation.from} = ${from} and ${relation.to} = ${to}`;
-  const remove = (from: SQL, to: SQL): SQL => sql`delete from ${table} where ${pair(from, to)}`;
-  const insert = (from: SQL, to: SQL): SQL =>
-    sql`insert into ${table} (${joinSql(linkColumns(relation).map(columnName))})
-      values (${joinSql([from, to, ...(relation.position ? [placeholder("position")] : [])])})`;
-  const move = (from: SQL, to: SQL): SQL =>
-    sql`update ${table} set ${columnName(relation.position as SQLiteColumn)} = ${placeholder("position")} where ${pair(from, to)}`;
+  }
 
   const wanted = new Set(after);
-  for (const key of before.keys()) if (!wanted.has(key)) run("remove", key, 0, remove);
+  for (const key of before.keys()) if (!wanted.has(key)) run("remove", key);
   const positions = positionsFor(after.map((item) => before.get(item)));
   for (const [index, item] of after.entries()) {
-    const position = positions[index] as number;
-    if (!before.has(item)) run("insert", item, position, insert);
-    else if (relation.position && before.get(item) !== position) run("move", item, position, move);
+    const position = positions[index];
+    if (!before.has(item)) run("insert", item, position);
+    else if (relation.position && before.get(item) !== position) run("move", item, position);
   }
   if (statements.length > 0) {
-    const isComplete = memoizeForCaller(
-      model,
-      GUEST,
-      `links count ${relation.name} ${typeof owner}`,
-      () =>
-        sql`(select count(distinct ${relation.to}) from ${table} where ${relation.from} = ${referenceSql(model, owner, "owner")}) = ${placeholder("count")}`,
-    );
-    const refusal = (): Problem =>
-      new Problem(
-        "conflict",
-        `The database did not keep ${relation.name} as they were sent. Nothing was written`,
-      );
-    statements.push(guard(isComplete, { owner, count: wanted.size }, refusal));
+    const count = (): SQL =>
+      sql`(select count(distinct ${relation.to}) from ${table} where ${relation.from} = ${referenceSql(model, owner, "owner")}) = ${placeholder("count")}`;
+    const isComplete = memoize(model, `links count ${relation.name} ${typeof owner}`, count);
+    statements.push(guard(isComplete, { owner, count: wanted.size }, () => listNotKept(relation.name)));
   }
   return { statements, touched };
 }

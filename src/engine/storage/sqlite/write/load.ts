@@ -1,14 +1,15 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
-import type { Context, Fields } from "../../../schema/context.ts";
+import type { Fields } from "../../../schema/context.ts";
 import type { Row } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { type ManyToMany, type Model, soleKey, writableLists } from "../../../schema/model.ts";
-import { asSql, readFilter, rowFilter, writeFilter } from "../../../schema/rules.ts";
+import { asSql, rowFilter } from "../../../schema/rules.ts";
+import type { Dialect } from "../../dialect.ts";
 import type { StoredRecord } from "../../record-store.ts";
-import { rows } from "../../statement.ts";
+import { planRights } from "../../rights.ts";
+import { joinBalanced, rows } from "../../statement.ts";
 import { databaseFor } from "../guard.ts";
-import { joinBalanced } from "../sql/balanced.ts";
 import { bindKeys, keyIn, keyPartText, keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
 import { buildDecoder, selectColumn } from "../sql/values.ts";
@@ -42,15 +43,7 @@ export function fingerprintSql(model: Model): SQL {
 function buildLoader(model: Model, caller: Caller): { query: SQL; decode(row: Row): StoredRecord } {
   const columns = [...model.columns.values()].map((field) => ({ field, decode: buildDecoder(field) }));
   const lists = writableLists(model);
-  const members = [...model.columns.values(), ...model.relations.values()];
-  const rules = {
-    read: members.map((member) => ({ name: member.name, filter: readFilter(member, caller) })),
-    write: members.map((member) => ({ name: member.name, filter: writeFilter(member, caller) })),
-  };
-  const ruleColumns = (kind: keyof typeof rules): [string, SQL][] =>
-    rules[kind]
-      .filter(({ filter }) => filter !== true)
-      .map(({ name, filter }) => [`$${kind} ${name}`, asSql(filter)]);
+  const { conditions, toRights } = planRights(model, caller);
   const readable = (relation: ManyToMany): SQL => {
     const target = relation.model;
     const filter = asSql(rowFilter(target, "read", caller));
@@ -59,15 +52,12 @@ function buildLoader(model: Model, caller: Caller): { query: SQL; decode(row: Ro
   const result = resultColumns(model, [
     ["$key", keyText(model)],
     ["$fingerprint", fingerprintSql(model)],
-    ["$update", asSql(rowFilter(model, "update", caller))],
-    ["$delete", asSql(rowFilter(model, "delete", caller))],
     ...lists.map((relation): [string, SQL] => [
       `$list ${relation.name}`,
       sql`'' || ${linkedItems(model, relation, readable(relation))}`,
     ]),
     ...columns.map(({ field }, index): [string, SQL] => [`$column ${index}`, selectColumn(field)]),
-    ...ruleColumns("read"),
-    ...ruleColumns("write"),
+    ...conditions.map((condition, index): [string, SQL] => [`$rule ${index}`, asSql(condition)]),
   ]);
   const query = sql`select ${result.sql} from ${model.table} where ${keyIn(model)} and ${asSql(rowFilter(model, "read", caller))}`;
 
@@ -79,12 +69,6 @@ function buildLoader(model: Model, caller: Caller): { query: SQL; decode(row: Ro
         return [field.name, decode && value !== null ? decode(value) : value];
       }),
     );
-    const denied = (kind: keyof typeof rules): Set<string> =>
-      new Set(
-        rules[kind]
-          .filter(({ name, filter }) => filter !== true && !found[`$${kind} ${name}`])
-          .map(({ name }) => name),
-      );
     const linked = lists.map(({ name }) => {
       const pairs = JSON.parse(found[`$list ${name}`] as string) as [string, number, number][];
       const items = pairs.map(([key, position, readable]) => ({ key, position, readable: readable === 1 }));
@@ -94,24 +78,17 @@ function buildLoader(model: Model, caller: Caller): { query: SQL; decode(row: Ro
       key: found.$key as string,
       row,
       linked: Object.fromEntries(linked),
-      may: { update: Boolean(found.$update), delete: Boolean(found.$delete) },
-      unreadable: denied("read"),
-      unwritable: denied("write"),
+      ...toRights(conditions.map((_, index) => found[`$rule ${index}`])),
       fingerprint: found.$fingerprint as string,
     };
   }
   return { query, decode };
 }
 
-export async function load(
-  model: Model,
-  context: Context,
-  keys: readonly string[],
-): Promise<Map<string, StoredRecord>> {
+export const load: Dialect["load"] = async (model, context, keys) => {
   if (keys.length === 0) return new Map();
-  const { query, decode } = memoizeForCaller(model, context.caller, "load", () =>
-    buildLoader(model, context.caller),
-  );
+  const { caller } = context;
+  const { query, decode } = memoizeForCaller(model, caller, "load", () => buildLoader(model, caller));
   const found = await rows(databaseFor(model, context), query, bindKeys(model, keys));
   return new Map(found.map((row) => [row.$key as string, decode(row)]));
-}
+};

@@ -2,6 +2,7 @@ import { getTableName, is, SQL, sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Caller } from "../../../schema/access.ts";
 import type { Database, Statement } from "../../../schema/database.ts";
+import { memoizeByObject } from "../../../schema/memo.ts";
 import { type Field, fieldForColumn, type Model, soleKey } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
 import { buildKey } from "../../keys.ts";
@@ -35,27 +36,24 @@ export function findRowKey(model: Model, row: RowValues): string | undefined {
   );
 }
 
-/** The SQL expression, given or default, that computes a key's column, if there is one. */
-function expressionFor(key: Field, row: RowValues): SQL | undefined {
-  const value = row.get(key) ?? key.column.default;
-  return is(value, SQL) && inline(value).toLowerCase() !== "null" ? value : undefined;
-}
-
 function parseValue(type: unknown, text: unknown): unknown {
   if (type === "blob") return Uint8Array.fromHex(String(text));
   const isNumber = type === "real" || (type === "integer" && Number.isSafeInteger(Number(text)));
   return isNumber ? Number(text) : text;
 }
 
-/** The columns of the new records among `changes`. A key that is a SQL expression is evaluated first. */
+/** The columns of the new records among `changes`. A key that is a SQL expression, given or default, is evaluated first. */
 export async function newRows(database: Database, changes: Change[], now: number): Promise<NewRows> {
   const rows: NewRows = new Map();
-  for (const change of changes) if (!change.current) rows.set(change, insertValues(change, now));
   const pending: { row: RowValues; key: Field; expression: SQL }[] = [];
-  for (const [{ model }, row] of rows) {
-    for (const key of model.keys) {
-      const expression = expressionFor(key, row);
-      if (expression) pending.push({ row, key, expression });
+  for (const change of changes) {
+    if (change.current) continue;
+    const row = insertValues(change, now);
+    rows.set(change, row);
+    for (const key of change.model.keys) {
+      const expression = row.get(key) ?? key.column.default;
+      if (is(expression, SQL) && inline(expression).toLowerCase() !== "null")
+        pending.push({ row, key, expression });
     }
   }
   if (pending.length === 0) return rows;
@@ -110,7 +108,7 @@ export function canCount(changes: Change[], rows: NewRows, counted: Set<Model>, 
 }
 
 /** Fails if a trigger might insert into the table. A false alarm only costs a second attempt. */
-export function countingGuard({ table }: Model): Statement {
+export const countingGuard = memoizeByObject(({ table }: Model): Statement => {
   const body = sql`substr(lower(sql), nullif(instr(lower(sql), 'into'), 0))`;
   const name = getTableName(table).split(/["'`]/)[0];
   return guard(
@@ -119,7 +117,7 @@ export function countingGuard({ table }: Model): Statement {
     {},
     () => new KeyClash(),
   );
-}
+});
 
 /** The highest key that each model's table has given out. */
 async function lastKeys(database: Database, models: Model[]): Promise<Map<SQLiteTable, bigint>> {
