@@ -119,3 +119,15 @@ const part: Partial<Resource> = {};
 resource({ ...part, ...base, name: "order" });
 
 export const answerProblem = (c: HonoContext, problem: Problem): Response => c.json({}, problem.status);
+
+const about = action({
+  name: "about",
+  get: { summary: "", access: anyone, handle: () => ({ name: itself.name }) },
+});
+const itself = api({ name: "self", services: [about] });
+export const inline = api({
+  name: "inline",
+  services: [
+    action({ name: "a", get: { summary: "", access: anyone, handle: ({ url }) => [url, inline.name] } }),
+  ],
+});

@@ -1,11 +1,19 @@
 import type { Caller } from "../schema/access.ts";
+import type { Order } from "../schema/conditions.ts";
+import type { Fields } from "../schema/context.ts";
 import { findUpdatedAt, type Model, soleKey } from "../schema/model.ts";
 import { readFilter } from "../schema/rules.ts";
 import { parseLongFilters, parseShortFilters } from "./filters.ts";
-import { badQuery, filterableFields, readableRelations, sortableFields, unknownName } from "./names.ts";
+import {
+  badQuery,
+  filterableFields,
+  type QueryFields,
+  readableRelations,
+  sortableFields,
+  unknownName,
+} from "./names.ts";
 import { LIMITS, type Query } from "./query.ts";
-import { parseOrderBy, parseOrderList, parseSort } from "./sort.ts";
-import { parseNames, parsePositiveInteger, parseValue, requireText } from "./values.ts";
+import { parseNames, parsePositiveInteger, parseValue, requireText, toItems } from "./values.ts";
 
 /** Reads one parameter's value into the query. */
 type Reader = (value: unknown, state: { query: Query; model: Model; caller: Caller; name: string }) => void;
@@ -15,6 +23,32 @@ function parseKnownNames(name: string, what: string, value: unknown, known: stri
   for (const item of given) if (!known.includes(item)) throw unknownName(what, item, known);
   return given;
 }
+
+function buildOrder(names: QueryFields, field: unknown, direction: unknown = "asc"): Order {
+  const path = names.get(requireText("A sort's field", field))?.path;
+  if (!path) throw unknownName("sort field", field, names.keys());
+  const lowerCase = requireText("A sort's direction", direction).toLowerCase();
+  if (lowerCase !== "asc" && lowerCase !== "desc") throw unknownName("direction", direction, ["asc", "desc"]);
+  return { ...path, descending: lowerCase === "desc" };
+}
+
+/** Parses `sort=-year,title`. */
+function parseSort(names: QueryFields, value: unknown): Order[] {
+  const unsigned = (text: string): string => (names.has(text) ? text : text.replace(/^[-+]/, ""));
+  return parseNames("sort", value, (text) => names.has(unsigned(text))).map((item) =>
+    buildOrder(names, unsigned(item), item === `-${unsigned(item)}` ? "desc" : "asc"),
+  );
+}
+
+/** Parses Apigility's `orderBy[year]=desc`. */
+function parseOrderBy(names: QueryFields, value: unknown): Order[] {
+  const pairs = typeof value === "string" ? [[value, "asc"]] : Object.entries(value as Fields);
+  return pairs.map(([field, direction]) => buildOrder(names, field, direction));
+}
+
+/** Parses Apigility's `order-by[0][field]=year&order-by[0][direction]=desc`. */
+const parseOrderList = (names: QueryFields, value: unknown): Order[] =>
+  toItems(value).map((item) => buildOrder(names, Object(item).field, Object(item).direction));
 
 const readPageSize: Reader = (value, { query, name }) => {
   query.pageSize = parsePositiveInteger(name, value, LIMITS.pageSize);
@@ -77,12 +111,6 @@ export const isReserved = (name: string): boolean => Object.hasOwn(PARAMETERS, n
 export function reservedParameters({ resource: { handlers, filters, sorts } }: Model): string[] {
   if (!handlers) return Object.keys(PARAMETERS);
   const sorting = sorts?.length ? ["sort", "orderBy", "order-by"] : [];
-  return [
-    "page",
-    "page_size",
-    "per_page",
-    "fields",
-    ...sorting,
-    ...(filters?.length ? ["query", "filter"] : []),
-  ];
+  const filtering = filters?.length ? ["query", "filter"] : [];
+  return ["page", "page_size", "per_page", "fields", ...sorting, ...filtering];
 }

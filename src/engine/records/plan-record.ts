@@ -29,14 +29,9 @@ function relationsAfter({ model, current }: Change, given: Map<ResolvedRelation,
   return values;
 }
 
-function setField(
-  changeSet: ChangeSet,
-  change: Change,
-  name: string,
-  given: unknown,
-  wasSent: boolean,
-): void {
+function setField(changeSet: ChangeSet, change: Change, name: string, wasSent: boolean): void {
   const { model, current, write } = change;
+  const given = write.input[name];
   const field = model.columns.get(name);
   if (!field) {
     if (wasSent && given !== null) changeSet.checkWritable(change, name);
@@ -99,7 +94,7 @@ export function planRecord(
   }
   const wasSent = (name: string): boolean => Object.hasOwn(body, name);
   const given = readRelations(model, method, body, path, validation);
-  const supplied = suppliedColumns(change, given, body);
+  const supplied = suppliedColumns(change, [...given.keys()], body);
   if (pointer) supplied.add(pointer.name);
   // A child keeps whatever its item omits, as if the caller could not clear it.
   const isWritable = (name: string): boolean =>
@@ -109,8 +104,7 @@ export function planRecord(
     { model, method, body, path, current, isWritable, relations, supplied },
     validation,
   );
-  for (const [name, value] of Object.entries(change.write.input))
-    setField(changeSet, change, name, value, wasSent(name));
+  for (const name of Object.keys(change.write.input)) setField(changeSet, change, name, wasSent(name));
   for (const relation of model.relations.values())
     if (relation.kind === "belongsTo" && relation.column !== pointer?.column)
       setToOne(changeSet, change, relation, given.get(relation), body);

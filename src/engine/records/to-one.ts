@@ -11,14 +11,11 @@ const toKey = ({ model }: ResolvedRelation, value: unknown): string | undefined 
   isScalar(value) ? buildKey(model, [value]) : undefined;
 
 /** The columns that a body need not give, since a relation in it or the URL fills them in. */
-export function suppliedColumns(
-  { model, current }: Change,
-  given: Map<ResolvedRelation, Item[]>,
-  body: Fields,
-): Set<string> {
+export function suppliedColumns(change: Change, given: ResolvedRelation[], body: Fields): Set<string> {
+  const { model, current } = change;
   const isOmitted = (name: string): boolean =>
     current ? !Object.hasOwn(body, name) : (getMember(body, name) ?? null) === null;
-  const toOne = [...given.keys(), model.parent].filter((relation) => relation?.kind === "belongsTo");
+  const toOne = [...given, model.parent].filter((relation) => relation?.kind === "belongsTo");
   return new Set(toOne.map(({ column }) => fieldForColumn(model, column).name).filter(isOmitted));
 }
 

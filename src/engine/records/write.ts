@@ -46,17 +46,14 @@ export interface WriteResult {
   warnings: Warning[];
 }
 
-function requireFiles({ model, write, path }: Change, { faults }: ValidationResult): void {
-  for (const { name, file } of fileFields(model))
-    if (file?.required && !(name in write.values))
-      faults.add([...path, name], "isEmpty", "A file is required");
-}
-
 /** Throws every fault at once. The `before` hooks run only on a body that is otherwise valid. */
 async function checkChanges(context: WriteContext, model: Model, planner: WritePlanner): Promise<void> {
   const { changes, references, pointers, validation } = planner;
   const created = changes.filter(({ current }) => !current);
-  for (const change of created) requireFiles(change, validation);
+  for (const { model, write, path } of created)
+    for (const { name, file } of fileFields(model))
+      if (file?.required && !(name in write.values))
+        validation.faults.add([...path, name], "isEmpty", "A file is required");
   await checkReferences(model, context, changes, references, validation.faults);
   validation.throwIfInvalid();
   for (const change of changes) await change.model.resource.before?.(change.write, context);

@@ -40,6 +40,9 @@ export interface ActionMethod<Input = undefined, Output = unknown, Result = unkn
   handle(context: Context, input: Input): CheckedResult<Result, Output>;
 }
 
+/** The compiler does not look at what a `void` function gives, so this handler may mention its own API. */
+type UncheckedMethod<Input> = ActionMethod<Input, unknown, void> & { output?: never };
+
 export interface ActionOptions extends WithMiddleware {
   /** Its link relation, and its name in the descriptions. */
   name: string;
@@ -68,6 +71,15 @@ export interface Action extends ActionOptions {
  * @example
  * action({ name: "ping", get: { summary: "Say hello", access: anyone, handle: () => ({ ok: true }) } })
  */
+export function action<Post = undefined, Put = undefined, Patch = undefined>(
+  options: ActionOptions & {
+    get?: UncheckedMethod<undefined>;
+    post?: UncheckedMethod<Post>;
+    put?: UncheckedMethod<Put>;
+    patch?: UncheckedMethod<Patch>;
+    delete?: UncheckedMethod<undefined>;
+  },
+): Action;
 export function action<
   Post = undefined,
   Put = undefined,

@@ -1,4 +1,4 @@
-import type { SchemaNode } from "./valibot.ts";
+import { pickMembers, type SchemaNode } from "./valibot.ts";
 
 const isAsyncFunction = (value: unknown): boolean =>
   Object.prototype.toString.call(value) === "[object AsyncFunction]";
@@ -18,23 +18,13 @@ function findAsync(value: unknown, path: string[], seen: Set<unknown>): string[]
   return async === true ? path : undefined;
 }
 
-const OPTIONS_WITH_SCHEMAS = [
-  "input",
-  "inputFor",
-  "depends",
-  "versions",
-  "record",
-  "get",
-  "post",
-  "put",
-  "patch",
-  "delete",
-];
+const RESOURCE_OPTIONS = ["input", "inputFor", "depends", "versions", "record"];
+const ACTION_OPTIONS = ["get", "post", "put", "patch", "delete"];
 
 /** Throws if a service's declaration has an asynchronous schema, since validation never awaits. */
 export function refuseAsync(service: string, declaration: object): void {
-  const holders = Object.entries(declaration).filter(([name]) => OPTIONS_WITH_SCHEMAS.includes(name));
-  const path = findAsync(Object.fromEntries(holders), [], new Set());
+  const holdsSchemas = (name: string): boolean => [...RESOURCE_OPTIONS, ...ACTION_OPTIONS].includes(name);
+  const path = findAsync(pickMembers({ ...declaration }, holdsSchemas), [], new Set());
   if (!path) return;
   throw new Error(
     `${service} has an async schema at ${path.join(".")}. Schemas must be synchronous: await in a before hook or a handler instead`,

@@ -26,6 +26,8 @@ export class Memo<T> {
 export function memoizeByObject<K extends object, T>(compute: (key: K) => T): (key: K) => T {
   const results = new WeakMap<K, T>();
   return (key) => {
+    const known = results.get(key);
+    if (known !== undefined) return known;
     if (!results.has(key)) results.set(key, compute(key));
     return results.get(key) as T;
   };

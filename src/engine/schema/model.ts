@@ -77,7 +77,7 @@ const buildFields = (resource: Resource): Field[] =>
 
 function findKeys(table: Table, fields: Field[]): Field[] {
   const composite = constraintsOf(table).primaryKey;
-  if (!composite) return fields.filter(({ column }) => column.primary);
+  if (composite.length === 0) return fields.filter(({ column }) => column.primary);
   return composite.flatMap((key) => fields.filter(({ column }) => column.name === key));
 }
 

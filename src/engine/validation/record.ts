@@ -1,11 +1,19 @@
-import type { GenericSchema } from "valibot";
+import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
 import { isRawJson } from "../schema/exact-json.ts";
 import type { Model } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
-import { asNode, findVerbatim, getMember, isObject, isOptional, unwrap } from "../schema/valibot.ts";
-import { checkAcross } from "./across.ts";
+import {
+  asNode,
+  findVerbatim,
+  getMember,
+  isObject,
+  isOptional,
+  pickMembers,
+  unwrap,
+} from "../schema/valibot.ts";
 import { findColumnFault } from "./column.ts";
+import { findIssues, issuePath } from "./faults.ts";
 import { DECORATIONS, type Dependency, type InputRules, inputRules, type WriteMethod } from "./input.ts";
 import { normalise } from "./normalise.ts";
 import type { ValidationResult } from "./result.ts";
@@ -96,7 +104,7 @@ function reportIgnored(progress: Progress): void {
 }
 
 /** Whether a member that the body omits is validated all the same, to be cleared, defaulted or demanded. */
-function needsValidation(progress: Progress, name: string, schema: GenericSchema): boolean {
+function needsValidation(progress: Progress, name: string, schema: v.GenericSchema): boolean {
   if (!progress.current) return !isOptional(schema) || asNode(schema).default !== undefined;
   const isRequiredByPut = progress.method === "PUT" && !isOptional(schema) && progress.isWritable(name);
   return isRequiredByPut || isClearedByPut(progress, name);
@@ -110,7 +118,12 @@ function readLongNumber({ columns }: Model, name: string, value: unknown): unkno
 }
 
 /** Parses what a member will hold: what was sent, merged into what is stored if it is an object in a PATCH. */
-function parseMember(progress: Progress, name: string, schema: GenericSchema, isNewSchema: boolean): unknown {
+function parseMember(
+  progress: Progress,
+  name: string,
+  schema: v.GenericSchema,
+  isNewSchema: boolean,
+): unknown {
   const { model, method, body, current, validation } = progress;
   const path = [...progress.path, name];
   const stored = getMember(current?.row, name);
@@ -130,7 +143,12 @@ function parseMember(progress: Progress, name: string, schema: GenericSchema, is
 }
 
 /** With `isNewSchema`, `depends` has picked another schema, so the stored value is validated too. */
-function validateMember(progress: Progress, name: string, schema: GenericSchema, isNewSchema = false): void {
+function validateMember(
+  progress: Progress,
+  name: string,
+  schema: v.GenericSchema,
+  isNewSchema = false,
+): void {
   const { model, body, current, validation, values } = progress;
   const { faults, form } = validation;
   const wasSent = Object.hasOwn(body, name);
@@ -179,13 +197,31 @@ function validateDependents(progress: Progress, { on, cases, names }: Dependency
   }
 }
 
+/** Reports the checks across fields that a write breaks. One that the stored record already fails is ignored. */
+function checkAcross({ rules, current, values, invalid, path, validation }: Progress): void {
+  const checks = rules.across.filter(({ paths }) =>
+    paths ? paths.every(([name]) => !invalid.has(name as string)) : invalid.size === 0,
+  );
+  if (checks.length === 0) return;
+  const schema = v.pipe(v.unknown(), ...(checks as unknown as v.GenericValidation<unknown>[]));
+  const issuesOf = (fields: Fields): v.BaseIssue<unknown>[] =>
+    findIssues(
+      schema,
+      pickMembers(fields, (_, value) => value !== null),
+    );
+  const identity = (issue: v.BaseIssue<unknown>): string => `${issuePath(issue)} ${issue.message}`;
+  const existing = current ? issuesOf(current.row).map(identity) : [];
+  for (const issue of issuesOf({ ...current?.row, ...values })) {
+    if (!existing.includes(identity(issue))) validation.faults.addIssue(path, issue);
+  }
+}
+
 /**
  * The members that a body sets, filtered and validated; null clears one. Each is parsed by itself,
  * so that all faults show at once, and a PATCH is not refused for what it leaves alone.
  */
 export function validateRecord(submission: Submission, validation: ValidationResult): Fields {
-  const { model, method, path, current } = submission;
-  const rules = inputRules(model, method);
+  const rules = inputRules(submission.model, submission.method);
   const values: Fields = Object.create(null);
   const invalid = new Set<string>();
   const progress = { ...submission, validation, rules, values, invalid };
@@ -193,7 +229,6 @@ export function validateRecord(submission: Submission, validation: ValidationRes
   for (const [name, schema] of rules.independent) validateMember(progress, name, schema);
   for (const dependency of rules.dependencies)
     if (!invalid.has(dependency.on)) validateDependents(progress, dependency);
-  if (rules.across.length > 0)
-    checkAcross(rules.across, current?.row, { ...current?.row, ...values }, invalid, path, validation.faults);
+  checkAcross(progress);
   return values;
 }
