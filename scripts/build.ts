@@ -4,7 +4,8 @@ import { packedSource } from "../src/cli/pack.ts";
 const outfile = process.argv[2] ?? "dist/hallway";
 await Bun.build({
   entrypoints: ["src/main.ts"],
-  compile: { outfile, autoloadBunfig: false },
+  // The JIT holds back while the program starts, since that code runs once. src/main.ts then lets it go.
+  compile: { outfile, autoloadBunfig: false, jitPolicy: 50 },
   define: { PACKED_SOURCE: JSON.stringify((await packedSource()).toBase64()) },
   format: "esm",
   splitting: true,
