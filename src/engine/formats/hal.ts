@@ -2,7 +2,7 @@ import type { Caller } from "../schema/access.ts";
 import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { StoredFile } from "../schema/file-store.ts";
 import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
-import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
+import { type Field, fileFields, type Model, type ResolvedRelation } from "../schema/model.ts";
 import { pathSegment } from "../schema/path-segment.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
 import { findAddress, isWrittenByDatabase, needsLookup, parsedParts, splitEntry } from "../storage/entry.ts";
@@ -22,8 +22,8 @@ interface RelationPlan {
   relation: ResolvedRelation;
   label: string;
   isToOne: boolean;
-  /** What comes before a related record's key in its URL, or after this record's URL for a list. */
-  path: string;
+  /** What comes before the part of its link that varies, and what comes after it. */
+  link: [before: string, after: string];
   needsLookup: boolean;
   /** Whether it is written as a member when it is not embedded. */
   isMember: boolean;
@@ -33,7 +33,13 @@ interface RelationPlan {
   last?: { entries: Entry[]; json: string };
 }
 
-const toLabel = (name: string): string => `,${JSON.stringify(name)}:`;
+/** `+` would leave a tree of pieces, which is walked again for every record. `join` copies them into one. */
+const fragment = (...pieces: string[]): string => pieces.join("");
+
+const toLabel = (name: string): string => fragment(",", JSON.stringify(name), ":");
+
+/** Closes the link before, and opens the next as far as the start of its URL. */
+const nextLink = (rel: string, start: string): string => fragment('"}', toLabel(rel), '{"href":"', start);
 
 function isOffered(relation: ResolvedRelation, caller: Caller): boolean {
   const filter = readFilter(relation, caller);
@@ -42,24 +48,6 @@ function isOffered(relation: ResolvedRelation, caller: Caller): boolean {
     filter === true ||
     (relation.model.parent !== undefined && rowFilter(relation.model, "create", caller) !== false)
   );
-}
-
-function planRelation(
-  model: Model,
-  relation: ResolvedRelation,
-  root: string,
-  isWanted: boolean,
-): RelationPlan {
-  const isToOne = relation.kind === "belongsTo";
-  return {
-    relation,
-    label: toLabel(relation.name),
-    isToOne,
-    path: isToOne ? `${root}${collectionPath(relation.model)}/` : `/${pathSegment(relation.name)}`,
-    needsLookup: isToOne && needsLookup(relation),
-    // Apigility's clients expect null for a list that is not embedded.
-    isMember: isWanted && (isToOne || (relation.kind === "manyToMany" && model.style === "apigility")),
-  };
 }
 
 function writeFields(fields: FieldPlan[], values: Fields): string {
@@ -72,25 +60,6 @@ function writeFields(fields: FieldPlan[], values: Fields): string {
       json +=
         label +
         JSON.stringify(file ? { ...(value as StoredFile), key: undefined, sha256: undefined } : value);
-  }
-  return json;
-}
-
-function writeRelationLinks(
-  plans: RelationPlan[],
-  entry: Entry,
-  values: Fields,
-  root: string,
-  self: string,
-): string {
-  let json = "";
-  for (const { relation, label, isToOne, path, needsLookup } of plans) {
-    if (!isToOne) json += `${label}{"href":"${self}${path}"}`;
-    else if (needsLookup) {
-      const address = findAddress(entry, relation);
-      if (address) json += `${label}{"href":"${root}${recordPath(relation.model, address)}"}`;
-    } else if ((values[relation.name] ?? null) !== null)
-      json += `${label}{"href":"${path}${pathSegment(values[relation.name])}"}`;
   }
   return json;
 }
@@ -118,26 +87,52 @@ function buildWriter(
 ): HalWriter {
   // Only the base needs escaping for JSON, since the segments that follow it are percent-encoded.
   const root = JSON.stringify(base).slice(1, -1);
-  const prefix = model.parent || model.resource.singleton ? undefined : `${root}${collectionPath(model)}/`;
+  const prefix = model.parent || model.resource.singleton ? "" : `${root}${collectionPath(model)}/`;
+  const selfLink = fragment(',"_links":{"self":{"href":"', prefix);
   const isWanted = (name: string): boolean =>
     !only || only.includes(name) || model.keys.some((key) => key.name === name);
   const allFields = [...model.fields.values()];
   const toPlan = ({ name, file }: Field): FieldPlan => ({ name, file, label: toLabel(name) });
   const fields = allFields.filter(({ name }) => isWanted(name)).map(toPlan);
   const unwritten = allFields.filter((field) => !isWrittenByDatabase(field, caller)).map(toPlan);
-  const files = allFields.flatMap(({ name, file }) => (file ? { name, rel: file.rel } : []));
+  const files = fileFields(model).map(({ name, file }) => ({ name, rel: file?.rel ?? name }));
   const relations = [...model.relations.values()]
     .filter((relation) => isOffered(relation, caller))
-    .map((relation) => planRelation(model, relation, root, isWanted(relation.name)));
+    .map(planRelation);
+
+  function planRelation(relation: ResolvedRelation): RelationPlan {
+    const { name, kind } = relation;
+    const isToOne = kind === "belongsTo";
+    const isLookedUp = isToOne && needsLookup(relation);
+    return {
+      relation,
+      label: toLabel(name),
+      isToOne,
+      link: isToOne
+        ? [nextLink(name, isLookedUp ? root : `${root}${collectionPath(relation.model)}/`), ""]
+        : [nextLink(name, prefix), fragment("/", pathSegment(name))],
+      needsLookup: isLookedUp,
+      // Apigility's clients expect null for a list that is not embedded.
+      isMember: isWanted(name) && (isToOne || (kind === "manyToMany" && model.style === "apigility")),
+    };
+  }
 
   function writeLinks(entry: Entry, values: Fields, context: Context): string {
     const custom = model.resource.links ? writeObject(customLinks(model, entry, context)) : "";
     // No URL names a row of a view, or one whose key is null.
     if (model.keys.length === 0 || entry.key === null) return custom && `,"_links":{${custom.slice(1)}}`;
-    const self = prefix ? prefix + pathSegment(entry.key) : recordUrl(model, entry, root);
-    let json = `,"_links":{"self":{"href":"${self}"}`;
-    for (const { name, rel } of files) if (values[name]) json += `${toLabel(rel)}{"href":"${self}/${rel}"}`;
-    return `${json}${writeRelationLinks(relations, entry, values, root, self)}${custom}}`;
+    const self = prefix ? pathSegment(entry.key) : recordUrl(model, entry, root);
+    let json = selfLink + self;
+    for (const { name, rel } of files) if (values[name]) json += `${nextLink(rel, prefix)}${self}/${rel}`;
+    for (const { relation, link, isToOne, needsLookup } of relations) {
+      if (!isToOne) json += link[0] + self + link[1];
+      else if (needsLookup) {
+        const address = findAddress(entry, relation);
+        if (address) json += link[0] + recordPath(relation.model, address);
+      } else if ((values[relation.name] ?? null) !== null)
+        json += link[0] + pathSegment(values[relation.name]);
+    }
+    return custom ? `${json}"}${custom}}` : `${json}"}}`;
   }
 
   return (entry, context, extra) => {
@@ -151,12 +146,14 @@ function buildWriter(
       const member = isToOne ? rest[relation.name] : null;
       if (entries && (!isToOne || entries[0])) {
         plan.writer ??= halWriter(relation.model, base, caller);
-        embedded += label + writeEmbedded(plan, plan.writer, entries, context);
+        embedded +=
+          (embedded ? label : `,"_embedded":{${label.slice(1)}`) +
+          writeEmbedded(plan, plan.writer, entries, context);
       } else if (plan.isMember && member !== undefined)
         json += label + (member === null ? "null" : JSON.stringify(member));
     }
     if (extra) json += writeObject(extra);
-    if (embedded) json += `,"_embedded":{${embedded.slice(1)}}`;
+    if (embedded) json += `${embedded}}`;
     json += writeLinks(entry, rest, context);
     return `{${written}${written ? json : json.slice(1)}}`;
   };

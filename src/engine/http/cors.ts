@@ -34,15 +34,18 @@ export class Cors {
     return origin !== null && this.#origins?.includes(origin) === true;
   }
 
+  /** `*`, or the request's origin if it is trusted. */
+  allowedOrigin(request: Request): string | undefined {
+    if (!this.#origins) return "*";
+    const origin = request.headers.get("origin");
+    return this.isTrusted(origin) ? origin : undefined;
+  }
+
   addHeaders(request: Request, headers: HeaderList): void {
-    if (this.#origins) {
-      const origin = request.headers.get("origin");
-      if (!this.isTrusted(origin)) return;
-      headers["access-control-allow-origin"] = origin;
-      headers["access-control-allow-credentials"] = "true";
-    } else {
-      headers["access-control-allow-origin"] = "*";
-    }
+    const origin = this.allowedOrigin(request);
+    if (origin === undefined) return;
+    headers["access-control-allow-origin"] = origin;
+    if (this.#origins) headers["access-control-allow-credentials"] = "true";
     headers["access-control-expose-headers"] = this.#exposed;
   }
 

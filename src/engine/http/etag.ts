@@ -1,11 +1,16 @@
 import { digest } from "../schema/digest.ts";
 
+/** Bun has a 64-bit hash that is about twenty times as fast as `digest` on a page. */
+const fastHash = (globalThis as { Bun?: { hash: { xxHash3(data: string | Uint8Array): bigint } } }).Bun?.hash
+  .xxHash3;
+
 /**
  * A record's tag starts with the digest of its data, which is all that `If-Match` compares. So a tag
  * from any format, `fields` or `zoom` can guard a write, while different bodies still have different tags.
+ * A record's tag is the same on every runtime. Other tags guard no write, so they need not be.
  */
 export const buildTag = (body: string | Uint8Array, state?: string): string =>
-  `"${state ? `${state}.` : ""}${digest(body)}"`;
+  state ? `"${state}.${digest(body)}"` : `"${fastHash?.(body).toString(36) ?? digest(body)}"`;
 
 export const gzipTag = (tag: string): string => `${tag.slice(0, -1)}.gz"`;
 

@@ -10,12 +10,6 @@ type Content = string | Uint8Array<ArrayBuffer>;
 
 const withCharset = (type: string): string => (/^text\/|\/xml$/.test(type) ? `${type}; charset=utf-8` : type);
 
-function isSameExceptId(a: HeaderList, b: HeaderList): boolean {
-  for (const name in a) if (a[name] !== b[name] && name !== "x-request-id") return false;
-  for (const name in b) if (!(name in a)) return false;
-  return true;
-}
-
 /** A reply that can be sent many times. Its tag and its compressed form are computed once. */
 export class RenderedReply {
   readonly status: number;
@@ -23,10 +17,12 @@ export class RenderedReply {
   readonly tag: string | undefined;
   readonly isLarge: boolean;
   body: Content | Blob | null;
+  /** Whether it is in the cache. */
+  isRetained = false;
+  /** The headers that it was last sent with, and what they depended on. */
+  lastSent: { variant: unknown[]; headers: Headers } | undefined;
   readonly #state: string | undefined;
-  #isRetained = false;
   #gzipped: Awaitable<Blob> | undefined;
-  #lastSent: { list: HeaderList; headers: Headers } | undefined;
 
   constructor(status: number, headers: HeaderList, body: Content | null, isTagged: boolean, state?: string) {
     this.status = status;
@@ -55,19 +51,10 @@ export class RenderedReply {
 
   /** Makes the body a blob, which responses share without a copy. Returns its memory, with room for the gzip. */
   retain(): number {
-    this.#isRetained = true;
+    this.isRetained = true;
     const blob = new Blob([this.body ?? ""]);
     if (this.body !== null) this.body = blob;
     return Math.ceil(blob.size * 1.5) + 1024;
-  }
-
-  /** Parsing headers is a large part of sending a cached reply, and they seldom differ except in the request's id. */
-  parseHeaders(list: HeaderList): Headers | HeaderList {
-    if (!this.#isRetained) return list;
-    if (!this.#lastSent || !isSameExceptId(list, this.#lastSent.list))
-      this.#lastSent = { list, headers: new Headers(list) };
-    else this.#lastSent.headers.set("x-request-id", list["x-request-id"] ?? "");
-    return this.#lastSent.headers;
   }
 
   gzipped(): Awaitable<Blob> {

@@ -1,4 +1,4 @@
-import type { MiddlewareHandler } from "hono";
+import type { Context as HonoContext, MiddlewareHandler } from "hono";
 import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.ts";
 import { halWriter } from "../formats/hal.ts";
 import { parseQuery } from "../query/parse.ts";
@@ -9,6 +9,7 @@ import type { FileStore } from "../schema/file-store.ts";
 import type { Model } from "../schema/model.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { drizzleOf, type LastChange, storeFor } from "../storage/index.ts";
+import type { Awaitable } from "./and-then.ts";
 import { readBytes } from "./body.ts";
 import type { Cors } from "./cors.ts";
 import type { AppOptions } from "./options.ts";
@@ -28,7 +29,8 @@ interface EngineEnv {
   Variables: HallwayEnv["Variables"] & { requestContext: RequestContext };
 }
 
-export type Middleware = MiddlewareHandler<EngineEnv>;
+/** Hono middleware that makes a promise only if it has something to wait for. */
+export type Middleware = (c: HonoContext<EngineEnv>, next: () => Awaitable<unknown>) => Awaitable<unknown>;
 
 export interface RouteHandler extends Handler {
   run(context: RequestContext): Promise<Reply | Response>;

@@ -53,35 +53,43 @@ function formatHttpDate(seconds: number): string {
   return lastFormatted.text;
 }
 
-/** A 304 has the headers of its 200, except those that describe the body (RFC 9110, 15.4.5). */
-function notModified(headers: HeaderList): Response {
-  const response = new Response(null, { status: 304, headers });
-  for (const name of ["type", "length", "encoding", "language"]) response.headers.delete(`content-${name}`);
-  return response;
-}
+/** A 304 has the headers of its 200, except these, which describe the body (RFC 9110, 15.4.5). */
+const BODY_HEADERS = ["content-type", "content-length", "content-encoding", "content-language"];
 
-/** Adds the validators to `headers`, answers a conditional request, and compresses a large body. */
-export function send(
-  context: RequestContext,
-  reply: RenderedReply,
-  headers: HeaderList,
-): Awaitable<Response> {
+/** Adds the validators, answers a conditional request, and compresses a large body. `given` replaces the reply's headers. */
+export function send(context: RequestContext, reply: RenderedReply, given?: HeaderList): Awaitable<Response> {
   const { request, lastChange } = context;
-  const { status } = reply;
   const compresses = reply.isLarge && acceptsGzip(request);
-  const tag = headers.etag ?? reply.tag;
+  const tag = (given ?? reply.headers).etag ?? reply.tag;
   const modified = lastChange?.modified ?? undefined;
-  if (modified !== undefined) headers["last-modified"] ??= formatHttpDate(modified);
-  if (tag) headers.etag = compresses ? gzipTag(tag) : tag;
-  if (status === 200 && context.isRead) {
-    checkReadConditions(request, tag, lastChange?.second ?? undefined);
-    if (isFresh(request, tag, modified)) return notModified(headers);
-  }
-  if (compresses) headers["content-encoding"] = "gzip";
-  return andThen(compresses ? reply.gzipped() : reply.body, (body) => {
-    const isHead = request.method === "HEAD";
+  const isConditional = reply.status === 200 && context.isRead;
+  if (isConditional) checkReadConditions(request, tag, lastChange?.second ?? undefined);
+  const isUnmodified = isConditional && isFresh(request, tag, modified);
+  const isHead = request.method === "HEAD";
+
+  function buildHeaders(body: RenderedReply["body"]): HeaderList {
+    const headers = given ?? replyHeaders(context, reply);
+    if (modified !== undefined) headers["last-modified"] ??= formatHttpDate(modified);
+    if (tag) headers.etag = compresses ? gzipTag(tag) : tag;
+    if (compresses) headers["content-encoding"] = "gzip";
     if (isHead && body !== null) headers["content-length"] = String(new Blob([body]).size);
-    const init = { status, headers: reply.parseHeaders(headers) };
+    if (isUnmodified) for (const name of BODY_HEADERS) delete headers[name];
+    return headers;
+  }
+
+  /** Headers are a large part of sending a cached reply, and they seldom differ except in the request's id. */
+  function reuseHeaders(body: RenderedReply["body"]): Headers {
+    const variant = [isUnmodified, isHead, compresses, modified, context.app.cors.allowedOrigin(request)];
+    if (!reply.lastSent?.variant.every((value, index) => value === variant[index]))
+      reply.lastSent = { variant, headers: new Headers(buildHeaders(body)) };
+    reply.lastSent.headers.set("x-request-id", reply.headers["x-request-id"] ?? context.id);
+    return reply.lastSent.headers;
+  }
+
+  const content = isUnmodified ? null : compresses ? reply.gzipped() : reply.body;
+  return andThen(content, (body) => {
+    const headers = reply.isRetained && !given ? reuseHeaders(body) : buildHeaders(body);
+    const init = { status: isUnmodified ? 304 : reply.status, headers };
     // Without "manual", Workers would compress the bytes a second time.
     if (compresses) Object.assign(init, { encodeBody: "manual" });
     return new Response(isHead ? null : body, init);

@@ -15,13 +15,12 @@ export function cached(cache: ReplyCache | undefined): Middleware {
     if (!context.isRead || !context.handler.cache || !context.apiVersion.cacheable) return next();
     // Not `id === null`: a caller with no id may still have a role or claims, and so see more than a guest.
     const isGuest = context.caller === GUEST;
-    const response = andThen(readLastChange(context.database, isGuest), (lastChange) => {
+    return andThen(readLastChange(context.database, isGuest), (lastChange) => {
       context.lastChange = lastChange;
       if (!isGuest || !cache) return next();
       const key = `${context.mediaType} ${context.base} ${context.request.url}`;
       const reply = cache.get(key, lastChange.seq, () => runHandler(context));
       return andThen(reply, (reply) => toResponse(context, reply));
     });
-    return Promise.resolve(response);
   };
 }

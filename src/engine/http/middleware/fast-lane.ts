@@ -3,7 +3,7 @@ import type { Middleware } from "../request-context.ts";
 import type { Route } from "../router.ts";
 
 const callSteps = (c: HonoContext, steps: Middleware[], index: number): ReturnType<Middleware> =>
-  (steps[index] as Middleware)(c, () => callSteps(c, steps, index + 1) as Promise<void>);
+  (steps[index] as Middleware)(c, () => callSteps(c, steps, index + 1));
 
 /**
  * For a guest's cacheable GET, calls the same steps directly, one from another. Hono's dispatcher
@@ -25,12 +25,19 @@ export function fastLane(
     const { method, headers } = c.req.raw;
     const isGuestRead = method === "GET" && !headers.has("authorization");
     if (!isEligible || !isGuestRead) return next();
-    return log(c, async () => {
+    const answer = (response: unknown): void => {
+      c.res = response as Response;
+    };
+    const fail = async (error: unknown): Promise<void> => {
+      c.error = error instanceof Error ? error : new Error(String(error), { cause: error });
+      answer(await onError(c.error, c));
+    };
+    return log(c, () => {
       try {
-        c.res = (await callSteps(c, steps, 0)) as Response;
+        const response = callSteps(c, steps, 0);
+        return response instanceof Promise ? response.then(answer, fail) : answer(response);
       } catch (error) {
-        c.error = error instanceof Error ? error : new Error(String(error), { cause: error });
-        c.res = await onError(c.error, c);
+        return fail(error);
       }
     });
   };

@@ -1,4 +1,5 @@
 import { acceptsGzip } from "../accept.ts";
+import { andThen } from "../and-then.ts";
 import type { Middleware } from "../request-context.ts";
 import { replaceResponse } from "../send.ts";
 
@@ -45,5 +46,5 @@ async function withoutBody(request: Request, { body, status, headers }: Response
 /** Gives a reply to HEAD the length that GET would have. Left alone, Bun would say `Content-Length: 0`. */
 export const head: Middleware = (c, next) => {
   if (c.req.method !== "HEAD") return next();
-  return next().then(async () => replaceResponse(c, await withoutBody(c.req.raw, c.res)));
+  return andThen(next(), async () => replaceResponse(c, await withoutBody(c.req.raw, c.res)));
 };

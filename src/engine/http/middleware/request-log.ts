@@ -1,4 +1,5 @@
 import type { ApiVersion } from "../../formats/endpoint.ts";
+import { andThen } from "../and-then.ts";
 import type { LogEntry } from "../options.ts";
 import { mountPath, requestPath } from "../origin.ts";
 import { type AppState, type Middleware, RequestContext } from "../request-context.ts";
@@ -18,7 +19,7 @@ export function requestLog(state: AppState, route?: Route): Middleware {
   const [first] = route?.versions.values() ?? [];
   const defaultVersion = first?.apiVersion ?? (state.apiVersions[0] as ApiVersion);
   const depth = route && route.path.split("/").length - 1;
-  return async (c, next) => {
+  return (c, next) => {
     const started = performance.now();
     const request = c.req.raw;
     const path = requestPath(request);
@@ -31,14 +32,10 @@ export function requestLog(state: AppState, route?: Route): Middleware {
       pathVersion: route?.pathVersion,
     });
     c.set("requestContext", context);
-    await next();
-    state.options.log?.({
-      id: context.id,
-      method: request.method,
-      path,
-      status: c.res.status,
-      milliseconds: performance.now() - started,
-      error: context.failure,
+    return andThen(next(), () => {
+      const milliseconds = performance.now() - started;
+      const { id, failure: error } = context;
+      state.options.log?.({ id, method: request.method, path, status: c.res.status, milliseconds, error });
     });
   };
 }

@@ -12,11 +12,10 @@ export async function runHandler(context: RequestContext): Promise<RenderedReply
 
 export function toResponse(context: RequestContext, reply: RenderedReply | Response): Awaitable<Response> {
   if (reply instanceof Response) return withDefaultHeaders(reply, commonHeaders(context));
-  const headers = replyHeaders(context, reply);
-  if (context.endpoint.middleware.length === 0) return send(context, reply, headers);
+  if (context.endpoint.middleware.length === 0) return send(context, reply);
   // The user's middleware may still change the body, so user-middleware.ts sends it afterwards.
   context.unsentReply = reply;
-  return new Response(reply.body, { status: reply.status, headers });
+  return new Response(reply.body, { status: reply.status, headers: replyHeaders(context, reply) });
 }
 
 /** The last step: runs the route's handler. */

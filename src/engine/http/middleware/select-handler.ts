@@ -26,5 +26,5 @@ export const selectHandler: Middleware = (c, next) => {
   }
   const preflight = context.app.cors.preflightHeaders(request, allow);
   const headers = { ...commonHeaders(context), allow, ...preflight };
-  return Promise.resolve(new Response(null, { status: preflight ? 204 : 200, headers }));
+  return new Response(null, { status: preflight ? 204 : 200, headers });
 };

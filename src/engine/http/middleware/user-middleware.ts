@@ -1,4 +1,4 @@
-import type { Context as HonoContext } from "hono";
+import type { Context as HonoContext, Next } from "hono";
 import type { Middleware, RequestContext } from "../request-context.ts";
 import type { Route } from "../router.ts";
 import { commonHeaders, replaceResponse, send, withDefaultHeaders } from "../send.ts";
@@ -38,7 +38,7 @@ export function userMiddleware({ versions }: Route): Middleware[] {
   const steps = Array.from({ length }, (_, position): Middleware => {
     return (c, next) => {
       const middleware = c.get("requestContext").endpoint.middleware[position];
-      return middleware ? middleware(c as HonoContext, next) : next();
+      return middleware ? middleware(c as HonoContext, next as Next) : next();
     };
   });
   return length === 0 ? [] : [aroundUserMiddleware, ...steps, restoreBody];
