@@ -1,22 +1,17 @@
-import { Hono } from "hono";
+import { Hono, type MiddlewareHandler } from "hono";
 import { Cors } from "./http/cors.ts";
 import { answerOwnErrorsFirst, problemResponse } from "./http/errors.ts";
-import { authenticate } from "./http/middleware/authenticate.ts";
-import { authorise } from "./http/middleware/authorise.ts";
-import { cached } from "./http/middleware/cached.ts";
+import { authenticate, authorise } from "./http/middleware/auth.ts";
 import { checkRequest } from "./http/middleware/check-request.ts";
 import { fastLane } from "./http/middleware/fast-lane.ts";
 import { head } from "./http/middleware/head.ts";
-import { negotiate } from "./http/middleware/negotiate.ts";
 import { logFailure, requestLog } from "./http/middleware/request-log.ts";
-import { respond } from "./http/middleware/respond.ts";
-import { selectHandler } from "./http/middleware/select-handler.ts";
-import { selectVersion } from "./http/middleware/select-version.ts";
+import { cached, respond } from "./http/middleware/respond.ts";
+import { selectHandler, selectVersion } from "./http/middleware/select.ts";
 import { userMiddleware } from "./http/middleware/user-middleware.ts";
-import { whenReady } from "./http/middleware/when-ready.ts";
 import type { AppOptions } from "./http/options.ts";
 import { ReplyCache } from "./http/reply-cache.ts";
-import type { AppState } from "./http/request-context.ts";
+import type { AppState, Middleware } from "./http/request-context.ts";
 import { buildRoutes } from "./http/router.ts";
 import { buildVersions } from "./http/routes/versions.ts";
 import { lazily } from "./schema/memo.ts";
@@ -42,7 +37,12 @@ export function createApp(options: AppOptions): App {
     cors: new Cors(options.cors),
     apiVersions,
   };
-  const ready = lazily(() => prepareDatabase(state.database, apiVersions, options.beforeMigrating));
+  let isReady = false;
+  const ready = lazily(async () => {
+    await prepareDatabase(state.database, apiVersions, options.beforeMigrating);
+    isReady = true;
+  });
+  const whenReady: Middleware = (_, next) => (isReady ? next() : ready().then(() => next()));
   const cache = options.cache === false ? undefined : new ReplyCache();
   const onError = problemResponse(state);
 
@@ -54,15 +54,19 @@ export function createApp(options: AppOptions): App {
       checkRequest,
       selectVersion(route),
       selectHandler,
-      negotiate,
-      whenReady(ready),
+      whenReady,
       authenticate,
       authorise,
       ...userMiddleware(route),
       cached(cache),
       respond,
     ];
-    app.on("ALL", route.patterns, fastLane(route, log, steps, onError), log, ...steps);
+    // Hono awaits whatever a middleware returns, though its type asks for a promise.
+    const chain = [fastLane(route, log, steps, onError), log, ...steps] as [
+      MiddlewareHandler,
+      ...MiddlewareHandler[],
+    ];
+    app.on("ALL", route.patterns, ...chain);
   }
   app.onError(onError);
   app.notFound((c) => onError(new Problem("not-found", NO_ROUTE), c));

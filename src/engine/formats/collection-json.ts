@@ -3,9 +3,7 @@ import type { Fields } from "../schema/context.ts";
 import { Problem } from "../schema/problem.ts";
 import { isObject } from "../schema/valibot.ts";
 import { type Property, type Template, toPrompt } from "./form-properties.ts";
-import type { HalLink } from "./links.ts";
-
-type Links = Record<string, HalLink | HalLink[]>;
+import type { HalLink, Links } from "./links.ts";
 
 /** The format has only flat values, so nested ones are named with brackets, as in a form. */
 function flatten(name: string, value: unknown): Fields[] {

@@ -1,6 +1,6 @@
 import type { Caller } from "../schema/access.ts";
 import type { Context, Entry } from "../schema/context.ts";
-import { type Model, soleKey } from "../schema/model.ts";
+import { fileFields, type Model, soleKey } from "../schema/model.ts";
 import { evaluateRule, type Operation, rowFilter, usesColumnsOf, writeFilter } from "../schema/rules.ts";
 import { getMember } from "../schema/valibot.ts";
 import { toPlainEntry } from "../storage/entry.ts";
@@ -34,7 +34,7 @@ export async function createTemplate(
   const isDenied = (name: string): boolean =>
     writeFilter(getMember(model.resource.fields, name) ?? {}, context.caller) === false;
   const form = recordForm(context.base, model, "POST", isDenied);
-  const files = [...model.fields.values()]
+  const files = fileFields(model)
     .filter(({ file }) => file?.required)
     .map(({ name }) => fileProperty(model, name));
   const multipart = files.length > 0 && {

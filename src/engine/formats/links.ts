@@ -1,5 +1,5 @@
 import type { Context, Entry } from "../schema/context.ts";
-import { type Model, nestedSegment } from "../schema/model.ts";
+import { fileFields, type Model, nestedSegment } from "../schema/model.ts";
 import { pathSegment } from "../schema/path-segment.ts";
 import { type Address, findAddress } from "../storage/entry.ts";
 
@@ -10,6 +10,8 @@ export interface HalLink {
   name?: string;
   hints?: { label: string; may: string[]; own: boolean } | undefined;
 }
+
+export type Links = Record<string, HalLink | HalLink[]>;
 
 /** The path of a model's collection. One under a parent needs its ancestors' segments, nearest first. */
 export function collectionPath(model: Model, parentSegment = "", ...above: string[]): string {
@@ -29,11 +31,7 @@ export function recordUrl(model: Model, entry: Entry, base: string): string {
 
 /** The links that a resource's `links` option gives for a record. */
 export function customLinks(model: Model, entry: Entry, context: Context): Record<string, HalLink> {
-  const builtIn = [
-    "self",
-    ...model.relations.keys(),
-    ...[...model.fields.values()].map(({ file }) => file?.rel),
-  ];
+  const builtIn = ["self", ...model.relations.keys(), ...fileFields(model).map(({ file }) => file?.rel)];
   const links = Object.entries(model.resource.links?.(entry.fields, context) ?? {}).flatMap(
     ([rel, given]) => {
       if (builtIn.includes(rel))
@@ -47,7 +45,7 @@ export function customLinks(model: Model, entry: Entry, context: Context): Recor
 }
 
 /** The `Link` header of RFC 8288. It cannot hold templates, and is left out where proxies would find it too long. */
-export function linkHeader(links: Record<string, HalLink | HalLink[]>): Record<string, string> {
+export function linkHeader(links: Links): Record<string, string> {
   const link = Object.entries(links)
     .flatMap(([rel, target]) =>
       Array.isArray(target) || target.templated || !/^[\w.-]+$/.test(rel)

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { formatByteLimit } from "../schema/format-byte-limit.ts";
 import { Problem } from "../schema/problem.ts";
 
@@ -47,19 +48,12 @@ export async function* readChunks(request: Request, limit: number): AsyncGenerat
   if (size < (declared ?? 0)) throw new Problem("bad-request", "The body was cut short");
 }
 
-export function concat(chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
-}
-
 export async function readBytes(request: Request, limit: number): Promise<Uint8Array<ArrayBuffer>> {
   const size = declaredSize(request, limit);
-  if (size === undefined) return concat(await Array.fromAsync(readChunks(request, limit)));
+  if (size === undefined) {
+    const { buffer, byteOffset, length } = Buffer.concat(await Array.fromAsync(readChunks(request, limit)));
+    return new Uint8Array(buffer, byteOffset, length);
+  }
   if (size <= MAX_SINGLE_READ_BYTES) {
     return new Uint8Array(
       await withDeadline(request.arrayBuffer(), Date.now() + GRACE_MS + size / MIN_BYTES_PER_MS),

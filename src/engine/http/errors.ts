@@ -3,7 +3,7 @@ import type { HTTPException } from "hono/http-exception";
 import type { BlankEnv } from "hono/types";
 import { Problem, statusTitle } from "../schema/problem.ts";
 import { asProblem } from "../storage/index.ts";
-import { findChallenges } from "./middleware/authenticate.ts";
+import { findChallenges } from "./middleware/auth.ts";
 import { findHostProblem } from "./middleware/check-request.ts";
 import { head } from "./middleware/head.ts";
 import { requestLog } from "./middleware/request-log.ts";

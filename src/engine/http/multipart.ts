@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { Problem } from "../schema/problem.ts";
 
 /** One part of a form. Its bytes are a view of the body's, not a copy. */
@@ -35,17 +36,11 @@ export function findFilename(parameters: Map<string, string>): string | undefine
   return new URLSearchParams(`n=${encoded.replace(/[+&]/g, encodeURIComponent)}`).get("n") ?? undefined;
 }
 
-function matchesAt(bytes: Uint8Array, wanted: Uint8Array, at: number): boolean {
-  for (let index = 0; index < wanted.length; index++) if (bytes[at + index] !== wanted[index]) return false;
-  return true;
-}
-
-/** The next index of `wanted`, which must start with a line break, or -1. */
-function indexOfSequence(bytes: Uint8Array, wanted: Uint8Array, from: number): number {
-  let at = bytes.indexOf(CR, from);
-  while (at >= 0 && !matchesAt(bytes, wanted, at)) at = bytes.indexOf(CR, at + 1);
-  return at;
-}
+const indexOfSequence = (
+  { buffer, byteOffset, length }: Uint8Array,
+  wanted: Uint8Array,
+  from: number,
+): number => Buffer.from(buffer, byteOffset, length).indexOf(wanted, from);
 
 /** Browsers write these three characters of a name as percent escapes. */
 const unescapeName = (name: string): string => name.replace(/%(22|0D|0A)/g, decodeURIComponent);
@@ -86,7 +81,7 @@ export function* partsOf(body: Uint8Array, contentType: string): Generator<Part>
 
   /** Finds the next delimiter that is alone on its line. The first may open the body, with no line break before it. */
   function nextDelimiter(from: number): { start: number; end: number; closes: boolean } {
-    const opens = from === 0 && matchesAt(body, delimiter.subarray(2), 0);
+    const opens = from === 0 && delimiter.subarray(2).every((byte, index) => body[index] === byte);
     for (let start = opens ? -2 : indexOfSequence(body, delimiter, from); start !== -1; ) {
       let end = start + delimiter.length;
       if (body[end] === DASH && body[end + 1] === DASH) return { start, end, closes: true };

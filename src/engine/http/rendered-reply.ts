@@ -1,7 +1,7 @@
 import type { Reply } from "../formats/endpoint.ts";
 import type { Awaitable } from "./and-then.ts";
+import { buildTag } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
-import { buildTag } from "./etag.ts";
 
 /** A smaller reply fits in the first packets that are sent, so compression gains little. */
 const MIN_COMPRESSED_BYTES = 8192;

@@ -2,9 +2,8 @@ import type { Context as HonoContext } from "hono";
 import { GUEST } from "../schema/access.ts";
 import { acceptsGzip } from "./accept.ts";
 import { type Awaitable, andThen } from "./and-then.ts";
-import { checkReadConditions, isFresh } from "./conditions.ts";
+import { checkReadConditions, gzipTag, isFresh } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
-import { gzipTag } from "./etag.ts";
 import type { RenderedReply } from "./rendered-reply.ts";
 import type { RequestContext } from "./request-context.ts";
 

@@ -1,9 +1,10 @@
+import { Buffer } from "node:buffer";
 import { mediaTypeOf } from "../formats/media-types.ts";
 import { SNIFFED_BYTES } from "../records/files/sniff.ts";
 import type { Upload } from "../records/files/upload.ts";
 import type { Context } from "../schema/context.ts";
 import type { FileOptions } from "../schema/resource.ts";
-import { concat, declaredSize, readChunks } from "./body.ts";
+import { declaredSize, readChunks } from "./body.ts";
 import { findFilename, type Part, parseParameters } from "./multipart.ts";
 
 const CHUNK_BYTES = 2 ** 16;
@@ -34,7 +35,8 @@ export async function rawUpload({ request, url }: Context, { maxBytes }: FileOpt
   const size = declaredSize(request, maxBytes);
   const rest = readChunks(request, maxBytes);
   const first: Uint8Array[] = [];
-  for (let length = 0; length < SNIFFED_BYTES; ) {
+  let length = 0;
+  while (length < SNIFFED_BYTES) {
     const { value } = await rest.next();
     if (!value) break;
     first.push(value);
@@ -46,6 +48,6 @@ export async function rawUpload({ request, url }: Context, { maxBytes }: FileOpt
   }
   const disposition = parseParameters(`;${request.headers.get("content-disposition") ?? ""}`);
   const name = cleanName(url.searchParams.get("filename") ?? findFilename(disposition));
-  const head = concat(first.map((chunk) => chunk.subarray(0, SNIFFED_BYTES))).subarray(0, SNIFFED_BYTES);
+  const head = new Uint8Array(Buffer.concat(first, Math.min(length, SNIFFED_BYTES)));
   return { name, type: mediaTypeOf(request.headers.get("content-type")), head, size, chunks: chunks() };
 }

@@ -3,8 +3,8 @@ import type { Fields } from "../../schema/context.ts";
 import { TITLES } from "../../schema/problem.ts";
 import { type ApiVersion, type Endpoint, handlersOf } from "../endpoint.ts";
 import { HAL, JSON_TYPE, vendorType } from "../media-types.ts";
+import { toPascalCase } from "./document.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
-import { toPascalCase } from "./names.ts";
 import { errorStatuses, successStatus } from "./openapi.ts";
 
 const SUCCESSES: Record<number, string> = { 200: "OK", 201: "Created", 204: "No Content" };

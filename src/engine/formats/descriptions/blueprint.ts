@@ -45,18 +45,13 @@ function renderAction(document: OpenApi, operation: ListedOperation): string[] {
 export function blueprint(document: OpenApi): string {
   const { info, servers, tags } = document;
   const operations = listOperations(document);
-  const groups = tags.flatMap(({ name, description }) => [
-    `# Group ${name}`,
-    toPlainText(description),
-    ...[
-      ...Map.groupBy(
-        operations.filter((operation) => operation.tags.includes(name)),
-        ({ path }) => path,
-      ),
-    ].flatMap(([path, methods]) => [
+  const groups = tags.flatMap(({ name, description }) => {
+    const tagged = operations.filter((operation) => operation.tags.includes(name));
+    const resources = [...Map.groupBy(tagged, ({ path }) => path)].flatMap(([path, methods]) => [
       `## ${path}`,
       ...methods.flatMap((operation) => renderAction(document, operation)),
-    ]),
-  ]);
+    ]);
+    return [`# Group ${name}`, toPlainText(description), ...resources];
+  });
   return `${[`FORMAT: 1A\nHOST: ${servers[0].url}`, `# ${info.title}`, info.description, ...groups].filter(Boolean).join("\n\n")}\n`;
 }

@@ -1,9 +1,9 @@
 import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../schema/model.ts";
 import { isServerTable } from "../../schema/tables.ts";
 import type { WriteMethod } from "../../validation/input.ts";
+import { toPascalCase } from "./document.ts";
 import { buildExample } from "./example.ts";
-import { inputSchema, type JsonSchema, orNull, typeSchema } from "./json-schema.ts";
-import { toPascalCase } from "./names.ts";
+import { inputSchema, type JsonSchema, mapValues, orNull, TEXT, typeSchema } from "./json-schema.ts";
 
 export const ref = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
 const object = (properties: Record<string, JsonSchema>, required?: string[]): JsonSchema => ({
@@ -12,7 +12,6 @@ const object = (properties: Record<string, JsonSchema>, required?: string[]): Js
   ...(required?.length && { required }),
 });
 const arrayOf = (items: JsonSchema): JsonSchema => ({ type: "array", items });
-const TEXT = { type: "string" };
 const COUNT = { type: "integer", minimum: 0 };
 
 const SHARED: Record<string, JsonSchema> = {
@@ -107,36 +106,30 @@ export const BODY_SUFFIXES: Record<WriteMethod, string> = { POST: ".New", PUT: "
 const ITEM = ".Item";
 
 /** The lists of children that a record's body may hold. */
-function childLists(model: Model): [string, JsonSchema][] {
-  return [...model.relations.values()].filter(acceptsNestedRecords).map(({ name, model: child }) => {
+function childLists(model: Model): Record<string, JsonSchema> {
+  const lists = [...model.relations.values()].filter(acceptsNestedRecords).map(({ name, model: child }) => {
     const key = child.keys.length === 1 ? typeSchema(soleKey(child)) : TEXT;
     const description = `Each is a new ${child.name}, the key and changes of one that is here, or the key of one to move here. Those left out are kept`;
     return [name, orNull({ ...arrayOf({ anyOf: [key, ref(schemaName(child, ITEM))] }), description })];
   });
+  return Object.fromEntries(lists);
 }
 
 /** A child in its parent's body. Whether it is new decides what it needs, so nothing is required. */
 function itemSchema(model: Model): JsonSchema {
   const keys = model.keys.map((key) => [key.name, typeSchema(key)]);
-  const members = Object.entries(inputSchema(model, "POST").properties ?? {}).map(([name, member]) => [
-    name,
-    orNull(member),
-  ]);
-  return object(Object.fromEntries([...keys, ...members, ...childLists(model)]));
+  const members = mapValues(inputSchema(model, "POST").properties ?? {}, orNull);
+  return object({ ...Object.fromEntries(keys), ...members, ...childLists(model) });
 }
 
 function bodySchema(model: Model, method: WriteMethod): JsonSchema {
   const schema = inputSchema(model, method);
   const { required = [], properties = {} } = schema;
-  const members = Object.entries(properties).map(([name, member]) => [
-    name,
+  const members = mapValues(properties, (member, name) =>
     required.includes(name) ? member : orNull(member),
-  ]);
-  const example = buildExample(method === "PATCH" ? { ...schema, required: required.slice(0, 1) } : schema);
-  const body = object(
-    Object.fromEntries([...members, ...childLists(model)]),
-    method === "PATCH" ? [] : required,
   );
+  const example = buildExample(method === "PATCH" ? { ...schema, required: required.slice(0, 1) } : schema);
+  const body = object({ ...members, ...childLists(model) }, method === "PATCH" ? [] : required);
   return { ...body, ...(method !== "PATCH" && schema.allOf && { allOf: schema.allOf }), examples: [example] };
 }
 

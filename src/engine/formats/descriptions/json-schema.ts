@@ -31,6 +31,14 @@ export interface JsonSchema {
   $ref?: string;
 }
 
+export const TEXT = { type: "string" };
+
+export const mapValues = <T, U>(
+  members: Record<string, T>,
+  change: (value: T, name: string) => U,
+): Record<string, U> =>
+  Object.fromEntries(Object.entries(members).map(([name, value]) => [name, change(value, name)]));
+
 const TYPES: Record<FieldType, JsonSchema> = {
   text: { type: "string" },
   integer: { type: "integer" },
@@ -101,9 +109,7 @@ const dependentSchemas = ({ resource }: Model): JsonSchema[] =>
       if: { properties: { [on]: { const: value } }, required: [on] },
       // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword
       then: {
-        properties: Object.fromEntries(
-          Object.entries(entries).map(([name, entry]) => [name, toJsonSchema(entry)]),
-        ),
+        properties: mapValues(entries, (entry) => toJsonSchema(entry)),
         required: Object.entries(entries).flatMap(([name, entry]) => (isOptional(entry) ? [] : name)),
       },
     })),

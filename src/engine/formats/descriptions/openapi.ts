@@ -1,7 +1,7 @@
 import { GUEST } from "../../schema/access.ts";
 import type { Method } from "../../schema/action.ts";
 import { COMPARISONS } from "../../schema/conditions.ts";
-import { type Model, payloadColumns } from "../../schema/model.ts";
+import { fileFields, type Model, payloadColumns } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { TITLES } from "../../schema/problem.ts";
 import type { WriteMethod } from "../../validation/input.ts";
@@ -9,15 +9,15 @@ import { type ApiVersion, type Endpoint, type Handler, handlersOf } from "../end
 import { ANY, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, OpenApi, OperationObject } from "./document.ts";
+import { toPascalCase } from "./document.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
-import { toPascalCase } from "./names.ts";
 import { describeParameters } from "./parameters.ts";
 
 const BYTES = { type: "string", format: "binary" };
 
 /** A multipart body has a part for each file, and for each member that is not an object or a list. */
 function multipartSchema(model: Model, method: WriteMethod): JsonSchema {
-  const files = [...model.fields.values()].filter(({ file }) => file);
+  const files = fileFields(model);
   const { properties = {}, required = [] } = inputSchema(model, method);
   const flat = Object.entries(properties).filter(([, { type }]) => type !== "object" && type !== "array");
   const needed = [...required, ...files.flatMap(({ name, file }) => (file?.required ? name : []))];
@@ -38,7 +38,7 @@ function describeBody({ takes, consumes = [], model }: Handler, method: Method):
   const json = {
     [JSON_TYPE]: { schema: { record: one, list: many, "record or list": { anyOf: [one, many] } }[takes] },
   };
-  if (takes === "list" || ![...model.fields.values()].some(({ file }) => file)) return json;
+  if (takes === "list" || fileFields(model).length === 0) return json;
   const schema = multipartSchema(model, method as WriteMethod);
   return { ...(consumes.length === 0 && json), [MULTIPART]: { schema }, ...raw };
 }

@@ -3,9 +3,7 @@ import { DEFAULT_PAGE_SIZE, LIMITS } from "../../query/query.ts";
 import { findUpdatedAt, type Model } from "../../schema/model.ts";
 import type { Endpoint, Handler } from "../endpoint.ts";
 import type { Parameter } from "./document.ts";
-import { type JsonSchema, typeSchema } from "./json-schema.ts";
-
-const TEXT = { type: "string" };
+import { type JsonSchema, TEXT, typeSchema } from "./json-schema.ts";
 
 const PRECONDITIONS: Parameter[] = Object.entries({
   "If-Match": "Write only if the record still has this ETag",

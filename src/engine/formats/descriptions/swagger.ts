@@ -1,7 +1,7 @@
 import type { Fields } from "../../schema/context.ts";
 import { JSON_TYPE, MULTIPART } from "../media-types.ts";
 import type { OpenApi, OperationObject } from "./document.ts";
-import type { JsonSchema } from "./json-schema.ts";
+import { type JsonSchema, mapValues } from "./json-schema.ts";
 
 const SHARED_KEYWORDS = [
   "description",
@@ -16,8 +16,6 @@ const SHARED_KEYWORDS = [
   "maxItems",
   "readOnly",
 ];
-const mapValues = <T, U>(members: Record<string, T>, change: (value: T) => U): Record<string, U> =>
-  Object.fromEntries(Object.entries(members).map(([name, value]) => [name, change(value)]));
 
 /** Swagger 2.0 has no choice of types, and no null: a choice of records becomes its first. */
 function toSwaggerSchema(schema: JsonSchema): JsonSchema {

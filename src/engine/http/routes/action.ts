@@ -1,6 +1,7 @@
 import type { Reply } from "../../formats/endpoint.ts";
 import { JSON_TYPE } from "../../formats/media-types.ts";
 import { unknownName } from "../../query/names.ts";
+import { anyone } from "../../schema/access.ts";
 import type { Action, ActionMethod, Method } from "../../schema/action.ts";
 import type { Warning } from "../../schema/context.ts";
 import type { Model } from "../../schema/model.ts";
@@ -89,4 +90,23 @@ export function actionEndpoint(action: Action, models: Map<string, Model>): Rout
   }
   const { path, name, description, listed = true, authenticate = true, middleware = [] } = action;
   return { path, service: name, description, role: "action", listed, authenticate, middleware, handlers };
+}
+
+/** A public GET route that every API has without declaring it. */
+export function builtInEndpoint(
+  service: string,
+  path: string,
+  get: Pick<RouteHandler, "summary" | "produces" | "run"> & Partial<RouteHandler>,
+  listed = true,
+): RouteEndpoint {
+  return {
+    path,
+    service,
+    description: get.summary,
+    role: "action",
+    listed,
+    authenticate: true,
+    middleware: [],
+    handlers: { GET: { allows: anyone, scope: null, ...get } },
+  };
 }

@@ -28,8 +28,7 @@ export async function readBody({ request }: RequestContext, model: Model): Promi
   const members = value as Record<string, unknown>;
   const faults = new Faults();
   for (const [name, file] of files) {
-    if (Object.hasOwn(members, name)) faults.add([name], "invalidType", "Must be sent only once");
-    else if (model.fields.get(name)?.file) uploads.set(name, await partUpload(file));
+    if (model.fields.get(name)?.file) uploads.set(name, await partUpload(file));
     else if (isMember(model, name)) faults.add([name], "invalidType", "Must be a value, not a file");
     // Putting its name in the body lets validation report a file that no field takes as an unknown member.
     members[name] = undefined;

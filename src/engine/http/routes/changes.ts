@@ -9,8 +9,7 @@ import { parseKey } from "../../records/members.ts";
 import type { Model } from "../../schema/model.ts";
 import { isTracked, type LogState, readChanges } from "../../storage/index.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
-import { checkParameters } from "./action.ts";
-import { builtInEndpoint } from "./built-in.ts";
+import { builtInEndpoint, checkParameters } from "./action.ts";
 
 const PARAMETERS = {
   since: "Start at this RFC 3339 or Unix time",

@@ -12,7 +12,7 @@ import type { Faults } from "../../validation/faults.ts";
 import type { WriteMethod } from "../../validation/input.ts";
 import type { RequestContext } from "../request-context.ts";
 import { type Body, readBody, readCreateBody } from "./body.ts";
-import { defaultEmbeds, loadUnderParent, parentScope, requestedCollectionPath } from "./locate.ts";
+import { loadUnderParent, parentScope, requestedCollectionPath } from "./locate.ts";
 import { writeReply } from "./record-writes.ts";
 import { write } from "./write.ts";
 
@@ -30,23 +30,15 @@ async function planDeletions(
   planner: WritePlanner,
   keptKeys: (string | undefined)[],
 ): Promise<Change[]> {
-  const query = parseFilters(model, context.caller, context.search);
-  const { entries, total = 0 } = await storeFor(model).page(
-    model,
-    context,
-    { ...query, pageSize: MAX_ITEMS },
-    scope,
-  );
+  const query = { ...parseFilters(model, context.caller, context.search), pageSize: MAX_ITEMS };
+  const { entries, total = 0 } = await storeFor(model).page(model, context, query, scope);
   if (total > MAX_ITEMS)
     throw new Problem(
       "too-large",
       `One write can replace or delete ${MAX_ITEMS} records, and this selects ${total}`,
     );
-  const selected = await loadUnderParent(
-    context,
-    model,
-    entries.map(({ key }) => key).filter((key) => !keptKeys.includes(key)),
-  );
+  const keys = entries.map(({ key }) => key).filter((key) => !keptKeys.includes(key));
+  const selected = await loadUnderParent(context, model, keys);
   return [...selected.values()].map((current) => planner.begin({ model, path: [], current }, "delete"));
 }
 
@@ -60,11 +52,8 @@ async function planItems(
   faults: Faults,
 ): Promise<Change[]> {
   const keys = items.map(({ key }) => key);
-  const stored = await loadUnderParent(
-    context,
-    model,
-    keys.filter((key) => key !== undefined),
-  );
+  const givenKeys = keys.filter((key) => key !== undefined);
+  const stored = await loadUnderParent(context, model, givenKeys);
   const createsByKey = method === "PUT" && hasClientKey(model);
   return items.flatMap(({ body, key }, index) => {
     const path = [String(index)];
@@ -101,7 +90,6 @@ async function writeList(
     model,
     parent: scope?.key,
     form,
-    zoom: defaultEmbeds(model, context),
     async plan(planner, { faults }) {
       const changes = await planItems(context, model, method, items, planner, faults);
       if (method !== "PUT") return changes;
@@ -136,7 +124,6 @@ export async function createRecords(context: RequestContext, model: Model): Prom
     parent: scope?.key,
     form: body.form,
     uploads: body.uploads,
-    zoom: defaultEmbeds(model, context),
     plan: async (planner) => [planner.plan({ model, path: [], current: undefined }, "POST", body.value)],
   });
   return writeReply(context, model, result, true);

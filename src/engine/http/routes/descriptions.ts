@@ -1,11 +1,14 @@
 import { html } from "hono/html";
 import { apigilityServices } from "../../formats/descriptions/apigility.ts";
 import { blueprint } from "../../formats/descriptions/blueprint.ts";
-import { narrowToService } from "../../formats/descriptions/document.ts";
-import { htmlDescription } from "../../formats/descriptions/html.ts";
-import { DOCUMENTATION, documentationUrl, toPascalCase } from "../../formats/descriptions/names.ts";
+import {
+  DOCUMENTATION,
+  documentationUrl,
+  narrowToService,
+  toPascalCase,
+} from "../../formats/descriptions/document.ts";
+import { htmlDescription, page } from "../../formats/descriptions/html.ts";
 import { openApi } from "../../formats/descriptions/openapi.ts";
-import { page } from "../../formats/descriptions/page.ts";
 import { swagger } from "../../formats/descriptions/swagger.ts";
 import type { ApiVersion, Reply } from "../../formats/endpoint.ts";
 import { HTML, JSON_TYPE } from "../../formats/media-types.ts";
@@ -13,7 +16,7 @@ import { PROBLEMS, type ProblemKind, TITLES } from "../../schema/problem.ts";
 import { notFound } from "../../schema/refusals.ts";
 import type { AppOptions } from "../options.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
-import { builtInEndpoint } from "./built-in.ts";
+import { builtInEndpoint } from "./action.ts";
 
 type Formats = NonNullable<AppOptions["descriptions"]>;
 

@@ -1,5 +1,5 @@
 import { collectionJson } from "../../formats/collection-json.ts";
-import { documentationUrl } from "../../formats/descriptions/names.ts";
+import { documentationUrl } from "../../formats/descriptions/document.ts";
 import {
   type ApiVersion,
   type Endpoint,
@@ -8,17 +8,14 @@ import {
   type Reply,
 } from "../../formats/endpoint.ts";
 import { actionTemplates, isEverAllowed } from "../../formats/hal-forms.ts";
-import { type HalLink, linkHeader } from "../../formats/links.ts";
+import { type HalLink, type Links, linkHeader } from "../../formats/links.ts";
 import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../../formats/media-types.ts";
 import type { Caller } from "../../schema/access.ts";
 import type { Api } from "../../schema/api.ts";
 import type { Model } from "../../schema/model.ts";
 import { rowFilter } from "../../schema/rules.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
-import { checkParameters } from "./action.ts";
-import { builtInEndpoint } from "./built-in.ts";
-
-type Links = Record<string, HalLink | HalLink[]>;
+import { builtInEndpoint, checkParameters } from "./action.ts";
 
 /** The routes that need no key in their path, and that the caller may use in some way. */
 const usableEndpoints = (caller: Caller, { endpoints }: ApiVersion): Endpoint[] =>

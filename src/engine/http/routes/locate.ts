@@ -1,7 +1,7 @@
 import { collectionPath } from "../../formats/links.ts";
 import { readableRelations } from "../../query/names.ts";
 import { parseQuery } from "../../query/parse.ts";
-import { GUEST } from "../../schema/access.ts";
+import { type Caller, GUEST } from "../../schema/access.ts";
 import type { Entry } from "../../schema/context.ts";
 import { digest } from "../../schema/digest.ts";
 import { fieldForColumn, type Model, type ResolvedRelation } from "../../schema/model.ts";
@@ -13,7 +13,7 @@ import { findAddress, splitEntry } from "../../storage/entry.ts";
 import { matchesFilter, storeFor } from "../../storage/index.ts";
 import { buildKey } from "../../storage/keys.ts";
 import type { RelationScope, StoredRecord } from "../../storage/record-store.ts";
-import { matchesState } from "../etag.ts";
+import { matchesState } from "../conditions.ts";
 import type { RequestContext } from "../request-context.ts";
 
 /** The name of the path parameter that holds a model's key. */
@@ -62,11 +62,8 @@ export async function parentScope(
 /** The key that the path names; for a singleton, that of its one record. */
 export async function keyInPath(context: RequestContext, model: Model): Promise<string> {
   if (!model.resource.singleton) return readKeyParameter(context, keyParameterName(model));
-  const { entries } = await storeFor(model).page(
-    model,
-    context,
-    parseQuery(model, context.caller, "page_size=1"),
-  );
+  const firstOnly = parseQuery(model, context.caller, "page_size=1");
+  const { entries } = await storeFor(model).page(model, context, firstOnly);
   return entries[0]?.key ?? "";
 }
 
@@ -118,12 +115,8 @@ export function defaultEmbeds(model: Model, { caller }: Pick<RequestContext, "ca
 /** The digest of a record's data and of what it embeds by default. */
 export function stateDigest(model: Model, entry: Entry): string {
   const entries = [entry, ...(model.resource.embed ?? []).flatMap((name) => entry.related[name] ?? [])];
-  return digest(
-    entries
-      .map(splitEntry)
-      .map(({ written, rest }) => written + JSON.stringify(rest))
-      .join(),
-  );
+  const parts = entries.map(splitEntry).map(({ written, rest }) => written + JSON.stringify(rest));
+  return digest(parts.join());
 }
 
 /**
@@ -140,18 +133,13 @@ export async function checkIfMatch(
     throw new Problem("precondition-failed", `This ${model.name} exists already`);
   const header = headers.get("if-match");
   if (header === null) return undefined;
-  for (const [view, caller] of [
-    ["own", context.caller],
-    ["guest", GUEST],
-  ] as const) {
-    const entry = await storeFor(model).find(
-      model,
-      context.as(caller),
-      key,
-      defaultEmbeds(model, { caller }),
-    );
-    if (entry && matchesState(header, stateDigest(model, entry))) return view;
-  }
+  const matchesFor = async (caller: Caller): Promise<boolean> => {
+    const embeds = defaultEmbeds(model, { caller });
+    const entry = await storeFor(model).find(model, context.as(caller), key, embeds);
+    return !!entry && matchesState(header, stateDigest(model, entry));
+  };
+  if (await matchesFor(context.caller)) return "own";
+  if (await matchesFor(GUEST)) return "guest";
   throw new Problem(
     "precondition-failed",
     `This ${model.name} has changed since you read it. Nothing was written`,

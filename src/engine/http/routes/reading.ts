@@ -112,9 +112,8 @@ export async function getRecord(context: RequestContext, model: Model): Promise<
   checkParameters(context, ["zoom", "fields"]);
   const { zoom, fields } = parseQuery(model, context.caller, context.search);
   const embeds = defaultEmbeds(model, context);
-  const entry = await findEntry(context, model, await keyInPath(context, model), [
-    ...new Set([...embeds, ...zoom]),
-  ]);
+  const key = await keyInPath(context, model);
+  const entry = await findEntry(context, model, key, [...new Set([...embeds, ...zoom])]);
   const state = stateDigest(model, entry);
   // The tag covers the default embeds, so they are loaded even when `fields` leaves them out.
   for (const name of embeds) {

@@ -11,20 +11,20 @@ import { Problem } from "../../schema/problem.ts";
 import { accessDenied, notFound } from "../../schema/refusals.ts";
 import { storeFor } from "../../storage/index.ts";
 import type { Change } from "../../storage/record-store.ts";
-import { matchesTag } from "../etag.ts";
+import { matchesTag } from "../conditions.ts";
 import type { RequestContext } from "../request-context.ts";
-import { changesNothing } from "../unmodified-since.ts";
 import { type Body, readBody, readFileBody } from "./body.ts";
 import {
   checkIfMatch,
-  defaultEmbeds,
   keyInPath,
   keyParameterName,
   loadOne,
   readKeyParameter,
   stateDigest,
 } from "./locate.ts";
-import { write } from "./write.ts";
+import { changesNothing, write } from "./write.ts";
+
+type PlanChange = (planner: WritePlanner, target: WriteTarget) => Change | Promise<Change>;
 
 const NO_CONTENT = { status: 204 };
 
@@ -46,17 +46,15 @@ export async function writeReply(
 async function writeRecord(
   context: RequestContext,
   model: Model,
-  planChange: (planner: WritePlanner, target: WriteTarget) => Change | Promise<Change>,
+  planChange: PlanChange,
   body?: Body,
   file?: Field,
 ): Promise<WriteResult> {
   const key = await keyInPath(context, model);
   return write(context, {
     model,
-    parent: undefined,
     form: body?.form,
     uploads: body?.uploads,
-    zoom: defaultEmbeds(model, context),
     async plan(planner) {
       const current = await loadOne(context, model, key);
       const change = await planChange(planner, { model, path: [], current });
@@ -74,28 +72,23 @@ async function writeRecord(
   });
 }
 
-/** Refuses a caller early, so that a large body is not read in vain. */
-async function checkMayUpdate(context: RequestContext, model: Model): Promise<void> {
-  const { may } = await loadOne(context, model, await keyInPath(context, model));
-  if (!may.update) throw accessDenied(context.caller, `update this ${model.name}`);
-}
-
+/** A PUT or PATCH of the record, or the upload of one `file`, which is a PATCH of that field. */
 export async function updateRecord(
   context: RequestContext,
   model: Model,
   method: "PUT" | "PATCH",
+  file?: Field,
 ): Promise<Reply> {
-  if (model.resource.files) await checkMayUpdate(context, model);
-  const body = await readBody(context, model);
+  if (model.resource.files) {
+    // The caller is refused early, so that a large body is not read in vain.
+    const { may } = await loadOne(context, model, await keyInPath(context, model));
+    if (!may.update) throw accessDenied(context.caller, `update this ${model.name}`);
+  }
+  const body = await (file ? readFileBody(context, model, file) : readBody(context, model));
   if (Array.isArray(body.value))
     throw new Problem("bad-request", `The body must be one ${model.name}, not a list`);
-  const result = await writeRecord(
-    context,
-    model,
-    (planner, target) => planner.plan(target, method, body.value),
-    body,
-  );
-  return writeReply(context, model, result);
+  const update: PlanChange = (planner, target) => planner.plan(target, method, body.value);
+  return writeReply(context, model, await writeRecord(context, model, update, body, file));
 }
 
 export async function deleteRecord(context: RequestContext, model: Model): Promise<Reply> {
@@ -103,21 +96,8 @@ export async function deleteRecord(context: RequestContext, model: Model): Promi
   return NO_CONTENT;
 }
 
-export async function putFile(context: RequestContext, model: Model, field: Field): Promise<Reply> {
-  await checkMayUpdate(context, model);
-  const body = await readFileBody(context, model, field);
-  const result = await writeRecord(
-    context,
-    model,
-    (planner, target) => planner.plan(target, "PATCH", body.value),
-    body,
-    field,
-  );
-  return writeReply(context, model, result);
-}
-
 export async function deleteFile(context: RequestContext, model: Model, field: Field): Promise<Reply> {
-  const remove = (planner: WritePlanner, target: WriteTarget): Change => {
+  const remove: PlanChange = (planner, target) => {
     const change = planner.begin(target, "update");
     planner.checkWritable(change, field.name);
     if (!target.current?.row[field.name])

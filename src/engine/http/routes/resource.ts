@@ -8,14 +8,7 @@ import { checkParameters } from "./action.ts";
 import { createRecords, deleteList, updateList } from "./collection-writes.ts";
 import { keyParameterName, listAncestors } from "./locate.ts";
 import { getCollection, getFile, getRecord, getRelated } from "./reading.ts";
-import {
-  deleteFile,
-  deleteRecord,
-  linkedParameterName,
-  putFile,
-  setLink,
-  updateRecord,
-} from "./record-writes.ts";
+import { deleteFile, deleteRecord, linkedParameterName, setLink, updateRecord } from "./record-writes.ts";
 
 const FORMATS = [HAL, HAL_FORMS, COLLECTION_JSON];
 
@@ -151,7 +144,7 @@ function fileRoute(model: Model, field: Field): [string, Handlers] {
     ...RECORD_WRITE,
     summary: `Upload the ${name}`,
     consumes: file?.types,
-    run: (context) => putFile(context, model, field),
+    run: (context) => updateRecord(context, model, "PATCH", field),
   });
   const DELETE = buildHandler(model, "update", {
     ...REMOVAL,
