@@ -40,12 +40,9 @@ function toPatterns(path: string): string[] {
   return pattern === "" ? ["/"] : [pattern, `${pattern}/`];
 }
 
-/** A digit for each segment of a path: 1 for a parameter, and 0 for a fixed name. */
-const parameterMask = ({ path }: Route): string =>
-  path
-    .split("/")
-    .map((segment) => Number(segment.startsWith(":")))
-    .join("");
+/** A binary fraction with a digit for each segment of a path: 1 for a parameter, and 0 for a fixed name. */
+const parameterRank = ({ path }: Route): number =>
+  path.split("/").reduce((rank, segment, index) => rank + Number(segment.startsWith(":")) / 2 ** index, 0);
 
 /** Every path that is served, with and without a version in it. If two APIs have a path, the first keeps it. */
 export function buildRoutes(apiVersions: ApiVersion<RouteEndpoint>[]): Route[] {
@@ -60,5 +57,5 @@ export function buildRoutes(apiVersions: ApiVersion<RouteEndpoint>[]): Route[] {
     }
   }
   // Hono takes the first route that matches, so `/book/popular` must come before `/book/:key`.
-  return [...routes.values()].sort((a, b) => parameterMask(a).localeCompare(parameterMask(b)));
+  return [...routes.values()].sort((a, b) => parameterRank(a) - parameterRank(b));
 }
