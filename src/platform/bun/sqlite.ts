@@ -24,6 +24,9 @@ const LOCK_TIMEOUT_MS = 5000;
 /** How often a read checks that the file is still there. A write always does. */
 const FILE_CHECK_MS = 250;
 
+/** With this many writes waiting, a commit waits for no more. */
+const FULL_GROUP = 64;
+
 const statementMemo = (): Memo<Prepared> => new Memo(1000, 16_384);
 
 const isBusy = (error: unknown): boolean =>
@@ -120,13 +123,23 @@ class SqliteFile implements ClosableDatabase {
     }
   }
 
-  /** The writes that arrive in one turn of the event loop share one commit, and so one fsync. */
+  /** Writes that arrive together share one commit, and so one fsync. */
   write(statements: readonly Statement[]): Promise<Row[][]> {
     return new Promise((resolve, reject) => {
       const isCommitScheduled = this.#pendingWrites.length > 0;
       this.#pendingWrites.push({ statements, resolve, reject });
       if (isCommitScheduled) return;
-      setImmediate(() => this.#commit(this.#pendingWrites.splice(0), Date.now() + LOCK_TIMEOUT_MS));
+      this.#commitWhenQuiet();
+    });
+  }
+
+  /** Waits one turn of the event loop, and another while each brings more writes. No timer delays a lone write. */
+  #commitWhenQuiet(): void {
+    const waiting = this.#pendingWrites.length;
+    setImmediate(() => {
+      const { length } = this.#pendingWrites;
+      if (length > waiting && length < FULL_GROUP) this.#commitWhenQuiet();
+      else this.#commit(this.#pendingWrites.splice(0), Date.now() + LOCK_TIMEOUT_MS);
     });
   }
 
