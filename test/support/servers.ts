@@ -1,7 +1,8 @@
 import { spawn, spawnSync } from "node:child_process";
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, chownSync, cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { cachedFolder } from "./cache.ts";
 import { run } from "./processes.ts";
 
 const DEBIAN_POSTGRES = "/usr/lib/postgresql";
@@ -96,6 +97,13 @@ function findUser(owner) {
   return { uid: id("-u"), gid: id("-g") };
 }
 
+function copyDataFolder(template, data, { uid, gid }) {
+  cpSync(template, data, { recursive: true });
+  // PostgreSQL refuses a folder that others can read.
+  chmodSync(data, 0o700);
+  if (uid) for (const name of ["", ...readdirSync(data, { recursive: true })]) chownSync(join(data, name), uid, gid);
+}
+
 /** Ends the server when its input closes, which also happens when the tests are killed. */
 const SUPERVISOR = `signal=$1; shift; "$@" & read _; kill -$signal $!; wait`;
 
@@ -165,8 +173,15 @@ export async function startServer(kind, { tls = undefined } = {}) {
 
   const server = { folder, port, sql, database, start, stop };
   started.add(server);
-  const install = launch(recipe.install(join(folder, "data")));
-  if ((await install.exited) !== 0) throw new Error(install.output());
+  const data = join(folder, "data");
+  // Setting up a data folder takes far longer than copying one, so that is done once for each build of the server.
+  const build = Bun.hash(await Bun.file(recipe.serve(folder, port)[0]).bytes());
+  const template = await cachedFolder(kind, `${build} ${recipe.install("data")}`, async (draft) => {
+    const install = launch(recipe.install(data));
+    if ((await install.exited) !== 0) throw new Error(install.output());
+    cpSync(data, draft, { recursive: true });
+  });
+  if (!existsSync(data)) copyDataFolder(template, data, user);
   await start();
   await sql(recipe.account);
   return server;
