@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, test } from "bun:test";
 import { linkSync, readdirSync } from "node:fs";
 import { version } from "../../package.json";
-import { bundleWorker } from "../support/bundle.ts";
+import { buildExecutable, bundleWorker } from "../support/bundle.ts";
 import { Client, expectProblem } from "../support/client.ts";
 import { expectFosdem, FOSDEM, FOSDEM_COUNTS } from "../support/fosdem.ts";
 import { frab } from "../support/frab.ts";
@@ -72,9 +72,7 @@ describe("the command line", () => {
 describe("the executable, alone in a folder", () => {
   const executable = `${scratch()}/hallway`;
   let cwd;
-  beforeAll(async () =>
-    expect(await run([process.execPath, "scripts/build.ts", executable])).toMatchObject({ code: 0 }),
-  );
+  beforeAll(() => buildExecutable(executable));
   beforeEach(() => {
     cwd = scratch();
     linkSync(executable, `${cwd}/hallway`);

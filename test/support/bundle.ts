@@ -1,16 +1,32 @@
 import { expect } from "bun:test";
-import { readdirSync } from "node:fs";
+import { copyFileSync, readdirSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { ROOT, run, scratch } from "./processes.ts";
+import { cachedFolder, hashSources } from "./cache.ts";
+import { run, scratch } from "./processes.ts";
+import { bundled } from "./worker.ts";
 
-/** The Worker in a folder, as a dry run of its deploy bundles it. */
-export async function bundleWorker(cwd = ROOT) {
+async function dryRun(cwd) {
   const folder = scratch();
   expect(await run(["wrangler", "deploy", "--dry-run", "--outdir", folder], { cwd })).toMatchObject({
     code: 0,
   });
-  const files = readdirSync(folder).filter((name) => !/\.(map|md)$/.test(name));
+  return folder;
+}
+
+/** The conference's Worker, or that of the project in `cwd`, as a dry run of its deploy bundles it. */
+export async function bundleWorker(cwd = undefined) {
+  const folder = await (cwd ? dryRun(cwd) : bundled());
+  const files = readdirSync(folder).filter((name) => !/\.(map|md|meta)$/.test(name));
   const code = await new Blob(files.map((name) => Bun.file(`${folder}/${name}`))).text();
   const { sources } = await Bun.file(`${folder}/worker.js.map`).json();
   return { gzipped: gzipSync(code).length, sources };
+}
+
+/** Puts at `path` the executable that `bun run build` makes. It packs the manual too. */
+export async function buildExecutable(path) {
+  const key = hashSources("src", "db", "docs", "README.md", "LICENSE", "bunfig.toml", "scripts/build.ts");
+  const folder = await cachedFolder("executable", key, async (draft) => {
+    expect(await run([process.execPath, "scripts/build.ts", `${draft}/hallway`])).toMatchObject({ code: 0 });
+  });
+  copyFileSync(`${folder}/hallway`, path);
 }

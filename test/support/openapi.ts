@@ -11,15 +11,29 @@ function closed(document) {
   return document;
 }
 
+const compiled = new Map();
+
+/** Most servers have the same document, so each text is checked and compiled once in a process. */
+function compile(text) {
+  if (!compiled.has(text)) {
+    const document = closed(JSON.parse(text));
+    // A validator runs too seldom to repay the time that Ajv would take to optimise it.
+    const options = { strict: false, allowUnionTypes: true, inlineRefs: false, code: { optimize: false } };
+    compiled.set(text, {
+      paths: document.paths,
+      ajv: addFormats(new Ajv(options)).addSchema(document, "api"),
+    });
+  }
+  return compiled.get(text);
+}
+
 /** Gives a check that a reply is one that the server's own OpenAPI document describes. */
 export async function replyChecker(origin) {
-  const ajv = addFormats(new Ajv({ strict: false, allowUnionTypes: true }));
   const documents = {};
   for (const version of ["v1", "v2"]) {
     const response = await fetch(`${origin}/${version}/openapi.json`);
     if (!response.ok) continue;
-    documents[version] = closed(await response.json());
-    ajv.addSchema(documents[version], version);
+    documents[version] = compile((await response.text()).replaceAll(origin, "http://127.0.0.1"));
   }
   const pointer = (...steps) =>
     steps.map((step) => encodeURIComponent(step.replaceAll("~", "~0").replaceAll("/", "~1"))).join("/");
@@ -27,7 +41,7 @@ export async function replyChecker(origin) {
   return (method, url, { status, type, body }, headers) => {
     const [, inPath = "v1", path] = /^(?:\/(v\d+))?(.*?)\/?$/.exec(new URL(url).pathname);
     const version = /\.(v\d+)\+json/.exec(`${headers.accept} ${headers["content-type"]}`)?.[1] ?? inPath;
-    const paths = documents[version]?.paths ?? {};
+    const { paths = {}, ajv } = documents[version] ?? {};
     const template = Object.keys(paths).find((each) =>
       new RegExp(`^${each.replace(/\{\w+\}/g, "[^/]+")}$`).test(path || "/"),
     );
@@ -38,7 +52,7 @@ export async function replyChecker(origin) {
     expect(Object.keys(content), `${method} ${url} gave ${status}`).toContain(type);
     if (!content[type].schema) return;
     const validate = ajv.getSchema(
-      `${version}#/${pointer("paths", template, method.toLowerCase(), "responses", key, "content", type, "schema")}`,
+      `api#/${pointer("paths", template, method.toLowerCase(), "responses", key, "content", type, "schema")}`,
     );
     expect(validate(body) ? [] : validate.errors, `${method} ${url}`).toEqual([]);
   };

@@ -1,5 +1,14 @@
 import { spawn, spawnSync } from "node:child_process";
-import { chmodSync, chownSync, cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { cachedFolder } from "./cache.ts";
@@ -101,7 +110,8 @@ function copyDataFolder(template, data, { uid, gid }) {
   cpSync(template, data, { recursive: true });
   // PostgreSQL refuses a folder that others can read.
   chmodSync(data, 0o700);
-  if (uid) for (const name of ["", ...readdirSync(data, { recursive: true })]) chownSync(join(data, name), uid, gid);
+  if (uid)
+    for (const name of ["", ...readdirSync(data, { recursive: true })]) chownSync(join(data, name), uid, gid);
 }
 
 /** Ends the server when its input closes, which also happens when the tests are killed. */

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { bundleWorker } from "../../support/bundle.ts";
+import { buildExecutable, bundleWorker } from "../../support/bundle.ts";
 import { launch, PASSWORD, run, scratch } from "../../support/processes.ts";
 import { NEEDS_SERVER, startServer } from "../../support/servers.ts";
 
@@ -16,9 +16,7 @@ test("the conference's Worker holds no driver or dialect for a database server",
 describe("the executable", () => {
   const executable = `${scratch()}/hallway`;
   const serve = [executable, "serve", "--port", "0"];
-  beforeAll(async () => {
-    expect(await run([process.execPath, "scripts/build.ts", executable])).toMatchObject({ code: 0 });
-  });
+  beforeAll(() => buildExecutable(executable));
 
   for (const [kind, needs] of Object.entries(NEEDS_SERVER)) {
     test.skipIf(needs)(`serves ${kind} through an outage, and never shows the password${needs}`, async () => {
