@@ -1,12 +1,9 @@
-import { edenGC } from "bun:jsc";
 import type { Server } from "bun";
 import type { App } from "../index.ts";
 import { SettingError, type Settings } from "../settings.ts";
 
 /** How long a stop waits for the requests in flight. */
 const DRAIN_MS = 25_000;
-
-const WRITES_PER_COLLECTION = 128;
 
 let buffered = "";
 
@@ -21,18 +18,6 @@ export function writeLine(line: string): void {
   buffered += `${line}\n`;
 }
 
-/**
- * Collects the young garbage after every so many writes. Left alone, Bun lets a stream of writes pile up tens of
- * megabytes of it. The cost depends on what is still in use, which is little, and not on the size of the heap.
- */
-function collectingGarbage(app: Pick<App, "fetch">): App["fetch"] {
-  let writes = 0;
-  return (request, server) => {
-    if (request.method !== "GET" && ++writes % WRITES_PER_COLLECTION === 0) edenGC();
-    return app.fetch(request, server);
-  };
-}
-
 /** Serves until SIGTERM or SIGINT, and then finishes the requests in flight. */
 export async function listen(
   app: Pick<App, "fetch">,
@@ -45,7 +30,7 @@ export async function listen(
     server = Bun.serve({
       port,
       hostname,
-      fetch: collectingGarbage(app),
+      fetch: app.fetch,
       idleTimeout: 30,
       maxRequestBodySize: Number.MAX_SAFE_INTEGER,
       development: false,
