@@ -5,7 +5,14 @@ import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import { type Field, fileFields, type Model, type ResolvedRelation } from "../schema/model.ts";
 import { pathSegment } from "../schema/path-segment.ts";
 import { readFilter, rowFilter } from "../schema/rules.ts";
-import { findAddress, isWrittenByDatabase, needsLookup, parsedParts, splitEntry } from "../storage/entry.ts";
+import {
+  type Address,
+  findAddress,
+  isWrittenByDatabase,
+  needsLookup,
+  parsedParts,
+  splitEntry,
+} from "../storage/entry.ts";
 import { collectionPath, customLinks, recordPath, recordUrl } from "./links.ts";
 
 // HAL is written as text from prepared fragments, which is much faster than building objects to
@@ -24,7 +31,8 @@ interface RelationPlan {
   isToOne: boolean;
   /** What comes before the part of its link that varies, and what comes after it. */
   link: [before: string, after: string];
-  needsLookup: boolean;
+  /** The part of its link that varies, where the foreign key alone does not give it. */
+  toPath: ((address: Address) => string) | undefined;
   /** Whether it is written as a member when it is not embedded. */
   isMember: boolean;
   /** Made on first use, since relations can form a circle. */
@@ -104,14 +112,17 @@ function buildWriter(
     const { name, kind } = relation;
     const isToOne = kind === "belongsTo";
     const isLookedUp = isToOne && needsLookup(relation);
+    const isFlat = !relation.model.parent && !relation.model.resource.singleton;
     return {
       relation,
       label: toLabel(name),
       isToOne,
       link: isToOne
-        ? [nextLink(name, isLookedUp ? root : `${root}${collectionPath(relation.model)}/`), ""]
+        ? [nextLink(name, isLookedUp && !isFlat ? root : `${root}${collectionPath(relation.model)}/`), ""]
         : [nextLink(name, prefix), fragment("/", pathSegment(name))],
-      needsLookup: isLookedUp,
+      toPath: isLookedUp
+        ? (address) => (isFlat ? pathSegment(address[0]) : recordPath(relation.model, address))
+        : undefined,
       // Apigility's clients expect null for a list that is not embedded.
       isMember: isWanted(name) && (isToOne || (kind === "manyToMany" && model.style === "apigility")),
     };
@@ -124,11 +135,11 @@ function buildWriter(
     const self = prefix ? pathSegment(entry.key) : recordUrl(model, entry, root);
     let json = selfLink + self;
     for (const { name, rel } of files) if (values[name]) json += `${nextLink(rel, prefix)}${self}/${rel}`;
-    for (const { relation, link, isToOne, needsLookup } of relations) {
+    for (const { relation, link, isToOne, toPath } of relations) {
       if (!isToOne) json += link[0] + self + link[1];
-      else if (needsLookup) {
+      else if (toPath) {
         const address = findAddress(entry, relation);
-        if (address) json += link[0] + recordPath(relation.model, address);
+        if (address) json += link[0] + toPath(address);
       } else if ((values[relation.name] ?? null) !== null)
         json += link[0] + pathSegment(values[relation.name]);
     }

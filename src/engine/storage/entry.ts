@@ -2,6 +2,7 @@ import type { Caller } from "../schema/access.ts";
 import type { Entry, Fields } from "../schema/context.ts";
 import { type Field, type ResolvedRelation, soleKey } from "../schema/model.ts";
 import { readFilter } from "../schema/rules.ts";
+import { isServerColumn } from "../schema/tables.ts";
 import { isStoredAsShown } from "./keys.ts";
 
 /** The keys in a record's URL: its own, then its parent's, and so on upwards. */
@@ -19,11 +20,12 @@ export const dictionary = <T>(): Record<string, T> => Object.create(NO_MEMBERS);
 /** The addresses that `needsLookup` asks for, by relation. Null means that no record has that foreign key. */
 export type Addresses = Record<string, Address | null>;
 
-/** Whether a field is among a `ReadEntry`'s `written` members: a database writes its JSON just as JavaScript does. */
+/** Whether a field is among a `ReadEntry`'s `written` members. SQLite writes only the JSON that JavaScript would. */
 export function isWrittenByDatabase(field: Field, caller: Caller): boolean {
   const { column } = field;
   const isJsonText = column.dataType === "json" && column.getSQLType() === "text";
-  return !field.file && (isJsonText || isStoredAsShown(field)) && readFilter(field, caller) === true;
+  const isWritable = isJsonText || isStoredAsShown(field) || isServerColumn(column);
+  return !field.file && isWritable && readFilter(field, caller) === true;
 }
 
 interface Parts {
@@ -42,29 +44,36 @@ export class ReadEntry implements Entry, Parts {
   readonly written: string;
   readonly rest: Fields;
   readonly related: Entry["related"] = dictionary();
+  addresses: Addresses | undefined;
+  readonly #decoded: Fields | undefined;
   #fields: Fields | undefined;
 
-  constructor(key: string, written: string, rest: Fields) {
+  /** Members that are decoded already are written here, in one call, which is much faster than one for each. */
+  constructor(key: string, members: string | Fields, rest: Fields) {
     this.key = key;
-    this.written = written;
+    this.written = typeof members === "string" ? members : JSON.stringify(members).slice(1, -1);
+    this.#decoded = typeof members === "string" ? undefined : members;
     this.rest = rest;
   }
 
   get fields(): Fields {
-    this.#fields ??= { ...JSON.parse(`{${this.written}}`), ...this.rest } as Fields;
+    this.#fields ??= { ...(this.#decoded ?? JSON.parse(`{${this.written}}`)), ...this.rest } as Fields;
     return this.#fields;
   }
 }
 
-/** Addresses are kept outside the entries, so that the copy that an application gets is plain data. */
-export const addresses = new WeakMap<Entry, Addresses>();
+/** The copy that an application gets is plain data, so its addresses are kept outside it. */
+const copiedAddresses = new WeakMap<Entry, Addresses>();
+
+const addressesOf = (entry: Entry): Addresses | undefined =>
+  entry instanceof ReadEntry ? entry.addresses : copiedAddresses.get(entry);
 
 /** An entry as plain data, which is how an application gets one. */
 export function toPlainEntry(entry: Entry): Entry {
   const lists = Object.entries(entry.related).map(([name, list]) => [name, list?.map(toPlainEntry) ?? []]);
   const copy = { key: entry.key, fields: entry.fields, related: Object.fromEntries(lists) };
-  const known = addresses.get(entry);
-  if (known) addresses.set(copy, known);
+  const known = addressesOf(entry);
+  if (known) copiedAddresses.set(copy, known);
   return copy;
 }
 
@@ -79,7 +88,7 @@ export const splitEntry = (entry: Entry): Parts => (entry instanceof ReadEntry ?
 
 /** The address of the record that a to-one relation leads to, if it leads to one. */
 export function findAddress(entry: Entry, { name }: Pick<ResolvedRelation, "name">): Address | undefined {
-  const found = addresses.get(entry)?.[name];
+  const found = addressesOf(entry)?.[name];
   if (found !== undefined) return found ?? undefined;
   const value = splitEntry(entry).rest[name];
   return value === null || value === undefined ? undefined : [String(value)];

@@ -3,7 +3,7 @@ import type { Caller } from "../../../schema/access.ts";
 import type { Entry, Fields } from "../../../schema/context.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { readFilter, rowFilter } from "../../../schema/rules.ts";
-import { type Addresses, addresses, dictionary, needsLookup, ReadEntry } from "../../entry.ts";
+import { type Addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
 import { joinKey } from "../../keys.ts";
 import { asCondition, asFlag } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
@@ -59,30 +59,37 @@ export function buildView(
     const flagAt = filter === true ? undefined : select(expose(asFlag(filter)));
     if (!("model" in member)) {
       const selected = keys[model.keys.indexOf(member)] ?? selectAs(column, expose(sql`${column}`));
-      return { name, flagAt, ...selected, address: undefined };
+      return {
+        name,
+        flagAt,
+        ...selected,
+        isWritten: isWrittenByDatabase(member, caller),
+        address: undefined,
+      };
     }
     const address = addressKeys(member.model, column, expose(visibleForeignKey(member, caller)));
     const parts = address.map(([keyColumn, value]) => selectAs(keyColumn, value));
     const own = parts[0] as (typeof parts)[number];
-    return { name, flagAt, ...own, address: needsLookup(member) ? parts : undefined };
+    return { name, flagAt, ...own, isWritten: false, address: needsLookup(member) ? parts : undefined };
   });
   // A statement has to select something, even for a caller who may see no member.
   if (texts.length === 0) select(expose(asFlag(true)));
 
   function decode(row: Texts): Entry {
     const readPart = ({ form, at }: (typeof keys)[number]): string => toKeyPart(form, row[at] ?? "");
-    const fields: Fields = dictionary();
+    const written: Fields = dictionary();
+    const rest: Fields = dictionary();
     let found: Addresses | undefined;
-    for (const { name, flagAt, form, at, address } of members) {
+    for (const { name, flagAt, form, at, isWritten, address } of members) {
       if (flagAt !== undefined && !row[flagAt]) continue;
       const text = row[at] ?? null;
-      fields[name] = text === null ? null : form.decode(text);
+      (isWritten ? written : rest)[name] = text === null ? null : form.decode(text);
       if (!address) continue;
       found ??= dictionary();
       found[name] = address.some((part) => row[part.at] === null) ? null : address.map(readPart);
     }
-    const entry = new ReadEntry(joinKey(keys.map(readPart)), "", fields);
-    if (found) addresses.set(entry, found);
+    const entry = new ReadEntry(joinKey(keys.map(readPart)), written, rest);
+    entry.addresses = found;
     return entry;
   }
   return { texts, decode };

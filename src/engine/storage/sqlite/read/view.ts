@@ -5,14 +5,7 @@ import type { Row, SqlValue } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { asSql, readFilter, rowFilter } from "../../../schema/rules.ts";
-import {
-  type Addresses,
-  addresses,
-  dictionary,
-  isWrittenByDatabase,
-  needsLookup,
-  ReadEntry,
-} from "../../entry.ts";
+import { type Addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
 import { joinSql, quoteText } from "../../statement.ts";
 import { keyPartText, keyText } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
@@ -114,7 +107,7 @@ function buildView(model: Model, caller: Caller): View {
       if (lookups.length === 0) return entry;
       const found: Addresses = dictionary();
       for (const { name, alias } of lookups) found[name] = JSON.parse(row[alias] as string);
-      addresses.set(entry, found);
+      entry.addresses = found;
       return entry;
     },
   };
