@@ -1,8 +1,5 @@
 import { join } from "node:path";
-import { type Platform, serverApp } from "../app.ts";
-import { organiser } from "../conference/roles.ts";
-import { allowedWrites, type Plan } from "../connect/plan.ts";
-import { type App, anyone } from "../index.ts";
+import type { Platform } from "../app.ts";
 import { logger } from "../log.ts";
 import { peerAddress } from "../platform/bun/index.ts";
 import type { Settings } from "../settings.ts";
@@ -13,23 +10,11 @@ import {
   connectTarget,
   DATA_FLAG,
   type Flags,
-  printable,
   UsageError,
 } from "./command.ts";
 import { listen, writeLine } from "./listen.ts";
+import { pages, type Served } from "./served.ts";
 import { loadSettings, openConference, openStorage, type Storage } from "./storage.ts";
-
-interface Served {
-  app: Pick<App, "fetch">;
-  /** What to try next. */
-  hints(origin: string): string[][];
-  close?(): void | Promise<void>;
-}
-
-const pages = (origin: string): string[][] => [
-  ["Console", `${origin}/admin`],
-  ["Docs", `${origin}/docs`],
-];
 
 async function serveConference(
   flags: Flags,
@@ -48,51 +33,6 @@ async function serveConference(
       ["API", `curl ${origin}/talk`],
       ...importHint,
     ],
-  };
-}
-
-function describeAccess(plans: Plan[], isPublic: boolean): string {
-  if (plans.every(({ table }) => allowedWrites(table).length === 0))
-    return isPublic ? "anyone reads; none can be written" : "reading needs a login; none can be written";
-  return isPublic ? "anyone reads; writing needs a login" : "reading and writing need a login";
-}
-
-async function serveConnected(
-  flags: Flags,
-  storage: Storage,
-  settings: Settings,
-  platform: Partial<Platform>,
-): Promise<Served> {
-  const { database, label, plan, readSchemaState, builders } = await (await import("./connect.ts")).connect(
-    flags,
-  );
-  const { buildResources } = await import("../connect/resources.ts");
-  const { followSchema } = await import("../connect/follow-schema.ts");
-  let plans: Plan[] = [];
-  const app = await followSchema(readSchemaState, async () => {
-    plans = await plan();
-    return serverApp({ ...storage, ...platform }, settings, {
-      name: "database",
-      description: `The tables of ${label}`,
-      home: "/admin",
-      services: buildResources(
-        database,
-        plans,
-        flags["public-read"] ? anyone : organiser,
-        organiser,
-        builders,
-      ),
-    });
-  });
-  return {
-    app,
-    hints: (origin) => [
-      ["Database", printable(label)],
-      ["Tables", `${plans.length}; ${describeAccess(plans, Boolean(flags["public-read"]))}`],
-      ...pages(origin),
-      ["API", `curl ${origin}/${plans[0]?.path}`],
-    ],
-    close: () => database.close(),
   };
 }
 
@@ -121,7 +61,7 @@ export const command: Command = {
     const storage = await openStorage(settings);
     let served: Served | undefined;
     try {
-      const serve = isConnecting ? serveConnected : serveConference;
+      const serve = isConnecting ? (await import("./serve-connected.ts")).serveConnected : serveConference;
       served = await serve(flags, storage, settings, {
         secondary: false,
         address: peerAddress,
