@@ -1,0 +1,37 @@
+import { RE2JS, RE2JSException } from "re2js";
+import { LIMITS } from "./limits.ts";
+
+export interface Pattern {
+  test(text: string): boolean;
+}
+
+/** Throws the parser's complaint about a pattern in words that say what to change. */
+function explain({ message }: Error): never {
+  const reason = message.replace("error parsing regexp: ", "");
+  if (/`\(\?<?[=!]/.test(reason))
+    throw new SyntaxError("A pattern cannot look ahead or behind, as (?=…), (?!…) and (?<=…) do");
+  if (/escape sequence: `\\[1-9k]/.test(reason))
+    throw new SyntaxError("A pattern cannot refer back to a group, as \\1 does");
+  if (reason.includes("repeat count"))
+    throw new SyntaxError("A repeat such as {2,5} needs its smaller number first, and 1000 repeats at most");
+  throw new SyntaxError(`This is not a valid pattern: ${reason}`);
+}
+
+/**
+ * Compiles a regular expression for an engine that never backtracks, so that no pattern or text can stall
+ * the server. It matches anywhere in the text, unless it has `^` and `$`.
+ *
+ * @throws SyntaxError with a message for the pattern's author.
+ */
+export function compilePattern(source: string): Pattern {
+  let compiled: RE2JS;
+  try {
+    compiled = RE2JS.compile(RE2JS.translateRegExp(source));
+  } catch (error) {
+    if (error instanceof RE2JSException) explain(error);
+    throw error;
+  }
+  if (compiled.programSize() > LIMITS.patternSteps)
+    throw new SyntaxError("This pattern repeats too much. Limit the length with max instead");
+  return { test: (text) => compiled.test(text) };
+}
