@@ -1,12 +1,13 @@
 // How a JSON Schema decides a field's editor, and how typed text becomes a value. An empty field is null.
 import type { Members, Schema } from "./hal.ts";
 
-export type EditorKind = "list" | "object" | "choice" | "boolean" | "json" | "number" | "text";
+export type EditorKind = "list" | "object" | "choice" | "boolean" | "instant" | "json" | "number" | "text";
 
-export function chooseEditor({ type, anyOf, properties, enum: choices }: Schema): EditorKind {
+export function chooseEditor({ type, format, anyOf, properties, enum: choices }: Schema): EditorKind {
   if (type === "array") return "list";
   if (type === "object" && properties) return "object";
   if (choices) return "choice";
+  if (format === "date-time") return "instant";
   const types = [type ?? anyOf?.flatMap((option) => option.type ?? []) ?? []].flat();
   if (types[0] === "boolean") return "boolean";
   if (types[0] === "object" || types[0] === undefined) return "json";
@@ -24,6 +25,8 @@ export function buildInitialValue(schema: Schema, stored: unknown): unknown {
     case "list":
       return Array.isArray(stored) ? stored.map((item) => buildInitialValue(schema.items ?? {}, item)) : [];
     case "object": {
+      // Unticked boxes and empty lists must not make an object that nobody has begun, and that lacks its required members.
+      if (!stored && schema.required?.length) return null;
       const members = Object.entries(schema.properties ?? {}).map(([name, member]) => [
         name,
         buildInitialValue(member, (stored as Members | null)?.[name]),

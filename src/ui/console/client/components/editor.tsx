@@ -6,12 +6,14 @@ import { formatName } from "../labels.ts";
 import { listDirectMessages, pickMessages } from "../messages.ts";
 import { buildInitialValue, chooseEditor, type EditorKind, nullIfEmpty } from "../values.ts";
 import { type EditorProps, Group } from "./field.tsx";
-import { Checkbox, FileInput, Select, TextInput } from "./inputs.tsx";
+import { Checkbox, FileInput, InstantInput, Select, TextInput } from "./inputs.tsx";
 
 const ObjectEditor: FC<EditorProps> = ({ label, hideLabel, schema, value, messages, onChange }) => {
   const properties = Object.entries(schema.properties ?? {});
   if (properties.length === 0) return <div hidden />;
-  const members = (value as Members | null) ?? Object.fromEntries(properties.map(([name]) => [name, null]));
+  const members =
+    (value as Members | null) ??
+    Object.fromEntries(properties.map(([name, member]) => [name, buildInitialValue(member, undefined)]));
   return (
     <Group label={label} hideLabel={hideLabel} faults={listDirectMessages(messages)}>
       <div class="members">
@@ -101,6 +103,7 @@ const EDITORS: Record<EditorKind, FC<EditorProps>> = {
   object: ObjectEditor,
   choice: Select,
   boolean: Checkbox,
+  instant: InstantInput,
   json: TextInput,
   number: TextInput,
   text: TextInput,

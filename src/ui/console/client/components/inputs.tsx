@@ -65,6 +65,38 @@ export const Select: FC<EditorProps> = (props) => {
 const toText = (value: unknown): string =>
   typeof value === "object" && value !== null ? JSON.stringify(value, null, 2) : String(value ?? "");
 
+const hasZone = (value: unknown): boolean => /T.*(Z|[+-]\d\d:\d\d)$/.test(String(value));
+
+function toLocalTime(instant: string): string {
+  const date = new Date(instant);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
+}
+
+/** Shows an instant on this browser's clock. A stored value that names no zone is left as text. */
+export const InstantInput: FC<EditorProps> = (props) => {
+  const [initial] = useState(props.value);
+  if (initial && !hasZone(initial)) return <TextInput {...props} />;
+  const zone = `In your time zone, ${Intl.DateTimeFormat().resolvedOptions().timeZone}.`;
+  function handleInput(event: Event): void {
+    const { value } = getInput(event);
+    props.onChange(value ? (new Date(value).toJSON() ?? value) : null);
+  }
+  return (
+    <Field
+      {...props}
+      schema={{ description: [props.schema.description, zone].filter(Boolean).join(". ") }}
+      control={(attributes) => (
+        <input
+          {...attributes}
+          type="datetime-local"
+          value={initial ? toLocalTime(String(initial)) : ""}
+          onInput={handleInput}
+        />
+      )}
+    />
+  );
+};
+
 function chooseAutocomplete(
   type: string,
   { label, required }: EditorProps,
