@@ -1,5 +1,6 @@
 /// <reference path="../text.d.ts" />
 import base from "../base.css" with { type: "text" };
+import builderStyle from "./builder.css" with { type: "text" };
 import consoleStyle from "./console.css" with { type: "text" };
 
-export const style = base + consoleStyle;
+export const style = base + consoleStyle + builderStyle;

@@ -6,10 +6,11 @@ import { Sidebar } from "./components/sidebar.tsx";
 import { Failure, Loading } from "./components/states.tsx";
 import type { Resource } from "./hal.ts";
 import { useFocus, useLoad } from "./hooks.ts";
-import { listMenuItems } from "./menu.ts";
+import { findHome } from "./menu.ts";
 import { clearRequestLog } from "./request-log.ts";
 import { useVisit, type Visit } from "./router.ts";
 import { loadScreen } from "./routes.ts";
+import { BUILDER_HASH } from "./screens/builder/workspace.ts";
 import { loginScreen } from "./screens/login.tsx";
 import { API_ROOT, getSession } from "./session.ts";
 
@@ -41,6 +42,8 @@ const Shell: FC<{ entryPoint: Resource; hash: string; children: Child }> = ({
 
 async function loadPage({ hash, notice }: Visit): Promise<Child> {
   clearRequestLog();
+  // A save in the builder can add or remove a version.
+  if (hash.startsWith(BUILDER_HASH)) newestVersionHref = undefined;
   // A key of its own keeps a page from inheriting the state of the one before.
   const key = ++pageCount;
   // If the session has expired, the first attempt drops it and the second is made as a guest.
@@ -53,7 +56,7 @@ async function loadPage({ hash, notice }: Visit): Promise<Child> {
         {loginScreen(entryPoint, isHome ? "" : hash)}
       </main>
     );
-  const target = isHome ? (listMenuItems(entryPoint)[0]?.hash ?? "#services") : hash;
+  const target = isHome ? findHome(entryPoint) : hash;
   if (isHome && location.hash === hash) history.replaceState(history.state, "", target);
   const screen = await loadScreen(entryPoint, target).catch((error: unknown) => <Failure error={error} />);
   return (
@@ -69,7 +72,9 @@ export const App: FC = () => {
   const { value: page, error, isLoading } = useLoad(() => loadPage(visit), [visit]);
   useLayoutEffect(() => void scrollTo(0, 0), [page]);
   useFocus(
-    () => document.querySelector<HTMLElement>(".login input, main > .notice, main:not(.login) h1"),
+    () =>
+      document.querySelector<HTMLElement>("main [autofocus]") ??
+      document.querySelector<HTMLElement>(".login input, main > .notice, main:not(.login) h1"),
     [page, error],
   );
   return (

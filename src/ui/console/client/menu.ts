@@ -1,6 +1,7 @@
 import { findTemplates, type Link, type Resource, withQuery } from "./hal.ts";
 import { formatName } from "./labels.ts";
 import { toHash } from "./router.ts";
+import { BUILDER_HASH, FIRST_SERVICE_HASH } from "./screens/builder/workspace.ts";
 import { findTools } from "./screens/tools.ts";
 
 const ACCESS_RELS = ["user", "client", "key"];
@@ -19,12 +20,13 @@ function buildResourceItem([, { href, name, hints }]: [string, Link]): MenuItem 
 function buildToolItems(entryPoint: Resource): MenuItem[] {
   const tools = findTools(entryPoint);
   const actions = Object.keys(entryPoint._links ?? {}).filter((rel) => {
-    const isShownElsewhere = /^oauth|^me$|:/.test(rel) || tools.some((tool) => tool.rel === rel);
+    const isShownElsewhere = /^oauth|^me$|^definition$|:/.test(rel) || tools.some((tool) => tool.rel === rel);
     return !isShownElsewhere && findTemplates(entryPoint, rel).length > 0;
   });
   return [
     ...tools.map(({ rel, label }) => ({ label, hash: `#${rel}` })),
     ...actions.map((rel) => ({ label: formatName(rel), hash: `#${rel}` })),
+    ...(entryPoint._links?.definition ? [{ label: "Builder", hash: BUILDER_HASH }] : []),
     { label: "Services", hash: "#services" },
   ];
 }
@@ -43,3 +45,9 @@ export function buildMenu(entryPoint: Resource): Record<string, MenuItem[]> {
 
 export const listMenuItems = (entryPoint: Resource): MenuItem[] =>
   Object.values(buildMenu(entryPoint)).flat();
+
+/** The screen after logging in. An API that has no records yet leads an admin to making a service. */
+export function findHome(entryPoint: Resource): string {
+  const isBlank = entryPoint._links?.definition && buildMenu(entryPoint).Records?.length === 0;
+  return isBlank ? FIRST_SERVICE_HASH : (listMenuItems(entryPoint)[0]?.hash ?? "#services");
+}

@@ -6,6 +6,8 @@ import { listMenuItems } from "./menu.ts";
 import { CREATE_PREFIX, toHref, toPath } from "./router.ts";
 import { accountScreen } from "./screens/account.tsx";
 import { actionScreen } from "./screens/action.tsx";
+import { builderScreen } from "./screens/builder/index.tsx";
+import { BUILDER_HASH } from "./screens/builder/workspace.ts";
 import { collectionScreen } from "./screens/collection.tsx";
 import { createScreen } from "./screens/create.tsx";
 import { documentScreen } from "./screens/document.tsx";
@@ -29,6 +31,7 @@ export async function loadScreen(entryPoint: Resource, hash: string): Promise<Ch
   if (hash.startsWith("#/")) return loadResourceScreen(entryPoint, hash);
   if (hash.startsWith(CREATE_PREFIX)) return createScreen(toHref(hash));
   if (hash === "#services") return servicesScreen(entryPoint);
+  if (hash.split("/")[0] === BUILDER_HASH) return builderScreen(entryPoint, hash);
   if (hash === "#me") return accountScreen(entryPoint);
   const rel = hash.slice(1);
   const tool = findTools(entryPoint).find((candidate) => candidate.rel === rel);
