@@ -52,6 +52,18 @@ function setField(changeSet: ChangeSet, change: Change, name: string, wasSent: b
   write.values[name] = current ? (value ?? null) : value;
 }
 
+function checkLength({ validation }: ChangeSet, change: Change, relation: ManyToMany): void {
+  const { name, min = 0, max = Number.POSITIVE_INFINITY, message } = relation;
+  // A stored list that is left as it is need not keep to the limits.
+  const length = change.links.get(relation)?.length ?? (change.current ? undefined : 0);
+  if (length === undefined) return;
+  const fault = (key: string, usual: string): void =>
+    validation.faults.add([...change.path, name], key, message ?? usual);
+  if (length > max) fault("stringLengthTooLong", `Must have at most ${max} items`);
+  else if (length === 0 && min > 0) fault("isEmpty", "A value is required");
+  else if (length < min) fault("stringLengthTooShort", `Must have at least ${min} items`);
+}
+
 /** Replaces a list of links. Those to records that the caller cannot read keep their places. */
 function setManyToMany(changeSet: ChangeSet, change: Change, relation: ManyToMany, items: Item[]): void {
   const { model, name } = relation;
@@ -116,5 +128,7 @@ export function planRecord(
     if (relation.kind === "hasMany" || items.length > 0)
       changeSet.pending.push({ parent: change, relation, method, items });
   }
+  for (const relation of model.relations.values())
+    if (relation.kind === "manyToMany" && relation.writable) checkLength(changeSet, change, relation);
   return change;
 }

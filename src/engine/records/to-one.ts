@@ -80,6 +80,7 @@ export function setToOne(
   }
   // A `before` hook may still supply the value. If it does not, the database's constraint names the field.
   const isMissing = current ? value === null : !column.hasDefault;
-  if (relation.writable && column.notNull && isMissing && !model.resource.before)
-    faults.add(at, "isEmpty", "A value is required");
+  const isRequired = relation.required ?? (column.notNull && !model.resource.before);
+  if (relation.writable && isRequired && isMissing)
+    faults.add(at, "isEmpty", relation.message ?? "A value is required");
 }

@@ -1,6 +1,7 @@
 import type { Column, Table } from "drizzle-orm";
 import { getTableColumns } from "drizzle-orm";
 import type { Api, Style } from "./api.ts";
+import { existsIn, inVersion } from "./in-version.ts";
 import { memoizeByObject } from "./memo.ts";
 import type { Relation } from "./relations.ts";
 import type { FieldOptions, FileOptions, Resource } from "./resource.ts";
@@ -61,12 +62,6 @@ function inferType(name: string, column: Column): FieldType {
   return isAnyStamp && column.dataType === "string" ? "instant" : "text";
 }
 
-/** Applies the differences of every version up to this one, in order. */
-function applyVersions(resource: Resource, version: number): Resource {
-  const steps = Object.entries(resource.versions ?? {}).filter(([step]) => Number(step) <= version);
-  return Object.assign({}, resource, ...steps.map(([, differences]) => differences));
-}
-
 const buildFields = (resource: Resource): Field[] =>
   Object.entries(getTableColumns(resource.table)).map(([name, column]) => {
     const options = getMember(resource.fields, name);
@@ -97,8 +92,7 @@ const fieldsByColumn = memoizeByObject(
 const byName = (fields: Field[]): Map<string, Field> => new Map(fields.map((field) => [field.name, field]));
 
 /** A model without its relations, which can be resolved only once every model exists. */
-function buildModel(api: Api, version: number, declared: Resource): Model {
-  const resource = applyVersions(declared, version);
+function buildModel(api: Api, version: number, resource: Resource): Model {
   const { name, table } = resource;
   const style = api.versions[version]?.style ?? "strict";
   const columns = buildFields(resource);
@@ -156,8 +150,11 @@ function checkNames(model: Model): void {
 
 export function buildModels(api: Api, version: number): Map<string, Model> {
   const models = new Map<string, Model>();
-  for (const service of api.services) {
-    if (service.kind === "resource") models.set(service.name, buildModel(api, version, service));
+  const resources = api.services.filter((service) => service.kind === "resource");
+  const absent = new Set(resources.flatMap((resource) => (existsIn(version, resource) ? [] : resource.name)));
+  for (const resource of resources) {
+    if (!absent.has(resource.name))
+      models.set(resource.name, buildModel(api, version, inVersion(resource, version, absent)));
   }
   for (const model of models.values()) {
     resolveRelations(model, models);

@@ -9,10 +9,24 @@ export interface JoinColumns {
   /** Its column that keeps the list's order. */
   position?: Column;
   readOnly?: boolean;
+  /** The fewest and the most records that a client may leave in the list. */
+  min?: number;
+  max?: number;
+  /** Replaces the message for a list that breaks these limits. */
+  message?: string;
+}
+
+export interface PointerOptions {
+  /** False stores a key even if no record has it. */
+  checked?: boolean;
+  /** A client must name a record, although the column may be null. */
+  required?: boolean;
+  /** Replaces the message for a required record that is missing. */
+  message?: string;
 }
 
 export type Relation =
-  | { kind: "belongsTo"; target: string; column: Column; checked?: boolean }
+  | ({ kind: "belongsTo"; target: string; column: Column } & PointerOptions)
   | { kind: "hasMany"; target: string; column: Column }
   | ({ kind: "manyToMany"; target: string } & JoinColumns);
 
@@ -20,15 +34,11 @@ export type Relation =
 type Typed<Kind extends string, Target extends string, More = unknown> = Relation &
   NoInfer<Tagged<`${Kind} ${string extends Target ? "" : Target}`, { kind: Kind; target: Target } & More>>;
 
-/**
- * With `checked: false`, a key is stored even if no record has it.
- *
- * @example relations: { shelf: belongsTo("shelf", books.shelf_id) }
- */
+/** @example relations: { shelf: belongsTo("shelf", books.shelf_id) } */
 export const belongsTo = <Target extends string, Pointer extends Column>(
   target: Target,
   column: Pointer,
-  options: { checked?: boolean } = {},
+  options: PointerOptions = {},
 ): Typed<"belongsTo", Target, { column: Pointer["_"]["name"]; key: GetColumnData<Pointer> }> => ({
   kind: "belongsTo",
   target,

@@ -20,6 +20,8 @@ export interface FieldOptions {
   keep?: boolean;
   /** For filters and sorts: its text is `YYYY-MM-DD`, `HH:MM` or an RFC 3339 moment. */
   holds?: "date" | "time" | "instant";
+  /** The versions that have it. Any other neither shows, takes, requires, filters, searches nor clears it. */
+  onlyIn?: readonly number[];
 }
 
 export interface FileOptions {
@@ -137,6 +139,12 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   lists?: boolean;
   /** Turns on replacing or deleting a whole collection. */
   collectionMethods?: readonly ("PUT" | "DELETE")[];
+  /** The media types of the bodies that it takes, where that is not all: JSON, forms and Collection+JSON. */
+  consumes?: readonly string[];
+  /** The media types that it gives, the default first, where that is not all: HAL, HAL-FORMS and Collection+JSON. */
+  produces?: readonly string[];
+  /** The versions that serve it. The others also lack the relations to it. */
+  onlyIn?: readonly number[];
   /** Each version's differences from the one before. */
   versions?: Record<number, ResourceRules>;
   /** Runs for each record before anything is stored, and again if the write is retried. */

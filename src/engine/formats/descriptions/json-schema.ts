@@ -98,9 +98,15 @@ function relationSchema(relation: ResolvedRelation): JsonSchema {
   const description =
     relation.description ??
     `A ${name}'s ${key.name}, or an object with it${creatable ? `, or a new ${name}'s fields` : ""}`;
-  return relation.kind === "belongsTo"
-    ? { ...item, description }
-    : { type: "array", items: item, description };
+  if (relation.kind === "belongsTo") return { ...item, description };
+  const { min, max } = relation.kind === "manyToMany" ? relation : {};
+  return {
+    type: "array",
+    items: item,
+    description,
+    ...(min && { minItems: min }),
+    ...(max && { maxItems: max }),
+  };
 }
 
 const dependentSchemas = ({ resource }: Model): JsonSchema[] =>
@@ -114,6 +120,11 @@ const dependentSchemas = ({ resource }: Model): JsonSchema[] =>
       },
     })),
   );
+
+const isDeclaredRequired = (relation: ResolvedRelation): boolean =>
+  relation.kind === "manyToMany"
+    ? (relation.min ?? 0) > 0
+    : relation.kind === "belongsTo" && !!relation.required;
 
 function buildInputSchema(model: Model, method: WriteMethod): JsonSchema {
   const properties: Record<string, JsonSchema> = Object.create(null);
@@ -136,8 +147,8 @@ function buildInputSchema(model: Model, method: WriteMethod): JsonSchema {
     if (!relation.writable || (pointer && model.keys.includes(pointer) && method !== "POST")) continue;
     properties[relation.name] = relationSchema(relation);
     const isOnlyByRelation = pointer && !model.fields.has(pointer.name);
-    if (method === "POST" && isOnlyByRelation && pointer.column.notNull && !pointer.column.hasDefault)
-      required.push(relation.name);
+    const needsPointer = isOnlyByRelation && pointer.column.notNull && !pointer.column.hasDefault;
+    if (method === "POST" && (needsPointer || isDeclaredRequired(relation))) required.push(relation.name);
   }
   const allOf = dependentSchemas(model);
   return { type: "object", properties, required, ...(allOf.length > 0 && { allOf }) };
