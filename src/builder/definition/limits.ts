@@ -6,6 +6,8 @@ export const LIMITS = {
   services: 50,
   /** In one service or object. D1 allows 100 columns and 100 parameters, and the server needs some of each. */
   fields: 80,
+  /** In a connected table, which is not in D1. */
+  columns: 2000,
   /** Objects within objects. */
   nesting: 4,
   /** A choice's values. */

@@ -4,8 +4,8 @@ import { MAX_PAGE_SIZE } from "../../engine/schema/declaration-checks.ts";
 import { LIMITS } from "./limits.ts";
 import { FIELD_TYPES, FILTERS } from "./types.ts";
 
-export const SERVICE_NAME = /^[a-z][a-z0-9]*([_-][a-z0-9]+)*$/;
-export const FIELD_NAME = /^[A-Za-z][A-Za-z0-9_]*$/;
+const SERVICE_NAME = /^[a-z][a-z0-9]*([_-][a-z0-9]+)*$/;
+const FIELD_NAME = /^[A-Za-z][A-Za-z0-9_]*$/;
 
 const text = (longest: number) =>
   v.pipe(
@@ -117,7 +117,6 @@ export const Service = v.strictObject({
     ),
     "The key of a page's records. It is the name and an s unless given",
   ),
-  table: option(outsideName, "A connected table, whose schema is never changed"),
   fields: v.optional(list(Field, LIMITS.fields, "fields")),
   access: option(Access, "Who may do what. A missing rule denies"),
   versions: option(someVersions, "The versions of the API that have it"),
@@ -131,16 +130,31 @@ export const Service = v.strictObject({
   produces: option(mediaTypes, "The media types that it gives, where that is not all of them"),
 });
 
+export const ConnectedField = v.strictObject({
+  ...Field.entries,
+  name: outsideName,
+  type: v.optional(oneOf(FIELD_TYPES)),
+});
+
+/** A connected table keeps its own names and types, unless the definition gives others. */
+export const ConnectedService = v.strictObject({
+  ...Service.entries,
+  name: outsideName,
+  plural: v.optional(outsideName),
+  table: v.pipe(outsideName, v.description("A connected table, whose schema is never changed")),
+  fields: v.optional(list(ConnectedField, LIMITS.columns, "fields")),
+});
+
 export const Document = v.strictObject({
   $schema: option(text(2000), "The address of this schema, for an editor"),
   description: option(text(LIMITS.description), "Describes the API"),
   roles: option(list(lowerCaseName, LIMITS.roles, "roles"), "More roles than the server has of its own"),
   versions: option(versions, "The API's versions, besides those that its services and fields name"),
-  services: list(Service, LIMITS.services, "services"),
+  services: list(v.union([Service, ConnectedService]), LIMITS.services, "services"),
 });
 
 /** The document's shape. It cannot say what depends on other members, such as where a relation may lead. */
 export const definitionJsonSchema = (): object => ({
   title: "A Hallway definition",
-  ...toJsonSchema(Document, { definitions: { field: Field, service: Service } }),
+  ...toJsonSchema(Document, { definitions: { field: Field, service: Service, table: ConnectedService } }),
 });

@@ -21,6 +21,21 @@ export type FieldType = (typeof FIELD_TYPES)[number];
 export const FILTERS = ["trim", "lower", "upper", "digits", "strip_tags", "strip_newlines"] as const;
 export type Filter = (typeof FILTERS)[number];
 
+/** The media types that a service may be limited to. */
+export const CONSUMES = [
+  "application/json",
+  "application/hal+json",
+  "application/vnd.collection+json",
+  "application/x-www-form-urlencoded",
+  "multipart/form-data",
+];
+export const PRODUCES = [
+  "application/json",
+  "application/hal+json",
+  "application/prs.hal-forms+json",
+  "application/vnd.collection+json",
+];
+
 export const OPERATIONS = ["read", "create", "update", "delete"] as const;
 export type Operation = (typeof OPERATIONS)[number];
 
@@ -104,6 +119,8 @@ export interface Surroundings {
   versions: number[] | null;
   /** The declared resources that a relation may lead to. */
   targets: string[];
+  /** The columns, relations and links of each target, which an `inverse` cannot be named after. */
+  members?: Record<string, string[]>;
   /** The names that a service cannot have. */
   reserved: string[];
   /** With `--connect`: each table as it is served when the definition says nothing of it. */
