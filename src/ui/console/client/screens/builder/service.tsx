@@ -5,9 +5,10 @@ import { formatName } from "../../labels.ts";
 import { navigate, reload, toHash } from "../../router.ts";
 import { AccessGrid } from "./access.tsx";
 import { Fold, Name, type Option, Setting, Ticks, toOptions, Versions } from "./controls.tsx";
+import { Example } from "./example.tsx";
 import { clearFaultsWithin, hasHiddenFault } from "./faults.ts";
 import { addField, Fields } from "./fields.tsx";
-import { type DraftService, isNew, listEmbeddable, toDraft } from "./model.ts";
+import { type DraftService, isNew, listEmbeddable, toDraft, toService } from "./model.ts";
 import { BUILDER_HASH, buildDocument, edit, startService, workspace } from "./workspace.ts";
 
 const CONSUMES = ["application/json", "application/x-www-form-urlencoded", "multipart/form-data"];
@@ -124,7 +125,14 @@ export const ServiceEditor: FC<{ service: DraftService; href?: string }> = ({ se
           <AccessGrid service={service} />
           <MoreSettings service={service} />
         </div>
-        <aside aria-label="Example"></aside>
+        <aside aria-label="Example">
+          <Example
+            service={toService(workspace.draft, service)}
+            definition={buildDocument()}
+            options={workspace.options}
+            href={href}
+          />
+        </aside>
       </div>
     </div>
   );
