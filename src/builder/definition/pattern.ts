@@ -10,8 +10,6 @@ function explain({ message }: Error): never {
   const reason = message.replace("error parsing regexp: ", "");
   if (/`\(\?<?[=!]/.test(reason))
     throw new SyntaxError("A pattern cannot look ahead or behind, as (?=…), (?!…) and (?<=…) do");
-  if (/escape sequence: `\\[1-9k]/.test(reason))
-    throw new SyntaxError("A pattern cannot refer back to a group, as \\1 does");
   if (reason.includes("repeat count"))
     throw new SyntaxError("A repeat such as {2,5} needs its smaller number first, and 1000 repeats at most");
   throw new SyntaxError(`This is not a valid pattern: ${reason}`);
@@ -24,6 +22,9 @@ function explain({ message }: Error): never {
  * @throws SyntaxError with a message for the pattern's author.
  */
 export function compilePattern(source: string): Pattern {
+  // The translation would take some backreferences for plain characters.
+  if (source.match(/\\./gs)?.some((escaped) => /[1-9k]/.test(escaped)))
+    throw new SyntaxError("A pattern cannot refer back to a group, as \\1 does");
   let compiled: RE2JS;
   try {
     compiled = RE2JS.compile(RE2JS.translateRegExp(source));
