@@ -56,6 +56,10 @@ export const matches = recorded("matches", (source: string, message?: string): T
   return v.regex(requirement as RegExp, message);
 });
 
+/** One of Valibot's formats with another test. It keeps its key in a 422 and its format in OpenAPI. */
+const testing = (action: TextCheck, test: (text: string) => boolean): TextCheck =>
+  Object.assign(action, { requirement: { test } });
+
 /** `v.email` refuses addresses in use, such as o'brien@example.org, and `v.rfcEmail` takes a domain with no dot. */
 const EMAIL =
   /^(?=.{1,254}$)[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*@(?:[\p{L}\d](?:[\p{L}\d-]*[\p{L}\d])?\.)+\p{L}[\p{L}\d-]+$/u;
@@ -63,7 +67,7 @@ const EMAIL =
 export const emailAddress = recorded(
   "emailAddress",
   (message?: string): TextCheck =>
-    Object.assign(v.email<string, typeof message>(message), { requirement: EMAIL }),
+    testing(v.email<string, typeof message>(message), (text) => EMAIL.test(text)),
 );
 
 const isWebUrl = (text: string): boolean =>
@@ -79,7 +83,7 @@ export const webUrl = recorded(
 export const calendarDate = recorded(
   "calendarDate",
   (message: string = "Must be a date that exists, in the format YYYY-MM-DD"): TextCheck =>
-    check("dateInvalidDate", (text: string) => parseDate(text) !== undefined, message),
+    testing(v.isoDate<string, string>(message), (text) => parseDate(text) !== undefined),
 );
 
 /** `HH:MM`, or `9:30` or `09:30:00`. Other seconds are refused, since they would be lost. */
@@ -96,7 +100,7 @@ const isInstant = (text: string): boolean =>
 export const instant = recorded(
   "instant",
   (message: string = "Must be an RFC 3339 time with an offset, such as 2027-05-14T09:30:00Z"): TextCheck =>
-    check("dateInvalidDate", isInstant, message),
+    testing(v.isoTimestamp<string, string>(message), isInstant),
 );
 
 /** Times and instants are stored in one form each, so that they compare and sort as text. */

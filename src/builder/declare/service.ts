@@ -1,4 +1,4 @@
-import { type Column, getTableColumns, type Table } from "drizzle-orm";
+import type { Column, Table } from "drizzle-orm";
 import * as v from "valibot";
 import type { Relation } from "../../engine/schema/relations.ts";
 import type { FieldOptions, FileOptions, ResourceOptions } from "../../engine/schema/resource.ts";
@@ -61,9 +61,7 @@ function withLimits(relation: Relation, field: FieldDefinition | undefined): Rel
   if (!field || relation.kind === "hasMany") return relation;
   const { required, message } = field;
   if (relation.kind === "belongsTo")
-    return required && (field.default ?? null) === null
-      ? { ...relation, ...compact({ required, message }) }
-      : relation;
+    return required ? { ...relation, ...compact({ required, message }) } : relation;
   const min = Math.max(Number(field.min ?? 0), required ? 1 : 0) || undefined;
   return {
     ...relation,
@@ -71,23 +69,12 @@ function withLimits(relation: Relation, field: FieldDefinition | undefined): Rel
   };
 }
 
-/** The defaults that no schema gives: those of relations, and of fields that some version does not take. */
-function unsentDefaults(
-  { fields }: ServiceDefinition,
-  { table, relations }: Binding,
-): Record<string, unknown> {
-  const defaults = fields.flatMap((field) => {
-    if ((field.default ?? null) === null) return [];
-    const relation = getMember(relations, field.name);
-    if (relation?.kind === "belongsTo") {
-      const columns = Object.entries(getTableColumns(table));
-      return columns.flatMap(([key, column]) => (column === relation.column ? [[key, field.default]] : []));
-    }
-    const isUnsent = !relation && (field.hidden || field.versions);
-    return isUnsent ? [[field.name, v.safeParse(fieldSchema(field), undefined).output]] : [];
+/** The defaults of the fields that some version does not take, and whose schemas therefore may not run. */
+const unsentDefaults = ({ fields }: ServiceDefinition): Record<string, unknown> =>
+  byField(fields, (field) => {
+    const isNeeded = (field.hidden || field.versions) && (field.default ?? null) !== null;
+    return isNeeded ? v.safeParse(fieldSchema(field), undefined).output : undefined;
   });
-  return Object.fromEntries(defaults);
-}
 
 function inputSchema(
   { fields }: ServiceDefinition,
@@ -126,7 +113,7 @@ export function declareService(service: ServiceDefinition, binding: Binding): Re
   const described = byField(fields, (field) =>
     orNothing({ ...fieldOptions(field, creator), ...getMember(options.fields, field.name) }),
   );
-  const defaults = orNothing(unsentDefaults(service, binding));
+  const defaults = orNothing(unsentDefaults(service));
   return resource({
     name,
     table,

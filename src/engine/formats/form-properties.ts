@@ -5,6 +5,7 @@ import type { WriteMethod } from "../validation/input.ts";
 import { inputSchema, type JsonSchema } from "./descriptions/json-schema.ts";
 import { collectionPath } from "./links.ts";
 import { JSON_TYPE } from "./media-types.ts";
+import { typesTaken } from "./resource-types.ts";
 
 /** A HAL-FORMS property. `accept` and `maxBytes` are extensions, for files. */
 export interface Property extends Fields {
@@ -106,7 +107,8 @@ export function recordForm(
       required: property.required && (method !== "PATCH" || value !== undefined),
     };
   });
-  return { contentType: JSON_TYPE, properties, schema };
+  const taken = typesTaken(model) ?? [JSON_TYPE];
+  return { contentType: taken.includes(JSON_TYPE) ? JSON_TYPE : (taken[0] as string), properties, schema };
 }
 
 export function fileProperty(model: Model, name: string): Property {

@@ -9,7 +9,7 @@ import type { Reply } from "./endpoint.ts";
 import { halWriter } from "./hal.ts";
 import { createTemplate, recordTemplates } from "./hal-forms.ts";
 import { type HalLink, linkHeader, recordUrl } from "./links.ts";
-import { COLLECTION_JSON, HAL, HAL_FORMS } from "./media-types.ts";
+import { COLLECTION_JSON, HAL_FORMS } from "./media-types.ts";
 
 export interface Listing {
   url: string;
@@ -22,6 +22,8 @@ export interface Listing {
   /** Set if a POST to `url` creates a record, with the key of the parent that it goes under. */
   creates?: { parent: string | undefined } | undefined;
 }
+
+const hasForms = (mediaType: string): boolean => mediaType === HAL_FORMS || mediaType === COLLECTION_JSON;
 
 /** RFC 6570 allows few characters in a variable's name. */
 const toVariable = (name: string): string =>
@@ -58,7 +60,7 @@ export async function collectionReply(context: Context, model: Model, listing: L
   const records = entries.map((entry, index) => write(entry, context, revealed?.[index]));
   const links = { ...listing.links, ...queryLinks(model, caller, listing) };
   const form =
-    creates && mediaType !== HAL ? await createTemplate(context, model, url, creates.parent) : undefined;
+    creates && hasForms(mediaType) ? await createTemplate(context, model, url, creates.parent) : undefined;
   const headers = linkHeader(listing.links);
   if (mediaType === COLLECTION_JSON) {
     const items = records.map((record) => JSON.parse(record));
@@ -82,7 +84,7 @@ export async function recordReply(
 ): Promise<Reply> {
   const { mediaType, base, caller } = context;
   const write = halWriter(model, base, caller, only);
-  if (mediaType === HAL) return { body: write(entry, context, more) };
+  if (!hasForms(mediaType)) return { body: write(entry, context, more) };
   const url = recordUrl(model, entry, base);
   const _templates = await recordTemplates(context, model, entry, url);
   if (mediaType === HAL_FORMS) return { body: write(entry, context, { ...more, _templates }) };

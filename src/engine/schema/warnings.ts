@@ -30,7 +30,8 @@ export function* declarationWarnings(api: Api, models: Model[]): Generator<strin
   for (const model of models) yield* modelWarnings(model);
   const known = Object.keys(api.versions).map(Number);
   for (const service of api.services.filter((service) => service.kind === "resource")) {
-    for (const version of Object.keys(service.versions ?? {})) {
+    const limits = [service, ...Object.values(service.fields ?? {})].flatMap(({ onlyIn = [] }) => onlyIn);
+    for (const version of [...Object.keys(service.versions ?? {}), ...limits]) {
       // The differences of a retired version still hold for those after it.
       const isRetired = Number(version) >= 1 && Number(version) < Math.min(...known);
       if (!known.includes(Number(version)) && !isRetired)

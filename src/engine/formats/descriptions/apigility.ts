@@ -55,7 +55,7 @@ export function apigilityServices({
       .find((body) => typeof body === "object");
     const identifier = record?.path.split(":").at(-1);
     const types = model
-      ? [vendor, HAL, JSON_TYPE]
+      ? [vendor, ...(model.resource.produces ?? [HAL, JSON_TYPE])]
       : [vendor, ...new Set(handlersOf(main).flatMap(([, { produces }]) => produces))];
     return {
       name: toPascalCase(name),
@@ -63,7 +63,7 @@ export function apigilityServices({
       route: api.path + main.path + (identifier ? `[/:${identifier}]` : ""),
       route_identifier_name: identifier,
       request_accept_types: types,
-      request_content_types: [vendor, JSON_TYPE],
+      request_content_types: model?.resource.consumes ?? [vendor, JSON_TYPE],
       response_content_types: types,
       fields: describeFields(model ? inputSchema(model, "POST") : takes && toJsonSchema(takes)),
       operations: describeOperations(main),

@@ -6,7 +6,8 @@ import { pathSegment } from "../../schema/path-segment.ts";
 import { TITLES } from "../../schema/problem.ts";
 import type { WriteMethod } from "../../validation/input.ts";
 import { type ApiVersion, type Endpoint, type Handler, handlersOf } from "../endpoint.ts";
-import { ANY, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
+import { ANY, COLLECTION_JSON, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
+import { typesTaken } from "../resource-types.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, OpenApi, OperationObject } from "./document.ts";
 import { toPascalCase } from "./document.ts";
@@ -38,6 +39,12 @@ function describeBody({ takes, consumes = [], model }: Handler, method: Method):
   const json = {
     [JSON_TYPE]: { schema: { record: one, list: many, "record or list": { anyOf: [one, many] } }[takes] },
   };
+  const limited = typesTaken(model)?.map((type) => {
+    if (type === COLLECTION_JSON) return [type, {}];
+    if (type === MULTIPART) return [type, { schema: multipartSchema(model, method as WriteMethod) }];
+    return [type, type === FORM ? { schema: one } : json[JSON_TYPE]];
+  });
+  if (limited) return { ...Object.fromEntries(limited), ...raw };
   if (takes === "list" || fileFields(model).length === 0) return json;
   const schema = multipartSchema(model, method as WriteMethod);
   return { ...(consumes.length === 0 && json), [MULTIPART]: { schema }, ...raw };

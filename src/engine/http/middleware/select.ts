@@ -9,19 +9,26 @@ import { commonHeaders } from "../send.ts";
 /** Picks the version that `Accept` names, or else `Content-Type`, or else the path, or else the default. */
 export function selectVersion({ versions, pathVersion }: Route): Middleware {
   const exists = (version: number): boolean => versions.has(version);
+  const [first] = versions.values();
+  // The API's default, which may be a version that lacks this route.
+  const [defaultVersion = 1] = Object.keys(first?.apiVersion.api.versions ?? {}).map(Number);
   return (c, next) => {
     const context = c.get("requestContext");
     const { headers } = context.request;
-    const { name } = context.apiVersion.api;
+    const { api } = context.apiVersion;
+    const { name } = api;
     const version =
       findVersion(headers.get("accept"), name, exists) ??
       (context.isRead ? undefined : findVersion(headers.get("content-type"), name, exists)) ??
       pathVersion ??
-      context.version;
+      defaultVersion;
     const selected = versions.get(version);
     if (!selected) {
       const known = [...versions.keys()].join(", ");
-      throw new Problem("not-found", `There is no version ${version}. Known: ${known}`);
+      const detail = Object.hasOwn(api.versions, version)
+        ? `Version ${version} has no such route. The versions that have it: ${known}`
+        : `There is no version ${version}. Known: ${known}`;
+      throw new Problem("not-found", detail);
     }
     context.apiVersion = selected.apiVersion;
     context.endpoint = selected.endpoint;

@@ -1,5 +1,6 @@
 import { parseTemplate } from "../../formats/collection-json.ts";
 import { COLLECTION_JSON, FORM, MULTIPART, mediaTypeOf } from "../../formats/media-types.ts";
+import { bodyKind } from "../../formats/resource-types.ts";
 import { parseBrackets } from "../../query/brackets.ts";
 import type { Upload } from "../../records/files/upload.ts";
 import { type Field, fileFields, type Model } from "../../schema/model.ts";
@@ -15,6 +16,20 @@ export interface Body {
   value: object;
   form: boolean;
   uploads: Map<string, Upload>;
+}
+
+/** curl labels any bytes as a URL-encoded form. A real one could not hold a file, so it counts as raw. */
+const isRawFile = (type: string): boolean => !isStructured(type) || type === FORM;
+
+/** Refuses a body that is of none of the types to which its resource is limited. */
+export function checkBodyType(
+  { request }: RequestContext,
+  types: readonly string[],
+  takesFile: boolean,
+): void {
+  const type = mediaTypeOf(request.headers.get("content-type"));
+  const isTaken = type === "" || types.includes(bodyKind(type)) || (takesFile && isRawFile(type));
+  if (!isTaken) throw new Problem("unsupported-media-type", `Content-Type must be ${types.join(" or ")}`);
 }
 
 /** Reads the body of a write to a record or a list, and sets aside the files for its file fields. */
@@ -55,8 +70,7 @@ export async function readFileBody(
 export async function readCreateBody(context: RequestContext, model: Model): Promise<Body> {
   const requiredFile = fileFields(model).find(({ file }) => file?.required);
   const type = mediaTypeOf(context.request.headers.get("content-type"));
-  // curl labels any bytes as a URL-encoded form. A real one could not hold the file, so it counts as raw.
-  if (!requiredFile || (isStructured(type) && type !== FORM)) return readBody(context, model);
+  if (!requiredFile || !isRawFile(type)) return readBody(context, model);
   const members = [...context.url.searchParams].filter(([name]) => name !== "filename");
   return { ...(await readFileBody(context, model, requiredFile)), value: parseBrackets(members, "query") };
 }

@@ -57,7 +57,8 @@ function addOtherApis(links: Links, { app, apiVersion, root, caller }: RequestCo
 function buildLinks(context: RequestContext, self: string, endpoints: Endpoint[]): Links {
   const { apiVersion, base, root, mediaType, caller } = context;
   const { api, models } = apiVersion;
-  const links: Links = { self: { href: self } };
+  // With no prototype, since a service may be called "constructor".
+  const links: Links = Object.assign(Object.create(null), { self: { href: self } });
   for (const { service, path, description, role } of endpoints) {
     const model = mediaType === HAL_FORMS && role !== "action" ? models.get(service) : undefined;
     const hints = model && buildHints(model, caller);

@@ -1,16 +1,15 @@
 import { collectionPath } from "../../formats/links.ts";
-import { COLLECTION_JSON, HAL, HAL_FORMS } from "../../formats/media-types.ts";
+import { typesGiven, typesTaken } from "../../formats/resource-types.ts";
 import { type Field, fileFields, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { type Operation, readFilter, rowFilter } from "../../schema/rules.ts";
 import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
+import { checkBodyType } from "./body.ts";
 import { createRecords, deleteList, updateList } from "./collection-writes.ts";
 import { keyParameterName, listAncestors } from "./locate.ts";
 import { getCollection, getFile, getRecord, getRelated } from "./reading.ts";
 import { deleteFile, deleteRecord, linkedParameterName, setLink, updateRecord } from "./record-writes.ts";
-
-const FORMATS = [HAL, HAL_FORMS, COLLECTION_JSON];
 
 type Handlers = RouteEndpoint["handlers"];
 type HandlerOptions = Pick<RouteHandler, "summary" | "run"> & Partial<RouteHandler>;
@@ -23,16 +22,18 @@ function buildHandler(model: Model, operation: Operation, options: HandlerOption
   const isRead = operation === "read";
   if (!model.resource.access[operation] || (!isRead && model.keys.length === 0)) return undefined;
   const { query, consumes, gives, run } = options;
+  const bodyTypes = options.takes && typesTaken(model);
   const takesQuery = query !== undefined || consumes !== undefined || gives === "file";
   return {
     allows: (caller) => rowFilter(model, operation, caller) !== false,
     scope: model.resource.scope ?? (isRead ? "read" : "write"),
-    produces: gives === "nothing" || gives === "file" ? [] : FORMATS,
+    produces: gives === "nothing" || gives === "file" ? [] : typesGiven(model),
     cache: isRead && gives !== "file",
     model,
     ...options,
     run(context) {
       if (!takesQuery) checkParameters(context, []);
+      if (bodyTypes) checkBodyType(context, bodyTypes, consumes !== undefined);
       return run(context);
     },
   };
