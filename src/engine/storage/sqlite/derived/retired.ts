@@ -1,0 +1,5 @@
+/**
+ * The change log's name for a resource that guests no longer have, under which its records are gone. A
+ * live resource's name there ends with its table's, so it never ends with a space.
+ */
+export const retiredName = (resource: string): string => `${resource} `;
