@@ -2,20 +2,14 @@ import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
 import { backupRoutes } from "./backup/routes.ts";
+import type { Host } from "./builder/host.ts";
+import { type BuiltApp, builtApp, type Extras } from "./builder/index.ts";
 import type { ImportLimits } from "./conference/import/programme.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
+import { Memo } from "./engine/schema/memo.ts";
 import { healthCheck } from "./health.ts";
-import {
-  type Api,
-  type App,
-  type AppOptions,
-  api,
-  createApp,
-  type Database,
-  type FileStore,
-  type Scheme,
-} from "./index.ts";
+import type { AppOptions, Database, FileStore, Scheme } from "./index.ts";
 import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
@@ -40,60 +34,77 @@ export interface Platform
   schemes?: Scheme[];
 }
 
-function outsideIssuer({
-  HALLWAY_JWT_ISSUER: name,
-  HALLWAY_JWT_AUDIENCE: audience,
-  HALLWAY_JWKS_URL: jwksUrl,
-  HALLWAY_JWT_ROLE_CLAIM: roleClaim,
-}: Settings): Scheme[] {
-  return name && audience && jwksUrl
-    ? [issuer({ issuer: name, audience, jwksUrl, roleClaim, roles: ROLES })]
-    : [];
+function outsideIssuer(settings: Settings, roles: Host["roles"]): Scheme[] {
+  const {
+    HALLWAY_JWT_ISSUER: name,
+    HALLWAY_JWT_AUDIENCE: audience,
+    HALLWAY_JWKS_URL: jwksUrl,
+    HALLWAY_JWT_ROLE_CLAIM: roleClaim,
+  } = settings;
+  return name && audience && jwksUrl ? [issuer({ issuer: name, audience, jwksUrl, roleClaim, roles })] : [];
 }
 
-/** Serves an API with accounts, the documentation, the console and a health check, as the settings say. */
+/** The roles of a server that has no speakers. */
+export const STAFF_ROLES = [ROLES[0], ROLES[1]] as const;
+
+/** Serves a host's API and the built services, with accounts, the documentation, the console and a health check. */
 export function serverApp(
   platform: Omit<Platform, "importLimits" | "restoreBytes">,
   settings: Settings,
-  declaration: Parameters<typeof api>[0],
-  link?: AccountOptions["link"],
-): App {
-  const auth = accounts({
-    roles: link ? ROLES : [ROLES[0], ROLES[1]],
-    link,
-    schemes: settings.HALLWAY_AUTH,
-    secret: settings.HALLWAY_SECRET,
-    adminPassword: settings.HALLWAY_ADMIN_PASSWORD,
-    onAdminPassword: platform.onAdminPassword,
-    secondary: platform.secondary,
-    guestWritesPerMinute: settings.HALLWAY_GUEST_WRITES,
-    rateLimit: settings.HALLWAY_RATE_LIMIT,
-  });
-  const use: Api["use"] = [
-    auth,
-    docsPage(),
-    consolePage(),
-    { services: [healthCheck(platform.findDamage)] },
-    ...(declaration.use ?? []),
-  ];
-  return createApp({
+  host: Host,
+): BuiltApp {
+  const pages = [docsPage(), consolePage(), { services: [healthCheck(platform.findDamage)] }];
+  function createExtras(roles: Host["roles"]): ReturnType<Extras> {
+    const auth = accounts({
+      roles,
+      link: host.link,
+      schemes: settings.HALLWAY_AUTH,
+      secret: settings.HALLWAY_SECRET,
+      adminPassword: settings.HALLWAY_ADMIN_PASSWORD,
+      onAdminPassword: platform.onAdminPassword,
+      secondary: platform.secondary,
+      guestWritesPerMinute: settings.HALLWAY_GUEST_WRITES,
+      rateLimit: settings.HALLWAY_RATE_LIMIT,
+    });
+    const schemes = [...(platform.schemes ?? []), ...outsideIssuer(settings, [...ROLES, ...roles])];
+    return { use: [auth, ...pages], schemes };
+  }
+  // The schemes remember verified tokens and an issuer's keys, so they are kept while the roles stay the same.
+  const extras = new Memo<ReturnType<Extras>>(4);
+  const options = {
     ...platform,
-    apis: [api({ ...declaration, use, schemes: [...(platform.schemes ?? []), ...outsideIssuer(settings)] })],
     publicUrl: settings.HALLWAY_PUBLIC_URL,
-    trustProxy: settings.HALLWAY_TRUST_PROXY && (platform.addressIsFinal ? "links" : true),
+    trustProxy: settings.HALLWAY_TRUST_PROXY && (platform.addressIsFinal ? ("links" as const) : true),
     cors: { origins: settings.HALLWAY_CORS_ORIGINS },
     cache: settings.HALLWAY_CACHE,
-  });
+  };
+  return builtApp(options, host, (roles) => extras.get(roles.join(), () => createExtras(roles)));
 }
 
-export function conferenceApp(platform: Platform, settings: Settings): App {
-  const declaration = {
+export const conferenceHost = (platform: Pick<Platform, "importLimits" | "restoreBytes">): Host => ({
+  declaration: {
     name: "conference",
     description: "The programme of one conference: its talks, speakers and rooms.",
-    versions: { 1: { style: "apigility" }, 2: { style: "strict" } } as const,
+    versions: { 1: { style: "apigility" }, 2: { style: "strict" } },
     services: conferenceServices(platform.importLimits),
     use: [{ migrations: { conference: migrations } }, schedulePages, backupRoutes(platform.restoreBytes)],
     home: "/schedule",
-  };
-  return serverApp(platform, settings, declaration, { role: "speaker", resource: "speaker" });
-}
+  },
+  roles: ROLES,
+  link: { role: "speaker", resource: "speaker" },
+});
+
+export const blankHost = (platform: Pick<Platform, "restoreBytes">): Host => ({
+  declaration: {
+    name: "api",
+    description: "The services that were built here.",
+    services: [],
+    use: [backupRoutes(platform.restoreBytes)],
+    home: "/admin",
+  },
+  roles: STAFF_ROLES,
+});
+
+/** The conference with the built services beside it, or those alone if `HALLWAY_BLANK` is on. */
+export const conferenceApp = (platform: Platform, settings: Settings): BuiltApp =>
+  serverApp(platform, settings, (settings.HALLWAY_BLANK ? blankHost : conferenceHost)(platform));

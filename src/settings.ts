@@ -32,6 +32,7 @@ const Settings = v.object({
   ),
   HALLWAY_DATABASE_TOKEN: v.optional(v.string()),
   HALLWAY_CONNECT: v.optional(v.string()),
+  HALLWAY_BLANK: toggle("off"),
   HALLWAY_ADMIN_PASSWORD: v.optional(v.string()),
   HALLWAY_SECRET: v.optional(v.pipe(v.string(), v.minLength(16, "must have at least 16 characters"))),
   HALLWAY_PUBLIC_URL: v.optional(

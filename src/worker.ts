@@ -1,6 +1,6 @@
 import { createClient } from "@libsql/client/web";
 import { conferenceApp } from "./app.ts";
-import type { App } from "./index.ts";
+import type { LiveApp } from "./builder/live.ts";
 import { logger } from "./log.ts";
 import {
   clientAddress,
@@ -15,7 +15,7 @@ import { readSettings, SettingError } from "./settings.ts";
 
 type Bindings = Record<string, unknown> & { DB: D1Binding; FILES: R2Binding };
 
-function build(env: Bindings): App {
+function build(env: Bindings): LiveApp {
   const settings = readSettings(env);
   const { HALLWAY_DATABASE_URL: url, HALLWAY_DATABASE_TOKEN: authToken } = settings;
   if (url?.startsWith("file:"))

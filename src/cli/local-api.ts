@@ -7,7 +7,7 @@ export type Call = (method: string, path: string, body?: object) => Promise<Resp
 const OWNER: Caller = { id: "cli", role: "admin", scopes: null, client: null, claims: {} };
 const AS_OWNER: Scheme = { name: "cli", authenticate: () => OWNER };
 
-function flattenMessages(tree: object, path = ""): string[] {
+export function flattenMessages(tree: object, path = ""): string[] {
   return Object.entries(tree).flatMap(([key, value]) =>
     typeof value === "string" ? `${path}: ${value}` : flattenMessages(value, path ? `${path}.${key}` : key),
   );

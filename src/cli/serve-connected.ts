@@ -1,6 +1,5 @@
-import { type Platform, serverApp } from "../app.ts";
+import { type Platform, STAFF_ROLES, serverApp } from "../app.ts";
 import { organiser } from "../conference/roles.ts";
-import { followSchema } from "../connect/follow-schema.ts";
 import { allowedWrites, type Plan } from "../connect/plan.ts";
 import { buildResources } from "../connect/resources.ts";
 import { anyone } from "../index.ts";
@@ -24,21 +23,17 @@ export async function serveConnected(
 ): Promise<Served> {
   const { database, label, plan, readSchemaState, builders } = await connect(flags);
   let plans: Plan[] = [];
-  const app = await followSchema(readSchemaState, async () => {
-    plans = await plan();
-    return serverApp({ ...storage, ...platform }, settings, {
-      name: "database",
-      description: `The tables of ${label}`,
-      home: "/admin",
-      services: buildResources(
-        database,
-        plans,
-        flags["public-read"] ? anyone : organiser,
-        organiser,
-        builders,
-      ),
-    });
+  const app = serverApp({ ...storage, ...platform }, settings, {
+    declaration: { name: "database", description: `The tables of ${label}`, home: "/admin", services: [] },
+    roles: STAFF_ROLES,
+    services: () =>
+      buildResources(database, plans, flags["public-read"] ? anyone : organiser, organiser, builders),
+    readState: readSchemaState,
+    async refresh() {
+      plans = await plan();
+    },
   });
+  await app.ready();
   return {
     app,
     hints: (origin) => [

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Platform } from "../app.ts";
+import type { Definition } from "../builder/definition/types.ts";
 import { logger } from "../log.ts";
 import { peerAddress } from "../platform/bun/index.ts";
 import type { Settings } from "../settings.ts";
@@ -10,11 +11,32 @@ import {
   connectTarget,
   DATA_FLAG,
   type Flags,
+  printable,
+  stringFlag,
   UsageError,
 } from "./command.ts";
+import { applyFile, readDefinitionFile } from "./definition-file.ts";
 import { listen, writeLine } from "./listen.ts";
 import { pages, type Served } from "./served.ts";
 import { loadSettings, openConference, openStorage, type Storage } from "./storage.ts";
+
+function blankHints(origin: string, { services }: Definition): string[][] {
+  const [first] = services;
+  return [
+    ["Services", first ? services.map(({ name }) => name).join(", ") : "none yet; build one in the console"],
+    ...pages(origin),
+    ["API", `curl ${origin}/${first?.name ?? ""}`],
+  ];
+}
+
+function checkFlags(flags: Flags, isConnecting: boolean, isBlank: boolean): void {
+  const hasMisplacedFlag = isConnecting ? flags.demo : flags.schema || flags.tables || flags["public-read"];
+  if (hasMisplacedFlag)
+    throw new UsageError("--schema, --tables and --public-read go with --connect, and --demo does not");
+  if (isBlank && (flags.demo || isConnecting))
+    throw new UsageError("--blank (HALLWAY_BLANK) goes with neither --demo nor --connect");
+  if (flags.drop && flags.definition === undefined) throw new UsageError("--drop goes with --definition");
+}
 
 async function serveConference(
   flags: Flags,
@@ -25,6 +47,7 @@ async function serveConference(
   const app = await openConference(storage, settings, platform);
   if (flags.demo) await (await import("../conference/demo.ts")).seedDemo(storage.database);
   const importHint = flags.demo ? [] : [["Import", "hallway import FILE, or in the console"]];
+  if (settings.HALLWAY_BLANK) return { app, hints: blankHints };
   return {
     app,
     hints: (origin) => [
@@ -44,14 +67,18 @@ export const command: Command = {
     host: { value: "HOST", help: "The address to listen on (HALLWAY_HOST, or 127.0.0.1)" },
     ...DATA_FLAG,
     demo: { help: "Serve an invented programme, kept in the data folder's demo/" },
+    blank: { help: "Serve only the services that you build, with no conference (HALLWAY_BLANK)" },
+    definition: { value: "FILE", help: "Apply this definition of services at the start" },
+    drop: { value: "A,B.C", multiple: true, help: "The services and fields that may lose data to it" },
     ...CONNECT_FLAGS,
   },
   async run(flags) {
     const isConnecting = flags.demo ? flags.connect !== undefined : connectTarget(flags) !== undefined;
-    const hasMisplacedFlag = isConnecting ? flags.demo : flags.schema || flags.tables || flags["public-read"];
-    if (hasMisplacedFlag)
-      throw new UsageError("--schema, --tables and --public-read go with --connect, and --demo does not");
     const settings = loadSettings(flags);
+    if (flags.blank) settings.HALLWAY_BLANK = true;
+    checkFlags(flags, isConnecting, settings.HALLWAY_BLANK);
+    const path = stringFlag(flags.definition);
+    const file = path === undefined ? undefined : await readDefinitionFile(path);
     if (flags.demo)
       Object.assign(settings, {
         HALLWAY_DATA: join(settings.HALLWAY_DATA, "demo"),
@@ -70,9 +97,17 @@ export const command: Command = {
           console.log(`The password of the user admin is shown this once: ${password}\n`),
       });
       const { app, hints } = served;
+      const drop = [flags.drop ?? []]
+        .flat()
+        .flatMap((names) => String(names).split(/[\s,]+/))
+        .filter(Boolean);
+      const changes = file ? await applyFile(app, file, drop) : [];
+      if (changes.length > 0)
+        console.log(`Applied ${path}:\n${alignColumns(changes.map((change) => [printable(change)]))}\n`);
+      const definition = await app.ready();
       await listen(app, settings, (origin) =>
         console.log(
-          `Hallway is serving at ${origin}\n${alignColumns([["Data", storage.folder], ...hints(origin)])}\n`,
+          `Hallway is serving at ${origin}\n${alignColumns([["Data", storage.folder], ...hints(origin, definition)])}\n`,
         ),
       );
     } finally {

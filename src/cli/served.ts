@@ -1,9 +1,10 @@
-import type { App } from "../index.ts";
+import type { Definition } from "../builder/definition/types.ts";
+import type { BuiltApp } from "../builder/index.ts";
 
 export interface Served {
-  app: Pick<App, "fetch">;
+  app: BuiltApp;
   /** What to try next. */
-  hints(origin: string): string[][];
+  hints(origin: string, definition: Definition): string[][];
   close?(): void | Promise<void>;
 }
 

@@ -2,9 +2,10 @@ import { existsSync, mkdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
 import { localStore } from "../backup/store.ts";
+import { type BuiltApp, MisfitError } from "../builder/index.ts";
 import { IMPORT_LIMITS } from "../conference/import/options.ts";
 import { withGuards } from "../engine/storage/index.ts";
-import type { App, Database, FileStore } from "../index.ts";
+import type { Database, FileStore } from "../index.ts";
 import { damageMonitor, isEmptied } from "../platform/bun/damage.ts";
 import { disk } from "../platform/bun/disk.ts";
 import { s3 } from "../platform/bun/s3.ts";
@@ -115,18 +116,26 @@ export async function openStorage(settings: Settings, file = databaseFile(settin
   return { folder, ...stores, beforeMigrating, findDamage, close: () => opened.close() };
 }
 
-/** Builds the conference app and runs its migrations. */
+/** Builds the app, with the stored definition, and runs its migrations. */
 export async function openConference(
   storage: Storage,
   settings: Settings,
   overrides: Partial<Platform> = {},
-): Promise<App> {
+): Promise<BuiltApp> {
   const app = conferenceApp(
     { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 400 * 2 ** 20, secondary: true, ...overrides },
     settings,
   );
-  await app.ready();
-  return app;
+  try {
+    await app.ready();
+    return app;
+  } catch (error) {
+    // Only `serve` is told whether the data is served blank. The other commands find out.
+    const mayBeBlank =
+      error instanceof MisfitError && overrides.secondary !== false && !settings.HALLWAY_BLANK;
+    if (!mayBeBlank) throw error;
+    return openConference(storage, { ...settings, HALLWAY_BLANK: true }, overrides);
+  }
 }
 
 export interface OpenOptions {

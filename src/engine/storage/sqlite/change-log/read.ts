@@ -16,7 +16,12 @@ export interface LastChange {
   modified: number | null;
 }
 
-const LAST_CHANGE = sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any
+/** Names the stored document, for an app that is declared from one. */
+export const DEFINITION_REVISION = sql`(select value from hallway_state where name = 'definition')`;
+
+/** It carries the revision, so that a cached read needs no second query to learn that its app is up to date. */
+const LAST_CHANGE = sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any,
+  ${DEFINITION_REVISION} as definition_revision
   from (select 1) left join hallway_changes on seq = (select max(seq) from hallway_changes)`;
 
 function toLastChange(row: Row | undefined, isGuest: boolean): LastChange {

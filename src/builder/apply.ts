@@ -1,0 +1,78 @@
+import { matchesState } from "../engine/http/conditions.ts";
+import { StaleReadError } from "../engine/storage/retrying.ts";
+import { type Database, Problem, retrying } from "../index.ts";
+import { parseDefinition } from "./definition/parse.ts";
+import type { Definition, Surroundings } from "./definition/types.ts";
+import { type Host, hostResources } from "./host.ts";
+import { planChange } from "./migrate/plan.ts";
+import { OutdatedError, PinnedDatabase } from "./pinned-database.ts";
+import { type Revision, readStored, storeStatements, tagOf } from "./store.ts";
+
+export interface ApplyOptions {
+  /** The services and fields that may lose data. */
+  drop?: string[];
+  dryRun?: boolean;
+  ifMatch?: string | null;
+}
+
+export interface Applied {
+  changes: string[];
+  revision: Revision;
+}
+
+/** What a definition is applied to. */
+export interface Target {
+  database: Database;
+  surroundings: Surroundings;
+  host: Host;
+  /** Builds the app without serving it, and throws if that fails. */
+  tryOut(definition: Definition): Promise<void>;
+}
+
+async function refuseUnlessServable(target: Target, definition: Definition): Promise<void> {
+  try {
+    await target.tryOut(definition);
+  } catch (error) {
+    if (error instanceof Problem) throw error;
+    const { message } = error as Error;
+    throw new Problem("validation", `This definition cannot be served: ${message}`, {
+      members: { validation_messages: { services: { invalid: message } } },
+    });
+  }
+}
+
+async function attempt(target: Target, input: unknown, options: ApplyOptions): Promise<Applied> {
+  const { drop = [], dryRun, ifMatch } = options;
+  const stored = await readStored(target.database);
+  if (ifMatch && !matchesState(ifMatch, tagOf(stored.revision)))
+    throw new Problem("precondition-failed", "The definition has changed since you last read it");
+  const { parse = parseDefinition, plan = planChange } = target.host;
+  const definition = parse(input, target.surroundings);
+  await refuseUnlessServable(target, definition);
+
+  const database = new PinnedDatabase(target.database, stored);
+  const { changes, losses, statements } = await plan(database, stored.definition, definition, {
+    hostResources: hostResources(target.host),
+    drop,
+  });
+  if (losses.length > 0) {
+    const names = [...new Set([...drop, ...losses.map(({ name }) => name)])].join(",");
+    const reasons = losses.map(({ message }) => message.replace(/\.?$/, ".")).join(" ");
+    throw new Problem("conflict", `${reasons} Nothing was changed. To accept that, add ?drop=${names}`, {
+      members: { losses, changes },
+    });
+  }
+  const isSame = JSON.stringify(definition) === JSON.stringify(stored.definition);
+  if (dryRun || isSame) return { changes, revision: stored.revision };
+  const revision = crypto.randomUUID();
+  await database.write([...statements, ...storeStatements(definition, revision)]);
+  return { changes, revision };
+}
+
+/** Validates a document, and then changes the tables and stores it in one commit. */
+export const applyDefinition = (target: Target, input: unknown, options: ApplyOptions): Promise<Applied> =>
+  retrying(() =>
+    attempt(target, input, options).catch((error: unknown) => {
+      throw error instanceof OutdatedError ? new StaleReadError() : error;
+    }),
+  );

@@ -1,0 +1,140 @@
+import { logFailure } from "../engine/http/middleware/request-log.ts";
+import { type App, type AppOptions, api, createApp, type Database, type LogEntry } from "../index.ts";
+import type { Definition } from "./definition/types.ts";
+import type { Host } from "./host.ts";
+import { OutdatedError, PinnedDatabase } from "./pinned-database.ts";
+import { readStored } from "./store.ts";
+
+export interface LiveOptions extends Pick<Host, "readState" | "refresh"> {
+  /** The options of every app that is built, but for its APIs. */
+  app: Omit<AppOptions, "apis">;
+  declare(definition: Definition): Promise<AppOptions["apis"]>;
+}
+
+/** An app that is built again whenever its definition changes, in this process or in any other. */
+export interface LiveApp {
+  fetch(request: Request, env?: unknown): Promise<Response>;
+  /** Catches up with the stored definition, prepares the database for it, and returns it. */
+  ready(): Promise<Definition>;
+}
+
+/** The app for one revision of the definition, and one state of its host. */
+interface Generation {
+  app: App;
+  database: PinnedDatabase;
+  definition: Definition;
+  state: unknown;
+}
+
+/** How often one request follows a definition that keeps changing under it. */
+const MAX_ATTEMPTS = 10;
+
+const isRepeatable = (method: string): boolean =>
+  method === "GET" || method === "HEAD" || method === "OPTIONS";
+
+/** Answers every request with an error, in the engine's format and in its log. */
+function failingApp(options: LiveOptions["app"], error: unknown): App {
+  const fail = (): Promise<never> => Promise.reject(error);
+  const database: Database = { read: fail, write: fail };
+  const app = createApp({ ...options, database, apis: [api({ name: "api", services: [] })] });
+  app.notFound(fail);
+  return app;
+}
+
+export function liveApp({ app: options, declare, readState, refresh }: LiveOptions): LiveApp {
+  const { log = logFailure } = options;
+  let current: Generation | undefined;
+  let loading: Promise<Generation> | undefined;
+
+  async function load(): Promise<Generation> {
+    const state = await readState?.(false);
+    if (!current || state !== current.state) await refresh?.();
+    const stored = await readStored(options.database);
+    const { definition } = stored;
+    const database = new PinnedDatabase(options.database, stored);
+    function logUnlessRepeated(entry: LogEntry): void {
+      if (!(database.isOutdated && entry.status >= 500 && isRepeatable(entry.method))) log(entry);
+    }
+    const app = createApp({ ...options, database, log: logUnlessRepeated, apis: await declare(definition) });
+    current = { app, database, definition, state };
+    return current;
+  }
+
+  /** Requests that find the same generation outdated wait for one successor. */
+  function replace(outdated: Generation | undefined): Generation | Promise<Generation> {
+    if (current && current !== outdated) return current;
+    loading ??= load().finally(() => {
+      loading = undefined;
+    });
+    return loading;
+  }
+
+  /** If the host's database is unreachable, the current app answers with a 503 and logs the cause. */
+  const hasSameState = async ({ state }: Generation, isSuspect: boolean): Promise<boolean> =>
+    !readState || (await readState(isSuspect).catch(() => state)) === state;
+
+  async function catchUp(): Promise<Generation> {
+    let generation = current ?? (await replace(undefined));
+    for (let attempt = 1; attempt < MAX_ATTEMPTS; attempt++) {
+      if ((await hasSameState(generation, false)) && (await generation.database.isCurrent())) break;
+      generation = await replace(generation);
+    }
+    return generation;
+  }
+
+  /**
+   * A read is tried at once, and repeated if the app turns out to be outdated. Most reads learn the
+   * revision from a query that they make anyway, so only the others ask for it.
+   */
+  async function read(first: Generation, request: Request, env: unknown): Promise<Response> {
+    for (let generation = first, attempt = 1; ; attempt++) {
+      const { app, database } = generation;
+      const arrival = database.begun;
+      const response = await app.fetch(request, env);
+      const hasFailed = response.status >= 500;
+      if (database.confirmed > arrival && !hasFailed) return response;
+      const isCurrent =
+        (await database.isCurrent()) && (!hasFailed || (await hasSameState(generation, true)));
+      if (isCurrent || attempt === MAX_ATTEMPTS) return response;
+      void response.body?.cancel().catch(() => {});
+      try {
+        generation = await replace(generation);
+      } catch (error) {
+        return failingApp(options, error).fetch(request, env);
+      }
+    }
+  }
+
+  /** A body can be read only once, so a write checks first. Its guard covers a change that comes later. */
+  async function checkAndServe(request: Request, env: unknown): Promise<Response> {
+    let generation: Generation;
+    try {
+      generation = await catchUp();
+    } catch (error) {
+      return failingApp(options, error).fetch(request, env);
+    }
+    if (isRepeatable(request.method)) return read(generation, request, env);
+    const response = await generation.app.fetch(request, env);
+    // This lets the host notice a change that the failure may have come from.
+    if (response.status === 500) await hasSameState(generation, true);
+    return response;
+  }
+
+  return {
+    fetch: (request, env) =>
+      current && !readState && isRepeatable(request.method)
+        ? read(current, request, env)
+        : checkAndServe(request, env),
+    async ready() {
+      for (let attempt = 1; ; attempt++) {
+        const { app, definition } = await catchUp();
+        try {
+          await app.ready();
+          return definition;
+        } catch (error) {
+          if (!(error instanceof OutdatedError) || attempt === MAX_ATTEMPTS) throw error;
+        }
+      }
+    },
+  };
+}
