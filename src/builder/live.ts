@@ -29,8 +29,10 @@ interface Generation {
 /** How often one request follows a definition that keeps changing under it. */
 const MAX_ATTEMPTS = 10;
 
-const isRepeatable = (method: string): boolean =>
-  method === "GET" || method === "HEAD" || method === "OPTIONS";
+const isSafe = (method: string): boolean => method === "GET" || method === "HEAD" || method === "OPTIONS";
+
+const hasSmallBody = ({ body, headers }: Request): boolean =>
+  body === null || Number(headers.get("content-length") ?? Number.NaN) <= 2 ** 18;
 
 /** Answers every request with an error, in the engine's format and in its log. */
 function failingApp(options: LiveOptions["app"], error: unknown): App {
@@ -53,7 +55,7 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
     const { definition } = stored;
     const database = new PinnedDatabase(options.database, stored);
     function logUnlessRepeated(entry: LogEntry): void {
-      if (!(database.isOutdated && entry.status >= 500 && isRepeatable(entry.method))) log(entry);
+      if (!(database.isOutdated && entry.status >= 500 && isSafe(entry.method))) log(entry);
     }
     const app = createApp({ ...options, database, log: logUnlessRepeated, apis: await declare(definition) });
     current = { app, database, definition, state };
@@ -83,20 +85,24 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
   }
 
   /**
-   * A read is tried at once, and repeated if the app turns out to be outdated. Most reads learn the
-   * revision from a query that they make anyway, so only the others ask for it.
+   * Tries a request at once, and repeats it if the app turns out to be outdated. Most requests learn
+   * the revision from a query that they make anyway, so only the others ask for it.
    */
-  async function read(first: Generation, request: Request, env: unknown): Promise<Response> {
-    for (let generation = first, attempt = 1; ; attempt++) {
+  async function serveAndCheck(first: Generation, original: Request, env: unknown): Promise<Response> {
+    const isRead = isSafe(original.method);
+    for (let generation = first, request = original, attempt = 1; ; attempt++) {
       const { app, database } = generation;
       const arrival = database.begun;
+      const spare = isRead ? request : (request.clone() as Request);
       const response = await app.fetch(request, env);
       const hasFailed = response.status >= 500;
       if (database.confirmed > arrival && !hasFailed) return response;
       const isCurrent =
         (await database.isCurrent()) && (!hasFailed || (await hasSameState(generation, true)));
-      if (isCurrent || attempt === MAX_ATTEMPTS) return response;
+      const mayHaveWritten = !isRead && database.written > arrival;
+      if (isCurrent || mayHaveWritten || attempt === MAX_ATTEMPTS) return response;
       void response.body?.cancel().catch(() => {});
+      request = spare;
       try {
         generation = await replace(generation);
       } catch (error) {
@@ -105,7 +111,7 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
     }
   }
 
-  /** A body can be read only once, so a write checks first. Its guard covers a change that comes later. */
+  /** For a request that cannot be repeated. If the definition changes after the check, its guard refuses it. */
   async function checkAndServe(request: Request, env: unknown): Promise<Response> {
     let generation: Generation;
     try {
@@ -113,17 +119,21 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
     } catch (error) {
       return failingApp(options, error).fetch(request, env);
     }
-    if (isRepeatable(request.method)) return read(generation, request, env);
+    if (isSafe(request.method)) return serveAndCheck(generation, request, env);
     const response = await generation.app.fetch(request, env);
     // This lets the host notice a change that the failure may have come from.
     if (response.status === 500) await hasSameState(generation, true);
     return response;
   }
 
+  /** Where a check would be a round trip, it is cheaper to keep a copy of a small body. */
+  const isRepeatable = (request: Request): boolean =>
+    isSafe(request.method) || (!options.database.lookUp && hasSmallBody(request));
+
   return {
     fetch: (request, env) =>
-      current && !readState && isRepeatable(request.method)
-        ? read(current, request, env)
+      current && !readState && isRepeatable(request)
+        ? serveAndCheck(current, request, env)
         : checkAndServe(request, env),
     async ready() {
       for (let attempt = 1; ; attempt++) {

@@ -28,6 +28,8 @@ export class PinnedDatabase implements Database {
   begun = 0;
   /** The number of the latest query that found the revision unchanged. */
   confirmed = 0;
+  /** The number of the latest write that may have committed. */
+  written = 0;
 
   readonly #database: Database;
   readonly #revision: Revision;
@@ -91,6 +93,16 @@ export class PinnedDatabase implements Database {
     // The guard reads a table that a new database does not have yet.
     const mayBeNew = this.#revision === null && this.confirmed === 0;
     const before = mayBeNew ? [...ENGINE_TABLES.map(raw), this.#guard] : [this.#guard];
-    return (await this.#database.write([...before, ...statements])).slice(before.length);
+    const number = ++this.begun;
+    try {
+      const results = await this.#database.write([...before, ...statements]);
+      this.written = Math.max(this.written, number);
+      this.confirmed = Math.max(this.confirmed, number);
+      return results.slice(before.length);
+    } catch (error) {
+      // A connection may break after the commit.
+      if (!(error instanceof Problem)) this.written = Math.max(this.written, number);
+      throw error;
+    }
   }
 }

@@ -1,9 +1,19 @@
 // The Worker, which also tells how many D1 batches and statements each request took.
-import worker from "../../src/worker.ts";
+import { conferenceApp } from "../../src/app.ts";
+import { d1, r2, worker } from "../../src/platform/cloudflare/index.ts";
+import { readSettings } from "../../src/settings.ts";
+import first from "../../src/worker.ts";
 
 let counts = [0, 0];
 // One binding for every request, since the Worker builds its app again when a binding changes.
 let DB;
+// A request with `x-isolate` goes to a second app, which shares only the bindings, as another isolate would.
+const second = worker((env) =>
+  conferenceApp(
+    { database: d1(env.DB), files: r2(env.FILES), importLimits: { bytes: 0, talks: 0 }, restoreBytes: 0 },
+    readSettings(env),
+  ),
+);
 
 const counting = (binding) => ({
   prepare: (sql) => binding.prepare(sql),
@@ -17,7 +27,8 @@ export default {
   async fetch(request, env, lifetime) {
     DB ??= counting(env.DB);
     counts = [0, 0];
-    const response = await worker.fetch(request, { ...env, DB }, lifetime);
+    const isolate = request.headers.has("x-isolate") ? second : first;
+    const response = await isolate.fetch(request, { ...env, DB }, lifetime);
     response.headers.set("x-queries", counts.join());
     return response;
   },
