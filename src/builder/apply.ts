@@ -63,7 +63,7 @@ async function attempt(target: Target, input: unknown, options: ApplyOptions): P
     });
   }
   const isSame = JSON.stringify(definition) === JSON.stringify(stored.definition);
-  if (dryRun || isSame) return { changes, revision: stored.revision };
+  if (dryRun || (isSame && statements.length === 0)) return { changes, revision: stored.revision };
   const revision = crypto.randomUUID();
   await database.write([...statements, ...storeStatements(definition, revision)]);
   return { changes, revision };
