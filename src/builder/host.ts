@@ -1,3 +1,4 @@
+import { getTableColumns } from "drizzle-orm";
 import type { AccountOptions } from "../auth/index.ts";
 import type { Api, api, Resource } from "../index.ts";
 import type { parseDefinition } from "./definition/parse.ts";
@@ -33,6 +34,12 @@ const ENGINE_NAMES = "api-tools changes curies documentation entry openapi probl
 export const hostResources = ({ declaration }: Host): Resource[] =>
   declaration.services.filter((service) => service.kind === "resource");
 
+const membersOf = ({ table, relations = {}, files = {} }: Resource): string[] => [
+  ...Object.keys(getTableColumns(table)),
+  ...Object.keys(relations),
+  ...Object.values(files).flatMap((file) => file?.rel ?? []),
+];
+
 /** `plugins` are those that the server adds to its host's. */
 export function surroundingsOf(host: Host, plugins: Api["use"]): Surroundings {
   const { services, use = [], versions } = host.declaration;
@@ -42,6 +49,7 @@ export function surroundingsOf(host: Host, plugins: Api["use"]): Surroundings {
     roles: [...host.roles],
     versions: versions ? Object.keys(versions).map(Number) : null,
     targets: hostResources(host).flatMap(({ name, singleton }) => (singleton ? [] : name)),
+    members: Object.fromEntries(hostResources(host).map((resource) => [resource.name, membersOf(resource)])),
     reserved: [...new Set([...names, ...ENGINE_NAMES.split(" ")])].sort(),
     ...(host.tables && { tables: host.tables() }),
   };

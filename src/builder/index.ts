@@ -1,4 +1,5 @@
 import type { AccountOptions } from "../auth/index.ts";
+import { emptyTrash } from "../engine/storage/index.ts";
 import { type Api, api, createApp, type Plugin, Problem } from "../index.ts";
 import type { Definition } from "./definition/types.ts";
 import { versionsOf } from "./definition/versions.ts";
@@ -29,11 +30,12 @@ export function builtApp(options: Options, host: Host, extras: Extras): BuiltApp
     surroundings: () => surroundingsOf(host, [...extras(host.roles).use, routes]),
     async apply(input, applyOptions) {
       const { applyDefinition } = await import("./apply.ts");
-      const { database } = options;
+      const { database, files } = options;
       const target = { database, surroundings: builder.surroundings(), host, tryOut };
       const applied = await applyDefinition(target, input, applyOptions);
       // The change is committed whatever happens here. If this fails, the next request tries again.
       await live.ready().catch(() => {});
+      if (files && !applyOptions.dryRun) await emptyTrash({ database, files });
       return applied;
     },
   };
@@ -42,8 +44,11 @@ export function builtApp(options: Options, host: Host, extras: Extras): BuiltApp
   async function declareServices(definition: Definition): Promise<Api["services"]> {
     if (host.services) return host.services(definition);
     if (definition.services.length === 0) return host.declaration.services;
-    const { declareServices } = await import("./declare/index.ts");
-    return [...host.declaration.services, ...declareServices(definition, hostResources(host))];
+    const { declareAll } = await import("./declare/index.ts");
+    const { built, hosts } = declareAll(definition, hostResources(host));
+    // A resource to which an inverse relation adds a list is served as a copy.
+    const copies = new Map(hosts.map((resource) => [resource.name, resource]));
+    return [...host.declaration.services.map((service) => copies.get(service.name) ?? service), ...built];
   }
 
   async function declare(definition: Definition): Promise<Api[]> {

@@ -117,12 +117,12 @@ for (const target of RUNTIMES) {
 
     test("gives no 500, shows no hidden value and loses no write while two fields swap names", async () => {
       const secret = { read: "admin", default: "secret" };
-      const layouts = [
-        notes(text("a", { was: "b" }), text("b", { was: "a", ...secret })),
-        notes(text("c", { was: "a" }), text("a", { was: "b", ...secret })),
-        notes(text("b", { was: "c" }), text("a", secret)),
-      ];
-      await applyAs(admin, layouts[2]);
+      // A `was` counts once, so each swap is followed by a document that has none.
+      const layouts = ["ab", "ba"].flatMap(([shown, hidden]) => [
+        notes(text(shown, { was: hidden }), text(hidden, { was: shown, ...secret })),
+        notes(text(shown), text(hidden, secret)),
+      ]);
+      await applyAs(admin, layouts[3]);
       let isDone = false;
       let created = 0;
       const statuses = new Set();
