@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import { readSqliteState } from "../connect/follow-schema.ts";
 import { introspect } from "../connect/introspect.ts";
 import { describeMissingTables, type Plan, planResources } from "../connect/plan.ts";
+import { readSqliteState } from "../connect/schema-state.ts";
 import type { Source } from "../connect/source.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
 import { connectTarget, type Flags, printable, stringFlag, UsageError } from "./command.ts";
 
-const warn = (message: string): void => void process.stderr.write(`Warning: ${printable(message)}\n`);
+export const warn = (message: string): void => void process.stderr.write(`Warning: ${printable(message)}\n`);
 
 export interface Connection extends Source {
   /** Reads the schema. A table of `--tables` that is missing is an error the first time, and a warning later. */

@@ -7,6 +7,8 @@ export type ColumnType = "integer" | "real" | "text" | "blob" | "boolean" | "any
 
 export interface Column {
   name: string;
+  /** Its name in JSON, if a definition gives it one. */
+  member?: string;
   type: ColumnType;
   /**
    * The type as the database spells it, such as `character varying(40)`, `integer[]` or `int(10) unsigned`.

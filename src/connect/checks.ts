@@ -1,14 +1,16 @@
 import { sql } from "drizzle-orm";
 import { type Database, rows, type Write } from "../index.ts";
 import type { Column, ForeignKey } from "./catalogue.ts";
-import type { Plan } from "./plan.ts";
+import { memberOf, type Plan } from "./plan.ts";
 
 /** SQLite's error does not say which foreign key failed, so the key is checked first to name the field. */
 async function checkForeignKey(
   database: Database,
-  { from, table, to }: ForeignKey,
+  { table: { columns }, service }: Plan,
+  { table, to, ...key }: ForeignKey,
   { values, previous, fault }: Write,
 ): Promise<void> {
+  const from = key.from.flatMap((name) => columns.filter((column) => column.name === name).map(memberOf));
   const row = new Map(Object.entries({ ...previous, ...values }));
   const isWritten = from.some((name) => Object.hasOwn(values, name));
   const hasNull = from.some((name) => (row.get(name) ?? null) === null);
@@ -18,13 +20,16 @@ async function checkForeignKey(
     database,
     sql`select 1 from ${sql.identifier(table)} where ${sql.join(matches, sql` and `)}`,
   );
-  if (found.length === 0)
-    for (const name of from) fault(name, "noRecordFound", `There is no such row in ${table}`);
+  if (found.length > 0) return;
+  const isShown = (name: string): boolean =>
+    !service?.fields.some((field) => field.name === name && field.hidden);
+  for (const name of from.filter(isShown)) fault(name, "noRecordFound", `There is no such row in ${table}`);
 }
 
 const NUMBER = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
 
-function warnOfConversion({ name }: Column, { values, warn }: Write): void {
+function warnOfConversion(column: Column, { values, warn }: Write): void {
+  const name = memberOf(column);
   const value = values[name];
   if (typeof value === "string" && NUMBER.test(value))
     warn(name, "This column stores text that spells a number as that number");
@@ -33,8 +38,9 @@ function warnOfConversion({ name }: Column, { values, warn }: Write): void {
 /** Builds the `before` hook of a connected table. Returns undefined if there is nothing to check. */
 export function buildBeforeHook(
   database: Database,
-  { table, unmappedForeignKeys }: Plan,
+  plan: Plan,
 ): ((write: Write) => Promise<void>) | undefined {
+  const { table, unmappedForeignKeys } = plan;
   // A server's errors name the key, and its columns convert nothing.
   if (table.dialect !== "sqlite") return undefined;
   const isBlob = (name: string): boolean =>
@@ -47,6 +53,6 @@ export function buildBeforeHook(
   return async (write) => {
     for (const column of converting) warnOfConversion(column, write);
     if (write.within) return;
-    for (const key of keys) await checkForeignKey(database, key, write);
+    for (const key of keys) await checkForeignKey(database, plan, key, write);
   };
 }

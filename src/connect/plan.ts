@@ -1,3 +1,4 @@
+import type { ServiceDefinition } from "../builder/definition/types.ts";
 import type { Column, ForeignKey, Table } from "./catalogue.ts";
 
 /** `keyTable` holds the foreign key columns. For a many-to-many relation, it is the join table. */
@@ -23,10 +24,12 @@ export interface Plan {
   relations: Map<string, Relation>;
   /** Foreign keys that no relation covers, such as composite ones. */
   unmappedForeignKeys: ForeignKey[];
+  /** The table's own description with a definition laid over it. Each field has its `column`. */
+  service?: ServiceDefinition;
 }
 
 /** The first segments of the built-in routes, and the names of their links. */
-const RESERVED =
+export const RESERVED =
   /^(me|user|client|key|oauth(-\w+)?|docs|admin|health|changes|problems?|tables|openapi(\.json)?|api-tools|apigility|documentation|entry|self|curies|versions|v\d+|\..*)$/;
 
 /** Members that HAL gives a meaning of its own. */
@@ -35,9 +38,11 @@ const HAL_MEMBERS = ["_links", "_embedded", "_templates"];
 /** A column's name in JSON. */
 export const memberName = (column: string): string => (HAL_MEMBERS.includes(column) ? `${column}_` : column);
 
-const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+export const memberOf = ({ name, member }: Column): string => member ?? memberName(name);
+
+export const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 /** A server may have two tables whose names differ only in case, so an exact match comes first. */
-const findPlan = (plans: Plan[], name: string): Plan | undefined =>
+export const findPlan = (plans: Plan[], name: string): Plan | undefined =>
   plans.find(({ table }) => table.name === name) ?? plans.find(({ table }) => sameName(table.name, name));
 const stripIdSuffix = (column: string): string | undefined => /^(.+?)(?:_[iI][dD]|I[dD])$/.exec(column)?.[1];
 
@@ -222,7 +227,7 @@ export const embeddedRelations = ({ relations }: Plan): string[] =>
 export const searchableMembers = ({ table }: Plan): string[] =>
   table.columns
     .filter(({ type }) => type === "text" || (type === "any" && table.dialect === "sqlite"))
-    .map(({ name }) => memberName(name));
+    .map(memberOf);
 
 /** The foreign keys of a table that lead to one of `tables`, with that table. */
 export const foreignKeysWithin = (table: Table, tables: Table[]): (ForeignKey & { target: Table })[] =>

@@ -1,7 +1,7 @@
 import type { Database } from "../index.ts";
 import type { Dialect, Table } from "./catalogue.ts";
-import type { ReadSchemaState } from "./follow-schema.ts";
 import type { Builders } from "./resources.ts";
+import type { ReadSchemaState } from "./schema-state.ts";
 
 /** An open database of any dialect, with the means to read its schema. */
 export interface Source {

@@ -11,10 +11,12 @@ import {
   sqliteTable,
 } from "drizzle-orm/sqlite-core";
 import type { Column, Table } from "./catalogue.ts";
-import { foreignKeysWithin, memberName } from "./plan.ts";
+import { foreignKeysWithin, memberOf } from "./plan.ts";
 
 export const getColumn = (table: DrizzleTable | undefined, name: string): DrizzleColumn =>
-  getTableColumns(table as DrizzleTable)[memberName(name)] as DrizzleColumn;
+  Object.values(getTableColumns(table as DrizzleTable)).find(
+    (column) => column.name === name,
+  ) as DrizzleColumn;
 
 /** SQLite lets any column hold any value, so a custom type is used to avoid Drizzle's conversions. */
 function buildColumn(column: Column, { keys, generatesKey }: Table): SQLiteColumnBuilderBase {
@@ -43,7 +45,7 @@ export function buildDrizzleTables(tables: Table[]): Map<Table, SQLiteTable> {
       ),
     ];
     const columns = Object.fromEntries(
-      table.columns.map((column) => [memberName(column.name), buildColumn(column, table)]),
+      table.columns.map((column) => [memberOf(column), buildColumn(column, table)]),
     );
     // Drizzle assigns each column to the table object, so one named __proto__ replaces its prototype.
     built.set(

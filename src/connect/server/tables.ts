@@ -2,7 +2,7 @@ import { type Table as DrizzleTable, sql } from "drizzle-orm";
 import * as mysql from "drizzle-orm/mysql-core";
 import * as pg from "drizzle-orm/pg-core";
 import type { Column, Table } from "../catalogue.ts";
-import { foreignKeysWithin, memberName } from "../plan.ts";
+import { foreignKeysWithin, memberOf } from "../plan.ts";
 import { getColumn } from "../tables.ts";
 
 /** Drizzle's builders for the two servers are alike but share no type, so PostgreSQL's stands for both. */
@@ -45,7 +45,7 @@ export function buildServerTables(tables: Table[]): Map<Table, DrizzleTable> {
       ),
     ];
     const columns = Object.fromEntries(
-      table.columns.map((column) => [memberName(column.name), buildColumn(column, table)]),
+      table.columns.map((column) => [memberOf(column), buildColumn(column, table)]),
     );
     const drizzleTable = declareTable(table)(table.name, columns, constraints);
     for (const { name, choices, identity } of table.columns)

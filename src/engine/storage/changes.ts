@@ -65,6 +65,10 @@ export function faultsFor(
   return faults;
 }
 
+/** Stands in for a database's own message, which would name a hidden column. */
+export const hiddenColumnRefused = (cause: unknown): Problem =>
+  new Problem("conflict", "The write breaks a constraint of the database", { cause });
+
 export const stillReferredTo = (model: Model, referrers: string[]): Problem =>
   new Problem(
     "conflict",

@@ -1,7 +1,13 @@
 import { getTableName, is, SQL, sql } from "drizzle-orm";
 import type { Field, Model } from "../../../schema/model.ts";
 import type { Problem } from "../../../schema/problem.ts";
-import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../changes.ts";
+import {
+  CONSTRAINT_FAULTS,
+  faultsFor,
+  hiddenColumnRefused,
+  mentions,
+  stillReferredTo,
+} from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { StaleReadError } from "../../retrying.ts";
 import { ServerError } from "../connection.ts";
@@ -95,9 +101,13 @@ export async function explainWriteError(
     const fields = await namedFields(session, model, failure);
     const isUnnamed = fields.length === 0 && !failure.table && flavour.name === "postgres";
     if (isUnnamed && suspects.length === 1) fields.push(...(await refusedFields(session, first, error)));
+    // A constraint is often named after its columns.
+    const namesHidden = fields.some(({ name }) => model.resource.hidden?.includes(name));
+    const told = namesHidden && failure.kind === "check" ? CONSTRAINT_FAULTS.CHECK : fault;
     // If several items of a list may be at fault, the fault goes to their list.
-    const faults = faultsFor(model, fields, first.path.slice(0, changes.length > 1 ? -1 : undefined), fault);
+    const faults = faultsFor(model, fields, first.path.slice(0, changes.length > 1 ? -1 : undefined), told);
     if (faults.any) return faults.problem();
+    if (namesHidden) return hiddenColumnRefused(error);
   }
   return explainFailure(flavour, error) ?? error;
 }

@@ -3,7 +3,13 @@ import { getTableConfig } from "drizzle-orm/sqlite-core";
 import type { Model } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { Faults } from "../../../validation/faults.ts";
-import { CONSTRAINT_FAULTS, faultsFor, mentions, stillReferredTo } from "../../changes.ts";
+import {
+  CONSTRAINT_FAULTS,
+  faultsFor,
+  hiddenColumnRefused,
+  mentions,
+  stillReferredTo,
+} from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { inline } from "../../statement.ts";
 import { sqliteMessage } from "../driver-error.ts";
@@ -41,6 +47,10 @@ function explainConstraint(error: unknown, model: Model, changes: Change[], path
   const faults = findFaults(message, model, path);
   if (faults.any) return faults.problem();
   const refusal = findConstraintMessage(error);
+  const namesHidden = model.resource.hidden?.some((name) =>
+    mentions(message, model.columns.get(name)?.column.name ?? name),
+  );
+  if (refusal !== undefined && namesHidden) return hiddenColumnRefused(error);
   if (refusal !== undefined) return new Problem("conflict", refusal, options);
   if (VALUE_FAULT.test(message)) {
     const detail = `An index, generated column, check or trigger cannot use a value of this record (${message})`;
