@@ -50,7 +50,9 @@ export function surroundingsOf(host: Host, plugins: Api["use"]): Surroundings {
     versions: versions ? Object.keys(versions).map(Number) : null,
     targets: hostResources(host).flatMap(({ name, singleton }) => (singleton ? [] : name)),
     members: Object.fromEntries(hostResources(host).map((resource) => [resource.name, membersOf(resource)])),
-    reserved: [...new Set([...names, ...ENGINE_NAMES.split(" ")])].sort(),
+    reserved: [...new Set([...names, ...ENGINE_NAMES.split(" ")])]
+      .filter((name) => !/[./]/.test(name))
+      .sort(),
     ...(host.tables && { tables: host.tables() }),
   };
 }

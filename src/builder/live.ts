@@ -99,7 +99,7 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
       if (database.confirmed > arrival && !hasFailed) return response;
       const isCurrent =
         (await database.isCurrent()) && (!hasFailed || (await hasSameState(generation, true)));
-      const mayHaveWritten = !isRead && database.written > arrival;
+      const mayHaveWritten = !isRead && (response.ok || database.written > arrival);
       if (isCurrent || mayHaveWritten || attempt === MAX_ATTEMPTS) return response;
       void response.body?.cancel().catch(() => {});
       request = spare;

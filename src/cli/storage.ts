@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { conferenceApp, type Platform } from "../app.ts";
 import { localStore } from "../backup/store.ts";
-import { type BuiltApp, MisfitError } from "../builder/index.ts";
+import type { BuiltApp } from "../builder/index.ts";
 import { IMPORT_LIMITS } from "../conference/import/options.ts";
 import { withGuards } from "../engine/storage/index.ts";
 import type { Database, FileStore } from "../index.ts";
@@ -126,16 +126,8 @@ export async function openConference(
     { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 400 * 2 ** 20, secondary: true, ...overrides },
     settings,
   );
-  try {
-    await app.ready();
-    return app;
-  } catch (error) {
-    // Only `serve` is told whether the data is served blank. The other commands find out.
-    const mayBeBlank =
-      error instanceof MisfitError && overrides.secondary !== false && !settings.HALLWAY_BLANK;
-    if (!mayBeBlank) throw error;
-    return openConference(storage, { ...settings, HALLWAY_BLANK: true }, overrides);
-  }
+  await app.ready();
+  return app;
 }
 
 export interface OpenOptions {
