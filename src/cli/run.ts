@@ -12,7 +12,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   restore: ["Bring an archive back", () => import("./restore.ts")],
   user: ["List, add or change the people who can log in", () => import("./user.ts")],
   key: ["List, add or revoke API keys", () => import("./key.ts")],
-  scaffold: ["Write a project that serves an existing database", () => import("./scaffold.ts")],
+  scaffold: ["Write a TypeScript project for built services or a database", () => import("./scaffold.ts")],
 };
 
 const HELP = `Hallway ${manifest.version}: a conference programme API

@@ -1,15 +1,18 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { sql } from "drizzle-orm";
+import { builtProjectFiles } from "../builder/scaffold/index.ts";
 import { sqliteProjectFiles } from "../connect/scaffold/project.ts";
 import { resourcesCode } from "../connect/scaffold/resources.ts";
 import { serverProjectFiles } from "../connect/scaffold/server-project.ts";
 import { serverTablesCode } from "../connect/scaffold/server-tables.ts";
 import { sqliteTablesCode } from "../connect/scaffold/sqlite-tables.ts";
 import { type Database, type Migration, rows } from "../index.ts";
-import { CONNECT_FLAGS, type Command, connectTarget, stringFlag, UsageError } from "./command.ts";
+import { CONNECT_FLAGS, type Command, connectTarget, type Flags, stringFlag, UsageError } from "./command.ts";
 import { connect } from "./connect.ts";
+import { type DefinitionFile, readDefinitionFile } from "./definition-file.ts";
 import { packedSource } from "./pack.ts";
+import { chooseHost } from "./scaffold-definition.ts";
 
 /** The database's DDL with IF NOT EXISTS, so it leaves the copy alone and sets up an empty D1. */
 async function firstMigration(database: Database): Promise<Migration[]> {
@@ -38,10 +41,81 @@ function hallwayDependency(from: string | undefined): string {
   return existsSync(from) ? `file:${resolve(from)}` : from;
 }
 
+interface Project {
+  files: Record<string, string>;
+  /** Says what was written, and how to start it. */
+  summary: string;
+}
+
+const count = (items: unknown[], noun: string): string =>
+  `${items.length} ${noun}${items.length === 1 ? "" : "s"}`;
+
+async function builtProject(
+  file: DefinitionFile,
+  flags: Flags,
+  folder: string,
+  hallway: string,
+): Promise<Project> {
+  const { definition, host } = await chooseHost(file, flags);
+  const company = host.link ? "beside the conference" : "without the conference (--conference adds it)";
+  return {
+    files: builtProjectFiles(definition, host, packageName(folder), hallway),
+    summary: `Wrote ${count(definition.services, "service")} to ${folder}, served ${company}
+In that folder: bun install && bun start
+To keep the data that you have, stop Hallway and set HALLWAY_DATA to its folder`,
+  };
+}
+
+async function connectedProject(flags: Flags, folder: string, hallway: string): Promise<Project> {
+  const { dialect, database, plan } = await connect(flags);
+  const plans = await plan();
+  const name = packageName(folder);
+  try {
+    const resources = { "src/resources.ts": resourcesCode(dialect, plans, Boolean(flags["public-read"])) };
+    if (dialect !== "sqlite")
+      return {
+        files: {
+          ...serverProjectFiles(name, hallway, dialect),
+          "src/tables.ts": serverTablesCode(dialect, plans),
+          ...resources,
+        },
+        summary: `Wrote ${count(plans, "resource")} to ${folder}
+In that folder, with the database's URL in HALLWAY_CONNECT: bun install && bun start`,
+      };
+    const files = {
+      ...sqliteProjectFiles(name, hallway),
+      "src/tables.ts": sqliteTablesCode(plans),
+      "src/schema.json": `${JSON.stringify(await firstMigration(database), null, 2)}\n`,
+      ...resources,
+    };
+    mkdirSync(folder, { recursive: true });
+    await rows(database, sql`vacuum into ${join(folder, "data.sqlite")}`);
+    return {
+      files,
+      summary: `Wrote ${count(plans, "resource")} and a copy of the database to ${folder}
+In that folder: bun install && bun start`,
+    };
+  } finally {
+    await database.close();
+  }
+}
+
+function checkFlags(flags: Flags, isConnecting: boolean): void {
+  if (!isConnecting && flags.definition === undefined)
+    throw new UsageError("scaffold needs --connect FILE, --connect URL or --definition FILE");
+  if (!isConnecting && (flags.schema || flags.tables || flags["public-read"]))
+    throw new UsageError("--schema, --tables and --public-read go with --connect");
+  if ([isConnecting, flags.blank, flags.conference].filter(Boolean).length > 1)
+    throw new UsageError("Give only one of --connect (HALLWAY_CONNECT), --blank and --conference");
+}
+
 export const command: Command = {
-  usage: "DIR --connect FILE|URL",
+  usage: "DIR --definition FILE | --connect FILE|URL",
   arity: [1, 1],
   flags: {
+    definition: { value: "FILE", help: "A definition of services, as the console downloads it" },
+    conference: { help: "Serve the conference beside them, even if they do not need it" },
+    blank: { help: "Serve them alone, which is the default unless they need the conference" },
     ...CONNECT_FLAGS,
     from: {
       value: "SOURCE",
@@ -49,42 +123,25 @@ export const command: Command = {
     },
   },
   async run(flags, directory) {
-    if (!connectTarget(flags)) throw new UsageError("scaffold needs --connect FILE or --connect URL");
+    const isConnecting = connectTarget(flags) !== undefined;
+    checkFlags(flags, isConnecting);
     const folder = resolve(directory);
     const existed = existsSync(folder);
     if (existed && readdirSync(folder).length > 0) throw new Error(`${directory} is not empty`);
-    const { dialect, database, plan } = await connect(flags);
-    const plans = await plan();
-    const from = stringFlag(flags.from);
-    const [name, hallway] = [packageName(folder), hallwayDependency(from)];
+    const [path, from] = [stringFlag(flags.definition), stringFlag(flags.from)];
+    const file = path === undefined ? undefined : await readDefinitionFile(path);
+    const hallway = hallwayDependency(from);
     try {
-      const files = {
-        ...(dialect === "sqlite"
-          ? {
-              ...sqliteProjectFiles(name, hallway),
-              "src/tables.ts": sqliteTablesCode(plans),
-              "src/schema.json": `${JSON.stringify(await firstMigration(database), null, 2)}\n`,
-            }
-          : {
-              ...serverProjectFiles(name, hallway, dialect),
-              "src/tables.ts": serverTablesCode(dialect, plans),
-            }),
-        "src/resources.ts": resourcesCode(dialect, plans, Boolean(flags["public-read"])),
-        ...(!from && { "vendor/hallway.tgz": await packedSource() }),
-      };
-      mkdirSync(folder, { recursive: true });
-      if (dialect === "sqlite") await rows(database, sql`vacuum into ${join(folder, "data.sqlite")}`);
-      for (const [path, content] of Object.entries(files)) await Bun.write(join(folder, path), content);
+      const { files, summary } =
+        file && !isConnecting
+          ? await builtProject(file, flags, folder, hallway)
+          : await connectedProject(flags, folder, hallway);
+      for (const [name, content] of Object.entries(files)) await Bun.write(join(folder, name), content);
+      if (!from) await Bun.write(join(folder, "vendor/hallway.tgz"), await packedSource());
+      console.log(summary);
     } catch (error) {
       if (!existed) rmSync(folder, { recursive: true, force: true });
       throw error;
-    } finally {
-      await database.close();
     }
-    console.log(
-      dialect === "sqlite"
-        ? `Wrote ${plans.length} resources and a copy of the database to ${folder}\nIn that folder: bun install && bun start`
-        : `Wrote ${plans.length} resources to ${folder}\nIn that folder, with the database's URL in HALLWAY_CONNECT: bun install && bun start`,
-    );
   },
 };

@@ -1,9 +1,16 @@
 import type { Column, Table } from "../catalogue.ts";
 import { memberName } from "../plan.ts";
 
-export const quote = (text: string): string => JSON.stringify(text);
+/** Characters that break a line or turn its direction are escaped, so that the source reads as it runs. */
+export const quote = (text: string): string =>
+  JSON.stringify(text).replace(
+    /[\u2028\u2029\p{Bidi_Control}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 const isIdentifier = (name: string): boolean => /^[a-z_$][\w$]*$/i.test(name);
-export const propertyKey = (name: string): string => (isIdentifier(name) ? name : quote(name));
+export const propertyKey = (name: string): string =>
+  isIdentifier(name) || /^[1-9]\d{0,8}$/.test(name) ? name : quote(name);
+export const memberAccess = (name: string): string => (isIdentifier(name) ? `.${name}` : `[${quote(name)}]`);
 /** A column's key in its Drizzle table. Drizzle cannot have one named __proto__. */
 export const columnKey = (name: string): string => (name === "__proto__" ? "__proto___" : memberName(name));
 export const stringArray = (names: string[]): string => `[${names.map(quote).join(", ")}]`;
@@ -20,9 +27,9 @@ export function identifiers<T extends { name: string }>(items: T[], taken: strin
   for (const item of items) {
     const camel = item.name
       .normalize("NFKD")
-      .replace(/[^\w ]/g, "")
-      .replace(/[ _]+(\w)/g, (_, letter: string) => letter.toUpperCase())
-      .replaceAll(" ", "");
+      .replace(/[^\w -]/g, "")
+      .replace(/[ _-]+(\w)/g, (_, letter: string) => letter.toUpperCase())
+      .replace(/[ -]/g, "");
     let name = camel.replace(/^[A-Z]/, (first) => first.toLowerCase()).replace(/^(?![a-z])/, "t");
     if (taken.includes(name)) name = `t${name}`;
     while ([...names.values()].includes(name)) name += "_";

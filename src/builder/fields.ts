@@ -1,0 +1,23 @@
+// What `hallway/fields` exports.
+export {
+  calendarDate,
+  clockTime,
+  emailAddress,
+  instant,
+  keepDigits,
+  matches,
+  maxCharacters,
+  minCharacters,
+  nobody,
+  noNul,
+  notAfter,
+  notBefore,
+  owner,
+  padTime,
+  setDefaults,
+  setOwner,
+  stripNewlines,
+  stripTags,
+  toUtc,
+  webUrl,
+} from "./declare/parts.ts";
