@@ -104,7 +104,7 @@ export const projectFiles = (
   hallway: string,
   hasConference: boolean,
 ): Record<string, string> => ({
-  ...commonFiles(name, hallway),
+  ...commonFiles(name, hallway, hasConference ? ["@types/papaparse"] : []),
   "wrangler.toml": `${wranglerConfig(name)}\n[[r2_buckets]]\nbinding = "FILES"\n`,
   ".gitignore": "node_modules/\ndist/\n.wrangler/\n/data/\n.env*\n.dev.vars*\n",
   "src/actions.ts": ACTIONS,

@@ -42,7 +42,10 @@ export function declarationCode(
   const { name, path, plural, description, table, relations, fields } = resource;
   const schema = input && format([`const ${stem}Input = `, expression(input, file)], indent);
   file.origins.set(input, { module: "", name: `${stem}Input` });
-  const ordered = Object.assign({ name, path, plural, description, table, input, relations, fields }, options) as Resource;
+  const ordered = Object.assign(
+    { name, path, plural, description, table, input, relations, fields },
+    options,
+  ) as Resource;
   const body = braces([...optionsCode(ordered, file), ...more], true);
   const declaration = [`${prefix}const ${stem}Resource = `, call(file.use("hallway", "resource"), body)];
   return [schema, format(declaration, indent)].filter(Boolean).join("\n\n");
