@@ -111,6 +111,7 @@ const BAD = {
   topics: [[1, 2, 3], [99]],
 };
 
+const GUID = "b8319b4e-bd95-4921-a080-20feaef726e9";
 const png = { "content-type": "image/png" };
 const forms = { accept: "application/prs.hal-forms+json" };
 
@@ -192,7 +193,7 @@ export const SPONSORS = {
   flags: [],
   users: { olga: "organiser" },
   stored: [
-    [201, "admin", "POST", "/talk", { title: "Opening", day: "2027-05-14" }],
+    [201, "admin", "POST", "/talk", { title: "Opening", day: "2027-05-14", guid: GUID }],
     [201, "olga", "POST", "/sponsor", { name: "Acme", code: "acm", amount: 5, talks: [1] }],
     [200, "olga", "PUT", "/sponsor/1/logo", PNG, png],
   ],
