@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { cpSync, mkdirSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
 import { $ } from "bun";
+import { builtAgainstDeclared } from "./built.ts";
 import { dataOf, dayOf, RARE_WORD } from "./data.ts";
 import { type Load, median, rates } from "./load.ts";
 import { postgres } from "./postgres.ts";
@@ -133,6 +134,7 @@ async function peer(): Promise<void> {
     true,
   );
   await Promise.all([cached, uncached, other].map((server) => server.stop()));
+  await builtAgainstDeclared();
 }
 
 async function scale(): Promise<void> {
