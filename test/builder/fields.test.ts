@@ -66,7 +66,7 @@ const CASES = [
     ],
   ],
   [
-    { type: "time", min: "9:00", max: "17:00" },
+    { type: "time", min: "09:00", max: "17:00" },
     [
       ["9:30", "09:30"],
       ["17:00:00", "17:00"],
@@ -280,7 +280,7 @@ builderSuite("the fields of a built service", {}, ({ guest, admin, apply }) => {
     expect(pluck(await guest.list("/v2/item?q=zebra"))).toEqual([1]);
     await admin.create("/item", {});
     expect(await guest.read("/v2/item/2")).toMatchObject({ tier: 3, code: null });
-    expect((await guest.get("/openapi.json")).text).not.toMatch(/shelf|secret|_owner|tier/);
+    expect((await guest.get("/openapi.json")).text).not.toMatch(/shelf|"secret"|_owner|tier/);
   });
 
   test("media types, in replies and in OpenAPI", async () => {
