@@ -2,14 +2,16 @@ import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
 import { backupRoutes } from "./backup/routes.ts";
+import { localStore } from "./backup/store.ts";
 import type { Host } from "./builder/host.ts";
 import { type BuiltApp, builtApp, type Extras } from "./builder/index.ts";
 import type { ImportLimits } from "./conference/import/programme.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
 import { Memo } from "./engine/schema/memo.ts";
+import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
-import type { AppOptions, Database, FileStore, Scheme } from "./index.ts";
+import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
 import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
@@ -81,30 +83,39 @@ export function serverApp(
   return builtApp(options, host, (roles) => extras.get(roles.join(), () => createExtras(roles)));
 }
 
-export const conferenceHost = (platform: Pick<Platform, "importLimits" | "restoreBytes">): Host => ({
+export const conferenceHost = (platform: Pick<Platform, "importLimits">, backup: Plugin): Host => ({
   declaration: {
     name: "conference",
     description: "The programme of one conference: its talks, speakers and rooms.",
     versions: { 1: { style: "apigility" }, 2: { style: "strict" } },
     services: conferenceServices(platform.importLimits),
-    use: [{ migrations: { conference: migrations } }, schedulePages, backupRoutes(platform.restoreBytes)],
+    use: [{ migrations: { conference: migrations } }, schedulePages, backup],
     home: "/schedule",
   },
   roles: ROLES,
   link: { role: "speaker", resource: "speaker" },
 });
 
-export const blankHost = (platform: Pick<Platform, "restoreBytes">): Host => ({
+export const blankHost = (backup: Plugin): Host => ({
   declaration: {
     name: "api",
     description: "The services that were built here.",
     services: [],
-    use: [backupRoutes(platform.restoreBytes)],
+    use: [backup],
     home: "/admin",
   },
   roles: STAFF_ROLES,
 });
 
 /** The conference with the built services beside it, or those alone if `HALLWAY_BLANK` is on. */
-export const conferenceApp = (platform: Platform, settings: Settings): BuiltApp =>
-  serverApp(platform, settings, (settings.HALLWAY_BLANK ? blankHost : conferenceHost)(platform));
+export function conferenceApp(platform: Platform, settings: Settings): BuiltApp {
+  // A request's own database ends with its definition, which a restore replaces.
+  const stores = { database: withGuards(platform.database), files: platform.files };
+  const backup = backupRoutes(
+    platform.restoreBytes,
+    localStore(stores, (input) => app.check(input)),
+  );
+  const host = settings.HALLWAY_BLANK ? blankHost(backup) : conferenceHost(platform, backup);
+  const app: BuiltApp = serverApp(platform, settings, host);
+  return app;
+}

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { action, type Context, type Plugin, Problem, role, stageFile } from "../index.ts";
-import { isFileKey, portable, Snapshot } from "./snapshot.ts";
-import { localStore } from "./store.ts";
+import { isFileKey } from "./files.ts";
+import { portable, Snapshot } from "./snapshot.ts";
+import type { Store } from "./store.ts";
 
 const MAX_FILE_MIB = 50;
 const common = { access: role("admin"), scope: "admin", headers: { "cache-control": "no-store" } };
@@ -13,10 +14,12 @@ function fileKey({ params: { key = "" } }: Context): string {
 
 async function readSnapshot(context: Context, limit: number): Promise<Snapshot> {
   const parsed = v.safeParse(
-    v.pipe(v.string(), v.parseJson(), Snapshot),
+    v.pipe(v.string(), v.parseJson()),
     new TextDecoder().decode(await context.bytes(limit)),
   );
-  if (!parsed.success) throw new Problem("unprocessable", "The body is not what GET /backup gives");
+  // The rows are checked and not copied, since Valibot's copy would leave out a column called `constructor`.
+  if (!parsed.success || !v.is(Snapshot, parsed.output))
+    throw new Problem("unprocessable", "The body is not what GET /backup gives");
   return portable(parsed.output);
 }
 
@@ -33,7 +36,7 @@ function readUpload({ headers, body }: Request): { body: ReadableStream<Uint8Arr
 }
 
 /** The routes behind `hallway backup --url` and `hallway restore --url`. `limit` is the most bytes of rows that fit in memory. */
-export const backupRoutes = (limit: number): Plugin => ({
+export const backupRoutes = (limit: number, store: Store): Plugin => ({
   services: [
     action({
       name: "backup",
@@ -41,7 +44,7 @@ export const backupRoutes = (limit: number): Plugin => ({
       get: {
         ...common,
         summary: "Read every row but the signing secret",
-        handle: async (context) => portable(await localStore(context).snapshot()),
+        handle: async () => portable(await store.snapshot()),
       },
       put: {
         ...common,
@@ -52,7 +55,6 @@ export const backupRoutes = (limit: number): Plugin => ({
           check: "true only checks that there is none",
         },
         async handle(context) {
-          const store = localStore(context);
           const isSet = (name: string): boolean => context.url.searchParams.get(name) === "true";
           if (isSet("check")) {
             await store.refuseIfInUse();

@@ -1,6 +1,7 @@
 import { type Context, drizzleOf, stageFile } from "../index.ts";
 import { reconcileAccounts } from "./accounts.ts";
-import { applySnapshot, refuseIfInUse, type Snapshot, takeSnapshot } from "./snapshot.ts";
+import { applySnapshot, refuseIfInUse, type Target } from "./apply.ts";
+import { type Snapshot, takeSnapshot } from "./snapshot.ts";
 
 /** What a backup is taken from or restored to: this machine's storage, or a server over HTTP. */
 export interface Store {
@@ -12,7 +13,7 @@ export interface Store {
   apply(snapshot: Snapshot, force: boolean): Promise<string[]>;
 }
 
-export const localStore = (stores: Pick<Context, "database" | "files">): Store => ({
+export const localStore = (stores: Pick<Context, "database" | "files">, check?: Target["check"]): Store => ({
   snapshot: () => takeSnapshot(stores.database),
   async getFile(key) {
     const body = await stores.files.get(key);
@@ -22,7 +23,7 @@ export const localStore = (stores: Pick<Context, "database" | "files">): Store =
   putFile: (key, body) => stageFile(stores, key, body.stream(), body.size),
   async apply(saved, force) {
     const { snapshot, notes } = await reconcileAccounts(drizzleOf(stores.database), saved);
-    await applySnapshot(stores.database, snapshot, force, stores.files);
+    await applySnapshot({ database: stores.database, files: stores.files, check }, snapshot, force);
     return notes;
   },
 });

@@ -1,6 +1,6 @@
 import { matchesState } from "../engine/http/conditions.ts";
 import { StaleReadError } from "../engine/storage/retrying.ts";
-import { type Database, Problem, retrying } from "../index.ts";
+import { type Database, Problem, type Resource, retrying } from "../index.ts";
 import { parseDefinition } from "./definition/parse.ts";
 import type { Definition, Surroundings } from "./definition/types.ts";
 import { type Host, hostResources } from "./host.ts";
@@ -41,14 +41,26 @@ async function refuseUnlessServable(target: Target, definition: Definition): Pro
   }
 }
 
+/** A definition that a server can serve, with the declared resources that its relations may lead to. */
+export interface Checked {
+  definition: Definition;
+  hostResources: Resource[];
+}
+
+export async function checkDefinition(target: Target, input: unknown): Promise<Checked> {
+  const { parse = parseDefinition } = target.host;
+  const definition = parse(input, target.surroundings);
+  await refuseUnlessServable(target, definition);
+  return { definition, hostResources: hostResources(target.host) };
+}
+
 async function attempt(target: Target, input: unknown, options: ApplyOptions): Promise<Applied> {
   const { drop = [], dryRun, ifMatch } = options;
   const stored = await readStored(target.database);
   if (ifMatch && !matchesState(ifMatch, tagOf(stored.revision)))
     throw new Problem("precondition-failed", "The definition has changed since you last read it");
-  const { parse = parseDefinition, plan = planChange } = target.host;
-  const definition = parse(input, target.surroundings);
-  await refuseUnlessServable(target, definition);
+  const { plan = planChange } = target.host;
+  const { definition } = await checkDefinition(target, input);
 
   const database = new PinnedDatabase(target.database, stored);
   const { changes, losses, statements } = await plan(database, stored.definition, definition, {

@@ -1,6 +1,7 @@
 import type { AccountOptions } from "../auth/index.ts";
 import { emptyTrash } from "../engine/storage/index.ts";
 import { type Api, api, createApp, type Plugin, Problem } from "../index.ts";
+import type { Target } from "./apply.ts";
 import type { Definition } from "./definition/types.ts";
 import { versionsOf } from "./definition/versions.ts";
 import { findMisfit, type Host, hostResources, surroundingsOf } from "./host.ts";
@@ -31,14 +32,20 @@ export function builtApp(options: Options, host: Host, extras: Extras): BuiltApp
     async apply(input, applyOptions) {
       const { applyDefinition } = await import("./apply.ts");
       const { database, files } = options;
-      const target = { database, surroundings: builder.surroundings(), host, tryOut };
-      const applied = await applyDefinition(target, input, applyOptions);
+      const applied = await applyDefinition(target(), input, applyOptions);
       // The change is committed whatever happens here. If this fails, the next request tries again.
       await live.ready().catch(() => {});
       if (files && !applyOptions.dryRun) await emptyTrash({ database, files });
       return applied;
     },
+    check: async (input) => (await import("./apply.ts")).checkDefinition(target(), input),
   };
+  const target = (): Target => ({
+    database: options.database,
+    surroundings: builder.surroundings(),
+    host,
+    tryOut,
+  });
   const routes: Plugin = builderRoutes(builder);
 
   async function declareServices(definition: Definition): Promise<Api["services"]> {

@@ -2,13 +2,15 @@ import * as v from "valibot";
 import { isFresh } from "../engine/http/conditions.ts";
 import { readPayload } from "../engine/http/payload.ts";
 import { action, anyone, type Context, type Plugin, Problem, role } from "../index.ts";
-import type { Applied, ApplyOptions } from "./apply.ts";
+import type { Applied, ApplyOptions, Checked } from "./apply.ts";
 import type { Surroundings } from "./definition/types.ts";
 import { type Revision, readStored, tagOf } from "./store.ts";
 
 export interface Builder {
   surroundings(): Surroundings;
   apply(input: unknown, options: ApplyOptions): Promise<Applied>;
+  /** Throws the 422 unless this server could serve the document. */
+  check(input: unknown): Promise<Checked>;
 }
 
 const forAdmins = { access: role("admin"), scope: "admin", headers: { "cache-control": "no-store" } };

@@ -1,4 +1,4 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { DEFINITION_REVISION } from "../engine/storage/sqlite/change-log/read.ts";
 import { raw } from "../engine/storage/statement.ts";
 import { type Database, rows, type Statement, statement } from "../index.ts";
@@ -32,6 +32,8 @@ export const storeStatements = (
   statement(SAVE, { document: JSON.stringify(definition) }),
   statement(sql`insert or replace into hallway_state values ('definition', ${revision})`),
 ];
+
+export const isAtRevision = (revision: Revision): SQL => sql`${DEFINITION_REVISION} is ${revision}`;
 
 /** A revision as an entity tag has it, without the quotes. */
 export const tagOf = (revision: Revision): string => revision ?? "none";

@@ -1,7 +1,9 @@
 import { statSync } from "node:fs";
 import * as v from "valibot";
-import { isFileKey, listFiles, Snapshot } from "../backup/snapshot.ts";
+import { isFileKey, listFiles } from "../backup/files.ts";
+import { Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
+import { isBuilt } from "../backup/tables.ts";
 import type { StoredFile } from "../index.ts";
 import { printable } from "./command.ts";
 import type { Progress } from "./progress.ts";
@@ -134,8 +136,15 @@ export async function restoreArchive(
 }
 
 export function summarise({ snapshot, leftOut }: Contents): string {
-  const counts = Object.entries({ talks: "talks", speakers: "speakers", auth_users: "users" }).map(
-    ([table, label]) => `${label}: ${snapshot.tables[table]?.length ?? 0}`,
+  const { talks, speakers, auth_users: users } = snapshot.tables;
+  // A relation's links are in a table with two underscores in its name.
+  const services = Object.entries(snapshot.tables).filter(([name]) => isBuilt(name) && !name.includes("__"));
+  const built = services.length > 0 && {
+    "built services": services,
+    "their records": services.flatMap(([, rows]) => rows),
+  };
+  const counts = Object.entries({ talks, speakers, ...built, users }).flatMap(([label, items]) =>
+    items ? `${label}: ${items.length}` : [],
   );
   const files = listFiles(snapshot);
   const warnings = files

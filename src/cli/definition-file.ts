@@ -1,6 +1,6 @@
 import type { BuiltApp } from "../builder/index.ts";
 import { Problem } from "../index.ts";
-import { flattenMessages } from "./local-api.ts";
+import { flattenMessages } from "../messages.ts";
 
 export interface DefinitionFile {
   path: string;

@@ -9,9 +9,10 @@ import { Problem } from "../index.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import type { Settings } from "../settings.ts";
 import { type Command, DATA_FLAG, type Flag, type Flags, stringFlag, UsageError } from "./command.ts";
+import { openProgramme } from "./open-data.ts";
 import { withProgress } from "./progress.ts";
 import { formatReport, formatTablePreview } from "./report.ts";
-import { openConference, type Storage, withStorage } from "./storage.ts";
+import { type Storage, withStorage } from "./storage.ts";
 
 const PLACEHOLDERS: Record<string, string> = {
   timezone: "ZONE",
@@ -47,7 +48,7 @@ async function importPath(flags: Flags, path: string, options: ImportOptions): P
   const bytes = await readFile(path);
   return withStorage(flags, async (storage, settings) => {
     const { database } = storage;
-    await openConference(storage, settings);
+    await openProgramme(storage, settings);
     return withProgress((progress) => {
       if (!isSqlite(bytes)) return importFile(database, bytes, { ...options, progress }, IMPORT_LIMITS);
       const file = sqlite(path, { existing: true });
@@ -58,7 +59,7 @@ async function importPath(flags: Flags, path: string, options: ImportOptions): P
 
 function remove(flags: Flags, source: string, options: ImportOptions): Promise<Report> {
   const work = async (storage: Storage, settings: Settings): Promise<Report> => {
-    await openConference(storage, settings);
+    await openProgramme(storage, settings);
     return removeSource(storage.database, source, options);
   };
   return withStorage(flags, work, { existing: true });

@@ -6,7 +6,7 @@ export const command: Command = {
   arity: [1, 2],
   about: "add prints the key alone on standard output. Send it as a bearer token.",
   flags: {
-    role: { value: "ROLE", help: "admin, organiser or speaker" },
+    role: { value: "ROLE", help: "admin, organiser, speaker, or a role of the definition" },
     scope: { value: "SCOPES", help: "Narrows the role: read, write or admin, with spaces between" },
     "expires-at": { value: "TIME", help: "An RFC 3339 time, or a day" },
     ...DATA_FLAG,

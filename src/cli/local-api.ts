@@ -1,17 +1,13 @@
 import type { Caller, Scheme } from "../index.ts";
+import { flattenMessages } from "../messages.ts";
 import type { Flags } from "./command.ts";
-import { type OpenOptions, openConference, withStorage } from "./storage.ts";
+import { openAccounts, openProgramme } from "./open-data.ts";
+import { type OpenOptions, withStorage } from "./storage.ts";
 
 export type Call = (method: string, path: string, body?: object) => Promise<Response>;
 
 const OWNER: Caller = { id: "cli", role: "admin", scopes: null, client: null, claims: {} };
 const AS_OWNER: Scheme = { name: "cli", authenticate: () => OWNER };
-
-export function flattenMessages(tree: object, path = ""): string[] {
-  return Object.entries(tree).flatMap(([key, value]) =>
-    typeof value === "string" ? `${path}: ${value}` : flattenMessages(value, path ? `${path}.${key}` : key),
-  );
-}
 
 /** The validation messages or the detail of an error response. */
 export async function readErrorMessage(response: Response): Promise<string> {
@@ -32,7 +28,7 @@ export async function ensureOk(response: Response): Promise<Response> {
 
 /**
  * Lets a command call the API in this process, so that it obeys the rules that a request does.
- * Whoever can open the data folder is its administrator.
+ * Whoever can open the data folder is its administrator. An admin gets the accounts, and a guest the conference.
  */
 export function withApi<T>(
   flags: Flags,
@@ -43,7 +39,9 @@ export function withApi<T>(
   return withStorage(
     flags,
     async (storage, settings) => {
-      const app = await openConference(storage, settings, { schemes: caller === "admin" ? [AS_OWNER] : [] });
+      const app = await (caller === "admin"
+        ? openAccounts(storage, settings, { schemes: [AS_OWNER] })
+        : openProgramme(storage, settings));
       const origin = `http://127.0.0.1:${settings.PORT}`;
       return work(async (method, path, body) =>
         ensureOk(

@@ -1,23 +1,44 @@
 import { existsSync, renameSync } from "node:fs";
+import * as v from "valibot";
+import { conferenceApp } from "../app.ts";
 import { noteRevoked, revokedGuids } from "../auth/revoked.ts";
 import { localStore } from "../backup/store.ts";
+import { hasConference } from "../backup/tables.ts";
+import type { Checked } from "../builder/apply.ts";
+import { ConnectedService, Document } from "../builder/definition/schema.ts";
+import type { Definition } from "../builder/definition/types.ts";
+import { IMPORT_LIMITS } from "../conference/import/options.ts";
 import { drizzleOf } from "../index.ts";
 import { findDamage, isEmptied } from "../platform/bun/damage.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import type { Settings } from "../settings.ts";
 import { type Archive, openArchive, restoreArchive, summarise } from "./archive.ts";
 import { type Command, DATA_FLAG, printable } from "./command.ts";
+import { openAccounts } from "./open-data.ts";
 import { withProgress } from "./progress.ts";
 import { REMOTE_FLAGS, remoteStore } from "./remote-store.ts";
-import {
-  databaseFile,
-  loadSettings,
-  openConference,
-  openStorage,
-  type Storage,
-  timestamp,
-} from "./storage.ts";
+import { databaseFile, loadSettings, openStorage, type Storage, timestamp } from "./storage.ts";
 import { writeAtomically } from "./write-atomically.ts";
+
+const ConnectedDocument = v.object({
+  ...Document.entries,
+  services: v.pipe(v.array(v.required(ConnectedService, ["table"])), v.nonEmpty()),
+});
+
+/** How the folder will be served is not known, so a definition may suit any server that could have stored it. */
+async function checkDefinition(
+  input: unknown,
+  storage: Storage,
+  settings: Settings,
+  isBlank: boolean,
+): Promise<Checked> {
+  // Connected tables are in another database, and their server checks the definition against them.
+  if (v.is(ConnectedDocument, input)) return { definition: input as Definition, hostResources: [] };
+  const platform = { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 0, secondary: true };
+  const check = (blank: boolean): Promise<Checked> =>
+    conferenceApp(platform, { ...settings, HALLWAY_BLANK: blank }).check(input);
+  return check(isBlank).catch((error: unknown) => check(true).catch(() => Promise.reject(error)));
+}
 
 async function restoreTo(
   storage: Storage,
@@ -27,10 +48,13 @@ async function restoreTo(
   revoked: string[] = [],
 ): Promise<string[]> {
   try {
-    await openConference(storage, settings);
+    // A new folder becomes what the backup was taken from.
+    const isBlank = !hasConference(archive.snapshot.migrations);
+    await openAccounts(storage, { ...settings, HALLWAY_BLANK: isBlank });
+    const store = localStore(storage, (input) => checkDefinition(input, storage, settings, isBlank));
     const db = drizzleOf(storage.database);
     await db.batch(revoked.map((guid) => noteRevoked(db, guid)));
-    return await withProgress((progress) => restoreArchive(localStore(storage), archive, force, progress));
+    return await withProgress((progress) => restoreArchive(store, archive, force, progress));
   } finally {
     storage.close();
   }

@@ -1,11 +1,15 @@
 import { MIGRATIONS } from "../app.ts";
-import { applySnapshot, type Snapshot, takeSnapshot } from "../backup/snapshot.ts";
+import { applySnapshot } from "../backup/apply.ts";
+import { type Snapshot, takeSnapshot } from "../backup/snapshot.ts";
+import { hasConference, isBuilt } from "../backup/tables.ts";
 import { migrate, withGuards } from "../engine/storage/index.ts";
 import { sqlite } from "../platform/bun/index.ts";
 
 /** Upgrades an older snapshot by loading it into its own schema, in memory, and migrating that. */
 export async function upgradeSnapshot(snapshot: Snapshot): Promise<Snapshot> {
-  const known = Object.entries(MIGRATIONS).flatMap(([schema, list]) =>
+  const { conference: _, ...blank } = MIGRATIONS;
+  const wanted = hasConference(snapshot.migrations) ? MIGRATIONS : blank;
+  const known = Object.entries(wanted).flatMap(([schema, list]) =>
     list.map(({ name }) => `${schema}/${name}`),
   );
   const newer = snapshot.migrations.find((name) => !known.includes(name));
@@ -15,14 +19,25 @@ export async function upgradeSnapshot(snapshot: Snapshot): Promise<Snapshot> {
   const memory = sqlite(":memory:");
   try {
     const database = withGuards(memory);
-    const applied = Object.entries(MIGRATIONS).map(([schema, list]) => [
+    const applied = Object.entries(wanted).map(([schema, list]) => [
       schema,
       list.filter(({ name }) => snapshot.migrations.includes(`${schema}/${name}`)),
     ]);
     await migrate(database, Object.fromEntries(applied));
-    await applySnapshot(database, snapshot, true);
-    await migrate(database, MIGRATIONS);
-    return await takeSnapshot(database);
+    // No migration changes a built table, so those go round.
+    const { built = [], migrated = [] } = Object.groupBy(Object.entries(snapshot.tables), ([name]) =>
+      isBuilt(name) ? "built" : "migrated",
+    );
+    await applySnapshot({ database }, { ...snapshot, tables: Object.fromEntries(migrated) }, true);
+    await migrate(database, wanted);
+    const upgraded = await takeSnapshot(database);
+    return {
+      ...snapshot,
+      ...upgraded,
+      files: snapshot.files,
+      tables: { ...upgraded.tables, ...Object.fromEntries(built) },
+      sequences: [...upgraded.sequences, ...snapshot.sequences.filter(({ name }) => isBuilt(name))],
+    };
   } finally {
     memory.close();
   }

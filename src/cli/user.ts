@@ -51,7 +51,7 @@ export const command: Command = {
   arity: [1, 2],
   about: '"hallway user password admin" recovers a lost admin password. The server may be running.',
   flags: {
-    role: { value: "ROLE", help: "admin, organiser or speaker" },
+    role: { value: "ROLE", help: "admin, organiser, speaker, or a role of the definition" },
     "speaker-id": { value: "ID", help: "The speaker that a user with that role is" },
     password: { value: "TEXT", help: "The password. Without it, one is made up and shown" },
     "password-stdin": { help: "Read the password from standard input, which other users cannot see" },

@@ -11,6 +11,9 @@ export const CHUNK_ROWS = sql`json_each(${sql.placeholder("rows")})`;
 /** Reads one property of the current row of that table. */
 export const member = (name: string): SQL => sql.raw(`value ->> '${name}'`);
 const commaList = (parts: SQL[]): SQL => sql.join(parts, sql`, `);
+// A built service may have a column called `constructor`, which every object inherits.
+const valueSql = (name: string, expressions: Record<string, SQL>): SQL =>
+  (Object.hasOwn(expressions, name) && expressions[name]) || member(name);
 
 /** Repeats a query for each chunk of the rows. A chunk is bound as one JSON text, since D1 takes only 100 parameters. */
 export function inChunks(query: SQL, rows: readonly unknown[]): Statement[] {
@@ -36,7 +39,7 @@ export function insertAll(
 ): Statement[] {
   const names = Object.keys(rows[0] ?? {});
   const columns = commaList(names.map((name) => sql`${sql.identifier(name)}`));
-  const values = commaList(names.map((name) => expressions[name] ?? member(name)));
+  const values = commaList(names.map((name) => valueSql(name, expressions)));
   return inChunks(sql`insert into ${table} (${columns}) select ${values} from ${CHUNK_ROWS}`, rows);
 }
 
@@ -48,9 +51,7 @@ export function updateAll(
 ): Statement[] {
   return [...Map.groupBy(rows, (row) => Object.keys(row).join())].flatMap(([shape, group]) => {
     const names = shape.split(",").filter((name) => name !== "id");
-    const set = commaList(
-      names.map((name) => sql`${sql.identifier(name)} = ${expressions[name] ?? member(name)}`),
-    );
+    const set = commaList(names.map((name) => sql`${sql.identifier(name)} = ${valueSql(name, expressions)}`));
     return inChunks(
       sql`update ${table} set ${set} from (select value from ${CHUNK_ROWS}) where id = ${member("id")}`,
       group,

@@ -3,6 +3,7 @@ import { imported } from "../../../db/conference/schema.ts";
 import { type Database, drizzleOf, Problem, retrying, statement } from "../../index.ts";
 import { ImportPlan } from "./import-plan.ts";
 import type { ImportOptions, Report } from "./programme.ts";
+import { checkReferrers } from "./referrers.ts";
 import { type Note, noting, reportOf } from "./report.ts";
 import { loadStoredProgramme, type StoredRecord } from "./stored-programme.ts";
 
@@ -44,6 +45,8 @@ export function removeSource(database: Database, source: string, { dryRun }: Imp
     };
     sweep(speakers, stored.speakers, new Set(staying.flatMap(({ id }) => stored.links.get(id) ?? [])));
     sweep(rooms, stored.rooms, new Set(staying.map(({ room_id }) => room_id)));
+    const plans = { talks, speakers, rooms };
+    await checkReferrers(database, plans, { warn });
     if (!dryRun) {
       await database.write([
         stored.unchanged,
@@ -51,7 +54,6 @@ export function removeSource(database: Database, source: string, { dryRun }: Imp
         statement(drizzleOf(database).delete(imported).where(eq(imported.source, source))),
       ]);
     }
-    const plans = { talks, speakers, rooms };
     return reportOf({ programme: { format: "none" }, source, dryRun, talks: [], plans, notes });
   });
 }

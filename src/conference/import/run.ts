@@ -16,6 +16,7 @@ import {
 } from "./programme.ts";
 import { readProgramme } from "./read.ts";
 import { recordsOf } from "./records.ts";
+import { checkReferrers } from "./referrers.ts";
 import { type Note, noting, reportOf } from "./report.ts";
 import { chooseSource } from "./source.ts";
 import { loadStoredProgramme, type StoredProgramme } from "./stored-programme.ts";
@@ -63,6 +64,7 @@ async function attempt(
   if (records.talks.length === 0) throw noTalks(programme, notes, options);
   const merge = new Merge(programme, records, stored, importing);
   warnOfStrangers(programme, merge.created, stored, importing);
+  await checkReferrers(database, merge, importing);
   const statements = [
     ...splitOff.statements,
     ...(await rezone(database, stored, zones, importing)),

@@ -6,6 +6,7 @@ import { computeTimes, isDay, parseClock } from "../time.ts";
 import { changedValues, ImportPlan, STAYS_DELETED } from "./import-plan.ts";
 import { memoryOf } from "./last-import.ts";
 import { type ImportOptions, type Report, refusal, textOf } from "./programme.ts";
+import { checkReferrers } from "./referrers.ts";
 import { type Note, noting, reportOf } from "./report.ts";
 import { loadStoredProgramme, type StoredRecord } from "./stored-programme.ts";
 import { Tidier } from "./tidy.ts";
@@ -117,6 +118,8 @@ export async function importWorkshop(
       {},
       clash,
     );
+    const byKind = { talks: sessions.plan, speakers: people.plan, rooms: new ImportPlan("room", now) };
+    await checkReferrers(database, byKind, noting(notes));
     const plans = [people.plan, sessions.plan];
     const writes = [
       ...plans.flatMap((plan) => plan.writes(source)),
@@ -129,7 +132,7 @@ export async function importWorkshop(
       source,
       dryRun: options.dryRun,
       talks: [],
-      plans: { talks: sessions.plan, speakers: people.plan, rooms: new ImportPlan("room", now) },
+      plans: byKind,
       notes,
     });
   });
