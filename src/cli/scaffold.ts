@@ -1,7 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { sql } from "drizzle-orm";
+import { toRule } from "../builder/declare/rules.ts";
 import { builtProjectFiles } from "../builder/scaffold/index.ts";
+import { connectedAppCode, plainHost } from "../connect/scaffold/app.ts";
 import { sqliteProjectFiles } from "../connect/scaffold/project.ts";
 import { resourcesCode } from "../connect/scaffold/resources.ts";
 import { serverProjectFiles } from "../connect/scaffold/server-project.ts";
@@ -12,7 +14,7 @@ import { CONNECT_FLAGS, type Command, connectTarget, type Flags, stringFlag, Usa
 import { connect } from "./connect.ts";
 import { type DefinitionFile, readDefinitionFile } from "./definition-file.ts";
 import { packedSource } from "./pack.ts";
-import { chooseHost } from "./scaffold-definition.ts";
+import { chooseHost, overlayFile } from "./scaffold-definition.ts";
 
 /** The database's DDL with IF NOT EXISTS, so it leaves the copy alone and sets up an empty D1. */
 async function firstMigration(database: Database): Promise<Migration[]> {
@@ -66,18 +68,31 @@ To keep the data that you have, stop Hallway and set HALLWAY_DATA to its folder`
   };
 }
 
-async function connectedProject(flags: Flags, folder: string, hallway: string): Promise<Project> {
-  const { dialect, database, plan } = await connect(flags);
-  const plans = await plan();
-  const name = packageName(folder);
+async function connectedProject(
+  file: DefinitionFile | undefined,
+  flags: Flags,
+  folder: string,
+  hallway: string,
+): Promise<Project> {
+  const source = await connect(flags);
+  const { dialect, database } = source;
+  // `plan` closes the database if it fails.
+  const all = await source.plan();
+  const [name, isPublic] = [packageName(folder), Boolean(flags["public-read"])];
   try {
-    const resources = { "src/resources.ts": resourcesCode(dialect, plans, Boolean(flags["public-read"])) };
+    const { definition, host, plans } = file
+      ? await overlayFile(file, { ...source, plan: async () => all }, isPublic)
+      : { definition: { services: [] }, host: plainHost(name), plans: all };
+    const shared = {
+      "src/app.ts": connectedAppCode(definition, host, dialect),
+      "src/resources.ts": resourcesCode(source, plans, toRule([...host.roles]), isPublic),
+    };
     if (dialect !== "sqlite")
       return {
         files: {
           ...serverProjectFiles(name, hallway, dialect),
           "src/tables.ts": serverTablesCode(dialect, plans),
-          ...resources,
+          ...shared,
         },
         summary: `Wrote ${count(plans, "resource")} to ${folder}
 In that folder, with the database's URL in HALLWAY_CONNECT: bun install && bun start`,
@@ -86,7 +101,7 @@ In that folder, with the database's URL in HALLWAY_CONNECT: bun install && bun s
       ...sqliteProjectFiles(name, hallway),
       "src/tables.ts": sqliteTablesCode(plans),
       "src/schema.json": `${JSON.stringify(await firstMigration(database), null, 2)}\n`,
-      ...resources,
+      ...shared,
     };
     mkdirSync(folder, { recursive: true });
     await rows(database, sql`vacuum into ${join(folder, "data.sqlite")}`);
@@ -135,7 +150,7 @@ export const command: Command = {
       const { files, summary } =
         file && !isConnecting
           ? await builtProject(file, flags, folder, hallway)
-          : await connectedProject(flags, folder, hallway);
+          : await connectedProject(file, flags, folder, hallway);
       for (const [name, content] of Object.entries(files)) await Bun.write(join(folder, name), content);
       if (!from) await Bun.write(join(folder, "vendor/hallway.tgz"), await packedSource());
       console.log(summary);

@@ -209,3 +209,49 @@ export const SPONSORS = {
     [200, "olga", "GET", "/sponsor/1"],
   ],
 };
+
+/** For the tables of test/fixtures/store.sql. */
+export const STORE = {
+  definition: {
+    roles: ["buyer"],
+    services: [
+      {
+        name: "item",
+        table: "products",
+        access: { read: "anyone", create: "buyer", update: "buyer" },
+        fields: [
+          {
+            name: "label",
+            column: "title",
+            type: "text",
+            filters: ["upper"],
+            pattern: "^[A-Z ]+$",
+            message: AWKWARD,
+          },
+          { name: "cost", column: "price", type: "number", max: 50, default: 1, read: "buyer" },
+          { name: "doubled", type: "number", hidden: true },
+          { name: "kind", column: "category", type: "relation", to: "categories" },
+        ],
+      },
+      {
+        name: "line",
+        table: "Order Lines",
+        fields: [{ name: "quantity", column: "Qty (each)", type: "integer", max: 9 }],
+      },
+    ],
+  },
+  users: { bo: "buyer", olga: "organiser" },
+  requests: [
+    [200, "guest", "GET", "/item?sort=-label"],
+    [200, "bo", "GET", "/item/1"],
+    [201, "bo", "POST", "/item", { label: "cup", kind: 2 }],
+    [422, "bo", "POST", "/item", { label: "cup 2", cost: 51, doubled: 1, title: "Cup" }],
+    [403, "olga", "POST", "/item", { label: "Jug" }],
+    [405, "admin", "DELETE", "/item/1"],
+    [404, "admin", "GET", "/products"],
+    [200, "olga", "GET", "/line?quantity=2"],
+    [422, "olga", "POST", "/line", { order: 1, product: 2, quantity: 10 }],
+    [201, "olga", "POST", "/line", { order: 1, product: 2, quantity: 9 }],
+    [403, "bo", "GET", "/line"],
+  ],
+};

@@ -2,8 +2,9 @@ import { beforeAll, describe, expect, test } from "bun:test";
 import { cpSync } from "node:fs";
 import { Client } from "../support/client.ts";
 import { HALLWAY, hallway, launch, PASSWORD, run, scratch, wranglerDev } from "../support/processes.ts";
+import { storeDatabase } from "../support/store.ts";
 import { RUNTIMES } from "../support/suite.ts";
-import { EVERY_OPTION, SPONSORS } from "./scaffold-cases.ts";
+import { EVERY_OPTION, SPONSORS, STORE } from "./scaffold-cases.ts";
 
 const BUN = process.execPath;
 const ENV = { PORT: "0", HALLWAY_ADMIN_PASSWORD: PASSWORD };
@@ -120,6 +121,26 @@ describe.each([
     expect(await send(server, fresh, stored)).toEqual(seeded);
     expect(await observe(server, fresh)).toEqual(built);
   });
+});
+
+test("a project for a database renames, hides and validates as serve --connect does", async () => {
+  const { definition, users, requests } = STORE;
+  const cwd = `${scratch()}/project`;
+  const flags = ["--connect", storeDatabase(), "--definition", await saved(definition)];
+  expect(await hallway(["scaffold", cwd, ...flags])).toMatchObject({ code: 0 });
+  await succeed([BUN, "install"], cwd);
+  await succeed([BUN, "run", "check"], cwd);
+  const replies = [];
+  for (const command of [
+    [...HALLWAY, "serve", "--data", scratch(), ...flags],
+    [BUN, "src/main.ts"],
+  ]) {
+    const server = await launch(command, { cwd, env: ENV });
+    replies.push(await send(server, await logIn(server, users), requests));
+    await server.stop();
+  }
+  expect(replies[0].filter(({ status }, index) => status !== requests[index][0])).toEqual([]);
+  expect(replies[1]).toEqual(replies[0]);
 });
 
 test("a bad definition is refused with the path of each fault, and nothing is written", async () => {

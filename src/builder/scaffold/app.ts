@@ -7,6 +7,7 @@ import type { SourceFile } from "./source-file.ts";
 
 /** What differs between projects in their app.ts. */
 export interface AppParts {
+  comment?: string;
   parameters: Code[];
   services: Code;
   /** The plugins besides the accounts and the pages. */
@@ -44,7 +45,7 @@ export function appCode(definition: Definition, host: Host, file: SourceFile, pa
     member("use", array(plugins)),
   ];
   return file.text(
-    `${format([call("export function app", ...parts.parameters), " {"]).slice(0, -1)}
+    `${parts.comment ? `/** ${parts.comment} */\n` : ""}${format([call("export function app", ...parts.parameters), " {"]).slice(0, -1)}
 ${format(["const declaration = ", call(file.use("hallway", "api"), braces(declaration, true))], "  ")}
   return ${file.use("hallway", "createApp")}({ ...platform, apis: [declaration] });
 }`,

@@ -41,6 +41,7 @@ export class SourceFile {
       .map(([module, used]) => {
         const names = [...used].sort((a, b) => (withoutType(a) < withoutType(b) ? -1 : 1));
         const from = ` from "${module}"`;
+        if (module.endsWith(".json")) return `import ${names[0]}${from} with { type: "json" };`;
         const isTall = `import { ${names.join(", ")} }${from};`.length > 110;
         return format(["import ", names[0]?.startsWith("*") ? names[0] : braces(names, isTall), from]);
       });

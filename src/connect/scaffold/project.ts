@@ -4,18 +4,6 @@ const json = (value: object): string => `${JSON.stringify(value, null, 2)}\n`;
 const pick = (versions: Record<string, string>, names: string[]): object =>
   Object.fromEntries(names.map((name) => [name, versions[name]]));
 
-const appCode = (name: string): string => `import { type AppOptions, api, createApp } from "hallway";
-import { type AccountOptions, accounts } from "hallway/auth";
-import { consolePage, docsPage } from "hallway/pages";
-import { resources } from "./resources.ts";
-import schema from "./schema.json" with { type: "json" };
-
-export function app(platform: Omit<AppOptions, "apis">, options: AccountOptions) {
-  const use = [{ migrations: { schema } }, accounts(options), docsPage(), consolePage()];
-  return createApp({ ...platform, apis: [api({ name: "${name}", services: resources, use })] });
-}
-`;
-
 /** The files of a scaffolded project that are the same whatever its database. */
 export function commonFiles(name: string, hallway: string, moreTools: string[] = []): Record<string, string> {
   return {
@@ -67,7 +55,6 @@ export function sqliteProjectFiles(name: string, hallway: string): Record<string
     ...commonFiles(name, hallway),
     "wrangler.toml": wranglerConfig(name),
     ".gitignore": "node_modules/\ndist/\n.wrangler/\ndata.sqlite*\n",
-    "src/app.ts": appCode(name),
     "src/main.ts": `import { peerAddress, sqlite } from "hallway/bun";
 import { app } from "./app.ts";
 

@@ -1,125 +1,84 @@
-import type { Column, ColumnType, Dialect, Table } from "../catalogue.ts";
-import {
-  allowedWrites,
-  describeTable,
-  embeddedRelations,
-  type Plan,
-  type Relation,
-  searchableMembers,
-  usedTables,
-  writableColumns,
-} from "../plan.ts";
-import {
-  columnAccess,
-  columnKey,
-  indent,
-  objectLiteral,
-  propertyKey,
-  quote,
-  stringArray,
-  tableIdentifiers,
-  usedNames,
-} from "./syntax.ts";
+import { type Table as DrizzleTable, getTableColumns } from "drizzle-orm";
+import * as v from "valibot";
+import { calls, recorded } from "../../builder/calls.ts";
+import { array, format } from "../../builder/scaffold/code.ts";
+import { expression } from "../../builder/scaffold/expression.ts";
+import { LIBRARY } from "../../builder/scaffold/origins.ts";
+import { declarationCode } from "../../builder/scaffold/service.ts";
+import { SourceFile } from "../../builder/scaffold/source-file.ts";
+import { anyone, type Resource, type Rule } from "../../index.ts";
+import type { Column, ColumnType, Dialect } from "../catalogue.ts";
+import { type Plan, usedTables } from "../plan.ts";
+import { buildResources } from "../resources.ts";
+import type { Source } from "../source.ts";
+import { buildDrizzleTables } from "../tables.ts";
+import { columnAccess, tableIdentifiers } from "./syntax.ts";
 
-const SCHEMAS: Record<ColumnType, string> = {
-  integer: "v.pipe(v.number(), v.safeInteger())",
-  real: "v.number()",
-  text: "v.string()",
-  blob: "v.pipe(v.string(), v.base64())",
-  boolean: "v.boolean()",
-  any: "v.union([v.string(), v.number()])",
+/** A project's columns have Drizzle's own types, so these are plainer than the schemas of `--connect`. */
+const SCHEMAS: Record<ColumnType, v.GenericSchema> = {
+  integer: v.pipe(v.number(), v.safeInteger()),
+  real: v.number(),
+  text: v.string(),
+  blob: v.pipe(v.string(), v.base64()),
+  boolean: v.boolean(),
+  any: v.union([v.string(), v.number()]),
 };
 
-function schemaCode(column: Column, dialect: Dialect): string {
-  const { type, sqlType, choices, maxLength } = column;
+function columnValue({ type, sqlType, choices, maxLength }: Column, dialect: Dialect): v.GenericSchema {
   const isList = dialect !== "sqlite" && /\]$|^set\(/.test(sqlType);
-  if (choices && !isList) return `v.picklist(${stringArray(choices)})`;
+  if (choices && !isList) return v.picklist(choices);
   if (dialect === "sqlite")
-    return maxLength && type === "text" ? `v.pipe(v.string(), v.maxLength(${maxLength}))` : SCHEMAS[type];
+    return maxLength && type === "text" ? v.pipe(v.string(), v.maxLength(maxLength)) : SCHEMAS[type];
   if (type === "boolean") return SCHEMAS.boolean;
-  return `${dialect}Value(${quote(sqlType)}${choices ? `, ${stringArray(choices)}` : ""})`;
+  // Only the call is written, so any schema can stand for its result.
+  return recorded(`${dialect}Value`, (..._: unknown[]) => v.unknown())(sqlType, choices);
 }
 
-function relationCode(relation: Relation, names: Map<Table, string>): string {
-  const column = (name: string): string => columnAccess(`tables.${names.get(relation.keyTable)}Table`, name);
-  const target = quote(relation.target.name);
-  if (relation.kind === "manyToMany") {
-    const readOnly = relation.readOnly ? ", readOnly: true" : "";
-    return `manyToMany(${target}, { from: ${column(relation.from)}, to: ${column(relation.to)}${readOnly} })`;
-  }
-  const options = relation.kind === "belongsTo" && relation.guessed ? ", { checked: false }" : "";
-  return `${relation.kind}(${target}, ${column(relation.column)}${options})`;
+/** Leaves out what only `--connect` has: its aliases, and the hook that explains SQLite's refusals. */
+function forProject(
+  { aliases: _, before, database, path, ...resource }: Resource,
+  dialect: Dialect,
+): Resource {
+  const made = before && calls.get(before);
+  if (made) made.args = made.args.slice(0, 1);
+  return {
+    ...resource,
+    ...(path !== resource.name && { path }),
+    ...(dialect !== "sqlite" && { database }),
+    ...(made && { before }),
+  };
 }
 
-function fieldsCode(plan: Plan): string | false {
-  const kept = writableColumns(plan).flatMap(({ column, keep }) => (keep ? column : []));
-  const fields = plan.table.columns.flatMap((column) => {
-    const options = [
-      ...(kept.includes(column) ? ["keep: true"] : []),
-      ...(column.description ? [`description: ${quote(column.description)}`] : []),
-    ];
-    return options.length > 0 ? `${propertyKey(columnKey(column.name))}: { ${options.join(", ")} }` : [];
-  });
-  if (fields.length === 0) return false;
-  return `fields: ${plan.table.dialect === "sqlite" ? `{ ${fields.join(", ")} }` : objectLiteral(fields)}`;
-}
-
-function accessCode(table: Table): string {
-  const writes = allowedWrites(table);
-  if (writes.length === 3) return "access";
-  return `access: { ${["read", ...writes].map((name) => `${name}: access.${name}`).join(", ")} }`;
-}
-
-function resourceCode(plan: Plan, names: Map<Table, string>): string {
-  const { table, name, path, relations } = plan;
-  const isOnServer = table.dialect !== "sqlite";
-  const entries = writableColumns(plan).map(({ column, required }) => {
-    const schema = schemaCode(column, table.dialect);
-    return `${propertyKey(columnKey(column.name))}: ${required ? schema : `v.optional(${schema})`}`;
-  });
-  const [embed, search] = [embeddedRelations(plan), searchableMembers(plan).map(columnKey)];
-  const lines = [
-    `name: ${quote(name)}`,
-    path !== name && `path: ${quote(path)}`,
-    `plural: ${quote(table.name)}`,
-    isOnServer && `description: ${quote(describeTable(table))}`,
-    isOnServer && "database",
-    `table: tables.${names.get(table)}Table`,
-    entries.length > 0 && `input: v.pipe(v.object(${objectLiteral(entries)}), v.metadata({ trim: false }))`,
-    fieldsCode(plan),
-    relations.size > 0 &&
-      `relations: ${objectLiteral([...relations].map(([label, relation]) => `${propertyKey(label)}: ${relationCode(relation, names)}`))}`,
-    embed.length > 0 && `embed: ${stringArray(embed)}`,
-    search.length > 0 && `search: ${stringArray(search)}`,
-    accessCode(table),
-  ];
-  return `const ${names.get(table)}Resource = resource(${objectLiteral(lines.filter((line) => line !== false))});`;
-}
-
-/** Generates the source of resources.ts. */
-export function resourcesCode(dialect: Dialect, plans: Plan[], publicRead: boolean): string {
+/** Generates the source of resources.ts from the declarations that `--connect` would serve. */
+export function resourcesCode(source: Source, plans: Plan[], staff: Rule, publicRead: boolean): string {
+  const { dialect, database } = source;
   const names = tableIdentifiers(usedTables(plans));
-  const code = plans.map((plan) => resourceCode(plan, names)).join("\n\n");
-  const list = `[\n${plans.map(({ table }) => `  ${names.get(table)}Resource,\n`).join("")}]`;
-  const isOnServer = dialect !== "sqlite";
-  const imported = [
-    publicRead && "anyone",
-    isOnServer && "type Database",
-    usedNames(code, ["belongsTo", "hasMany", "manyToMany", "resource"]),
-    "role",
-  ];
-  const value = usedNames(code, isOnServer ? [`${dialect}Value`] : []);
-  const resources = isOnServer
-    ? `/** This takes the database as an argument, since a Worker knows it only at its first request. */
-export function resources(database: Database) {\n${indent(`${code}\n\nreturn ${list};`)}\n}`
-    : `${code}\n\nexport const resources = ${list};`;
-  return `import { ${imported.filter(Boolean).join(", ")} } from "hallway";
-${value && `import { ${value} } from "hallway/${dialect}";\n`}import * as v from "valibot";
-import * as tables from "./tables.ts";
-
-const staff = role("admin", "user");
-const access = { read: ${publicRead ? "anyone" : "staff"}, create: staff, update: staff, delete: staff };
-
-${resources}
-`;
+  const tables = (source.builders?.tables ?? buildDrizzleTables)([...names.keys()]);
+  const file = new SourceFile(LIBRARY);
+  const staffCode = format(["const staff = ", expression(staff, file)]);
+  const know = (value: unknown, name: string): unknown => file.origins.set(value, { module: "", name });
+  know(staff, "staff");
+  know(database, "database");
+  for (const [table, stem] of names) {
+    const identifier = `${file.use("./tables.ts", "* as tables")}.${stem}Table`;
+    know(tables.get(table), identifier);
+    for (const column of Object.values(getTableColumns(tables.get(table) as DrizzleTable)))
+      know(column, columnAccess(identifier, table, column.name));
+  }
+  const indent = dialect === "sqlite" ? "" : "  ";
+  const stems = plans.map(({ table }) => names.get(table) as string);
+  const declarations = buildResources(database, plans, publicRead ? anyone : staff, staff, {
+    tables: () => tables,
+    value: (column) => columnValue(column, dialect),
+  }).map((resource, index) =>
+    declarationCode(forProject(resource, dialect), stems[index] as string, file, { indent }),
+  );
+  const list = array(stems.map((stem) => `${stem}Resource`));
+  if (dialect === "sqlite")
+    return file.text(staffCode, ...declarations, format(["export const resources = ", list]));
+  const code = `/** This takes the database as an argument, since a Worker knows it only at its first request. */
+export function resources(database: ${file.use("hallway", "type Database")}) {
+${[...declarations, format(["return ", list], indent)].join("\n\n")}
+}`;
+  return file.text(staffCode, code);
 }

@@ -3,20 +3,6 @@ import type { ServerDialect } from "./server-builders.ts";
 
 const EXAMPLE_URL = "app:PASSWORD@db.example.org/shop";
 
-const appCode = (
-  name: string,
-): string => `import { type AppOptions, api, createApp, type Database } from "hallway";
-import { type AccountOptions, accounts } from "hallway/auth";
-import { consolePage, docsPage } from "hallway/pages";
-import { resources } from "./resources.ts";
-
-/** \`database\` has the tables. The accounts are in \`platform.database\`, the app's own. */
-export function app(database: Database, platform: Omit<AppOptions, "apis">, options: AccountOptions) {
-  const use = [accounts(options), docsPage(), consolePage()];
-  return createApp({ ...platform, apis: [api({ name: "${name}", services: resources(database), use })] });
-}
-`;
-
 const mainCode = (
   name: string,
   dialect: ServerDialect,
@@ -117,7 +103,6 @@ export const serverProjectFiles = (
   ...commonFiles(name, hallway),
   "wrangler.toml": wranglerConfig(name) + HYPERDRIVE,
   ".gitignore": "node_modules/\ndist/\n.wrangler/\naccounts.sqlite*\n.env*\n.dev.vars*\n",
-  "src/app.ts": appCode(name),
   "src/main.ts": mainCode(name, dialect),
   "src/worker.ts": workerCode(dialect),
   "README.md": readme(name, dialect),

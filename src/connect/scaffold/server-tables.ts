@@ -53,19 +53,19 @@ function columnCode(column: Column, table: Table, builder: string): string {
   const { name, sqlType, notNull } = column;
   const serial = isSerial(column) && builder.replace(sqlType, SERIALS[sqlType] as string);
   const parts = [
-    namedBuilder(serial || builder, name),
+    namedBuilder(serial || builder, column),
     sqlType.endsWith("[]") && ".array()",
     table.keys.length === 1 && table.keys[0] === name ? ".primaryKey()" : notNull && ".notNull()",
     !serial && fillingCode(column, builder, table),
   ];
-  return `${propertyKey(columnKey(name))}: ${parts.filter(Boolean).join("")}`;
+  return `${propertyKey(columnKey(column))}: ${parts.filter(Boolean).join("")}`;
 }
 
 /** Constraints keep their names, by which the server's refusals are traced to a field. */
 function constraintsCode(table: Table, names: Map<Table, string>): string[] {
   const list = (columns: string[], owner = table): string =>
     columns
-      .map((name) => columnAccess(owner === table ? "table" : `${names.get(owner)}Table`, name))
+      .map((name) => columnAccess(owner === table ? "table" : `${names.get(owner)}Table`, owner, name))
       .join(", ");
   return [
     ...(table.keys.length > 1 ? [`primaryKey({ columns: [${list(table.keys)}] })`] : []),

@@ -34,7 +34,7 @@ function columnCode(column: Column, table: Table, names: Map<Table, string>): st
     .filter(({ from }) => from.length === 1 && from[0] === name)
     .map(({ target, to, onDelete }) => {
       const action = onDelete === "no action" ? "" : `, { onDelete: ${quote(onDelete)} }`;
-      return `.references((): AnySQLiteColumn => ${columnAccess(`${names.get(target)}Table`, to[0] as string)}${action})`;
+      return `.references((): AnySQLiteColumn => ${columnAccess(`${names.get(target)}Table`, target, to[0] as string)}${action})`;
     });
   const modifiers = [
     isGeneratedKey ? ".primaryKey()" : notNull && !generated && ".notNull()",
@@ -43,18 +43,19 @@ function columnCode(column: Column, table: Table, names: Map<Table, string>): st
     ...references,
   ];
   const builder = BUILDERS[isTimestamp(column) ? "any" : type];
-  return `${propertyKey(columnKey(name))}: ${namedBuilder(builder, name)}${modifiers.filter(Boolean).join("")}`;
+  return `${propertyKey(columnKey(column))}: ${namedBuilder(builder, column)}${modifiers.filter(Boolean).join("")}`;
 }
 
 /** The third argument of `sqliteTable`, with its leading comma, or nothing if the table needs none. */
-function constraintsCode({ keys, generatesKey, checks }: Table): string {
+function constraintsCode(table: Table): string {
+  const { keys, generatesKey, checks } = table;
   const constraints = checks.map(
     ({ name, condition }) => `check(${quote(name)}, sql.raw(${quote(condition)}))`,
   );
   const needsPrimaryKey = keys.length > 0 && !generatesKey;
   if (needsPrimaryKey)
     constraints.unshift(
-      `primaryKey({ columns: [${keys.map((key) => columnAccess("table", key)).join(", ")}] })`,
+      `primaryKey({ columns: [${keys.map((key) => columnAccess("table", table, key)).join(", ")}] })`,
     );
   if (constraints.length === 0) return "";
   return `, (${needsPrimaryKey ? "table" : ""}) => [${constraints.join(", ")}]`;

@@ -1,5 +1,5 @@
 import type { Column, Table } from "../catalogue.ts";
-import { memberName } from "../plan.ts";
+import { memberOf } from "../plan.ts";
 
 /** Characters that break a line or turn its direction are escaped, so that the source reads as it runs. */
 export const quote = (text: string): string =>
@@ -12,7 +12,7 @@ export const propertyKey = (name: string): string =>
   isIdentifier(name) || /^[1-9]\d{0,8}$/.test(name) ? name : quote(name);
 export const memberAccess = (name: string): string => (isIdentifier(name) ? `.${name}` : `[${quote(name)}]`);
 /** A column's key in its Drizzle table. Drizzle cannot have one named __proto__. */
-export const columnKey = (name: string): string => (name === "__proto__" ? "__proto___" : memberName(name));
+export const columnKey = (column: Column): string => memberOf(column).replace(/^__proto__$/, "__proto___");
 export const stringArray = (names: string[]): string => `[${names.map(quote).join(", ")}]`;
 export const indent = (text: string): string => text.replace(/(?<=^|\n)(?=.)/g, "  ");
 export const objectLiteral = (lines: string[]): string =>
@@ -38,8 +38,10 @@ export function identifiers<T extends { name: string }>(items: T[], taken: strin
   return names;
 }
 
-export const columnAccess = (table: string, column: string): string =>
-  isIdentifier(column) ? `${table}.${columnKey(column)}` : `${table}[${quote(column)}]`;
+export const columnAccess = (identifier: string, { columns }: Table, name: string): string => {
+  const column = columns.find((other) => other.name === name);
+  return identifier + memberAccess(column ? columnKey(column) : name);
+};
 
 /** Drizzle's own `pgTable`, `mysqlTable` and `sqliteTable` have the same suffix as the tables' identifiers. */
 export const tableIdentifiers = (tables: Table[]): Map<Table, string> =>
@@ -49,12 +51,15 @@ export const tableIdentifiers = (tables: Table[]): Map<Table, string> =>
   );
 
 /** The engine writes the time into a column with such a name, unless it has a custom type. `--connect` never does. */
-export const isTimestamp = ({ name }: Column): boolean => name === "created_at" || name === "updated_at";
+export const isTimestamp = (column: Column): boolean =>
+  [column.name, memberOf(column)].some((name) => name === "created_at" || name === "updated_at");
 
 /** An SQL expression as Drizzle's `sql` template. A line break is escaped, so that indenting cannot change it. */
 export const sqlTemplate = (expression: string): string =>
   `sql\`${expression.replace(/[`\\]|\$(?=\{)/g, "\\$&").replace(/[\r\n]/g, (end) => quote(end).slice(1, -1))}\``;
 
 /** A call of a column's builder, which is given the column's name only where that differs from its key. */
-export const namedBuilder = (builder: string, name: string): string =>
-  columnKey(name) === name ? builder : builder.replace("(", `(${quote(name)}, `).replace(", )", ")");
+export const namedBuilder = (builder: string, column: Column): string =>
+  columnKey(column) === column.name
+    ? builder
+    : builder.replace(/\((\))?/, (_, end) => `(${quote(column.name)}${end ?? ", "}`);
