@@ -233,6 +233,11 @@ describe("a pattern", () => {
         ]);
   });
 
+  test("refuses a text that would take it too many steps", () => {
+    const text = "a".repeat(100_000);
+    expect([compilePattern("a{9}").test(text), compilePattern("a{900}").test(text)]).toEqual([true, false]);
+  });
+
   test("that would backtrack for ever gives its answer", () => {
     expect(compilePattern("^(a+)+$").test(`${"a".repeat(100_000)}!`)).toBe(false);
   });

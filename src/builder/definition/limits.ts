@@ -21,6 +21,8 @@ export const LIMITS = {
   pattern: 500,
   /** A compiled pattern's instructions. A match takes at most this many steps for each character. */
   patternSteps: 2000,
+  /** Those instructions times the length of a text. A longer text is taken not to match. */
+  matchSteps: 20_000_000,
   /** The most that `max_bytes` may allow. */
   fileBytes: 100 * 1024 * 1024,
 } as const;

@@ -34,5 +34,6 @@ export function compilePattern(source: string): Pattern {
   }
   if (compiled.programSize() > LIMITS.patternSteps)
     throw new SyntaxError("This pattern repeats too much. Limit the length with max instead");
-  return { test: (text) => compiled.test(text) };
+  const longest = LIMITS.matchSteps / compiled.programSize();
+  return { test: (text) => text.length <= longest && compiled.test(text) };
 }
