@@ -112,6 +112,7 @@ describe("a definition", () => {
     [{ read: ["admin", "sponsor"] }, "read.1 notInArray"],
     [{ versions: [3] }, "versions.0 notInArray"],
     [{ required: true, write: "nobody" }, "required unwritable"],
+    [{ required: true, read: "nobody" }, "required unwritable"],
     [{ column: "b" }, "column unsuitable"],
     [{ type: "object", fields: [{ name: "b", type: "file" }] }, "fields.0.type unsuitable"],
     [{ type: "object", fields: [{ name: "b", type: "text", read: "admin" }] }, "fields.0.read unsuitable"],

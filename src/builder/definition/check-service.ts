@@ -39,7 +39,7 @@ function checkOwnField(
   path: Path,
   known: Known,
 ): void {
-  const { name, type, required, hidden, write = "anyone", versions } = field;
+  const { name, type, required, hidden, write = field.read ?? "anyone", versions } = field;
   checkRule(review, field.read, [...path, "read"], known);
   checkRule(review, field.write, [...path, "write"], known);
   checkVersions(review, versions, path, known.versions);

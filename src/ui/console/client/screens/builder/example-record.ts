@@ -68,7 +68,7 @@ const servedFields = (service: ServiceDefinition): FieldDefinition[] =>
 
 /** A body for POST. An optional relation is left out, since there may be no record for it to lead to. */
 export function exampleRequest(service: ServiceDefinition): Members {
-  const isSent = ({ name, type, required, write }: FieldDefinition): boolean =>
+  const isSent = ({ name, type, required, read, write = read }: FieldDefinition): boolean =>
     !OWN_MEMBERS.includes(name) &&
     !isForNobody(write) &&
     type !== "file" &&
