@@ -22,6 +22,7 @@ const stand = {
     { name: "secret", type: "text", hidden: true },
     { name: "pin", type: "text", read: "nobody" },
     { name: "later", type: "text", versions: [2] },
+    { name: "notes", type: "text", read: "nobody", write: "anyone" },
     { name: "logo", type: "file" },
     { name: "hall", type: "relation", to: "hall", required: true, inverse: "stands" },
     { name: "store", type: "relation", to: "hall" },
@@ -32,14 +33,21 @@ const stand = {
 for (const blank of [true, false])
   builderSuite(
     `the editor's example, ${blank ? "alone" : "beside the conference"}`,
-    { blank, targets: ["bun"] },
+    { blank, targets: blank ? undefined : ["bun"] },
     ({ server, admin, apply }) => {
       test("is accepted, and shows the real reply", async () => {
         const definition = { services: [hall, stand] };
         await apply(definition);
         for (const service of definition.services) {
-          const { body } = expectStatus(await admin.post(`/${service.name}`, exampleRequest(service)), 201);
-          const example = exampleReply(service, definition, `${server.url}/${service.name}`, !blank);
+          const { body } = expectStatus(
+            await admin.post(`/${service.name}`, exampleRequest(service, 1)),
+            201,
+          );
+          const example = exampleReply(service, definition, {
+            url: `${server.url}/${service.name}`,
+            version: 1,
+            isApigility: !blank,
+          });
           expect(body).toEqual({
             ...example,
             created_at: expect.any(String),

@@ -59,45 +59,38 @@ const isIn = ({ versions }: { versions?: number[] }, version: number): boolean =
 const isForNobody = (rule: FieldDefinition["read"] = "anyone"): boolean =>
   [rule].flat().every((word) => word === "nobody");
 
-/** The first version that has the service. */
-export const versionOf = ({ versions = [] }: ServiceDefinition): number =>
-  versions.toSorted((a, b) => a - b)[0] ?? 1;
-
-const servedFields = (service: ServiceDefinition): FieldDefinition[] =>
-  service.fields.filter((field) => field.name && !field.hidden && isIn(field, versionOf(service)));
+const servedFields = (service: ServiceDefinition, version: number): FieldDefinition[] =>
+  service.fields.filter((field) => field.name && !field.hidden && isIn(field, version));
 
 /** A body for POST. An optional relation is left out, since there may be no record for it to lead to. */
-export function exampleRequest(service: ServiceDefinition): Members {
+export function exampleRequest(service: ServiceDefinition, version: number): Members {
   const isSent = ({ name, type, required, read, write = read }: FieldDefinition): boolean =>
     !OWN_MEMBERS.includes(name) &&
     !isForNobody(write) &&
     type !== "file" &&
     (type !== "relation" || required === true);
-  return valuesOf(servedFields(service).filter(isSent));
+  return valuesOf(servedFields(service, version).filter(isSent));
 }
 
 /** The names under which other services' relations appear in this one. */
-const inversesOf = (service: ServiceDefinition, { services }: Definition): string[] =>
+const inversesOf = (service: ServiceDefinition, { services }: Definition, version: number): string[] =>
   services
-    .filter((other) => isIn(other, versionOf(service)))
+    .filter((other) => isIn(other, version))
     .flatMap(({ fields }) => fields)
-    .flatMap(
-      (field) => (field.to === service.name && isIn(field, versionOf(service)) && field.inverse) || [],
-    );
+    .flatMap((field) => (field.to === service.name && isIn(field, version) && field.inverse) || []);
 
 /** What an admin gets for that POST. In Apigility's style, a list relation is a member even when it is not embedded. */
 export function exampleReply(
   service: ServiceDefinition,
   definition: Definition,
-  url: string,
-  isApigility: boolean,
+  { url, version, isApigility }: { url: string; version: number; isApigility: boolean },
 ): Members {
-  const sent = new Map(Object.entries(exampleRequest(service)));
+  const sent = new Map(Object.entries(exampleRequest(service, version)));
   const self = `${url}/1`;
   const members = new Map<string, unknown>(service.table ? [] : [["id", 1]]);
   const links = new Map([["self", { href: self }]]);
   const embedded = new Map<string, unknown>();
-  for (const { name, type, list, to, read, default: fallback } of servedFields(service)) {
+  for (const { name, type, list, to, read, default: fallback } of servedFields(service, version)) {
     if (isForNobody(read)) continue;
     const value = sent.get(name) ?? fallback ?? (name === "id" ? 1 : null);
     const isRelation = type === "relation";
@@ -108,7 +101,7 @@ export function exampleReply(
     else if (!isRelation || !list) members.set(name, value);
     else if (isApigility) members.set(name, null);
   }
-  for (const name of inversesOf(service, definition)) {
+  for (const name of inversesOf(service, definition, version)) {
     links.set(name, { href: `${self}/${name}` });
     if (service.embed?.includes(name)) embedded.set(name, []);
   }

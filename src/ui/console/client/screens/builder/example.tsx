@@ -1,8 +1,9 @@
 /** @jsxImportSource hono/jsx/dom */
 import type { FC } from "hono/jsx/dom";
 import type { Definition, ServiceDefinition, Surroundings } from "../../../../../builder/definition/types.ts";
+import { versionsOf } from "../../../../../builder/definition/versions.ts";
 import { API_ROOT } from "../../session.ts";
-import { exampleReply, exampleRequest, versionOf } from "./example-record.ts";
+import { exampleReply, exampleRequest } from "./example-record.ts";
 import { Trial } from "./example-trial.tsx";
 
 interface ExampleProps {
@@ -18,12 +19,16 @@ const format = (value: unknown): string => JSON.stringify(value, null, 2);
 
 /** A request and its reply, which follow the draft as it is edited. */
 export const Example: FC<ExampleProps> = ({ service, definition, options, href }) => {
-  const version = versionOf(service);
-  const root = new URL(API_ROOT, location.href).href.replace(/\/$/, "");
-  const path = `${version === 1 ? "" : `/v${version}`}/${service.name || "…"}`;
+  // The console uses the newest version, so that is the one which the trial is sent to.
+  const version = Math.max(
+    1,
+    ...(service.versions?.length ? service.versions : versionsOf(definition, options)),
+  );
+  const root = new URL(API_ROOT, location.href).href.replace(/(\/v\d+)?\/?$/, "");
+  const path = `/v${version}/${service.name || "…"}`;
   // Only the conference chooses its own versions, and its first has Apigility's style.
   const isApigility = options.versions !== null && version === 1;
-  const body = format(exampleRequest(service));
+  const body = format(exampleRequest(service, version));
   const files = service.fields.filter(({ name, type, hidden }) => name && type === "file" && !hidden);
   return (
     <div class="example">
@@ -43,7 +48,7 @@ export const Example: FC<ExampleProps> = ({ service, definition, options, href }
         </p>
       ))}
       <h3>Reply</h3>
-      <pre>{`201 Created\n\n${format(exampleReply(service, definition, root + path, isApigility))}`}</pre>
+      <pre>{`201 Created\n\n${format(exampleReply(service, definition, { url: root + path, version, isApigility }))}`}</pre>
     </div>
   );
 };
