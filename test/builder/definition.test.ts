@@ -76,6 +76,7 @@ describe("a definition", () => {
     { name: "self", type: "boolean", search: false, filters: [], default: false },
     { name: "owner", type: "choice", values: ["a", "b"], list: true, max: 1, default: ["a"] },
     { type: "instant", min: "2027-01-01T01:00:00+02:00", max: "2027-01-01T00:00:00Z" },
+    { type: "time", min: "9:00", max: "17:00" },
     { type: "relation", to: "stand", inverse: "children" },
     { type: "text", required: true, hidden: true, default: "x" },
     nested(LIMITS.nesting),

@@ -37,7 +37,6 @@ builderSuite(`the editor's example${NEEDS_BROWSER}`, { targets: ["bun"] }, ({ se
 
     await page.getByLabel("Service name").fill("booth");
     await panel.getByText("POST /v1/booth").waitFor();
-    await page.screenshot({ path: "/tmp/scratch/define/a.png", fullPage: true }); // TMP
     await expectAccessible(page);
     expect(page.faults).toEqual([]);
   });

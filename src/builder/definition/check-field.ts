@@ -1,5 +1,5 @@
 // The faults that show in one field, or in one list of fields.
-import { findIssues } from "../../engine/validation/faults.ts";
+import * as v from "valibot";
 import { ValidationResult } from "../../engine/validation/result.ts";
 import { fieldSchema } from "../declare/field-schema.ts";
 import { type Option, whyUnsuited } from "./options.ts";
@@ -24,9 +24,9 @@ function readLimit(
 ): { rank: number | string } | string {
   const moment = list ? undefined : MOMENTS[type];
   if (moment) {
-    const isValid =
-      typeof limit === "string" && findIssues(fieldSchema({ name: "", type }), limit).length === 0;
-    return isValid ? { rank: type === "instant" ? Date.parse(limit) : limit } : moment;
+    // The stored form sorts as text, which "9:00" and a moment with an offset do not.
+    const { success, output } = v.safeParse(fieldSchema({ name: "", type }), limit);
+    return success ? { rank: String(output) } : moment;
   }
   if (!list && type === "number") return Number.isFinite(limit) ? { rank: limit } : "a number";
   if (!list && type === "integer") return Number.isSafeInteger(limit) ? { rank: limit } : "a whole number";
