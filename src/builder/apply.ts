@@ -1,12 +1,13 @@
 import { matchesState } from "../engine/http/conditions.ts";
 import { StaleReadError } from "../engine/storage/retrying.ts";
-import { type Database, Problem, type Resource, retrying } from "../index.ts";
+import { type Api, type Database, Problem, type Resource, retrying } from "../index.ts";
 import { parseDefinition } from "./definition/parse.ts";
 import type { Definition, Surroundings } from "./definition/types.ts";
 import { type Host, hostResources } from "./host.ts";
 import { planChange } from "./migrate/plan.ts";
 import { OutdatedError, PinnedDatabase } from "./pinned-database.ts";
 import { type Revision, readStored, storeStatements, tagOf } from "./store.ts";
+import { checkTriggerSize } from "./trigger-size.ts";
 
 export interface ApplyOptions {
   /** The services and fields that may lose data. */
@@ -25,13 +26,13 @@ export interface Target {
   database: Database;
   surroundings: Surroundings;
   host: Host;
-  /** Builds the app without serving it, and throws if that fails. */
-  tryOut(definition: Definition): Promise<void>;
+  /** Builds the app without serving it, and returns its APIs. It throws if that fails. */
+  tryOut(definition: Definition): Promise<Api[]>;
 }
 
 async function refuseUnlessServable(target: Target, definition: Definition): Promise<void> {
   try {
-    await target.tryOut(definition);
+    for (const api of await target.tryOut(definition)) checkTriggerSize(api);
   } catch (error) {
     if (error instanceof Problem) throw error;
     const { message } = error as Error;

@@ -71,8 +71,10 @@ export function builtApp(options: Options, host: Host, extras: Extras): BuiltApp
     return [api({ ...declaration, description, versions, services, schemes, use: plugins })];
   }
 
-  async function tryOut(definition: Definition): Promise<void> {
-    createApp({ ...options, apis: await declare(definition) });
+  async function tryOut(definition: Definition): Promise<Api[]> {
+    const apis = await declare(definition);
+    createApp({ ...options, apis });
+    return apis;
   }
 
   async function declareStored(stored: Definition): Promise<Api[]> {

@@ -56,6 +56,18 @@ builderSuite("the definition's routes", {}, ({ guest, admin, apply }) => {
     expect(stored.headers.get("etag")).toBe(replies[winner].headers.get("etag"));
   });
 
+  test("a definition whose triggers D1 could not hold is refused before it is stored", async () => {
+    const fields = Array.from({ length: 70 }, (_, index) => ({
+      name: `to${index}`,
+      type: "relation",
+      to: "note",
+    }));
+    const referrers = ["a", "b", "c", "d", "e", "f"].map((name) => ({ name, fields, access: OPEN }));
+    const services = [...notes().services, ...referrers];
+    expectProblem(await admin.put(DEFINITION, { services }), 422, /Too many relations/);
+    expect(await admin.read(DEFINITION)).toEqual({ services: [] });
+  });
+
   test("accounts take the document's roles", async () => {
     const user = { username: "ed", password: "a long password", role: "editor" };
     expectProblem(await admin.post("/user", user), 422);
