@@ -89,7 +89,7 @@ for (const { name, skipped, openShop } of DIALECTS) {
       for (const path of [
         "/products",
         "/products/1",
-        "/tags/1?embed=products",
+        "/tags/1?zoom=products",
         "/openapi.json",
         "/products?x=1",
       ])
@@ -113,6 +113,8 @@ for (const { name, skipped, openShop } of DIALECTS) {
           { name: "maker_id", required: true },
         ]),
       );
+      const { components } = await guest.read("/openapi.json");
+      expect(JSON.stringify(components.schemas)).toContain('"pattern":"^[A-Z]+$"');
       const padded = `${" ".repeat(50)}saw`;
       expect(await admin.create("/products", { name: padded, maker: 1 })).toMatchObject({
         name: "SAW",

@@ -89,7 +89,8 @@ function inheritRules(field: TableField, relation: Relation, holder: TableServic
   }
   if (relation.kind !== "manyToMany" || !holder.access) return;
   const { read = "nobody", create = "nobody", delete: remove = "nobody" } = holder.access;
-  narrow(field, { read, write: both(create, remove) ?? "nobody" });
+  // A table with no key takes no rules for writing, though its links are written.
+  narrow(field, { read, write: relation.keyTable.keys.length > 0 ? both(create, remove) : read });
 }
 
 /** A copy of a table whose columns have the names and types that its service gives them. */

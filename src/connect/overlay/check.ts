@@ -43,6 +43,8 @@ function checkFields(
   for (const [index, field] of service.fields.entries()) {
     const at = [...path, "fields", index];
     const match = matches[index];
+    // A missing name has been reported already.
+    if (field.name === "") continue;
     const naming = (["column", "was"] as const).find((option) => field[option] !== undefined) ?? "name";
     if (!match) {
       review.known(

@@ -1,4 +1,7 @@
 import { expect } from "bun:test";
+import { overlay } from "../../../src/connect/overlay/apply.ts";
+import { parseOverlay } from "../../../src/connect/overlay/check.ts";
+import { describeService } from "../../../src/connect/overlay/describe.ts";
 import { planResources } from "../../../src/connect/plan.ts";
 import { buildResources } from "../../../src/connect/resources.ts";
 import { anyone, api, createApp } from "../../../src/index.ts";
@@ -25,7 +28,14 @@ export class Twins {
     for (const sql of this.statements) await Promise.all([onTwin(sql), onServed(sql)]);
     const ignore = () => {};
     this.plans = planResources(await readTables(ignore), undefined, ignore);
-    const services = buildResources(served, this.plans, anyone, anyone, builders);
+    // Whatever the schema, its own description is a definition that fits it.
+    const definition = { services: this.plans.map(describeService) };
+    parseOverlay(
+      definition,
+      { roles: [], versions: null, targets: [], reserved: [], tables: [] },
+      this.plans,
+    );
+    const services = buildResources(served, overlay(this.plans, definition), anyone, anyone, builders);
     const log = ({ error }) => error && this.failures.push(error);
     this.app = createApp({ database: sqlite(":memory:"), apis: [api({ name: "twin", services })], log });
     await this.compare();
