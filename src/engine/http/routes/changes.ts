@@ -68,12 +68,17 @@ async function listChanges(context: RequestContext, models: Model[]): Promise<Re
   refuseForeignCursor(cursor, end);
 
   const more = changes.length > limit;
-  const items = changes.slice(0, limit).map(({ model, key, gone, at }) => ({
-    resource: model.name,
-    id: parseKey(model, key),
+  const items = changes.slice(0, limit).map(({ resource, model, key, gone, at }) => ({
+    resource,
+    // Only built services are retired, and they all have integer keys and the usual path.
+    id: model ? parseKey(model, key) : Number(key),
     change: gone ? "gone" : "updated",
     at,
-    _links: { self: { href: recordUrl(model, { key, fields: {}, related: {} }, base) } },
+    _links: {
+      self: {
+        href: model ? recordUrl(model, { key, fields: {}, related: {} }, base) : `${base}/${resource}/${key}`,
+      },
+    },
   }));
   const linkAfter = (seq: number | undefined, from = ""): { href: string } => {
     const position = seq && end.history ? `${seq}-${end.history}` : seq;

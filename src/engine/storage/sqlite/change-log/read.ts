@@ -3,6 +3,7 @@ import type { Context } from "../../../schema/context.ts";
 import type { Database, Row } from "../../../schema/database.ts";
 import type { Model } from "../../../schema/model.ts";
 import { lookUp, statement } from "../../statement.ts";
+import { IS_RETIRED } from "../derived/retired.ts";
 import { matchesFilter } from "../read/find.ts";
 import { changedSince, logName } from "./triggers.ts";
 
@@ -40,7 +41,9 @@ export function readLastChange(database: Database, isGuest: boolean): LastChange
 
 export interface LoggedChange {
   seq: number;
-  model: Model;
+  resource: string;
+  /** Undefined for a resource that has been renamed, removed or made private, whose records are all gone. */
+  model: Model | undefined;
   key: string;
   gone: boolean;
   at: string;
@@ -55,7 +58,8 @@ export interface LogState {
 
 const CHANGES = sql`select seq, resource, key, gone, at from hallway_changes
   where seq > ${sql.placeholder("after")} and at >= ${sql.placeholder("since")}
-  and +resource in (select value from json_each(${sql.placeholder("resources")})) order by seq limit ${sql.placeholder("limit")} + 0`;
+  and (+resource in (select value from json_each(${sql.placeholder("resources")})) or ${IS_RETIRED})
+  order by seq limit ${sql.placeholder("limit")} + 0`;
 const STATE = sql`select (select coalesce(max(seq), 0) from hallway_changes) as seq,
   (select value from hallway_state where name = 'history') as history,
   exists (select 1 from hallway_state where name = 'restored') as restored`;
@@ -70,10 +74,11 @@ export async function readChanges(
     statement(CHANGES, { ...range, resources: [...byName.keys()] }),
     statement(STATE),
   ]);
-  const changes = found.map(
-    ({ resource, gone, ...row }) =>
-      ({ ...row, model: byName.get(String(resource)), gone: Boolean(gone) }) as LoggedChange,
-  );
+  const changes = found.map(({ resource, gone, ...row }) => {
+    const model = byName.get(String(resource));
+    const name = model?.name ?? String(resource).trimEnd();
+    return { ...row, resource: name, model, gone: Boolean(gone) } as LoggedChange;
+  });
   return { changes, end: { ...end, restored: Boolean(end?.restored) } as LogState };
 }
 
