@@ -74,8 +74,14 @@ function describeOptions(
   });
 }
 
-function describeOrder(what: string, pairs: (ServicePair | FieldPair)[], before: object[]): string[] {
-  const places = pairs.flatMap((pair) => (pair.before && pair.after ? before.indexOf(pair.before) : []));
+function describeOrder(
+  what: string,
+  pairs: (ServicePair | FieldPair)[],
+  before: object[] = [],
+  after: object[] = [],
+): string[] {
+  const oldItems = after.map((item) => pairs.find((pair) => pair.after === item)?.before);
+  const places = oldItems.flatMap((item) => (item ? before.indexOf(item) : []));
   return places.some((place, index) => place < (places[index - 1] ?? 0)) ? [`Reorder the ${what}.`] : [];
 }
 
@@ -105,7 +111,7 @@ function describeField(pair: FieldPair, owner: string, effects: Effects): string
 
 const describeFields = (pair: ServicePair | FieldPair, name: string, effects: Effects): string[] => [
   ...pair.fields.flatMap((field) => describeField(field, name, effects)),
-  ...describeOrder(`fields of ${name}`, pair.fields, pair.before?.fields ?? []),
+  ...describeOrder(`fields of ${name}`, pair.fields, pair.before?.fields, pair.after?.fields),
 ];
 
 const showRule = (rule: RuleDefinition = []): string => [rule].flat().join(" or ") || "nobody";
@@ -138,5 +144,5 @@ export const describeChange = (
 ): string[] => [
   ...describeOptions(DOCUMENT, "the API", before, after),
   ...services.flatMap((service) => describeService(service, effects)),
-  ...describeOrder("services", services, before.services),
+  ...describeOrder("services", services, before.services, after.services),
 ];

@@ -62,7 +62,11 @@ function pairUp<T extends Named>(before: T[], after: T[], parent?: { paths: stri
 
 /** Matches each service and field of the next definition with the one whose data it takes over. */
 export function pairServices(from: Definition, to: Definition): ServicePair[] {
-  const services = pairUp(from.services, to.services);
+  // A connected table and a built service never share data, even under one name.
+  const services = [false, true].flatMap((isConnected) => {
+    const isOfKind = ({ table }: ServiceDefinition): boolean => (table !== undefined) === isConnected;
+    return pairUp(from.services.filter(isOfKind), to.services.filter(isOfKind));
+  });
   function successor(target: string | undefined): string | undefined {
     const built = services.find(({ before }) => before?.name === target);
     return built?.before ? built.after?.name : target;

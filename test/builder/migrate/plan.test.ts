@@ -111,6 +111,26 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
     expect([await site.must("GET", "/note/1/g"), site.stored.size]).toEqual(["words", 1]);
   });
 
+  test("deletes more files than one call takes", async () => {
+    const site = await filled([{ name: "f", type: "file" }], [{}]);
+    await run(`with recursive up(n) as (select 1 union all select n + 1 from up where n < 1500)
+      insert into built_note (created_at, updated_at, f) select '', '', json_object('key', 'k' || n) from up`);
+    for (let n = 1; n <= 1500; n++) site.stored.set(`k${n}`, new Blob());
+    await site.apply([service("note", [])], ["note.f"]);
+    expect(site.stored.size).toBe(0);
+  });
+
+  test("never alters a connected table, nor takes it for a built service of its name", async () => {
+    const site = await filled([text("a")], [{ a: "x" }]);
+    const connected = { services: [service("note", [text("a")], { table: "notes" })] };
+    expect(counts(await site.plan(connected))).toEqual(["note 1"]);
+    site.definition = connected;
+    expect(await site.plan({ services: [service("note", [], { table: "notes" })] })).toMatchObject({
+      losses: [],
+      statements: [],
+    });
+  });
+
   test("keeps the files of uploads that arrive before the next app has started", async () => {
     const site = await filled([{ name: "f", type: "file" }, text("a")], [{}]);
     await site.commit({ services: [service("note", [{ name: "f", type: "file" }])] });

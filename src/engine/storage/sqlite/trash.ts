@@ -9,11 +9,16 @@ import { rows, statement } from "../statement.ts";
 /** An upload that is this old and belongs to no record was left by a crash. */
 const ABANDONED_MS = 24 * 3600 * 1000;
 
+/** R2 deletes this many in one call. */
+const KEYS_AT_ONCE = 1000;
+/** Each round takes two of a request's 50 queries on D1. What is left waits for the next time. */
+const MAX_ROUNDS = 5;
+
 const KEYS = sql`select value from json_each(${sql.placeholder("keys")})`;
 const SCHEDULE = sql`insert or replace into hallway_trash select value, ${sql.placeholder("due")} from (${KEYS})`;
 const MAKE_DUE = sql`update hallway_trash set due = '' where key in (${KEYS}) and due < '~'`;
 const UNSCHEDULE = sql`delete from hallway_trash where key in (${KEYS})`;
-const SELECT_DUE = sql`select key from hallway_trash where due <= strftime('%Y-%m-%dT%H:%M:%fZ', 'now') limit 1000`;
+const SELECT_DUE = sql`select key from hallway_trash where due <= strftime('%Y-%m-%dT%H:%M:%fZ', 'now') limit ${sql.raw(String(KEYS_AT_ONCE))}`;
 
 const RELEASE = sql`${UNSCHEDULE} and due > '~'`;
 const SELECT_HELD = sql`select key from hallway_trash where due between ${sql.placeholder("from")} and ${sql.placeholder("to")} limit 100`;
@@ -65,10 +70,13 @@ export async function emptyTrash(stores: Stores, unused: string[] = []): Promise
   const { database } = stores;
   try {
     if (unused.length > 0) await database.write([statement(MAKE_DUE, { keys: unused })]);
-    const keys = (await rows<{ key: string }>(database, SELECT_DUE)).map(({ key }) => key);
-    if (keys.length === 0) return;
-    await stores.files.delete(keys);
-    await database.write([statement(UNSCHEDULE, { keys })]);
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      const keys = (await rows<{ key: string }>(database, SELECT_DUE)).map(({ key }) => key);
+      if (keys.length === 0) return;
+      await stores.files.delete(keys);
+      await database.write([statement(UNSCHEDULE, { keys })]);
+      if (keys.length < KEYS_AT_ONCE) return;
+    }
   } catch {
     // The write before this has succeeded and must not fail now. The keys stay in the trash for the next
     // time.
