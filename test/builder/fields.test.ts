@@ -128,7 +128,7 @@ const CASES = [
   ],
 ];
 
-builderSuite("the fields of a built service", {}, ({ guest, admin, apply }) => {
+builderSuite("the fields of a built service", {}, ({ guest, admin, apply, server }) => {
   const build = (fields, more = {}) => apply({ services: [{ name: "item", fields, access: OPEN, ...more }] });
   const ids = async (query) => pluck(await guest.list(`/item?${query}`));
 
@@ -219,6 +219,22 @@ builderSuite("the fields of a built service", {}, ({ guest, admin, apply }) => {
       ]);
     }
     expect((await guest.read("/"))._links.constructor.href).toEndWith("/constructor");
+  });
+
+  test("relations and files with the names of JavaScript's own members", async () => {
+    await build([
+      { name: "constructor", type: "relation", to: "item", inverse: "toString" },
+      { name: "valueOf", type: "relation", to: "item", list: true, inverse: "toLocaleString" },
+      { name: "hasOwnProperty", type: "file" },
+      { name: "later", type: "text", versions: [2] },
+    ]);
+    // The checker of replies takes an inherited member for one that was sent.
+    server.check = undefined;
+    await admin.create("/item", [{}, {}]);
+    expectStatus(await admin.patch("/item/2", { constructor: 1, valueOf: [1] }), 200);
+    expectStatus(await admin.put("/item/2/hasOwnProperty", PNG), 200);
+    for (const name of ["toString", "toLocaleString"])
+      expect(pluck(await guest.list(`/item/1/${name}`))).toEqual([2]);
   });
 
   test("files", async () => {

@@ -1,7 +1,7 @@
 import { is, SQL } from "drizzle-orm";
 import type { Fields } from "../schema/context.ts";
 import { fieldForColumn, type ManyToMany, payloadColumns, type ResolvedRelation } from "../schema/model.ts";
-import { isObject } from "../schema/valibot.ts";
+import { getMember, isObject } from "../schema/valibot.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
 import type { WriteMethod } from "../validation/input.ts";
 import { validateRecord } from "../validation/record.ts";
@@ -12,7 +12,9 @@ import { type Item, readRelations } from "./relations.ts";
 import { setParent, setToOne, suppliedColumns } from "./to-one.ts";
 
 const readableKeys = (current: StoredRecord | undefined, { name }: ResolvedRelation): string[] =>
-  current?.linked[name]?.filter(({ readable }) => readable).map(({ key }) => key) ?? [];
+  getMember(current?.linked, name)
+    ?.filter(({ readable }) => readable)
+    .map(({ key }) => key) ?? [];
 
 const hasKeyAndMembers = ({ key, body = {} }: Item): boolean =>
   key !== undefined && Object.keys(body).length > 1;

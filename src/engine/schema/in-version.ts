@@ -17,7 +17,7 @@ function findAbsent(resource: Resource, version: number, absentResources: Set<st
 
 /** A declaration without some members. Their columns stay, hidden, so that no write disturbs them. */
 function without(resource: Resource, absent: Set<string>): Resource {
-  const { table, relations = {}, input, inputFor = {}, depends = {}, hidden = [], search, embed } = resource;
+  const { table, relations = {}, input, inputFor, depends, hidden = [], search, embed } = resource;
   const isPresent = (name: string): boolean => !absent.has(name);
   const present = <T>(members: Record<string, T> = {}): Record<string, T> => pickMembers(members, isPresent);
   const narrow = (schema: ObjectInput): ObjectInput => ({ ...schema, entries: present(schema.entries) });
@@ -34,8 +34,8 @@ function without(resource: Resource, absent: Set<string>): Resource {
   return {
     ...resource,
     ...(input && { input: narrow(input) }),
-    inputFor: mapValues(inputFor, narrow),
-    depends: mapValues(present(depends), (cases) => mapValues(cases, present)),
+    ...(inputFor && { inputFor: mapValues(inputFor, narrow) }),
+    ...(depends && { depends: mapValues(present(depends), (cases) => mapValues(cases, present)) }),
     relations: present(relations),
     fields: present(resource.fields),
     hidden: [...hidden.filter(isPresent), ...columns.map(([name]) => name)],
