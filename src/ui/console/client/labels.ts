@@ -4,6 +4,7 @@ const MAX_LABEL_LENGTH = 300;
 
 /** Names that do not read well as plain words. */
 const LABELS = new Map([
+  ["api", "API"],
   ["guid", "GUID"],
   ["url_company", "Company website"],
 ]);

@@ -1,36 +1,33 @@
 /** @jsxImportSource hono/jsx/dom */
 import type { FC } from "hono/jsx/dom";
-import { FILTERS } from "../../../../../builder/definition/types.ts";
+import { whyUnsuited } from "../../../../../builder/definition/options.ts";
+import { FILTERS, type FieldDefinition } from "../../../../../builder/definition/types.ts";
 import { formatName } from "../../labels.ts";
 import { listCallers } from "./access.tsx";
 import { Choice, Flag, Fold, Lines, type Option, Setting, Ticks, Versions } from "./controls.tsx";
 
-import { describeLimits, describeValue, listTargets, TYPES } from "./field-types.ts";
+import { describeLimits, describeValue, listTargets } from "./field-types.ts";
 import type { DraftField } from "./model.ts";
 import { edit } from "./workspace.ts";
 
 const TABLE_SETTINGS = ["list", "unique", "to", "inverse", "types", "max_bytes", "fields"];
-const TOP_LEVEL_SETTINGS = ["unique", "search"];
 
 /** What an unfolded field shows: its validators, filters, default and rules. */
 export const FieldSettings: FC<{ field: DraftField; isNested: boolean }> = ({ field, isNested }) => {
-  const suited = [...TYPES[field.type][1], ...(field.list ? ["min", "max"] : [])];
-  const barred = [...(field.column ? TABLE_SETTINGS : []), ...(isNested ? TOP_LEVEL_SETTINGS : [])];
-  // A setting that an uploaded definition brought stays on view, so that it can be taken away.
-  const has = (name: string): boolean =>
-    (suited.includes(name) && !barred.includes(name)) ||
-    (name in field && !field.column && field[name as keyof DraftField] !== undefined);
+  const has = (name: keyof FieldDefinition): boolean =>
+    !whyUnsuited(field, name, isNested) && !(field.column && TABLE_SETTINGS.includes(name));
   const [minLabel, maxLabel, limitSchema] = describeLimits(field);
   const callers: Option[] = [...listCallers(), ["nobody", "Nobody"]];
   const ruleHint = "With none ticked, the service's rule decides alone.";
-  const toggleList = (list: unknown): void => edit(field, { list, min: null, max: null, default: null });
+  const toggleList = (list: unknown): void =>
+    edit(field, { list, unique: null, min: null, max: null, default: null });
   return (
     <div class="settings">
       <div class="ticks">
         {has("list") && <Flag of={field} name="list" label="A list of them" onChange={toggleList} />}
         {has("unique") && <Flag of={field} name="unique" />}
         {has("search") && <Flag of={field} name="search" label="Searched" />}
-        {!isNested && <Flag of={field} name="hidden" label="Hidden from clients" />}
+        {has("hidden") && <Flag of={field} name="hidden" label="Hidden from clients" />}
       </div>
       <div class="members">
         {has("to") && <Choice of={field} name="to" label="Leads to" options={listTargets()} />}
@@ -46,7 +43,7 @@ export const FieldSettings: FC<{ field: DraftField; isNested: boolean }> = ({ fi
         )}
         {has("min") && <Setting key={minLabel} of={field} name="min" label={minLabel} schema={limitSchema} />}
         {has("max") && <Setting key={maxLabel} of={field} name="max" label={maxLabel} schema={limitSchema} />}
-        {has("default") && (
+        {has("default") && field.type !== "object" && (
           <Setting of={field} name="default" schema={describeValue(field)} wide={field.list} />
         )}
         {has("pattern") && <Setting of={field} name="pattern" hint="Such as ^[A-Z]{3}$" />}

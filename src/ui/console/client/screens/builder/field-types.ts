@@ -1,44 +1,44 @@
 // What the editor knows of each type of field.
+import { OPTIONS_BY_TYPE, type Option, whyUnsuited } from "../../../../../builder/definition/options.ts";
 import type { FieldType } from "../../../../../builder/definition/types.ts";
 import type { Schema } from "../../hal.ts";
 import type { DraftField } from "./model.ts";
 import { workspace } from "./workspace.ts";
 
-const SCALAR = ["list", "unique", "default", "message"];
-const RANGED = [...SCALAR, "min", "max"];
-const TEXTUAL = [...RANGED, "pattern", "filters", "search"];
-
-/** Each type's name in words, and the settings that suit it. */
-export const TYPES: Record<FieldType, [label: string, settings: string[]]> = {
-  text: ["Text", TEXTUAL],
-  integer: ["Whole number", RANGED],
-  number: ["Number", RANGED],
-  boolean: ["Yes or no", ["list", "default", "message"]],
-  choice: ["Choice", [...SCALAR, "values"]],
-  date: ["Date", RANGED],
-  time: ["Time of day", RANGED],
-  instant: ["Date and time", RANGED],
-  email: ["Email address", TEXTUAL],
-  url: ["Web address", TEXTUAL],
-  json: ["Any JSON", ["default", "message"]],
-  object: ["Nested object", ["list", "fields", "message"]],
-  file: ["File", ["types", "max_bytes"]],
-  relation: ["Relation", ["list", "to", "inverse"]],
+export const TYPE_LABELS: Record<FieldType, string> = {
+  text: "Text",
+  integer: "Whole number",
+  number: "Number",
+  boolean: "Yes or no",
+  choice: "Choice",
+  date: "Date",
+  time: "Time of day",
+  instant: "Date and time",
+  email: "Email address",
+  url: "Web address",
+  json: "Any JSON",
+  object: "Nested object",
+  file: "File",
+  relation: "Relation",
 };
 
-const TYPED_SETTINGS = [...new Set(Object.values(TYPES).flatMap(([, settings]) => settings))];
+const isNumeric = (type: FieldType): boolean => type === "integer" || type === "number";
+const isTextual = (type: FieldType): boolean => OPTIONS_BY_TYPE[type].includes("pattern");
 
 /** The changes that give a field another type, and take away the settings that would lose their meaning. */
 export function changeType(field: DraftField, type: FieldType): Partial<DraftField> {
-  const [before, after] = [TYPES[field.type][1], TYPES[type][1]];
-  const areAlike = before === after && (after === TEXTUAL || [field.type, type].every(isNumeric));
+  const areAlike = [field.type, type].every(isTextual) || [field.type, type].every(isNumeric);
   const isSpent = (name: string): boolean =>
-    !after.includes(name) || (!areAlike && ["default", "min", "max"].includes(name));
-  const spent = Object.fromEntries(TYPED_SETTINGS.filter(isSpent).map((name) => [name, undefined]));
+    name !== "id" &&
+    (whyUnsuited({ ...field, type }, name as Option, false) !== undefined ||
+      (!areAlike && ["default", "min", "max"].includes(name)));
+  const spent = Object.fromEntries(
+    Object.keys(field)
+      .filter(isSpent)
+      .map((name) => [name, undefined]),
+  );
   return { ...spent, type, ...(type === "object" && { fields: [] }) };
 }
-
-const isNumeric = (type: FieldType): boolean => type === "integer" || type === "number";
 
 const NAME_HINTS: [RegExp, FieldType][] = [
   [/(^|_)e?mail$/, "email"],
@@ -81,7 +81,7 @@ export function describeValue({ type, values, list }: DraftField): Schema {
 /** The labels and the schema of `min` and `max`, which limit a count, a length or a value. */
 export function describeLimits(field: DraftField): [min: string, max: string, schema: Schema] {
   if (field.list) return ["Fewest items", "Most items", { type: "integer" }];
-  if (TYPES[field.type][1] === TEXTUAL) return ["Shortest length", "Longest length", { type: "integer" }];
+  if (isTextual(field.type)) return ["Shortest length", "Longest length", { type: "integer" }];
   const schema = describeValue(field);
   return isNumeric(field.type) ? ["Lowest", "Highest", schema] : ["Earliest", "Latest", schema];
 }

@@ -4,7 +4,7 @@ import { FIELD_TYPES, type FieldType } from "../../../../../builder/definition/t
 import { Choice, Flag, focusName, Name, type Option } from "./controls.tsx";
 import { clearFaultsWithin, findFaults, hasHiddenFault } from "./faults.ts";
 import { FieldSettings } from "./field-settings.tsx";
-import { changeType, suggestType, summarise, TYPES } from "./field-types.ts";
+import { changeType, suggestType, summarise, TYPE_LABELS } from "./field-types.ts";
 import { createId, type DraftField, type DraftService } from "./model.ts";
 import { edit, workspace } from "./workspace.ts";
 
@@ -85,7 +85,7 @@ const FieldRow: FC<{ owner: Owner; field: DraftField; onRemoved(): void }> = ({
           name="type"
           hideLabel
           disabled={isColumn}
-          options={types.map((type): Option => [type, TYPES[type][0]])}
+          options={types.map((type): Option => [type, TYPE_LABELS[type]])}
           onChange={setType}
         />
         <fieldset class="flag" disabled={isRequiredByTable(owner, field)}>

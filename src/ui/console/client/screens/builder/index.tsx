@@ -9,6 +9,7 @@ import { ServiceEditor } from "./service.tsx";
 import {
   addService,
   FIRST_SERVICE_HASH,
+  isBegun,
   openWorkspace,
   toServiceHash,
   useWorkspace,
@@ -29,8 +30,7 @@ export async function builderScreen(entryPoint: Resource, hash: string): Promise
   const href = linkHref(entryPoint, "definition");
   if (!href) throw new Error("Only admins may build services");
   await openWorkspace(href);
-  const { services } = workspace.draft;
-  if (hash === FIRST_SERVICE_HASH && services.length === 0)
+  if (hash === FIRST_SERVICE_HASH && !workspace.draft.services.some(isBegun))
     history.replaceState(history.state, "", addService());
   const service = workspace.draft.services.find(({ id }) => toServiceHash(id) === location.hash);
   return (

@@ -7,13 +7,14 @@ import { findMessages } from "../../messages.ts";
 import { reload } from "../../router.ts";
 import { listAllowed, listCallers } from "./access.tsx";
 import { Lines, Setting } from "./controls.tsx";
-import { flattenMessages } from "./faults.ts";
+import { flattenMessages, setFaults } from "./faults.ts";
 import { type DraftService, isNew, toDraft } from "./model.ts";
 import { preview } from "./saving.ts";
 import {
   buildDocument,
   edit,
   hasEdits,
+  isBegun,
   isEdited,
   listVersions,
   notify,
@@ -51,7 +52,8 @@ async function upload(file: File): Promise<Child> {
     );
   }
   workspace.draft = toDraft(uploaded, workspace.stored, workspace.options.tables);
-  notify();
+setFaults({});
+notify();
   const outcome = hasEdits() ? "is now the draft. Review it to save it" : "is the same as what is stored";
   reload(<Notice kind="good">{`${file.name} ${outcome}.`}</Notice>);
 }
@@ -96,12 +98,12 @@ export const Overview: FC = () => {
         )}
       </Heading>
       {outcome}
-      <p class="soft" hidden={draft.services.length > 0}>
+      <p class="soft" hidden={draft.services.some(isBegun)}>
         A service keeps one kind of record, such as sponsors, and serves it as an API. You have built none
         yet.
       </p>
       <ul class="cards">
-        {draft.services.map((service) => (
+        {draft.services.filter(isBegun).map((service) => (
           <Card service={service} />
         ))}
       </ul>

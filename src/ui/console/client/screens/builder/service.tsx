@@ -1,5 +1,6 @@
 /** @jsxImportSource hono/jsx/dom */
 import type { FC } from "hono/jsx/dom";
+import { CONSUMES, PRODUCES } from "../../../../../builder/definition/types.ts";
 import { Heading } from "../../components/heading.tsx";
 import { formatName } from "../../labels.ts";
 import { navigate, reload, toHash } from "../../router.ts";
@@ -9,10 +10,7 @@ import { Example } from "./example.tsx";
 import { clearFaultsWithin, hasHiddenFault } from "./faults.ts";
 import { addField, Fields } from "./fields.tsx";
 import { type DraftService, isNew, listEmbeddable, toDraft, toService } from "./model.ts";
-import { BUILDER_HASH, buildDocument, edit, startService, workspace } from "./workspace.ts";
-
-const CONSUMES = ["application/json", "application/x-www-form-urlencoded", "multipart/form-data"];
-const PRODUCES = ["application/hal+json", "application/json", "application/vnd.collection+json"];
+import { BUILDER_HASH, buildDocument, edit, isBegun, startService, workspace } from "./workspace.ts";
 
 const COLLECTION_METHODS: Option[] = [
   ["PUT", "PUT replaces them"],
@@ -45,7 +43,7 @@ function resetTable(service: DraftService): void {
 
 const MoreSettings: FC<{ service: DraftService }> = ({ service }) => {
   const relations = listEmbeddable(workspace.draft, service);
-  const mediaHint = "With none ticked, all of them.";
+
   return (
     <Fold
       title="Pages, embeds, versions and media types"
@@ -64,8 +62,20 @@ const MoreSettings: FC<{ service: DraftService }> = ({ service }) => {
           options={COLLECTION_METHODS}
         />
         <Versions of={service} />
-        <Ticks of={service} name="consumes" label="It takes" hint={mediaHint} options={toOptions(CONSUMES)} />
-        <Ticks of={service} name="produces" label="It gives" hint={mediaHint} options={toOptions(PRODUCES)} />
+        <Ticks
+          of={service}
+          name="consumes"
+          label="It takes"
+          hint="With none ticked, all of them. This console sends application/json."
+          options={toOptions(CONSUMES)}
+        />
+        <Ticks
+          of={service}
+          name="produces"
+          label="It gives"
+          hint="With none ticked, all of them. This console's forms need application/prs.hal-forms+json."
+          options={toOptions(PRODUCES)}
+        />
       </div>
     </Fold>
   );
@@ -91,12 +101,12 @@ export const ServiceEditor: FC<{ service: DraftService; href?: string }> = ({ se
             Reset
           </button>
         )}
-        {!table && (
+        {!table && isBegun(service) && (
           <button type="button" onClick={startService}>
             New service
           </button>
         )}
-        {!table && (
+        {!table && isBegun(service) && (
           <button type="button" class="danger" onClick={() => removeService(service)}>
             Remove service
           </button>
@@ -108,7 +118,7 @@ export const ServiceEditor: FC<{ service: DraftService; href?: string }> = ({ se
             <Name
               of={service}
               label="Service name"
-              hint={service.name ? `Served at /${service.name}` : "One of its records, such as sponsor."}
+              hint={service.name ? `Served at /${service.name}` : "In the singular, such as sponsor."}
               onChange={(name) => edit(service, { name: table ? name : name.toLowerCase() })}
               onEnter={() => !table && addField(service, service.fields.length)}
             />

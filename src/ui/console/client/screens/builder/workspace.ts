@@ -11,7 +11,16 @@ import type { Members } from "../../hal.ts";
 import { navigate } from "../../router.ts";
 import { API_ROOT } from "../../session.ts";
 import { clearFault } from "./faults.ts";
-import { createId, type Draft, type DraftService, isSame, merge, toDraft, toService } from "./model.ts";
+import {
+  createId,
+  type Draft,
+  type DraftService,
+  isNew,
+  isSame,
+  merge,
+  toDraft,
+  toService,
+} from "./model.ts";
 
 const STORAGE_KEY = `hallway draft ${API_ROOT}`;
 
@@ -29,7 +38,13 @@ export interface Workspace {
 export let workspace: Workspace = JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? "null");
 let redraw = (): void => {};
 
-export const hasEdits = (): boolean => workspace !== null && !isSame(workspace.draft, workspace.base);
+/** A service that was started, and into which nothing was typed, is no edit. */
+export const isBegun = ({ id, name, description, fields }: DraftService): boolean =>
+  !isNew({ id }) || Boolean(name || description || fields.length > 0);
+
+export const hasEdits = (): boolean =>
+  workspace !== null &&
+  !isSame({ ...workspace.draft, services: workspace.draft.services.filter(isBegun) }, workspace.base);
 
 export const isEdited = (service: DraftService): boolean =>
   !workspace.base.services.some((other) => isSame(other, service));
@@ -74,7 +89,10 @@ async function load(href: string): Promise<Workspace> {
 
 /** Reads the stored definition, unless there are edits to go on with. */
 export async function openWorkspace(href: string): Promise<void> {
-  if (!hasEdits()) workspace = await load(href);
+  if (hasEdits()) return;
+  const started = workspace?.draft.services.filter((service) => !isBegun(service)).slice(-1) ?? [];
+  workspace = await load(href);
+  workspace.draft.services.push(...started);
 }
 
 export function discardEdits(): void {
@@ -99,7 +117,7 @@ export function listDefinedServices(): DraftService[] {
     toService(within, { ...service, fields: service.fields.map((field) => ({ ...field, to: undefined })) });
   return draft.services.filter((service) => {
     const table = plain.services.find(({ table }) => table === service.table);
-    return !table || !isSame(describe(plain, table), describe(draft, service));
+    return table ? !isSame(describe(plain, table), describe(draft, service)) : isBegun(service);
   });
 }
 
@@ -126,7 +144,9 @@ export const toServiceHash = (id: string): string => `${BUILDER_HASH}/${encodeUR
 export function addService(): string {
   const access = Object.fromEntries(OPERATIONS.map((operation) => [operation, "admin"]));
   const service: DraftService = { id: createId(), name: "", fields: [], access };
-  edit(workspace.draft, { services: [...workspace.draft.services, service] });
+  edit(workspace.draft, {
+    services: [...workspace.draft.services.filter((other) => isBegun(other)), service],
+  });
   return toServiceHash(service.id);
 }
 
