@@ -52,8 +52,8 @@ async function upload(file: File): Promise<Child> {
     );
   }
   workspace.draft = toDraft(uploaded, workspace.stored, workspace.options.tables);
-setFaults({});
-notify();
+  setFaults({});
+  notify();
   const outcome = hasEdits() ? "is now the draft. Review it to save it" : "is the same as what is stored";
   reload(<Notice kind="good">{`${file.name} ${outcome}.`}</Notice>);
 }

@@ -52,7 +52,7 @@ export const SaveBar: FC<{ service?: DraftService }> = ({ service }) => {
 
   async function rebase(): Promise<undefined> {
     await rebaseEdits();
-setFaults({});
+    setFaults({});
     reload(<Notice kind="good">Your edits now stand on top of theirs. Review them to save them.</Notice>);
   }
 
