@@ -90,6 +90,20 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
     expect(await column(site, "j")).toEqual([{ n: 4 }, null]);
   });
 
+  test("keeps the first links when a list is shortened or becomes one, and goes back to a list", async () => {
+    const links = (more) => [{ name: "r", type: "relation", to: "note", ...more }];
+    const site = await filled(links({ list: true }), [{}, {}, {}]);
+    const linked = async () => (await site.list("/note/1/r")).map(({ id }) => id);
+    await site.must("PATCH", "/note/1", { r: [3, 1, 2] });
+    expect(counts(await plan(site, links({})))).toEqual(["note.r 2"]);
+    await site.apply([service("note", links({ list: true, max: 2 }))], ["note.r"]);
+    expect(await linked()).toEqual([3, 1]);
+    await site.apply([service("note", links({}))], ["note.r"]);
+    expect(await column(site, "r")).toEqual([3, null, null]);
+    await site.apply([service("note", links({ list: true }))]);
+    expect(await linked()).toEqual([3]);
+  });
+
   test("lets a name in drop cover only what it names", async () => {
     const site = await filled([text("a"), text("b")], [{ a: "long", b: "x" }]);
     const renamed = [text("c", { was: "a", max: 1 }), text("b")];
