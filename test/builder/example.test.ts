@@ -48,8 +48,11 @@ for (const blank of [true, false])
             version: 1,
             isApigility: !blank,
           });
+          // The example shows only the id of an embedded record.
+          expect(body._embedded ?? {}).toMatchObject(example._embedded ?? {});
           expect(body).toEqual({
             ...example,
+            _embedded: example._embedded && expect.any(Object),
             created_at: expect.any(String),
             updated_at: expect.any(String),
           });

@@ -4,7 +4,7 @@ import type { Relation } from "../../engine/schema/relations.ts";
 import type { FieldOptions, FileOptions, ResourceOptions } from "../../engine/schema/resource.ts";
 import { getMember } from "../../engine/schema/valibot.ts";
 import { type Resource, resource } from "../../index.ts";
-import { type FieldDefinition, OPERATIONS, type ServiceDefinition } from "../definition/types.ts";
+import { embeddedBy, type FieldDefinition, OPERATIONS, type ServiceDefinition } from "../definition/types.ts";
 import { fieldSchema } from "./field-schema.ts";
 import { setDefaults } from "./parts.ts";
 import { toCreateRule, toRule } from "./rules.ts";
@@ -128,7 +128,7 @@ export function declareService(service: ServiceDefinition, binding: Binding): Re
       files: orNothing(byField(fields, fileOptions)),
       hidden: orNothing([...(options.hidden ?? []), ...namesOf((field) => field.hidden)]),
       search: orNothing(namesOf((field) => field.search && !field.hidden)),
-      embed: service.embed,
+      embed: orNothing(embeddedBy(service)),
       pageSize: service.page_size,
       collectionMethods: service.collection_methods,
       consumes: service.consumes && orNothing(service.consumes),

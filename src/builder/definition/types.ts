@@ -94,13 +94,16 @@ export interface ServiceDefinition {
   access?: Partial<Record<Operation, RuleDefinition>>;
   versions?: number[];
   page_size?: number;
-  /** The relations that a single record embeds. */
+  /** The relations that a single record embeds; those among its fields unless given. */
   embed?: string[];
   collection_methods?: ("PUT" | "DELETE")[];
   /** The media types that it takes and gives, where that is not all of them. */
   consumes?: string[];
   produces?: string[];
 }
+
+export const embeddedBy = ({ embed, fields }: ServiceDefinition): string[] =>
+  embed ?? fields.filter(({ type, hidden }) => type === "relation" && !hidden).map(({ name }) => name);
 
 export interface Definition {
   description?: string;

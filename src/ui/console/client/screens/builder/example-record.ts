@@ -4,6 +4,7 @@ import type {
   FieldDefinition,
   ServiceDefinition,
 } from "../../../../../builder/definition/types.ts";
+import { embeddedBy } from "../../../../../builder/definition/types.ts";
 import { textMatching } from "./example-text.ts";
 
 type Members = Record<string, unknown>;
@@ -96,14 +97,14 @@ export function exampleReply(
     const isRelation = type === "relation";
     if (isRelation && list) links.set(name, { href: `${self}/${name}` });
     else if (isRelation && value) links.set(name, { href: url.replace(/[^/]*$/, () => `${to}/1`) });
-    if (isRelation && service.embed?.includes(name) && (list || value))
+    if (isRelation && embeddedBy(service).includes(name) && (list || value))
       embedded.set(name, list ? [value ?? []].flat().map((id) => ({ id })) : { id: value });
     else if (!isRelation || !list) members.set(name, value);
     else if (isApigility) members.set(name, null);
   }
   for (const name of inversesOf(service, definition, version)) {
     links.set(name, { href: `${self}/${name}` });
-    if (service.embed?.includes(name)) embedded.set(name, []);
+    if (embeddedBy(service).includes(name)) embedded.set(name, []);
   }
   return {
     ...Object.fromEntries(members),

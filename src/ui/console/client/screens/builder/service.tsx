@@ -53,7 +53,13 @@ const MoreSettings: FC<{ service: DraftService }> = ({ service }) => {
         <Setting of={service} name="page_size" schema={{ type: "integer" }} hint="Records on a page." />
         <Setting of={service} name="plural" hint="If adding an s is wrong." />
         {relations.length > 0 && (
-          <Ticks of={service} name="embed" label="A single record embeds" options={relations} />
+          <Ticks
+            of={service}
+            name="embed"
+            label="A single record embeds"
+            options={relations}
+            hint="With none ticked, its own relations."
+          />
         )}
         <Ticks
           of={service}
