@@ -111,7 +111,6 @@ const BAD = {
   topics: [[1, 2, 3], [99]],
 };
 
-const GUID = "b8319b4e-bd95-4921-a080-20feaef726e9";
 const png = { "content-type": "image/png" };
 const forms = { accept: "application/prs.hal-forms+json" };
 
@@ -188,12 +187,17 @@ export const SPONSORS = {
         ],
         access: { read: "anyone", create: "organiser", update: "owner", delete: "admin" },
       },
+      {
+        name: "demo",
+        fields: [{ name: "talk", type: "relation", to: "talk", inverse: "demos" }],
+        access: { read: "anyone", create: "organiser" },
+      },
     ],
   },
   flags: [],
   users: { olga: "organiser" },
   stored: [
-    [201, "admin", "POST", "/talk", { title: "Opening", day: "2027-05-14", guid: GUID }],
+    [201, "admin", "POST", "/talk", { title: "Opening", day: "2027-05-14" }],
     [201, "olga", "POST", "/sponsor", { name: "Acme", code: "acm", amount: 5, talks: [1] }],
     [200, "olga", "PUT", "/sponsor/1/logo", PNG, png],
   ],
@@ -205,6 +209,8 @@ export const SPONSORS = {
     [201, "admin", "POST", "/sponsor", { name: "Bolt", contacts: [{ email: "a@example.org" }] }],
     [403, "olga", "PATCH", "/sponsor/2", { tier: "gold" }],
     [200, "olga", "PATCH", "/sponsor/1", { tier: "gold" }],
+    [201, "olga", "POST", "/demo", { talk: 1 }],
+    [200, "guest", "GET", "/talk/1/demos"],
     [204, "admin", "DELETE", "/talk/1"],
     [200, "olga", "GET", "/sponsor/1"],
   ],

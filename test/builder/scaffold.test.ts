@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { cpSync } from "node:fs";
+import * as parts from "../../src/builder/declare/parts.ts";
+import * as fields from "../../src/builder/fields.ts";
 import { Client } from "../support/client.ts";
 import { HALLWAY, hallway, launch, PASSWORD, run, scratch, wranglerDev } from "../support/processes.ts";
 import { storeDatabase } from "../support/store.ts";
@@ -27,13 +29,13 @@ async function logIn(server, users) {
   return callers;
 }
 
-/** Sends the requests in turn. The replies are given without the server's address and the time. */
+/** Sends the requests in turn. The replies are given without the server's address, the time and random ids. */
 async function send(server, callers, requests) {
   const replies = [];
   for (const [, who, method, path, body, headers] of requests) {
     const { status, type, text } = await new Client(server, callers[who]).send(method, path, body, headers);
     const request = [who, method, path, JSON.stringify(body)?.slice(0, 80)].join(" ");
-    const timeless = text.replaceAll(server.url, "").replace(/(?<=ated_at":")[^"]*/g, "");
+    const timeless = text.replaceAll(server.url, "").replace(/(?<=(ated_at|guid)":")[^"]*/g, "");
     replies.push({ request, status, type, text: timeless });
   }
   return replies;
@@ -140,7 +142,13 @@ test("a project for a database renames, hides and validates as serve --connect d
     await server.stop();
   }
   expect(replies[0].filter(({ status }, index) => status !== requests[index][0])).toEqual([]);
-  expect(replies[1]).toEqual(replies[0]);
+  // The project's columns have Drizzle's own types, with which a record's members come in another order.
+  const [served, scaffolded] = replies.map((list) => list.map(({ text }) => JSON.parse(text)));
+  expect(scaffolded).toEqual(served);
+});
+
+test("hallway/fields has every part that a declaration can be made of", () => {
+  expect(Object.keys(fields)).toEqual(Object.keys(parts));
 });
 
 test("a bad definition is refused with the path of each fault, and nothing is written", async () => {
