@@ -35,7 +35,9 @@ async function send(server, callers, requests) {
   for (const [, who, method, path, body, headers] of requests) {
     const { status, type, text } = await new Client(server, callers[who]).send(method, path, body, headers);
     const request = [who, method, path, JSON.stringify(body)?.slice(0, 80)].join(" ");
-    const timeless = text.replaceAll(server.url, "").replace(/(?<=(ated_at|guid)":")[^"]*/g, "");
+    const timeless = text
+      .replaceAll(server.url, "")
+      .replace(/(?<=ated_at":"|guid":"|data-conference=")[^"]*/g, "");
     replies.push({ request, status, type, text: timeless });
   }
   return replies;

@@ -1,4 +1,4 @@
-/** @jsxImportSource hono/jsx */
+/** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { attachments, Link } from "../../../db/conference/schema.ts";
 import { loadConference } from "../../conference/conference.ts";

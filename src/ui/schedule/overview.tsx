@@ -1,4 +1,4 @@
-/** @jsxImportSource hono/jsx */
+/** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import { sql } from "drizzle-orm";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { talks } from "../../../db/conference/schema.ts";
