@@ -163,6 +163,7 @@ describe.skipIf(NO_BROWSER)(`the builder${NEEDS_BROWSER}`, () => {
       await upload(at, '{"services": [{"name": "a", "fields": 7}]}');
       await at.sees("services.0.fields:");
       await upload(at, JSON.stringify({ services: [sponsor] }));
+      await at.sees("is now the draft");
       await at.review();
       await at.save();
 
@@ -189,7 +190,7 @@ describe.skipIf(NO_BROWSER)(`the builder${NEEDS_BROWSER}`, () => {
         tier: "gold",
         paid: true,
         extra: { a: [1] },
-        room: 1,
+        _embedded: { room: { id: 1 } },
         logo: { type: "image/png" },
         contacts: [{ email: "ada@example.org", floors: [3] }],
       });
