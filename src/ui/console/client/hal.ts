@@ -69,6 +69,10 @@ export const listMembers = (record: Resource): [string, unknown][] =>
 
 export const linkHref = (resource: Resource, rel: string): string => resource._links?.[rel]?.href ?? "";
 
+/** Where a plugin's service is. Its plain name is no guide, since one of the API's own services may have that. */
+export const pluginHref = (entryPoint: Resource, name: string): string =>
+  linkHref(entryPoint, `api-tools:${name}`);
+
 /** The forms that are sent to the link `rel`. */
 export const findTemplates = (resource: Resource, rel: string): Template[] =>
   Object.values(resource._templates ?? {}).filter(({ target }) => target === linkHref(resource, rel));

@@ -2,7 +2,7 @@ import { findTemplates, type Link, type Resource, withQuery } from "./hal.ts";
 import { formatName } from "./labels.ts";
 import { toHash } from "./router.ts";
 import { BUILDER_HASH, FIRST_SERVICE_HASH } from "./screens/builder/workspace.ts";
-import { findTools } from "./screens/tools.ts";
+import { findPluginTools, findTools } from "./screens/tools.ts";
 
 const ACCESS_RELS = ["user", "client", "key"];
 
@@ -16,16 +16,22 @@ function buildResourceItem([, { href, name, hints }]: [string, Link]): MenuItem 
   return { label: formatName(hints?.label ?? ""), hash: toHash(withQuery(href, { editable })) };
 }
 
+const hasPluginScreen = (entryPoint: Resource, { href }: Link): boolean =>
+  findPluginTools(entryPoint).some(({ hash }) => hash === toHash(href ?? ""));
+
 /** The tools that have a screen of their own, and then every other action that has a form. */
 function buildToolItems(entryPoint: Resource): MenuItem[] {
   const tools = findTools(entryPoint);
-  const actions = Object.keys(entryPoint._links ?? {}).filter((rel) => {
+  const actions = Object.entries(entryPoint._links ?? {}).filter(([rel, link]) => {
     const isShownElsewhere = /^oauth|^me$|^definition$|:/.test(rel) || tools.some((tool) => tool.rel === rel);
-    return !isShownElsewhere && findTemplates(entryPoint, rel).length > 0;
+    return (
+      !isShownElsewhere && !hasPluginScreen(entryPoint, link) && findTemplates(entryPoint, rel).length > 0
+    );
   });
   return [
     ...tools.map(({ rel, label }) => ({ label, hash: `#${rel}` })),
-    ...actions.map((rel) => ({ label: formatName(rel), hash: `#${rel}` })),
+    ...findPluginTools(entryPoint),
+    ...actions.map(([rel]) => ({ label: formatName(rel), hash: `#${rel}` })),
     ...(entryPoint._links?.definition ? [{ label: "Builder", hash: BUILDER_HASH }] : []),
     { label: "Services", hash: "#services" },
   ];
@@ -33,7 +39,9 @@ function buildToolItems(entryPoint: Resource): MenuItem[] {
 
 /** The menu's groups by title. Someone who may write only their own records is shown just those. */
 export function buildMenu(entryPoint: Resource): Record<string, MenuItem[]> {
-  const links = Object.entries(entryPoint._links ?? {});
+  const links = Object.entries(entryPoint._links ?? {}).filter(
+    ([, link]) => !hasPluginScreen(entryPoint, link),
+  );
   const isLimited = links.some(([, { hints }]) => hints?.own);
   const resources = links.filter(([, { hints }]) => hints && (!isLimited || hints.may.length > 1));
   return {

@@ -13,7 +13,7 @@ import { createScreen } from "./screens/create.tsx";
 import { documentScreen } from "./screens/document.tsx";
 import { recordScreen } from "./screens/record.tsx";
 import { servicesScreen } from "./screens/services.tsx";
-import { findTools } from "./screens/tools.ts";
+import { findTools, loadPluginScreen } from "./screens/tools.ts";
 
 /** Only the reply says whether a path is a collection, a record or something else. */
 async function loadResourceScreen(entryPoint: Resource, hash: string): Promise<Child> {
@@ -28,7 +28,8 @@ async function loadResourceScreen(entryPoint: Resource, hash: string): Promise<C
 }
 
 export async function loadScreen(entryPoint: Resource, hash: string): Promise<Child> {
-  if (hash.startsWith("#/")) return loadResourceScreen(entryPoint, hash);
+  if (hash.startsWith("#/"))
+    return (await loadPluginScreen(entryPoint, hash)) ?? loadResourceScreen(entryPoint, hash);
   if (hash.startsWith(CREATE_PREFIX)) return createScreen(toHref(hash));
   if (hash === "#services") return servicesScreen(entryPoint);
   if (hash.split("/")[0] === BUILDER_HASH) return builderScreen(entryPoint, hash);

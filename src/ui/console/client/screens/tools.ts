@@ -1,5 +1,6 @@
-import type { Resource } from "../hal.ts";
-import type { Screen } from "../router.ts";
+import type { Child } from "hono/jsx/dom";
+import { pluginHref, type Resource } from "../hal.ts";
+import { type Screen, toHash, toHref, toPath } from "../router.ts";
 import { conflictsScreen } from "./conflicts.tsx";
 import { importScreen } from "./import/index.tsx";
 import { ratingsScreen } from "./ratings.tsx";
@@ -20,3 +21,29 @@ const CONFERENCE_TOOLS: Tool[] = [
 /** Another API may have an action named `import` too, so these are offered only where there are talks. */
 export const findTools = ({ _links = {} }: Resource): Tool[] =>
   _links.talk ? CONFERENCE_TOOLS.filter(({ rel }) => _links[rel]) : [];
+
+/** The screen of a plugin's service. It takes the service's own address and every address below that. */
+export interface PluginTool {
+  /** The service's name, such as `history`. */
+  name: string;
+  label: string;
+  /** `href` is the URL that was opened, with its query. */
+  screen(entryPoint: Resource, href: string): Child | Promise<Child>;
+}
+
+const PLUGIN_TOOLS: PluginTool[] = [];
+
+/** The plugins that this API has and the caller may use, each with its address in the console. */
+export const findPluginTools = (entryPoint: Resource): (PluginTool & { hash: string })[] =>
+  PLUGIN_TOOLS.flatMap((tool) => {
+    const href = pluginHref(entryPoint, tool.name);
+    return href ? { ...tool, hash: toHash(href) } : [];
+  });
+
+/** The screen for an address, if a plugin has one. */
+export function loadPluginScreen(entryPoint: Resource, hash: string): Child | Promise<Child> {
+  const tool = findPluginTools(entryPoint).find((tool) =>
+    `${toPath(hash)}/`.startsWith(`${toPath(tool.hash)}/`),
+  );
+  return tool?.screen(entryPoint, toHref(hash));
+}
