@@ -67,7 +67,8 @@ export async function checkLimits(db: DrizzleDatabase, subject: string, limits: 
 /** Adds one to the counter of each limit, and returns the counters in the same order. */
 export async function increment(db: DrizzleDatabase, limits: RateLimit[]): Promise<Counter[]> {
   if (limits.length === 0) return [];
-  const [, ...updated] = await db.batch([
+  // Counting is no part of what the request writes, so plugins add nothing to this batch.
+  const [, ...updated] = await (db.shared ?? db).batch([
     db.delete(counters).where(lte(counters.expires, unixNow())),
     ...limits.map((limit) =>
       db

@@ -4,11 +4,13 @@ import { halWriter } from "../formats/hal.ts";
 import { parseQuery } from "../query/parse.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
 import type { Context, Entry, Fields, HallwayEnv } from "../schema/context.ts";
-import type { Database, DrizzleDatabase } from "../schema/database.ts";
+import type { BatchHook, Database, DrizzleDatabase } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 import type { Model } from "../schema/model.ts";
+import { findDialect } from "../storage/dialect.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { drizzleOf, type LastChange, storeFor } from "../storage/index.ts";
+import { ObservedDatabase } from "../storage/observed-database.ts";
 import type { Awaitable } from "./and-then.ts";
 import { readBytes } from "./body.ts";
 import type { Cors } from "./cors.ts";
@@ -82,6 +84,7 @@ export class RequestContext implements Context {
   /** What went wrong on the server, for the log. */
   failure: unknown;
 
+  #observed: ObservedDatabase | undefined;
   #url: URL | undefined;
   #params: Record<string, string> | undefined;
   #loaded: Map<unknown, Promise<unknown>> | undefined;
@@ -133,11 +136,11 @@ export class RequestContext implements Context {
   }
 
   get database(): Database {
-    return this.app.database;
+    return this.#observed ?? this.app.database;
   }
 
   get db(): DrizzleDatabase {
-    return drizzleOf(this.app.database);
+    return drizzleOf(this.database);
   }
 
   get hasFiles(): boolean {
@@ -148,6 +151,12 @@ export class RequestContext implements Context {
     const { files } = this.app.options;
     if (!files) throw new Error("createApp needs the option files for file fields");
     return files;
+  }
+
+  onBatch(hook: BatchHook): void {
+    if (findDialect(this.app.database)) return;
+    this.#observed ??= new ObservedDatabase(this.app.database);
+    this.#observed.hooks.push(hook);
   }
 
   /** The same request as if another caller had made it. */

@@ -1,7 +1,7 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Action } from "./action.ts";
 import type { Context, WithMiddleware } from "./context.ts";
-import type { Database, MigrationSets } from "./database.ts";
+import type { BatchHook, Database, MigrationSets } from "./database.ts";
 import type { MergedTags } from "./inferred.ts";
 import type { Resource } from "./resource.ts";
 import type { Scheme } from "./scheme.ts";
@@ -12,9 +12,26 @@ import type { Scheme } from "./scheme.ts";
  */
 export type Style = "strict" | "apigility";
 
+/** The context of a request that may write. */
+export interface WritingContext extends Context {
+  /** Adds statements to each batch that the request commits to the app's SQLite database from now on. */
+  onBatch(hook: BatchHook): void;
+}
+
+/** The name and the path under which a plugin's services are served. */
+export interface Place {
+  name: string;
+  path: string;
+}
+
 /** A set of services with their schemes, migrations and set-up, such as `accounts()`. */
 export interface Plugin {
   services?: readonly (Resource | Action)[];
+  /**
+   * Services that leave their name and path to any other service that has it. They are declared at
+   * `/<name>`, or else as `api-tools-<name>` at `/api-tools/<name>`.
+   */
+  givesWay?: { name: string; services(place: Place): readonly (Resource | Action)[] };
   schemes?: readonly Scheme[];
   /** Applied before the first request is answered. */
   migrations?: MigrationSets;
@@ -24,6 +41,11 @@ export interface Plugin {
   setup?(database: Database): Promise<void>;
   /** Runs before a guest's valid write is stored, and may throw to refuse it. */
   beforeGuestWrite?: ((context: Context) => Promise<void>) | undefined;
+  /**
+   * Runs around the handler of each authorised request that is not a GET, HEAD or OPTIONS, inside
+   * the user's middleware. `next` rejects with what the handler throws.
+   */
+  aroundWrite?(context: WritingContext, next: () => Promise<Response>): Promise<Response>;
 }
 
 export interface Api extends WithMiddleware {
@@ -40,6 +62,28 @@ export interface Api extends WithMiddleware {
   /** The schemes that it accepts, tried in order, and before those of its plugins. */
   schemes: readonly Scheme[];
   use: readonly Plugin[];
+  /** Where the services that give way are served, by the name that they asked for. */
+  places?: Record<string, Place>;
+}
+
+const namesTakenBy = (services: Api["services"]): string[] =>
+  services.flatMap((service) => [service?.name, service?.path?.split("/").find(Boolean) ?? service?.name]);
+
+/** Adds the services that give way to `services`, and tells where they went. */
+function placeServices(services: (Resource | Action)[], use: readonly Plugin[]): Record<string, Place> {
+  const taken = new Set(namesTakenBy(services));
+  const places: Record<string, Place> = {};
+  for (const { givesWay } of use) {
+    if (!givesWay) continue;
+    const { name } = givesWay;
+    const usual = { name, path: `/${name}` };
+    const declared = givesWay.services(usual);
+    const isFree = !namesTakenBy(declared).some((wanted) => taken.has(wanted));
+    const place = isFree ? usual : { name: `api-tools-${name}`, path: `/api-tools/${name}` };
+    services.push(...(isFree ? declared : givesWay.services(place)));
+    places[name] = place;
+  }
+  return places;
 }
 
 /** @example api({ name: "library", services: [book, author], use: [accounts()] }) */
@@ -51,6 +95,7 @@ export function api(options: Pick<Api, "name" | "services"> & Partial<Api>): Api
   if (use.some((plugin) => typeof plugin === "function"))
     throw new Error(`The API "${name}" has a function in use. Call it, as in accounts()`);
   const services = [...options.services, ...use.flatMap((plugin) => plugin.services ?? [])];
+  const places = placeServices(services, use);
   const schemes = [...(options.schemes ?? []), ...use.flatMap((plugin) => plugin.schemes ?? [])];
   const names = new Set<string>();
   for (const [index, service] of services.entries()) {
@@ -60,5 +105,5 @@ export function api(options: Pick<Api, "name" | "services"> & Partial<Api>): Api
       throw new Error(`The API "${name}" has two services named "${service.name}"`);
     names.add(service.name);
   }
-  return { path: "", versions: { 1: {} }, ...options, use, services, schemes };
+  return { path: "", versions: { 1: {} }, ...options, use, services, schemes, places };
 }

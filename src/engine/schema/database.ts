@@ -26,6 +26,17 @@ export interface Database {
   write(statements: readonly Statement[]): Promise<Row[][]>;
 }
 
+/** What a plugin adds to a batch. The statements commit or fail with it. */
+export interface BatchAddition {
+  before?: readonly Statement[];
+  after?: readonly Statement[];
+  /** Gets the rows of each of those statements, once the batch is durable. */
+  committed?(before: Row[][], after: Row[][]): void;
+}
+
+/** Runs for each attempt at a batch, some of which fail and are tried again. */
+export type BatchHook = (statements: readonly Statement[]) => BatchAddition | undefined;
+
 export interface Migration {
   name: string;
   statements: readonly string[];
@@ -45,4 +56,6 @@ export type BatchResults<T extends readonly BatchQuery[]> = {
 export interface DrizzleDatabase extends BaseSQLiteDatabase<"async", void> {
   /** Runs all of the queries or none, and gives the result of each. */
   batch<const T extends readonly BatchQuery[]>(queries: T): Promise<BatchResults<T>>;
+  /** Set when this object serves one request only: the one that all share, on which to prepare a read. */
+  readonly shared?: DrizzleDatabase | undefined;
 }

@@ -2,6 +2,7 @@ import { GUEST } from "../../schema/access.ts";
 import { readLastChange } from "../../storage/index.ts";
 import type { Awaitable } from "../and-then.ts";
 import { andThen } from "../and-then.ts";
+import { aroundWrite } from "../around-write.ts";
 import { RenderedReply } from "../rendered-reply.ts";
 import type { ReplyCache } from "../reply-cache.ts";
 import type { Middleware, RequestContext } from "../request-context.ts";
@@ -25,7 +26,8 @@ function toResponse(context: RequestContext, reply: RenderedReply | Response): A
 /** The last step: runs the route's handler. */
 export const respond: Middleware = async (c) => {
   const context = c.get("requestContext");
-  return toResponse(context, await runHandler(context));
+  if (context.isRead) return toResponse(context, await runHandler(context));
+  return aroundWrite(context, async () => toResponse(context, await runHandler(context)));
 };
 
 /**

@@ -86,6 +86,9 @@ async function getEntryPoint(context: RequestContext): Promise<Reply> {
 
   const _links = { ...links };
   for (const { service, path } of endpoints) _links[`${name}:${service}`] ??= { href: base + path };
+  // A plugin's service has this link wherever it is, so that a client can tell it from a namesake.
+  for (const [wanted, place] of Object.entries(apiVersion.api.places ?? {}))
+    if (links[place.name]) _links[`api-tools:${wanted}`] = { href: base + place.path };
   const _templates =
     mediaType === HAL_FORMS
       ? Object.fromEntries(endpoints.flatMap((endpoint) => actionTemplates(context, endpoint)))

@@ -30,7 +30,11 @@ export function checkUpload(
   return type ? { key: crypto.randomUUID(), type, size: upload.size ?? 0, name: upload.name } : undefined;
 }
 
-export async function storeUpload(context: Context, upload: Upload, file: StoredFile): Promise<void> {
+export async function storeUpload(
+  context: Pick<Context, "database" | "files">,
+  upload: Upload,
+  file: StoredFile,
+): Promise<void> {
   await expectFile(context, file.key);
   const chunks = upload.chunks[Symbol.asyncIterator]();
   const hash = createHash("sha256");

@@ -23,6 +23,7 @@ import type {
   Statement,
 } from "../../schema/database.ts";
 import { memoizeByObject } from "../../schema/memo.ts";
+import { ObservedDatabase } from "../observed-database.ts";
 import { casing, compile, quoteName, toSqlValue, type Values } from "../statement.ts";
 import { withGuards } from "./guard.ts";
 
@@ -188,7 +189,7 @@ export const drizzleOf = memoizeByObject((database: Database): DrizzleDatabase =
     const steps = queries.map((query) => session.toStep(query));
     return (await runSteps(guarded, steps)) as BatchResults<T>;
   }
-  return Object.assign(new BaseSQLiteDatabase<"async", void>("async", compiler, session, undefined), {
-    batch,
-  });
+  const db = new BaseSQLiteDatabase<"async", void>("async", compiler, session, undefined);
+  const shared = database instanceof ObservedDatabase ? drizzleOf(database.shared) : undefined;
+  return Object.assign(db, { batch, shared });
 });
