@@ -25,6 +25,7 @@ export function clientResource(config: Config): Resource {
     name: "client",
     description: "OAuth clients",
     table: clients,
+    history: false,
     input: Client,
     inputFor: { POST: v.object({ ...Client.entries, public: v.optional(v.boolean(), false) }) },
     hidden: ["secret_hash"],

@@ -41,6 +41,7 @@ export const keyResource = (config: Config): Resource =>
     name: "key",
     description: "API keys, for scripts",
     table: keys,
+    history: false,
     input: v.object({
       name,
       role: v.picklist(config.roles),
