@@ -80,6 +80,7 @@ const Settings = v.object({
     v.transform(Number),
   ),
   HALLWAY_RATE_LIMIT: toggle("on"),
+  HALLWAY_PRIVATE_URLS: toggle("off"),
   HALLWAY_LOG: v.optional(v.picklist(["text", "json", "off"], "must be text, json or off"), "text"),
 });
 

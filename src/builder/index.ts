@@ -73,7 +73,7 @@ export function builtApp(options: Options, host: Host, extras: Extras): BuiltApp
 
   async function tryOut(definition: Definition): Promise<Api[]> {
     const apis = await declare(definition);
-    createApp({ ...options, apis });
+    createApp({ ...options, apis, timer: false });
     return apis;
   }
 

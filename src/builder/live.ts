@@ -57,7 +57,8 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
     function logUnlessRepeated(entry: LogEntry): void {
       if (!(database.isOutdated && entry.status >= 500 && isSafe(entry.method))) log(entry);
     }
-    const app = createApp({ ...options, database, log: logUnlessRepeated, apis: await declare(definition) });
+    const apis = await declare(definition);
+    const app = createApp({ ...options, database, log: logUnlessRepeated, apis, timer: false });
     current = { app, database, definition, state };
     return current;
   }
