@@ -1,5 +1,8 @@
+import { reportTo } from "../engine/http/jobs.ts";
 import { logFailure } from "../engine/http/middleware/request-log.ts";
+import type { HostedJob, Scheduler } from "../engine/schema/schedule.ts";
 import { type App, type AppOptions, api, createApp, type Database, type LogEntry } from "../index.ts";
+import { createScheduler } from "../plugins/scheduler.ts";
 import type { Definition } from "./definition/types.ts";
 import type { Host } from "./host.ts";
 import { OutdatedError, PinnedDatabase } from "./pinned-database.ts";
@@ -16,6 +19,8 @@ export interface LiveApp {
   fetch(request: Request, env?: unknown): Promise<Response>;
   /** Catches up with the stored definition, prepares the database for it, and returns it. */
   ready(): Promise<Definition>;
+  /** Runs the jobs of whichever app is current. A server starts its timer, and a command does not. */
+  scheduler: Scheduler;
 }
 
 /** The app for one revision of the definition, and one state of its host. */
@@ -131,7 +136,19 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
   const isRepeatable = (request: Request): boolean =>
     isSafe(request.method) || (!options.database.lookUp && hasSmallBody(request));
 
+  async function loadJobs(): Promise<HostedJob[]> {
+    // Jobs keep their state in Hallway's own database, so the host's is not asked at each poll.
+    const { app } = current && (await current.database.isCurrent()) ? current : await catchUp();
+    return app.scheduler?.load() ?? [];
+  }
+
+  const report = reportTo(log);
   return {
+    // A task that met a new definition stored nothing, and is run again.
+    scheduler: createScheduler(
+      loadJobs,
+      (task, error) => error instanceof OutdatedError || report(task, error),
+    ),
     fetch: (request, env) =>
       current && !readState && isRepeatable(request)
         ? serveAndCheck(current, request, env)

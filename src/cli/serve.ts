@@ -105,12 +105,14 @@ export const command: Command = {
       if (changes.length > 0)
         console.log(`Applied ${path}:\n${alignColumns(changes.map((change) => [printable(change)]))}\n`);
       const definition = await app.ready();
+      app.scheduler.start();
       await listen(app, settings, (origin) =>
         console.log(
           `Hallway is serving at ${origin}\n${alignColumns([["Data", storage.folder], ...hints(origin, definition)])}\n`,
         ),
       );
     } finally {
+      await served?.app.scheduler.stop();
       await served?.close?.();
       storage.close();
     }

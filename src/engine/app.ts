@@ -1,6 +1,7 @@
 import { Hono, type MiddlewareHandler } from "hono";
 import { Cors } from "./http/cors.ts";
 import { answerOwnErrorsFirst, problemResponse } from "./http/errors.ts";
+import { scheduleJobs } from "./http/jobs.ts";
 import { authenticate, authorise } from "./http/middleware/auth.ts";
 import { checkRequest } from "./http/middleware/check-request.ts";
 import { fastLane } from "./http/middleware/fast-lane.ts";
@@ -16,11 +17,16 @@ import { buildRoutes } from "./http/router.ts";
 import { buildVersions } from "./http/routes/versions.ts";
 import { lazily } from "./schema/memo.ts";
 import { Problem } from "./schema/problem.ts";
+import type { Scheduler } from "./schema/schedule.ts";
 import { withGuards } from "./storage/index.ts";
 import { prepareDatabase } from "./storage/prepare.ts";
 
-/** A Hono app. `ready` migrates and prepares the database, which the first request does otherwise. */
-export type App = Hono & { ready(): Promise<void> };
+export type App = Hono & {
+  /** Migrates and prepares the database, which the first request does otherwise. */
+  ready(): Promise<void>;
+  /** Runs the plugins' jobs, if they have any. */
+  scheduler?: Scheduler | undefined;
+};
 
 const NO_ROUTE = "There is no such route. The entry point links to those there are";
 
@@ -70,5 +76,6 @@ export function createApp(options: AppOptions): App {
   }
   app.onError(onError);
   app.notFound((c) => onError(new Problem("not-found", NO_ROUTE), c));
-  return Object.assign(app, { ready, onError: answerOwnErrorsFirst(app, onError) });
+  const scheduler = scheduleJobs(state, app, ready);
+  return Object.assign(app, { ready, scheduler, onError: answerOwnErrorsFirst(app, onError) });
 }

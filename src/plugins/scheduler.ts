@@ -95,10 +95,14 @@ async function waitFor(promises: Promise<unknown>[], milliseconds: number): Prom
   clearTimeout(timer);
 }
 
+interface Timed {
+  runner: Runner;
+  timer: ReturnType<typeof setInterval>;
+  polling?: Promise<unknown> | undefined;
+}
+
 export function createScheduler(load: Scheduler["load"], report: ReportFailure): Scheduler {
-  let timed:
-    | { runner: Runner; timer: ReturnType<typeof setInterval>; polling?: Promise<unknown> | undefined }
-    | undefined;
+  let timed: Timed | undefined;
   return {
     load,
     async run({ linger = 0, limit = 600_000 } = {}) {
@@ -114,7 +118,7 @@ export function createScheduler(load: Scheduler["load"], report: ReportFailure):
     },
     start() {
       if (timed || IS_WORKER) return;
-      const own: NonNullable<typeof timed> = {
+      const own: Timed = {
         runner: new Runner(load, report),
         timer: setInterval(() => {
           own.polling ??= own.runner.poll().finally(() => (own.polling = undefined));

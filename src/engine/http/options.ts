@@ -45,7 +45,7 @@ export interface AppOptions {
   cache?: boolean;
   /** Formats for `/api-tools/documentation` by media type, made from the OpenAPI document. "text/html" replaces the built-in page. */
   descriptions?: Record<string, (document: OpenApi) => string | Promise<string>>;
-  /** False leaves the plugins' jobs to `app.schedule`, or to another process, in place of a timer. */
+  /** False leaves the plugins' jobs to `app.scheduler`, or to another process, in place of a timer. */
   timer?: boolean;
   log?(entry: LogEntry): void;
 }

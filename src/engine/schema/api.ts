@@ -4,6 +4,7 @@ import type { Context, WithMiddleware } from "./context.ts";
 import type { BatchHook, Database, MigrationSets } from "./database.ts";
 import type { MergedTags } from "./inferred.ts";
 import type { Resource } from "./resource.ts";
+import type { Schedule } from "./schedule.ts";
 import type { Scheme } from "./scheme.ts";
 
 /**
@@ -39,6 +40,8 @@ export interface Plugin {
   tables?: readonly SQLiteTable[];
   /** Runs once after the migrations, and again at the next request if it throws. */
   setup?(database: Database): Promise<void>;
+  /** Its work outside requests, from `schedule(...jobs)`. */
+  schedule?: Schedule;
   /** Runs before a guest's valid write is stored, and may throw to refuse it. */
   beforeGuestWrite?: ((context: Context) => Promise<void>) | undefined;
   /**

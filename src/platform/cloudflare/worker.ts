@@ -1,9 +1,12 @@
+import type { Scheduler } from "../../engine/schema/schedule.ts";
+
 interface ExecutionContext {
   waitUntil(work: Promise<unknown>): void;
 }
 
 interface Fetcher {
   fetch(request: Request, env: unknown): Response | Promise<Response>;
+  scheduler?: Scheduler | undefined;
 }
 
 type Bindings = Record<string, unknown>;
@@ -13,6 +16,11 @@ type Bindings = Record<string, unknown>;
  * wrappers.
  */
 const MAX_CHANGES_IN_A_ROW = 3;
+
+/** Workers allow 30 seconds after a reply. A first retry falls within the time that the scheduler lingers. */
+const AFTER_A_REPLY = { linger: 10_000, limit: 28_000 };
+/** The trigger fires each minute, and a run may last for fifteen. */
+const ON_A_TRIGGER = { linger: 50_000, limit: 600_000 };
 
 function sameBindings(a: Bindings, b: Bindings, same: (a: unknown, b: unknown) => boolean): boolean {
   const names = Object.keys(a);
@@ -25,28 +33,39 @@ const isSameOrBothObjects = (a: unknown, b: unknown): boolean =>
 /**
  * A Worker's default export. It builds the app at the first request, when the bindings are known,
  * and again when a secret, variable or binding changes, since Cloudflare may keep the isolate.
+ * The plugins' jobs run after each write, and on a cron trigger.
  *
  * @example export default worker((env: Env) => createApp({ apis: [library], database: d1(env.DB) }))
  */
 export function worker<Env>(build: (env: Env) => Fetcher): {
   fetch(request: Request, env: Env, context: ExecutionContext): Promise<Response>;
+  scheduled(controller: unknown, env: Env): Promise<void>;
 } {
   let built: { app: Fetcher; bindings: Bindings } | undefined;
   let previous: Bindings = {};
   let changesInARow = 0;
+  function appFor(env: Env): Fetcher {
+    const bindings = { ...env } as Bindings;
+    changesInARow = sameBindings(previous, bindings, Object.is) ? 0 : changesInARow + 1;
+    previous = bindings;
+    // Tracing tools wrap the bindings on every request, which must not rebuild the app each time.
+    const same = changesInARow > MAX_CHANGES_IN_A_ROW ? isSameOrBothObjects : Object.is;
+    if (!built || !sameBindings(built.bindings, bindings, same)) built = { app: build(env), bindings };
+    return built.app;
+  }
   return {
     fetch(request, env, context) {
-      const bindings = { ...env } as Bindings;
-      changesInARow = sameBindings(previous, bindings, Object.is) ? 0 : changesInARow + 1;
-      previous = bindings;
-      // Tracing tools wrap the bindings on every request, which must not rebuild the app each time.
-      const same = changesInARow > MAX_CHANGES_IN_A_ROW ? isSameOrBothObjects : Object.is;
-      if (!built || !sameBindings(built.bindings, bindings, same)) built = { app: build(env), bindings };
-      const reply = Promise.resolve(built.app.fetch(request, env));
+      const app = appFor(env);
+      const reply = Promise.resolve(app.fetch(request, env));
       // Workers drop a request's work when its client leaves, but other requests may be waiting
       // for that work: the migrations, a shared render, a check of a password.
       context.waitUntil(reply);
+      if (app.scheduler && !["GET", "HEAD", "OPTIONS"].includes(request.method))
+        context.waitUntil(
+          reply.then(({ status }) => (status < 400 ? app.scheduler?.run(AFTER_A_REPLY) : undefined)),
+        );
       return reply;
     },
+    scheduled: async (_, env) => appFor(env).scheduler?.run(ON_A_TRIGGER),
   };
 }

@@ -3,6 +3,7 @@ import { type Caller, GUEST } from "../../schema/access.ts";
 import { Problem } from "../../schema/problem.ts";
 import { accessDenied } from "../../schema/refusals.ts";
 import { type Awaitable, andThen } from "../and-then.ts";
+import { JobEnv } from "../jobs.ts";
 import type { Middleware, RequestContext } from "../request-context.ts";
 
 /** Browsers store these credentials and send them unasked, even with a form on another site. */
@@ -18,6 +19,7 @@ function isCrossSite({ request, root, app }: RequestContext): boolean {
 
 /** Asks the API's schemes in order, until one recognises the credentials. */
 function identify(context: RequestContext, index = 0): Awaitable<Caller> {
+  if (context.match.env instanceof JobEnv) return context.match.env.caller;
   const { schemes } = context.apiVersion.api;
   const scheme = schemes[index];
   if (scheme)
