@@ -1,20 +1,30 @@
+import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
+import { join } from "node:path";
 import { Webhook } from "standardwebhooks";
 import { afterFailure, DAY_MS } from "../../src/plugins/webhooks/backoff.ts";
+import { BLANK, DEFINITION, OPEN } from "../builder/support.ts";
+import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { expectProblem, expectStatus, faultsOf, pluck } from "../support/client.ts";
-import { PASSWORD } from "../support/processes.ts";
+import { logIn } from "../support/console.ts";
+import { hallway, PASSWORD } from "../support/processes.ts";
 import { receiver } from "../support/receiver.ts";
-import { eventually, start, suite } from "../support/suite.ts";
+import { eventually, RUNTIMES, start, suite } from "../support/suite.ts";
 
 const env = { HALLWAY_PRIVATE_URLS: "on" };
-const answering = (status, headers = {}) => () => new Response(null, { status, headers });
+const answering =
+  (status, headers = {}) =>
+  () =>
+    new Response(null, { status, headers });
 const named = (changes) => changes.map(({ resource, id, change }) => `${resource} ${id} ${change}`);
-const hears = (hook, { secret }, expected) => eventually(() => expect(named(hook.changes(secret))).toEqual(expected));
+const hears = (hook, { secret }, expected) =>
+  eventually(() => expect(named(hook.changes(secret))).toEqual(expected));
 const addRoom = async (admin, name) => `room ${(await admin.create("/room", { name })).id} updated`;
 
-suite("webhooks", { env }, ({ admin, guest }) => {
+suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
   const attempts = ({ id }) => admin.list(`/webhook/${id}/deliveries`);
-  const reaches = ({ id }, expected) => eventually(async () => expect(await admin.read(`/webhook/${id}`)).toMatchObject(expected));
+  const reaches = ({ id }, expected) =>
+    eventually(async () => expect(await admin.read(`/webhook/${id}`)).toMatchObject(expected));
 
   test("the secret is shown once, to an admin, and bad input is refused", async () => {
     using hook = receiver();
@@ -25,7 +35,8 @@ suite("webhooks", { env }, ({ admin, guest }) => {
     expect(faultsOf(await admin.post("/webhook", { url: "ftp://127.0.0.1/" }))).toEqual(["url refusedUrl"]);
     const { id, secret } = await admin.create("/webhook", { url });
     expect(secret).toMatch(/^whsec_[\w+/]{43}=$/);
-    for (const path of ["/webhook", `/webhook/${id}`, "/history"]) expect((await admin.get(path)).text).not.toContain("whsec_");
+    for (const path of ["/webhook", `/webhook/${id}`, "/history"])
+      expect((await admin.get(path)).text).not.toContain("whsec_");
     expectProblem(await guest.get(`/webhook/${id}/deliveries`), 401);
     for (const name of ["test", "secret"]) {
       expectProblem(await guest.post(`/webhook/${id}/${name}`), 401);
@@ -103,49 +114,121 @@ suite("webhooks", { env }, ({ admin, guest }) => {
     const webhook = await admin.create("/webhook", { url: hook.url });
     const sendTest = async () => expectStatus(await admin.post(`/webhook/${webhook.id}/test`), 200).body;
     hook.answer = answering(307, { location: elsewhere.url });
-    expect(await sendTest()).toMatchObject({ ok: false, status: 307, error: expect.stringContaining("Redirects") });
+    expect(await sendTest()).toMatchObject({
+      ok: false,
+      status: 307,
+      error: expect.stringContaining("Redirects"),
+    });
     expect(elsewhere.calls).toEqual([]);
 
     const { secret } = (await admin.post(`/webhook/${webhook.id}/secret`)).body;
-    hook.answer = () => new Response(new ReadableStream({ start: (stream) => stream.enqueue(new Uint8Array(9)) }));
+    hook.answer = () =>
+      new Response(new ReadableStream({ start: (stream) => stream.enqueue(new Uint8Array(9)) }));
     expect(await sendTest()).toMatchObject({ ok: true, status: 200 });
     const [before, after] = hook.calls;
     expect(() => new Webhook(secret).verify(before.text, before.headers)).toThrow();
     for (const each of [secret, webhook.secret])
-      expect(new Webhook(each).verify(after.text, after.headers)).toMatchObject({ type: "test", data: { changes: [] } });
+      expect(new Webhook(each).verify(after.text, after.headers)).toMatchObject({
+        type: "test",
+        data: { changes: [] },
+      });
     expect(pluck(await attempts(webhook), "status")).toEqual([307, 200]);
   });
 
   test("a thousand changes come in two messages", async () => {
     using hook = receiver();
     const webhook = await admin.create("/webhook", { url: hook.url });
-    await admin.create("/room", Array.from({ length: 1000 }, (_, index) => ({ name: `Room ${index}` })));
+    await admin.create(
+      "/room",
+      Array.from({ length: 1000 }, (_, index) => ({ name: `Room ${index}` })),
+    );
     await eventually(() => expect(new Set(pluck(hook.changes(webhook.secret))).size).toBe(1000));
     expect(hook.calls).toHaveLength(2);
   });
+
+  const open = browsing();
+  test.skipIf(NO_BROWSER || runtime !== "bun")(
+    `an admin adds and tests one in the console${NEEDS_BROWSER}`,
+    async () => {
+      using hook = receiver();
+      const at = await logIn(open, server.url, "admin");
+      await at.go("Webhooks");
+      await at.field("URL").fill(hook.url);
+      await at.button("Add").click();
+      const secret = await at.page.getByText(/^whsec_/).innerText();
+      await at.button("Send a test").click();
+      await at.sees("Accepted with 204");
+      expect(hook.changes(secret)).toEqual([]);
+      expect(await at.page.content()).not.toContain(secret);
+      await at.button("Pause").click();
+      await at.button("Resume").waitFor();
+      await expectAccessible(at.page);
+      expect(at.page.faults).toEqual([]);
+    },
+  );
 });
 
-test("two processes send each change once, in order", async () => {
-  using hook = receiver();
-  hook.answer = () => Bun.sleep(100).then(answering(200));
-  const first = await start("bun", { env });
-  const second = await start("bun", { env, folder: first.folder });
-  try {
-    const admins = await Promise.all([first, second].map(({ guest }) => guest.logIn("admin", PASSWORD)));
-    const webhook = await admins[0].create("/webhook", { url: hook.url });
-    const rooms = [];
-    for (let index = 0; index < 6; index++) {
-      rooms.push(await addRoom(admins[index % 2], `Room ${index}`));
-      if (index % 2) await hears(hook, webhook, rooms);
+test.skipIf(!RUNTIMES.includes("bun"))(
+  "processes that share a database send each change once, and take over after a crash",
+  async () => {
+    using hook = receiver();
+    const first = await start("bun", { env });
+    const { folder } = first;
+    const admin = await first.guest.logIn("admin", PASSWORD);
+    const webhook = await admin.create("/webhook", { url: hook.url, resources: ["room"] });
+    hook.answer = () => new Promise(() => {});
+    const rooms = [await addRoom(admin, "Before the crash")];
+    await hears(hook, webhook, rooms);
+    await first.stop("SIGKILL");
+    // Each reply is slow enough for the other process to find the message under way.
+    hook.answer = () => Bun.sleep(600).then(answering(200));
+    {
+      // This spares the test the wait for the dead process's lease to end.
+      using database = new Database(join(folder, "conference.db"));
+      database.run("update hallway_leases set until = 0");
     }
-  } finally {
-    await Promise.all([first.stop(), second.stop()]);
-  }
+
+    const servers = await Promise.all([start("bun", { env, folder }), start("bun", { env, folder })]);
+    try {
+      rooms.push(rooms[0]);
+      await hears(hook, webhook, rooms);
+      expect(hook.calls[1]).toMatchObject({ id: hook.calls[0].id, text: hook.calls[0].text });
+      for (const [index, { guest }] of servers.entries())
+        rooms.push(await addRoom(guest.with(admin.headers), `Room ${index}`));
+      const sheet = join(folder, "talks.csv");
+      await Bun.write(sheet, "Title,Room\nReading clouds,Attic");
+      expect(await hallway(["import", sheet], { env: { HALLWAY_DATA: folder } })).toMatchObject({ code: 0 });
+      await hears(hook, webhook, [...rooms, "room 4 updated"]);
+      for (const server of [first, ...servers]) expect(server.output()).not.toContain("whsec_");
+    } finally {
+      await Promise.all(servers.map((server) => server.stop()));
+    }
+  },
+);
+
+suite("webhooks without a programme", { env: { ...env, ...BLANK } }, ({ admin }) => {
+  test("a webhook outlives a new definition, and gives way to a service of its name", async () => {
+    using hook = receiver();
+    const webhook = await admin.create("/webhook", { url: hook.url });
+    const fields = [{ name: "title", type: "text" }];
+    const services = [
+      { name: "webhook", fields, access: OPEN },
+      { name: "diary", fields, access: { read: "admin", create: "admin" } },
+    ];
+    expectStatus(await admin.put(DEFINITION, { services }), 200);
+    await admin.create("/diary", { title: "Private" });
+    await admin.create("/webhook", { title: "A record of the built service" });
+    await hears(hook, webhook, ["webhook 1 updated"]);
+    await eventually(async () =>
+      expect(await admin.list("/api-tools/webhook/1/deliveries")).toMatchObject([{ ok: true }]),
+    );
+  });
 });
 
 describe("backing off", () => {
   const healthy = { failures: 0, failing_since: null };
-  const delay = (retryAfter) => Date.parse(afterFailure(healthy, { status: 429, retryAfter }, 0).next_attempt_at);
+  const delay = (retryAfter) =>
+    Date.parse(afterFailure(healthy, { status: 429, retryAfter }, 0).next_attempt_at);
 
   test("begins within ten seconds, and pauses the webhook after a day", () => {
     const times = [0];

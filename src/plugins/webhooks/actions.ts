@@ -10,7 +10,10 @@ import { type Webhook, webhookTable } from "./tables.ts";
 
 async function findWebhook({ db, params: { id = "" } }: Context): Promise<Webhook> {
   const [found] = /^[1-9]\d*$/.test(id)
-    ? await db.select().from(webhookTable).where(eq(webhookTable.id, Number(id)))
+    ? await db
+        .select()
+        .from(webhookTable)
+        .where(eq(webhookTable.id, Number(id)))
     : [];
   if (!found) throw new Problem("not-found", "There is no such webhook");
   return found;
@@ -25,7 +28,11 @@ export const testAction = ({ name, path }: Place, config: Config): Action =>
       summary: "Send a signed message that holds no changes, and report the attempt",
       access: config.access,
       scope: "admin",
-      output: v.looseObject({ ok: v.boolean(), status: v.nullable(v.number()), error: v.nullable(v.string()) }),
+      output: v.looseObject({
+        ok: v.boolean(),
+        status: v.nullable(v.number()),
+        error: v.nullable(v.string()),
+      }),
       async handle(context) {
         const { db } = context;
         const webhook = await findWebhook(context);

@@ -32,13 +32,17 @@ async function findTasks({ database }: Context): Promise<Task[]> {
   });
 }
 
-async function readOwed({ cursor, resources }: Webhook, context: Context): Promise<Pick<ChangePage, "items" | "next">> {
+async function readOwed(
+  { cursor, resources }: Webhook,
+  context: Context,
+): Promise<Pick<ChangePage, "items" | "next">> {
   const isWanted = (name: string): boolean => resources?.includes(name) ?? true;
   const { database, base, apiVersion } = context as RequestContext;
   const feed = { database, base, models: new Map([...apiVersion.models].filter(([name]) => isWanted(name))) };
   const range = { limit: CHANGES_PER_MESSAGE };
   // A restore makes the cursor void. Any record may differ then, so the webhook hears of them all.
-  const page = (await changesAfter(feed, cursor, range)) ?? ((await changesAfter(feed, "0", range)) as ChangePage);
+  const page =
+    (await changesAfter(feed, cursor, range)) ?? ((await changesAfter(feed, "0", range)) as ChangePage);
   // The feed lists the records of a removed service whichever models it is given.
   return { items: page.items.filter(({ resource }) => isWanted(resource)), next: page.next };
 }
@@ -72,7 +76,10 @@ export const deliveryJob = (config: Config): Job => ({
       ? { ...HEALTHY, message: null }
       : afterFailure(webhook, { status: made.status, retryAfter }, Date.now());
     // If the URL was changed meanwhile, the outcome says nothing of the new receiver, which gets the message too.
-    const isUnchanged = and(eq(webhookTable.url, webhook.url), sql`${webhookTable.message} ->> 'id' = ${message.id}`);
+    const isUnchanged = and(
+      eq(webhookTable.url, webhook.url),
+      sql`${webhookTable.message} ->> 'id' = ${message.id}`,
+    );
     await db.batch([
       db.update(webhookTable).set(outcome).where(and(hasId, isUnchanged)),
       ...logAttempt(db, webhook.id, { ...made, next_attempt_at: outcome.next_attempt_at }),

@@ -26,7 +26,11 @@ function sign(secret: string, content: string): string {
 
 /** The headers of one attempt. A secret that was replaced signs too, until the receiver has had time to change. */
 export function signedHeaders(
-  { signing_secret: secret, old_secret, old_secret_until }: Pick<Webhook, "signing_secret" | "old_secret" | "old_secret_until">,
+  {
+    signing_secret: secret,
+    old_secret,
+    old_secret_until,
+  }: Pick<Webhook, "signing_secret" | "old_secret" | "old_secret_until">,
   { id, body }: Message,
   now: number,
 ): Record<string, string> {

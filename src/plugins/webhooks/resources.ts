@@ -3,11 +3,11 @@ import { latestCursor, listedModels } from "../../engine/http/change-feed.ts";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import type { Place } from "../../engine/schema/api.ts";
 import { belongsTo, type Context, hasMany, type Resource, resource } from "../../index.ts";
-import { KEPT_ATTEMPTS } from "./attempt.ts";
-import { createSecret } from "./message.ts";
-import type { Config } from "./config.ts";
-import { deliveryTable, HEALTHY, webhookTable } from "./tables.ts";
 import { checkUrl } from "../outgoing/index.ts";
+import { KEPT_ATTEMPTS } from "./attempt.ts";
+import type { Config } from "./config.ts";
+import { createSecret } from "./message.ts";
+import { deliveryTable, HEALTHY, webhookTable } from "./tables.ts";
 
 const input = v.object({
   url: v.pipe(v.string(), v.maxLength(2000), v.url(), v.examples(["https://example.org/hooks/programme"])),
@@ -36,7 +36,9 @@ export const webhookResource = ({ name, path }: Place, config: Config): Resource
     fields: {
       resources: { description: "The resources to hear of, such as talk. Without any, it hears of all" },
       paused: { keep: true, description: "Changes wait while it is paused, and are sent when it resumes" },
-      state: { description: "ok, retrying, failing (paused after a day of failures) or gone (paused by a 410)" },
+      state: {
+        description: "ok, retrying, failing (paused after a day of failures) or gone (paused by a 410)",
+      },
       failing_since: { holds: "instant" },
       next_attempt_at: { holds: "instant" },
     },

@@ -58,7 +58,10 @@ async function listScreen(href: string): Promise<Child> {
           template={{ ...template, properties: template.properties.filter(({ name }) => name !== "paused") }}
           submitLabel="Add"
           onSaved={({ body }) =>
-            navigate(toHash(linkHref(body, "self")), <SecretNotice secret={String(body.secret)}>Added.</SecretNotice>)
+            navigate(
+              toHash(linkHref(body, "self")),
+              <SecretNotice secret={String(body.secret)}>Added.</SecretNotice>,
+            )
           }
         />
       )}
@@ -76,7 +79,9 @@ const Controls: FC<{ webhook: Resource; listHref: string }> = ({ webhook, listHr
   }
   async function togglePause(): Promise<undefined> {
     await send("PATCH", self, { paused: !webhook.paused });
-    const text = webhook.paused ? "Resumed. What it missed is being sent." : "Paused. Changes wait until you resume.";
+    const text = webhook.paused
+      ? "Resumed. What it missed is being sent."
+      : "Paused. Changes wait until you resume.";
     reload(<Notice kind="good">{text}</Notice>);
   }
   async function rotate(): Promise<undefined> {
@@ -89,7 +94,12 @@ const Controls: FC<{ webhook: Resource; listHref: string }> = ({ webhook, listHr
     await send("DELETE", self);
     navigate(toHash(listHref), <Notice kind="good">Deleted.</Notice>);
   }
-  const buttons = { "Send a test": sendTest, [webhook.paused ? "Resume" : "Pause"]: togglePause, "New secret": rotate, Delete: remove };
+  const buttons = {
+    "Send a test": sendTest,
+    [webhook.paused ? "Resume" : "Pause"]: togglePause,
+    "New secret": rotate,
+    Delete: remove,
+  };
   return (
     <div>
       <div class="bar">
@@ -136,7 +146,12 @@ async function webhookScreen(href: string, listHref: string): Promise<Child> {
           Refresh
         </button>
       </div>
-      <Table label="Attempts" columns={["Time", "Result", "Changes", "Took", "Next try"]} rows={rows} empty="Nothing has been sent yet." />
+      <Table
+        label="Attempts"
+        columns={["Time", "Result", "Changes", "Took", "Next try"]}
+        rows={rows}
+        empty="Nothing has been sent yet."
+      />
     </>
   );
 }
