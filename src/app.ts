@@ -12,6 +12,7 @@ import { Memo } from "./engine/schema/memo.ts";
 import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
 import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
+import { webhooks } from "./plugins/webhooks/index.ts";
 import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
@@ -116,6 +117,8 @@ export function conferenceApp(platform: Platform, settings: Settings): BuiltApp 
     localStore(stores, (input) => app.check(input)),
   );
   const host = settings.HALLWAY_BLANK ? blankHost(backup) : conferenceHost(platform, backup);
-  const app: BuiltApp = serverApp(platform, settings, host);
+  const plugins = [webhooks({ privateUrls: settings.HALLWAY_PRIVATE_URLS })];
+  const declaration = { ...host.declaration, use: [...(host.declaration.use ?? []), ...plugins] };
+  const app: BuiltApp = serverApp(platform, settings, { ...host, declaration });
   return app;
 }

@@ -3,7 +3,7 @@ import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import { Webhook } from "standardwebhooks";
 import { afterFailure, DAY_MS } from "../../src/plugins/webhooks/backoff.ts";
-import { BLANK, DEFINITION, OPEN } from "../builder/support.ts";
+import { applyAs, BLANK, OPEN } from "../builder/support.ts";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { expectProblem, expectStatus, faultsOf, pluck } from "../support/client.ts";
 import { logIn } from "../support/console.ts";
@@ -22,7 +22,7 @@ const hears = (hook, { secret }, expected) =>
 const addRoom = async (admin, name) => `room ${(await admin.create("/room", { name })).id} updated`;
 
 suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
-  const attempts = ({ id }) => admin.list(`/webhook/${id}/deliveries`);
+  const attempts = ({ id }, query = "") => admin.list(`/webhook/${id}/deliveries${query}`);
   const reaches = ({ id }, expected) =>
     eventually(async () => expect(await admin.read(`/webhook/${id}`)).toMatchObject(expected));
 
@@ -51,8 +51,8 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
     const { next } = (await guest.read("/changes"))._links;
     const first = await admin.create("/webhook", { url: all.url });
     const second = await admin.create("/webhook", { url: rooms.url, resources: ["room"] });
-    await admin.create("/talk", { title: "Not yet", status: "draft" });
-    await admin.create("/speaker", { name: "Invented" });
+    await admin.create("/talk", { title: "Not yet", day: "2027-05-14", status: "draft" });
+    await admin.create("/speaker", { name: "Invented", title: "Dr", company: "None" });
     const room = await addRoom(admin, "After");
     const listed = await guest.list(next.href);
     expect(pluck(listed, "resource")).toEqual(["speaker", "room"]);
@@ -132,7 +132,7 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
         type: "test",
         data: { changes: [] },
       });
-    expect(pluck(await attempts(webhook), "status")).toEqual([307, 200]);
+    expect(pluck(await attempts(webhook, "?type=test"), "status")).toEqual([307, 200]);
   });
 
   test("a thousand changes come in two messages", async () => {
@@ -153,7 +153,7 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
       using hook = receiver();
       const at = await logIn(open, server.url, "admin");
       await at.go("Webhooks");
-      await at.field("URL").fill(hook.url);
+      await at.field("Url").fill(hook.url);
       await at.button("Add").click();
       const secret = await at.page.getByText(/^whsec_/).innerText();
       await at.button("Send a test").click();
@@ -184,7 +184,7 @@ test.skipIf(!RUNTIMES.includes("bun"))(
     hook.answer = () => Bun.sleep(600).then(answering(200));
     {
       // This spares the test the wait for the dead process's lease to end.
-      using database = new Database(join(folder, "conference.db"));
+      using database = new Database(join(folder, "hallway.db"));
       database.run("update hallway_leases set until = 0");
     }
 
@@ -215,7 +215,7 @@ suite("webhooks without a programme", { env: { ...env, ...BLANK } }, ({ admin })
       { name: "webhook", fields, access: OPEN },
       { name: "diary", fields, access: { read: "admin", create: "admin" } },
     ];
-    expectStatus(await admin.put(DEFINITION, { services }), 200);
+    await applyAs(admin, { services });
     await admin.create("/diary", { title: "Private" });
     await admin.create("/webhook", { title: "A record of the built service" });
     await hears(hook, webhook, ["webhook 1 updated"]);
@@ -247,6 +247,6 @@ describe("backing off", () => {
     expect(delay("120")).toBe(120_000);
     expect(delay(new Date(300_000).toUTCString())).toBe(300_000);
     expect(delay("9".repeat(400))).toBe(DAY_MS);
-    for (const header of ["soon", "0", ""]) expect(delay(header)).toBeWithin(2000, 2201);
+    for (const header of ["soon", "0", ""]) expect(delay(header)).toBeWithin(1000, 1101);
   });
 });

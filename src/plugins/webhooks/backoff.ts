@@ -1,6 +1,6 @@
 import type { Webhook } from "./tables.ts";
 
-const FIRST_DELAY_MS = 2000;
+const FIRST_DELAY_MS = 1000;
 const MAX_DELAY_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
 

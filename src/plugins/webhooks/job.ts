@@ -36,7 +36,7 @@ async function readOwed(
   { cursor, resources }: Webhook,
   context: Context,
 ): Promise<Pick<ChangePage, "items" | "next">> {
-  const isWanted = (name: string): boolean => resources?.includes(name) ?? true;
+  const isWanted = (name: string): boolean => !resources?.length || resources.includes(name);
   const { database, base, apiVersion } = context as RequestContext;
   const feed = { database, base, models: new Map([...apiVersion.models].filter(([name]) => isWanted(name))) };
   const range = { limit: CHANGES_PER_MESSAGE };

@@ -11,9 +11,7 @@ import { deliveryTable, HEALTHY, webhookTable } from "./tables.ts";
 
 const input = v.object({
   url: v.pipe(v.string(), v.maxLength(2000), v.url(), v.examples(["https://example.org/hooks/programme"])),
-  resources: v.optional(
-    v.pipe(v.array(v.string()), v.minLength(1, "Name a resource, or leave this out to hear of all")),
-  ),
+  resources: v.optional(v.array(v.string())),
   paused: v.optional(v.boolean()),
 });
 

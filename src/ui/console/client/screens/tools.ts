@@ -4,6 +4,7 @@ import { type Screen, toHash, toHref, toPath } from "../router.ts";
 import { conflictsScreen } from "./conflicts.tsx";
 import { importScreen } from "./import/index.tsx";
 import { ratingsScreen } from "./ratings.tsx";
+import { webhooksScreen } from "./webhooks.tsx";
 
 /** A screen in the menu. It is at `#rel`, and is offered when the entry point has a link of that name. */
 export interface Tool {
@@ -31,7 +32,7 @@ export interface PluginTool {
   screen(entryPoint: Resource, href: string): Child | Promise<Child>;
 }
 
-const PLUGIN_TOOLS: PluginTool[] = [];
+const PLUGIN_TOOLS: PluginTool[] = [{ name: "webhook", label: "Webhooks", screen: webhooksScreen }];
 
 /** The plugins that this API has and the caller may use, each with its address in the console. */
 export const findPluginTools = (entryPoint: Resource): (PluginTool & { hash: string })[] =>

@@ -53,6 +53,7 @@ async function listScreen(href: string): Promise<Child> {
       <p class="soft">Each public change is sent to these URLs, to rebuild a site or to post to a chat.</p>
       <Table label="Webhooks" columns={["URL", "Hears of", "State"]} rows={rows} empty="No webhooks yet." />
       {template && <h2>Add a webhook</h2>}
+      {template && <p class="soft">Name resources, such as talk or room, to hear of those alone.</p>}
       {template && (
         <Form
           template={{ ...template, properties: template.properties.filter(({ name }) => name !== "paused") }}
