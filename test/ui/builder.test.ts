@@ -162,7 +162,8 @@ describe.skipIf(NO_BROWSER)(`the builder${NEEDS_BROWSER}`, () => {
       await at.go("Builder");
       await upload(at, '{"services": [{"name": "a", "fields": 7}]}');
       await at.sees("services.0.fields:");
-      await upload(at, JSON.stringify({ services: [sponsor] }));
+      // The console reads the newest version, which lacks this service.
+      await upload(at, JSON.stringify({ services: [{ ...sponsor, versions: [1] }] }));
       await at.sees("is now the draft");
       await at.review();
       await at.save();
@@ -170,6 +171,8 @@ describe.skipIf(NO_BROWSER)(`the builder${NEEDS_BROWSER}`, () => {
       await at.go("Sponsors");
       await at.go("Create sponsor");
       await at.field("Name").fill("Acme");
+      await at.page.keyboard.press("Shift+Enter");
+      await at.page.keyboard.type("Ltd");
       await at.field("Tier").selectOption("gold");
       await at.field("Paid").check();
       await at.field("Signed").fill("2027-05-14T10:00");
@@ -187,6 +190,7 @@ describe.skipIf(NO_BROWSER)(`the builder${NEEDS_BROWSER}`, () => {
       await at.sees("Logo saved.");
       const stored = await admin.read("/sponsor/1");
       expect(stored).toMatchObject({
+        name: "Acme\nLtd",
         tier: "gold",
         paid: true,
         extra: { a: [1] },
@@ -264,9 +268,12 @@ describe.skipIf(NO_BROWSER)(`the builder${NEEDS_BROWSER}`, () => {
       await at.row("price").getByPlaceholder("name").fill("cost");
       await at.button("Settings of cost").click();
       await at.row("cost").getByLabel("Highest").fill("1000");
+      await at.button("Settings of category_id").click();
+      await at.row("category_id").getByLabel("Hidden from clients").check();
       await at.review();
       await at.save();
       expect((await admin.read(DEFINITION)).services).toMatchObject([{ table: "products" }]);
+      expect((await admin.get("/products/1")).text).not.toContain("categor");
       expect((await admin.patch("/products/2", { cost: 1001 })).status).toBe(422);
       expect(await admin.read("/products/2")).toHaveProperty("cost");
 

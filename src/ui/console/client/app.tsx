@@ -14,13 +14,22 @@ import { BUILDER_HASH } from "./screens/builder/workspace.ts";
 import { loginScreen } from "./screens/login.tsx";
 import { API_ROOT, getSession } from "./session.ts";
 
-let newestVersionHref: string | undefined;
+let versionHrefs: string[] | undefined;
 let pageCount = 0;
 
-/** The entry point of the API's newest version, which links to what this caller may use. */
+/**
+ * The entry point of the API's newest version, which links to what this caller may use. A resource that only
+ * older versions have is linked from the newest of those.
+ */
 async function loadEntryPoint(): Promise<Resource> {
-  newestVersionHref ??= [(await read(API_ROOT))._links?.versions].flat().at(-1)?.href ?? API_ROOT;
-  return read(newestVersionHref);
+  versionHrefs ??= [(await read(API_ROOT))._links?.versions ?? { href: API_ROOT }]
+    .flat()
+    .map(({ href }) => href);
+  const [newest = {}, ...older] = await Promise.all(versionHrefs.toReversed().map((href) => read(href)));
+  const links = newest._links ?? {};
+  for (const [rel, link] of older.flatMap(({ _links = {} }) => Object.entries(_links)))
+    if (link.hints) links[rel] ??= link;
+  return newest;
 }
 
 const Shell: FC<{ entryPoint: Resource; hash: string; children: Child }> = ({
@@ -43,7 +52,7 @@ const Shell: FC<{ entryPoint: Resource; hash: string; children: Child }> = ({
 async function loadPage({ hash, notice }: Visit): Promise<Child> {
   clearRequestLog();
   // A save in the builder can add or remove a version.
-  if (hash.startsWith(BUILDER_HASH)) newestVersionHref = undefined;
+  if (hash.startsWith(BUILDER_HASH)) versionHrefs = undefined;
   // A key of its own keeps a page from inheriting the state of the one before.
   const key = ++pageCount;
   // If the session has expired, the first attempt drops it and the second is made as a guest.

@@ -6,6 +6,9 @@ import { type EditorProps, Field } from "./field.tsx";
 
 /** Text that may be longer than a URL gets a text area. */
 const URL_LENGTH = 2048;
+/** Text with no limit may be a word or an essay. These labels, or more than a line of it, suggest prose. */
+const PROSE_LABEL = /\b(abstract|bio|body|comments?|content|description|message|notes?|summary|text)$/i;
+const LINE_LENGTH = 60;
 
 const getInput = (event: Event): HTMLInputElement => event.target as HTMLInputElement;
 
@@ -105,6 +108,15 @@ function chooseAutocomplete(
   return /^new/i.test(label) || !required ? "new-password" : undefined;
 }
 
+/** In a box that grows, Enter sends the form as it does in an input, until there is more than a line. */
+function submitShortText(event: KeyboardEvent): void {
+  const { value, form } = getInput(event);
+  const isShort = value.length <= LINE_LENGTH && !value.includes("\n");
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing || !isShort) return;
+  event.preventDefault();
+  form?.requestSubmit();
+}
+
 /** Edits text, a number or JSON. The control is only given its first text, so that what is typed is never reformatted. */
 export const TextInput: FC<EditorProps> = (props) => {
   const { label, schema, value, required, inputType, onChange } = props;
@@ -113,7 +125,10 @@ export const TextInput: FC<EditorProps> = (props) => {
   const type = (["date", "time", "password"] as const).find(
     (name) => name === schema.format || name === inputType,
   );
-  const isMultiline = kind === "json" || (schema.maxLength ?? 0) > URL_LENGTH || initialText.includes("\n");
+  const isUnlimited = kind === "text" && inputType === "text" && !schema.maxLength && !schema.format;
+  const isProse = isUnlimited && (PROSE_LABEL.test(label) || initialText.length > LINE_LENGTH);
+  const isMultiline =
+    kind === "json" || isProse || (schema.maxLength ?? 0) > URL_LENGTH || initialText.includes("\n");
   const needsRoom = required || /^sub/i.test(label) || schema.maxLength === URL_LENGTH;
 
   const handleInput = (event: Event): void => onChange(parseText(kind, getInput(event).value));
@@ -125,6 +140,15 @@ export const TextInput: FC<EditorProps> = (props) => {
       control={(attributes) =>
         isMultiline ? (
           <textarea {...attributes} rows={initialText ? 5 : 3} value={initialText} onInput={handleInput} />
+        ) : isUnlimited ? (
+          <textarea
+            {...attributes}
+            class="growing"
+            rows={1}
+            value={initialText}
+            onInput={handleInput}
+            onKeyDown={submitShortText}
+          />
         ) : (
           <input
             {...attributes}

@@ -1,7 +1,7 @@
 // The messages of a 422, tied to the parts of the draft that they name, so that they follow a part that moves.
 import type { Members } from "../../hal.ts";
 import type { Messages } from "../../messages.ts";
-import type { Draft, DraftService } from "./model.ts";
+import type { Draft } from "./model.ts";
 
 export interface Fault {
   /** The draft, then the service and the fields that lead to the member. */
@@ -19,13 +19,14 @@ export const flattenMessages = (messages: Messages, path: string[] = []): [strin
     return [[path.length > 0 ? path : key.split("."), message]];
   });
 
-/** `services` are those that were sent, in their order. */
-export function setFaults(messages: Messages, draft?: Draft, services?: DraftService[]): void {
+/** `sent` has the services that were sent, in their order, each with the fields that were sent. */
+export function setFaults(messages: Messages, draft?: Draft, sent = new Map<object, object[]>()): void {
   faults = flattenMessages(messages).map(([path, message]) => {
     const parts = [draft as object];
     let rest = path;
     while (rest[0] === "services" || rest[0] === "fields") {
-      const items = rest[0] === "services" ? services : (parts.at(-1) as Members).fields;
+      const owner = parts.at(-1) as Members;
+      const items = rest[0] === "services" ? [...sent.keys()] : (sent.get(owner) ?? owner.fields);
       const item = (items as object[] | undefined)?.[Number(rest[1])];
       if (!item) break;
       parts.push(item);

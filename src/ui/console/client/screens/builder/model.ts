@@ -99,7 +99,11 @@ export function toDraft(document: Definition, stored: Definition, tables: Servic
   return draft;
 }
 
-export function toService(draft: Draft, service: DraftService): ServiceDefinition {
+export function toService(
+  draft: Draft,
+  service: DraftService,
+  fields: DraftField[] = service.fields,
+): ServiceDefinition {
   // A connected table or column is known by its `table` or `column`, and has no data to move.
   const formerName = (item: DraftField | DraftService): string | undefined =>
     isNew(item) || item.id === item.name || service.table ? undefined : item.id;
@@ -118,7 +122,7 @@ export function toService(draft: Draft, service: DraftService): ServiceDefinitio
   return {
     ...members,
     was: formerName(service),
-    fields: service.fields.map(toField),
+    fields: fields.map(toField),
     embed: service.embed?.flatMap((id) => relations.get(id) ?? (service.table ? id : [])),
   };
 }

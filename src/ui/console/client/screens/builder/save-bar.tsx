@@ -13,6 +13,7 @@ import {
   buildDocument,
   discardEdits,
   hasEdits,
+  listDefinedFields,
   listDefinedServices,
   notify,
   rebaseEdits,
@@ -71,7 +72,8 @@ export const SaveBar: FC<{ service?: DraftService }> = ({ service }) => {
       );
     const messages = findMessages(error);
     if (!messages) throw error;
-    setFaults(messages, workspace.draft, listDefinedServices());
+    const sent = new Map(listDefinedServices().map((service) => [service, listDefinedFields(service)]));
+    setFaults(messages, workspace.draft, sent);
     notify();
     setTimeout(() => document.querySelector<HTMLElement>('[aria-invalid="true"], .savebar .notice')?.focus());
   }

@@ -2,6 +2,7 @@
 import { useLayoutEffect, useState } from "hono/jsx/dom";
 import {
   type Definition,
+  type FieldDefinition,
   OPERATIONS,
   type ServiceDefinition,
   type Surroundings,
@@ -14,6 +15,7 @@ import { clearFault } from "./faults.ts";
 import {
   createId,
   type Draft,
+  type DraftField,
   type DraftService,
   isNew,
   isSame,
@@ -121,9 +123,26 @@ export function listDefinedServices(): DraftService[] {
   });
 }
 
+/**
+ * The fields that go into the document. A connected table's relation stays out until something is said of it,
+ * since one that is listed would stay in view when its foreign key's column is hidden.
+ */
+export function listDefinedFields(service: DraftService): DraftField[] {
+  const { options, stored } = workspace;
+  const findFields = (services: ServiceDefinition[] = []): FieldDefinition[] =>
+    (service.table && services.find(({ table }) => table === service.table)?.fields) || [];
+  const isUnmentioned = ({ id: _id, ...field }: DraftField): boolean =>
+    field.type === "relation" &&
+    !findFields(stored.services).some(({ name, column = name }) => column === field.column) &&
+    findFields(options.tables).some((plain) => isSame({ column: plain.name, ...plain, to: field.to }, field));
+  return service.fields.filter((field) => !isUnmentioned(field));
+}
+
 export const buildDocument = (): Definition => ({
   ...workspace.draft,
-  services: listDefinedServices().map((service) => toService(workspace.draft, service)),
+  services: listDefinedServices().map((service) =>
+    toService(workspace.draft, service, listDefinedFields(service)),
+  ),
 });
 
 export const listRoles = (): string[] => [...workspace.options.roles, ...(workspace.draft.roles ?? [])];
