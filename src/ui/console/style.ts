@@ -2,5 +2,6 @@
 import base from "../base.css" with { type: "text" };
 import builderStyle from "./builder.css" with { type: "text" };
 import consoleStyle from "./console.css" with { type: "text" };
+import historyStyle from "./history.css" with { type: "text" };
 
-export const style = base + consoleStyle + builderStyle;
+export const style = base + consoleStyle + builderStyle + historyStyle;

@@ -60,6 +60,9 @@ export interface Resource extends Members {
   _templates?: Record<string, Template>;
 }
 
+/** The resources that say who may use the API. The history keeps nothing of them. */
+export const ACCESS_RELS = ["user", "client", "key"];
+
 /** The records on a page of a collection. */
 export const listItems = (page: Resource): Resource[] => Object.values(page._embedded ?? {}).flat();
 

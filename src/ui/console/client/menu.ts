@@ -1,10 +1,8 @@
-import { findTemplates, type Link, type Resource, withQuery } from "./hal.ts";
+import { ACCESS_RELS, findTemplates, type Link, type Resource, withQuery } from "./hal.ts";
 import { formatName } from "./labels.ts";
 import { toHash } from "./router.ts";
 import { BUILDER_HASH, FIRST_SERVICE_HASH } from "./screens/builder/workspace.ts";
 import { findPluginTools, findTools } from "./screens/tools.ts";
-
-const ACCESS_RELS = ["user", "client", "key"];
 
 export interface MenuItem {
   label: string;
@@ -17,7 +15,7 @@ function buildResourceItem([, { href, name, hints }]: [string, Link]): MenuItem 
 }
 
 const hasPluginScreen = (entryPoint: Resource, { href }: Link): boolean =>
-  findPluginTools(entryPoint).some(({ hash }) => hash === toHash(href ?? ""));
+  findPluginTools(entryPoint).some(({ hash }) => `${toHash(href ?? "")}/`.startsWith(`${hash}/`));
 
 /** The tools that have a screen of their own, and then every other action that has a form. */
 function buildToolItems(entryPoint: Resource): MenuItem[] {

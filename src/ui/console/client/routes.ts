@@ -22,7 +22,7 @@ async function loadResourceScreen(entryPoint: Resource, hash: string): Promise<C
   if (!reply.body._links) return documentScreen(href);
   const menuItem = listMenuItems(entryPoint).find((item) => toPath(item.hash) === path);
   const isCollection = reply.body._links?.filter !== undefined;
-  if (!isCollection) return recordScreen(reply, menuItem?.label);
+  if (!isCollection) return recordScreen(entryPoint, reply, menuItem?.label);
   const title = menuItem?.label ?? formatName(decodeURIComponent(path.split("/").at(-1) ?? ""));
   return collectionScreen(href, reply.body, title);
 }

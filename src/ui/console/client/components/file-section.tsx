@@ -1,10 +1,11 @@
 /** @jsxImportSource hono/jsx/dom */
 import type { Child, FC } from "hono/jsx/dom";
-import { type HeaderValues, send, sendFile } from "../api.ts";
+import { type HeaderValues, type Reply, send, sendFile } from "../api.ts";
 import { type FileInfo, linkHref, type Resource } from "../hal.ts";
 import { useLoad } from "../hooks.ts";
 import { formatName, formatSize } from "../labels.ts";
 import { ErrorNotice, Notice, useAction } from "./notice.tsx";
+import { findEntryHref, UndoButton } from "./undo.tsx";
 
 interface FileSectionProps {
   record: Resource;
@@ -42,10 +43,15 @@ export const FileSection: FC<FileSectionProps> = ({ record, name, headers, onCha
   // An SVG that is opened from memory would run its scripts with the console's rights.
   const isSafeImage = /^image\/(?!svg)/.test(file?.type ?? "");
 
-  async function confirmWrite(write: Promise<unknown>, verb: string): Promise<Child> {
-    await write;
+  async function confirmWrite(write: Promise<Reply>, verb: string): Promise<Child> {
+    const reply = await write;
     await onChanged();
-    return <Notice kind="good">{`${label} ${verb}.`}</Notice>;
+    return (
+      <Notice kind="good">
+        <span>{`${label} ${verb}.`}</span>
+        <UndoButton href={findEntryHref(reply)} />
+      </Notice>
+    );
   }
   async function handleFile(event: Event): Promise<void> {
     const input = event.target as HTMLInputElement;

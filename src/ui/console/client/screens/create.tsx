@@ -4,12 +4,14 @@ import { type Reply, read } from "../api.ts";
 import { Form } from "../components/form.tsx";
 import { Heading } from "../components/heading.tsx";
 import { SavedNotice } from "../components/notice.tsx";
+import { findEntryHref, UndoButton } from "../components/undo.tsx";
 import { listMembers } from "../hal.ts";
 import { formatName, formatValue } from "../labels.ts";
 import { navigate, toHash } from "../router.ts";
 
 /** Opens the new record, or its collection if the caller may not read it. */
-async function openCreated({ headers, body }: Reply, collectionHref: string): Promise<void> {
+async function openCreated(reply: Reply, collectionHref: string): Promise<void> {
+  const { headers, body } = reply;
   const href = headers.get("location") ?? collectionHref;
   const stored = await read(href).catch(() => undefined);
   // A member that a later read lacks, such as a new key, can be shown only now.
@@ -17,7 +19,8 @@ async function openCreated({ headers, body }: Reply, collectionHref: string): Pr
   navigate(
     toHash(stored ? href : collectionHref),
     <SavedNotice record={body}>
-      Created.
+      <span>Created.</span>
+      <UndoButton href={findEntryHref(reply)} nextHash={toHash(collectionHref)} />
       {secrets.map(([name, value]) => (
         <p>
           {formatName(name)}, shown only this once: <code>{formatValue(value)}</code>

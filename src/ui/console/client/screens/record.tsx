@@ -6,9 +6,11 @@ import { Form } from "../components/form.tsx";
 import { Heading } from "../components/heading.tsx";
 import { MemberList } from "../components/member-list.tsx";
 import { Notice, SavedNotice, useAction } from "../components/notice.tsx";
+import { findEntryHref, UndoButton } from "../components/undo.tsx";
 import { isFileInfo, type Link, linkHref, listMembers, type Members, type Resource } from "../hal.ts";
 import { formatName, formatRecord, formatValue } from "../labels.ts";
 import { navigate, reload, toHash } from "../router.ts";
+import { findSubject, RecordHistory } from "./history/index.tsx";
 
 const MAX_QUOTED_LENGTH = 200;
 
@@ -69,7 +71,11 @@ const RelatedLinks: FC<{ links: [string, Link][] }> = ({ links }) => (
   </>
 );
 
-const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, singletonTitle }) => {
+const RecordView: FC<{ entryPoint: Resource; opened: Reply; singletonTitle?: string }> = ({
+  entryPoint,
+  opened,
+  singletonTitle,
+}) => {
   // An upload changes the record and its ETag, while the form keeps its edits.
   const [reply, setReply] = useState(opened);
   const { outcome, run } = useAction();
@@ -90,12 +96,20 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
     ([rel, link]) => canOpen(link) && !["self", "download", ...files].includes(rel),
   );
 
+  const subject = findSubject(entryPoint, record);
+
   const refresh = async (): Promise<void> => setReply(await send("GET", self));
 
   async function deleteRecord(): Promise<undefined> {
-    if (!confirm(`Delete "${formatRecord(record)}"? This cannot be undone.`)) return;
-    await send("DELETE", self, undefined, ifMatch(reply));
-    navigate(listHash, <Notice kind="good">Deleted.</Notice>);
+    if (!confirm(`Delete "${formatRecord(record)}"?${subject ? "" : " This cannot be undone."}`)) return;
+    const deleted = await send("DELETE", self, undefined, ifMatch(reply));
+    navigate(
+      listHash,
+      <Notice kind="good">
+        <span>Deleted.</span>
+        <UndoButton href={findEntryHref(deleted)} nextHash={toHash(self)} />
+      </Notice>,
+    );
   }
 
   return (
@@ -120,7 +134,14 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
             submitLabel="Save"
             record={opened.body}
             headers={ifMatch(reply)}
-            onSaved={({ body }) => reload(<SavedNotice record={body}>Saved.</SavedNotice>)}
+            onSaved={(saved) =>
+              reload(
+                <SavedNotice record={saved.body}>
+                  <span>Saved.</span>
+                  <UndoButton href={findEntryHref(saved)} />
+                </SavedNotice>,
+              )
+            }
             onConflict={(retry) => loadConflictNotice(record, retry)}
           />
         ) : (
@@ -135,11 +156,20 @@ const RecordView: FC<{ opened: Reply; singletonTitle?: string }> = ({ opened, si
           {edit && details}
         </aside>
       </div>
+      {subject && <h2>History</h2>}
+      {subject && (
+        <RecordHistory
+          key={reply.headers.get("etag")}
+          entryPoint={entryPoint}
+          subject={subject}
+          name={formatRecord(record)}
+        />
+      )}
     </div>
   );
 };
 
 /** A singleton has no list to go back to, and takes its title from the menu. */
-export const recordScreen = (reply: Reply, singletonTitle?: string): Child => (
-  <RecordView opened={reply} singletonTitle={singletonTitle} />
+export const recordScreen = (entryPoint: Resource, reply: Reply, singletonTitle?: string): Child => (
+  <RecordView entryPoint={entryPoint} opened={reply} singletonTitle={singletonTitle} />
 );

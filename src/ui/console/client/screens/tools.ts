@@ -2,6 +2,7 @@ import type { Child } from "hono/jsx/dom";
 import { pluginHref, type Resource } from "../hal.ts";
 import { type Screen, toHash, toHref, toPath } from "../router.ts";
 import { conflictsScreen } from "./conflicts.tsx";
+import { historyScreen } from "./history/index.tsx";
 import { importScreen } from "./import/index.tsx";
 import { ratingsScreen } from "./ratings.tsx";
 import { webhooksScreen } from "./webhooks.tsx";
@@ -32,7 +33,10 @@ export interface PluginTool {
   screen(entryPoint: Resource, href: string): Child | Promise<Child>;
 }
 
-const PLUGIN_TOOLS: PluginTool[] = [{ name: "webhook", label: "Webhooks", screen: webhooksScreen }];
+const PLUGIN_TOOLS: PluginTool[] = [
+  { name: "history", label: "History", screen: historyScreen },
+  { name: "webhook", label: "Webhooks", screen: webhooksScreen },
+];
 
 /** The plugins that this API has and the caller may use, each with its address in the console. */
 export const findPluginTools = (entryPoint: Resource): (PluginTool & { hash: string })[] =>

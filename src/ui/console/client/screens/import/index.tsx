@@ -1,9 +1,10 @@
 /** @jsxImportSource hono/jsx/dom */
 import { type Child, type FC, useState } from "hono/jsx/dom";
 import type { Report, TablePreview } from "../../../../../conference/import/programme.ts";
-import { ApiError, send } from "../../api.ts";
+import { ApiError, type Reply, send } from "../../api.ts";
 import { Heading } from "../../components/heading.tsx";
 import { Notice } from "../../components/notice.tsx";
+import { findEntryHref, UndoButton } from "../../components/undo.tsx";
 import { linkHref, type Members, type Resource } from "../../hal.ts";
 import { type Loaded, useFocus, useLoad } from "../../hooks.ts";
 import { describeError } from "../../messages.ts";
@@ -23,20 +24,21 @@ interface ImportRequest {
 interface ImportResult {
   file?: File;
   report?: Report;
+  /** The history's entry for an import that wrote something. */
+  entryHref?: string;
   error?: unknown;
   table?: TablePreview;
 }
 
-async function sendImport(href: string, { file, options, mapping, dryRun }: ImportRequest): Promise<Report> {
+async function sendImport(href: string, { file, options, mapping, dryRun }: ImportRequest): Promise<Reply> {
   const query = new URLSearchParams({ dry_run: String(dryRun) });
   for (const [name, value] of Object.entries(options)) if (value) query.set(name, String(value));
   // Columns with the same field are joined in the order given, which should be the sheet's.
   const letters = Object.keys(mapping).sort((a, b) => a.length - b.length || a.localeCompare(b));
   for (const letter of letters) query.append("map", `${mapping[letter]}=${letter}`);
-  const { body } = await send("POST", `${href}?${query}`, file, {
+  return send("POST", `${href}?${query}`, file, {
     "content-type": "application/octet-stream",
   });
-  return body as unknown as Report;
 }
 
 async function runImport(
@@ -47,8 +49,14 @@ async function runImport(
   const { file } = request;
   if (!file) return {};
   try {
-    const report = await sendImport(href, request);
-    return { file, report, table: report.dry_run ? report.table : undefined };
+    const reply = await sendImport(href, request);
+    const report = reply.body as unknown as Report;
+    return {
+      file,
+      report,
+      entryHref: findEntryHref(reply),
+      table: report.dry_run ? report.table : undefined,
+    };
   } catch (error) {
     const table =
       error instanceof ApiError ? (error.reply.body.table as TablePreview | undefined) : undefined;
@@ -73,12 +81,17 @@ const DryRunNotice: FC<{ report: Report; file: File; onImport(): void }> = ({ re
   </Notice>
 );
 
-const ImportedNotice: FC<{ report: Report; entryPoint: Resource }> = ({ report, entryPoint }) => {
+const ImportedNotice: FC<{ report: Report; entryPoint: Resource; entryHref?: string }> = ({
+  report,
+  entryPoint,
+  entryHref,
+}) => {
   useFocus(() => document.querySelector<HTMLElement>(".notice"), []);
   return (
     <Notice kind={hasLosses(report) ? "warning" : "good"}>
       Imported. <a href={toHash(linkHref(entryPoint, "talk"))}>See the talks</a> or{" "}
       <a href={linkHref(entryPoint, "schedule")}>the schedule</a>.
+      <UndoButton href={entryHref} />
     </Notice>
   );
 };
@@ -89,7 +102,7 @@ const Importer: FC<{ entryPoint: Resource }> = ({ entryPoint }) => {
   const { file, mapping, dryRun } = request;
   const href = linkHref(entryPoint, "import");
   const loaded: Loaded<ImportResult> = useLoad(() => runImport(href, request, loaded.value), [request]);
-  const { report, error, table } = loaded.value ?? {};
+  const { report, error, table, entryHref } = loaded.value ?? {};
   const change = (changes: Partial<ImportRequest>): void =>
     setRequest((current) => ({ ...current, dryRun: true, ...changes }));
 
@@ -98,7 +111,8 @@ const Importer: FC<{ entryPoint: Resource }> = ({ entryPoint }) => {
     if (loaded.isLoading || loaded.value?.file !== file)
       return <Notice kind="good">{dryRun ? "Reading the file…" : "Importing…"}</Notice>;
     if (!report) return <Notice kind="bad">{withFieldNames(describeError(error))}</Notice>;
-    if (!report.dry_run) return <ImportedNotice report={report} entryPoint={entryPoint} />;
+    if (!report.dry_run)
+      return <ImportedNotice report={report} entryPoint={entryPoint} entryHref={entryHref} />;
     return <DryRunNotice report={report} file={file} onImport={() => change({ dryRun: false })} />;
   }
 
