@@ -66,7 +66,7 @@ const CASES = [
     ],
   ],
   [
-    { type: "time", min: "09:00", max: "17:00" },
+    { type: "time", min: "9:00", max: "17:00" },
     [
       ["9:30", "09:30"],
       ["17:00:00", "17:00"],
@@ -164,6 +164,15 @@ builderSuite("the fields of a built service", {}, ({ guest, admin, apply, server
     expect((await admin.post("/item", { ...body, code: "1" })).body.validation_messages).toEqual({
       code: { stringLengthTooShort: "Three letters", regexNotMatch: "Three letters" },
     });
+  });
+
+  test("the texts of one request share a budget for patterns", async () => {
+    await build([{ name: "codes", type: "text", list: true, pattern: "^b|a{900}" }]);
+    const codes = (count) => ({ codes: Array(count).fill("b".repeat(20_000)) });
+    for (const body of [codes(6), Array(6).fill(codes(1))])
+      expect((await admin.post("/item", body)).text).toMatch(/"status":413.*smaller parts/);
+    await admin.create("/item", codes(5));
+    expect((await guest.read("/item")).total_items).toBe(1);
   });
 
   test("filters, sorts, search and the size of a page", async () => {

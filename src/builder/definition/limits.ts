@@ -23,6 +23,8 @@ export const LIMITS = {
   patternSteps: 2000,
   /** Those instructions times the length of a text. A longer text is taken not to match. */
   matchSteps: 20_000_000,
+  /** The same, summed over all the texts of one request. */
+  requestMatchSteps: 100_000_000,
   /** The most that `max_bytes` may allow. */
   fileBytes: 100 * 1024 * 1024,
 } as const;

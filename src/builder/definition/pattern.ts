@@ -1,8 +1,25 @@
 import { RE2JS, RE2JSException } from "re2js";
+import { Problem } from "../../engine/schema/problem.ts";
+import { currentBody } from "../../engine/validation/faults.ts";
 import { LIMITS } from "./limits.ts";
 
 export interface Pattern {
   test(text: string): boolean;
+}
+
+const stepsByBody = new WeakMap<object, number>();
+
+/** Many texts, each within its own limit, could together hold the server for a minute. */
+function charge(steps: number): void {
+  const body = currentBody();
+  if (!body) return;
+  const total = (stepsByBody.get(body) ?? 0) + steps;
+  stepsByBody.set(body, total);
+  if (total > LIMITS.requestMatchSteps)
+    throw new Problem(
+      "too-large",
+      "This request has too much text to check against its fields' patterns. Send it in smaller parts",
+    );
 }
 
 /** Throws the parser's complaint about a pattern in words that say what to change. */
@@ -34,6 +51,13 @@ export function compilePattern(source: string): Pattern {
   }
   if (compiled.programSize() > LIMITS.patternSteps)
     throw new SyntaxError("This pattern repeats too much. Limit the length with max instead");
-  const longest = LIMITS.matchSteps / compiled.programSize();
-  return { test: (text) => text.length <= longest && compiled.test(text) };
+  const size = compiled.programSize();
+  return {
+    test(text) {
+      const steps = size * text.length;
+      if (steps > LIMITS.matchSteps) return false;
+      charge(steps);
+      return compiled.test(text);
+    },
+  };
 }

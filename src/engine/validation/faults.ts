@@ -66,6 +66,11 @@ export const findIssues = (schema: v.GenericSchema, value: unknown): Issue[] =>
   v.safeParse(schema, value, CONFIG).issues ?? [];
 export const issuePath = (issue: Issue): string[] => issue.path?.map(({ key }) => String(key)) ?? [];
 
+let parsing: Faults | undefined;
+
+/** Stands for the body whose value is being parsed, so that a costly validator can keep one account for all of it. */
+export const currentBody = (): object | undefined => parsing;
+
 /** Gathers `validation_messages`: objects all the way down, with lists keyed by index. */
 export class Faults {
   readonly #tree: Tree = Object.create(null);
@@ -91,9 +96,15 @@ export class Faults {
 
   /** The schema's output for a value, whose faults are added under `path`. */
   parse(schema: v.GenericSchema, value: unknown, path: readonly string[]): unknown {
-    const { output, issues } = v.safeParse(preservingSchema(schema, value), value, CONFIG);
-    for (const issue of issues ?? []) this.addIssue(path, issue);
-    return output;
+    const outer = parsing;
+    parsing = this;
+    try {
+      const { output, issues } = v.safeParse(preservingSchema(schema, value), value, CONFIG);
+      for (const issue of issues ?? []) this.addIssue(path, issue);
+      return output;
+    } finally {
+      parsing = outer;
+    }
   }
 
   problem(): Problem {
