@@ -1,9 +1,9 @@
-import { eq } from "drizzle-orm";
+import { eq, type SQL, sql } from "drizzle-orm";
 import { appliedMigrations, catalogue } from "../../db/system.ts";
 import { type Platform, STAFF_ROLES, serverApp } from "../app.ts";
 import { hasConference, toMigrationNames } from "../backup/tables.ts";
 import { type BuiltApp, MisfitError } from "../builder/index.ts";
-import { drizzleOf } from "../index.ts";
+import { drizzleOf, rows, statement } from "../index.ts";
 import type { Settings } from "../settings.ts";
 import { openConference, type Storage } from "./storage.ts";
 
@@ -13,6 +13,21 @@ async function holdsConference({ database }: Storage, settings: Settings): Promi
   const isMade = await db.select().from(catalogue).where(eq(catalogue.name, "hallway_migrations")).get();
   const applied = isMade ? toMigrationNames(await db.select().from(appliedMigrations)) : [];
   return applied.length > 0 ? hasConference(applied) : !settings.HALLWAY_BLANK;
+}
+
+/** Data that was made for `--connect` has no conference either, and may be given one, so blank data is marked. */
+export async function markBlank({ database }: Storage): Promise<void> {
+  await database.write([statement(sql`insert or ignore into hallway_state values ('blank', 'on')`)]);
+}
+
+/** Whether the data began with `--blank`, and has not been given a conference since. */
+export async function beganBlank(storage: Storage, settings: Settings): Promise<boolean> {
+  if (await holdsConference(storage, { ...settings, HALLWAY_BLANK: false })) return false;
+  const has = async (query: SQL): Promise<boolean> => (await rows(storage.database, query)).length > 0;
+  return (
+    (await has(sql`select 1 from sqlite_master where name = 'hallway_state'`)) &&
+    has(sql`select 1 from hallway_state where name = 'blank'`)
+  );
 }
 
 /** Opens the conference, with the built services beside it. It never adds one to data that has none. */
@@ -50,5 +65,6 @@ export async function openAccounts(
     tables: () => [],
   });
   await app.ready();
+  if (settings.HALLWAY_BLANK) await markBlank(storage);
   return app;
 }

@@ -17,6 +17,7 @@ import {
 } from "./command.ts";
 import { applyFile, readDefinitionFile } from "./definition-file.ts";
 import { listen, writeLine } from "./listen.ts";
+import { beganBlank, markBlank } from "./open-data.ts";
 import { pages, type Served } from "./served.ts";
 import { loadSettings, openConference, openStorage, type Storage } from "./storage.ts";
 
@@ -35,6 +36,8 @@ function checkFlags(flags: Flags, isConnecting: boolean, isBlank: boolean): void
     throw new UsageError("--schema, --tables and --public-read go with --connect, and --demo does not");
   if (isBlank && (flags.demo || isConnecting))
     throw new UsageError("--blank (HALLWAY_BLANK) goes with neither --demo nor --connect");
+  if (flags.conference && (isBlank || isConnecting))
+    throw new UsageError("--conference goes with neither --blank (HALLWAY_BLANK) nor --connect");
   if (flags.drop && flags.definition === undefined) throw new UsageError("--drop goes with --definition");
 }
 
@@ -44,10 +47,15 @@ async function serveConference(
   settings: Settings,
   platform: Partial<Platform>,
 ): Promise<Served> {
-  const app = await openConference(storage, settings, platform);
+  const staysBlank = !settings.HALLWAY_BLANK && !flags.conference && (await beganBlank(storage, settings));
+  const isBlank = settings.HALLWAY_BLANK || staysBlank;
+  const app = await openConference(storage, { ...settings, HALLWAY_BLANK: isBlank }, platform);
+  if (settings.HALLWAY_BLANK) await markBlank(storage);
+  if (staysBlank)
+    console.log("This data began with --blank, so it has no conference. To add one, give --conference.\n");
   if (flags.demo) await (await import("../conference/demo.ts")).seedDemo(storage.database);
   const importHint = flags.demo ? [] : [["Import", "hallway import FILE, or in the console"]];
-  if (settings.HALLWAY_BLANK) return { app, hints: blankHints };
+  if (isBlank) return { app, hints: blankHints };
   return {
     app,
     hints: (origin) => [
@@ -68,6 +76,7 @@ export const command: Command = {
     ...DATA_FLAG,
     demo: { help: "Serve an invented programme, kept in the data folder's demo/" },
     blank: { help: "Serve only the services that you build, with no conference (HALLWAY_BLANK)" },
+    conference: { help: "Add a conference to data that began with --blank" },
     definition: { value: "FILE", help: "Apply this definition of services at the start" },
     drop: { value: "A,B.C", multiple: true, help: "The services and fields that may lose data to it" },
     ...CONNECT_FLAGS,

@@ -39,7 +39,7 @@ test("--definition applies a file, and refuses a bad one or a loss", async () =>
     "services.0.fields.0.type",
   );
   expect(await refuse({ services: [service("talk")] })).toContain("--drop talk.title");
-  expect(await refusal(folder)).toMatch(/"talk" is taken.*--blank/);
+  expect(await refusal(folder, "--conference")).toMatch(/"talk" is taken.*--blank/);
   expect((await hallway(["user", "list", "--data", folder])).out).toContain("admin");
 
   const second = await serve({ services: [service("talk")] }, "--drop", "talk.title");
@@ -47,11 +47,18 @@ test("--definition applies a file, and refuses a bad one or a loss", async () =>
   await second.stop();
 });
 
-test("data that fits is served with and without --blank", async () => {
+test("blank data stays blank until it is given a conference", async () => {
   const folder = scratch();
   const args = ["--blank", "--definition", await fileOf({ services: [service("note", title)] })];
-  for (const [count, isBlank] of [true, false, true].entries()) {
-    const { guest, stop } = await start("bun", { folder, args: isBlank ? args : [] });
+  const starts = [
+    [args, true],
+    [[], true],
+    [["--conference"], false],
+    [[], false],
+    [args, true],
+  ];
+  for (const [count, [flags, isBlank]] of starts.entries()) {
+    const { guest, stop } = await start("bun", { folder, args: flags });
     expect((await guest.read("/note")).total_items).toBe(count);
     await guest.create("/note", { title: "T" });
     expect((await guest.read("/note")).total_items).toBe(count + 1);
