@@ -83,6 +83,7 @@ for (const { name, skipped, openShop } of DIALECTS) {
         products([
           { name: "stock", hidden: true },
           { name: "maker_id", hidden: true },
+          { name: "maker", description: "Who makes it" },
         ]),
       );
       const forms = { accept: "application/prs.hal-forms+json" };
@@ -100,6 +101,10 @@ for (const { name, skipped, openShop } of DIALECTS) {
       expect((await guest.read("/makers/1"))._links).not.toHaveProperty("products");
       expectStatus(await admin.put("/products/1", { name: "axe" }), 200);
       expect(await shop.run("select stock, maker_id from products where id = 1")).toEqual([[5, 1]]);
+
+      const keptRelation = { name: "maker", hidden: false };
+      await apply(products([{ name: "maker_id", hidden: true }, keptRelation]));
+      expect(pluck(await guest.list("/products?maker=1"), "id")).toContain(1);
 
       await apply(products([{ name: "name", hidden: true }], { access: { read: "anyone" } }));
       expect((await guest.get("/products?q=anvil")).text).not.toContain('"id":1');

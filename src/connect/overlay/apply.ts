@@ -43,30 +43,25 @@ function mergeField({ table }: Plan, own: TableField, given: FieldDefinition): T
   return { ...own, ...options, column: own.column, type, required: Boolean(required) };
 }
 
-interface Merged {
-  service: TableService;
-  /** The fields that the definition lists. */
-  listed: Set<TableField>;
-}
-
-function mergeService(plan: Plan, given: ServiceDefinition | undefined, isWithheld: IsWithheld): Merged {
+function mergeService(
+  plan: Plan,
+  given: ServiceDefinition | undefined,
+  isWithheld: IsWithheld,
+): TableService {
   const own = describeService(plan);
   const matched = new Map(given?.fields?.map((field) => [matchField(plan, own.fields, field), field]));
   matched.delete(undefined);
   const taken = new Set([...matched.values()].map(({ name }) => name));
-  const listed = new Set<TableField>();
   const fields = own.fields.map((field) => {
     const options = matched.get(field);
     if (!options) {
       const hidden = isWithheld(plan.table.name, field.column);
       return { ...field, name: freeName(field.name, taken), ...(hidden && { hidden }) };
     }
-    const merged = mergeField(plan, field, options);
-    listed.add(merged);
-    return merged;
+    return mergeField(plan, field, options);
   });
   const name = given ? servedName(plan, given) : plan.name;
-  return { service: { ...own, ...given, name, table: own.table, fields }, listed };
+  return { ...own, ...given, name, table: own.table, fields };
 }
 
 const findField = (service: TableService | undefined, column: string): TableField | undefined =>
@@ -76,9 +71,9 @@ const columnsOf = (relation: Relation): string[] =>
   relation.kind === "manyToMany" ? [relation.from, relation.to] : [relation.column];
 
 /** A relation shows and changes the columns that hold it, so it must not be a way round their rules. */
-function inheritRules(field: TableField, relation: Relation, holder: TableService, isListed: boolean): void {
+function inheritRules(field: TableField, relation: Relation, holder: TableService): void {
   for (const column of columnsOf(relation).flatMap((name) => findField(holder, name) ?? [])) {
-    if (column.hidden && !isListed) field.hidden = true;
+    if (column.hidden && field.hidden !== false) field.hidden = true;
     if (relation.kind === "belongsTo" && !field.hidden && !relation.keyTable.keys.includes(column.column))
       narrow(column, field);
     narrow(field, column);
@@ -126,7 +121,7 @@ export function overlay(
   );
   const given = new Map(services.map((service) => [planFor(all, service), service]));
   const merged = new Map(all.map((plan) => [plan.table, mergeService(plan, given.get(plan), isWithheld)]));
-  const serviceOf = (table: Table): TableService => (merged.get(table) as Merged).service;
+  const serviceOf = (table: Table): TableService => merged.get(table) as TableService;
   const tables = new Map(all.map(({ table }) => [table, renameColumns(table, serviceOf(table))]));
   // A record's URL has its key, so a table whose key has to be hidden cannot be served.
   const isGone = (table: Table): boolean =>
@@ -147,12 +142,12 @@ export function overlay(
       }),
   );
   for (const [plan, result] of served) {
-    const { service, listed } = merged.get(plan.table) as Merged;
+    const service = serviceOf(plan.table);
     const fields = service.fields.filter(({ type }) => type === "relation");
     for (const field of fields) {
       const relation = plan.relations.get(field.column) as Relation;
       const target = served.get(relation.target);
-      inheritRules(field, relation, serviceOf(relation.keyTable), listed.has(field));
+      inheritRules(field, relation, serviceOf(relation.keyTable));
       if (!target || isGone(relation.keyTable)) field.hidden = true;
       if (target) field.to = target.name;
       if (target && !field.hidden)

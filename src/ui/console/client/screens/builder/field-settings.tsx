@@ -17,6 +17,7 @@ export const FieldSettings: FC<{ field: DraftField; isNested: boolean }> = ({ fi
   const has = (name: keyof FieldDefinition): boolean =>
     !whyUnsuited(field, name, isNested) && !(field.column && TABLE_SETTINGS.includes(name));
   const [minLabel, maxLabel, limitSchema] = describeLimits(field);
+  const isTableRelation = field.column !== undefined && field.type === "relation";
   const callers: Option[] = [...listCallers(), ["nobody", "Nobody"]];
   const ruleHint = "With none ticked, the service's rule decides alone.";
   const toggleList = (list: unknown): void =>
@@ -27,9 +28,18 @@ export const FieldSettings: FC<{ field: DraftField; isNested: boolean }> = ({ fi
         {has("list") && <Flag of={field} name="list" label="A list of them" onChange={toggleList} />}
         {has("unique") && <Flag of={field} name="unique" />}
         {has("search") && <Flag of={field} name="search" label="Searched" />}
-        {has("hidden") && <Flag of={field} name="hidden" label="Hidden from clients" />}
+        {has("hidden") && !isTableRelation && <Flag of={field} name="hidden" label="Hidden from clients" />}
       </div>
       <div class="members">
+        {isTableRelation && (
+          <Setting
+            of={field}
+            name="hidden"
+            schema={{ enum: [true, false] }}
+            hint="Left empty, it is hidden if its foreign key's column is."
+            wide
+          />
+        )}
         {has("to") && <Choice of={field} name="to" label="Leads to" options={listTargets()} />}
         {has("inverse") && (
           <Setting of={field} name="inverse" hint="The name under which the other end lists these records." />

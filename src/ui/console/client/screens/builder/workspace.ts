@@ -125,7 +125,7 @@ export function listDefinedServices(): DraftService[] {
 
 /**
  * The fields that go into the document. A connected table's relation stays out until something is said of it,
- * since one that is listed would stay in view when its foreign key's column is hidden.
+ * so that it follows the schema.
  */
 export function listDefinedFields(service: DraftService): DraftField[] {
   const { options, stored } = workspace;
