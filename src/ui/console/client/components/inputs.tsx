@@ -155,7 +155,8 @@ export const TextInput: FC<EditorProps> = (props) => {
             type={type ?? "text"}
             autocomplete={chooseAutocomplete(type ?? "text", props)}
             inputmode={kind === "number" ? "decimal" : undefined}
-            value={initialText}
+            // A time control shows "9:00" as empty.
+            value={type === "time" ? initialText.replace(/^\d:/, "0$&") : initialText}
             onInput={handleInput}
           />
         )

@@ -39,7 +39,7 @@ function exampleValue(field: FieldDefinition): unknown {
     const length = Math.min(Math.max(1, Number(min) || 0), Number(max ?? 20), 20);
     return Array.from({ length }, (_, index) => (type === "relation" ? index + 1 : item));
   }
-  if (type in MOMENTS) return min ?? max ?? MOMENTS[type];
+  if (type in MOMENTS) return String(min ?? max ?? MOMENTS[type]).replace(/^\d:/, "0$&");
   if (type === "integer" || type === "number")
     return Math.min(
       Math.max(type === "number" ? 2.5 : 42, Number(min ?? -Infinity)),
