@@ -12,6 +12,7 @@ import { Memo } from "./engine/schema/memo.ts";
 import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
 import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
+import { liveChanges } from "./plugins/live/index.ts";
 import { webhooks } from "./plugins/webhooks/index.ts";
 import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
@@ -33,6 +34,8 @@ export interface Platform
   addressIsFinal?: boolean;
   /** Tells `/health` what is wrong with the database's file, if anything. */
   findDamage?(): string | undefined;
+  /** Is aborted when the server begins to stop. */
+  stopping?: AbortSignal;
   /** Authentication schemes to try before the built-in ones. */
   schemes?: Scheme[];
 }
@@ -57,6 +60,7 @@ export function serverApp(
   host: Host,
 ): BuiltApp {
   const pages = [docsPage(), consolePage(), { services: [healthCheck(platform.findDamage)] }];
+  const live = liveChanges({ maxListeners: settings.HALLWAY_LISTENERS, signal: platform.stopping });
   function createExtras(roles: Host["roles"]): ReturnType<Extras> {
     const auth = accounts({
       roles,
@@ -70,7 +74,7 @@ export function serverApp(
       rateLimit: settings.HALLWAY_RATE_LIMIT,
     });
     const schemes = [...(platform.schemes ?? []), ...outsideIssuer(settings, [...ROLES, ...roles])];
-    return { use: [auth, ...pages], schemes };
+    return { use: [auth, live, ...pages], schemes };
   }
   // The schemes remember verified tokens and an issuer's keys, so they are kept while the roles stay the same.
   const extras = new Memo<ReturnType<Extras>>(4);

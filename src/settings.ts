@@ -79,6 +79,9 @@ const Settings = v.object({
     v.regex(/^[1-9]\d{0,8}$/, "must be a whole number above 0"),
     v.transform(Number),
   ),
+  HALLWAY_LISTENERS: v.optional(
+    v.pipe(v.string(), v.regex(/^\d{1,9}$/, "must be a whole number"), v.transform(Number)),
+  ),
   HALLWAY_RATE_LIMIT: toggle("on"),
   HALLWAY_PRIVATE_URLS: toggle("off"),
   HALLWAY_LOG: v.optional(v.picklist(["text", "json", "off"], "must be text, json or off"), "text"),

@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { $ } from "bun";
 import { builtAgainstDeclared } from "./built.ts";
 import { dataOf, dayOf, RARE_WORD } from "./data.ts";
+import { listeners } from "./listeners.ts";
 import { type Load, median, rates } from "./load.ts";
 import { postgres } from "./postgres.ts";
 import { json, report } from "./report.ts";
@@ -205,7 +206,7 @@ async function imports(): Promise<void> {
   report("The same, ten times the size", times.toReversed(), "ms", "once", 12, true);
 }
 
-const PARTS = { peer, scale, imports, postgres };
+const PARTS = { peer, scale, imports, listeners, postgres };
 const wanted = process.argv.slice(2);
 if (!Bun.which("wrk") || !Bun.which("taskset") || cpus().length < 2)
   throw new Error("The benchmark needs Linux, two cores, wrk and taskset");

@@ -63,7 +63,14 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
       if (!(database.isOutdated && entry.status >= 500 && isSafe(entry.method))) log(entry);
     }
     const apis = await declare(definition);
-    const app = createApp({ ...options, database, log: logUnlessRepeated, apis, timer: false });
+    const app = createApp({
+      ...options,
+      database,
+      log: logUnlessRepeated,
+      apis,
+      timer: false,
+      current: currentApp,
+    });
     current = { app, database, definition, state };
     return current;
   }
@@ -88,6 +95,12 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
       generation = await replace(generation);
     }
     return generation;
+  }
+
+  async function currentApp(): Promise<App> {
+    const { app } = await catchUp();
+    await app.ready();
+    return app;
   }
 
   /**

@@ -73,8 +73,12 @@ export class PinnedDatabase implements Database {
       : this.#observe(found, number);
   }
 
-  read(statements: readonly Statement[]): Promise<Row[][]> {
-    return this.#hasServices ? this.#readWithRevision(statements) : this.#database.read(statements);
+  async read(statements: readonly Statement[]): Promise<Row[][]> {
+    if (this.#hasServices) return this.#readWithRevision(statements);
+    const number = ++this.begun;
+    const results = await this.#database.read(statements);
+    this.#observe(results.at(-1) ?? [], number);
+    return results;
   }
 
   async #readWithRevision(statements: readonly Statement[]): Promise<Row[][]> {

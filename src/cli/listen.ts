@@ -5,6 +5,9 @@ import { SettingError, type Settings } from "../settings.ts";
 /** How long a stop waits for the requests in flight. */
 const DRAIN_MS = 25_000;
 
+/** Is aborted when the stop begins, to end the replies that never would by themselves. */
+export const draining = new AbortController();
+
 let buffered = "";
 
 function flush(): void {
@@ -46,6 +49,7 @@ export async function listen(
   process.stdout.on("error", () => {});
   onListening(server.url.origin);
   await stopping;
+  draining.abort();
   const forceStop = setTimeout(() => server.stop(true), DRAIN_MS);
   await server.stop();
   clearTimeout(forceStop);

@@ -16,7 +16,7 @@ import {
   UsageError,
 } from "./command.ts";
 import { applyFile, readDefinitionFile } from "./definition-file.ts";
-import { listen, writeLine } from "./listen.ts";
+import { draining, listen, writeLine } from "./listen.ts";
 import { beganBlank, markBlank } from "./open-data.ts";
 import { pages, type Served } from "./served.ts";
 import { loadSettings, openConference, openStorage, type Storage } from "./storage.ts";
@@ -101,6 +101,7 @@ export const command: Command = {
       served = await serve(flags, storage, settings, {
         secondary: false,
         address: peerAddress,
+        stopping: draining.signal,
         log: logger(settings.HALLWAY_LOG, writeLine),
         onAdminPassword: (password) =>
           console.log(`The password of the user admin is shown this once: ${password}\n`),

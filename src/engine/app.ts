@@ -12,7 +12,7 @@ import { selectHandler, selectVersion } from "./http/middleware/select.ts";
 import { userMiddleware } from "./http/middleware/user-middleware.ts";
 import type { AppOptions } from "./http/options.ts";
 import { ReplyCache } from "./http/reply-cache.ts";
-import type { AppState, Middleware } from "./http/request-context.ts";
+import { type AppState, type Middleware, stateOf } from "./http/request-context.ts";
 import { buildRoutes } from "./http/router.ts";
 import { buildVersions } from "./http/routes/versions.ts";
 import { lazily } from "./schema/memo.ts";
@@ -53,6 +53,7 @@ export function createApp(options: AppOptions): App {
   const onError = problemResponse(state);
 
   const app = new Hono();
+  stateOf.set(app, state);
   for (const route of buildRoutes(apiVersions)) {
     const log = requestLog(state, route);
     const steps = [

@@ -8,6 +8,8 @@ export const JSON_TYPE = "application/json";
 
 export const ANY = "*/*";
 
+export const EVENT_STREAM = "text/event-stream";
+
 export const HTML = "text/html";
 
 export const vendorType = (api: string, version: number): string => `application/vnd.${api}.v${version}+json`;

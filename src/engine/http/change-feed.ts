@@ -38,9 +38,12 @@ export const listedModels = (models: Map<string, Model>): Model[] =>
   [...models.values()].filter((model) => isTracked(model) && !model.parent);
 
 /** The cursors of release 0.1.0 have no history. */
-export function parseCursor(text: string): { seq: number; history: string | undefined } {
+export function parseCursor(
+  text: string,
+  fault = "after must be taken from a next link",
+): { seq: number; history: string | undefined } {
   const match = /^(\d{1,15})(?:-([\da-f]{12}))?$/.exec(text);
-  if (!match) throw badQuery("after must be taken from a next link");
+  if (!match) throw badQuery(fault);
   return { seq: Number(match[1]), history: match[2] };
 }
 

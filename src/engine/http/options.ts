@@ -47,5 +47,7 @@ export interface AppOptions {
   descriptions?: Record<string, (document: OpenApi) => string | Promise<string>>;
   /** False leaves the plugins' jobs to `app.scheduler`, or to another process, in place of a timer. */
   timer?: boolean;
+  /** For an app that is built again while it runs: gives the one that is up to date, which open streams move to. */
+  current?(): Promise<object>;
   log?(entry: LogEntry): void;
 }

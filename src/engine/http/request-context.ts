@@ -26,6 +26,9 @@ export interface AppState {
   apiVersions: ApiVersion[];
 }
 
+/** The state of each app that `createApp` has made. */
+export const stateOf = new WeakMap<object, AppState>();
+
 /** The engine's middleware pass what they learn to each other in the `RequestContext`. */
 interface EngineEnv {
   Variables: HallwayEnv["Variables"] & { requestContext: RequestContext };

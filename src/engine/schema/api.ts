@@ -42,6 +42,8 @@ export interface Plugin {
   setup?(database: Database): Promise<void>;
   /** Its work outside requests, from `schedule(...jobs)`. */
   schedule?: Schedule;
+  /** Answers a request for `/changes` as server-sent events. Without `after`, they start from now. */
+  streamChanges?(context: Context, from: { after: string | undefined; since: string }): Promise<Response>;
   /** Runs before a guest's valid write is stored, and may throw to refuse it. */
   beforeGuestWrite?: ((context: Context) => Promise<void>) | undefined;
   /**

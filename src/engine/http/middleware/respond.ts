@@ -1,3 +1,4 @@
+import { EVENT_STREAM } from "../../formats/media-types.ts";
 import { GUEST } from "../../schema/access.ts";
 import { readLastChange } from "../../storage/index.ts";
 import type { Awaitable } from "../and-then.ts";
@@ -38,6 +39,7 @@ export function cached(cache: ReplyCache | undefined): Middleware {
   return (c, next) => {
     const context = c.get("requestContext");
     if (!context.isRead || !context.handler.cache || !context.apiVersion.cacheable) return next();
+    if (context.mediaType === EVENT_STREAM) return next();
     // Not `id === null`: a caller with no id may still have a role or claims, and so see more than a guest.
     const isGuest = context.caller === GUEST;
     return andThen(readLastChange(context.database, isGuest), (lastChange) => {

@@ -1,12 +1,13 @@
 import * as v from "valibot";
 import type { Reply } from "../../formats/endpoint.ts";
 import { linkHeader } from "../../formats/links.ts";
-import { HAL } from "../../formats/media-types.ts";
+import { EVENT_STREAM, HAL } from "../../formats/media-types.ts";
 import { badQuery } from "../../query/names.ts";
 import { LIMITS } from "../../query/query.ts";
 import { parsePositiveInteger, parseValue } from "../../query/values.ts";
-import type { Model } from "../../schema/model.ts";
-import { changesAfter, listedModels } from "../change-feed.ts";
+import type { Api, Plugin } from "../../schema/api.ts";
+import { isInAppDatabase, type Model } from "../../schema/model.ts";
+import { changesAfter, listedModels, parseCursor } from "../change-feed.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { builtInEndpoint, checkParameters } from "./action.ts";
 
@@ -33,12 +34,20 @@ const Changes = v.object({
   more: v.boolean(),
 });
 
-async function listChanges(context: RequestContext, models: Map<string, Model>): Promise<Reply> {
+async function listChanges(context: RequestContext, live: Plugin | undefined): Promise<Reply | Response> {
   checkParameters(context, Object.keys(PARAMETERS));
-  const { base, url, database } = context;
+  const { base, url, database, request } = context;
+  const { models } = context.apiVersion;
   const [after, time, size] = ["after", "since", "page_size"].map((name) => url.searchParams.get(name));
   const limit = size === null ? LIMITS.pageSize : parsePositiveInteger("page_size", size, LIMITS.pageSize);
   const since = time ? String(parseValue("since", "instant", time)) : "";
+  if (context.mediaType === EVENT_STREAM && live?.streamChanges) {
+    // A client that reconnects keeps its URL, so the header is the later of the two.
+    const lastEventId = request.headers.get("last-event-id");
+    if (lastEventId) parseCursor(lastEventId, "Last-Event-ID must be the id of an event");
+    else if (after) parseCursor(after);
+    return live.streamChanges(context, { after: lastEventId || after || (since ? "0" : undefined), since });
+  }
   const page = await changesAfter({ database, models, base }, after || "0", { since, limit });
   if (!page)
     throw badQuery("after is of other data, or of this data before a restore. Start again without it");
@@ -54,16 +63,27 @@ async function listChanges(context: RequestContext, models: Map<string, Model>):
   };
 }
 
-export function changesEndpoints(models: Map<string, Model>): RouteEndpoint[] {
-  if (listedModels(models).length === 0) return [];
+const isAtChanges = ({ name, path = `/${name}` }: Api["services"][number]): boolean => path === "/changes";
+
+export function changesEndpoints(api: Api, models: Map<string, Model>): RouteEndpoint[] {
+  const live = api.use.find((plugin) => plugin.streamChanges);
+  const hasChanges = listedModels(models).length > 0;
+  // A listener may wait for the first built service, but must not wait for changes that no trigger logs.
+  const mayWait = live && [...models.values()].every(isInAppDatabase) && !api.services.some(isAtChanges);
+  if (!hasChanges && !mayWait) return [];
   return [
-    builtInEndpoint("changes", "/changes", {
-      summary: "List what has changed or gone, in order",
-      produces: [HAL],
-      cache: true,
-      parameters: PARAMETERS,
-      gives: Changes,
-      run: (context) => listChanges(context, models),
-    }),
+    builtInEndpoint(
+      "changes",
+      "/changes",
+      {
+        summary: "List what has changed or gone, in order",
+        produces: live ? [HAL, EVENT_STREAM] : [HAL],
+        cache: true,
+        parameters: PARAMETERS,
+        gives: Changes,
+        run: (context) => listChanges(context, live),
+      },
+      hasChanges,
+    ),
   ];
 }

@@ -23,7 +23,7 @@ function buildVersion(api: Api, version: number, options: AppOptions): ApiVersio
     const model = models.get(service.name);
     return model ? resourceEndpoints(model) : [];
   });
-  const builtIn = [entryEndpoint(api), ...changesEndpoints(models), ...descriptionEndpoints(options)];
+  const builtIn = [entryEndpoint(api), ...changesEndpoints(api, models), ...descriptionEndpoints(options)];
   return {
     api,
     version,

@@ -60,9 +60,11 @@ const CHANGES = sql`select seq, resource, key, gone, at from hallway_changes
   where seq > ${sql.placeholder("after")} and at >= ${sql.placeholder("since")}
   and (+resource in (select value from json_each(${sql.placeholder("resources")})) or ${IS_RETIRED})
   order by seq limit ${sql.placeholder("limit")} + 0`;
+/** It carries the revision, since an outdated app would move a cursor past the changes to a service that it lacks. */
 const STATE = sql`select (select coalesce(max(seq), 0) from hallway_changes) as seq,
   (select value from hallway_state where name = 'history') as history,
-  exists (select 1 from hallway_state where name = 'restored') as restored`;
+  exists (select 1 from hallway_state where name = 'restored') as restored,
+  ${DEFINITION_REVISION} as definition_revision`;
 
 /** The changes to some models after a position in the log, and no earlier than an ISO time, which may be empty. */
 export async function readChanges(
