@@ -1,4 +1,3 @@
-import { reportTo } from "../engine/http/jobs.ts";
 import { logFailure } from "../engine/http/middleware/request-log.ts";
 import type { HostedJob, Scheduler } from "../engine/schema/schedule.ts";
 import { type App, type AppOptions, api, createApp, type Database, type LogEntry } from "../index.ts";
@@ -155,13 +154,12 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
     return app.scheduler?.load() ?? [];
   }
 
-  const report = reportTo(log);
   return {
     // A task that met a new definition stored nothing, and is run again.
-    scheduler: createScheduler(
-      loadJobs,
-      (task, error) => error instanceof OutdatedError || report(task, error),
-    ),
+    scheduler: createScheduler(loadJobs, {
+      database: options.database,
+      log: (failure) => failure.error instanceof OutdatedError || log(failure),
+    }),
     fetch: (request, env) =>
       current && !readState && isRepeatable(request)
         ? serveAndCheck(current, request, env)

@@ -24,12 +24,20 @@ const counting = (binding) => ({
 });
 
 export default {
-  async fetch(request, env, lifetime) {
+  async fetch(request, env) {
     DB ??= counting(env.DB);
     counts = [0, 0];
     const isolate = request.headers.has("x-isolate") ? second : first;
-    const response = await isolate.fetch(request, { ...env, DB }, lifetime);
+    const afterwards = [];
+    const response = await isolate.fetch(
+      request,
+      { ...env, DB },
+      { waitUntil: (work) => afterwards.push(work) },
+    );
     response.headers.set("x-queries", counts.join());
+    // The jobs that follow a reply must not count towards the next request.
+    await Promise.all(afterwards);
+    response.headers.set("x-queries-with-jobs", counts.join());
     return response;
   },
 };

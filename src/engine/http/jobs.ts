@@ -1,8 +1,7 @@
 import type { Hono } from "hono";
 import type { ApiVersion } from "../formats/endpoint.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
-import type { JobHost, ReportFailure, Scheduler } from "../schema/schedule.ts";
-import type { LogEntry } from "./options.ts";
+import type { JobHost, Scheduler } from "../schema/schedule.ts";
 import { FALLBACK_ORIGIN } from "./origin.ts";
 import { type AppState, RequestContext } from "./request-context.ts";
 
@@ -35,12 +34,6 @@ function jobHost(state: AppState, apiVersion: ApiVersion, app: Hono): JobHost {
   };
 }
 
-/** Logs a job's failure as if it were a request's. */
-export const reportTo =
-  (log: ((entry: LogEntry) => void) | undefined): ReportFailure =>
-  (task, error) =>
-    log?.({ id: "job", method: "JOB", path: task, status: 500, milliseconds: 0, error });
-
 /** The one scheduler for all the jobs of an app's plugins, if they have any. */
 export function scheduleJobs(state: AppState, app: Hono, ready: () => Promise<void>): Scheduler | undefined {
   const schedules = state.apiVersions
@@ -51,10 +44,7 @@ export function scheduleJobs(state: AppState, app: Hono, ready: () => Promise<vo
       ),
     );
   const hosted = schedules.flatMap(({ jobs, host }) => jobs.map((job) => ({ job, host })));
-  const scheduler = schedules[0]?.createScheduler(
-    () => ready().then(() => hosted),
-    reportTo(state.options.log),
-  );
+  const scheduler = schedules[0]?.createScheduler(() => ready().then(() => hosted), state.options);
   if (state.options.timer !== false) scheduler?.start();
   return scheduler;
 }

@@ -1,5 +1,6 @@
 import type { Caller } from "./access.ts";
 import type { Context } from "./context.ts";
+import type { Database } from "./database.ts";
 
 /** One piece of a job's work, such as one webhook's deliveries. Tasks run side by side. */
 export interface Task {
@@ -19,7 +20,7 @@ export interface JobHost {
 /** Work that a plugin does outside any request. */
 export interface Job {
   name: string;
-  /** The tasks that are due, or will be. It is asked about once a second, so it should be one `lookUp`. */
+  /** The tasks that are due, or will be. It is asked twice a second, so it should be one `lookUp`. */
   tasks(context: Context): Task[] | Promise<Task[]>;
   /**
    * Does a task, in one process at a time, and stores what makes it due later or not at all. A task may be
@@ -40,14 +41,25 @@ export interface Scheduler {
   run(options?: { linger?: number; limit?: number }): Promise<void>;
   /** Looks for tasks on a timer, which keeps no process alive. */
   start(): void;
-  /** Ends the timer, aborts the tasks under way and waits for them. */
+  /** Ends the timer, and aborts the tasks that do not end within a second. */
   stop(): Promise<void>;
 }
 
-export type ReportFailure = (task: string, error: unknown) => void;
+/** A job's failure is logged as if it were a request's. */
+interface JobFailure {
+  id: string;
+  method: string;
+  path: string;
+  status: number;
+  milliseconds: number;
+  error: unknown;
+}
 
 /** A plugin's jobs. They bring the scheduler along, so that an app without jobs does not bundle it. */
 export interface Schedule {
   jobs: readonly Job[];
-  createScheduler(load: Scheduler["load"], report: ReportFailure): Scheduler;
+  createScheduler(
+    load: Scheduler["load"],
+    app: { database: Database; log?(failure: JobFailure): void },
+  ): Scheduler;
 }

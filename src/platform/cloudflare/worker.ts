@@ -18,9 +18,11 @@ type Bindings = Record<string, unknown>;
 const MAX_CHANGES_IN_A_ROW = 3;
 
 /** Workers allow 30 seconds after a reply. A first retry falls within the time that the scheduler lingers. */
-const AFTER_A_REPLY = { linger: 10_000, limit: 28_000 };
+const AFTER_A_REPLY = { linger: 10_000, limit: 25_000 };
 /** The trigger fires each minute, and a run may last for fifteen. */
-const ON_A_TRIGGER = { linger: 50_000, limit: 600_000 };
+const ON_A_TRIGGER = { linger: 10_000, limit: 600_000 };
+/** A Worker may have no trigger, so a read also runs the jobs if nothing else has for this long. */
+const BETWEEN_READS_MS = 60_000;
 
 function sameBindings(a: Bindings, b: Bindings, same: (a: unknown, b: unknown) => boolean): boolean {
   const names = Object.keys(a);
@@ -33,7 +35,7 @@ const isSameOrBothObjects = (a: unknown, b: unknown): boolean =>
 /**
  * A Worker's default export. It builds the app at the first request, when the bindings are known,
  * and again when a secret, variable or binding changes, since Cloudflare may keep the isolate.
- * The plugins' jobs run after each write, and on a cron trigger.
+ * The plugins' jobs run after each write, on a cron trigger, and at most once a minute after a read.
  *
  * @example export default worker((env: Env) => createApp({ apis: [library], database: d1(env.DB) }))
  */
@@ -44,6 +46,13 @@ export function worker<Env>(build: (env: Env) => Fetcher): {
   let built: { app: Fetcher; bindings: Bindings } | undefined;
   let previous: Bindings = {};
   let changesInARow = 0;
+  let lastRun = 0;
+  async function runJobs(scheduler: Scheduler, { method }: Request, { status }: Response): Promise<void> {
+    const isWrite = !["GET", "HEAD", "OPTIONS"].includes(method);
+    if (status >= 400 || (!isWrite && Date.now() < lastRun + BETWEEN_READS_MS)) return;
+    lastRun = Date.now();
+    await scheduler.run(AFTER_A_REPLY);
+  }
   function appFor(env: Env): Fetcher {
     const bindings = { ...env } as Bindings;
     changesInARow = sameBindings(previous, bindings, Object.is) ? 0 : changesInARow + 1;
@@ -60,12 +69,13 @@ export function worker<Env>(build: (env: Env) => Fetcher): {
       // Workers drop a request's work when its client leaves, but other requests may be waiting
       // for that work: the migrations, a shared render, a check of a password.
       context.waitUntil(reply);
-      if (app.scheduler && !["GET", "HEAD", "OPTIONS"].includes(request.method))
-        context.waitUntil(
-          reply.then(({ status }) => (status < 400 ? app.scheduler?.run(AFTER_A_REPLY) : undefined)),
-        );
+      const { scheduler } = app;
+      if (scheduler) context.waitUntil(reply.then((response) => runJobs(scheduler, request, response)));
       return reply;
     },
-    scheduled: async (_, env) => appFor(env).scheduler?.run(ON_A_TRIGGER),
+    async scheduled(_, env) {
+      lastRun = Date.now();
+      await appFor(env).scheduler?.run(ON_A_TRIGGER);
+    },
   };
 }
