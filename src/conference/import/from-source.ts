@@ -1,0 +1,84 @@
+import { createHash } from "node:crypto";
+import { eq } from "drizzle-orm";
+import { imported, talks } from "../../../db/conference/schema.ts";
+import { type Database, drizzleOf } from "../../index.ts";
+import type { SourceFile, SourceOutcome } from "../../plugins/sources/importer.ts";
+import {
+  checkCount,
+  type ImportLimits,
+  type ImportOptions,
+  type Programme,
+  type Report,
+} from "./programme.ts";
+import { readProgramme } from "./read.ts";
+import { type Note, noting } from "./report.ts";
+import { lettersOf } from "./reread.ts";
+import { importProgramme } from "./run.ts";
+
+const countKept = ({ talks }: Report): number => talks.updated + talks.unchanged;
+
+/** The titles that each of the importer's sources has given. */
+async function titlesBySource(database: Database): Promise<Map<string, string[]>> {
+  const rows = await drizzleOf(database)
+    .select({ source: imported.source, title: talks.title })
+    .from(imported)
+    .innerJoin(talks, eq(talks.id, imported.record_id))
+    .where(eq(imported.kind, "talk"));
+  const groups = [...Map.groupBy(rows, ({ source }) => source)];
+  return new Map(groups.map(([source, given]) => [source, given.map(({ title }) => lettersOf(title))]));
+}
+
+/** The same programme may have been imported in another format, or under a name that someone chose. */
+function findEarlierImport(programme: Programme, candidates: [string, string[]][]): string | undefined {
+  const titles = new Set(programme.talks.map(({ title = "" }) => lettersOf(title)));
+  const isSameProgramme = (given: Set<string>): boolean =>
+    given.intersection(titles).size > Math.max(given.size, titles.size) / 2;
+  return candidates.find(([, given]) => isSameProgramme(new Set(given)))?.[0];
+}
+
+/** Why a person should look at a file first. `known` is how many talks its source has here. */
+function findDoubt(report: Report, known: number): string | undefined {
+  const { removed, created } = report.talks;
+  if (removed > known / 2) return `It would remove ${removed} of the source's ${known} talks`;
+  if (known > 0 && created > 0 && countKept(report) === 0)
+    return `It has none of the source's ${known} talks, so it may be an error message or another programme`;
+  return undefined;
+}
+
+/** Imports a file that was fetched from a URL, unless a dry run of it looks like an accident. */
+export async function importFromSource(
+  database: Database,
+  { bytes, id, memory, claimed, force }: SourceFile,
+  options: ImportOptions,
+  limits: ImportLimits,
+): Promise<SourceOutcome> {
+  const notes: Note[] = [];
+  const read = await readProgramme(bytes, { ...options, limits, ...noting(notes) });
+  checkCount(read.talks.length, limits);
+  const programme = { ...read, digest: createHash("sha1").update(bytes).digest("base64url") };
+  const run = (source: string | undefined, dryRun: boolean | undefined): Promise<Report> =>
+    importProgramme(database, programme, { ...options, source, dryRun }, notes);
+
+  // Only a source that the importer chose by itself shares its speakers with other sheets.
+  const usual = await run(options.source, true);
+  const titles = await titlesBySource(database);
+  const rival = options.source || memory ? undefined : claimed.get(usual.source);
+  const unclaimed = [...titles].filter(([source]) => !claimed.has(source));
+  const isTakeover = titles.has(usual.source) && !rival;
+  const name =
+    options.source ??
+    memory ??
+    (isTakeover ? undefined : findEarlierImport(programme, unclaimed)) ??
+    (rival ? `${usual.source} (source ${id})` : usual.source);
+  const isUsual = name === usual.source;
+  const trial = isUsual ? usual : await run(name, true);
+
+  const isRepeat = rival && usual.talks.created + usual.talks.updated === 0 && trial.talks.created > 0;
+  const held = isRepeat
+    ? `Source ${rival} has all of these talks already, so they would be here twice`
+    : findDoubt(trial, titles.get(name)?.length ?? 0);
+  if (options.dryRun) return { report: { ...trial } };
+  if (held && !force) return { report: { ...trial }, held };
+  const report = await run(isUsual ? options.source : name, false);
+  return { report: { ...report }, memory: report.source };
+}

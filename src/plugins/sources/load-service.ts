@@ -1,0 +1,121 @@
+import * as v from "valibot";
+import type { RequestContext } from "../../engine/http/request-context.ts";
+import { changesNothing } from "../../engine/http/routes/write.ts";
+import { MAX_ITEMS } from "../../engine/records/relations.ts";
+import { executeWrite } from "../../engine/records/write.ts";
+import type { Context, Fields } from "../../engine/schema/context.ts";
+import { digest } from "../../engine/schema/digest.ts";
+import type { Model } from "../../engine/schema/model.ts";
+import { Problem } from "../../engine/schema/problem.ts";
+import { isObject } from "../../engine/schema/valibot.ts";
+import { load } from "../../engine/storage/index.ts";
+import type { SourceImporter } from "./importer.ts";
+
+const refusal = (detail: string): Problem => new Problem("unprocessable", detail);
+
+function modelFor({ service, key, ...others }: Fields, context: Context): Model {
+  const { models, api } = (context as RequestContext).apiVersion;
+  const model = models.get(String(service));
+  // Accounts and the like belong to plugins, and no file from outside may write those.
+  const isOwn = model && !api.use.some(({ services }) => services?.some(({ name }) => name === model.name));
+  if (!service) throw refusal("service must name the service that the file is loaded into");
+  if (!isOwn || model.parent || model.resource.handlers || !model.resource.access.create)
+    throw refusal(`There is no service "${service}" that a file can be loaded into`);
+  if (!model.fields.has(String(key)))
+    throw refusal(`key must name the field that tells records apart: ${[...model.fields.keys()].join(", ")}`);
+  // A form sends its unticked boxes and empty lists too.
+  const other = Object.keys(others).find((name) => others[name] !== false && String(others[name]) !== "");
+  if (other) throw refusal(`${other} does not go with service`);
+  return model;
+}
+
+/** A CSV's values are all text, so they are read as a form's are. */
+async function readRows(bytes: Uint8Array): Promise<{ rows: Fields[]; form: boolean }> {
+  let text: string;
+  try {
+    text = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false }).decode(bytes).trim();
+    if (/^[[{]/.test(text)) {
+      const rows: unknown = JSON.parse(text);
+      if (Array.isArray(rows) && rows.every(isObject)) return { rows, form: false };
+      throw new Error("it must be a list of objects");
+    }
+  } catch (error) {
+    throw refusal(`The file is neither a JSON list nor a CSV in UTF-8: ${(error as Error).message}`);
+  }
+  const { default: Papa } = await import("papaparse");
+  const { data, errors } = Papa.parse<Fields>(text, { header: true, skipEmptyLines: "greedy" });
+  const fault = errors.find(({ type }) => type !== "Delimiter");
+  if (fault) throw refusal(`Record ${(fault.row ?? 0) + 1} of the CSV cannot be read: ${fault.message}`);
+  return { rows: data, form: true };
+}
+
+function keysOf(rows: Fields[], key: string): string[] {
+  if (rows.length === 0) throw refusal("The file has no records");
+  if (rows.length > MAX_ITEMS) throw refusal(`The file has ${rows.length} records, and the limit is ${MAX_ITEMS}`);
+  const keys = rows.map((row) => String(row[key] ?? "").trim());
+  for (const [index, value] of keys.entries()) {
+    if (!value) throw refusal(`Record ${index + 1} has no ${key}`);
+    if (keys.indexOf(value) < index) throw refusal(`Two records have the ${key} "${value}"`);
+  }
+  return keys;
+}
+
+const marksOf = (row: Fields): Fields =>
+  Object.fromEntries(Object.entries(row).map(([name, value]) => [name, digest(JSON.stringify(value)).slice(0, 8)]));
+
+/** The marks of each record of the last file, unless that went somewhere else. */
+function recall(memory: string | undefined, { name }: Model): Map<string, Fields> {
+  return new Map(memory?.startsWith(`[${JSON.stringify(name)},[`) ? JSON.parse(memory)[1] : []);
+}
+
+/** Loads a JSON list or a CSV into `options.service` as one list write, and matches its records by `options.key`. */
+export const serviceLoader = {
+  options: {
+    service: v.pipe(v.string(), v.description("A service to load a JSON list or a CSV into")),
+    key: v.pipe(v.string(), v.description("The field that tells that service's records apart")),
+  },
+  check: (options, context) => void modelFor(options, context),
+  async apply({ bytes, options, memory }, context) {
+    const model = modelFor(options, context);
+    const key = String(options.key);
+    const { rows, form } = await readRows(bytes);
+    const keys = keysOf(rows, key);
+    const [before, now] = [recall(memory, model), rows.map(marksOf)];
+    const records = { created: 0, updated: 0, unchanged: 0, deleted_here: 0 };
+    const { warnings } = await executeWrite(context as RequestContext, {
+      model,
+      form,
+      parent: undefined,
+      method: "POST",
+      zoom: [],
+      checkPreconditions: async () => {},
+      async plan(planner) {
+        const byKey = Map.groupBy(await context.records(model.name), ({ fields }) => String(fields[key]));
+        const ids = keys.map((value) => {
+          const [match, rival] = byKey.get(value) ?? [];
+          if (rival) throw refusal(`Several records here have the ${key} "${value}"`);
+          return match?.key;
+        });
+        const stored = await load(model, context, ids.filter((id) => id !== undefined));
+        const changes = rows.flatMap((row, index) => {
+          const target = { model, path: [String(index)], current: stored.get(ids[index] ?? "") };
+          const last = before.get(keys[index] ?? "");
+          // What was deleted here stays deleted, and what was edited here stays until the file changes it.
+          if (!target.current) return last ? [] : planner.plan(target, "POST", row);
+          const changed = Object.entries(row).filter(([name]) => now[index]?.[name] !== last?.[name]);
+          return planner.plan(target, "PATCH", Object.fromEntries(changed));
+        });
+        await planner.finish();
+        records.created = changes.filter(({ current }) => !current).length;
+        records.unchanged = changes.filter((change) => change.current && changesNothing(change)).length;
+        records.updated = changes.length - records.created - records.unchanged;
+        records.deleted_here = rows.length - changes.length;
+        return changes;
+      },
+    });
+    return {
+      report: { format: form ? "csv" : "json", service: model.name, records, warnings },
+      memory: JSON.stringify([model.name, keys.map((value, index) => [value, now[index]])]),
+    };
+  },
+} satisfies SourceImporter;
