@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { importFromSource } from "../conference/import/from-source.ts";
 import { IMPORT_LIMITS, IMPORT_OPTIONS, readOptions } from "../conference/import/options.ts";
 import type { ImportOptions, Report, TablePreview } from "../conference/import/programme.ts";
 import { isSqlite } from "../conference/import/read.ts";
@@ -7,6 +8,8 @@ import { importFile } from "../conference/import/run.ts";
 import { importWorkshop } from "../conference/import/workshop.ts";
 import { Problem } from "../index.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
+import { maskCredentials } from "../plugins/sources/address.ts";
+import { type Download, download, refuseNonFile } from "../plugins/sources/download.ts";
 import type { Settings } from "../settings.ts";
 import { type Command, DATA_FLAG, type Flag, type Flags, stringFlag, UsageError } from "./command.ts";
 import { openProgramme } from "./open-data.ts";
@@ -57,6 +60,25 @@ async function importPath(flags: Flags, path: string, options: ImportOptions): P
   }).catch(showColumnsAndRethrow);
 }
 
+const isUrl = (path: string): boolean => /^[a-z]{3,}:\/\//i.test(path);
+
+/** Does once what a source does on its schedule. */
+function importUrl(flags: Flags, url: string, options: ImportOptions): Promise<Report> {
+  return withStorage(flags, async (storage, settings) => {
+    const limits = { privateUrls: settings.HALLWAY_PRIVATE_URLS, maxBytes: IMPORT_LIMITS.bytes };
+    const fetched = (await download(url, limits)) as Download;
+    const force = flags.force === true;
+    if (!force) refuseNonFile(fetched);
+    await openProgramme(storage, settings);
+    const file = { bytes: fetched.bytes, id: 0, memory: undefined, claimed: new Map(), force };
+    const { report, held } = await withProgress((progress) =>
+      importFromSource(storage.database, file, { ...options, progress }, IMPORT_LIMITS),
+    );
+    if (held) throw new Error(`Nothing was imported. ${held}. --dry-run shows the changes, and --force makes them`);
+    return report;
+  }).catch(showColumnsAndRethrow);
+}
+
 function remove(flags: Flags, source: string, options: ImportOptions): Promise<Report> {
   const work = async (storage: Storage, settings: Settings): Promise<Report> => {
     await openProgramme(storage, settings);
@@ -66,17 +88,19 @@ function remove(flags: Flags, source: string, options: ImportOptions): Promise<R
 }
 
 export const command: Command = {
-  usage: "FILE",
+  usage: "FILE|URL",
   arity: [0, 1],
   about: `FILE is a spreadsheet (xlsx, CSV or TSV), a calendar, the JSON or XML of pretalx, frab or Sessionize,
 any JSON or YAML list of talks, or the Apigility workshop's SQLite file. Try --dry-run first.
-Run it again after each change to the file: edits made here survive.`,
+Run it again after each change to the file: edits made here survive.
+URL is the address of such a file, or the link of a shared Google Sheet.`,
   flags: {
     ...Object.fromEntries(FLAGS),
     "remove-source": {
       value: "NAME",
       help: "In place of FILE: remove all that was imported from this source",
     },
+    force: { help: "Import a URL's file though it looks like an accident" },
     json: { help: "Print the report as JSON" },
     ...DATA_FLAG,
   },
@@ -98,8 +122,9 @@ Run it again after each change to the file: edits made here survive.`,
       return print(await remove(flags, source, options), `${verb} the source "${source}"`);
     }
     if (!path) throw new UsageError("import needs FILE");
-    const report = await importPath(flags, path, options);
+    const report = await (isUrl(path) ? importUrl : importPath)(flags, path, options);
+    const shown = isUrl(path) ? maskCredentials(path) : path;
     const verb = options.dryRun ? "Dry run of" : "Imported";
-    return print(report, `${verb} ${path} (${report.format}), as the source "${report.source}"`);
+    return print(report, `${verb} ${shown} (${report.format}), as the source "${report.source}"`);
   },
 };

@@ -24,6 +24,7 @@ export function describeConference(
   };
   const timezone = zones.conference;
   const memory: LastImport = marks({ ...given, timezone: zones.given ? timezone : null, digest });
+  if (importing.keepDigest && before.digest) memory.digest = before.digest;
   const values: Record<string, unknown> = timezone === conference.timezone ? {} : { timezone };
   for (const name of Object.keys(given) as (keyof typeof given)[]) {
     const untouched =

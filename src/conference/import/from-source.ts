@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { eq } from "drizzle-orm";
+import Papa from "papaparse";
 import { imported, talks } from "../../../db/conference/schema.ts";
 import { type Database, drizzleOf } from "../../index.ts";
 import type { SourceFile, SourceOutcome } from "../../plugins/sources/importer.ts";
@@ -36,9 +37,23 @@ function findEarlierImport(programme: Programme, candidates: [string, string[]][
   return candidates.find(([, given]) => isSameProgramme(new Set(given)))?.[0];
 }
 
-/** Why a person should look at a file first. `known` is how many talks its source has here. */
-function findDoubt(report: Report, known: number): string | undefined {
+/** The other formats have an end mark. A CSV only shows a cut by a last row that is short and has no line break. */
+function endsInMidRow(bytes: Uint8Array): boolean {
+  const text = new TextDecoder().decode(bytes);
+  if (/[\r\n]\0?$/.test(text.slice(-2))) return false;
+  const widths = Papa.parse<string[]>(text, { skipEmptyLines: true }).data.map(({ length }) => length);
+  const last = widths.pop() ?? 0;
+  return widths.length > 1 && widths.every((width) => width > last);
+}
+
+/**
+ * Why a person should look at a file first. `known` is how many talks its source has here, and `sharer` is
+ * another URL's source that writes the same ones.
+ */
+function findDoubt(report: Report, known: number, sharer: number | undefined): string | undefined {
   const { removed, created } = report.talks;
+  if (sharer && removed > 0)
+    return `It would remove ${removed} of the talks of "${report.source}", which source ${sharer} imports too`;
   if (removed > known / 2) return `It would remove ${removed} of the source's ${known} talks`;
   if (known > 0 && created > 0 && countKept(report) === 0)
     return `It has none of the source's ${known} talks, so it may be an error message or another programme`;
@@ -48,16 +63,16 @@ function findDoubt(report: Report, known: number): string | undefined {
 /** Imports a file that was fetched from a URL, unless a dry run of it looks like an accident. */
 export async function importFromSource(
   database: Database,
-  { bytes, id, memory, claimed, force }: SourceFile,
+  { bytes, id, memory, claimed, force }: Omit<SourceFile, "options">,
   options: ImportOptions,
   limits: ImportLimits,
-): Promise<SourceOutcome> {
+): Promise<SourceOutcome<Report>> {
   const notes: Note[] = [];
   const read = await readProgramme(bytes, { ...options, limits, ...noting(notes) });
   checkCount(read.talks.length, limits);
   const programme = { ...read, digest: createHash("sha1").update(bytes).digest("base64url") };
-  const run = (source: string | undefined, dryRun: boolean | undefined): Promise<Report> =>
-    importProgramme(database, programme, { ...options, source, dryRun }, notes);
+  const run = (source: string | undefined, dryRun: boolean, keepDigest = false): Promise<Report> =>
+    importProgramme(database, programme, { ...options, source, dryRun, keepDigest }, notes);
 
   // Only a source that the importer chose by itself shares its speakers with other sheets.
   const usual = await run(options.source, true);
@@ -74,11 +89,13 @@ export async function importFromSource(
   const trial = isUsual ? usual : await run(name, true);
 
   const isRepeat = rival && usual.talks.created + usual.talks.updated === 0 && trial.talks.created > 0;
-  const held = isRepeat
-    ? `Source ${rival} has all of these talks already, so they would be here twice`
-    : findDoubt(trial, titles.get(name)?.length ?? 0);
-  if (options.dryRun) return { report: { ...trial } };
-  if (held && !force) return { report: { ...trial }, held };
-  const report = await run(isUsual ? options.source : name, false);
-  return { report: { ...report }, memory: report.source };
+  const isCutOff = trial.format === "csv" && endsInMidRow(bytes);
+  const held =
+    (isRepeat && `Source ${rival} has all of these talks already, so they would be here twice`) ||
+    (isCutOff && "Its last row is shorter than the others, so the file may be cut off") ||
+    findDoubt(trial, titles.get(name)?.length ?? 0, claimed.get(name));
+  if (options.dryRun) return { report: trial };
+  if (held && !force) return { report: trial, held };
+  const report = await run(isUsual ? options.source : name, false, trial.changes.length === 0);
+  return { report, memory: report.source };
 }

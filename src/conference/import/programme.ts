@@ -92,6 +92,8 @@ export interface ImportOptions {
   dateOrder?: "dmy" | "mdy";
   encoding?: string;
   dryRun?: boolean;
+  /** Goes on remembering the earlier file, so that one which differs only in a time stamp writes nothing. */
+  keepDigest?: boolean;
   prune?: boolean;
   /** Bring back the source's talks that were deleted here. */
   restore?: boolean;

@@ -15,8 +15,8 @@ export interface SourceFile {
   force: boolean;
 }
 
-export interface SourceOutcome {
-  report: Fields;
+export interface SourceOutcome<Report extends object = object> {
+  report: Report;
   /** Why the file was held back. Nothing was written then, and the report says what would be. */
   held?: string | undefined;
   /** Any text to get again with the source's next file. */

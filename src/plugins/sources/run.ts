@@ -40,7 +40,8 @@ async function applyAsSource(
   let outcome: SourceOutcome | undefined;
   await aroundWrite(context, async () => {
     // Any other part of a URL may be a secret.
-    nameEntry(context, { by: `source ${id}`, summary: `Imported from ${new URL(url).hostname}` });
+    const by = `source ${id}${options?.source ? ` (${options.source})` : ""}`;
+    nameEntry(context, { by, summary: `Imported from ${new URL(url).hostname}` });
     outcome = await importerFor(config, options).apply(file, context);
     return new Response(null, { status: 204 });
   });
@@ -96,9 +97,10 @@ async function attempt(
       claimed: new Map(others.map((other) => [String(other.memory), other.id])),
       force,
     });
-    if (outcome.held) return hold(outcome.held, outcome.report);
-    const imported_at = new Date().toISOString();
-    return { ...settled, report: outcome.report, memory: outcome.memory ?? source.memory, imported_at };
+    const report = { ...outcome.report };
+    if (outcome.held) return hold(outcome.held, report);
+    const imported_at = source.options?.dry_run ? source.imported_at : new Date().toISOString();
+    return { ...settled, report, memory: outcome.memory ?? source.memory, imported_at };
   } catch (error) {
     if (!(error instanceof Problem) || error.status >= 500) throw error;
     return hold(describeFailure(error, surroundings, source), null);
@@ -124,7 +126,9 @@ export async function runSource(
     .where(and(eq(sourceTable.id, id), lte(sourceTable.claimed_until, now), ifDue ? isDue : undefined))
     .returning();
   if (!source) return undefined;
-  const result = await attempt(surroundings, config, source, approved).catch((error: unknown) => ({
+  // Whoever asks for a run may have removed or undone the last one, so the same file is read again.
+  const known = ifDue ? source : { ...source, ...NO_VALIDATORS, digest: null };
+  const result = await attempt(surroundings, config, known, approved).catch((error: unknown) => ({
     failure: config.signal?.aborted ? "It was stopped" : describeFailure(error, surroundings, source),
   }));
   // A run that was stopped with its process stays due, and has not failed.
