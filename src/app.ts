@@ -6,6 +6,7 @@ import { localStore } from "./backup/store.ts";
 import type { Host } from "./builder/host.ts";
 import { type BuiltApp, builtApp, type Extras } from "./builder/index.ts";
 import type { ImportLimits } from "./conference/import/programme.ts";
+import { sourceImporter } from "./conference/import/source-importer.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
 import { Memo } from "./engine/schema/memo.ts";
@@ -14,6 +15,7 @@ import { healthCheck } from "./health.ts";
 import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
 import { liveChanges } from "./plugins/live/index.ts";
 import { webhooks } from "./plugins/webhooks/index.ts";
+import { sources } from "./plugins/sources/index.ts";
 import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
@@ -121,7 +123,9 @@ export function conferenceApp(platform: Platform, settings: Settings): BuiltApp 
     localStore(stores, (input) => app.check(input)),
   );
   const host = settings.HALLWAY_BLANK ? blankHost(backup) : conferenceHost(platform, backup);
-  const plugins = [webhooks({ privateUrls: settings.HALLWAY_PRIVATE_URLS })];
+  const privateUrls = settings.HALLWAY_PRIVATE_URLS;
+  const importer = settings.HALLWAY_BLANK ? undefined : sourceImporter(platform.importLimits);
+  const plugins = [sources({ importer, maxBytes: platform.importLimits.bytes, privateUrls }), webhooks({ privateUrls })];
   const declaration = { ...host.declaration, use: [...(host.declaration.use ?? []), ...plugins] };
   const app: BuiltApp = serverApp(platform, settings, { ...host, declaration });
   return app;

@@ -74,7 +74,8 @@ function importUrl(flags: Flags, url: string, options: ImportOptions): Promise<R
     const { report, held } = await withProgress((progress) =>
       importFromSource(storage.database, file, { ...options, progress }, IMPORT_LIMITS),
     );
-    if (held) throw new Error(`Nothing was imported. ${held}. --dry-run shows the changes, and --force makes them`);
+    if (held)
+      throw new Error(`Nothing was imported. ${held}. --dry-run shows the changes, and --force makes them`);
     return report;
   }).catch(showColumnsAndRethrow);
 }

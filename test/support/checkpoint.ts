@@ -35,7 +35,7 @@ function serverStore(url) {
 }
 
 /** The server's own databases: that of a libSQL server, or the files of Bun or the local D1. */
-function storesOf({ folder, databaseUrl }) {
+export function storesOf({ folder, databaseUrl }) {
   if (databaseUrl) return [serverStore(databaseUrl)];
   const isDatabase = (name) => /^[^/]+\.db$|^v3\/d1\/.*[\da-f]{20}\.sqlite$/.test(name);
   return readdirSync(folder, { recursive: true })

@@ -11,7 +11,9 @@ function sheetExport(url: URL): URL | undefined {
   const fragment = new URLSearchParams(url.hash.slice(1));
   const gid = fragment.get("gid") ?? url.searchParams.get("gid");
   const resourceKey = url.searchParams.get("resourcekey");
-  const target = new URL(`https://docs.google.com/spreadsheets/d/${published ? `e/${id}/pub` : `${id}/export`}`);
+  const target = new URL(
+    `https://docs.google.com/spreadsheets/d/${published ? `e/${id}/pub` : `${id}/export`}`,
+  );
   // A CSV holds one tab, so a link that names none is fetched as a workbook.
   target.searchParams.set(published ? "output" : "format", gid ? "csv" : "xlsx");
   if (gid) target.searchParams.set("gid", gid);

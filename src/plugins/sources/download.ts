@@ -4,7 +4,8 @@ import { fileAddress } from "./address.ts";
 
 const TIMEOUT_MS = 25_000;
 const MAX_REDIRECTS = 5;
-const PAGE = /^(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|meta|script|title|h1|div|p|br)[\s>/]/is;
+const PAGE =
+  /^(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype html|html|head|body|meta|script|title|h1|div|p|br)[\s>/]/is;
 const SHARING_ADVICE = "If it needs a login, share or publish it so that anyone with the link can read it";
 
 export interface DownloadOptions extends OutgoingOptions {

@@ -33,7 +33,8 @@ export function sources(options: SourceOptions = {}): Plugin {
     givesWay: { name: "source", services: (place) => sourceServices(config, place) },
     schedule: schedule({
       name: "sources",
-      tasks: async ({ database }) => JSON.parse((await lookUp<{ tasks: string }>(database, TIMES))?.tasks ?? "[]"),
+      tasks: async ({ database }) =>
+        JSON.parse((await lookUp<{ tasks: string }>(database, TIMES))?.tasks ?? "[]"),
       async run(key, { context, signal }) {
         await runSource(context() as RequestContext, { ...config, signal }, Number(key), { ifDue: true });
       },

@@ -19,8 +19,10 @@ function modelFor({ service, key, ...others }: Fields, context: Context): Model 
   // Accounts and the like belong to plugins, and no file from outside may write those.
   const isOwn = model && !api.use.some(({ services }) => services?.some(({ name }) => name === model.name));
   if (!service) throw refusal("service must name the service that the file is loaded into");
-  if (!isOwn || model.parent || model.resource.handlers || !model.resource.access.create)
+  if (!isOwn || model.parent || model.resource.handlers)
     throw refusal(`There is no service "${service}" that a file can be loaded into`);
+  if (!model.resource.access.create)
+    throw refusal(`Nobody may create a record of "${service}". Give it a create rule`);
   if (!model.fields.has(String(key)))
     throw refusal(`key must name the field that tells records apart: ${[...model.fields.keys()].join(", ")}`);
   // A form sends its unticked boxes and empty lists too.
@@ -51,7 +53,8 @@ async function readRows(bytes: Uint8Array): Promise<{ rows: Fields[]; form: bool
 
 function keysOf(rows: Fields[], key: string): string[] {
   if (rows.length === 0) throw refusal("The file has no records");
-  if (rows.length > MAX_ITEMS) throw refusal(`The file has ${rows.length} records, and the limit is ${MAX_ITEMS}`);
+  if (rows.length > MAX_ITEMS)
+    throw refusal(`The file has ${rows.length} records, and the limit is ${MAX_ITEMS}`);
   const keys = rows.map((row) => String(row[key] ?? "").trim());
   for (const [index, value] of keys.entries()) {
     if (!value) throw refusal(`Record ${index + 1} has no ${key}`);
@@ -61,7 +64,9 @@ function keysOf(rows: Fields[], key: string): string[] {
 }
 
 const marksOf = (row: Fields): Fields =>
-  Object.fromEntries(Object.entries(row).map(([name, value]) => [name, digest(JSON.stringify(value)).slice(0, 8)]));
+  Object.fromEntries(
+    Object.entries(row).map(([name, value]) => [name, digest(JSON.stringify(value)).slice(0, 8)]),
+  );
 
 /** The marks of each record of the last file, unless that went somewhere else. */
 function recall(memory: string | undefined, { name }: Model): Map<string, Fields> {
@@ -96,7 +101,11 @@ export const serviceLoader = {
           if (rival) throw refusal(`Several records here have the ${key} "${value}"`);
           return match?.key;
         });
-        const stored = await load(model, context, ids.filter((id) => id !== undefined));
+        const stored = await load(
+          model,
+          context,
+          ids.filter((id) => id !== undefined),
+        );
         const changes = rows.flatMap((row, index) => {
           const target = { model, path: [String(index)], current: stored.get(ids[index] ?? "") };
           const last = before.get(keys[index] ?? "");

@@ -4,7 +4,6 @@ import { RequestContext } from "../../engine/http/request-context.ts";
 import { digest } from "../../engine/schema/digest.ts";
 import { Problem } from "../../engine/schema/problem.ts";
 import { drizzleOf } from "../../engine/storage/index.ts";
-import { nameEntry } from "../history/naming.ts";
 import { type DownloadOptions, download, refuseNonFile } from "./download.ts";
 import type { SourceFile, SourceImporter, SourceOutcome } from "./importer.ts";
 import { serviceLoader } from "./load-service.ts";
@@ -29,7 +28,7 @@ export const importerFor = ({ importer }: SourceConfig, options: SourceRow["opti
 async function applyAsSource(
   { app, apiVersion }: Surroundings,
   config: SourceConfig,
-  { id, url, options }: SourceRow,
+  { id, options }: SourceRow,
   file: SourceFile,
 ): Promise<SourceOutcome> {
   const request = new Request("http://localhost/source", { method: "POST" });
@@ -39,9 +38,6 @@ async function applyAsSource(
   context.authenticated = context.caller;
   let outcome: SourceOutcome | undefined;
   await aroundWrite(context, async () => {
-    // Any other part of a URL may be a secret.
-    const by = `source ${id}${options?.source ? ` (${options.source})` : ""}`;
-    nameEntry(context, { by, summary: `Imported from ${new URL(url).hostname}` });
     outcome = await importerFor(config, options).apply(file, context);
     return new Response(null, { status: 204 });
   });
@@ -52,7 +48,9 @@ async function applyAsSource(
 function describeFailure(error: unknown, { app }: Surroundings, { id }: SourceRow): string {
   if (error instanceof Problem) {
     const faults = error.members.validation_messages;
-    return faults ? `Some records are invalid, counting from 0: ${JSON.stringify(faults).slice(0, 2000)}` : error.message;
+    return faults
+      ? `Some records are invalid, counting from 0: ${JSON.stringify(faults).slice(0, 2000)}`
+      : error.message;
   }
   const entry = { id: crypto.randomUUID(), method: "POST", path: `/source/${id}/run` };
   app.options.log?.({ ...entry, status: 500, milliseconds: 0, error });
@@ -81,8 +79,14 @@ async function attempt(
   const db = drizzleOf(surroundings.app.database);
   const { id, claimed_until, memory } = sourceTable;
   const [stillOurs, others] = await db.batch([
-    db.select({ id }).from(sourceTable).where(and(eq(id, source.id), eq(claimed_until, source.claimed_until))),
-    db.select({ id, memory }).from(sourceTable).where(and(ne(id, source.id), isNotNull(memory))),
+    db
+      .select({ id })
+      .from(sourceTable)
+      .where(and(eq(id, source.id), eq(claimed_until, source.claimed_until))),
+    db
+      .select({ id, memory })
+      .from(sourceTable)
+      .where(and(ne(id, source.id), isNotNull(memory))),
   ]);
   // It was edited or deleted during the download.
   if (stillOurs.length === 0) return {};

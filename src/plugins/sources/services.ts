@@ -4,9 +4,18 @@ import type { RequestContext } from "../../engine/http/request-context.ts";
 import type { Place } from "../../engine/schema/api.ts";
 import type { Fields } from "../../engine/schema/context.ts";
 import { notFound } from "../../engine/schema/refusals.ts";
-import { type Action, action, type Context, check, customResource, Problem, type Resource, role } from "../../index.ts";
-import { fileAddress, MASK, maskCredentials } from "./address.ts";
+import {
+  type Action,
+  action,
+  type Context,
+  check,
+  customResource,
+  Problem,
+  type Resource,
+  role,
+} from "../../index.ts";
 import { checkUrl } from "../outgoing/index.ts";
+import { fileAddress, MASK, maskCredentials } from "./address.ts";
 import { serviceLoader } from "./load-service.ts";
 import { importerFor, NO_VALIDATORS, runSource, type SourceConfig } from "./run.ts";
 import { type SourceRow, sourceTable } from "./table.ts";
@@ -44,12 +53,17 @@ function show(row: SourceRow): Source {
 
 async function find({ db }: Context, key: string | undefined): Promise<SourceRow | undefined> {
   if (!/^[1-9]\d{0,14}$/.test(key ?? "")) return undefined;
-  const [row] = await db.select().from(sourceTable).where(eq(sourceTable.id, Number(key)));
+  const [row] = await db
+    .select()
+    .from(sourceTable)
+    .where(eq(sourceTable.id, Number(key)));
   return row;
 }
 
 const withoutNulls = (options: unknown): Fields =>
-  Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== null && value !== undefined));
+  Object.fromEntries(
+    Object.entries(options ?? {}).filter(([, value]) => value !== null && value !== undefined),
+  );
 
 function inputOf({ importer }: SourceConfig): v.ObjectSchema<v.ObjectEntries, undefined> {
   const options = Object.entries({ ...importer?.options, ...serviceLoader.options });
@@ -57,7 +71,11 @@ function inputOf({ importer }: SourceConfig): v.ObjectSchema<v.ObjectEntries, un
     url: v.pipe(
       v.string(),
       v.maxLength(2000),
-      check("notUri", (link: string) => fileAddress(link) !== undefined, "Must be an http, https or webcal URL"),
+      check(
+        "notUri",
+        (link: string) => fileAddress(link) !== undefined,
+        "Must be an http, https or webcal URL",
+      ),
       v.description("The file's address, or a shared Google Sheet's link"),
       v.examples(["https://example.org/schedule.xml"]),
     ),
@@ -71,7 +89,9 @@ function inputOf({ importer }: SourceConfig): v.ObjectSchema<v.ObjectEntries, un
     ),
     paused: v.optional(v.boolean(), false),
     // It is loose so that a misspelt option is refused by name, where an Apigility version would ignore it.
-    options: v.optional(v.looseObject(Object.fromEntries(options.map(([name, schema]) => [name, v.optional(schema)])))),
+    options: v.optional(
+      v.looseObject(Object.fromEntries(options.map(([name, schema]) => [name, v.optional(schema)]))),
+    ),
   });
 }
 
@@ -100,7 +120,8 @@ export function sourceServices(config: SourceConfig, { name, path }: Place): (Re
     access: { read: admin, create: admin, update: admin, delete: admin },
     links: ({ id, held }) => ({ run: `${path}/${id}/run`, apply: held ? `${path}/${id}/apply` : undefined }),
     async before({ operation, values, fault }, context) {
-      if (values.url?.includes(MASK)) fault("url", "notUri", `Give the credentials again, in place of ${MASK}`);
+      if (values.url?.includes(MASK))
+        fault("url", "notUri", `Give the credentials again, in place of ${MASK}`);
       else if (values.url) await checkUrl(String(fileAddress(values.url)), config);
       if (operation !== "create" && !("options" in values)) return;
       values.options = withoutNulls(values.options);
@@ -116,7 +137,7 @@ export function sourceServices(config: SourceConfig, { name, path }: Place): (Re
       get: (key, context) => find(context, key).then((row) => row && show(row)),
       async create({ url = "", minutes = 0, options, paused }, context) {
         // It is not due, so that the scheduler leaves the first run to this request.
-        const values = { url, minutes, options, paused, due_at: Date.now() + 60_000 };
+        const values = { url, minutes, options, paused, due_at: Date.now() + (paused ? 0 : 60_000) };
         const [row] = (await context.db.insert(sourceTable).values(values).returning()) as [SourceRow];
         return show((paused ? undefined : await run(context, row.id)) ?? row);
       },
@@ -134,13 +155,25 @@ export function sourceServices(config: SourceConfig, { name, path }: Place): (Re
           // A run that is under way gives up when it has lost its claim.
           ...((readsAnew || paused) && { claimed_until: 0 }),
         };
-        return runIfDue(context, await context.db.update(sourceTable).set(changes).where(eq(id, Number(key))).returning());
+        return runIfDue(
+          context,
+          await context.db
+            .update(sourceTable)
+            .set(changes)
+            .where(eq(id, Number(key)))
+            .returning(),
+        );
       },
-      delete: async (key, { db }) => void (await db.delete(sourceTable).where(eq(sourceTable.id, Number(key)))),
+      delete: async (key, { db }) =>
+        void (await db.delete(sourceTable).where(eq(sourceTable.id, Number(key)))),
     },
   });
 
-  const onSource = (verb: string, summary: string, approve?: (row: SourceRow, context: Context) => string): Action =>
+  const onSource = (
+    verb: string,
+    summary: string,
+    approve?: (row: SourceRow, context: Context) => string,
+  ): Action =>
     action({
       name: `${name}-${verb}`,
       path: `${path}/:id/${verb}`,
@@ -148,14 +181,18 @@ export function sourceServices(config: SourceConfig, { name, path }: Place): (Re
         summary,
         access: admin,
         scope: "admin",
-        parameters: approve && { digest: "The held file that you looked at. If another is held now, this is a 409" },
+        parameters: approve && {
+          digest: "The held file that you looked at. If another is held now, this is a 409",
+        },
         output: Source,
         async handle(context) {
           const row = await find(context, context.params.id);
           if (!row) throw notFound(name, context.params.id ?? "");
           const ran = await run(context, row.id, approve?.(row, context));
-          if (!ran) throw new Problem("conflict", "The source is being imported or edited just now. Try again");
-          if (approve && ran.failure) throw new Problem("conflict", `Nothing was applied. The file was fetched again: ${ran.failure}`);
+          if (!ran)
+            throw new Problem("conflict", "The source is being imported or edited just now. Try again");
+          if (approve && ran.failure)
+            throw new Problem("conflict", `Nothing was applied. The file was fetched again: ${ran.failure}`);
           return show(ran);
         },
       },

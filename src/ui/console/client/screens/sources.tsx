@@ -76,7 +76,9 @@ const SourceCard: FC<{ source: Source }> = ({ source }) => {
         </button>
         <button
           type="button"
-          onClick={() => act(paused ? "was resumed" : "was paused", "PATCH", links.self.href, { paused: !paused })}
+          onClick={() =>
+            act(paused ? "was resumed" : "was paused", "PATCH", links.self.href, { paused: !paused })
+          }
         >
           {paused ? "Resume" : "Pause"}
         </button>

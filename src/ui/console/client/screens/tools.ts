@@ -6,6 +6,7 @@ import { historyScreen } from "./history/index.tsx";
 import { importScreen } from "./import/index.tsx";
 import { ratingsScreen } from "./ratings.tsx";
 import { webhooksScreen } from "./webhooks.tsx";
+import { sourcesScreen } from "./sources.tsx";
 
 /** A screen in the menu. It is at `#rel`, and is offered when the entry point has a link of that name. */
 export interface Tool {
@@ -35,6 +36,7 @@ export interface PluginTool {
 
 const PLUGIN_TOOLS: PluginTool[] = [
   { name: "history", label: "History", screen: historyScreen },
+  { name: "source", label: "Sources", screen: sourcesScreen },
   { name: "webhook", label: "Webhooks", screen: webhooksScreen },
 ];
 
