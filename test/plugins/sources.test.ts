@@ -258,7 +258,7 @@ suite("sources", { env: ALLOWED }, ({ server, guest, admin, runtime }) => {
       await shot(1);
       await at.field("Prune").check();
       await at.button(/^(Create|Save)/).click();
-      await at.button("Delete").waitFor();
+      await Bun.sleep(1500); await shot(2); await at.button("Delete").waitFor({timeout:500});
       await shot(2);
       await at.go("Sources");
       file.body = sheet(TITLES.slice(0, 2));

@@ -16,6 +16,9 @@ import { type Note, noting } from "./report.ts";
 import { lettersOf } from "./reread.ts";
 import { importProgramme } from "./run.ts";
 
+/** A list of errors, each with a title, reads as a programme of this many talks at most. */
+const FEW_TALKS = 2;
+
 const countKept = ({ talks }: Report): number => talks.updated + talks.unchanged;
 
 /** The titles that each of the importer's sources has given. */
@@ -57,6 +60,10 @@ function findDoubt(report: Report, known: number, sharer: number | undefined): s
   if (removed > known / 2) return `It would remove ${removed} of the source's ${known} talks`;
   if (known > 0 && created > 0 && countKept(report) === 0)
     return `It has none of the source's ${known} talks, so it may be an error message or another programme`;
+  const { preview = [] } = report;
+  const isBare = preview.every((talk) => !talk.start_time && !talk.room && talk.speakers.length === 0);
+  if (known === 0 && created > 0 && created <= FEW_TALKS && isBare)
+    return `It has only "${preview.map(({ title }) => title).join('", "')}", with no time, room or speaker, so it may be an error message`;
   return undefined;
 }
 
