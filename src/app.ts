@@ -14,8 +14,8 @@ import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
 import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
 import { liveChanges } from "./plugins/live/index.ts";
-import { webhooks } from "./plugins/webhooks/index.ts";
 import { sources } from "./plugins/sources/index.ts";
+import { webhooks } from "./plugins/webhooks/index.ts";
 import type { Settings } from "./settings.ts";
 import { consolePage, docsPage } from "./ui/index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
@@ -125,7 +125,10 @@ export function conferenceApp(platform: Platform, settings: Settings): BuiltApp 
   const host = settings.HALLWAY_BLANK ? blankHost(backup) : conferenceHost(platform, backup);
   const privateUrls = settings.HALLWAY_PRIVATE_URLS;
   const importer = settings.HALLWAY_BLANK ? undefined : sourceImporter(platform.importLimits);
-  const plugins = [sources({ importer, maxBytes: platform.importLimits.bytes, privateUrls }), webhooks({ privateUrls })];
+  const plugins = [
+    sources({ importer, maxBytes: platform.importLimits.bytes, privateUrls }),
+    webhooks({ privateUrls }),
+  ];
   const declaration = { ...host.declaration, use: [...(host.declaration.use ?? []), ...plugins] };
   const app: BuiltApp = serverApp(platform, settings, { ...host, declaration });
   return app;

@@ -1,6 +1,6 @@
 export { type LiveChangesOptions, liveChanges } from "./live/index.ts";
 export { schedule } from "./scheduler.ts";
-export type { WebhookOptions } from "./webhooks/config.ts";
-export { webhooks } from "./webhooks/index.ts";
 export type { SourceImporter } from "./sources/importer.ts";
 export { sources } from "./sources/index.ts";
+export type { WebhookOptions } from "./webhooks/config.ts";
+export { webhooks } from "./webhooks/index.ts";

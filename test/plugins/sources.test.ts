@@ -249,23 +249,18 @@ suite("sources", { env: ALLOWED }, ({ server, guest, admin, runtime }) => {
     async () => {
       const file = publish(sheet(TITLES));
       const at = await logIn(open, server.url, "admin");
-      const shot = (n) =>
-        process.env.SHOT && at.page.screenshot({ path: `/tmp/sources-${n}.png`, fullPage: true });
       await at.go("Sources");
       await at.link("Add a source").click();
       await at.field("Url").fill(file.url);
       await at.field("Minutes").fill("5");
-      await shot(1);
       await at.field("Prune").check();
       await at.button(/^(Create|Save)/).click();
-      await Bun.sleep(1500); await shot(2); await at.button("Delete").waitFor({timeout:500});
-      await shot(2);
+      await at.sees("talks: 6 created");
       await at.go("Sources");
       file.body = sheet(TITLES.slice(0, 2));
       await at.button("Run now").click();
       await at.sees("Held back. It would remove 4");
       await at.page.getByText("What the held").click();
-      await shot(3);
       await expectAccessible(at.page);
       at.page.once("dialog", (dialog) => dialog.accept());
       await at.button("Apply anyway").click();

@@ -8,6 +8,7 @@ import type { Resource } from "../hal.ts";
 import { CREATE_PREFIX, reload, toHash } from "../router.ts";
 import { withFieldNames } from "./import/options.ts";
 import { Changes, Warnings } from "./import/report.tsx";
+import { recordScreen } from "./record.tsx";
 
 /** A programme's report, or that of a file which was loaded into a service. */
 type AnyReport = Report & { service?: string; records?: Record<string, number> };
@@ -43,8 +44,22 @@ const ReportDetails: FC<{ title: string; report: AnyReport }> = ({ title, report
   </details>
 );
 
+const LastRun: FC<{ source: Source }> = ({ source: { held, failure, report, imported_at } }) => (
+  <div>
+    {held && <Notice kind="warning">Held back. {withFieldNames(held.reason)}.</Notice>}
+    {failure && failure !== held?.reason && <Notice kind="bad">Not imported. {failure}.</Notice>}
+    {held?.report && <ReportDetails title="What the held file would do" report={held.report} />}
+    {report && (
+      <ReportDetails
+        title={report.dry_run ? "Dry run" : `Imported ${formatTime(imported_at)}`}
+        report={report}
+      />
+    )}
+  </div>
+);
+
 const SourceCard: FC<{ source: Source }> = ({ source }) => {
-  const { _links: links, id, minutes, paused, report, failure, held } = source;
+  const { _links: links, id, minutes, paused, held } = source;
   const { outcome, run } = useAction();
   const act = (done: string, method: string, href: string, body?: { paused: boolean }): Promise<void> =>
     run(async () => {
@@ -66,10 +81,7 @@ const SourceCard: FC<{ source: Source }> = ({ source }) => {
         {paused ? "Paused" : `Every ${minutes === 1 ? "minute" : `${minutes} minutes`}`}. Last checked:{" "}
         {formatTime(source.checked_at)}.
       </p>
-      {held && <Notice kind="warning">Held back. {withFieldNames(held.reason)}.</Notice>}
-      {failure && failure !== held?.reason && <Notice kind="bad">Not imported. {failure}.</Notice>}
-      {held?.report && <ReportDetails title="What the held file would do" report={held.report} />}
-      {report && <ReportDetails title={`Imported ${formatTime(source.imported_at)}`} report={report} />}
+      <LastRun source={source} />
       <div class="bar">
         <button type="button" onClick={() => act("is up to date", "POST", links.run.href)}>
           Run now
@@ -94,9 +106,22 @@ const SourceCard: FC<{ source: Source }> = ({ source }) => {
   );
 };
 
-/** Lists the sources. A single one is left to the screen that every record has. */
-export async function sourcesScreen(_entryPoint: Resource, href: string): Promise<Child> {
-  if (/\/\d+$/.test(new URL(href).pathname)) return undefined;
+/** The form that every record has, with the last run above it in place of its raw members. */
+async function sourceScreen(entryPoint: Resource, href: string): Promise<Child> {
+  const reply = await send("GET", href);
+  const source = reply.body as unknown as Source;
+  const { report: _report, held: _held, failure: _failure, ...members } = source;
+  const body = { ...members, _links: { self: source._links.self } };
+  return (
+    <>
+      <LastRun source={source} />
+      {recordScreen(entryPoint, { ...reply, body })}
+    </>
+  );
+}
+
+export async function sourcesScreen(entryPoint: Resource, href: string): Promise<Child> {
+  if (/\/\d+$/.test(new URL(href).pathname)) return sourceScreen(entryPoint, href);
   const page = await read(href);
   const sources = Object.values(page._embedded ?? {}).flat() as unknown as Source[];
   const next = page._links?.next?.href;

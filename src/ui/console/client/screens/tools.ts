@@ -5,8 +5,8 @@ import { conflictsScreen } from "./conflicts.tsx";
 import { historyScreen } from "./history/index.tsx";
 import { importScreen } from "./import/index.tsx";
 import { ratingsScreen } from "./ratings.tsx";
-import { webhooksScreen } from "./webhooks.tsx";
 import { sourcesScreen } from "./sources.tsx";
+import { webhooksScreen } from "./webhooks.tsx";
 
 /** A screen in the menu. It is at `#rel`, and is offered when the entry point has a link of that name. */
 export interface Tool {
