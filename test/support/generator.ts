@@ -27,7 +27,7 @@ const TEXTS = [
   "~WzEsMl0",
   "Europe/Berlin",
   "+23:59",
-  "https://example.org/",
+  "https://localhost/",
   "a@example.org",
   "id,title",
   "speakers",
@@ -75,6 +75,10 @@ const HEADERS = {
 };
 const TYPES = ["eq", "neq", "lt", "in", "notin", "between", "like", "isnull", "decimation", "orx"];
 
+/** The server calls a webhook's or a source's URL. It refuses this host, so no test reaches another machine. */
+const withLocalHost = (example) =>
+  typeof example === "string" ? example.replace(/^(https?:\/\/)[^/]+/, "$1localhost") : example;
+
 /** Makes requests from an OpenAPI document, most of them valid or nearly so. The seed fixes them all. */
 export function generator(document, seed) {
   let state = seed;
@@ -105,7 +109,7 @@ export function generator(document, seed) {
     if (type === "integer" || type === "number") return pick([1, 2, 3, 4, 5]);
     return type === "boolean"
       ? chance(0.8)
-      : (schema.examples?.[0] ??
+      : (withLocalHost(schema.examples?.[0]) ??
           (schema.format === "date" ? "2027-05-14" : `Some text ${Math.floor(random() * 1000)}`));
   }
 
