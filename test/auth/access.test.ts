@@ -1,7 +1,8 @@
-import { beforeAll, expect, test } from "bun:test";
+import { afterAll, beforeAll, expect, test } from "bun:test";
 import { expectProblem, expectStatus, PDF, PNG, pluck } from "../support/client.ts";
 import { frab } from "../support/frab.ts";
 import { PASSWORD } from "../support/processes.ts";
+import { receiver } from "../support/receiver.ts";
 import { suite } from "../support/suite.ts";
 
 const CALLERS = ["guest", "own", "other", "organiser", "admin", "readOnly", "noAdminScope"];
@@ -18,6 +19,19 @@ const talk = () => ({ title: fresh(), day: "2027-05-14" });
 const user = () => ({ username: fresh(), password: "long enough", role: "organiser" });
 const named = () => ({ name: fresh(), role: "organiser" });
 const room = () => ({ name: fresh() });
+
+const hook = receiver();
+afterAll(() => hook[Symbol.dispose]());
+const webhook = () => ({ url: hook.url, paused: true });
+const withWebhook =
+  (below = "") =>
+  async (admin) =>
+    `/webhook/${(await admin.create("/webhook", webhook())).id}${below}`;
+async function withDelivery(admin) {
+  const path = await withWebhook()(admin);
+  await admin.post(`${path}/test`);
+  return (await admin.list(`${path}/deliveries`))[0]._links.self.href;
+}
 
 /**
  * Who may use each route, with a body that is valid, and a step that makes what it removes.
@@ -122,6 +136,16 @@ const TABLE = {
     (admin) => admin.put("/backup/files/1", PDF).then(() => "/backup/files/1"),
   ],
   "PUT /backup/files/{key}": [ADMIN, () => PDF],
+  "GET /webhook": [ADMIN],
+  "POST /webhook": [ADMIN, webhook],
+  "GET /webhook/{webhook_id}": [ADMIN, undefined, withWebhook()],
+  "PUT /webhook/{webhook_id}": [ADMIN, webhook, withWebhook()],
+  "PATCH /webhook/{webhook_id}": [ADMIN, webhook, withWebhook()],
+  "DELETE /webhook/{webhook_id}": [ADMIN, undefined, withWebhook()],
+  "GET /webhook/{webhook_id}/deliveries": [ADMIN, undefined, withWebhook("/deliveries")],
+  "GET /webhook/{webhook_id}/deliveries/{webhook_delivery_id}": [ADMIN, undefined, withDelivery],
+  "POST /webhook/{webhook_id}/test": [ADMIN, undefined, withWebhook("/test")],
+  "POST /webhook/{webhook_id}/secret": [ADMIN, undefined, withWebhook("/secret")],
   "GET /me": [KNOWN],
   // The wrong password is a 422, which only those who are let in get.
   "PATCH /me": [
@@ -151,7 +175,7 @@ const TABLE = {
   ),
 };
 
-suite("access", {}, ({ guest, admin }) => {
+suite("access", { env: { HALLWAY_PRIVATE_URLS: "on" } }, ({ guest, admin }) => {
   const as = { guest, admin };
   beforeAll(async () => {
     await admin.create("/room", room());

@@ -8,7 +8,7 @@ import type { Config } from "./config.ts";
 import { createMessage, createSecret } from "./message.ts";
 import { type Webhook, webhookTable } from "./tables.ts";
 
-async function findWebhook({ db, params: { id = "" } }: Context): Promise<Webhook> {
+async function findWebhook({ db, params: { webhook_id: id = "" } }: Context): Promise<Webhook> {
   const [found] = /^[1-9]\d*$/.test(id)
     ? await db
         .select()
@@ -22,7 +22,7 @@ async function findWebhook({ db, params: { id = "" } }: Context): Promise<Webhoo
 export const testAction = ({ name, path }: Place, config: Config): Action =>
   action({
     name: `${name}-test`,
-    path: `${path}/:id/test`,
+    path: `${path}/:webhook_id/test`,
     description: "Tries a webhook's receiver",
     post: {
       summary: "Send a signed message that holds no changes, and report the attempt",
@@ -51,7 +51,7 @@ export const testAction = ({ name, path }: Place, config: Config): Action =>
 export const secretAction = ({ name, path }: Place, { access }: Config): Action =>
   action({
     name: `${name}-secret`,
-    path: `${path}/:id/secret`,
+    path: `${path}/:webhook_id/secret`,
     description: "Rotates a webhook's secret",
     post: {
       summary: "Make a new secret, and sign with the old one too for a day",

@@ -3,7 +3,7 @@ import { and, eq, isNull, sql } from "drizzle-orm";
 import { type ChangePage, changesAfter, parseCursor } from "../../engine/http/change-feed.ts";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import { type Context, lookUp } from "../../index.ts";
-import type { Job, Task } from "../scheduler.ts";
+import type { Job, JobHost, Task } from "../scheduler.ts";
 import { attempt, logAttempt } from "./attempt.ts";
 import { afterFailure } from "./backoff.ts";
 import type { Config } from "./config.ts";
@@ -60,29 +60,41 @@ async function takeMessage(webhook: Webhook, context: Context): Promise<Message 
   return taken.length > 0 ? message : null;
 }
 
+/** Makes one attempt, and tells whether more changes are likely to be waiting behind it. */
+async function deliver(
+  id: number,
+  host: JobHost & { signal: AbortSignal },
+  config: Config,
+): Promise<boolean> {
+  const { db } = host.context();
+  const hasId = eq(webhookTable.id, id);
+  const [webhook] = await db.select().from(webhookTable).where(hasId);
+  if (!webhook || webhook.paused) return false;
+  const message = webhook.message ?? (await takeMessage(webhook, host.context(undefined, webhook.root)));
+  if (!message) return false;
+
+  const { made, retryAfter } = await attempt(webhook, message, { ...config, signal: host.signal });
+  const outcome = made.ok
+    ? { ...HEALTHY, message: null }
+    : afterFailure(webhook, { status: made.status, retryAfter }, Date.now());
+  // If the URL was changed meanwhile, the outcome says nothing of the new receiver, which gets the message too.
+  const isUnchanged = and(
+    eq(webhookTable.url, webhook.url),
+    sql`${webhookTable.message} ->> 'id' = ${message.id}`,
+  );
+  await db.batch([
+    db.update(webhookTable).set(outcome).where(and(hasId, isUnchanged)),
+    ...logAttempt(db, id, { ...made, next_attempt_at: outcome.next_attempt_at }),
+  ]);
+  return made.ok && message.changes === CHANGES_PER_MESSAGE;
+}
+
 export const deliveryJob = (config: Config): Job => ({
   name: "webhooks",
   tasks: findTasks,
   async run(key, host) {
-    const { db } = host.context();
-    const hasId = eq(webhookTable.id, Number(key));
-    const [webhook] = await db.select().from(webhookTable).where(hasId);
-    if (!webhook || webhook.paused) return;
-    const message = webhook.message ?? (await takeMessage(webhook, host.context(undefined, webhook.root)));
-    if (!message) return;
-
-    const { made, retryAfter } = await attempt(webhook, message, { ...config, signal: host.signal });
-    const outcome = made.ok
-      ? { ...HEALTHY, message: null }
-      : afterFailure(webhook, { status: made.status, retryAfter }, Date.now());
-    // If the URL was changed meanwhile, the outcome says nothing of the new receiver, which gets the message too.
-    const isUnchanged = and(
-      eq(webhookTable.url, webhook.url),
-      sql`${webhookTable.message} ->> 'id' = ${message.id}`,
-    );
-    await db.batch([
-      db.update(webhookTable).set(outcome).where(and(hasId, isUnchanged)),
-      ...logAttempt(db, webhook.id, { ...made, next_attempt_at: outcome.next_attempt_at }),
-    ]);
+    // At one message for each of the scheduler's polls, a webhook would fall behind a busy server.
+    let hasBacklog = true;
+    while (hasBacklog && !host.signal.aborted) hasBacklog = await deliver(Number(key), host, config);
   },
 });
