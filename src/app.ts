@@ -13,6 +13,7 @@ import { Memo } from "./engine/schema/memo.ts";
 import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
 import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
+import { idempotency } from "./plugins/idempotency/index.ts";
 import { liveChanges } from "./plugins/live/index.ts";
 import { sources } from "./plugins/sources/index.ts";
 import { webhooks } from "./plugins/webhooks/index.ts";
@@ -76,7 +77,7 @@ export function serverApp(
       rateLimit: settings.HALLWAY_RATE_LIMIT,
     });
     const schemes = [...(platform.schemes ?? []), ...outsideIssuer(settings, [...ROLES, ...roles])];
-    return { use: [auth, live, ...pages], schemes };
+    return { use: [idempotency(), auth, live, ...pages], schemes };
   }
   // The schemes remember verified tokens and an issuer's keys, so they are kept while the roles stay the same.
   const extras = new Memo<ReturnType<Extras>>(4);

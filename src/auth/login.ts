@@ -126,6 +126,7 @@ export async function logIn(
   // A success clears the account's failures, but takes only itself off the count for all accounts.
   const statements = limits.map((limit, index) => refund(db, limit, index === 0 ? limit.max : 1));
   if (isCorrect) statements.push(...addDigestHashes(config, db, user, password));
-  await db.batch(statements);
+  // Logging in is no part of what the request writes, so plugins add nothing to this batch.
+  await (db.shared ?? db).batch(statements);
   return user;
 }

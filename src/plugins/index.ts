@@ -1,3 +1,4 @@
+export { idempotency } from "./idempotency/index.ts";
 export { type LiveChangesOptions, liveChanges } from "./live/index.ts";
 export { schedule } from "./scheduler.ts";
 export type { SourceImporter } from "./sources/importer.ts";

@@ -87,7 +87,8 @@ export const importAction = (limits: ImportLimits): Action =>
         const given = new URLSearchParams(context.url.search);
         const bytes = await received(context, limits.bytes, given);
         const { importFile } = await import("./run.ts");
-        return importFile(context.database, bytes, readOptions(given), limits);
+        const beforeWriting = (report: object): void => context.willReply(report);
+        return importFile(context.database, bytes, { ...readOptions(given), beforeWriting }, limits);
       },
     },
     delete: {

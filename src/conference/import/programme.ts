@@ -98,6 +98,8 @@ export interface ImportOptions {
   /** Bring back the source's talks that were deleted here. */
   restore?: boolean;
   progress?(step: string): void;
+  /** Gets the report before the batch that it describes is sent. */
+  beforeWriting?: (report: object) => void;
 }
 
 /** The largest import that a runtime has the memory for. */

@@ -71,12 +71,14 @@ async function attempt(
     ...describeConference(programme, stored, zones, importing),
     ...merge.statements(),
   ];
-  if (!options.dryRun && statements.length > 0) {
+  const { dryRun } = options;
+  const report = reportOf({ programme, source: name, dryRun, talks: records.talks, plans: merge, notes });
+  if (!dryRun && statements.length > 0) {
     options.progress?.("Writing");
+    options.beforeWriting?.(report);
     await database.write([stored.unchanged, ...statements]);
   }
-  const { dryRun } = options;
-  return reportOf({ programme, source: name, dryRun, talks: records.talks, plans: merge, notes });
+  return report;
 }
 
 /** Merges a programme into the database in one batch, or with `dryRun` only says what that would do. */

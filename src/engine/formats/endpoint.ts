@@ -13,6 +13,8 @@ export interface Reply {
   headers?: Record<string, string> | undefined;
   /** The digest of a record's data, for its `ETag`. */
   state?: string;
+  /** Set if it shows a secret once. Gives the reply as it may be kept. */
+  withoutSecrets?: (() => Promise<Reply>) | undefined;
 }
 
 /** One method of a route: who may use it, and what it takes and gives. */
@@ -36,6 +38,8 @@ export interface Handler {
   /** The media types of a body that is taken as bytes. */
   consumes?: readonly string[] | undefined;
   gives?: "record" | "page" | "list" | "file" | "nothing" | GenericSchema | undefined;
+  /** The members of an action's reply that are shown once. */
+  reveals?: readonly string[] | undefined;
   status?: number;
   conditional?: boolean;
 }

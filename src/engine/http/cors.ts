@@ -12,6 +12,7 @@ const EXPOSED = [
   "Content-Range",
   "Content-Disposition",
   "X-Request-Id",
+  "Idempotent-Replayed",
 ];
 
 /** `hono/cors` would answer every OPTIONS itself, and a plain OPTIONS must get the route's `Allow`. */

@@ -10,7 +10,7 @@ import type { Model } from "../schema/model.ts";
 import { findDialect } from "../storage/dialect.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { drizzleOf, type LastChange, storeFor } from "../storage/index.ts";
-import { ObservedDatabase } from "../storage/observed-database.ts";
+import { announce, ObservedDatabase } from "../storage/observed-database.ts";
 import type { Awaitable } from "./and-then.ts";
 import { readBytes } from "./body.ts";
 import type { Cors } from "./cors.ts";
@@ -82,6 +82,8 @@ export class RequestContext implements Context {
   /** Whom the handler runs as, which is a guest when the credentials lack the scope. */
   caller: Caller = GUEST;
   lastChange: LastChange | undefined;
+  /** What the handler gave, unless that was a `Response`. */
+  reply: Reply | undefined;
   /** The handler's reply, while the user's middleware may still change it. */
   unsentReply: RenderedReply | undefined;
   /** What went wrong on the server, for the log. */
@@ -160,6 +162,10 @@ export class RequestContext implements Context {
     if (findDialect(this.app.database)) return;
     this.#observed ??= new ObservedDatabase(this.app.database);
     this.#observed.hooks.push(hook);
+  }
+
+  willReply(result: object): void {
+    announce(this.database, { result });
   }
 
   /** The same request as if another caller had made it. */

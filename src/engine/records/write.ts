@@ -5,6 +5,7 @@ import { fileFields, type Model } from "../schema/model.ts";
 import { isServerTable } from "../schema/tables.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { checkReferences, storeFor } from "../storage/index.ts";
+import { announce } from "../storage/observed-database.ts";
 import type { Change } from "../storage/record-store.ts";
 import { retrying } from "../storage/retrying.ts";
 import { ValidationResult } from "../validation/result.ts";
@@ -109,6 +110,7 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
     isUncountedGuest = false;
     if (uploads) await attachments.store(context);
     const zoom = relationsToEmbed(request, context.caller, topLevel);
+    announce(context.database, { warnings: validation.warnings });
     const entries = await storeFor(model).commit(model, context, planner.changes, zoom);
     committed = planner.changes;
     return toResult(model, topLevel, entries, validation);

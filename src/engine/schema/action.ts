@@ -34,6 +34,8 @@ export interface ActionMethod<Input = undefined, Output = unknown, Result = unkn
   filters?: string;
   /** Set when a guest's reply depends on nothing but the URL and public resources. */
   cache?: boolean;
+  /** The members of the reply that are secrets, shown once. No copy of the reply keeps them. */
+  reveals?: readonly string[];
   /** Rewrites a problem from validation or from `handle`, for a protocol with its own error format. */
   rephrase?(problem: Problem, context: Context): Problem;
   /** Gives a `Response`, a text in the negotiated type, a value for JSON, or nothing for a 204. */

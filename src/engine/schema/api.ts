@@ -1,5 +1,5 @@
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
-import type { Action } from "./action.ts";
+import type { Action, Method } from "./action.ts";
 import type { Context, WithMiddleware } from "./context.ts";
 import type { BatchHook, Database, MigrationSets } from "./database.ts";
 import type { MergedTags } from "./inferred.ts";
@@ -51,6 +51,12 @@ export interface Plugin {
    * the user's middleware. `next` rejects with what the handler throws.
    */
   aroundWrite?(context: WritingContext, next: () => Promise<Response>): Promise<Response>;
+  /** The request headers that it gives an operation, each with what it means, for the descriptions. */
+  describeHeaders?(operation: {
+    method: Method;
+    authenticate: boolean;
+    resource: Resource | undefined;
+  }): Record<string, string>;
 }
 
 export interface Api extends WithMiddleware {

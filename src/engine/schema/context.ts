@@ -55,6 +55,8 @@ export interface Context {
   hal(resource: string, entry: Entry<object>): Fields;
   /** The whole body, or a 413 problem as soon as it passes `limit` bytes. */
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>>;
+  /** Says what an action will give if its write commits, so that a retry gets that even after a crash. */
+  willReply(result: object): void;
   /** Calls `load` once for this request, however many records it writes, and again if the write is retried. */
   once<T>(load: (context: Context) => Promise<T>): Promise<T>;
 }

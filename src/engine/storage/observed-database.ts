@@ -1,8 +1,21 @@
+import type { SQL } from "drizzle-orm";
+import type { Warning } from "../schema/context.ts";
 import type { BatchHook, Database, Row, Statement } from "../schema/database.ts";
+
+/** What a request knows of its reply before it commits. The reply can be made from it if the process then stops. */
+export interface Outcome {
+  /** An expression for the end of the batch: the keys of the records that the reply shows, as a JSON list. */
+  keys?: () => SQL;
+  isList?: boolean;
+  warnings?: Warning[];
+  /** What an action will give. */
+  result?: unknown;
+}
 
 /** A database as one request uses it, with plugins' statements added to each batch that it commits. */
 export class ObservedDatabase implements Database {
   readonly hooks: BatchHook[] = [];
+  readonly outcome: Outcome = {};
   /** The database that all requests share. */
   readonly shared: Database;
   lookUp?: NonNullable<Database["lookUp"]>;
@@ -37,3 +50,8 @@ export class ObservedDatabase implements Database {
 /** The database without any request's hooks, for bookkeeping that is no part of what the request writes. */
 export const unobserved = (database: Database): Database =>
   database instanceof ObservedDatabase ? database.shared : database;
+
+/** Tells the request's plugins what its next batch will come to. */
+export function announce(database: Database, outcome: Outcome): void {
+  if (database instanceof ObservedDatabase) Object.assign(database.outcome, outcome);
+}

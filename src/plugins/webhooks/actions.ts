@@ -58,7 +58,8 @@ export const secretAction = ({ name, path }: Place, { access }: Config): Action 
       access,
       scope: "admin",
       headers: { "cache-control": "no-store" },
-      output: v.object({ secret: v.string(), old_secret_until: v.string() }),
+      reveals: ["secret"],
+      output: v.object({ secret: v.optional(v.string()), old_secret_until: v.string() }),
       async handle(context) {
         const { id } = await findWebhook(context);
         const secret = createSecret();

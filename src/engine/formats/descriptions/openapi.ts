@@ -1,5 +1,6 @@
 import { GUEST } from "../../schema/access.ts";
 import type { Method } from "../../schema/action.ts";
+import type { Api } from "../../schema/api.ts";
 import { COMPARISONS } from "../../schema/conditions.ts";
 import { fileFields, type Model, payloadColumns } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
@@ -12,7 +13,7 @@ import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.t
 import type { Content, OpenApi, OperationObject } from "./document.ts";
 import { toPascalCase } from "./document.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
-import { describeParameters } from "./parameters.ts";
+import { describeParameters, inHeaders } from "./parameters.ts";
 
 const BYTES = { type: "string", format: "binary" };
 
@@ -105,6 +106,7 @@ export const successStatus = ({ status, gives }: Handler): number =>
   status ?? (gives === "nothing" ? 204 : 200);
 
 function describeOperation(
+  api: Api,
   endpoint: Endpoint,
   method: Method,
   handler: Handler,
@@ -115,11 +117,14 @@ function describeOperation(
   const choices = Object.entries(schemes).map(([name, { type }]) => ({
     [name]: type === "oauth2" && handler.scope ? [handler.scope] : [],
   }));
+  const resource = endpoint.role === "action" ? undefined : handler.model?.resource;
+  const operation = { method, authenticate: endpoint.authenticate, resource };
+  const headers = api.use.flatMap((plugin) => inHeaders(plugin.describeHeaders?.(operation) ?? {}));
   return {
     tags: [toPascalCase(endpoint.service)],
     summary: handler.summary,
     operationId: method.toLowerCase() + endpoint.path.replaceAll("/:", ".by_").replaceAll("/", "."),
-    parameters: describeParameters(endpoint, handler),
+    parameters: [...describeParameters(endpoint, handler), ...headers],
     ...(Object.keys(content).length > 0 && { requestBody: { required: true, content } }),
     responses: {
       [successStatus(handler)]: { description: "Success", content: describeReply(handler) },
@@ -152,7 +157,7 @@ export function openApi({ api, version, isDefault, endpoints, models }: ApiVersi
     if (listed.find(({ path }) => path === endpoint.path) !== endpoint) continue;
     const operations = handlersOf(endpoint).map(([method, handler]) => [
       method.toLowerCase(),
-      describeOperation(endpoint, method, handler, securitySchemes),
+      describeOperation(api, endpoint, method, handler, securitySchemes),
     ]);
     paths[endpoint.path.replace(/:(\w+)/g, "{$1}")] = Object.fromEntries(operations);
     if (!tags.has(toPascalCase(endpoint.service)))

@@ -5,10 +5,13 @@ import type { Endpoint, Handler } from "../endpoint.ts";
 import type { Parameter } from "./document.ts";
 import { type JsonSchema, TEXT, typeSchema } from "./json-schema.ts";
 
-const PRECONDITIONS: Parameter[] = Object.entries({
+export const inHeaders = (headers: Record<string, string>): Parameter[] =>
+  Object.entries(headers).map(([name, description]) => ({ name, in: "header", description, schema: TEXT }));
+
+const PRECONDITIONS = inHeaders({
   "If-Match": "Write only if the record still has this ETag",
   "If-Unmodified-Since": "Write only if the record has not changed since this date",
-}).map(([name, description]) => ({ name, in: "header", description, schema: TEXT }));
+});
 
 const inQuery = (name: string, description: string, schema: JsonSchema = TEXT): Parameter => ({
   name,

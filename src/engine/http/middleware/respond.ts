@@ -13,10 +13,12 @@ async function runHandler(context: RequestContext): Promise<RenderedReply | Resp
   // Hono knows the parameters only while this route runs, and a streamed reply may want them later.
   void context.params;
   const reply = await context.handler.run(context);
-  return reply instanceof Response ? reply : RenderedReply.from(reply, context.mediaType, context.isRead);
+  if (reply instanceof Response) return reply;
+  context.reply = reply;
+  return RenderedReply.from(reply, context.mediaType, context.isRead);
 }
 
-function toResponse(context: RequestContext, reply: RenderedReply | Response): Awaitable<Response> {
+export function toResponse(context: RequestContext, reply: RenderedReply | Response): Awaitable<Response> {
   if (reply instanceof Response) return withDefaultHeaders(reply, commonHeaders(context));
   if (context.endpoint.middleware.length === 0) return send(context, reply);
   // The user's middleware may still change the body, so user-middleware.ts sends it afterwards.

@@ -11,6 +11,7 @@ import { ValidationResult } from "../../validation/result.ts";
 import { readPayload } from "../payload.ts";
 import type { RequestContext, RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { withDefaultHeaders } from "../send.ts";
+import { shownOnce } from "./secrets.ts";
 
 const METHODS = { get: "GET", post: "POST", put: "PUT", patch: "PATCH", delete: "DELETE" } as const;
 
@@ -44,6 +45,23 @@ function withWarnings(result: unknown, warnings: Warning[]): unknown {
   return { ...result, warnings: [result.warnings ?? [], warnings].flat() };
 }
 
+function toReply(declared: ActionMethod<unknown>, result: unknown, warnings: Warning[]): Reply {
+  const { headers, reveals } = declared;
+  if (result === undefined) return { status: 204, headers };
+  const body = typeof result === "string" ? result : JSON.stringify(withWarnings(result, warnings));
+  if (!reveals) return { body, headers };
+  async function withoutSecrets(): Promise<Reply> {
+    const members = isObject(result) ? Object.entries(JSON.parse(body)) : [];
+    const rest = Object.fromEntries(members.filter(([name]) => !reveals?.includes(name)));
+    return {
+      body: JSON.stringify(withWarnings(rest, reveals?.map(shownOnce) ?? [])),
+      type: JSON_TYPE,
+      headers,
+    };
+  }
+  return { body, headers, withoutSecrets };
+}
+
 function buildHandler(
   declared: ActionMethod<unknown>,
   method: Method,
@@ -64,6 +82,7 @@ function buildHandler(
     takes: declared.input,
     consumes: declared.consumes,
     gives: declared.output,
+    reveals: declared.reveals,
     async run(context): Promise<Reply | Response> {
       if (parameters !== "any" && !filters) checkParameters(context, Object.keys(parameters));
       const warnings: Warning[] = [];
@@ -73,11 +92,7 @@ function buildHandler(
           throw error instanceof Problem ? (declared.rephrase?.(error, context) ?? error) : error;
         });
       if (result instanceof Response) return headers ? withDefaultHeaders(result, headers) : result;
-      if (result === undefined) return { status: 204, headers };
-      return {
-        body: typeof result === "string" ? result : JSON.stringify(withWarnings(result, warnings)),
-        headers,
-      };
+      return toReply(declared, result, warnings);
     },
   };
 }

@@ -4,9 +4,11 @@ import { parseFilters } from "../../query/parse.ts";
 import { findKeyInBody, hasClientKey, parseKey } from "../../records/members.ts";
 import type { WritePlanner } from "../../records/planner.ts";
 import { MAX_ITEMS } from "../../records/relations.ts";
+import type { WriteResult } from "../../records/write.ts";
 import { fieldForColumn, type Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { storeFor } from "../../storage/index.ts";
+import { announce } from "../../storage/observed-database.ts";
 import type { Change, RelationScope } from "../../storage/record-store.ts";
 import type { Faults } from "../../validation/faults.ts";
 import type { WriteMethod } from "../../validation/input.ts";
@@ -14,6 +16,7 @@ import type { RequestContext } from "../request-context.ts";
 import { type Body, readBody, readCreateBody } from "./body.ts";
 import { loadUnderParent, parentScope, requestedCollectionPath } from "./locate.ts";
 import { writeReply } from "./record-writes.ts";
+import { withoutRevealed } from "./secrets.ts";
 import { write } from "./write.ts";
 
 /** A collection has no single state to compare, so an `If-Match` on it can only fail. */
@@ -86,7 +89,8 @@ async function writeList(
     body,
     key: method === "POST" ? undefined : findKeyInBody(model, body, valuesFromPath),
   }));
-  const { entries, revealed, warnings } = await write(context, {
+  announce(context.database, { isList: true });
+  const result = await write(context, {
     model,
     parent: scope?.key,
     form,
@@ -97,6 +101,16 @@ async function writeList(
       return [...changes, ...(await planDeletions(context, model, scope, planner, keptKeys))];
     },
   });
+  return listReply(context, model, result, method === "POST");
+}
+
+export async function listReply(
+  context: RequestContext,
+  model: Model,
+  result: WriteResult,
+  created: boolean,
+): Promise<Reply> {
+  const { entries, revealed, warnings } = result;
   const url = context.base + requestedCollectionPath(context, model);
   const { length } = entries;
   const counts = {
@@ -107,8 +121,10 @@ async function writeList(
   };
   const listing = { url, entries, revealed, links: { self: { href: url } }, counts, only: undefined };
   const reply = await collectionReply(context, model, listing);
-  const headers = { "cache-control": "no-store", ...(method === "POST" && { location: url }) };
-  return { ...reply, status: method === "POST" ? 201 : 200, headers };
+  const headers = { "cache-control": "no-store", ...(created && { location: url }) };
+  const concealed = withoutRevealed(result);
+  const withoutSecrets = concealed && (() => listReply(context, model, concealed, created));
+  return { ...reply, status: created ? 201 : 200, headers, withoutSecrets };
 }
 
 export async function createRecords(context: RequestContext, model: Model): Promise<Reply> {

@@ -22,6 +22,7 @@ import {
   readKeyParameter,
   stateDigest,
 } from "./locate.ts";
+import { withoutRevealed } from "./secrets.ts";
 import { changesNothing, write } from "./write.ts";
 
 type PlanChange = (planner: WritePlanner, target: WriteTarget) => Change | Promise<Change>;
@@ -31,15 +32,22 @@ const NO_CONTENT = { status: 204 };
 export async function writeReply(
   context: RequestContext,
   model: Model,
-  { entries: [entry], revealed, warnings }: WriteResult,
+  result: WriteResult,
   created = false,
 ): Promise<Reply> {
+  const {
+    entries: [entry],
+    revealed,
+    warnings,
+  } = result;
   if (!entry) return NO_CONTENT;
   const more = { ...revealed[0], ...(warnings.length > 0 && { warnings }) };
   const reply = await recordReply(context, model, entry, { more });
   const location = recordUrl(model, entry, context.base);
   const headers = { "content-location": location, "cache-control": "no-store", ...(created && { location }) };
-  return { ...reply, status: created ? 201 : 200, headers, state: stateDigest(model, entry) };
+  const concealed = withoutRevealed(result);
+  const withoutSecrets = concealed && (() => writeReply(context, model, concealed, created));
+  return { ...reply, status: created ? 201 : 200, headers, state: stateDigest(model, entry), withoutSecrets };
 }
 
 /** Changes the record in the path, if `If-Match` allows it. */

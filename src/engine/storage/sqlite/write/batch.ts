@@ -78,7 +78,7 @@ export class Batch {
   }
 
   /** How a statement can refer to a record. A count is valid only until the next insert. */
-  #reference(change: Change): RowReference {
+  reference(change: Change): RowReference {
     const inserted = this.inserted.get(change.model.table) ?? 0;
     return this.keys.get(change) ?? inserted - 1 - (this.#insertOrder.get(change) ?? 0);
   }
@@ -112,7 +112,7 @@ export class Batch {
     const shape = `${write.operation} ${JSON.stringify(fields.map(({ name }) => name))}`;
     const hasExpressions = given.some((value) => is(value, SQL));
     const parent = this.#parents.get(change)?.parent;
-    const values: Values = { ...extraValues, parent: parent && this.#reference(parent) };
+    const values: Values = { ...extraValues, parent: parent && this.reference(parent) };
     for (let index = 0; index < given.length; index++) values[index] = given[index];
     // SQLite counts no changes for a view, whose triggers do the writing.
     const stored = (): SQL =>
@@ -193,9 +193,9 @@ export class Batch {
   #setList(change: Change, relation: ManyToMany, items: (string | Change)[]): void {
     const { model, current } = change;
     for (const item of items) if (typeof item !== "string") this.add(item);
-    const after = items.map((item) => (typeof item === "string" ? item : this.#reference(item)));
+    const after = items.map((item) => (typeof item === "string" ? item : this.reference(item)));
     const linked = current?.linked[relation.name] ?? [];
-    const { statements, touched } = setLinks(model, relation, this.#reference(change), linked, after);
+    const { statements, touched } = setLinks(model, relation, this.reference(change), linked, after);
     this.statements.push(...statements);
     if (current) this.#stampIfShown(model, current, relation, touched);
   }

@@ -1,13 +1,15 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
+import type { Context, Entry } from "../../../schema/context.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
 import { changesToShow, inExecutionOrder, storedEntries } from "../../changes.ts";
 import type { Dialect } from "../../dialect.ts";
+import { announce } from "../../observed-database.ts";
 import type { Change } from "../../record-store.ts";
 import { databaseFor } from "../guard.ts";
 import { buildSelection, UNBOUNDED } from "../read/selection.ts";
-import { bindKeys } from "../sql/keys.ts";
+import { bindKeys, keyText } from "../sql/keys.ts";
 import { Batch, keyedOrNewest, newest } from "./batch.ts";
 import { explainWriteError } from "./constraints.ts";
 import { canCount, chooseKeys, countedModels, countingGuard, KeyClash, newRows } from "./new-keys.ts";
@@ -31,6 +33,31 @@ function selectWritten(model: Model, caller: Caller, zoom: readonly string[], ke
   return { statements: statements({ ...UNBOUNDED, ...bindKeys(model, keys), created }), entries };
 }
 
+/** Reads records that the caller has written, in the order of their keys. */
+export async function readWritten(
+  model: Model,
+  context: Context,
+  zoom: readonly string[],
+  keys: string[],
+): Promise<Entry[]> {
+  const { statements, entries } = selectWritten(model, context.caller, zoom, keys);
+  const found = new Map(
+    entries(await databaseFor(model, context).read(statements)).map((entry) => [entry.key, entry]),
+  );
+  return keys.flatMap((key) => found.get(key) ?? []);
+}
+
+/** The keys of the records that a reply shows, as a JSON list. It is valid at the end of their batch. */
+function shownKeys(model: Model, changes: Change[], batch: Batch): SQL {
+  const references = changes
+    .filter(({ write }) => !write.within && write.operation !== "delete")
+    .map((change) => batch.reference(change));
+  const list = JSON.stringify(references);
+  if (references.every((reference) => typeof reference === "string")) return sql`${list}`;
+  const counted = sql`select ${keyText(model)} from ${model.table} where _rowid_ = (select max(_rowid_) from ${model.table}) - "$each".value`;
+  return sql`(select json_group_array(iif("$each".type = 'text', "$each".value, (${counted}))) from json_each(${list}) as "$each")`;
+}
+
 /** Tries each way to settle the keys of new rows, the cheapest first. `new-keys.ts` explains them. */
 export const commit: Dialect["commit"] = async (model, context, changes, zoom) => {
   const { caller } = context;
@@ -50,6 +77,7 @@ export const commit: Dialect["commit"] = async (model, context, changes, zoom) =
       return { model, shown, ...selectWritten(model, caller, zoomFor(model), keys, created) };
     });
     const reads = readBacks.flatMap(({ statements }) => statements);
+    announce(database, { keys: () => shownKeys(model, changes, batch) });
     const results = await database.write([...batch.statements, ...reads]);
     const storedKey = (change: Change): string => {
       const index = batch.inserts.get(change);
@@ -62,10 +90,9 @@ export const commit: Dialect["commit"] = async (model, context, changes, zoom) =
       );
       // The newest rows may be a trigger's or a hook's, so only the key that an insert returned counts.
       const missing = shown.map(storedKey).filter((key) => !found.has(key));
-      if (missing.length > 0) {
-        const retry = selectWritten(model, caller, zoomFor(model), missing);
-        for (const entry of retry.entries(await database.read(retry.statements))) found.set(entry.key, entry);
-      }
+      if (missing.length > 0)
+        for (const entry of await readWritten(model, context, zoomFor(model), missing))
+          found.set(entry.key, entry);
       for (const change of shown) change.stored = found.get(storedKey(change));
     }
   }
