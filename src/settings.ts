@@ -84,6 +84,11 @@ const Settings = v.object({
   ),
   HALLWAY_RATE_LIMIT: toggle("on"),
   HALLWAY_PRIVATE_URLS: toggle("off"),
+  HALLWAY_HISTORY_DAYS: v.pipe(
+    v.optional(v.string(), "90"),
+    v.regex(/^\d{1,5}(\.\d+)?$/, "must be a number of days, or 0 for no history"),
+    v.transform(Number),
+  ),
   HALLWAY_LOG: v.optional(v.picklist(["text", "json", "off"], "must be text, json or off"), "text"),
 });
 

@@ -17,6 +17,7 @@ export const rating = resource({
   }),
   // A list of many ratings would count as only one write against the guests' rate limit.
   lists: false,
+  history: "anonymous",
   access: { read: ownsTalk, create: anyone, delete: organiser },
   async before({ operation }, context) {
     if (operation === "create" && !(await loadConference(context)).ratings_open)

@@ -68,6 +68,7 @@ export function userResource(config: Config): Resource {
   const Existing = v.partial(User, ["password"]);
   return resource({
     name: "user",
+    history: false,
     description: "The people who can log in",
     table,
     input: User,

@@ -11,6 +11,7 @@ const MAX_CACHED_TOKENS = 1000;
 /** The user or client that holds a grant. It is compiled once, since every logged-in request runs it. */
 const GRANT_HOLDER = new QueryBuilder()
   .select({
+    name: clients.name,
     id: users.id,
     username: users.username,
     record_id: users.record_id,
@@ -55,11 +56,11 @@ export function bearer(config: Config): Scheme {
     verified.set(token, claims);
     const holder = await lookUp<GrantHolder>(database, GRANT_HOLDER, { sid: claims.sid });
     if (!holder) throw invalidToken("The token has been revoked");
-    const { id, username, record_id, role, client_id: client } = holder;
+    const { id, username, record_id, role, name, client_id: client } = holder;
     const scopes = claims.scope?.split(" ") ?? [];
     if (id !== null) return toCaller(config, { id, username, record_id, role }, { scopes, client });
     // A client that has no role gets no scopes, and so may do only what a guest may.
-    return { id: `client:${client}`, role, claims: {}, scopes: role === null ? [] : scopes, client };
+    return { id: `client:${client}`, role, claims: { name }, scopes: role === null ? [] : scopes, client };
   }
 
   return {

@@ -62,7 +62,7 @@ export function toProperties(schema: JsonSchema): Property[] {
 }
 
 /** The field that best names a record to a person. */
-const findLabelField = (model: Model): string =>
+export const findLabelField = (model: Model): string =>
   ["name", "title", "username", "label"].find((name) => model.fields.has(name)) ??
   [...model.fields.values()].find(({ name, type, read }) => type === "text" && !read && name !== "guid")
     ?.name ??

@@ -1,8 +1,10 @@
+import type { SQL } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Action, Method } from "./action.ts";
 import type { Context, WithMiddleware } from "./context.ts";
 import type { BatchHook, Database, MigrationSets } from "./database.ts";
 import type { MergedTags } from "./inferred.ts";
+import type { Model } from "./model.ts";
 import type { Resource } from "./resource.ts";
 import type { Schedule } from "./schedule.ts";
 import type { Scheme } from "./scheme.ts";
@@ -25,6 +27,13 @@ export interface Place {
   path: string;
 }
 
+/** Triggers that do one job for one table. `on` is the SQL from `before` or `after` up to the body. */
+export interface TriggerGroup {
+  name: string;
+  table: SQLiteTable;
+  triggers: { on: SQL; body: SQL[] }[];
+}
+
 /** A set of services with their schemes, migrations and set-up, such as `accounts()`. */
 export interface Plugin {
   services?: readonly (Resource | Action)[];
@@ -40,6 +49,11 @@ export interface Plugin {
   tables?: readonly SQLiteTable[];
   /** Runs once after the migrations, and again at the next request if it throws. */
   setup?(database: Database): Promise<void>;
+  /**
+   * The triggers that it needs for its API's resources, in groups. They are installed and replaced with the
+   * engine's own. `columns` has the names of the columns that the database has for each served table.
+   */
+  triggers?(models: Model[], columns: ReadonlyMap<string, string[]>): TriggerGroup[];
   /** Its work outside requests, from `schedule(...jobs)`. */
   schedule?: Schedule;
   /** Answers a request for `/changes` as server-sent events. Without `after`, they start from now. */

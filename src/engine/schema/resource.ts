@@ -137,8 +137,11 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   scope?: string;
   /** False refuses a list in a POST or PATCH, which suits records that are costly or rate limited. */
   lists?: boolean;
-  /** False keeps it out of `history()`, as suits a table of credentials. */
-  history?: boolean | undefined;
+  /**
+   * False keeps it out of `history()`, as suits a table of credentials. With "anonymous", the history does not
+   * say who created a record, and has no entry if a guest did.
+   */
+  history?: boolean | "anonymous" | undefined;
   /** Turns on replacing or deleting a whole collection. */
   collectionMethods?: readonly ("PUT" | "DELETE")[];
   /** The media types of the bodies that it takes, where that is not all: JSON, forms and Collection+JSON. */

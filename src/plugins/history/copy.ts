@@ -5,6 +5,7 @@ import { quoteName, quoteText } from "../../engine/storage/statement.ts";
 
 /** D1 allows a function 32 arguments. */
 const MEMBERS_PER_CALL = 16;
+const LONG_BYTES = 2000;
 
 export const inGroups = <T>(items: T[], size = MEMBERS_PER_CALL): T[][] => [
   ...Map.groupBy(items, (_, index) => Math.floor(index / size)).values(),
@@ -14,9 +15,18 @@ export const inGroups = <T>(items: T[], size = MEMBERS_PER_CALL): T[][] => [
 const encode = (value: string): string =>
   `case typeof(${value}) when 'text' then ${value}||'' when 'real' then json(replace(quote(${value}),'Inf','9e999')) when 'blob' then json_array(hex(${value})) else ${value} end`;
 
-/** SQL for the copy of a row, such as `new` or a quoted table. */
-export function copyOf(row: string, columns: string[]): string {
-  const pairs = columns.map((name) => `${quoteText(name)},${encode(`${row}.${quoteName(name)}`)}`);
+/**
+ * SQL for the copy of a row, such as `new` or a quoted table. Where the condition `isCut` holds, a long value
+ * is left out, and an empty object stands in its place.
+ */
+export function copyOf(row: string, columns: string[], isCut?: string): string {
+  const pairs = columns.map((name) => {
+    const value = `${row}.${quoteName(name)}`;
+    const copied = isCut
+      ? `iif(${isCut} and octet_length(${value})>${LONG_BYTES},json_object(),${encode(value)})`
+      : encode(value);
+    return `${quoteText(name)},${copied}`;
+  });
   const objects = inGroups(pairs).map((group) => `json_object(${group.join()})`);
   return objects.reduce((all, next) => `rtrim(${all},'}')||','||substr(${next},2)`);
 }
@@ -30,7 +40,7 @@ export const pathTo = (column: string): string => quoteText(`$.${JSON.stringify(
 /** SQL for the value that a copy has for a column, which is null if it has none. */
 export function valueIn(copy: string, column: string): string {
   const path = pathTo(column);
-  return `iif(json_type(${copy},${path})='array',unhex(${copy}->${path}->>0),${copy}->>${path})`;
+  return `case json_type(${copy},${path}) when 'array' then unhex(${copy}->${path}->>0) when 'object' then null else ${copy}->>${path} end`;
 }
 
 /** SQL for a copy without some columns. */

@@ -28,14 +28,16 @@ function describe(table: Table): RecordedTable {
 }
 
 const isRecorded = (model: Model): boolean =>
-  isWatched(model) && model.resource.history !== false && !getTableName(model.table).startsWith("hallway_");
+  isWatched(model) && !tableOf(model).startsWith("hallway_");
 
 /** The recorded tables by SQL name. The first resource that serves a table is the one that shows it. */
 export function recordedTables(
   models: Iterable<Model>,
   others: readonly Table[],
 ): Map<string, RecordedTable> {
-  const recorded = [...models].filter(isRecorded);
+  const served = [...models];
+  const secret = new Set(served.filter(({ resource }) => resource.history === false).map(({ table }) => getTableName(table)));
+  const recorded = served.filter((model) => isRecorded(model) && !secret.has(tableOf(model)));
   const all: RecordedTable[] = [
     ...recorded.map((model) => ({ ...describe(model.table), model })),
     ...recorded.flatMap((owner) =>
@@ -51,3 +53,5 @@ export function recordedTables(
     all.filter((one) => all.find(({ name }) => name === one.name) === one).map((one) => [one.name, one]),
   );
 }
+
+export const tableOf = (model: Model): string => getTableName(model.table);

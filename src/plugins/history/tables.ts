@@ -1,3 +1,4 @@
+import { sql } from "drizzle-orm";
 import { index, integer, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
 import type { StoredFile } from "../../engine/schema/file-store.ts";
 
@@ -7,13 +8,13 @@ export const entries = sqliteTable("hallway_history", {
   at: text().notNull(),
   /** A username, or a key's or client's name. Null for a guest, and once it is erased. */
   by: text(),
-  /** What an action called its work. Other entries are summed up for each reader, from the rows. */
+  /** What an action called its work. The rest of a summary is made for each reader, from the rows. */
   summary: text(),
   /** The entry that this one undid. */
   undoes: integer(),
   /** Why it can no longer be undone, as a clause such as "a record in it was erased". */
   sealed: text(),
-});
+}, (table) => [index("hallway_history_undoes").on(table.undoes).where(sql`${table.undoes} is not null`)]);
 
 /**
  * What an entry did to one row, in total. `before` and `after` are copies as `copy.ts` writes them, or null
@@ -29,6 +30,8 @@ export const changedRows = sqliteTable(
     key: text().notNull(),
     before: text(),
     after: text(),
+    /** Null for a record. For a link it is the `seq` of the record whose list it is in, if any, and otherwise 0. */
+    owner: integer(),
   },
   (table) => [
     index("hallway_history_rows_entry").on(table.entry),
@@ -44,4 +47,4 @@ export const keptFiles = sqliteTable("hallway_history_files", {
 });
 
 /** Has a row only inside a batch that is being recorded. */
-export const openEntry = sqliteTable("hallway_history_open", { entry: integer().primaryKey() });
+export const openEntry = sqliteTable("hallway_history_open", { entry: integer().primaryKey(), sealed: text() });

@@ -162,6 +162,11 @@ function changeLogs(versions: Model[][]): Definition[] {
   });
 }
 
+const pluginTriggers = (models: Model[], catalogue: Catalogue): Definition[] =>
+  [...Map.groupBy(models, ({ api }) => api)]
+    .flatMap(([{ use }, served]) => use.flatMap((plugin) => plugin.triggers?.(served, catalogue) ?? []))
+    .map(({ name, table, triggers }) => define(name, table, triggers));
+
 /** Every trigger and index that the engine needs for these models, which come in one list for each version. */
 export function buildDefinitions(versions: Model[][], catalogue: Catalogue): Definition[] {
   const models = versions.flat();
@@ -171,6 +176,7 @@ export function buildDefinitions(versions: Model[][], catalogue: Catalogue): Def
     ...models.flatMap(fileTriggers),
     ...models.flatMap(tablesUsedBy).map(clockTriggers),
     ...changeLogs(versions),
+    ...pluginTriggers(models, catalogue),
   ];
   return [...new Map(all.map((definition) => [definition.name, definition])).values()];
 }
