@@ -1,0 +1,132 @@
+import { getTableName, type SQL, sql, type Table } from "drizzle-orm";
+import type { Context } from "../../engine/schema/context.ts";
+import type { Database, Statement } from "../../engine/schema/database.ts";
+import type { Problem } from "../../engine/schema/problem.ts";
+import { accessDenied, notFound } from "../../engine/schema/refusals.ts";
+import { guard } from "../../engine/storage/index.ts";
+import { retrying, StaleReadError } from "../../engine/storage/retrying.ts";
+import { quoteName, raw, statement } from "../../engine/storage/statement.ts";
+import { valueIn } from "./copy.ts";
+import type { RecordedTable } from "./recorded.ts";
+import { cannotUndo, conflicts } from "./undo-conflicts.ts";
+import { readConstraints } from "./undo-constraints.ts";
+import {
+  BEFORE,
+  DELETES,
+  INSERTS,
+  isInEntry,
+  type Obstacle,
+  type Part,
+  type Plan,
+  rowsOf,
+  UPDATES,
+} from "./undo-plan.ts";
+import { lateRefusals, refusals } from "./undo-rights.ts";
+import { writes } from "./undo-writes.ts";
+
+/** An undo that is about to be stored. */
+export interface Undo {
+  database: Database;
+  touches(table: Table): boolean;
+  /** A subquery with some columns of a table's rows, as they will be after the undo. */
+  restored(table: Table, columns: string[]): SQL;
+}
+
+/** Gives statements to commit after an undo's own, for values that are computed from other records. */
+export type UndoHook = (undo: Undo) => Promise<Statement[]>;
+
+const ID = sql.placeholder("id");
+const ENTRY = sql`select sealed from hallway_history where id = ${ID}`;
+const IS_OPEN = sql`exists (${ENTRY} and sealed is null)`;
+const PARTS = sql`select "table", coalesce(before, after) as sample, sum(${sql.raw(INSERTS)}) as inserts,
+    sum(${sql.raw(UPDATES)}) as updates, sum(${sql.raw(DELETES)}) as deletes
+  from hallway_history_rows hallway_row where entry = ${ID} and coalesce(before, after) is not null group by +"table"`;
+
+async function readPlan({ database, caller }: Context, tables: Plan["tables"], entry: number): Promise<Plan> {
+  const [[[found] = [], counted = []], constraints] = await Promise.all([
+    database.read([statement(ENTRY, { id: entry }), statement(PARTS, { id: entry })]),
+    readConstraints(database, tables),
+  ]);
+  if (!found) throw notFound("entry", String(entry));
+  if (found.sealed) throw cannotUndo(entry, String(found.sealed));
+  const parts = counted.map(({ table: name, sample, inserts, updates, deletes }): Part => {
+    const table = tables.get(String(name));
+    const copied = Object.keys(JSON.parse(String(sample)));
+    if (!table?.key.every((column) => copied.includes(column)))
+      throw cannotUndo(
+        entry,
+        `the service or list with the table "${name}" has since been removed or renamed`,
+      );
+    return {
+      ...table,
+      entry,
+      copied,
+      inserts: Number(inserts),
+      updates: Number(updates),
+      deletes: Number(deletes),
+    };
+  });
+  // Records come first, since a conflict in one says more than a conflict in its links.
+  const rank = ({ model, link }: Part): number => (model ? (model.parent ? 1 : 0) : link ? 2 : 3);
+  parts.sort((one, other) => rank(one) - rank(other));
+  return { ...constraints, caller, tables, parts: new Map(parts.map((part) => [part.name, part])) };
+}
+
+function toUndo(database: Database, { parts }: Plan): Undo {
+  return {
+    database,
+    touches: (table) => parts.has(getTableName(table)),
+    restored(table, columns) {
+      const name = getTableName(table);
+      const part = parts.get(name);
+      const stored = `select ${columns.map(quoteName).join()} from ${quoteName(name)}`;
+      if (!part) return sql.raw(`(${stored})`);
+      const copies = `select ${columns.map((column) => valueIn(BEFORE, column)).join()} ${rowsOf(part, `${BEFORE} is not null`)}`;
+      return sql.raw(`(${stored} where not ${isInEntry(part, quoteName(name))} union all ${copies})`);
+    },
+  };
+}
+
+const isAbsent = ({ query }: Obstacle): SQL => sql.raw(`not exists (${query})`);
+
+/** Throws the problem of the first obstacle that is there. */
+async function explain(database: Database, obstacles: Obstacle[]): Promise<void> {
+  const results = await database.read(obstacles.map(({ query }) => raw(`select (${query}) as found`)));
+  for (const [index, { problem }] of obstacles.entries()) {
+    const found = results[index]?.[0]?.found;
+    if (found) throw problem(JSON.parse(String(found)));
+  }
+}
+
+/**
+ * Puts back every row that an entry changed, in one batch. Whatever would stop it is a guard in that batch, so
+ * no other writer can get in between, and is only looked up by name once a guard has failed.
+ */
+export function undoEntry(
+  context: Context,
+  tables: Map<string, RecordedTable>,
+  entry: number,
+  hook?: UndoHook,
+): Promise<void> {
+  const { database } = context;
+  return retrying(async () => {
+    const plan = await readPlan(context, tables, entry);
+    const parts = [...plan.parts.values()];
+    const obstacles = [refusals, conflicts].flatMap((find) => parts.flatMap((part) => find(plan, part)));
+    const late = parts.flatMap((part) => lateRefusals(plan, part));
+    const refusal = (): Problem =>
+      accessDenied(plan.caller, `create a record that undoing entry ${entry} would`);
+    try {
+      await database.write([
+        guard(IS_OPEN, { id: entry }),
+        ...obstacles.map((one) => guard(isAbsent(one))),
+        ...writes(plan).map(raw),
+        ...late.map((one) => guard(isAbsent(one), {}, refusal)),
+        ...((await hook?.(toUndo(database, plan))) ?? []),
+      ]);
+    } catch (error) {
+      if (error instanceof StaleReadError) await explain(database, obstacles);
+      throw error;
+    }
+  });
+}
