@@ -1,5 +1,6 @@
 import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
+import { imported } from "../db/conference/schema.ts";
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
 import { backupRoutes } from "./backup/routes.ts";
 import { localStore } from "./backup/store.ts";
@@ -13,6 +14,7 @@ import { Memo } from "./engine/schema/memo.ts";
 import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
 import type { AppOptions, Database, FileStore, Plugin, Scheme } from "./index.ts";
+import { history } from "./plugins/history/index.ts";
 import { idempotency } from "./plugins/idempotency/index.ts";
 import { liveChanges } from "./plugins/live/index.ts";
 import { sources } from "./plugins/sources/index.ts";
@@ -127,6 +129,7 @@ export function conferenceApp(platform: Platform, settings: Settings): BuiltApp 
   const privateUrls = settings.HALLWAY_PRIVATE_URLS;
   const importer = settings.HALLWAY_BLANK ? undefined : sourceImporter(platform.importLimits);
   const plugins = [
+    history({ days: settings.HALLWAY_HISTORY_DAYS, others: settings.HALLWAY_BLANK ? [] : [imported] }),
     sources({ importer, maxBytes: platform.importLimits.bytes, privateUrls }),
     webhooks({ privateUrls }),
   ];

@@ -1,3 +1,5 @@
+export type { HistoryOptions } from "./history/config.ts";
+export { history } from "./history/index.ts";
 export { idempotency } from "./idempotency/index.ts";
 export { type LiveChangesOptions, liveChanges } from "./live/index.ts";
 export { schedule } from "./scheduler.ts";

@@ -29,7 +29,8 @@ function isStale({ moved, reshaped }: Batch, object: DerivedObject): boolean {
   if (moved.has(table) || namesIn(tokenize(object.sql)).some((name) => movedNames.includes(name)))
     return true;
   // The history's triggers on a join table copy the columns of the list's owner.
-  if (object.name.startsWith("hallway history ")) return namesIn(tokenize(object.sql)).some((name) => reshaped.has(name));
+  if (object.name.startsWith("hallway history "))
+    return namesIn(tokenize(object.sql)).some((name) => reshaped.has(name));
   // A file's triggers stay while its column does. Nothing could catch up with an upload that they missed.
   const fileColumn = /^hallway file \S+ (\S+)/.exec(object.name)?.[1];
   return fileColumn ? reshaped.get(table)?.includes(fileColumn) === true : reshaped.has(table);

@@ -35,7 +35,8 @@ function selectCopies({ context }: Reader, recorded: ShownTable, side: Side, seq
 function membersOf(model: Model, { fields }: Entry): Fields {
   const members = { ...fields };
   for (const { name } of fileFields(model))
-    if (members[name]) members[name] = { ...(members[name] as StoredFile), key: undefined, sha256: undefined };
+    if (members[name])
+      members[name] = { ...(members[name] as StoredFile), key: undefined, sha256: undefined };
   return members;
 }
 

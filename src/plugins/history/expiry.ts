@@ -19,7 +19,8 @@ const DELETIONS = [
 
 /** Deletes the files that the history has let go of. */
 export async function deleteReleasedFiles(context: Context): Promise<void> {
-  if ((context as RequestContext).hasFiles) await emptyTrash({ database: unobserved(context.database), files: context.files });
+  if ((context as RequestContext).hasFiles)
+    await emptyTrash({ database: unobserved(context.database), files: context.files });
 }
 
 export const expiry = (config: Pick<Config, "days">): Job => ({

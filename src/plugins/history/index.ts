@@ -19,7 +19,8 @@ import { historyTriggers } from "./triggers.ts";
  */
 export function history(options: HistoryOptions = {}): Plugin {
   const { access = role("admin", "organiser"), erase = role("admin"), days = 90, others = [] } = options;
-  if (!(days >= 0 && days < 100_000)) throw new Error("The days of history() must be a number from 0 to 99,999");
+  if (!(days >= 0 && days < 100_000))
+    throw new Error("The days of history() must be a number from 0 to 99,999");
   return {
     ...ensureTables(entries, changedRows, keptFiles, openEntry),
     triggers: (models, columns) => historyTriggers(recordedTables(days > 0 ? models : [], others), columns),

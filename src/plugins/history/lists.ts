@@ -11,7 +11,13 @@ import { copyOn, fromCopy, type Reader, type ShownTable, SIDES, type Side } from
 import { changedRows } from "./tables.ts";
 
 /** Selects `seq`, `target` and `place` for each link that the owners had on one side of their entries. */
-function selectLinks({ context }: Reader, owner: ShownTable, relation: ManyToMany, side: Side, seqs: number[]): Statement {
+function selectLinks(
+  { context }: Reader,
+  owner: ShownTable,
+  relation: ManyToMany,
+  side: Side,
+  seqs: number[],
+): Statement {
   const { from, to, position, model: target } = relation;
   const copy = copyOn(side);
   const isOwner = sql`${changedRows.seq} in (select value from json_each(${JSON.stringify(seqs)})) and ${sql.raw(copy)} is not null`;
@@ -19,7 +25,8 @@ function selectLinks({ context }: Reader, owner: ShownTable, relation: ManyToMan
   const start = sql`substr(${changedRows.key}, 1, length(${changedRows.key}) - 1)`;
   const isLater = sql`later."table" = ${getTableName(from.table)} and later.key between ${start} || ',' and ${start} || '-'
     and later.entry ${sql.raw(side === "before" ? ">=" : ">")} ${changedRows.entry}`;
-  const earlier = (column: { name: string } | undefined): SQL => sql.raw(column ? valueIn(`later."before"`, column.name) : "0");
+  const earlier = (column: { name: string } | undefined): SQL =>
+    sql.raw(column ? valueIn(`later."before"`, column.name) : "0");
   const ownerKey = sql.raw(valueIn(copy, soleKey(owner.model).column.name));
   const states = sql`select ${changedRows.seq} as seq, later.key ->> 1 as target, ${earlier(position)} as place,
       later."before" is not null as linked, later.entry as until
@@ -27,16 +34,30 @@ function selectLinks({ context }: Reader, owner: ShownTable, relation: ManyToMan
     union all select ${changedRows.seq}, ${to}, ${position ?? sql`0`}, 1, 9e999
     from ${changedRows} cross join ${from.table} on ${from} = ${ownerKey} where ${isOwner}`;
   const readable = rowFilter(target, "read", context.caller);
-  const isShown = readable === true ? sql`1` : sql`target in (select ${soleKey(target).column} from ${target.table} where ${asSql(readable)})`;
+  const isShown =
+    readable === true
+      ? sql`1`
+      : sql`target in (select ${soleKey(target).column} from ${target.table} where ${asSql(readable)})`;
   // With `min`, SQLite takes the other columns from the same row.
   const links = sql`select seq, target, place, linked, min(until) from (${states}) group by seq, target`;
-  return statement(sql`select seq, target from (${links}) where linked and ${isShown} order by place, target`);
+  return statement(
+    sql`select seq, target from (${links}) where linked and ${isShown} order by place, target`,
+  );
 }
 
 /** Selects the `seq` of the owners in which the reader sees the list. */
-function selectOwners({ context }: Reader, owner: ShownTable, relation: ManyToMany, side: Side, seqs: number[]): Statement {
+function selectOwners(
+  { context }: Reader,
+  owner: ShownTable,
+  relation: ManyToMany,
+  side: Side,
+  seqs: number[],
+): Statement {
   const filter = readFilter(relation, context.caller);
-  const passes = typeof filter === "boolean" ? asSql(filter) : sql`exists (select 1 from ${fromCopy(owner, copyOn(side))} where ${asSql(filter)})`;
+  const passes =
+    typeof filter === "boolean"
+      ? asSql(filter)
+      : sql`exists (select 1 from ${fromCopy(owner, copyOn(side))} where ${asSql(filter)})`;
   return statement(
     sql`select ${changedRows.seq} from ${changedRows} where ${changedRows.seq} in (select value from json_each(${JSON.stringify(seqs)})) and ${passes}`,
   );
@@ -53,7 +74,9 @@ export async function addLists(
       SIDES.map((side) => ({
         name: relation.name,
         side,
-        statements: [selectOwners, selectLinks].map((select) => select(reader, recorded, relation, side, seqs)),
+        statements: [selectOwners, selectLinks].map((select) =>
+          select(reader, recorded, relation, side, seqs),
+        ),
       })),
     ),
   );

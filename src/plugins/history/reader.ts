@@ -26,7 +26,11 @@ export const copyOn = (side: Side): string => `hallway_history_rows.${quoteName(
 
 /** A copy's values, each under its column's name. */
 export const columnsIn = ({ table }: RecordedTable, copy: string): SQL =>
-  sql.raw(Object.values(getTableColumns(table)).map(({ name }) => `${valueIn(copy, name)} as ${quoteName(name)}`).join());
+  sql.raw(
+    Object.values(getTableColumns(table))
+      .map(({ name }) => `${valueIn(copy, name)} as ${quoteName(name)}`)
+      .join(),
+  );
 
 /** A copy as a subquery that has its table's name, so that a rule can be tested on it. */
 export const fromCopy = (recorded: RecordedTable, copy: string): SQL =>

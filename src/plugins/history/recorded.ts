@@ -27,8 +27,7 @@ function describe(table: Table): RecordedTable {
   };
 }
 
-const isRecorded = (model: Model): boolean =>
-  isWatched(model) && !tableOf(model).startsWith("hallway_");
+const isRecorded = (model: Model): boolean => isWatched(model) && !tableOf(model).startsWith("hallway_");
 
 /** The recorded tables by SQL name. The first resource that serves a table is the one that shows it. */
 export function recordedTables(
@@ -36,7 +35,9 @@ export function recordedTables(
   others: readonly Table[],
 ): Map<string, RecordedTable> {
   const served = [...models];
-  const secret = new Set(served.filter(({ resource }) => resource.history === false).map(({ table }) => getTableName(table)));
+  const secret = new Set(
+    served.filter(({ resource }) => resource.history === false).map(({ table }) => getTableName(table)),
+  );
   const recorded = served.filter((model) => isRecorded(model) && !secret.has(tableOf(model)));
   const all: RecordedTable[] = [
     ...recorded.map((model) => ({ ...describe(model.table), model })),

@@ -11,7 +11,10 @@ const State = v.nullable(v.record(v.string(), v.unknown()));
 const Entry = v.object({
   id: v.number(),
   at: v.pipe(v.string(), v.isoTimestamp()),
-  by: v.pipe(v.nullable(v.string()), v.description("A username, or a key's or client's name. Null for a guest, or if erased")),
+  by: v.pipe(
+    v.nullable(v.string()),
+    v.description("A username, or a key's or client's name. Null for a guest, or if erased"),
+  ),
   summary: v.string(),
   undoes: v.nullable(v.number()),
   undone_by: v.nullable(v.number()),
@@ -24,7 +27,13 @@ const Entry = v.object({
 export const EntryWithChanges = v.object({
   ...Entry.entries,
   changes: v.array(
-    v.object({ resource: v.string(), id: v.unknown(), label: v.nullable(v.string()), before: State, after: State }),
+    v.object({
+      resource: v.string(),
+      id: v.unknown(),
+      label: v.nullable(v.string()),
+      before: State,
+      after: State,
+    }),
   ),
 });
 

@@ -19,7 +19,8 @@ type Counted = ChosenRow & Pick<Group, "verb" | "count"> & { entry: number };
 const SELECT_ENTRIES = sql`select ${entries}.*,
   (select max(id) from ${entries} as undo where undo.undoes = ${entries.id}) as undone_by from ${entries}`;
 
-export const entryUrl = ({ base }: Context, { place }: Pick<Config, "place">, id: number): string => `${base}${place.path}/${id}`;
+export const entryUrl = ({ base }: Context, { place }: Pick<Config, "place">, id: number): string =>
+  `${base}${place.path}/${id}`;
 
 const isKept = (config: Config): SQL => sql`${entries.at} > ${expiredUpTo(config)}`;
 
@@ -41,7 +42,10 @@ async function describe(reader: Reader, config: Config, found: Stored[]): Promis
         case when "before" is null then 'created' when "after" is null then 'deleted' else 'changed' end as verb
       from ${changedRows} where entry in (select value from json_each(${ids})) and ${visible} group by entry, "table", verb`,
   );
-  const changes = await loadChanges(reader, counted.filter(({ count }) => count === 1));
+  const changes = await loadChanges(
+    reader,
+    counted.filter(({ count }) => count === 1),
+  );
   const byEntry = Map.groupBy(counted, ({ entry }) => entry);
   return found.map((stored) => {
     const { id, at, by, summary, undoes, undone_by } = stored;
@@ -107,8 +111,14 @@ export async function showEntry(context: Context, config: Config, id: number | s
     statement(sql`select count(*) as total ${wanted}`),
   ])) as unknown as [Stored[], ChosenRow[], [{ total: number }]];
   if (found.length === 0)
-    throw new Problem("not-found", `There is no such entry in the history, which keeps each for ${config.days} days`);
-  const [[entry], changes] = await Promise.all([describe(reader, config, found), loadChanges(reader, chosen)]);
+    throw new Problem(
+      "not-found",
+      `There is no such entry in the history, which keeps each for ${config.days} days`,
+    );
+  const [[entry], changes] = await Promise.all([
+    describe(reader, config, found),
+    loadChanges(reader, chosen),
+  ]);
   const { _links, ...members } = entry as Fields;
   const { next, prev } = pageLinks(context, entryUrl(context, config, number), paging, total);
   return {

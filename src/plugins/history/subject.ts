@@ -25,7 +25,8 @@ function hasKey({ model, key }: ShownTable, record: string): SQL {
   if (!isKey(model, record)) return sql`0`;
   const parts = splitKey(model, record);
   const values = model.keys.map(
-    (field, index) => sql`${keyPartValue(sql`${parts[index]}`, field)} as ${sql.identifier(field.column.name)}`,
+    (field, index) =>
+      sql`${keyPartValue(sql`${parts[index]}`, field)} as ${sql.identifier(field.column.name)}`,
   );
   return sql`${changedRows.key} = (select ${sql.raw(keyOf("given", key))} from (select ${joinSql(values)}) as given)`;
 }
@@ -33,11 +34,16 @@ function hasKey({ model, key }: ShownTable, record: string): SQL {
 export function readSubject({ context, tables }: Reader): Subject | undefined {
   const query = context.url.searchParams;
   const [resource, record] = [query.get("resource"), query.get("record") ?? undefined];
-  if (resource === null && record !== undefined) throw badQuery("record needs resource too, as in ?resource=talk&record=7");
+  if (resource === null && record !== undefined)
+    throw badQuery("record needs resource too, as in ?resource=talk&record=7");
   if (resource === null) return undefined;
   const known = new Map(tables.values().map((recorded) => [recorded.model.name, recorded]));
   const recorded = known.get(resource);
   if (!recorded) throw unknownName("resource", resource, known.keys());
   const inTable = sql`${changedRows.table} = ${recorded.name}`;
-  return { recorded, record, matches: record === undefined ? inTable : sql`${inTable} and ${hasKey(recorded, record)}` };
+  return {
+    recorded,
+    record,
+    matches: record === undefined ? inTable : sql`${inTable} and ${hasKey(recorded, record)}`,
+  };
 }

@@ -19,7 +19,9 @@ const listOf = (items: string[]): string =>
 
 function shorten(label: string): string {
   const characters = [...label.slice(0, 4 * MAX_LABEL).replace(/\s+/g, " ")];
-  return characters.length > MAX_LABEL ? `${characters.slice(0, MAX_LABEL - 1).join("")}…` : characters.join("");
+  return characters.length > MAX_LABEL
+    ? `${characters.slice(0, MAX_LABEL - 1).join("")}…`
+    : characters.join("");
 }
 
 function nameRecords({ model: { name, resource }, count, change }: Group): string {
@@ -32,11 +34,13 @@ function nameFields({ model, change }: Group): string {
   const { before, after } = change ?? {};
   if (!before || !after) return "";
   const differing = Object.keys(after).filter(
-    (name) => name !== model.stamps.updated?.name && JSON.stringify(before[name]) !== JSON.stringify(after[name]),
+    (name) =>
+      name !== model.stamps.updated?.name && JSON.stringify(before[name]) !== JSON.stringify(after[name]),
   );
   // What the server works out from a field, such as a talk's end, says less than the field does.
   const given = differing.filter(
-    (name) => model.relations.has(name) || model.fields.get(name)?.file || model.resource.input?.entries[name],
+    (name) =>
+      model.relations.has(name) || model.fields.get(name)?.file || model.resource.input?.entries[name],
   );
   const names = (given.length > 0 ? given : differing).map((name) => name.replaceAll("_", " "));
   const more = names.length > MAX_FIELDS ? [`${names.splice(MAX_FIELDS - 1).length} more`] : [];
@@ -46,7 +50,9 @@ function nameFields({ model, change }: Group): string {
 /** A sentence such as `Deleted talk "Keynote" and 3 ratings`, after what an action called its work. */
 export function summarise(title: string | null, groups: Group[]): string {
   const clauses = VERBS.flatMap((verb) => {
-    const names = groups.filter((group) => group.verb === verb).map((group) => nameRecords(group) + nameFields(group));
+    const names = groups
+      .filter((group) => group.verb === verb)
+      .map((group) => nameRecords(group) + nameFields(group));
     return names.length > 0 ? `${verb} ${listOf(names)}` : [];
   });
   const text = clauses.join("; ");

@@ -3,18 +3,22 @@ import { index, integer, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqli
 import type { StoredFile } from "../../engine/schema/file-store.ts";
 
 /** One request or command that changed something. */
-export const entries = sqliteTable("hallway_history", {
-  id: integer().primaryKey({ autoIncrement: true }),
-  at: text().notNull(),
-  /** A username, or a key's or client's name. Null for a guest, and once it is erased. */
-  by: text(),
-  /** What an action called its work. The rest of a summary is made for each reader, from the rows. */
-  summary: text(),
-  /** The entry that this one undid. */
-  undoes: integer(),
-  /** Why it can no longer be undone, as a clause such as "a record in it was erased". */
-  sealed: text(),
-}, (table) => [index("hallway_history_undoes").on(table.undoes).where(sql`${table.undoes} is not null`)]);
+export const entries = sqliteTable(
+  "hallway_history",
+  {
+    id: integer().primaryKey({ autoIncrement: true }),
+    at: text().notNull(),
+    /** A username, or a key's or client's name. Null for a guest, and once it is erased. */
+    by: text(),
+    /** What an action called its work. The rest of a summary is made for each reader, from the rows. */
+    summary: text(),
+    /** The entry that this one undid. */
+    undoes: integer(),
+    /** Why it can no longer be undone, as a clause such as "a record in it was erased". */
+    sealed: text(),
+  },
+  (table) => [index("hallway_history_undoes").on(table.undoes).where(sql`${table.undoes} is not null`)],
+);
 
 /**
  * What an entry did to one row, in total. `before` and `after` are copies as `copy.ts` writes them, or null
@@ -47,4 +51,7 @@ export const keptFiles = sqliteTable("hallway_history_files", {
 });
 
 /** Has a row only inside a batch that is being recorded. */
-export const openEntry = sqliteTable("hallway_history_open", { entry: integer().primaryKey(), sealed: text() });
+export const openEntry = sqliteTable("hallway_history_open", {
+  entry: integer().primaryKey(),
+  sealed: text(),
+});

@@ -25,11 +25,14 @@ const trigger = (on: string, ...body: string[]): TriggerGroup["triggers"][number
   body: body.map(sql.raw),
 });
 
-const copy = ({ columns }: RecordedTable, row: string): string => copyOf(row, columns, `"$open".sealed notnull`);
+const copy = ({ columns }: RecordedTable, row: string): string =>
+  copyOf(row, columns, `"$open".sealed notnull`);
 
 function isTooLarge({ columns }: RecordedTable, row: string): string {
   const sizes = columns.map((name) => `ifnull(octet_length(${row}.${quoteName(name)}),0)`);
-  return `${inGroups(sizes).map((group) => `(${group.join("+")})`).join("+")}>${MAX_ROW_BYTES}`;
+  return `${inGroups(sizes)
+    .map((group) => `(${group.join("+")})`)
+    .join("+")}>${MAX_ROW_BYTES}`;
 }
 
 const sealIf = (condition: string): string =>
@@ -69,7 +72,10 @@ function note(recorded: RecordedTable, row: "old" | "new"): string[] {
 }
 
 /** A file that leaves a record stays out of the trash for as long as the entry is kept. */
-function fileStatements({ model, columns }: RecordedTable): { keep(when: string): string[]; release: string[] } {
+function fileStatements({ model, columns }: RecordedTable): {
+  keep(when: string): string[];
+  release: string[];
+} {
   const files = [...(model?.columns.values() ?? [])]
     .filter(({ file, column }) => file && columns.includes(column.name))
     .map(({ column }) => quoteName(column.name));
@@ -80,7 +86,9 @@ function fileStatements({ model, columns }: RecordedTable): { keep(when: string)
         return `insert into hallway_history_files("key",entry,file) select old.${name}->>'key',entry,old.${name} from ${OPEN} where old.${name}->>'key' notnull and old.${name}->>'key' is not ${staying} on conflict("key") do update set entry=excluded.entry`;
       }),
     release: files.flatMap((name) =>
-      ["hallway_history_files", "hallway_trash"].map((list) => `delete from ${list} where "key"=new.${name}->>'key'`),
+      ["hallway_history_files", "hallway_trash"].map(
+        (list) => `delete from ${list} where "key"=new.${name}->>'key'`,
+      ),
     ),
   };
 }
@@ -91,10 +99,16 @@ function tableTriggers(recorded: RecordedTable, all: Map<string, RecordedTable>)
   // Linking a record moves its `updated_at`, which is no change of its own.
   const watched = columns.filter((column) => column !== model?.stamps.updated?.column.name);
   const update = `update of ${watched.map(quoteName).join()}`;
-  const valuesIn = (row: string, names = key): string[] => names.map((column) => `${row}.${quoteName(column)}`);
+  const valuesIn = (row: string, names = key): string[] =>
+    names.map((column) => `${row}.${quoteName(column)}`);
   const owner = link && all.get(tableOf(link.owner));
   const rememberOwner = (row: string): string[] =>
-    owner ? remember({ ...owner, key: [soleKey(link.owner).column.name] }, valuesIn(row, [link.relation.from.name])) : [];
+    owner
+      ? remember(
+          { ...owner, key: [soleKey(link.owner).column.name] },
+          valuesIn(row, [link.relation.from.name]),
+        )
+      : [];
   const files = fileStatements(recorded);
   const [oldKey, newKey] = [keyOf("old", key), keyOf("new", key)];
   const vacate = `update hallway_history_rows set "after"=null where ${oldKey}!=${newKey} and ${isRowOf(name, oldKey)}`;
@@ -102,7 +116,12 @@ function tableTriggers(recorded: RecordedTable, all: Map<string, RecordedTable>)
     // `insert or replace` deletes the row in its way without running the triggers for a delete.
     [`before insert ${on}`, ...rememberOwner("new"), ...remember(recorded, valuesIn("new"))],
     [`after insert ${on}`, ...note(recorded, "new"), ...files.release],
-    [`before ${update} ${on}`, ...rememberOwner("old"), ...remember(recorded, valuesIn("old")), ...files.keep("update")],
+    [
+      `before ${update} ${on}`,
+      ...rememberOwner("old"),
+      ...remember(recorded, valuesIn("old")),
+      ...files.keep("update"),
+    ],
     [`after ${update} ${on}`, vacate, ...rememberOwner("new"), ...note(recorded, "new"), ...files.release],
     [`before delete ${on}`, ...rememberOwner("old"), ...files.keep("delete")],
     [`after delete ${on}`, ...note(recorded, "old")],
