@@ -20,6 +20,7 @@ import {
 } from "../index.ts";
 import { flattenMessages } from "../messages.ts";
 import { listFiles } from "./files.ts";
+import { ensurePluginTables, forgetIdempotencyKeys, isHistory } from "./plugins.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { hasConference, isBuilt, listTables, tableNamed, toMigrationNames } from "./tables.ts";
 
@@ -33,7 +34,9 @@ export interface Target {
 
 /** Whether the migrated tables hold more than a new server's do, which is its first admin and an untitled conference. */
 function hasRecords(db: DrizzleDatabase, tables: string[]): SQL {
-  const startEmpty = tables.filter((name) => !isBuilt(name) && !/^(auth_|conference$)/.test(name));
+  const startEmpty = tables.filter(
+    (name) => !isBuilt(name) && !isHistory(name) && !/^(auth_|conference$)/.test(name),
+  );
   const signs = [
     ...[keys, clients, ...startEmpty.map(tableNamed)].map((table) => sql`exists (select 1 from ${table})`),
     gt(sql`${db.select({ count: count() }).from(users)}`, 1),
@@ -124,6 +127,7 @@ async function planRestore(target: Target, snapshot: Snapshot, force: boolean): 
   const migrations = toMigrationNames(await db.select().from(appliedMigrations));
   refuseOtherKind(migrations, snapshot.migrations);
   const { revision } = await readStored(target.database);
+  await ensurePluginTables(target.database, snapshot.tables);
   const before = await listTables(db);
   if (!force && before.some(isBuilt)) throw inUseProblem();
   const built = await planBuilt(target, snapshot, before);
@@ -154,6 +158,7 @@ async function planRestore(target: Target, snapshot: Snapshot, force: boolean): 
     statement(sql`pragma defer_foreign_keys = on`),
     // Tables that are about to be dropped are emptied too, so that their triggers put their files in the trash.
     ...emptied.toReversed().map((name) => statement(sql`delete from ${tableNamed(name)}`)),
+    ...(await forgetIdempotencyKeys(db)),
     ...built.statements,
     ...resumeChangeLog(db, snapshot),
     ...after.flatMap((name) => insertAll(tableNamed(name), snapshot.tables[name] ?? [])),

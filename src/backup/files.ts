@@ -1,9 +1,11 @@
-import { eq } from "drizzle-orm";
+import { eq, getTableName } from "drizzle-orm";
 import * as v from "valibot";
 import { catalogue } from "../../db/system.ts";
 import { tableName } from "../builder/declare/layout.ts";
 import type { Definition } from "../builder/definition/types.ts";
 import type { DrizzleDatabase, Row, StoredFile } from "../index.ts";
+import { keptFiles } from "../plugins/history/tables.ts";
+import { isHistory } from "./plugins.ts";
 
 export const FileColumn = v.object({ table: v.string(), column: v.string() });
 type FileColumn = v.InferOutput<typeof FileColumn>;
@@ -29,7 +31,7 @@ const distinct = (columns: FileColumn[]): FileColumn[] => [
 
 /**
  * The columns that hold files. The engine puts triggers on each one that it serves, whichever plugin
- * declared it. The definition adds those that are hidden, or that no request has prepared yet.
+ * declared it. The definition and the history add those that are hidden, or that no request has prepared yet.
  */
 export async function findFileColumns(db: DrizzleDatabase, { services }: Definition): Promise<FileColumn[]> {
   const triggers = await db
@@ -45,10 +47,11 @@ export async function findFileColumns(db: DrizzleDatabase, { services }: Definit
       .filter(({ type }) => type === "file")
       .map((field) => ({ table: tableName(name), column: field.name })),
   );
-  return distinct([...served, ...built]);
+  return distinct([...served, ...built, { table: getTableName(keptFiles), column: keptFiles.file.name }]);
 }
 
-function describeOwner({ table, column }: FileColumn, { id, talk_id }: Row): string {
+function describeOwner({ table, column }: FileColumn, { id, talk_id, entry }: Row): string {
+  if (isHistory(table)) return `a file that history entry ${entry} keeps`;
   if (table === "attachments") return `attachment ${id} of talk ${talk_id}`;
   return `the ${column} of ${table === "speakers" ? "speaker" : table.replace(/^built_/, "")} ${id}`;
 }

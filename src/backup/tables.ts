@@ -1,6 +1,7 @@
 import { eq, type SQL, sql } from "drizzle-orm";
 import { type appliedMigrations, catalogue } from "../../db/system.ts";
 import type { DrizzleDatabase } from "../index.ts";
+import { isPluginTable } from "./plugins.ts";
 
 /** The tables of SQLite, D1, libSQL and the engine, and the rate limits' counters. */
 const NOT_BACKED_UP = /^(sqlite_|_|libsql_|hallway_|auth_counters$)/;
@@ -12,7 +13,9 @@ export const isBuilt = (table: string): boolean => table.startsWith("built_");
 export async function listTables(db: DrizzleDatabase): Promise<string[]> {
   const all = await db.select().from(catalogue).where(eq(catalogue.type, "table")).orderBy(catalogue.name);
   const unvisited = new Map(
-    all.filter(({ name }) => !NOT_BACKED_UP.test(name)).map(({ name, sql }) => [name, sql ?? ""]),
+    all
+      .filter(({ name }) => isPluginTable(name) || !NOT_BACKED_UP.test(name))
+      .map(({ name, sql }) => [name, sql ?? ""]),
   );
   const ordered: string[] = [];
   const visit = (name: string): void => {

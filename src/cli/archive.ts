@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import * as v from "valibot";
 import { isFileKey, listFiles } from "../backup/files.ts";
+import { isHistory } from "../backup/plugins.ts";
 import { Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
 import { isBuilt } from "../backup/tables.ts";
@@ -81,7 +82,7 @@ export async function writeArchive(store: Store, path: string, progress?: Progre
 }
 
 /** Reads and checks a whole archive. Nothing is unpacked to the disk. */
-export async function openArchive(path: string): Promise<Archive> {
+export async function openArchive(path: string, { history = true } = {}): Promise<Archive> {
   const reject = (reason: string): never => {
     throw new Error(`${path} is not a whole Hallway backup (${reason}). Nothing was changed`);
   };
@@ -104,6 +105,8 @@ export async function openArchive(path: string): Promise<Archive> {
   const snapshot = await upgradeSnapshot(
     v.is(Snapshot, parsed) ? parsed : reject(`it has no readable ${SNAPSHOT_PATH}`),
   );
+  if (!history)
+    for (const name of Object.keys(snapshot.tables).filter(isHistory)) delete snapshot.tables[name];
   const leftOut = new Map<string, string>();
   for (const file of listFiles(snapshot)) {
     if (!isFileKey(file.key)) reject("a file's key is malformed");
@@ -115,7 +118,7 @@ export async function openArchive(path: string): Promise<Archive> {
   return { tar, snapshot, leftOut };
 }
 
-/** Restores the files, and then all records in one batch. Returns notes about accounts for the user. */
+/** Restores the files, and then all records in one batch. Returns notes for the user. */
 export async function restoreArchive(
   store: Store,
   archive: Archive,

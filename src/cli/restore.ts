@@ -100,18 +100,20 @@ async function restoreLocally(settings: Settings, archive: Archive, force: boole
 export const command: Command = {
   usage: "FILE",
   arity: [1, 1],
-  about: "Afterwards the accounts and passwords are those of the backup, and everyone must log in again.",
+  about:
+    "Afterwards the accounts and passwords are those of the backup, and everyone must log in again. Sources and webhooks are paused.",
   flags: {
     ...DATA_FLAG,
     ...REMOTE_FLAGS,
     force: { help: "Replace the data that is there, even if damaged" },
+    "without-history": { help: "Leave the backup's history out, and start with none" },
   },
   async run(flags, file) {
     const [remote, force] = [remoteStore(flags), flags.force === true];
     if (!existsSync(file)) throw new Error(`There is no file ${file}`);
     const archive = await withProgress((progress) => {
       progress("Checking the backup");
-      return openArchive(file);
+      return openArchive(file, { history: !flags["without-history"] });
     });
     const notes = await (remote
       ? withProgress((progress) => restoreArchive(remote, archive, force, progress))

@@ -1,9 +1,12 @@
 import { MIGRATIONS } from "../app.ts";
 import { applySnapshot } from "../backup/apply.ts";
+import { isPluginTable } from "../backup/plugins.ts";
 import { type Snapshot, takeSnapshot } from "../backup/snapshot.ts";
 import { hasConference, isBuilt } from "../backup/tables.ts";
 import { migrate, withGuards } from "../engine/storage/index.ts";
 import { sqlite } from "../platform/bun/index.ts";
+
+const isUnmigrated = (table: string): boolean => isBuilt(table) || isPluginTable(table);
 
 /** Upgrades an older snapshot by loading it into its own schema, in memory, and migrating that. */
 export async function upgradeSnapshot(snapshot: Snapshot): Promise<Snapshot> {
@@ -24,9 +27,9 @@ export async function upgradeSnapshot(snapshot: Snapshot): Promise<Snapshot> {
       list.filter(({ name }) => snapshot.migrations.includes(`${schema}/${name}`)),
     ]);
     await migrate(database, Object.fromEntries(applied));
-    // No migration changes a built table, so those go round.
-    const { built = [], migrated = [] } = Object.groupBy(Object.entries(snapshot.tables), ([name]) =>
-      isBuilt(name) ? "built" : "migrated",
+    // No migration changes a built table or a plugin's, so those go round.
+    const { kept = [], migrated = [] } = Object.groupBy(Object.entries(snapshot.tables), ([name]) =>
+      isUnmigrated(name) ? "kept" : "migrated",
     );
     await applySnapshot({ database }, { ...snapshot, tables: Object.fromEntries(migrated) }, true);
     await migrate(database, wanted);
@@ -35,8 +38,8 @@ export async function upgradeSnapshot(snapshot: Snapshot): Promise<Snapshot> {
       ...snapshot,
       ...upgraded,
       files: snapshot.files,
-      tables: { ...upgraded.tables, ...Object.fromEntries(built) },
-      sequences: [...upgraded.sequences, ...snapshot.sequences.filter(({ name }) => isBuilt(name))],
+      tables: { ...upgraded.tables, ...Object.fromEntries(kept) },
+      sequences: [...upgraded.sequences, ...snapshot.sequences.filter(({ name }) => isUnmigrated(name))],
     };
   } finally {
     memory.close();

@@ -1,6 +1,7 @@
 // An API with a job of its own: each chore is done once it is due.
 import { eq, sql } from "drizzle-orm";
-import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { integer, sqliteTable } from "drizzle-orm/sqlite-core";
+import * as v from "valibot";
 import { action, anyone, api, createApp, ensureTables, resource } from "../../src/index.ts";
 import { schedule } from "../../src/plugins/index.ts";
 import { checkedFetch } from "../../src/plugins/outgoing/index.ts";
@@ -9,10 +10,14 @@ export const choreTable = sqliteTable("chores", {
   id: integer().primaryKey(),
   due: integer().notNull().default(0),
   runs: integer().notNull().default(0),
-  note: text(),
 });
 
-const chore = resource({ name: "chore", table: choreTable, access: { read: anyone, create: anyone } });
+const chore = resource({
+  name: "chore",
+  table: choreTable,
+  input: v.object({ due: v.number() }),
+  access: { read: anyone, create: anyone },
+});
 
 /** Calls `?url=`. No name is looked up: each leads to loopback. */
 const call = action({

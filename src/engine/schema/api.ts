@@ -4,7 +4,6 @@ import type { Action, Method } from "./action.ts";
 import type { Context, WithMiddleware } from "./context.ts";
 import type { BatchHook, Database, MigrationSets } from "./database.ts";
 import type { MergedTags } from "./inferred.ts";
-import type { Model } from "./model.ts";
 import type { Resource } from "./resource.ts";
 import type { Schedule } from "./schedule.ts";
 import type { Scheme } from "./scheme.ts";
@@ -53,7 +52,7 @@ export interface Plugin {
    * The triggers that it needs for its API's resources, in groups. They are installed and replaced with the
    * engine's own. `columns` has the names of the columns that the database has for each served table.
    */
-  triggers?(models: Model[], columns: ReadonlyMap<string, string[]>): TriggerGroup[];
+  triggers?(models: { resource: Resource }[], columns: ReadonlyMap<string, string[]>): TriggerGroup[];
   /** Its work outside requests, from `schedule(...jobs)`. */
   schedule?: Schedule;
   /** Answers a request for `/changes` as server-sent events. Without `after`, they start from now. */

@@ -1,6 +1,7 @@
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import { role } from "../../engine/schema/access.ts";
 import type { Plugin } from "../../engine/schema/api.ts";
+import type { Model } from "../../engine/schema/model.ts";
 import { ensureTables } from "../../engine/storage/index.ts";
 import { schedule } from "../scheduler.ts";
 import type { HistoryOptions } from "./config.ts";
@@ -23,7 +24,8 @@ export function history(options: HistoryOptions = {}): Plugin {
     throw new Error("The days of history() must be a number from 0 to 99,999");
   return {
     ...ensureTables(entries, changedRows, keptFiles, openEntry),
-    triggers: (models, columns) => historyTriggers(recordedTables(days > 0 ? models : [], others), columns),
+    triggers: (models: Model[], columns) =>
+      historyTriggers(recordedTables(days > 0 ? models : [], others), columns),
     schedule: schedule(expiry({ days })),
     givesWay: { name: "history", services: (place) => historyRoutes({ access, erase, days, others, place }) },
     async aroundWrite(context, next) {
