@@ -4,6 +4,7 @@ import { type Action, action } from "../../engine/schema/action.ts";
 import type { Config } from "./config.ts";
 import { CHANGES_PER_PAGE, listEntries, showEntry } from "./show.ts";
 import { SUBJECT_PARAMETERS } from "./subject.ts";
+import { undoRoute } from "./undo-route.ts";
 
 const Links = v.record(v.string(), v.object({ href: v.string() }));
 const State = v.nullable(v.record(v.string(), v.unknown()));
@@ -85,5 +86,6 @@ export function historyRoutes(config: Config): Action[] {
         handle: (context) => showEntry(context, config, context.params.id ?? ""),
       },
     }),
+    undoRoute(config, EntryWithChanges),
   ];
 }
