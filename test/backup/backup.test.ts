@@ -1,5 +1,7 @@
 import { afterEach, beforeEach, describe, expect, test } from "bun:test";
 import { existsSync, statSync } from "node:fs";
+import { listFiles } from "../../src/backup/files.ts";
+import { openArchive } from "../../src/cli/archive.ts";
 import { expectProblem, expectStatus, PNG } from "../support/client.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
 import { everything, fill } from "../support/rows.ts";
@@ -81,16 +83,24 @@ describe("backup and restore", () => {
     expect(existsSync(`${folder}/typo`)).toBe(false);
   });
 
-  test("a backup during uploads holds every file that its rows name", async () => {
-    const busy = await started("bun");
-    const writer = await busy.guest.logIn("admin", PASSWORD);
-    await writer.create("/v2/speaker", { name: "Ada" });
-    await writer.put("/speaker/1/photo", PNG);
-    const backing = hallway(["backup", `${folder}/busy.tar.gz`, "--data", busy.folder]);
-    for (let round = 0; round < 2000 && Bun.peek.status(backing) === "pending"; round++)
+  // With a history a replaced photo is kept. Without one it is deleted while the backup is being written.
+  test.each(["90", "0"])(
+    "a backup during uploads holds every file that its rows name (%s days of history)",
+    async (days) => {
+      const busy = await started("bun", { env: { HALLWAY_HISTORY_DAYS: days } });
+      const writer = await busy.guest.logIn("admin", PASSWORD);
+      await writer.create("/v2/speaker", { name: "Ada" });
       await writer.put("/speaker/1/photo", PNG);
-    expect((await backing).out).toMatch(/files: 1\)\n$/);
-  });
+      const backing = hallway(["backup", `${folder}/busy.tar.gz`, "--data", busy.folder]);
+      for (let round = 0; round < 2000 && Bun.peek.status(backing) === "pending"; round++)
+        await writer.put("/speaker/1/photo", PNG);
+      expect((await backing).out).toMatch(/files: \d+\)\n$/);
+      const { snapshot, leftOut } = await openArchive(`${folder}/busy.tar.gz`);
+      // Each entry but the speaker's creation uploaded one photo.
+      const uploads = days === "0" ? 1 : snapshot.tables.hallway_history.length - 1;
+      expect([listFiles(snapshot).length, leftOut.size]).toEqual([uploads, 0]);
+    },
+  );
 
   test.if(RUNTIMES.includes("worker"))(
     "a conference moves to a Worker and back, and each keeps its own secret",

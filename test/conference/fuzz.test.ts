@@ -1,6 +1,7 @@
 // `bun run fuzz` makes it 10,000 requests to each runtime.
 import { expect, test } from "bun:test";
 import { generator } from "../support/generator.ts";
+import { receiver } from "../support/receiver.ts";
 import { fill } from "../support/rows.ts";
 import { suite } from "../support/suite.ts";
 
@@ -15,6 +16,7 @@ suite("generated requests", { env: { HALLWAY_RATE_LIMIT: "off", HALLWAY_LOG: "of
   test(
     `none of ${REQUESTS} is a 500, and each reply fits its schema`,
     async () => {
+      using own = receiver();
       await fill(admin, guest);
       const talk = {
         title: "T",
@@ -29,8 +31,8 @@ suite("generated requests", { env: { HALLWAY_RATE_LIMIT: "off", HALLWAY_LOG: "of
       for (let id = 0; id < 40; id++) await admin.create("/key", { name: "Filler", role: "speaker" });
       const script = guest.bearing((await admin.create("/key", { name: "Generator", role: "admin" })).key);
       const next = [
-        generator(await guest.read("/v1/openapi.json"), SEED),
-        generator(await guest.read("/v2/openapi.json"), SEED + 1),
+        generator(await guest.read("/v1/openapi.json"), SEED, own.url),
+        generator(await guest.read("/v2/openapi.json"), SEED + 1, own.url),
       ];
       const statuses = {};
       for (let index = 0; index < REQUESTS; index++) {
@@ -48,6 +50,8 @@ suite("generated requests", { env: { HALLWAY_RATE_LIMIT: "off", HALLWAY_LOG: "of
         ).toBeLessThan(500);
         statuses[status] = (statuses[status] ?? 0) + 1;
       }
+      // It is on loopback, which the server refuses by default.
+      expect(own.calls).toEqual([]);
       console.log(JSON.stringify(statuses));
       for (const status of [200, 201, 400, 404, 422])
         expect(statuses[status]).toBeGreaterThan(REQUESTS / 100);

@@ -32,7 +32,9 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
     expectProblem(await guest.post("/webhook", { url }), 401);
     const unknown = await admin.post("/webhook", { url, resources: ["talk", "user"] });
     expect(faultsOf(unknown)).toEqual(["resources notInArray"]);
-    expect(faultsOf(await admin.post("/webhook", { url: "ftp://127.0.0.1/" }))).toEqual(["url refusedUrl"]);
+    expect(faultsOf(await admin.post("/webhook", { url: url.replace("http", "ftp") }))).toEqual([
+      "url refusedUrl",
+    ]);
     const { id, secret } = await admin.create("/webhook", { url });
     expect(secret).toMatch(/^whsec_[\w+/]{43}=$/);
     for (const path of ["/webhook", `/webhook/${id}`, "/history"])

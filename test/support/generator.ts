@@ -27,7 +27,6 @@ const TEXTS = [
   "~WzEsMl0",
   "Europe/Berlin",
   "+23:59",
-  "https://localhost/",
   "a@example.org",
   "id,title",
   "speakers",
@@ -75,12 +74,13 @@ const HEADERS = {
 };
 const TYPES = ["eq", "neq", "lt", "in", "notin", "between", "like", "isnull", "decimation", "orx"];
 
-/** The server calls a webhook's or a source's URL. It refuses this host, so no test reaches another machine. */
-const withLocalHost = (example) =>
-  typeof example === "string" ? example.replace(/^(https?:\/\/)[^/]+/, "$1localhost") : example;
-
-/** Makes requests from an OpenAPI document, most of them valid or nearly so. The seed fixes them all. */
-export function generator(document, seed) {
+/**
+ * Makes requests from an OpenAPI document, most of them valid or nearly so. The seed fixes them all.
+ * The server may call a URL that it is sent, so every URL is `ownUrl`, which is a server of the test's.
+ */
+export function generator(document, seed, ownUrl) {
+  const [texts, odd] = [TEXTS, ODD].map((list) => [...list, ownUrl]);
+  const withOwnUrl = (example) => (/^\w+:\/\//.test(example) ? ownUrl : example);
   let state = seed;
   const random = () => {
     state = (state * 48271) % 2147483647;
@@ -92,7 +92,7 @@ export function generator(document, seed) {
 
   function value(given, wild, depth = 0) {
     const schema = given?.$ref ? document.components.schemas[given.$ref.split("/").at(-1)] : (given ?? {});
-    if (chance(wild) || depth > 4) return pick(ODD);
+    if (chance(wild) || depth > 4) return pick(odd);
     if (schema.anyOf) return value(pick(schema.anyOf), wild, depth + 1);
     if (schema.enum) return pick(schema.enum);
     const [type] = [schema.type].flat();
@@ -103,13 +103,13 @@ export function generator(document, seed) {
       );
       return Object.fromEntries([
         ...members.map(([name, each]) => [name, value(each, wild, depth + 1)]),
-        ...(chance(wild) ? [[pick(TEXTS), pick(ODD)]] : []),
+        ...(chance(wild) ? [[pick(texts), pick(odd)]] : []),
       ]);
     }
     if (type === "integer" || type === "number") return pick([1, 2, 3, 4, 5]);
     return type === "boolean"
       ? chance(0.8)
-      : (withLocalHost(schema.examples?.[0]) ??
+      : (withOwnUrl(schema.examples?.[0]) ??
           (schema.format === "date" ? "2027-05-14" : `Some text ${Math.floor(random() * 1000)}`));
   }
 
@@ -126,7 +126,7 @@ export function generator(document, seed) {
       const at = Math.floor(random() * file.length);
       return [
         typeof file === "string" && wild
-          ? file.slice(0, at) + pick(TEXTS) + file.slice(at + pick([0, 1, 5]))
+          ? file.slice(0, at) + pick(texts) + file.slice(at + pick([0, 1, 5]))
           : file,
         type,
       ];
@@ -143,7 +143,7 @@ export function generator(document, seed) {
       data.append(
         name,
         schema.properties[name]?.format === "binary" || chance(wild)
-          ? new File([pick(FILES)], pick(TEXTS))
+          ? new File([pick(FILES)], pick(texts))
           : text,
       );
     return [data];
@@ -160,22 +160,22 @@ export function generator(document, seed) {
     const query = (parameters.length === 0 ? [] : some(() => pick(parameters))).flatMap(
       ({ name, schema }) => {
         const field = pick(parameters).name;
-        if (["sort", "zoom", "fields"].includes(name)) return [[name, chance(wild) ? pick(TEXTS) : field]];
+        if (["sort", "zoom", "fields"].includes(name)) return [[name, chance(wild) ? pick(texts) : field]];
         if (chance(0.2))
           return flat("query[0]", {
             type: pick(TYPES),
             field,
             value: value(schema, wild),
-            from: pick(TEXTS),
+            from: pick(texts),
             to: 3,
-            format: pick(TEXTS),
+            format: pick(texts),
           });
         return flat(chance(0.2) ? `${name}[${pick(TYPES)}]` : name, value(schema, wild));
       },
     );
     const segment = () =>
       encodeURIComponent(
-        chance(wild) ? pick(TEXTS).toWellFormed() || "x" : 1 + Math.floor(random() ** 2 * 40),
+        chance(wild) ? pick(texts).toWellFormed() || "x" : 1 + Math.floor(random() ** 2 * 40),
       );
     const [sent, type] = operation.requestBody ? body(operation.requestBody.content, wild) : [];
     const headers = Object.entries(HEADERS).flatMap(([name, values]) =>
