@@ -10,6 +10,7 @@ import type { ImportLimits } from "./conference/import/programme.ts";
 import { sourceImporter } from "./conference/import/source-importer.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { ROLES } from "./conference/roles.ts";
+import { keepProgrammeSound } from "./conference/undo.ts";
 import { Memo } from "./engine/schema/memo.ts";
 import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
@@ -129,7 +130,10 @@ export function conferenceApp(platform: Platform, settings: Settings): BuiltApp 
   const privateUrls = settings.HALLWAY_PRIVATE_URLS;
   const importer = settings.HALLWAY_BLANK ? undefined : sourceImporter(platform.importLimits);
   const plugins = [
-    history({ days: settings.HALLWAY_HISTORY_DAYS, others: settings.HALLWAY_BLANK ? [] : [imported] }),
+    history({
+      days: settings.HALLWAY_HISTORY_DAYS,
+      ...(!settings.HALLWAY_BLANK && { others: [imported], beforeUndo: keepProgrammeSound }),
+    }),
     sources({ importer, maxBytes: platform.importLimits.bytes, privateUrls }),
     webhooks({ privateUrls }),
   ];

@@ -66,6 +66,14 @@ function moveToZone(talk: Times & { id: number }, zone: string, warn: Warn): Tim
   return times;
 }
 
+/** The new values of those talks whose instants are not in a zone yet. */
+export function moveAllToZone(timed: (Times & { id: number })[], zone: string, warn: Warn): object[] {
+  const updated_at = new Date().toISOString();
+  return timed
+    .filter((talk) => !fitsZone(talk, zone))
+    .map((talk) => ({ id: talk.id, ...moveToZone(talk, zone, warn), updated_at }));
+}
+
 /**
  * The statements that keep each talk's wall clock, and give it the instants of another zone. Their
  * guard fails if a talk is moved before they run.
@@ -77,10 +85,7 @@ export async function retime(database: Database, zone: string, warn: Warn): Prom
     db.all<{ clocks: string | null }>(sql`select ${WALL_CLOCKS} as clocks`),
     db.select({ id, day, start_time, end_time, starts_at, ends_at, duration }).from(talks).where(isTimed),
   ]);
-  const updated_at = new Date().toISOString();
-  const moved = timed
-    .filter((talk) => !fitsZone(talk, zone))
-    .map((talk) => ({ id: talk.id, ...moveToZone(talk, zone, warn), updated_at }));
+  const moved = moveAllToZone(timed, zone, warn);
   return [guard(sql`${WALL_CLOCKS} is ${before?.clocks ?? null}`), ...updateAll(talks, moved)];
 }
 

@@ -1,6 +1,7 @@
 import type { Table } from "drizzle-orm";
 import type { Caller } from "../../engine/schema/access.ts";
 import type { Place } from "../../engine/schema/api.ts";
+import type { UndoHook } from "./undo-hook.ts";
 
 export interface HistoryOptions {
   /** Who may read the history and undo its entries. The roles `admin` and `organiser` unless given. */
@@ -11,6 +12,8 @@ export interface HistoryOptions {
   days?: number;
   /** Tables that no resource serves, whose rows an undo puts back along with the records. */
   others?: readonly Table[];
+  /** Runs before an undo is stored, which the hooks of resources do not. It may refuse it, or add to it. */
+  beforeUndo?: UndoHook;
 }
 
 export interface Config extends Required<HistoryOptions> {

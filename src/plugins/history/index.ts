@@ -20,6 +20,7 @@ import { historyTriggers } from "./triggers.ts";
  */
 export function history(options: HistoryOptions = {}): Plugin {
   const { access = role("admin", "organiser"), erase = role("admin"), days = 90, others = [] } = options;
+  const { beforeUndo = () => {} } = options;
   if (!(days >= 0 && days < 100_000))
     throw new Error("The days of history() must be a number from 0 to 99,999");
   return {
@@ -27,7 +28,10 @@ export function history(options: HistoryOptions = {}): Plugin {
     triggers: (models: Model[], columns) =>
       historyTriggers(recordedTables(days > 0 ? models : [], others), columns),
     schedule: schedule(expiry({ days })),
-    givesWay: { name: "history", services: (place) => historyRoutes({ access, erase, days, others, place }) },
+    givesWay: {
+      name: "history",
+      services: (place) => historyRoutes({ access, erase, days, others, beforeUndo, place }),
+    },
     async aroundWrite(context, next) {
       // A job's context has no route.
       const { endpoint, handler, apiVersion, caller, request } = context as RequestContext;

@@ -86,6 +86,6 @@ export function historyRoutes(config: Config): Action[] {
         handle: (context) => showEntry(context, config, context.params.id ?? ""),
       },
     }),
-    undoRoute(config, EntryWithChanges),
+    undoRoute(config, EntryWithChanges.entries),
   ];
 }

@@ -1,97 +1,27 @@
-// Everything that has happened since an entry, and that undoing it would overwrite, lose or break.
-import { getTableName } from "drizzle-orm";
-import { type Field, fieldForColumn } from "../../engine/schema/model.ts";
-import { Problem } from "../../engine/schema/problem.ts";
-import { getMember } from "../../engine/schema/valibot.ts";
-import { quoteName, quoteText } from "../../engine/storage/statement.ts";
-import { copyOf, keyOf, pathTo, valueIn } from "./copy.ts";
+import { quoteName } from "../../engine/storage/statement.ts";
+import { keyOf, pathTo, valueIn } from "./copy.ts";
 import type { Reference } from "./undo-constraints.ts";
+import { changedLists, changedRows } from "./undo-edits.ts";
 import {
   AFTER,
   anyOf,
   BEFORE,
+  because,
+  cannotUndo,
   changes,
-  columnIn,
   columnsIn,
-  contentOf,
   DELETES,
-  differ,
-  entryHas,
   INSERTS,
   isInEntry,
-  isSameRow,
-  type Named,
   nameOf,
   type Obstacle,
   obstacle,
   type Part,
   type Plan,
-  ROW,
-  restoredOf,
   rowsOf,
   valuesIn,
 } from "./undo-plan.ts";
-
-export const cannotUndo = (entry: number, reason: string, record?: Named["record"]): Problem =>
-  new Problem("conflict", `Entry ${entry} cannot be undone, because ${reason}. Nothing was changed`, {
-    members: record ? { record } : {},
-  });
-
-const because =
-  ({ entry }: Part, reason: string) =>
-  ({ text, record }: Named): Problem =>
-    cannotUndo(entry, `${text} ${reason}`, record);
-
-/** Rows that are not as the entry left them. Their stamps do not count, since undoing a later entry moves those. */
-function changedRows(plan: Plan, part: Part): Obstacle[] {
-  const { name } = part;
-  const stored = (condition = "1"): string =>
-    `exists (select 1 from ${quoteName(name)} where ${isSameRow(part)} and ${condition})`;
-  const [restored, content] = [restoredOf(part), contentOf(part)];
-  const edited = restored.map((column) => differ(columnIn(name, column), valueIn(AFTER, column)));
-  const filledIn = content
-    .filter((column) => !restored.includes(column))
-    .map((column) => `(${DELETES} and ${columnIn(name, column)} is not null)`);
-  return [
-    { where: `${AFTER} is not null and not ${stored()}`, reason: part.link ? "changed" : "deleted" },
-    { where: `${INSERTS} and ${stored()}`, reason: part.link ? "changed" : "created again" },
-    {
-      where: `${AFTER} is not null and ${AFTER} is not ${BEFORE} and ${stored(anyOf([...edited, ...filledIn]))}`,
-      reason: "changed",
-    },
-  ].map(({ where, reason }) =>
-    obstacle(plan, part, { where, problem: because(part, `has been ${reason} since`) }),
-  );
-}
-
-/**
- * Records with a list that has been edited since. An entry holds only the links that it changed, but the first
- * later entry to change a link tells how it was. A link that went or came back with its target is no edit.
- */
-function changedLists(plan: Plan, part: Part): Obstacle[] {
-  return [...plan.tables.values()].flatMap((list) => {
-    if (!list.link || getTableName(list.link.owner.table) !== part.name) return [];
-    const { model: target, name } = list.link.relation;
-    const later = "hallway_later";
-    const start = `substr(${ROW}.key,1,length(${ROW}.key)-1)`;
-    const wentWithTarget = entryHas(
-      `${later}.entry`,
-      getTableName(target.table),
-      `json_array(${later}.key->1)`,
-      `(hallway_other.after is null or hallway_other.before is null
-        and (select undoes from hallway_history where id = ${later}.entry) is not null)`,
-    );
-    // The keys of a record's links start with its own and a comma, and a hyphen is the next character.
-    const where = `${BEFORE} is not null and ${AFTER} is not null and exists (
-      select 1 from hallway_history_rows ${later} where ${later}."table" = ${quoteText(list.name)}
-        and ${later}.key between ${start}||',' and ${start}||'-' and +${later}.entry > ${part.entry}
-        and not exists (select 1 from hallway_history_rows where "table" = ${later}."table" and key = ${later}.key
-          and entry > ${part.entry} and entry < ${later}.entry)
-        and ${later}.before is not (select ${copyOf(quoteName(list.name), list.columns)} from ${quoteName(list.name)} where ${isSameRow(list, later)})
-        and not ${wentWithTarget})`;
-    return obstacle(plan, part, { where, problem: because(part, `has had its ${name} changed since`) });
-  });
-}
+import { outdatedValues } from "./undo-values.ts";
 
 /** Rows that have come to point at a record that the undo would delete, such as a guest's rating. */
 function laterChildren(plan: Plan, part: Part, { child, from, to }: Reference): Obstacle {
@@ -147,58 +77,6 @@ function takenValues(plan: Plan, part: Part, columns: string[]): Obstacle {
       );
     },
   });
-}
-
-/** SQL for whether a value is one that a field cannot hold, as after a change of its type. */
-function misfits({ type, column, file }: Field, value: string): string | undefined {
-  if (file) return `iif(json_valid(${value}),${value}->>'key',null) is null`;
-  if (column.enumValues?.length) return `${value} not in (${column.enumValues.map(quoteText).join()})`;
-  if (column.dataType === "custom") return undefined;
-  if (type === "json") return `not json_valid(${value})`;
-  if (type === "boolean") return `${value} not in (0,1)`;
-  if (type === "integer") return `${value} is not cast(${value} as integer)`;
-  return type === "number" ? `${value} is not cast(${value} as numeric)` : undefined;
-}
-
-/** Values that no longer fit the table, since its declaration has changed. */
-function outdatedValues(plan: Plan, part: Part): Obstacle[] {
-  const { model, copied, columns } = part;
-  const refuse = (where: string, reason: string): Obstacle =>
-    obstacle(plan, part, { where, problem: because(part, reason) });
-  const dropped = copied
-    .filter((column) => !columns.includes(column))
-    .map((column) =>
-      refuse(
-        `${valueIn(BEFORE, column)} is not null and ${changes(column)}`,
-        `had a value for "${column}", and that field has since been removed or renamed`,
-      ),
-    );
-  const fields = [...(model?.columns.values() ?? [])];
-  const unfit = fields.flatMap((field) => {
-    const { name } = field.column;
-    const value = valueIn(BEFORE, name);
-    if (!copied.includes(name))
-      return isRequired(part, field)
-        ? refuse(INSERTS, `has no "${name}", which has since become required`)
-        : [];
-    const test = misfits(field, value);
-    const reason = `had a value for "${name}" that the field no longer takes`;
-    return test ? refuse(`${value} is not null and ${test} and ${changes(name)}`, reason) : [];
-  });
-  return [...dropped, ...unfit];
-}
-
-function isRequired({ model }: Part, { name, column, file }: Field): boolean {
-  if (!model || column.hasDefault || column.generated) return false;
-  const schema = getMember(model.resource.input?.entries, name);
-  const isPointer = [...model.relations.values()].some(
-    (relation) =>
-      relation.kind === "belongsTo" &&
-      relation.required &&
-      fieldForColumn(model, relation.column).name === name,
-  );
-  const isOptional = !schema || ["optional", "exact_optional", "nullish"].includes(schema.type);
-  return column.notNull || isPointer || file?.required === true || !isOptional;
 }
 
 export function conflicts(plan: Plan, part: Part): Obstacle[] {

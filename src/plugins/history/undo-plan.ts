@@ -2,7 +2,7 @@
 // straight from the history. This file holds the pieces that those statements are made of.
 import { getTableColumns } from "drizzle-orm";
 import type { Caller } from "../../engine/schema/access.ts";
-import type { Problem } from "../../engine/schema/problem.ts";
+import { Problem } from "../../engine/schema/problem.ts";
 import { readFilter, rowFilter } from "../../engine/schema/rules.ts";
 import { quoteName, quoteText } from "../../engine/storage/statement.ts";
 import { inGroups, keyOf, valueIn } from "./copy.ts";
@@ -21,6 +21,9 @@ export interface Part extends RecordedTable {
 }
 
 export interface Plan extends Constraints {
+  entry: number;
+  /** When the entry was made. */
+  at: string;
   caller: Caller;
   tables: Map<string, RecordedTable>;
   /** By the table's name. */
@@ -82,8 +85,11 @@ export const entryHas = (entry: number | string, table: string, key: string, con
   `exists (select 1 from hallway_history_rows hallway_other where hallway_other."table" = ${quoteText(table)}
     and hallway_other.key = ${key} and hallway_other.entry = ${entry} and ${condition})`;
 
+/** Whether the undo writes a row. It leaves alone a record of which the entry changed only the links. */
 export const isInEntry = (part: Part, alias: string): string =>
-  entryHas(part.entry, part.name, keyOf(alias, part.key));
+  entryHas(part.entry, part.name, keyOf(alias, part.key), "hallway_other.before is not hallway_other.after");
+
+export const isServed = ({ model, link }: RecordedTable): boolean => Boolean(model ?? link);
 
 export const stampOf = ({ model }: RecordedTable): string | undefined => model?.stamps.updated?.column.name;
 
@@ -119,6 +125,16 @@ export function nameOf(plan: Plan, table: string, key: unknown[], title?: unknow
   const id = link || key.length === 1 ? key[0] : key.join();
   return { text: `${resource} ${id}${title ? ` ("${title}")` : ""}`, record: { resource, id } };
 }
+
+export const cannotUndo = (entry: number, reason: string, record?: Named["record"]): Problem =>
+  new Problem("conflict", `Entry ${entry} cannot be undone, because ${reason}. Nothing was changed`, {
+    members: record ? { record } : {},
+  });
+
+export const because =
+  ({ entry }: Part, reason: string) =>
+  ({ text, record }: Named): Problem =>
+    cannotUndo(entry, `${text} ${reason}`, record);
 
 export interface Search {
   where: string;

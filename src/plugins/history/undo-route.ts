@@ -1,4 +1,4 @@
-import type { GenericSchema } from "valibot";
+import * as v from "valibot";
 import { HAL, JSON_TYPE } from "../../engine/formats/media-types.ts";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import { type Action, action } from "../../engine/schema/action.ts";
@@ -8,17 +8,20 @@ import { entryOf, nameEntry } from "./naming.ts";
 import { recordedTables } from "./recorded.ts";
 import { showEntry } from "./show.ts";
 import { undoEntry } from "./undo.ts";
+import { cannotUndo } from "./undo-plan.ts";
 
 async function undo(context: Context, config: Config): Promise<unknown> {
   // It is a 404 for whoever could not read the entry.
   const id = Number((await showEntry(context, config, context.params.id ?? "")).id);
   const tables = recordedTables((context as RequestContext).apiVersion.models.values(), config.others);
   nameEntry(context, { summary: `Undo entry ${id}`, undoes: id });
-  await undoEntry(context, tables, id);
-  return showEntry(context, config, entryOf(context) ?? id);
+  const warnings = await undoEntry(context, tables, id, config.beforeUndo);
+  const made = entryOf(context);
+  if (made === undefined) throw cannotUndo(id, "the fields that it changed have since been removed");
+  return { ...(await showEntry(context, config, made)), ...(warnings.length > 0 && { warnings }) };
 }
 
-export const undoRoute = (config: Config, output: GenericSchema): Action =>
+export const undoRoute = (config: Config, entry: v.ObjectEntries): Action =>
   action({
     name: `${config.place.name}-undo`,
     path: `${config.place.path}/:id/undo`,
@@ -27,7 +30,7 @@ export const undoRoute = (config: Config, output: GenericSchema): Action =>
       summary: "Put back all that an entry changed, as a new entry",
       access: config.access,
       produces: [HAL, JSON_TYPE],
-      output,
+      output: v.object({ ...entry, warnings: v.optional(v.array(v.string())) }),
       handle: (context) => undo(context, config),
     },
   });

@@ -11,6 +11,7 @@ import {
   DELETES,
   INSERTS,
   isSameRow,
+  isServed,
   keyValues,
   type Part,
   type Plan,
@@ -54,7 +55,9 @@ function insert(part: Part): string {
   const columns = restoredOf(part);
   const names = [...columns, ...(stamp ? [stamp] : [])].map(quoteName);
   const values = [valuesIn(BEFORE, columns), ...(stamp ? [nextStamp(part, valueIn(BEFORE, stamp))] : [])];
-  return `insert into ${quoteName(part.name)} (${names.join()}) select ${values.join()} ${rowsOf(part, INSERTS)}`;
+  // A row that no resource serves may be there again, and gives way.
+  const verb = isServed(part) ? "insert" : "insert or replace";
+  return `${verb} into ${quoteName(part.name)} (${names.join()}) select ${values.join()} ${rowsOf(part, INSERTS)}`;
 }
 
 function update(part: Part): string[] {

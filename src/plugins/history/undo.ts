@@ -1,42 +1,32 @@
-import { getTableName, type SQL, sql, type Table } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import type { Context } from "../../engine/schema/context.ts";
-import type { Database, Statement } from "../../engine/schema/database.ts";
+import type { Database } from "../../engine/schema/database.ts";
 import type { Problem } from "../../engine/schema/problem.ts";
 import { accessDenied, notFound } from "../../engine/schema/refusals.ts";
 import { guard } from "../../engine/storage/index.ts";
 import { retrying, StaleReadError } from "../../engine/storage/retrying.ts";
-import { quoteName, raw, statement } from "../../engine/storage/statement.ts";
-import { valueIn } from "./copy.ts";
+import { raw, statement } from "../../engine/storage/statement.ts";
 import type { RecordedTable } from "./recorded.ts";
-import { cannotUndo, conflicts } from "./undo-conflicts.ts";
+import { conflicts } from "./undo-conflicts.ts";
 import { readConstraints } from "./undo-constraints.ts";
+import { runHook, type UndoHook } from "./undo-hook.ts";
 import {
-  BEFORE,
+  cannotUndo,
   DELETES,
   INSERTS,
-  isInEntry,
+  isServed,
   type Obstacle,
   type Part,
   type Plan,
-  rowsOf,
   UPDATES,
 } from "./undo-plan.ts";
 import { lateRefusals, refusals } from "./undo-rights.ts";
 import { writes } from "./undo-writes.ts";
 
-/** An undo that is about to be stored. */
-export interface Undo {
-  database: Database;
-  touches(table: Table): boolean;
-  /** A subquery with some columns of a table's rows, as they will be after the undo. */
-  restored(table: Table, columns: string[]): SQL;
-}
-
-/** Gives statements to commit after an undo's own, for values that are computed from other records. */
-export type UndoHook = (undo: Undo) => Promise<Statement[]>;
-
 const ID = sql.placeholder("id");
-const ENTRY = sql`select sealed from hallway_history where id = ${ID}`;
+const ENTRY = sql`select at, sealed, (select id from hallway_history undo where undoes = ${ID}
+    and not exists (select 1 from hallway_history where undoes = undo.id)) as undone_by
+  from hallway_history where id = ${ID}`;
 const IS_OPEN = sql`exists (${ENTRY} and sealed is null)`;
 const PARTS = sql`select "table", coalesce(before, after) as sample, sum(${sql.raw(INSERTS)}) as inserts,
     sum(${sql.raw(UPDATES)}) as updates, sum(${sql.raw(DELETES)}) as deletes
@@ -49,13 +39,14 @@ async function readPlan({ database, caller }: Context, tables: Plan["tables"], e
   ]);
   if (!found) throw notFound("entry", String(entry));
   if (found.sealed) throw cannotUndo(entry, String(found.sealed));
+  if (found.undone_by) throw cannotUndo(entry, `entry ${found.undone_by} has undone it already`);
   const parts = counted.map(({ table: name, sample, inserts, updates, deletes }): Part => {
     const table = tables.get(String(name));
     const copied = Object.keys(JSON.parse(String(sample)));
     if (!table?.key.every((column) => copied.includes(column)))
       throw cannotUndo(
         entry,
-        `the service or list with the table "${name}" has since been removed or renamed`,
+        `the service or list with the table "${name}" has since been changed or removed`,
       );
     return {
       ...table,
@@ -69,21 +60,13 @@ async function readPlan({ database, caller }: Context, tables: Plan["tables"], e
   // Records come first, since a conflict in one says more than a conflict in its links.
   const rank = ({ model, link }: Part): number => (model ? (model.parent ? 1 : 0) : link ? 2 : 3);
   parts.sort((one, other) => rank(one) - rank(other));
-  return { ...constraints, caller, tables, parts: new Map(parts.map((part) => [part.name, part])) };
-}
-
-function toUndo(database: Database, { parts }: Plan): Undo {
   return {
-    database,
-    touches: (table) => parts.has(getTableName(table)),
-    restored(table, columns) {
-      const name = getTableName(table);
-      const part = parts.get(name);
-      const stored = `select ${columns.map(quoteName).join()} from ${quoteName(name)}`;
-      if (!part) return sql.raw(`(${stored})`);
-      const copies = `select ${columns.map((column) => valueIn(BEFORE, column)).join()} ${rowsOf(part, `${BEFORE} is not null`)}`;
-      return sql.raw(`(${stored} where not ${isInEntry(part, quoteName(name))} union all ${copies})`);
-    },
+    ...constraints,
+    entry,
+    at: String(found.at),
+    caller,
+    tables,
+    parts: new Map(parts.map((part) => [part.name, part])),
   };
 }
 
@@ -100,19 +83,25 @@ async function explain(database: Database, obstacles: Obstacle[]): Promise<void>
 
 /**
  * Puts back every row that an entry changed, in one batch. Whatever would stop it is a guard in that batch, so
- * no other writer can get in between, and is only looked up by name once a guard has failed.
+ * no other writer can get in between, and is only looked up by name once a guard has failed. It gives the warnings.
  */
 export function undoEntry(
   context: Context,
   tables: Map<string, RecordedTable>,
   entry: number,
-  hook?: UndoHook,
-): Promise<void> {
+  hook: UndoHook,
+): Promise<string[]> {
   const { database } = context;
   return retrying(async () => {
     const plan = await readPlan(context, tables, entry);
     const parts = [...plan.parts.values()];
-    const obstacles = [refusals, conflicts].flatMap((find) => parts.flatMap((part) => find(plan, part)));
+    const added = await runHook(database, plan, hook);
+    const obstacles = [
+      ...parts.flatMap((part) => refusals(plan, part)),
+      ...parts.filter(isServed).flatMap((part) => conflicts(plan, part)),
+      ...added.obstacles,
+      ...parts.filter((part) => !isServed(part)).flatMap((part) => conflicts(plan, part)),
+    ];
     const late = parts.flatMap((part) => lateRefusals(plan, part));
     const refusal = (): Problem =>
       accessDenied(plan.caller, `create a record that undoing entry ${entry} would`);
@@ -122,8 +111,9 @@ export function undoEntry(
         ...obstacles.map((one) => guard(isAbsent(one))),
         ...writes(plan).map(raw),
         ...late.map((one) => guard(isAbsent(one), {}, refusal)),
-        ...((await hook?.(toUndo(database, plan))) ?? []),
+        ...added.statements,
       ]);
+      return added.warnings;
     } catch (error) {
       if (error instanceof StaleReadError) await explain(database, obstacles);
       throw error;
