@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { basename } from "node:path";
 import { importFromSource } from "../conference/import/from-source.ts";
 import { IMPORT_LIMITS, IMPORT_OPTIONS, readOptions } from "../conference/import/options.ts";
 import type { ImportOptions, Report, TablePreview } from "../conference/import/programme.ts";
@@ -6,8 +7,9 @@ import { isSqlite } from "../conference/import/read.ts";
 import { removeSource } from "../conference/import/remove.ts";
 import { importFile } from "../conference/import/run.ts";
 import { importWorkshop } from "../conference/import/workshop.ts";
-import { Problem } from "../index.ts";
+import { type Database, Problem } from "../index.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
+import { recorded } from "../plugins/history/recording.ts";
 import { maskCredentials } from "../plugins/sources/address.ts";
 import { type Download, download, refuseNonFile } from "../plugins/sources/download.ts";
 import type { Settings } from "../settings.ts";
@@ -47,11 +49,16 @@ function showColumnsAndRethrow(error: unknown): never {
   throw error;
 }
 
+/** Opens the programme, so that whatever is written is one entry in its history. */
+async function openRecorded(storage: Storage, settings: Settings, summary: string): Promise<Database> {
+  await openProgramme(storage, settings);
+  return recorded(storage.database, { by: "command line", summary });
+}
+
 async function importPath(flags: Flags, path: string, options: ImportOptions): Promise<Report> {
   const bytes = await readFile(path);
   return withStorage(flags, async (storage, settings) => {
-    const { database } = storage;
-    await openProgramme(storage, settings);
+    const database = await openRecorded(storage, settings, `Import ${basename(path)}`);
     return withProgress((progress) => {
       if (!isSqlite(bytes)) return importFile(database, bytes, { ...options, progress }, IMPORT_LIMITS);
       const file = sqlite(path, { existing: true });
@@ -69,10 +76,10 @@ function importUrl(flags: Flags, url: string, options: ImportOptions): Promise<R
     const fetched = (await download(url, limits)) as Download;
     const force = flags.force === true;
     if (!force) refuseNonFile(fetched);
-    await openProgramme(storage, settings);
+    const database = await openRecorded(storage, settings, `Import from ${new URL(url).hostname}`);
     const file = { bytes: fetched.bytes, id: 0, memory: undefined, claimed: new Map(), force };
     const { report, held } = await withProgress((progress) =>
-      importFromSource(storage.database, file, { ...options, progress }, IMPORT_LIMITS),
+      importFromSource(database, file, { ...options, progress }, IMPORT_LIMITS),
     );
     if (held)
       throw new Error(`Nothing was imported. ${held}. --dry-run shows the changes, and --force makes them`);
@@ -82,8 +89,8 @@ function importUrl(flags: Flags, url: string, options: ImportOptions): Promise<R
 
 function remove(flags: Flags, source: string, options: ImportOptions): Promise<Report> {
   const work = async (storage: Storage, settings: Settings): Promise<Report> => {
-    await openProgramme(storage, settings);
-    return removeSource(storage.database, source, options);
+    const database = await openRecorded(storage, settings, `Remove the source "${source}"`);
+    return removeSource(database, source, options);
   };
   return withStorage(flags, work, { existing: true });
 }

@@ -10,6 +10,7 @@ import { Effects, type Loss } from "./effects.ts";
 import type { Planning } from "./field-change.ts";
 import { type Place, planField } from "./fields.ts";
 import { trashFiles } from "./files.ts";
+import { moveHistory } from "./history.ts";
 import { pairServices, type ServicePair } from "./pairs.ts";
 import { Survey } from "./survey.ts";
 import { createTable } from "./tables.ts";
@@ -95,6 +96,7 @@ export async function planChange(
   const losses = effects.losses();
   if (losses.length > 0) return { changes, losses, statements: [] };
   for (const complete of completions) complete();
+  batch.add("log", ...(await moveHistory(database, services)));
   const statements = [...guards, ...batch.statements()];
   return {
     changes,

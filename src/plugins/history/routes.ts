@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { HAL, JSON_TYPE } from "../../engine/formats/media-types.ts";
 import { type Action, action } from "../../engine/schema/action.ts";
 import type { Config } from "./config.ts";
+import { Erasure, erase } from "./erase.ts";
 import { CHANGES_PER_PAGE, listEntries, showEntry } from "./show.ts";
 import { SUBJECT_PARAMETERS } from "./subject.ts";
 import { undoRoute } from "./undo-route.ts";
@@ -67,6 +68,18 @@ export function historyRoutes(config: Config): Action[] {
         },
         output: Page,
         handle: (context) => listEntries(context, config),
+      },
+    }),
+    action({
+      name: `${place.name}-erase`,
+      path: `${place.path}/erase`,
+      description: "Erases a person from the history",
+      post: {
+        summary: "Take an author's name, or a record's copies, out of the history for good",
+        access: config.erase,
+        input: Erasure,
+        output: v.object({ entries: v.pipe(v.number(), v.description("How many entries it changed")) }),
+        handle: (context, input) => erase(context, config, input),
       },
     }),
     action({

@@ -73,7 +73,7 @@ async function describe(reader: Reader, config: Config, found: Stored[]): Promis
 
 export async function listEntries(context: Context, config: Config): Promise<Fields> {
   const reader = readerOf(context);
-  const subject = readSubject(reader);
+  const subject = readSubject(reader, ["page", "page_size", "until"]);
   const paging = readPaging(context, 25, LIMITS.pageSize);
   const until = readNumber(context, "until");
   const isWanted = subject
@@ -100,7 +100,7 @@ export async function listEntries(context: Context, config: Config): Promise<Fie
 /** An entry with a page of its changes. It is a 404 if it has expired, or the caller may read none of it. */
 export async function showEntry(context: Context, config: Config, id: number | string): Promise<Fields> {
   const reader = readerOf(context);
-  const matches = readSubject(reader)?.matches ?? sql`1`;
+  const matches = readSubject(reader, ["page", "page_size"])?.matches ?? sql`1`;
   const paging = readPaging(context, CHANGES_PER_PAGE, CHANGES_PER_PAGE);
   const number = /^[1-9]\d{0,14}$/.test(String(id)) ? Number(id) : 0;
   const wanted = sql`from ${changedRows} where entry = ${number} and ${matches} and ${reader.visible}`;

@@ -31,12 +31,19 @@ function hasKey({ model, key }: ShownTable, record: string): SQL {
   return sql`${changedRows.key} = (select ${sql.raw(keyOf("given", key))} from (select ${joinSql(values)}) as given)`;
 }
 
-export function readSubject({ context, tables }: Reader): Subject | undefined {
-  const query = context.url.searchParams;
+/** `others` are the route's other parameters. A misspelt filter is refused, since it would show everything. */
+export function readSubject(reader: Reader, others: string[]): Subject | undefined {
+  const query = reader.context.url.searchParams;
+  const known = [...Object.keys(SUBJECT_PARAMETERS), ...others];
+  const unknown = [...query.keys()].find((name) => !known.includes(name));
+  if (unknown !== undefined) throw unknownName("parameter", unknown, known);
   const [resource, record] = [query.get("resource"), query.get("record") ?? undefined];
   if (resource === null && record !== undefined)
     throw badQuery("record needs resource too, as in ?resource=talk&record=7");
-  if (resource === null) return undefined;
+  return resource === null ? undefined : findSubject(reader, resource, record);
+}
+
+export function findSubject({ tables }: Reader, resource: string, record: string | undefined): Subject {
   const known = new Map(tables.values().map((recorded) => [recorded.model.name, recorded]));
   const recorded = known.get(resource);
   if (!recorded) throw unknownName("resource", resource, known.keys());

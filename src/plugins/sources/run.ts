@@ -4,6 +4,7 @@ import { RequestContext } from "../../engine/http/request-context.ts";
 import { digest } from "../../engine/schema/digest.ts";
 import { Problem } from "../../engine/schema/problem.ts";
 import { drizzleOf } from "../../engine/storage/index.ts";
+import { nameEntry } from "../history/naming.ts";
 import { type DownloadOptions, download, refuseNonFile } from "./download.ts";
 import type { SourceFile, SourceImporter, SourceOutcome } from "./importer.ts";
 import { serviceLoader } from "./load-service.ts";
@@ -28,16 +29,19 @@ export const importerFor = ({ importer }: SourceConfig, options: SourceRow["opti
 async function applyAsSource(
   { app, apiVersion }: Surroundings,
   config: SourceConfig,
-  { id, options }: SourceRow,
+  { id, url, options }: SourceRow,
   file: SourceFile,
 ): Promise<SourceOutcome> {
   const request = new Request("http://localhost/source", { method: "POST" });
   const match = { id: crypto.randomUUID(), request, env: undefined, mount: "", pathVersion: undefined };
   const context = new RequestContext(app, apiVersion, { ...match, readParams: () => ({}) });
-  context.caller = { id: `source:${id}`, role: config.role, scopes: null, client: null, claims: {} };
+  const name = options?.source ? `source ${id} (${options.source})` : `source ${id}`;
+  context.caller = { id: `source:${id}`, role: config.role, scopes: null, client: null, claims: { name } };
   context.authenticated = context.caller;
   let outcome: SourceOutcome | undefined;
   await aroundWrite(context, async () => {
+    // The rest of a URL may be a secret.
+    nameEntry(context, { summary: `Import from ${new URL(url).hostname}` });
     outcome = await importerFor(config, options).apply(file, context);
     return new Response(null, { status: 204 });
   });

@@ -19,9 +19,7 @@ export const findEntryHref = ({ headers }: Reply): string | undefined =>
 
 const Refusal: FC<{ href: string; error: ApiError }> = ({ href, error }) => (
   <Notice kind="bad">
-    <p>
-      <strong>Nothing was put back.</strong> {error.message.replace(/\.?$/, ".")}
-    </p>
+    <p>{error.message.replace(/\.?$/, ".")}</p>
     <p>
       An undo never overwrites a later change. Undo the later ones in the{" "}
       <a href={toHash(href.replace(/\/[^/]*$/, ""))}>history</a> first, or edit the record yourself.

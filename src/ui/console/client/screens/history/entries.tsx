@@ -79,10 +79,10 @@ export const EntryDetails: FC<EntriesProps & { href: string }> = ({ entryPoint, 
   );
 };
 
-export const Byline: FC<{ entry: Entry }> = ({ entry: { at, by, undone_by } }) => (
+export const Byline: FC<{ entry: Entry }> = ({ entry: { id, at, by, undone_by } }) => (
   <span class="soft">
     {undone_by !== null && <strong>Undone · </strong>}
-    {by ?? "Someone"} · <time datetime={at}>{TIME_FORMAT.format(new Date(at))}</time>
+    {by ?? "Someone"} · <time datetime={at}>{TIME_FORMAT.format(new Date(at))}</time> · #{id}
   </span>
 );
 
