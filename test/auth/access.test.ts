@@ -33,6 +33,14 @@ async function withDelivery(admin) {
   return (await admin.list(`${path}/deliveries`))[0]._links.self.href;
 }
 
+const feed = receiver();
+afterAll(() => feed[Symbol.dispose]());
+const source = () => ({ url: feed.url, minutes: 5, paused: true });
+const withSource =
+  (below = "") =>
+  async (admin) =>
+    `/source/${(await admin.create("/source", source())).id}${below}`;
+
 /**
  * Who may use each route, with a body that is valid, and a step that makes what it removes.
  * "own" is speaker 1 and gives talk 1; "other" is speaker 2.
@@ -136,6 +144,15 @@ const TABLE = {
     (admin) => admin.put("/backup/files/1", PDF).then(() => "/backup/files/1"),
   ],
   "PUT /backup/files/{key}": [ADMIN, () => PDF],
+  "GET /source": [ADMIN],
+  "POST /source": [ADMIN, source],
+  "GET /source/{source_id}": [ADMIN, undefined, withSource()],
+  "PUT /source/{source_id}": [ADMIN, source, withSource()],
+  "PATCH /source/{source_id}": [ADMIN, source, withSource()],
+  "DELETE /source/{source_id}": [ADMIN, undefined, withSource()],
+  "POST /source/{id}/run": [ADMIN, undefined, withSource("/run")],
+  // It holds no file back, which only those who are let in are told.
+  "POST /source/{id}/apply": [ADMIN, undefined, withSource("/apply"), 409],
   "GET /webhook": [ADMIN],
   "POST /webhook": [ADMIN, webhook],
   "GET /webhook/{webhook_id}": [ADMIN, undefined, withWebhook()],

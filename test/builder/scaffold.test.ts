@@ -114,6 +114,24 @@ describe.each([
     expect(await observe(await takeOver([BUN, "src/main.ts"]))).toEqual(built);
   });
 
+  test("goes on with the history, sources, webhooks, live changes and safe retries", async () => {
+    const server = await takeOver([BUN, "src/main.ts"]);
+    try {
+      const admin = new Client(server, callers.admin);
+      expect(await admin.list("/history")).not.toBeEmpty();
+      for (const path of ["/source", "/webhook"]) expect(await admin.list(path)).toEqual([]);
+      const add = () => admin.post("/key", { name: "Sign", role: "admin" }, { "idempotency-key": "sign" });
+      expect((await add()).body.id).toBe((await add()).body.id);
+      const stream = await fetch(`${server.url}/changes`, { headers: { accept: "text/event-stream" } });
+      expect(stream.headers.get("content-type")).toStartWith("text/event-stream");
+      await stream.body.cancel();
+    } finally {
+      await server.stop();
+    }
+    const { triggers } = Bun.TOML.parse(await Bun.file(`${cwd}/wrangler.toml`).text());
+    expect(triggers).toEqual({ crons: ["* * * * *"] });
+  });
+
   test("answers the same when it is compiled", async () => {
     await succeed([BUN, "run", "build"], cwd);
     expect(await observe(await takeOver(["dist/project"]))).toEqual(built);

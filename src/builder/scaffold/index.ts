@@ -43,6 +43,21 @@ function conferenceCode(own: Resource[], extended: Resource[], file: SourceFile)
   return call(file.use(CONFERENCE, "conference"), braces(["importLimits", ...extend]));
 }
 
+/** The plugins that the server had, so that a project which takes over its data goes on recording, fetching and delivering. */
+function serverPlugins(hasConference: boolean, file: SourceFile): Code[] {
+  const plugin = (name: string, ...options: Code[]): Code =>
+    call(file.use("hallway/plugins", name), ...(options.length > 0 ? [braces(options)] : []));
+  const history = hasConference ? [`others: [${file.use(CONFERENCE, "imported")}]`] : [];
+  const sources = hasConference ? [`importer: ${file.use(CONFERENCE, "sourceImporter")}(importLimits)`] : [];
+  return [
+    plugin("idempotency"),
+    plugin("history", ...history),
+    plugin("sources", ...sources),
+    plugin("webhooks"),
+    plugin("liveChanges"),
+  ];
+}
+
 /** The files of a project that serves a definition as `host` does. */
 export function builtProjectFiles(
   definition: Definition,
@@ -90,6 +105,7 @@ export function builtProjectFiles(
         file.use("hallway", "ensureTables"),
         `...Object.values(${file.use("./tables.ts", "* as tables")})`,
       ),
+      ...serverPlugins(hasConference, file),
     ],
   });
   return {

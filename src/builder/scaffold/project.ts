@@ -70,6 +70,15 @@ export default worker((env: Env) =>
 );
 `;
 
+const BUCKET_AND_TRIGGER = `
+[[r2_buckets]]
+binding = "FILES"
+
+# Sources, later retries of webhooks and the history's expiry run on this trigger.
+[triggers]
+crons = ["* * * * *"]
+`;
+
 const readme = (name: string): string => `# ${name}
 
     bun install
@@ -90,7 +99,8 @@ The engine's manual is in node_modules/hallway/docs. Begin with engine.md.
 
 ## Keeping your data
 
-Stop Hallway, and start this project on the same folder. Records, uploads, accounts, keys and tokens carry over.
+Stop Hallway, and start this project on the same folder. Records, uploads, accounts, keys, tokens, the history,
+sources and webhooks carry over.
 If Hallway ran with HALLWAY_SECRET, set the same one here.
 
     HALLWAY_DATA=../data bun start
@@ -105,7 +115,7 @@ export const projectFiles = (
   hasConference: boolean,
 ): Record<string, string> => ({
   ...commonFiles(name, hallway, hasConference ? ["@types/papaparse"] : []),
-  "wrangler.toml": `${wranglerConfig(name)}\n[[r2_buckets]]\nbinding = "FILES"\n`,
+  "wrangler.toml": wranglerConfig(name) + BUCKET_AND_TRIGGER,
   ".gitignore": "node_modules/\ndist/\n.wrangler/\n/data/\n.env*\n.dev.vars*\n",
   "src/actions.ts": ACTIONS,
   "src/main.ts": mainCode(name),

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { SourceImporter } from "../../plugins/sources/importer.ts";
-import { IMPORT_OPTIONS, readOptions } from "./options.ts";
+import { IMPORT_LIMITS, IMPORT_OPTIONS, readOptions } from "./options.ts";
 import type { ImportLimits, ImportOptions } from "./programme.ts";
 
 const TYPES: Record<string, v.GenericSchema> = {
@@ -22,7 +22,7 @@ function parseOptions(given: Record<string, unknown>): ImportOptions {
 }
 
 /** The conference's importer, for the plugin `sources`. */
-export const sourceImporter = (limits: ImportLimits): SourceImporter => ({
+export const sourceImporter = (limits: ImportLimits = IMPORT_LIMITS): SourceImporter => ({
   options: Object.fromEntries(
     Object.entries(IMPORT_OPTIONS).map(([name, help]) => [
       name,
