@@ -114,7 +114,7 @@ export const projectFiles = (
   hallway: string,
   hasConference: boolean,
 ): Record<string, string> => ({
-  ...commonFiles(name, hallway, hasConference ? ["@types/papaparse"] : []),
+  ...commonFiles(name, hallway, ["@types/papaparse"]),
   "wrangler.toml": wranglerConfig(name) + BUCKET_AND_TRIGGER,
   ".gitignore": "node_modules/\ndist/\n.wrangler/\n/data/\n.env*\n.dev.vars*\n",
   "src/actions.ts": ACTIONS,
