@@ -68,8 +68,11 @@ const isAtChanges = ({ name, path = `/${name}` }: Api["services"][number]): bool
 export function changesEndpoints(api: Api, models: Map<string, Model>): RouteEndpoint[] {
   const live = api.use.find((plugin) => plugin.streamChanges);
   const hasChanges = listedModels(models).length > 0;
+  // A plugin's own resource, such as /source, is not what a listener has come for.
+  const placed = Object.values(api.places ?? {}).map(({ name }) => name);
+  const served = [...models.values()].filter(({ name }) => !placed.includes(name));
   // A listener may wait for the first built service, but must not wait for changes that no trigger logs.
-  const mayWait = live && [...models.values()].every(isInAppDatabase) && !api.services.some(isAtChanges);
+  const mayWait = live && served.every(isInAppDatabase) && !api.services.some(isAtChanges);
   if (!hasChanges && !mayWait) return [];
   return [
     builtInEndpoint(
