@@ -111,6 +111,8 @@ suite("the history", { env: { HALLWAY_PRIVATE_URLS: "on" } }, (context) => {
     expect(changes).toHaveLength(total_changes);
     const page = await admin.read(`/history/${id}?page_size=200&page=2`);
     expect(page.changes).toEqual(changes.slice(200, 400));
+    const undone = expectStatus(await admin.post(`/history/${id}/undo`), 200).body;
+    expect((await admin.read(undone._links.next.href)).changes).toHaveLength(100);
   });
 
   test("names a source as the author of its run, and holds no credential", async () => {
@@ -237,12 +239,16 @@ suite("the history of built services", { env: { HALLWAY_BLANK: "on" }, readOnly:
   test("shows each reader only the records and fields that they may read", async () => {
     const staff = { read: "organiser", create: "organiser", update: "organiser" };
     await apply([
-      { name: "stand", fields: [text("title"), text("fee", { read: "admin" })], access: staff },
+      {
+        name: "stand",
+        fields: [text("title"), text("fee", { read: "admin" }), text("pin", { read: "nobody", write: "admin" })],
+        access: staff,
+      },
       { name: "note", fields: [text("title")], access: { read: ["owner", "admin"], create: "anyone" } },
       { name: "deal", fields: [text("title")], access: { read: "admin", create: "admin" } },
     ]);
     const organiser = await addUser(context, "olga", "organiser");
-    await admin.create("/stand", { title: "Books", fee: "private" });
+    await admin.create("/stand", { title: "Books", fee: "private", pin: "unspoken" });
     await admin.create("/deal", { title: "private" });
     await guest.create("/note", { title: "private" });
     const hidden = await newestFor(admin);
@@ -252,6 +258,7 @@ suite("the history of built services", { env: { HALLWAY_BLANK: "on" }, readOnly:
     expect(pluck(seen, "summary")).toEqual(['Created note "Mine"', 'Created stand "Books"']);
     expect((await organiser.get(`/history/${seen[1].id}`)).text).not.toContain("private");
     expect((await admin.get(`/history/${seen[1].id}`)).text).toContain("private");
+    expect((await admin.get(`/history/${seen[1].id}`)).text).not.toContain("unspoken");
     expectProblem(await organiser.get(`/history/${hidden.id}`), 404);
     await clear();
   });

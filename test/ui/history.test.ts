@@ -6,7 +6,10 @@ import { suite } from "../support/suite.ts";
 describe.skipIf(NO_BROWSER)(`the console's history${NEEDS_BROWSER}`, () => {
   const open = browsing();
 
-  suite("for a conference", { targets: ["bun"], readOnly: true }, ({ server, admin }) => {
+  suite("for a conference", { targets: ["bun"], readOnly: true, env: { HALLWAY_PRIVATE_URLS: "on" } }, ({
+    server,
+    admin,
+  }) => {
     test("shows differences, undoes a save, a delete and an import, spares a later edit, and erases", async () => {
       const { id } = await admin.create("/speaker", {
         name: "Ada <b>Example</b>",
@@ -67,6 +70,12 @@ describe.skipIf(NO_BROWSER)(`the console's history${NEEDS_BROWSER}`, () => {
       await at.button("Undo").click();
       await at.sees("Undone.");
       expect(await admin.list("/talk")).toEqual([]);
+
+      await admin.create("/source", { url: `${server.url}/talks.csv`, minutes: 60, paused: true });
+      await at.go("Sources");
+      await at.link("Edit or delete").click();
+      await at.button("Delete source").waitFor();
+      expect(await at.heading("History").count()).toBe(0);
       expect(page.faults).toEqual([]);
     });
   });

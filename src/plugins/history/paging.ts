@@ -27,7 +27,7 @@ export function pageLinks(
   href: string,
   { page, size }: Paging,
   total: number,
-  pinned: { until?: string } = {},
+  pinned: { until?: string; page_size?: string } = {},
 ): Record<"self" | "first" | "last" | "prev" | "next", Link | undefined> {
   const linkTo = (page: number, more = pinned): Link => ({
     href: `${href}?${new URLSearchParams({ ...Object.fromEntries(url.searchParams), ...more, page: String(page) })}`,

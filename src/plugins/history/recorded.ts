@@ -1,7 +1,7 @@
 import { getTableColumns, getTableName, type Table } from "drizzle-orm";
 import { type ManyToMany, type Model, writableLists } from "../../engine/schema/model.ts";
 import { constraintsOf } from "../../engine/schema/tables.ts";
-import { isWatched } from "../../engine/storage/prepare.ts";
+import { isRecorded } from "../../engine/storage/prepare.ts";
 
 /** A table whose changes are recorded. One with neither `model` nor `link` is put back by undo, but never shown. */
 export interface RecordedTable {
@@ -26,8 +26,6 @@ function describe(table: Table): RecordedTable {
     key: composite.length > 0 ? composite : columns.filter(({ primary }) => primary).map(({ name }) => name),
   };
 }
-
-const isRecorded = (model: Model): boolean => isWatched(model) && !tableOf(model).startsWith("hallway_");
 
 /** The recorded tables by SQL name. The first resource that serves a table is the one that shows it. */
 export function recordedTables(

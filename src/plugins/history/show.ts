@@ -98,10 +98,15 @@ export async function listEntries(context: Context, config: Config): Promise<Fie
 }
 
 /** An entry with a page of its changes. It is a 404 if it has expired, or the caller may read none of it. */
-export async function showEntry(context: Context, config: Config, id: number | string): Promise<Fields> {
+export async function showEntry(
+  context: Context,
+  config: Config,
+  id: number | string,
+  size = CHANGES_PER_PAGE,
+): Promise<Fields> {
   const reader = readerOf(context);
   const matches = readSubject(reader, ["page", "page_size"])?.matches ?? sql`1`;
-  const paging = readPaging(context, CHANGES_PER_PAGE, CHANGES_PER_PAGE);
+  const paging = readPaging(context, size, CHANGES_PER_PAGE);
   const number = /^[1-9]\d{0,14}$/.test(String(id)) ? Number(id) : 0;
   const wanted = sql`from ${changedRows} where entry = ${number} and ${matches} and ${reader.visible}`;
   const order = sql`(select key from json_each(${JSON.stringify([...reader.tables.keys()])}) where value = ${changedRows.table})`;
@@ -120,7 +125,9 @@ export async function showEntry(context: Context, config: Config, id: number | s
     loadChanges(reader, chosen),
   ]);
   const { _links, ...members } = entry as Fields;
-  const { next, prev } = pageLinks(context, entryUrl(context, config, number), paging, total);
+  const { next, prev } = pageLinks(context, entryUrl(context, config, number), paging, total, {
+    page_size: String(paging.size),
+  });
   return {
     ...members,
     changes: chosen.flatMap(({ seq }) => changes.get(seq) ?? []),

@@ -10,15 +10,21 @@ import { showEntry } from "./show.ts";
 import { undoEntry } from "./undo.ts";
 import { cannotUndo } from "./undo-plan.ts";
 
+/** The rest are behind the reply's `next` link, since an import has thousands. */
+const CHANGES_SHOWN = 100;
+
 async function undo(context: Context, config: Config): Promise<unknown> {
   // It is a 404 for whoever could not read the entry.
-  const id = Number((await showEntry(context, config, context.params.id ?? "")).id);
+  const id = Number((await showEntry(context, config, context.params.id ?? "", 1)).id);
   const tables = recordedTables((context as RequestContext).apiVersion.models.values(), config.others);
   nameEntry(context, { summary: `Undo entry ${id}`, undoes: id });
   const warnings = await undoEntry(context, tables, id, config.beforeUndo);
   const made = entryOf(context);
   if (made === undefined) throw cannotUndo(id, "the fields that it changed have since been removed");
-  return { ...(await showEntry(context, config, made)), ...(warnings.length > 0 && { warnings }) };
+  return {
+    ...(await showEntry(context, config, made, CHANGES_SHOWN)),
+    ...(warnings.length > 0 && { warnings }),
+  };
 }
 
 export const undoRoute = (config: Config, entry: v.ObjectEntries): Action =>

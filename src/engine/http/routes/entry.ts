@@ -14,6 +14,7 @@ import type { Caller } from "../../schema/access.ts";
 import type { Api } from "../../schema/api.ts";
 import type { Model } from "../../schema/model.ts";
 import { rowFilter } from "../../schema/rules.ts";
+import { isRecorded } from "../../storage/prepare.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { builtInEndpoint, checkParameters } from "./action.ts";
 
@@ -37,6 +38,7 @@ function buildHints(model: Model, caller: Caller): HalLink["hints"] {
     label: singleton ? model.name : plural,
     may,
     own: may.includes("update") && rowFilter(model, "update", caller) !== true,
+    recorded: isRecorded(model),
   };
 }
 

@@ -6,7 +6,7 @@ export interface Link {
   name?: string;
   templated?: boolean;
   /** What the caller may do to the resource, and whether only to records of their own. */
-  hints?: { label: string; may: string[]; own: boolean };
+  hints?: { label: string; may: string[]; own: boolean; recorded: boolean };
 }
 
 export interface Schema {

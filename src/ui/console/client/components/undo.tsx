@@ -2,7 +2,7 @@
 import type { Child, FC } from "hono/jsx/dom";
 import { ApiError, type Reply, send } from "../api.ts";
 import { confirmLeaving, navigate, toHash } from "../router.ts";
-import { Notice, useAction } from "./notice.tsx";
+import { Notice, SavedNotice, useAction } from "./notice.tsx";
 
 interface UndoProps {
   /** The URL of the history's entry. Without one there is no button. */
@@ -39,10 +39,10 @@ export const UndoButton: FC<UndoProps> = ({ href, nextHash, isRedo }) => {
       const reply = await send("POST", `${entryHref}/undo`);
       navigate(
         nextHash ?? hash,
-        <Notice kind="good">
+        <SavedNotice record={reply.body}>
           <span>{isRedo ? "Redone." : "Undone."}</span>
           <UndoButton href={findEntryHref(reply)} nextHash={hash} isRedo={!isRedo} />
-        </Notice>,
+        </SavedNotice>,
       );
     } catch (error) {
       if (error instanceof ApiError && error.reply.status === 409)

@@ -53,7 +53,9 @@ async function listScreen(href: string): Promise<Child> {
       <p class="soft">Each public change is sent to these URLs, to rebuild a site or to post to a chat.</p>
       <Table label="Webhooks" columns={["URL", "Hears of", "State"]} rows={rows} empty="No webhooks yet." />
       {template && <h2>Add a webhook</h2>}
-      {template && <p class="soft">Name resources, such as talk or room, to hear of those alone.</p>}
+      {template && (
+        <p class="soft">It hears of everything, unless you name resources, such as talk or room.</p>
+      )}
       {template && (
         <Form
           template={{ ...template, properties: template.properties.filter(({ name }) => name !== "paused") }}
@@ -128,7 +130,7 @@ async function webhookScreen(href: string, listHref: string): Promise<Child> {
   return (
     <>
       <a class="back" href={toHash(listHref)}>
-        Webhooks
+        ← Back to the list
       </a>
       <Heading title={`Webhook to ${URL.parse(String(webhook.url))?.host}`} />
       <p>{describeState(webhook)}</p>

@@ -3,7 +3,7 @@ import type { Child, FC } from "hono/jsx/dom";
 import { read, send } from "../../api.ts";
 import { Heading } from "../../components/heading.tsx";
 import { Notice, useAction } from "../../components/notice.tsx";
-import { ACCESS_RELS, linkHref, type Members, pluginHref, type Resource } from "../../hal.ts";
+import { linkHref, type Members, pluginHref, type Resource } from "../../hal.ts";
 import { confirmLeaving, reload, toHash } from "../../router.ts";
 import { Byline, Entries, EntryDetails } from "./entries.tsx";
 import type { Entry, Subject } from "./model.ts";
@@ -79,9 +79,9 @@ export function findSubject(entryPoint: Resource, record: Resource): Subject | u
   const [parent, key] = [self.slice(0, self.lastIndexOf("/")), self.slice(self.lastIndexOf("/") + 1)];
   const [resource, link] =
     Object.entries(entryPoint._links ?? {}).find(
-      ([, { href, hints }]) => hints && [self, parent].includes(href),
+      ([, { href, hints }]) => hints?.recorded && [self, parent].includes(href),
     ) ?? [];
-  if (!resource || ACCESS_RELS.includes(resource)) return undefined;
+  if (!resource) return undefined;
   return { resource, record: link?.href === self ? String(record.id ?? 1) : decodeURIComponent(key) };
 }
 
