@@ -144,6 +144,17 @@ const TABLE = {
     (admin) => admin.put("/backup/files/1", PDF).then(() => "/backup/files/1"),
   ],
   "PUT /backup/files/{key}": [ADMIN, () => PDF],
+  "GET /history": [[...ORGANISERS, "readOnly"]],
+  "GET /history/{id}": [[...ORGANISERS, "readOnly"]],
+  "POST /history/{id}/undo": [
+    ORGANISERS,
+    undefined,
+    async (admin) => {
+      await admin.create("/room", room());
+      return (await admin.list("/history"))[0]._links.undo.href;
+    },
+  ],
+  "POST /history/erase": [ADMIN, () => ({ by: "own" })],
   "GET /source": [ADMIN],
   "POST /source": [ADMIN, source],
   "GET /source/{source_id}": [ADMIN, undefined, withSource()],

@@ -123,7 +123,10 @@ function cases({ server, guest, admin, target }, files = () => server.storedFile
   });
 }
 
-suite("attachments", {}, (context) => cases(context));
+// The history would keep the files that go.
+const NO_HISTORY = { HALLWAY_HISTORY_DAYS: "0" };
+
+suite("attachments", { env: NO_HISTORY }, (context) => cases(context));
 
 describe.if(RUNTIMES.length === 2)("with R2 as an S3 store", () => {
   const folder = scratch();
@@ -156,7 +159,7 @@ describe.if(RUNTIMES.length === 2)("with R2 as an S3 store", () => {
       accessKeyId: "test-key",
       secretAccessKey: "test-secret",
     }).list();
-  suite("attachments", { env, targets: ["bun"] }, (context) =>
+  suite("attachments", { env: { ...env, ...NO_HISTORY }, targets: ["bun"] }, (context) =>
     cases(context, async () => (await objects()).contents?.length ?? 0),
   );
 });

@@ -4,7 +4,8 @@ import { eventually, suite } from "../support/suite.ts";
 
 const GIF = new TextEncoder().encode("GIF89a and so on");
 
-suite("photos", {}, ({ server, guest, admin }) => {
+// The history would keep the files that go.
+suite("photos", { env: { HALLWAY_HISTORY_DAYS: "0" } }, ({ server, guest, admin }) => {
   // Files outlive the rows that are put back after each test, so each counts its own.
   let earlier;
   beforeEach(() => {

@@ -77,6 +77,7 @@ export function historyRoutes(config: Config): Action[] {
       post: {
         summary: "Take an author's name, or a record's copies, out of the history for good",
         access: config.erase,
+        scope: "admin",
         input: Erasure,
         output: v.object({ entries: v.pipe(v.number(), v.description("How many entries it changed")) }),
         handle: (context, input) => erase(context, config, input),
