@@ -144,6 +144,8 @@ const TABLE = {
     (admin) => admin.put("/backup/files/1", PDF).then(() => "/backup/files/1"),
   ],
   "PUT /backup/files/{key}": [ADMIN, () => PDF],
+  "GET /api-tools/definition": [ADMIN],
+  "PUT /api-tools/definition": [ADMIN, () => ({ services: [] })],
   "GET /history": [[...ORGANISERS, "readOnly"]],
   "GET /history/{id}": [[...ORGANISERS, "readOnly"]],
   "POST /history/{id}/undo": [

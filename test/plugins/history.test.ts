@@ -241,7 +241,11 @@ suite("the history of built services", { env: { HALLWAY_BLANK: "on" }, readOnly:
     await apply([
       {
         name: "stand",
-        fields: [text("title"), text("fee", { read: "admin" }), text("pin", { read: "nobody", write: "admin" })],
+        fields: [
+          text("title"),
+          text("fee", { read: "admin" }),
+          text("pin", { read: "nobody", write: "admin" }),
+        ],
         access: staff,
       },
       { name: "note", fields: [text("title")], access: { read: ["owner", "admin"], create: "anyone" } },
