@@ -305,7 +305,12 @@ builderSuite("the fields of a built service", {}, ({ guest, admin, apply, server
     expect(pluck(await guest.list("/v2/item?q=zebra"))).toEqual([1]);
     await admin.create("/item", {});
     expect(await guest.read("/v2/item/2")).toMatchObject({ tier: 3, code: null });
-    expect((await guest.get("/openapi.json")).text).not.toMatch(/shelf|"secret"|_owner|tier/);
+    const { text, body } = await guest.get("/openapi.json");
+    expect(text).not.toMatch(/shelf|_owner|tier/);
+    // A webhook has a secret too.
+    const schemas = Object.entries(body.components.schemas).filter(([name]) => /^item/i.test(name));
+    expect(JSON.stringify(schemas)).toContain('"title"');
+    expect(JSON.stringify(schemas)).not.toContain('"secret"');
   });
 
   test("media types, in replies and in OpenAPI", async () => {

@@ -3,6 +3,7 @@ import { typesGiven, typesTaken } from "../../formats/resource-types.ts";
 import { type Field, fileFields, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { type Operation, readFilter, rowFilter } from "../../schema/rules.ts";
+import { isWatched } from "../../storage/prepare.ts";
 import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
 import { checkBodyType } from "./body.ts";
@@ -28,7 +29,7 @@ function buildHandler(model: Model, operation: Operation, options: HandlerOption
     allows: (caller) => rowFilter(model, operation, caller) !== false,
     scope: model.resource.scope ?? (isRead ? "read" : "write"),
     produces: gives === "nothing" || gives === "file" ? [] : typesGiven(model),
-    cache: isRead && gives !== "file",
+    cache: isRead && gives !== "file" && isWatched(model),
     model,
     ...options,
     run(context) {

@@ -13,8 +13,15 @@ import { descriptionEndpoints } from "./descriptions.ts";
 import { entryEndpoint } from "./entry.ts";
 import { resourceEndpoints } from "./resource.ts";
 
-/** The cache is emptied by the change log, so the log must record every change that a guest could see. */
-const isCacheable = (model: Model): boolean => isWatched(model) && (!isPublic(model) || isTracked(model));
+const isPlaced = ({ api, name }: Model): boolean =>
+  Object.values(api.places ?? {}).some((place) => place.name === name);
+
+/**
+ * The cache is emptied by the change log, so the log must record every change that a guest could see. No other
+ * reply shows a plugin's private service, so that need not be watched.
+ */
+const isCacheable = (model: Model): boolean =>
+  isPublic(model) ? isTracked(model) : isWatched(model) || isPlaced(model);
 
 function buildVersion(api: Api, version: number, options: AppOptions): ApiVersion<RouteEndpoint> {
   const models = buildModels(api, version);
