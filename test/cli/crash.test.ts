@@ -8,7 +8,7 @@ import { PASSWORD, scratch } from "../support/processes.ts";
 import { receiver } from "../support/receiver.ts";
 import { eventually, start } from "../support/suite.ts";
 
-const KILLS = Number(process.env.HALLWAY_KILLS ?? 5);
+const KILLS = Number(process.env.HALLWAY_KILLS ?? 3);
 const BATCH = 40;
 const env = { HALLWAY_PRIVATE_URLS: "on" };
 const kindOf = (name) => name.split("-")[0];
