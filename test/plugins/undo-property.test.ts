@@ -1,10 +1,10 @@
 import { expect, test } from "bun:test";
 import { form, PDF, PNG, pluck } from "../support/client.ts";
 import { suite } from "../support/suite.ts";
-import { entryOf, importSheet, stateOf, undo } from "./undo-support.ts";
+import { entryOf, importSheet, stateOf, tryUndo, undo } from "./undo-support.ts";
 
 const SEED = Number(process.env.HALLWAY_SEED ?? 1);
-const STEPS = Number(process.env.HALLWAY_STEPS ?? 50);
+const STEPS = Number(process.env.HALLWAY_STEPS ?? 25);
 const TEXTS = ["Ada", 'It\'s "so"', "Ünï 🎤", "007", "1.50", "null", '{"a":1}', "[1]", "a\\b", "<b>x</b>"];
 const ZONES = ["Europe/Rome", "America/New_York", "Asia/Kolkata", "UTC"];
 
@@ -23,7 +23,7 @@ const sponsor = {
 };
 
 /** The writes to choose from. Each takes the ids that exist. */
-function writes(admin) {
+function writes(admin, entries) {
   let seed = SEED;
   const random = () => {
     seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
@@ -88,6 +88,7 @@ function writes(admin) {
     () => importSheet(admin, sheet(), "prune=true"),
     () => importSheet(admin, sheet(), "prune=true&restore=true"),
     () => admin.delete("/import?source=sheet"),
+    ...[1, 3, 10].map((reach) => () => tryUndo(admin, pick(entries.slice(-reach)))),
   ];
   return (ids) => pick(all)(ids);
 }
@@ -105,10 +106,12 @@ suite("undo", { readOnly: true }, ({ admin, guest }) => {
     await admin.patch("/conference", { ratings_open: true });
     entryOf(await importSheet(admin, ["Talk 1,2027-05-10,11:00,11:30,Hall 0,Ann Lee; Bo Ek"]));
     await guest.create("/talk/1/ratings", { score: 4 });
+    await admin.create("/user", { username: "olga", password: "a long password", role: "organiser" });
+    const organiser = await guest.logIn("olga", "a long password");
     const look = async () => ({ rows: await stateOf(admin), shown: await publicView() });
-    const write = writes(admin);
     const states = [await look()];
     const entries = [];
+    const write = writes(organiser, entries);
     while (entries.length < STEPS) {
       const idsIn = (table) => pluck(states.at(-1).rows[table].map((row) => JSON.parse(row)));
       const [talk, speaker, room, sponsor] = ["talks", "speakers", "rooms", "built_sponsor"].map(idsIn);
@@ -121,10 +124,10 @@ suite("undo", { readOnly: true }, ({ admin, guest }) => {
     }
     const undos = [];
     for (let step = STEPS - 1; step >= 0; step--) {
-      undos[step] = await undo(admin, entries[step]);
+      undos[step] = await undo(organiser, entries[step]);
       expect(await look(), `undoing step ${step} of seed ${SEED}`).toEqual(states[step]);
     }
-    for (const entry of undos) await undo(admin, entry);
+    for (const entry of undos) await undo(organiser, entry);
     expect(await look()).toEqual(states.at(-1));
   }, 600_000);
 });

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "bun:test";
-import { expectProblem, expectStatus, form, PDF, pluck } from "../support/client.ts";
+import { expectProblem, expectStatus, form, PDF, PNG, pluck } from "../support/client.ts";
 import { suite } from "../support/suite.ts";
 import { entryOf, importSheet, stateOf, tryUndo, undo } from "./undo-support.ts";
 
@@ -145,5 +145,74 @@ suite("undo", {}, ({ admin, guest }) => {
     expectProblem(await tryUndo(admin, "latest"), 404);
     await undo(admin, prize);
     await define([], "prize,fee");
+  });
+
+  test("a service with the most fields, and one that gains a field, are put back", async () => {
+    const fields = Array.from({ length: 79 }, (_, n) => ({
+      name: `field_${n}`,
+      type: "integer",
+      unique: n < 2,
+    }));
+    await define([{ name: "wide", access: STAFF, fields }]);
+    const record = (start) => Object.fromEntries(fields.map(({ name }, n) => [name, start + n]));
+    const created = entryOf(await admin.post("/v2/wide", [record(0), record(100)]));
+    const before = await stateOf(admin);
+    const shifted = await edit("/wide", [
+      { id: 2, ...record(200) },
+      { id: 1, ...record(100) },
+    ]);
+    await undo(organiser, shifted);
+    const redone = await undo(organiser, await undo(organiser, created));
+    expect(await stateOf(admin)).toEqual(before);
+    await define([
+      { name: "wide", access: STAFF, fields: [...fields, { name: "tier", type: "text", default: "gold" }] },
+    ]);
+    await undo(organiser, redone);
+    expect(await guest.list("/wide")).toEqual([]);
+    await define([]);
+  });
+
+  test("a built record comes back after its service and fields are renamed, swapped and dropped", async () => {
+    const text = (name, was = undefined) => ({ name, was, type: "text" });
+    const talks = { type: "relation", to: "talk", list: true };
+    const fields = [
+      text("a"),
+      text("b"),
+      text("c"),
+      { name: "logo", type: "file" },
+      { name: "talks", ...talks },
+    ];
+    await define([{ name: "sponsor", access: STAFF, fields }]);
+    await admin.create("/sponsor", { a: "A", b: "B", c: "old", talks: [3, 1] });
+    expectStatus(await admin.put("/sponsor/1/logo", PNG, { "content-type": "image/png" }), 200);
+    const edited = await edit("/sponsor/1", { c: "C" });
+    const deleted = await remove("/sponsor/1");
+    const renamed = [
+      text("b", "a"),
+      text("a", "b"),
+      { name: "mark", was: "logo", type: "file" },
+      { name: "sessions", was: "talks", ...talks },
+    ];
+    await define([{ name: "partner", was: "sponsor", access: STAFF, fields: renamed }]);
+    await define([{ name: "partner", access: STAFF, fields: [...renamed, text("c")] }]);
+    await undo(organiser, deleted);
+    const partner = await guest.read("/v2/partner/1?zoom=sessions");
+    expect([partner.a, partner.b, partner.c, pluck(partner._embedded.sessions)]).toEqual([
+      "B",
+      "A",
+      null,
+      [3, 1],
+    ]);
+    expect((await guest.get("/partner/1/mark")).bytes).toEqual(PNG);
+    await undo(organiser, edited);
+    expect((await guest.read("/v2/partner/1")).c).toBeNull();
+
+    const again = await remove("/partner/1");
+    await define([{ name: "partner", access: STAFF, fields: [{ ...text("a"), list: true }] }]);
+    await expectRefusal(again, /a field in it has since changed its type/);
+    await define([]);
+    await define([{ name: "partner", access: STAFF, fields: renamed }]);
+    await expectRefusal(again, /no such entry/, 404);
+    await define([]);
   });
 });

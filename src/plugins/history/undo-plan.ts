@@ -123,7 +123,10 @@ export function nameOf(plan: Plan, table: string, key: unknown[], title?: unknow
   const resource = (model ?? link?.owner)?.name;
   if (!resource) return { text: `a row of the table "${table}"` };
   const id = link || key.length === 1 ? key[0] : key.join();
-  return { text: `${resource} ${id}${title ? ` ("${title}")` : ""}`, record: { resource, id } };
+  const text = model?.resource.singleton
+    ? `the ${resource}`
+    : `${resource} ${id}${title ? ` ("${title}")` : ""}`;
+  return { text, record: { resource, id } };
 }
 
 export const cannotUndo = (entry: number, reason: string, record?: Named["record"]): Problem =>
