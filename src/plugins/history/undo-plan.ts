@@ -5,7 +5,7 @@ import type { Caller } from "../../engine/schema/access.ts";
 import { Problem } from "../../engine/schema/problem.ts";
 import { readFilter, rowFilter } from "../../engine/schema/rules.ts";
 import { quoteName, quoteText } from "../../engine/storage/statement.ts";
-import { inGroups, keyOf, valueIn } from "./copy.ts";
+import { keyOf, valueIn } from "./copy.ts";
 import type { RecordedTable } from "./recorded.ts";
 import type { Constraints } from "./undo-constraints.ts";
 
@@ -52,13 +52,9 @@ export const columnsIn = (table: string, columns: string[]): string =>
 export const valuesIn = (copy: string, columns: string[]): string =>
   columns.map((column) => valueIn(copy, column)).join();
 
-/** D1 limits the depth of an expression, so the conditions are bracketed in groups. */
+/** D1 limits the depth of an expression. A chain of `or` is as deep as it is long, and a `case` is flat. */
 export const anyOf = (conditions: string[]): string =>
-  `(${
-    inGroups(conditions)
-      .map((group) => `(${group.join(" or ")})`)
-      .join(" or ") || "0"
-  })`;
+  conditions.length > 0 ? `case ${conditions.map((one) => `when ${one} then 1`).join(" ")} else 0 end` : "0";
 
 export const differ = (one: string, other: string): string => `${one} is not ${other} collate binary`;
 export const changes = (column: string): string => differ(valueIn(BEFORE, column), valueIn(AFTER, column));
