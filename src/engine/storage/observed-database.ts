@@ -1,6 +1,7 @@
 import type { SQL } from "drizzle-orm";
 import type { Warning } from "../schema/context.ts";
-import type { BatchHook, Database, Row, Statement } from "../schema/database.ts";
+import type { BatchHook, Database, DrizzleDatabase, Row, Statement } from "../schema/database.ts";
+import { withGuards } from "./sqlite/guard.ts";
 
 /** What a request knows of its reply before it commits. The reply can be made from it if the process then stops. */
 export interface Outcome {
@@ -18,10 +19,12 @@ export class ObservedDatabase implements Database {
   readonly outcome: Outcome = {};
   /** The database that all requests share. */
   readonly shared: Database;
+  /** What `drizzleOf` gives for it. */
+  db: DrizzleDatabase | undefined;
   lookUp?: NonNullable<Database["lookUp"]>;
 
   constructor(shared: Database) {
-    this.shared = shared;
+    this.shared = withGuards(shared);
     if (shared.lookUp) this.lookUp = shared.lookUp.bind(shared);
   }
 

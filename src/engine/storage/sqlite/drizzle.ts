@@ -177,19 +177,31 @@ class Session extends SQLiteSession<"async", void, NoSchema, NoSchema> {
 
 const compiler = new QueryCompiler();
 
+class Drizzle extends BaseSQLiteDatabase<"async", void> implements DrizzleDatabase {
+  readonly batch: DrizzleDatabase["batch"];
+  readonly shared: DrizzleDatabase | undefined;
+
+  constructor(guarded: Database, shared?: DrizzleDatabase) {
+    const session = new Session(guarded);
+    super("async", compiler, session, undefined);
+    this.shared = shared;
+    this.batch = async <T extends readonly BatchQuery[]>(queries: T) => {
+      const steps = queries.map((query) => session.toStep(query));
+      return (await runSteps(guarded, steps)) as BatchResults<T>;
+    };
+  }
+}
+
+const sharedDrizzle = memoizeByObject((database: Database): DrizzleDatabase => new Drizzle(withGuards(database)));
+
 /**
  * Drizzle's query builder over a database. Selects go to its `read`, and all else to its `write`.
  *
  * @example await drizzleOf(database).select().from(notes).where(eq(notes.id, 7)).get()
  */
-export const drizzleOf = memoizeByObject((database: Database): DrizzleDatabase => {
-  const guarded = withGuards(database);
-  const session = new Session(guarded);
-  async function batch<T extends readonly BatchQuery[]>(queries: T): Promise<BatchResults<T>> {
-    const steps = queries.map((query) => session.toStep(query));
-    return (await runSteps(guarded, steps)) as BatchResults<T>;
-  }
-  const db = new BaseSQLiteDatabase<"async", void>("async", compiler, session, undefined);
-  const shared = database instanceof ObservedDatabase ? drizzleOf(database.shared) : undefined;
-  return Object.assign(db, { batch, shared });
-});
+export function drizzleOf(database: Database): DrizzleDatabase {
+  if (!(database instanceof ObservedDatabase)) return sharedDrizzle(database);
+  // A weak map with an entry for each request would slow every garbage collection.
+  database.db ??= new Drizzle(database, drizzleOf(database.shared));
+  return database.db;
+}
