@@ -48,11 +48,14 @@ function ownerOf({ model, link }: RecordedTable, row: string): string {
   return `ifnull((select seq from hallway_history_rows where ${isRowOf(tableOf(link.owner), key)}),0)`;
 }
 
+const hasKey = (key: string[], values: string[]): string =>
+  key.map((column, index) => `"$row".${quoteName(column)}=${values[index]}`).join(" and ");
+
 /** Copies the stored row whose key has these values, unless the entry has it already. */
 function remember(recorded: RecordedTable, values: string[]): string[] {
   const { name, key } = recorded;
   const from = `${quoteName(name)} as "$row"`;
-  const matches = key.map((column, index) => `"$row".${quoteName(column)}=${values[index]}`).join(" and ");
+  const matches = hasKey(key, values);
   const rowKey = keyOf(`"$row"`, key);
   const isNew = `not exists(select 1 from hallway_history_rows where ${isRowOf(name, rowKey)})`;
   // The offset keeps SQLite from merging the two selects, which would make the copy twice.
@@ -112,9 +115,14 @@ function tableTriggers(recorded: RecordedTable, all: Map<string, RecordedTable>)
   const files = fileStatements(recorded);
   const [oldKey, newKey] = [keyOf("old", key), keyOf("new", key)];
   const vacate = `update hallway_history_rows set "after"=null where ${oldKey}!=${newKey} and ${isRowOf(name, oldKey)}`;
+  const isTaken = `exists(select 1 from ${quoteName(name)} as "$row" where ${hasKey(key, valuesIn("new"))})`;
   const triggers = [
     // `insert or replace` deletes the row in its way without running the triggers for a delete.
-    [`before insert ${on}`, ...rememberOwner("new"), ...remember(recorded, valuesIn("new"))],
+    [
+      `before insert ${on}${owner ? "" : ` and ${isTaken}`}`,
+      ...rememberOwner("new"),
+      ...remember(recorded, valuesIn("new")),
+    ],
     [`after insert ${on}`, ...note(recorded, "new"), ...files.release],
     [
       `before ${update} ${on}`,
