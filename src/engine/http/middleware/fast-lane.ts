@@ -6,11 +6,11 @@ const callSteps = (c: HonoContext, steps: Middleware[], index: number): ReturnTy
   (steps[index] as Middleware)(c, () => callSteps(c, steps, index + 1));
 
 /**
- * For a guest's cacheable GET, calls the same steps directly, one from another. Hono's dispatcher
- * makes several promises for each step, which is a large share of the work when the reply is cached.
+ * Calls the same steps directly, one from another. Hono's dispatcher makes several promises for each
+ * step, which is a large share of the work of a small request.
  *
- * This is only right for steps that end in `return next()`. The engine's own do on a GET. A user's
- * middleware may not, so a route that has any never comes this way.
+ * This is only right for steps that end in `return next()`. The engine's own do, except on HEAD. A
+ * user's middleware may not, so a route that has any never comes this way.
  */
 export function fastLane(
   { versions }: Route,
@@ -18,13 +18,9 @@ export function fastLane(
   steps: Middleware[],
   onError: ErrorHandler,
 ): Middleware {
-  const isEligible = [...versions.values()].every(
-    ({ endpoint }) => endpoint.handlers.GET?.cache && endpoint.middleware.length === 0,
-  );
+  const isEligible = [...versions.values()].every(({ endpoint }) => endpoint.middleware.length === 0);
   return (c, next) => {
-    const { method, headers } = c.req.raw;
-    const isGuestRead = method === "GET" && !headers.has("authorization");
-    if (!isEligible || !isGuestRead) return next();
+    if (!isEligible || c.req.method === "HEAD") return next();
     const answer = (response: unknown): void => {
       c.res = response as Response;
     };

@@ -192,7 +192,9 @@ class Drizzle extends BaseSQLiteDatabase<"async", void> implements DrizzleDataba
   }
 }
 
-const sharedDrizzle = memoizeByObject((database: Database): DrizzleDatabase => new Drizzle(withGuards(database)));
+const sharedDrizzle = memoizeByObject(
+  (database: Database): DrizzleDatabase => new Drizzle(withGuards(database)),
+);
 
 /**
  * Drizzle's query builder over a database. Selects go to its `read`, and all else to its `write`.
