@@ -76,12 +76,12 @@ const overlapsOfTalks = preparedOnce((db) => {
 });
 
 /** Warns of the overlaps of talks that were just written. Only an organiser is told, since the other talk may be a draft. */
-export async function overlapWarnings(entries: Entry[], { caller, db }: Context): Promise<Warning[]> {
+export async function overlapWarnings(entries: Entry[], context: Context): Promise<Warning[]> {
   const ids = entries
     .filter(({ fields, related }) => fields.ends_at && (fields.room || related.speakers?.length))
     .map(({ fields }) => fields.id);
-  if (ids.length === 0 || !organiser(caller)) return [];
-  const overlaps = await overlapsOfTalks(db).all({
+  if (ids.length === 0 || !organiser(context.caller)) return [];
+  const overlaps = await overlapsOfTalks(context.db).all({
     ids: JSON.stringify(ids),
     limit: Math.min(10 * ids.length, 1000),
   });

@@ -33,13 +33,12 @@ export class ObservedDatabase implements Database {
   }
 
   async write(statements: readonly Statement[]): Promise<Row[][]> {
-    const additions = this.hooks.flatMap((hook) => hook(statements) ?? []);
+    const additions = this.hooks.map((hook) => hook(statements)).filter((addition) => addition !== undefined);
     // The first hook is the outermost.
-    const batch = [
-      ...additions.flatMap(({ before = [] }) => before),
-      ...statements,
-      ...additions.toReversed().flatMap(({ after = [] }) => after),
-    ];
+    const batch = additions.reduceRight(
+      (inner, { before = [], after = [] }) => before.concat(inner, after),
+      statements,
+    );
     const results = await this.shared.write(batch);
     for (const { before = [], after = [], committed } of additions) {
       const beforeRows = results.splice(0, before.length);
