@@ -7,12 +7,16 @@ export interface Link {
   title?: string;
 }
 
+/** A record's text fields in other languages, such as `{ de: { title: "…" } }`. */
+export type Translations = Record<string, Record<string, string>>;
+
 const identity = {
   id: integer().primaryKey({ autoIncrement: true }),
   guid: text()
     .notNull()
     .$defaultFn(() => crypto.randomUUID()),
 };
+const translations = { translations: text({ mode: "json" }).$type<Translations>() };
 const timestamps = { created_at: text().notNull(), updated_at: text().notNull() };
 
 /** Holds one row, which a migration inserts. */
@@ -25,6 +29,11 @@ export const conference = sqliteTable("conference", {
   timezone: text(),
   day_change: text().notNull().default("04:00"),
   ratings_open: integer({ mode: "boolean" }).notNull().default(false),
+  /** The language of the programme's own text. */
+  language: text(),
+  colour: text(),
+  logo: text({ mode: "json" }).$type<StoredFile>(),
+  ...translations,
   ...timestamps,
 });
 
@@ -44,6 +53,7 @@ export const speakers = sqliteTable("speakers", {
   links: text({ mode: "json" }).$type<Link[]>().notNull().default([]),
   contact: text({ mode: "json" }).$type<{ email?: string; phone?: string }>(),
   photo: text({ mode: "json" }).$type<StoredFile>(),
+  ...translations,
   ...timestamps,
 });
 
@@ -52,6 +62,9 @@ export const rooms = sqliteTable("rooms", {
   name: text().notNull().unique(),
   capacity: integer(),
   description: text(),
+  /** Rooms with no position come after the others, in the order of their ids. */
+  position: integer(),
+  ...translations,
   ...timestamps,
 });
 
@@ -82,6 +95,7 @@ export const talks = sqliteTable(
     details: text({ mode: "json" }).$type<Record<string, unknown>>(),
     do_not_record: integer({ mode: "boolean" }).notNull().default(false),
     room_id: integer().references(() => rooms.id),
+    ...translations,
     ...timestamps,
   },
   (table) => [
