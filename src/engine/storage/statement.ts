@@ -97,7 +97,7 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 
 export const joinSql = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
 
-const GROUP = 16;
+const GROUP = 8;
 
 /**
  * Joins any number of expressions with an associative operator. SQLite limits an expression's depth
