@@ -56,20 +56,20 @@ export function createApp(options: AppOptions): App {
   stateOf.set(app, state);
   for (const route of buildRoutes(apiVersions)) {
     const log = requestLog(state, route);
+    const own = userMiddleware(route);
     const steps = [
-      head,
       checkRequest,
       selectVersion(route),
       selectHandler,
       whenReady,
       authenticate,
       authorise,
-      ...userMiddleware(route),
+      ...own,
       cached(cache),
       respond,
     ];
     // Hono awaits whatever a middleware returns, though its type asks for a promise.
-    const chain = [fastLane(route, log, steps, onError), log, ...steps] as [
+    const chain = (own.length > 0 ? [log, head, ...steps] : [fastLane(log, steps, onError)]) as [
       MiddlewareHandler,
       ...MiddlewareHandler[],
     ];

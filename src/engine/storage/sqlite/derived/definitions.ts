@@ -174,7 +174,7 @@ export function buildDefinitions(versions: Model[][], catalogue: Catalogue): Def
     latestChangeOnly(),
     ...searchIndexes(models, catalogue),
     ...models.flatMap(fileTriggers),
-    ...models.flatMap(tablesUsedBy).map(clockTriggers),
+    ...[...new Set(models.flatMap(tablesUsedBy))].map(clockTriggers),
     ...changeLogs(versions),
     ...pluginTriggers(models, catalogue),
   ];
