@@ -30,7 +30,7 @@ const TEXT: Schema = { type: "string" };
 const toValue = (field: DraftField): unknown =>
   "relation" in field ? toRelationValue(field.relation, field.selection) : field.value;
 
-const toValues = (draft: Draft): Members =>
+export const toValues = (draft: Draft): Members =>
   Object.fromEntries(draft.map((field) => [field.property.name, toValue(field)]));
 
 function buildValueField(property: Property, schema: Schema, record?: Resource): ValueField {

@@ -10,6 +10,7 @@ import {
   findOpenSearches,
   followSchemas,
   hasEdits,
+  toValues,
 } from "../draft.ts";
 import type { Resource, Template } from "../hal.ts";
 import { formatName } from "../labels.ts";
@@ -19,6 +20,7 @@ import { submitTemplate } from "../submit.ts";
 import { Editor } from "./editor.tsx";
 import { Notice, useAction } from "./notice.tsx";
 import { Picker } from "./picker.tsx";
+import { findSpecialEditor, type SpecialEditorProps } from "./special-editors.ts";
 
 interface FormProps {
   template: Template;
@@ -33,14 +35,14 @@ interface FormProps {
   children?: Child;
 }
 
-interface FormFieldProps {
+interface FormFieldProps extends Pick<SpecialEditorProps, "template" | "values" | "record"> {
   field: DraftField;
   required?: boolean;
   messages?: Messages;
   onChange(field: DraftField): void;
 }
 
-const FormField: FC<FormFieldProps> = ({ field, required, messages, onChange }) => {
+const FormField: FC<FormFieldProps> = ({ field, required, messages, onChange, ...form }) => {
   const { name, type } = field.property;
   if ("relation" in field)
     return (
@@ -52,8 +54,10 @@ const FormField: FC<FormFieldProps> = ({ field, required, messages, onChange }) 
         onChange={(selection) => onChange({ ...field, selection })}
       />
     );
+  const Component = findSpecialEditor(name, field.schema) ?? Editor;
   return (
-    <Editor
+    <Component
+      {...form}
       key={JSON.stringify(field.schema)}
       label={formatName(name)}
       schema={field.schema}
@@ -128,6 +132,9 @@ export const Form: FC<FormProps> = ({
         {draft.map((field, index) => (
           <FormField
             field={field}
+            template={template}
+            values={toValues(draft)}
+            record={record}
             required={template.schema?.required?.includes(field.property.name)}
             messages={pickMessages(messages, field.property.name)}
             onChange={(next) =>
