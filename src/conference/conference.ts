@@ -5,6 +5,7 @@ import { conference as table, talks } from "../../db/conference/schema.ts";
 import {
   anyone,
   type Context,
+  check,
   type Database,
   drizzleOf,
   guard,
@@ -16,6 +17,7 @@ import {
 import { updateAll } from "./bulk.ts";
 import { clock, line, webUrl, zone } from "./fields.ts";
 import { organiser } from "./roles.ts";
+import { IMAGE_TYPES } from "./speaker.ts";
 import { computeTimes, formatInZone, type Times, wallText, zoneName } from "./time.ts";
 
 export type Conference = typeof table.$inferSelect;
@@ -38,8 +40,9 @@ const WALL_CLOCKS = query
 export async function loadConference({ database }: Pick<Context, "database">): Promise<Conference> {
   const row = await lookUp<Conference>(database, CONFERENCE);
   if (!row) throw new Error("The table conference has lost its one row. Restore a backup");
-  // `lookUp` does not decode columns, so the flag arrives as 0 or 1.
-  return { ...row, ratings_open: Boolean(row.ratings_open) };
+  // `lookUp` does not decode columns, so the flag arrives as 0 or 1, and JSON as text.
+  const logo = row.logo && JSON.parse(String(row.logo));
+  return { ...row, ratings_open: Boolean(row.ratings_open), logo };
 }
 
 /** Fails a write whose instants were computed in a zone that has changed since. */
@@ -89,6 +92,34 @@ export async function retime(database: Database, zone: string, warn: Warn): Prom
   return [guard(sql`${WALL_CLOCKS} is ${before?.clocks ?? null}`), ...updateAll(talks, moved)];
 }
 
+/** A BCP 47 tag in its usual spelling. `Intl` alone would take any word of five to eight letters, such as "German". */
+function toLanguageTag(text: string): string | undefined {
+  try {
+    return /^[a-z]{2,3}(-|$)/i.test(text) ? Intl.getCanonicalLocales(text)[0] : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const language = v.pipe(
+  v.string(),
+  v.maxLength(35),
+  check(
+    "regexNotMatch",
+    (text: string) => toLanguageTag(text) !== undefined,
+    "Must be a language tag such as en or de-AT",
+  ),
+  v.examples(["en"]),
+  v.transform((text) => toLanguageTag(text) as string),
+);
+
+const colour = v.pipe(
+  v.string(),
+  v.regex(/^#[0-9a-fA-F]{6}$/, "Must be a colour in the format #rrggbb, such as #0b5d6b"),
+  v.examples(["#0b5d6b"]),
+  v.toLowerCase(),
+);
+
 export const conference = resource({
   name: "conference",
   description: "The conference itself",
@@ -101,7 +132,10 @@ export const conference = resource({
     timezone: v.optional(v.pipe(zone, v.transform(zoneName))),
     day_change: v.optional(clock, "04:00"),
     ratings_open: v.optional(v.boolean(), false),
+    language: v.optional(language),
+    colour: v.optional(colour),
   }),
+  files: { logo: { types: IMAGE_TYPES, maxBytes: 2 * 2 ** 20 } },
   fields: {
     timezone: { description: "The zone of every day and time. Changing it keeps the talks' wall clocks" },
     day_change: {
@@ -109,6 +143,8 @@ export const conference = resource({
       description: "A talk that starts before this time belongs to the day before",
     },
     ratings_open: { description: "Whether anyone may rate talks" },
+    language: { keep: true, description: "The language that the programme is written in, such as en" },
+    colour: { keep: true, description: "The accent colour of the public pages, as #rrggbb" },
   },
   putClears: [],
   versions: { 2: { putClears: "all" } },
