@@ -1,6 +1,7 @@
 // What the schedule adds with JavaScript: the theme, stars, the mark on what is running, and ratings.
-import { readSetting, writeSetting } from "../settings.ts";
-import { applyTheme, toggleTheme } from "../theme.ts";
+import { readSetting, writeSetting } from "../../settings.ts";
+import { applyTheme, toggleTheme } from "../../theme.ts";
+import { startRating } from "./rating.ts";
 
 const page = document.documentElement;
 const STARS_KEY = `hallway stars ${page.dataset.conference}`;
@@ -39,20 +40,6 @@ function markRunning(): void {
   for (const link of findAll(".jump")) link.hidden = findAll(".running").length === 0;
 }
 
-async function sendRating(form: HTMLFormElement): Promise<void> {
-  const status = form.nextElementSibling as HTMLElement;
-  form.inert = true;
-  try {
-    const response = await fetch(form.action, { method: "POST", body: new FormData(form) });
-    form.hidden = response.ok;
-    status.textContent = response.ok ? "Thank you. Your rating was sent." : (await response.json()).detail;
-  } catch {
-    status.textContent = "The rating could not be sent. Check your connection, and try again.";
-  }
-  form.inert = false;
-  status.focus();
-}
-
 page.classList.add("scripted");
 page.classList.toggle("framed", window.self !== window.top);
 applyTheme();
@@ -67,12 +54,7 @@ addEventListener("click", (event) => {
   }
   if (id) toggleStar(id);
 });
-addEventListener("submit", (event) => {
-  const form = event.target as HTMLFormElement;
-  if (!form.matches(".rating")) return;
-  event.preventDefault();
-  void sendRating(form);
-});
+startRating();
 for (const name of ["DOMContentLoaded", "pageshow", "storage"]) addEventListener(name, showStars);
 addEventListener("DOMContentLoaded", markRunning);
 setInterval(markRunning, 20_000);
