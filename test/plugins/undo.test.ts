@@ -162,6 +162,7 @@ suite("undo", {}, ({ admin, guest }) => {
       { id: 1, ...record(100) },
     ]);
     await undo(organiser, shifted);
+    await undo(organiser, entryOf(await admin.delete("/wide/1")));
     const redone = await undo(organiser, await undo(organiser, created));
     expect(await stateOf(admin)).toEqual(before);
     await define([
