@@ -1,6 +1,7 @@
 export { type App, createApp } from "./engine/app.ts";
 export { partsOf as multipartParts } from "./engine/http/multipart.ts";
 export type { AppOptions, LogEntry } from "./engine/http/options.ts";
+export { languageTag } from "./engine/query/language.ts";
 export { anyone, authenticated, type Caller, type Rule, role } from "./engine/schema/access.ts";
 export { type Action, action } from "./engine/schema/action.ts";
 export { type Api, api, type Plugin } from "./engine/schema/api.ts";

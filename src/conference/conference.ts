@@ -19,6 +19,7 @@ import { clock, line, webUrl, zone } from "./fields.ts";
 import { organiser } from "./roles.ts";
 import { IMAGE_TYPES } from "./speaker.ts";
 import { computeTimes, formatInZone, type Times, wallText, zoneName } from "./time.ts";
+import { TRANSLATIONS } from "./translations.ts";
 
 export type Conference = typeof table.$inferSelect;
 
@@ -134,6 +135,7 @@ export const conference = resource({
     ratings_open: v.optional(v.boolean(), false),
     language: v.optional(language),
     colour: v.optional(colour),
+    translations: TRANSLATIONS.conference.input,
   }),
   files: { logo: { types: IMAGE_TYPES, maxBytes: 2 * 2 ** 20 } },
   fields: {
@@ -145,6 +147,7 @@ export const conference = resource({
     ratings_open: { description: "Whether anyone may rate talks" },
     language: { keep: true, description: "The language that the programme is written in, such as en" },
     colour: { keep: true, description: "The accent colour of the public pages, as #rrggbb" },
+    translations: TRANSLATIONS.conference.options,
   },
   putClears: [],
   versions: { 2: { putClears: "all" } },

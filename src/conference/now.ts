@@ -85,18 +85,19 @@ export const now = action({
       // It is rounded to the minute, as the talks' times are, so that the ETag stays the same between polls.
       const seconds = Math.floor((given ? parseInstant(given, zone) : Date.now()) / 60_000) * 60;
       const picked = await nowAndNext(context.db).all({ at: seconds });
-      const found =
-        picked.length > 0
-          ? await context.records(
-              "talk",
-              `id[in]=${picked.map(({ id }) => id)}&zoom=speakers,room&sort=starts_at,room`,
-            )
-          : [];
+      const lang = context.url.searchParams.get("lang");
+      const inLanguage = lang ? [`lang=${lang}`] : [];
+      const query = [
+        `id[in]=${picked.map(({ id }) => id)}&zoom=speakers,room&sort=starts_at,room`,
+        ...inLanguage,
+      ];
+      const found = picked.length > 0 ? await context.records("talk", query.join("&")) : [];
       const embed = (name: string): object[] => {
         const ids = new Set(picked.flatMap(({ id, list }) => (list === name ? String(id) : [])));
         return found.filter(({ key }) => ids.has(key)).map((entry) => context.hal("talk", entry));
       };
-      const self = { href: `${context.base}/now${given ? `?at=${seconds}` : ""}` };
+      const kept = [...(given ? [`at=${seconds}`] : []), ...inLanguage].join("&");
+      const self = { href: `${context.base}/now${kept && `?${kept}`}` };
       return {
         _links: { self },
         at: formatInZone(seconds * 1000, zone),

@@ -36,9 +36,20 @@ function toSession({ fields, related }: Entry<Talk>, { day_change }: Conference,
 
 const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
-/** The talks that `/talk` would give for a query string. */
-export async function loadProgramme(context: Context, query: string): Promise<Programme> {
+/** The conference, with its title in a language if it has been translated. */
+export async function loadConferenceIn(
+  context: Context,
+  lang: string | null | undefined,
+): Promise<Conference> {
   const conference = await loadConference(context);
+  if (!lang || !conference.translations) return conference;
+  const [translated] = await context.records<Conference>("conference", new URLSearchParams({ lang }));
+  return { ...conference, title: translated?.fields.title ?? conference.title };
+}
+
+/** The talks that `/talk` would give for a query string. Its `lang` applies to the conference too. */
+export async function loadProgramme(context: Context, query: string): Promise<Programme> {
+  const conference = await loadConferenceIn(context, new URLSearchParams(query).get("lang"));
   const zone = conference.timezone ?? "UTC";
   const entries = await context.records<Talk>("talk", `${query}&zoom=speakers,room`);
   const start = ({ starts_at }: Session): number =>

@@ -4,6 +4,7 @@ import { speakers, talksSpeakers } from "../../db/conference/schema.ts";
 import { type Caller, manyToMany, resource } from "../index.ts";
 import { line, links, prose, requiredLine, webUrl } from "./fields.ts";
 import { organiser, publishedOr, speakerId } from "./roles.ts";
+import { TRANSLATIONS } from "./translations.ts";
 
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/webp", "image/gif", "image/avif"];
 
@@ -28,6 +29,7 @@ const Speaker = v.object({
       phone: v.optional(line),
     }),
   ),
+  translations: TRANSLATIONS.speaker.input,
 });
 
 export const speaker = resource({
@@ -52,6 +54,7 @@ export const speaker = resource({
       description: "A draft is seen only by organisers and the speaker",
     },
     contact: { read: ownsSpeaker, description: "Seen only by organisers and the speaker" },
+    translations: TRANSLATIONS.speaker.options,
   },
   access: {
     read: (caller) => publishedOr(sql`${speakers.status} != 'draft'`, ownsSpeaker(caller)),

@@ -18,6 +18,7 @@ import { overlapWarnings } from "./conflicts.ts";
 import { clock, day, line, links, positive, prose, requiredLine } from "./fields.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
 import { computeTimes, WALL_FIELDS } from "./time.ts";
+import { TRANSLATIONS } from "./translations.ts";
 
 export type Talk = typeof talks.$inferSelect;
 
@@ -37,6 +38,7 @@ const Talk = v.object({
   type: v.optional(v.picklist(talks.type.enumValues), "talk"),
   details: v.optional(v.record(v.string(), v.unknown())),
   do_not_record: v.optional(v.boolean(), false),
+  translations: TRANSLATIONS.talk.input,
 });
 
 const noDetails = v.optional(v.object({}));
@@ -139,6 +141,7 @@ export const talk = resource({
     do_not_record: { keep: true, description: "A speaker has refused to be recorded" },
     speakers: organiserOnly,
     room: organiserOnly,
+    translations: TRANSLATIONS.talk.options,
   },
   access: {
     read: (caller) => publishedOr(sql`${talks.status} != 'draft'`, ownsTalk(caller)),

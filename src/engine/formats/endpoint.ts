@@ -2,7 +2,7 @@ import type { GenericSchema } from "valibot";
 import { type Caller, GUEST } from "../schema/access.ts";
 import type { Method } from "../schema/action.ts";
 import type { Api, Style } from "../schema/api.ts";
-import type { Model } from "../schema/model.ts";
+import { hasTranslations, type Model } from "../schema/model.ts";
 
 /** A whole reply in memory, before its tag, compression and CORS headers are added. */
 export interface Reply {
@@ -72,6 +72,10 @@ export interface ApiVersion<E extends Endpoint = Endpoint> {
 
 export const handlersOf = (endpoint: Endpoint): [Method, Handler][] =>
   Object.entries(endpoint.handlers).filter(([, handler]) => handler) as [Method, Handler][];
+
+/** Whether the engine gives `?lang` its meaning on a read, which it does unless the route has its own. */
+export const takesLang = ({ model, parameters }: Handler, { models }: Pick<ApiVersion, "models">): boolean =>
+  parameters?.lang === undefined && (model?.takesLang ?? hasTranslations(models));
 
 const hasScope = (caller: Caller, { scope }: Handler): boolean =>
   scope === null || caller.scopes === null || caller.scopes.includes(scope);

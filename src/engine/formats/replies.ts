@@ -76,19 +76,24 @@ export async function collectionReply(context: Context, model: Model, listing: L
   };
 }
 
+/** `shown` is the entry in another language. A form keeps the original, since it is sent back. */
 export async function recordReply(
   context: Context,
   model: Model,
   entry: Entry,
-  { only, more }: { only?: readonly string[] | undefined; more?: Fields },
+  {
+    only,
+    more,
+    shown = entry,
+  }: { only?: readonly string[] | undefined; more?: Fields; shown?: Entry | undefined },
 ): Promise<Reply> {
   const { mediaType, base, caller } = context;
   const write = halWriter(model, base, caller, only);
-  if (!hasForms(mediaType)) return { body: write(entry, context, more) };
+  if (!hasForms(mediaType)) return { body: write(shown, context, more) };
   const url = recordUrl(model, entry, base);
   const _templates = await recordTemplates(context, model, entry, url);
-  if (mediaType === HAL_FORMS) return { body: write(entry, context, { ...more, _templates }) };
+  if (mediaType === HAL_FORMS) return { body: write(shown, context, { ...more, _templates }) };
   const collection = model.resource.singleton ? url : url.slice(0, url.lastIndexOf("/"));
-  const item = JSON.parse(write(entry, context, more));
+  const item = JSON.parse(write(shown, context, more));
   return { body: JSON.stringify(collectionJson(collection, [item], {}, _templates.default)) };
 }

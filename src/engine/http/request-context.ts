@@ -2,6 +2,8 @@ import type { Context as HonoContext, MiddlewareHandler } from "hono";
 import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.ts";
 import { halWriter } from "../formats/hal.ts";
 import { parseQuery } from "../query/parse.ts";
+import type { Query } from "../query/query.ts";
+import { translate } from "../records/translations.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
 import type { Context, Entry, Fields, HallwayEnv } from "../schema/context.ts";
 import type { BatchHook, Database, DrizzleDatabase } from "../schema/database.ts";
@@ -88,6 +90,8 @@ export class RequestContext implements Context {
   unsentReply: RenderedReply | undefined;
   /** What went wrong on the server, for the log. */
   failure: unknown;
+  /** The languages whose translations were read, for `Content-Language`. */
+  languages: Set<string> | undefined;
 
   #observed: ObservedDatabase | undefined;
   #url: URL | undefined;
@@ -190,7 +194,16 @@ export class RequestContext implements Context {
     const model = this.model(typeof resource === "string" ? resource : resource.name);
     const query = parseQuery(model, this.caller, String(text));
     const everything = { ...query, after: undefined, page: 1, pageSize: Number.POSITIVE_INFINITY };
-    return (await storeFor(model).page(model, this, everything)).entries.map(toPlainEntry) as Entry<T>[];
+    const { entries } = await storeFor(model).page(model, this, everything);
+    return (this.translate(model, entries, query) ?? entries.map(toPlainEntry)) as Entry<T>[];
+  }
+
+  /** Copies of some entries in the language that a query asks for, if it asks for one. */
+  translate(model: Model, entries: Entry[], { languages }: Query): Entry[] | undefined {
+    if (!languages) return undefined;
+    this.languages ??= new Set();
+    const used = this.languages;
+    return entries.map((entry) => translate(model, entry, languages, used));
   }
 
   hal(resource: string, entry: Entry<object>): Fields {

@@ -6,6 +6,7 @@ import type { Model } from "../schema/model.ts";
 import { isObject } from "../schema/valibot.ts";
 import { parseBrackets } from "./brackets.ts";
 import { countTests, parseShortFilters } from "./filters.ts";
+import { parseLanguages } from "./language.ts";
 import { badQuery, filterableFields, type QueryFields, unknownName } from "./names.ts";
 import { isReserved, PARAMETERS, reservedParameters } from "./parameters.ts";
 import { DEFAULT_PAGE_SIZE, LIMITS, type Query } from "./query.ts";
@@ -46,7 +47,8 @@ function readParameter(query: Query, model: Model, caller: Caller, name: string,
   const namesMember = model.fields.has(head) || model.relations.has(head) || model.fields.has(name);
   const hasComparison = COMPARISONS.some((type) => isObject(value) && type in value);
   const looksLikeFilter = !handlers && (namesMember || hasComparison);
-  if (reserved.includes(name)) PARAMETERS[name]?.(value, { query, model, caller, name });
+  if (name === "lang" && model.takesLang) query.languages = parseLanguages(value);
+  else if (reserved.includes(name)) PARAMETERS[name]?.(value, { query, model, caller, name });
   else if (!isReserved(name) && (names.has(name) || looksLikeFilter))
     query.where.push(...parseShortFilters(names, name, value));
   // Apigility ignores a parameter that means nothing to it, such as a cache buster.
@@ -66,6 +68,7 @@ function parse(model: Model, caller: Caller, text: string): Query {
     after: undefined,
     zoom: [],
     fields: undefined,
+    languages: undefined,
   };
   const names = filterableFields(model, caller);
   const { parameters, filters } = separateFilters(names, text);

@@ -16,6 +16,8 @@ export interface Query {
   after: string | undefined;
   zoom: string[];
   fields: string[] | undefined;
+  /** The languages to show text in, the best first. */
+  languages: string[] | undefined;
 }
 
 export const LIMITS = {

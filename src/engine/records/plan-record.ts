@@ -10,6 +10,7 @@ import type { ChangeSet, WriteTarget } from "./change-set.ts";
 import { checkGivenKey } from "./given-keys.ts";
 import { type Item, readRelations } from "./relations.ts";
 import { setParent, setToOne, suppliedColumns } from "./to-one.ts";
+import { changedTranslations } from "./translations.ts";
 
 const readableKeys = (current: StoredRecord | undefined, { name }: ResolvedRelation): string[] =>
   getMember(current?.linked, name)
@@ -51,6 +52,10 @@ function setField(changeSet: ChangeSet, change: Change, name: string, wasSent: b
     return;
   }
   if (current || (wasSent && !isSameValue(value, fallback))) changeSet.checkWritable(change, name);
+  if (field.translates) {
+    for (const translated of changedTranslations(field, current?.row[name], value))
+      changeSet.checkWritable(change, translated);
+  }
   write.values[name] = current ? (value ?? null) : value;
 }
 

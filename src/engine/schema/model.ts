@@ -42,6 +42,10 @@ export interface Model {
   parent: ToOne | undefined;
   /** The name of a collection's `_embedded` member. */
   collectionKey: string;
+  /** The field that has `translates`. */
+  translations: Field | undefined;
+  /** Whether `?lang` picks a language: its API has translations, and it has no `lang` of its own. */
+  takesLang: boolean;
 }
 
 /** A stamp is found by its key. One found by its SQL name alone is left to Drizzle, if Drizzle maintains it. */
@@ -114,6 +118,8 @@ function buildModel(api: Api, version: number, resource: Resource): Model {
     relations: new Map(),
     parent: undefined,
     collectionKey: style === "apigility" ? name : (resource.plural ?? `${name}s`),
+    translations: columns.find(({ translates }) => translates),
+    takesLang: false,
   };
 }
 
@@ -148,6 +154,24 @@ function checkNames(model: Model): void {
   }
 }
 
+/** Translations are shown and searched together, so a rule on reading one of their fields would not hold. */
+function checkTranslations(model: Model): void {
+  const { translations, columns } = model;
+  if (!translations?.translates) return;
+  if (translations.type !== "json" || translations.read)
+    throw declarationError(model, `needs a JSON column with no read rule for "${translations.name}"`);
+  for (const name of translations.translates) {
+    if (columns.get(name)?.type !== "text" || columns.get(name)?.read)
+      throw declarationError(model, `cannot translate "${name}", which must be text with no read rule`);
+  }
+}
+
+const hasOwnLang = ({ fields, relations, resource }: Model): boolean =>
+  fields.has("lang") || relations.has("lang") || getMember(resource.parameters, "lang") !== undefined;
+
+export const hasTranslations = (models: Map<string, Model>): boolean =>
+  [...models.values()].some(({ translations }) => translations);
+
 export function buildModels(api: Api, version: number): Map<string, Model> {
   const models = new Map<string, Model>();
   const resources = api.services.filter((service) => service.kind === "resource");
@@ -156,9 +180,12 @@ export function buildModels(api: Api, version: number): Map<string, Model> {
     if (!absent.has(resource.name))
       models.set(resource.name, buildModel(api, version, inVersion(resource, version, absent)));
   }
+  const isTranslated = hasTranslations(models);
   for (const model of models.values()) {
     resolveRelations(model, models);
     checkNames(model);
+    checkTranslations(model);
+    model.takesLang = isTranslated && !hasOwnLang(model);
   }
   return models;
 }

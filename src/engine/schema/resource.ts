@@ -22,6 +22,8 @@ export interface FieldOptions {
   holds?: "date" | "time" | "instant";
   /** The versions that have it. Any other neither shows, takes, requires, filters, searches nor clears it. */
   onlyIn?: readonly number[];
+  /** This JSON field holds those text fields in other languages, as `{ de: { title: "…" } }`, for `?lang`. */
+  translates?: readonly string[];
 }
 
 export interface FileOptions {

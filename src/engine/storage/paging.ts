@@ -5,10 +5,20 @@ import type { RelationScope } from "./record-store.ts";
 
 /** Tells apart the queries that need different SQL. */
 export const memoKey = (
-  { where, search, since, editable, sort, zoom }: Query,
+  { where, search, since, editable, sort, zoom, languages }: Query,
   scope?: RelationScope,
 ): string =>
-  JSON.stringify([where, search, since, editable, sort, zoom, scope?.owner.name, scope?.relation.name]);
+  JSON.stringify([
+    where,
+    search,
+    since,
+    editable,
+    sort,
+    zoom,
+    languages,
+    scope?.owner.name,
+    scope?.relation.name,
+  ]);
 
 /** An embedded list is never cut short. A page that embeds too much is refused, unless it has only one record. */
 export function checkEmbedded(results: Row[][], zoom: readonly string[]): void {

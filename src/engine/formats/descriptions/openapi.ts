@@ -1,19 +1,18 @@
 import { GUEST } from "../../schema/access.ts";
 import type { Method } from "../../schema/action.ts";
-import type { Api } from "../../schema/api.ts";
 import { COMPARISONS } from "../../schema/conditions.ts";
 import { fileFields, type Model, payloadColumns } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { TITLES } from "../../schema/problem.ts";
 import type { WriteMethod } from "../../validation/input.ts";
-import { type ApiVersion, type Endpoint, type Handler, handlersOf } from "../endpoint.ts";
+import { type ApiVersion, type Endpoint, type Handler, handlersOf, takesLang } from "../endpoint.ts";
 import { ANY, COLLECTION_JSON, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
 import { typesTaken } from "../resource-types.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, OpenApi, OperationObject } from "./document.ts";
 import { toPascalCase } from "./document.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
-import { describeParameters, inHeaders } from "./parameters.ts";
+import { describeParameters, inHeaders, LANG } from "./parameters.ts";
 
 const BYTES = { type: "string", format: "binary" };
 
@@ -106,7 +105,7 @@ export const successStatus = ({ status, gives }: Handler): number =>
   status ?? (gives === "nothing" ? 204 : 200);
 
 function describeOperation(
-  api: Api,
+  { api, models }: Pick<ApiVersion, "api" | "models">,
   endpoint: Endpoint,
   method: Method,
   handler: Handler,
@@ -120,11 +119,12 @@ function describeOperation(
   const resource = endpoint.role === "action" ? undefined : handler.model?.resource;
   const operation = { method, authenticate: endpoint.authenticate, resource };
   const headers = api.use.flatMap((plugin) => inHeaders(plugin.describeHeaders?.(operation) ?? {}));
+  const hasLang = method === "GET" && handler.gives !== "file" && takesLang(handler, { models });
   return {
     tags: [toPascalCase(endpoint.service)],
     summary: handler.summary,
     operationId: method.toLowerCase() + endpoint.path.replaceAll("/:", ".by_").replaceAll("/", "."),
-    parameters: [...describeParameters(endpoint, handler), ...headers],
+    parameters: [...describeParameters(endpoint, handler), ...(hasLang ? [LANG] : []), ...headers],
     ...(Object.keys(content).length > 0 && { requestBody: { required: true, content } }),
     responses: {
       [successStatus(handler)]: { description: "Success", content: describeReply(handler) },
@@ -157,7 +157,7 @@ export function openApi({ api, version, isDefault, endpoints, models }: ApiVersi
     if (listed.find(({ path }) => path === endpoint.path) !== endpoint) continue;
     const operations = handlersOf(endpoint).map(([method, handler]) => [
       method.toLowerCase(),
-      describeOperation(api, endpoint, method, handler, securitySchemes),
+      describeOperation({ api, models }, endpoint, method, handler, securitySchemes),
     ]);
     paths[endpoint.path.replace(/:(\w+)/g, "{$1}")] = Object.fromEntries(operations);
     if (!tags.has(toPascalCase(endpoint.service)))

@@ -20,6 +20,11 @@ const inQuery = (name: string, description: string, schema: JsonSchema = TEXT): 
   schema,
 });
 
+export const LANG = inQuery(
+  "lang",
+  "A language tag such as de or pt-BR. Text that has a translation is given in it",
+);
+
 function filterParameters({ fields, relations, resource }: Model): Parameter[] {
   const { search, handlers, filters } = resource;
   const parameters = search

@@ -15,7 +15,9 @@ async function runHandler(context: RequestContext): Promise<RenderedReply | Resp
   const reply = await context.handler.run(context);
   if (reply instanceof Response) return reply;
   context.reply = reply;
-  return RenderedReply.from(reply, context.mediaType, context.isRead);
+  const rendered = RenderedReply.from(reply, context.mediaType, context.isRead);
+  if (context.languages?.size) rendered.headers["content-language"] ??= [...context.languages].join(", ");
+  return rendered;
 }
 
 export function toResponse(context: RequestContext, reply: RenderedReply | Response): Awaitable<Response> {

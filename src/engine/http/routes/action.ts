@@ -1,5 +1,6 @@
-import type { Reply } from "../../formats/endpoint.ts";
+import { type Reply, takesLang } from "../../formats/endpoint.ts";
 import { JSON_TYPE } from "../../formats/media-types.ts";
+import { parseLanguages } from "../../query/language.ts";
 import { unknownName } from "../../query/names.ts";
 import { anyone } from "../../schema/access.ts";
 import type { Action, ActionMethod, Method } from "../../schema/action.ts";
@@ -15,11 +16,17 @@ import { shownOnce } from "./secrets.ts";
 
 const METHODS = { get: "GET", post: "POST", put: "PUT", patch: "PATCH", delete: "DELETE" } as const;
 
-/** A strict version refuses a query parameter that the route does not take. */
-export function checkParameters({ apiVersion, search }: RequestContext, known: string[]): void {
-  if (apiVersion.style !== "strict" || search === "") return;
-  for (const name of new URLSearchParams(search).keys()) {
-    if (!known.includes(name.replace(/\[.*/, ""))) throw unknownName("parameter", name, known);
+/** A strict version refuses a query parameter that the route does not take. Any read may name a language. */
+export function checkParameters(
+  { apiVersion, search, isRead, handler }: RequestContext,
+  known: string[],
+): void {
+  const isStrict = apiVersion.style === "strict";
+  if (search === "" || !(isStrict || search.includes("lang"))) return;
+  for (const [name, value] of new URLSearchParams(search)) {
+    if (name === "lang" && isRead && takesLang(handler, apiVersion)) parseLanguages(value);
+    else if (isStrict && !known.includes(name.replace(/\[.*/, "")))
+      throw unknownName("parameter", name, known);
   }
 }
 

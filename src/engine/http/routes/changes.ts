@@ -52,8 +52,10 @@ async function listChanges(context: RequestContext, live: Plugin | undefined): P
   if (!page)
     throw badQuery("after is of other data, or of this data before a restore. Start again without it");
 
+  const lang = url.searchParams.get("lang");
+  const kept = `${size ? `&page_size=${limit}` : ""}${lang ? `&lang=${encodeURIComponent(lang)}` : ""}`;
   const linkAfter = (cursor: string, from = ""): { href: string } => ({
-    href: `${base}/changes?after=${cursor}${from && `&since=${from}`}${size ? `&page_size=${limit}` : ""}`,
+    href: `${base}/changes?after=${cursor}${from && `&since=${from}`}${kept}`,
   });
   const { items, more } = page;
   const links = { self: linkAfter(page.self, since), next: linkAfter(page.next) };

@@ -112,6 +112,9 @@ export function defaultEmbeds(model: Model, { caller }: Pick<RequestContext, "ca
   return (model.resource.embed ?? []).filter((name) => readable.includes(name));
 }
 
+/** Stands for the digest in a translation's tag. It guards no write, which could save the translation over its original. */
+export const TRANSLATED_STATE = "translated";
+
 /** The digest of a record's data and of what it embeds by default. */
 export function stateDigest(model: Model, entry: Entry): string {
   const entries = [entry, ...(model.resource.embed ?? []).flatMap((name) => entry.related[name] ?? [])];
@@ -140,6 +143,11 @@ export async function checkIfMatch(
   };
   if (await matchesFor(context.caller)) return "own";
   if (await matchesFor(GUEST)) return "guest";
+  if (matchesState(header, TRANSLATED_STATE))
+    throw new Problem(
+      "precondition-failed",
+      `This ETag is a translation's. Read the ${model.name} without lang to change it`,
+    );
   throw new Problem(
     "precondition-failed",
     `This ${model.name} has changed since you read it. Nothing was written`,

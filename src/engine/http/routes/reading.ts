@@ -22,6 +22,7 @@ import {
   parentScope,
   requestedCollectionPath,
   stateDigest,
+  TRANSLATED_STATE,
 } from "./locate.ts";
 
 type Paging = Pick<Listing, "links" | "counts">;
@@ -80,7 +81,7 @@ async function pageReply(
       : cursorPaging(query, page, linkTo);
   return collectionReply(context, model, {
     url,
-    entries: page.entries,
+    entries: context.translate(model, page.entries, query) ?? page.entries,
     links,
     counts,
     only: query.fields,
@@ -110,16 +111,18 @@ export async function getRelated(
 
 export async function getRecord(context: RequestContext, model: Model): Promise<Reply> {
   checkParameters(context, ["zoom", "fields"]);
-  const { zoom, fields } = parseQuery(model, context.caller, context.search);
+  const query = parseQuery(model, context.caller, context.search);
+  const { zoom, fields } = query;
   const embeds = defaultEmbeds(model, context);
   const key = await keyInPath(context, model);
   const entry = await findEntry(context, model, key, [...new Set([...embeds, ...zoom])]);
-  const state = stateDigest(model, entry);
+  const state = query.languages ? TRANSLATED_STATE : stateDigest(model, entry);
   // The tag covers the default embeds, so they are loaded even when `fields` leaves them out.
   for (const name of embeds) {
     if (fields && !fields.includes(name) && !zoom.includes(name)) delete entry.related[name];
   }
-  return { ...(await recordReply(context, model, entry, { only: fields })), state };
+  const shown = context.translate(model, [entry], query)?.[0];
+  return { ...(await recordReply(context, model, entry, { only: fields, shown })), state };
 }
 
 export async function getFile(context: RequestContext, model: Model, field: string): Promise<Response> {

@@ -1,10 +1,11 @@
 import { collectionPath } from "../../formats/links.ts";
 import { typesGiven, typesTaken } from "../../formats/resource-types.ts";
+import { badQuery } from "../../query/names.ts";
 import { type Field, fileFields, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
 import { type Operation, readFilter, rowFilter } from "../../schema/rules.ts";
 import { isWatched } from "../../storage/prepare.ts";
-import type { RouteEndpoint, RouteHandler } from "../request-context.ts";
+import type { RequestContext, RouteEndpoint, RouteHandler } from "../request-context.ts";
 import { checkParameters } from "./action.ts";
 import { checkBodyType } from "./body.ts";
 import { createRecords, deleteList, updateList } from "./collection-writes.ts";
@@ -17,6 +18,12 @@ type HandlerOptions = Pick<RouteHandler, "summary" | "run"> & Partial<RouteHandl
 
 const RECORD_WRITE = { gives: "record", conditional: true } as const;
 const REMOVAL = { gives: "nothing", conditional: true } as const;
+
+/** Ignoring it would store a translation in place of its original. */
+function refuseLang({ url }: RequestContext, { name }: Field): void {
+  if (url.searchParams.get("lang"))
+    throw badQuery(`lang is only for reads. To change a translation, send it in the field "${name}"`);
+}
 
 /** Undefined if the resource has no rule for the operation, or cannot be written because it has no key. */
 function buildHandler(model: Model, operation: Operation, options: HandlerOptions): RouteHandler | undefined {
@@ -33,6 +40,8 @@ function buildHandler(model: Model, operation: Operation, options: HandlerOption
     model,
     ...options,
     run(context) {
+      if (!isRead && model.translations && model.takesLang && context.search)
+        refuseLang(context, model.translations);
       if (!takesQuery) checkParameters(context, []);
       if (bodyTypes) checkBodyType(context, bodyTypes, consumes !== undefined);
       return run(context);

@@ -16,6 +16,7 @@ import {
 } from "../change-log/triggers.ts";
 import { type Catalogue, tablesUsedBy } from "../migrations/catalogue.ts";
 import { searchTableName } from "../read/search.ts";
+import { textInAllLanguages } from "../sql/translations.ts";
 
 /** Triggers and indexes that do one job for one table, and are made and replaced together. */
 export interface Definition {
@@ -62,14 +63,22 @@ function searchIndex(model: Model, index: string, searched: string[], catalogue:
   const names = [...new Set([...indexed, ...searched])].sort();
   const columns = joinSql(names.map(identifier));
   const key = identifier(soleKey(model).column.name);
-  const values = (row: string): SQL =>
-    joinSql([key, ...names.map(identifier)].map((column) => sql`${sql.raw(row)}.${column}`));
+  const fields = new Map([...model.columns.values()].map((field) => [field.column.name, field]));
+  function values(row: string): SQL {
+    const refer = (name: string): SQL => sql`${sql.raw(row)}.${identifier(name)}`;
+    const texts = names.map((name) => {
+      const field = fields.get(name);
+      return field ? textInAllLanguages(model, field, ({ column }) => refer(column.name)) : refer(name);
+    });
+    return joinSql([sql`${sql.raw(row)}.${key}`, ...texts]);
+  }
+  const translations = model.translations ? [identifier(model.translations.column.name)] : [];
   const add = sql`insert into ${fts} (rowid, ${columns}) values (${values("new")})`;
   const remove = sql`insert into ${fts} (${fts}, rowid, ${columns}) values ('delete', ${values("old")})`;
   const create = sql`create virtual table ${fts} using fts5(${columns}, content='', columnsize=0, tokenize='unicode61 remove_diacritics 2')`;
   const triggers = [
     { on: sql`after insert on ${table}`, body: [add] },
-    { on: sql`after update of ${key}, ${columns} on ${table}`, body: [remove, add] },
+    { on: sql`after update of ${joinSql([key, columns, ...translations])} on ${table}`, body: [remove, add] },
     { on: sql`after delete on ${table}`, body: [remove] },
   ];
   return {
@@ -77,7 +86,7 @@ function searchIndex(model: Model, index: string, searched: string[], catalogue:
     fill: () => [
       // Each insert makes a segment, and merging them less often makes writes quicker.
       inline(sql`insert into ${fts} (${fts}, rank) values ('automerge', 16)`),
-      inline(sql`insert into ${fts} (rowid, ${columns}) select ${key}, ${columns} from ${table}`),
+      inline(sql`insert into ${fts} (rowid, ${columns}) select ${values("stored")} from ${table} as stored`),
     ],
   };
 }

@@ -6,6 +6,7 @@ import type { Comparison, Condition, FieldTest } from "../../../schema/condition
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";
+import { translatedText } from "../sql/translations.ts";
 import { isNumber } from "../sql/values.ts";
 import { visibleForeignKey } from "./view.ts";
 
@@ -92,21 +93,33 @@ export function selectJoinValues(relation: ResolvedRelation, caller: Caller, con
 export const joinColumn = (model: Model, relation: ResolvedRelation): SQLWrapper =>
   relation.kind === "belongsTo" ? relation.column : soleKey(model).column;
 
-function testSql(model: Model, caller: Caller, test: FieldTest): SQL {
+/** Compares the text that is shown. An exact match also takes the original, so that a link works in every language. */
+function compareField(owner: Model, field: Field, test: Predicate, languages: string[] | undefined): SQL {
+  const text = translatedText(owner, field, languages);
+  if (!text) return compare(field, field.column, test);
+  const isExact = ["eq", "in"].includes(OPPOSITES[test.type] ?? test.type);
+  if (!isExact) return compare(field, text, test);
+  const opposite = OPPOSITES[test.type];
+  const either = sql`select 1 from (select ${text} as "$text" union all select ${field.column})
+    where ${compare(field, sql`"$text"`, { ...test, type: opposite ?? test.type })}`;
+  return opposite ? sql`(${text} is not null and not exists (${either}))` : sql`exists (${either})`;
+}
+
+function testSql(model: Model, caller: Caller, test: FieldTest, languages: string[] | undefined): SQL {
   const relation = test.relation === undefined ? undefined : model.relations.get(test.relation);
   const owner = relation?.model ?? model;
   const field = test.field === undefined ? soleKey(owner) : (owner.fields.get(test.field) as Field);
-  if (!relation) return compare(field, field.column, test);
+  if (!relation) return compareField(owner, field, test, languages);
   if (relation.kind === "belongsTo" && !test.field)
     return compare(field, visibleForeignKey(relation, caller), test);
   // For a whole list, "is not 7" means that no item is 7, and "is null" means that the list is empty.
   const opposite = test.field ? undefined : OPPOSITES[test.type];
-  const inner = compare(field, field.column, { ...test, type: opposite ?? test.type });
+  const inner = compareField(owner, field, { ...test, type: opposite ?? test.type }, languages);
   return sql`${joinColumn(model, relation)} ${sql.raw(opposite ? "not in" : "in")} (${selectJoinValues(relation, caller, inner)})`;
 }
 
-export function conditionSql(model: Model, caller: Caller, condition: Condition): SQL {
-  if (!("conditions" in condition)) return testSql(model, caller, condition);
-  const parts = condition.conditions.map((part) => sql`(${conditionSql(model, caller, part)})`);
+export function conditionSql(model: Model, caller: Caller, condition: Condition, languages?: string[]): SQL {
+  if (!("conditions" in condition)) return testSql(model, caller, condition, languages);
+  const parts = condition.conditions.map((part) => sql`(${conditionSql(model, caller, part, languages)})`);
   return joinSql(parts, ` ${condition.type} `);
 }

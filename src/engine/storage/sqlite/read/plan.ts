@@ -10,6 +10,7 @@ import type { RelationScope } from "../../record-store.ts";
 import { joinSql } from "../../statement.ts";
 import { changedSince } from "../change-log/triggers.ts";
 import { keyPartText, keyPartValue } from "../sql/keys.ts";
+import { translatedText } from "../sql/translations.ts";
 import { tagged, untagged } from "../sql/values.ts";
 import { comparableForm, compare, conditionSql } from "./conditions.ts";
 import { searchSql } from "./search.ts";
@@ -26,14 +27,15 @@ export interface SortTerm {
   fromCursor?(value: SQL): SQL;
 }
 
-function fieldValue(model: Model, field: Field): SQL {
+function fieldValue(model: Model, field: Field, languages: string[] | undefined): SQL {
   if (field.type === "instant" && field.column.dataType === "string") {
     return sql`cast(round(${comparableForm(field, field.column)} * 86400000) as integer)`;
   }
   const isLong = (findMaxLength(model.resource.input?.entries[field.name]) ?? 0) > SORTED_CHARACTERS;
+  const value = translatedText(model, field, languages) ?? sql`${field.column}`;
   return isLong && !hasMixedTypes(field)
-    ? sql`substr(${field.column}, 1, ${sql.raw(`${SORTED_CHARACTERS}`)})`
-    : sql`${field.column}`;
+    ? sql`substr(${value}, 1, ${sql.raw(`${SORTED_CHARACTERS}`)})`
+    : value;
 }
 
 /** Plain text goes into a cursor as it is. JSON might alter any other value. */
@@ -42,17 +44,22 @@ const toSortTerm = (field: Field, value: SQL, descending: boolean): SortTerm =>
     ? { value, descending }
     : { value, descending, toCursor: tagged(value), fromCursor: untagged };
 
-function buildSortTerm(model: Model, caller: Caller, { relation: name, field, descending }: Order): SortTerm {
+function buildSortTerm(
+  model: Model,
+  caller: Caller,
+  { relation: name, field, descending }: Order,
+  languages: string[] | undefined,
+): SortTerm {
   const relation = name === undefined ? undefined : model.relations.get(name);
   if (relation?.kind !== "belongsTo") {
     const ownField = model.fields.get(field as string) as Field;
-    return toSortTerm(ownField, fieldValue(model, ownField), descending);
+    return toSortTerm(ownField, fieldValue(model, ownField, languages), descending);
   }
   const target = relation.model;
   if (field === undefined)
     return toSortTerm(soleKey(target), visibleForeignKey(relation, caller), descending);
   const targetField = target.fields.get(field) as Field;
-  const value = sql`(select ${fieldValue(target, targetField)} from ${target.table}
+  const value = sql`(select ${fieldValue(target, targetField, languages)} from ${target.table}
     where ${soleKey(target).column} = ${relation.column} and ${asSql(rowFilter(target, "read", caller))})`;
   return toSortTerm(targetField, value, descending);
 }
@@ -124,7 +131,7 @@ function scopeSql(model: Model, { relation: link, owner }: RelationScope): { whe
 
 export function buildPlan(model: Model, caller: Caller, query: Query, scope?: RelationScope): Plan {
   const conditions: RowFilter[] = [rowFilter(model, "read", caller)];
-  conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition)));
+  conditions.push(...query.where.map((condition) => conditionSql(model, caller, condition, query.languages)));
   if (query.editable) conditions.push(rowFilter(model, "update", caller));
   if (query.since) {
     const stamp = findUpdatedAt(model) as Field;
@@ -133,7 +140,7 @@ export function buildPlan(model: Model, caller: Caller, query: Query, scope?: Re
   }
   const within = scope && scopeSql(model, scope);
   const search = query.search === undefined ? undefined : searchSql(model, caller, query.search);
-  let terms = query.sort.map((order) => buildSortTerm(model, caller, order));
+  let terms = query.sort.map((order) => buildSortTerm(model, caller, order, query.languages));
   if (terms.length === 0) {
     terms = search ? [{ value: search.score, descending: true }] : (within?.terms ?? []);
   }

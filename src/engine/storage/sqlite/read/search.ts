@@ -11,6 +11,7 @@ import {
   splitWords,
 } from "../../search-words.ts";
 import { joinBalanced, joinSql, quoteName } from "../../statement.ts";
+import { textInAllLanguages } from "../sql/translations.ts";
 import { joinColumn, selectJoinValues } from "./conditions.ts";
 
 /** Without an index, ranking by a word takes a lot of SQL, and D1 limits a statement to 100 KB. */
@@ -55,9 +56,11 @@ const containsAll = (text: SQL, words: string[]): SQL =>
   sql`(select ${joinSql(words.map(contains), " and ")} from (select lower(${text}) as "$text"))`;
 
 /** Whether each word is in some of a table's fields, found without an index. */
-function scan(fields: Field[], words: string[]): SQL {
+function scan(owner: Model, fields: Field[], words: string[]): SQL {
   // Every text and number sorts before the empty blob, so this leaves out nulls and blobs.
-  const texts = fields.map(({ column }) => sql`iif(${column} < x'', ${column}, '')`);
+  const texts = fields
+    .map((field) => textInAllLanguages(owner, field, ({ column }) => column))
+    .map((text) => sql`iif(${text} < x'', ${text}, '')`);
   return containsAll(joinBalanced(texts, " || char(10) || "), words);
 }
 
@@ -65,7 +68,7 @@ function scan(fields: Field[], words: string[]): SQL {
 function containsWord(owner: Model, fields: Field[], word: string): SQL {
   const index = searchTableName(owner);
   const isIndexable = !UNSPACED.test(word) && /[\p{L}\p{N}\p{M}]$/u.test(word);
-  if (!index || !isIndexable) return scan(fields, [word]);
+  if (!index || !isIndexable) return scan(owner, fields, [word]);
   const table = sql.identifier(index);
   const columns = `{${fields.map(({ column }) => quoteName(column.name)).join(" ")}} : `;
   return sql`${soleKey(owner).column} in (select rowid from ${table} where ${table} match ${columns} || ${`${quoteName(word)}*`})`;
@@ -97,6 +100,6 @@ export function searchSql(model: Model, caller: Caller, text: string): { where: 
   // One scan for all the words names each column once, which keeps a wide table's statement short.
   const [only] = places;
   const scansOneTable = !isIndexed && places.length === 1 && only && !only.relation;
-  const where = scansOneTable ? scan(only.fields, words) : joinSql(matches, " and ");
+  const where = scansOneTable ? scan(model, only.fields, words) : joinSql(matches, " and ");
   return { where, score: joinSql(scores, " + ") };
 }
