@@ -9,6 +9,7 @@ import { type BuiltApp, builtApp, type Extras } from "./builder/index.ts";
 import type { ImportLimits } from "./conference/import/programme.ts";
 import { sourceImporter } from "./conference/import/source-importer.ts";
 import { conferenceServices } from "./conference/index.ts";
+import { releasing } from "./conference/release/index.ts";
 import { ROLES } from "./conference/roles.ts";
 import { keepProgrammeSound } from "./conference/undo.ts";
 import { Memo } from "./engine/schema/memo.ts";
@@ -100,7 +101,7 @@ export const conferenceHost = (platform: Pick<Platform, "importLimits">, backup:
     description: "The programme of one conference: its talks, speakers and rooms.",
     versions: { 1: { style: "apigility" }, 2: { style: "strict" } },
     services: conferenceServices(platform.importLimits),
-    use: [{ migrations: { conference: migrations } }, schedulePages, backup],
+    use: [{ migrations: { conference: migrations } }, schedulePages, releasing, backup],
     home: "/schedule",
   },
   roles: ROLES,

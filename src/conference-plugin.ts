@@ -3,6 +3,7 @@ import migrations from "../db/conference/migrations.json" with { type: "json" };
 import { IMPORT_LIMITS } from "./conference/import/options.ts";
 import type { ImportLimits } from "./conference/import/programme.ts";
 import { conferenceServices } from "./conference/index.ts";
+import { releasing } from "./conference/release/index.ts";
 import type { Plugin, Resource } from "./index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
 
@@ -30,6 +31,7 @@ export function conference({ importLimits = IMPORT_LIMITS, extend = {} }: Confer
     return { ...service, relations, fields: { ...service.fields, ...more.fields } };
   });
   return {
+    ...releasing,
     services: [...services, ...(schedulePages.services ?? [])],
     migrations: { conference: migrations },
   };

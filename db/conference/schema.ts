@@ -10,6 +10,33 @@ export interface Link {
 /** A record's text fields in other languages, such as `{ de: { title: "…" } }`. */
 export type Translations = Record<string, Record<string, string>>;
 
+/** Where and when a talk is. `Room` is the room's id in a plan, and its name in a release. */
+export interface Slot<Room = number> {
+  day: string | null;
+  start_time: string | null;
+  end_time: string | null;
+  room: Room | null;
+}
+
+export interface ChangedTalk extends Slot<string> {
+  id: number;
+  title: string;
+}
+
+/** What a release has changed since the one before. No talk is in two lists. */
+export interface Changes {
+  new: ChangedTalk[];
+  moved: (ChangedTalk & { from: Slot<string> })[];
+  cancelled: ChangedTalk[];
+  removed: ChangedTalk[];
+}
+
+/** A public talk, as a release left it. */
+export interface ReleasedTalk extends ChangedTalk {
+  room_id: number | null;
+  cancelled: boolean;
+}
+
 const identity = {
   id: integer().primaryKey({ autoIncrement: true }),
   guid: text()
@@ -95,6 +122,8 @@ export const talks = sqliteTable(
     details: text({ mode: "json" }).$type<Record<string, unknown>>(),
     do_not_record: integer({ mode: "boolean" }).notNull().default(false),
     room_id: integer().references(() => rooms.id),
+    /** Where the talk will be at the next release. */
+    planned: text({ mode: "json" }).$type<Slot>(),
     ...translations,
     ...timestamps,
   },
@@ -120,6 +149,17 @@ export const talksSpeakers = sqliteTable(
     index("talks_speakers_speaker").on(table.speaker_id),
   ],
 );
+
+/** Its name leaves `releases` to a project that serves the conference beside tables of its own. */
+export const releases = sqliteTable("programme_releases", {
+  ...identity,
+  name: text().notNull(),
+  notes: text(),
+  changes: text({ mode: "json" }).$type<Changes>().notNull(),
+  ...timestamps,
+  /** What the next release is compared with. It is last, so that SQLite need not read past it. */
+  programme: text({ mode: "json" }).$type<ReleasedTalk[]>().notNull(),
+});
 
 /** Where each imported record came from, and what the file said of it last. */
 export const imported = sqliteTable(

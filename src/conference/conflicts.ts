@@ -1,13 +1,16 @@
-import { and, eq, gt, lt, ne, type Placeholder, type SQL, sql } from "drizzle-orm";
-import { alias } from "drizzle-orm/sqlite-core";
+import { and, eq, gt, lt, ne, or, type Placeholder, type SQL, sql } from "drizzle-orm";
+import { alias, type SQLiteColumn } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
 import { rooms, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
 import { action, type Context, type DrizzleDatabase, type Entry, type Warning } from "../index.ts";
 import { preparedOnce } from "../prepared-once.ts";
+import { flag } from "./import/options.ts";
+import { asPlanned, loadMoves, type Move, replanned } from "./release/plan.ts";
 import { organiser } from "./roles.ts";
+import { LONGEST_MINUTES } from "./time.ts";
 
 const MAX_LISTED = 5000;
-const LONGEST_MINUTES = 14 * 60;
+const MAX_WARNINGS = 100;
 
 const TalkSummary = v.object({
   id: v.number(),
@@ -37,10 +40,10 @@ const ARE_SIMULTANEOUS = and(
 );
 
 /** Pairs of talks that have a room or a speaker at the same time. A cross join fixes the order in which SQLite reads. */
-function selectOverlaps(db: DrizzleDatabase, isWanted: SQL | undefined) {
+function selectOverlaps(db: DrizzleDatabase, isWanted: SQL | undefined, moves?: Move[]) {
   const pair = { first: summaryColumns(first), second: summaryColumns(second) };
   type Shared = "room" | "speaker";
-  const sameRoom = db
+  const sameRoom = asPlanned(db, moves)
     .select({ type: sql<Shared>`'room'`, id: rooms.id, name: rooms.name, ...pair })
     .from(first)
     .crossJoin(second)
@@ -75,20 +78,64 @@ const overlapsOfTalks = preparedOnce((db) => {
     .prepare();
 });
 
-/** Warns of the overlaps of talks that were just written. Only an organiser is told, since the other talk may be a draft. */
+type Overlap = Awaited<ReturnType<typeof selectOverlaps>>[number];
+
+const toWarning = ({ type, name, first, second }: Overlap, verb = "overlaps"): Warning => ({
+  where: `talk ${first.id}`,
+  message: `It ${verb} talk ${second.id}, "${second.title}", which also has the ${type} ${name}`,
+});
+
+const isAmong = (id: SQLiteColumn, ids: number[]): SQL =>
+  sql`${id} in (select value from json_each(${JSON.stringify(ids)}))`;
+const limitFor = (ids: number[]): number => Math.min(10 * ids.length, 1000);
+
+async function liveWarnings(ids: number[], { db }: Context): Promise<Warning[]> {
+  if (ids.length === 0) return [];
+  const overlaps = await overlapsOfTalks(db).all({ ids: JSON.stringify(ids), limit: limitFor(ids) });
+  return overlaps.map((overlap) => toWarning(overlap));
+}
+
+async function plannedWarnings(ids: number[], { db }: Context): Promise<Warning[]> {
+  if (ids.length === 0) return [];
+  const isWanted = and(isAmong(first.id, ids), ne(first.id, second.id));
+  const overlaps = await selectOverlaps(db, isWanted, await loadMoves(db)).limit(limitFor(ids));
+  return overlaps.map((overlap) => toWarning(overlap, "is planned to overlap"));
+}
+
+/**
+ * Warns of the overlaps of talks that were just written, in the plan if that is what changed. Only an
+ * organiser is told, since the other talk may be a draft.
+ */
 export async function overlapWarnings(entries: Entry[], context: Context): Promise<Warning[]> {
-  const ids = entries
-    .filter(({ fields, related }) => fields.ends_at && (fields.room || related.speakers?.length))
-    .map(({ fields }) => fields.id);
-  if (ids.length === 0 || !organiser(context.caller)) return [];
-  const overlaps = await overlapsOfTalks(context.db).all({
-    ids: JSON.stringify(ids),
-    limit: Math.min(10 * ids.length, 1000),
-  });
-  return overlaps.map(({ type, name, first, second }) => ({
+  if (!organiser(context.caller)) return [];
+  const wasReplanned = await context.once(replanned);
+  const [live, planned]: [number[], number[]] = [[], []];
+  for (const { fields, related } of entries) {
+    const id = fields.id as number;
+    const scope = wasReplanned.get(id);
+    if (scope) planned.push(id);
+    if (scope !== "only" && fields.ends_at && (fields.room || related.speakers?.length)) live.push(id);
+  }
+  return [...(await liveWarnings(live, context)), ...(await plannedWarnings(planned, context))];
+}
+
+/** The overlaps that the public would see after these moves, with these drafts published. */
+export async function releaseWarnings(
+  db: DrizzleDatabase,
+  moves: Move[],
+  published: number[],
+): Promise<Warning[]> {
+  const arePublic = [first, second].map(({ id, status }) => or(ne(status, "draft"), isAmong(id, published)));
+  const overlaps = await selectOverlaps(db, and(lt(first.id, second.id), ...arePublic), moves).limit(
+    MAX_WARNINGS + 1,
+  );
+  const warnings = overlaps.slice(0, MAX_WARNINGS).map(({ type, name, first, second }) => ({
     where: `talk ${first.id}`,
-    message: `It overlaps talk ${second.id}, "${second.title}", which also has the ${type} ${name}`,
+    message: `"${first.title}" overlaps talk ${second.id}, "${second.title}", which also has the ${type} ${name}`,
   }));
+  if (overlaps.length > MAX_WARNINGS)
+    warnings.push({ where: "talks", message: "There are more overlaps. /conflicts?planned=true lists them" });
+  return warnings;
 }
 
 const Conflict = v.object({
@@ -106,10 +153,12 @@ export const conflicts = action({
     summary: "List the conflicts",
     access: organiser,
     output: v.object({ count: v.number(), more: v.boolean(), conflicts: v.array(Conflict) }),
-    async handle({ db }) {
+    parameters: { planned: "true lists the conflicts that the plan would have" },
+    async handle({ db, url }) {
+      const moves = flag("planned", url.searchParams.get("planned")) ? await loadMoves(db) : undefined;
       const [overlaps, longTalks] = await db.batch([
-        selectOverlaps(db, lt(first.id, second.id)).limit(MAX_LISTED + 1),
-        db
+        selectOverlaps(db, lt(first.id, second.id), moves).limit(MAX_LISTED + 1),
+        asPlanned(db, moves)
           .select(summaryColumns(talks))
           .from(talks)
           .where(and(gt(talks.duration, LONGEST_MINUTES), ne(talks.status, "cancelled"))),

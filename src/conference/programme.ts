@@ -50,8 +50,12 @@ export async function loadConferenceIn(
 /** The talks that `/talk` would give for a query string. Its `lang` applies to the conference too. */
 export async function loadProgramme(context: Context, query: string): Promise<Programme> {
   const conference = await loadConferenceIn(context, new URLSearchParams(query).get("lang"));
+  return toProgramme(conference, await context.records<Talk>("talk", `${query}&zoom=speakers,room`));
+}
+
+/** Puts talks in order, each with its room and speakers. */
+export function toProgramme(conference: Conference, entries: Entry<Talk>[]): Programme {
   const zone = conference.timezone ?? "UTC";
-  const entries = await context.records<Talk>("talk", `${query}&zoom=speakers,room`);
   const start = ({ starts_at }: Session): number =>
     starts_at ? Date.parse(starts_at) : Number.MAX_SAFE_INTEGER;
   const sessions = entries.map((entry) => toSession(entry, conference, zone));

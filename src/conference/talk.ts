@@ -1,23 +1,13 @@
-import { and, eq, inArray, sql } from "drizzle-orm";
+import { sql } from "drizzle-orm";
 import * as v from "valibot";
-import { attachments, ratings, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
-import {
-  belongsTo,
-  type Context,
-  check,
-  type DrizzleDatabase,
-  hasMany,
-  manyToMany,
-  resource,
-  type Statement,
-  statement,
-  type Write,
-} from "../index.ts";
-import { loadConference, zoneUnchanged } from "./conference.ts";
+import { attachments, ratings, talks, talksSpeakers } from "../../db/conference/schema.ts";
+import { belongsTo, check, hasMany, manyToMany, resource } from "../index.ts";
 import { overlapWarnings } from "./conflicts.ts";
 import { clock, day, line, links, positive, prose, requiredLine } from "./fields.ts";
+import { publishSpeakers } from "./publish-speakers.ts";
+import { Planned, updatePlan } from "./release/plan.ts";
 import { organiser, ownsTalk, publishedOr } from "./roles.ts";
-import { computeTimes, WALL_FIELDS } from "./time.ts";
+import { updateTimes } from "./talk-times.ts";
 import { TRANSLATIONS } from "./translations.ts";
 
 export type Talk = typeof talks.$inferSelect;
@@ -38,6 +28,7 @@ const Talk = v.object({
   type: v.optional(v.picklist(talks.type.enumValues), "talk"),
   details: v.optional(v.record(v.string(), v.unknown())),
   do_not_record: v.optional(v.boolean(), false),
+  planned: v.optional(Planned),
   translations: TRANSLATIONS.talk.input,
 });
 
@@ -61,44 +52,6 @@ const SCHEMAS_BY_TYPE = {
     ),
   },
 };
-
-/** Publishes the speakers who were created with a draft talk, and have waited for it to be confirmed. */
-function publishSpeakers(db: DrizzleDatabase, talkId: number): Statement {
-  const speakerIds = db
-    .select({ id: talksSpeakers.speaker_id })
-    .from(talksSpeakers)
-    .where(eq(talksSpeakers.talk_id, talkId));
-  return statement(
-    db
-      .update(speakers)
-      .set({ status: "confirmed", awaits_talk: false, updated_at: new Date().toISOString() })
-      .where(and(eq(speakers.awaits_talk, true), inArray(speakers.id, speakerIds))),
-  );
-}
-
-/** Computes a talk's instants and duration when its day or one of its clock times changes. */
-async function updateTimes(
-  { values, previous, also, fault, warn }: Write<Talk>,
-  context: Context,
-): Promise<void> {
-  const wall = { day: null, start_time: null, end_time: null, ...previous };
-  const changed = WALL_FIELDS.filter(
-    (name) => values[name] !== undefined && values[name] !== previous?.[name],
-  );
-  if (changed.length === 0) return;
-  Object.assign(wall, Object.fromEntries(changed.map((name) => [name, values[name]])));
-  const conference = wall.day && wall.start_time ? await context.once(loadConference) : undefined;
-  // If only the end changes, the stored start is kept, since it may be the second of two equal clock times.
-  const fixedStart = changed.join() === "end_time" ? previous?.starts_at : undefined;
-  const times = computeTimes(wall, conference?.timezone ?? "UTC", fixedStart);
-  if ((times.duration ?? 0) >= 24 * 60) fault("end_time", "notBetween", "A talk must last under 24 hours");
-  for (const name of WALL_FIELDS) {
-    if (times[name] !== wall[name])
-      warn(name, `The clocks skip forward then, so ${wall[name]} became ${times[name]}`);
-  }
-  Object.assign(values, times);
-  if (conference) also(zoneUnchanged(conference));
-}
 
 const organiserOnly = { write: organiser };
 
@@ -139,6 +92,13 @@ export const talk = resource({
     type: { ...organiserOnly, description: "Picks the rules for details" },
     details: organiserOnly,
     do_not_record: { keep: true, description: "A speaker has refused to be recorded" },
+    planned: {
+      ...organiserOnly,
+      read: organiser,
+      keep: true,
+      merge: false,
+      description: "Where the talk will be at the next release. Seen only by organisers",
+    },
     speakers: organiserOnly,
     room: organiserOnly,
     translations: TRANSLATIONS.talk.options,
@@ -153,8 +113,9 @@ export const talk = resource({
     operation === "delete" ? undefined : overlapWarnings(entries, context),
   async before(write, context) {
     await updateTimes(write, context);
+    await updatePlan(write, context);
     if (write.previous && write.values.status === "confirmed") {
-      write.also(publishSpeakers(context.db, write.previous.id));
+      write.also(publishSpeakers(context.db, [write.previous.id]));
     }
   },
 });

@@ -1,6 +1,9 @@
 export const MINUTE = 60_000;
 export const DAY = 24 * 60 * MINUTE;
 
+/** A talk that lasts longer is probably a mistake. */
+export const LONGEST_MINUTES = 14 * 60;
+
 /** The columns that place a talk in time. */
 export interface Times {
   day: string | null;
@@ -13,6 +16,7 @@ export interface Times {
 
 /** A talk's wall clock: its times as a person in the conference's zone reads them. */
 export const WALL_FIELDS = ["day", "start_time", "end_time"] as const;
+export type Wall = Pick<Times, (typeof WALL_FIELDS)[number]>;
 export const TIME_FIELDS = [...WALL_FIELDS, "starts_at", "ends_at", "duration"] as const;
 
 const twoDigits = (number: number): string => String(number).padStart(2, "0");
@@ -34,7 +38,7 @@ export function parseClock(text: string): string | undefined {
 export const clockToMinutes = (clock: string): number =>
   Number(clock.slice(0, 2)) * 60 + Number(clock.slice(3, 5));
 /** The minutes from one clock time to another, past midnight if need be. */
-const minutesBetween = (from: string, to: string): number =>
+export const minutesBetween = (from: string, to: string): number =>
   (clockToMinutes(to) - clockToMinutes(from) + 1440) % 1440;
 export const minutesToClock = (minutes: number): string =>
   `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
@@ -117,7 +121,7 @@ export function computeEnd(start: number, from: string, to: string, zone: string
 
 /** Computes all of a talk's times from its wall clock. `fixedStart` is used as its first instant, if given. */
 export function computeTimes(
-  { day, start_time, end_time }: Pick<Times, "day" | "start_time" | "end_time">,
+  { day, start_time, end_time }: Wall,
   zone: string,
   fixedStart?: string | null,
 ): Times {
@@ -130,5 +134,5 @@ export function computeTimes(
 }
 
 /** A talk's wall clock in words, such as `2027-05-14 09:30–10:15`. */
-export const wallText = ({ day, start_time, end_time }: Times): string =>
+export const wallText = ({ day, start_time, end_time }: Wall): string =>
   `${day} ${start_time}${end_time ? `–${end_time}` : ""}`;

@@ -1,6 +1,14 @@
 // What an undo must respect in the programme, beyond the rows that it puts back.
 import { type SQL, sql } from "drizzle-orm";
-import { conference, imported, speakers, talks, talksSpeakers } from "../../db/conference/schema.ts";
+import {
+  conference,
+  imported,
+  releases,
+  rooms,
+  speakers,
+  talks,
+  talksSpeakers,
+} from "../../db/conference/schema.ts";
 import { drizzleOf, guard } from "../index.ts";
 import type { Undo } from "../plugins/history/undo-hook.ts";
 import { updateAll } from "./bulk.ts";
@@ -45,6 +53,31 @@ function refuseDoubles(undo: Undo, kind: "talk" | "speaker", alike: string[]): v
     );
 }
 
+/** A plan names its room in JSON, where no foreign key looks. */
+function refuseLostRooms({ refuse, restored }: Undo): void {
+  const lacksRoom = (all: SQL, known: SQL): SQL =>
+    sql`select id from ${all} where planned ->> 'room' is not null and planned ->> 'room' not in (select id from ${known})`;
+  refuse(
+    talks,
+    sql`select id, 'would be planned for a room that does not exist' as reason
+      from (${lacksRoom(restored(talks, ["id", "planned"]), restored(rooms, ["id"]))}
+        except ${lacksRoom(sql`${talks}`, sql`${rooms}`)})`,
+  );
+}
+
+/** Each release tells what changed after the one before, so none may come or go below a later one. */
+function refuseGaps({ refuse, restored }: Undo): void {
+  const [stored, after] = [
+    sql`select id from ${releases}`,
+    sql`select id from ${restored(releases, ["id"])}`,
+  ];
+  refuse(
+    releases,
+    sql`select id, 'has been followed by a later release' as reason from (${stored} union ${after})
+      where (id in (${stored})) != (id in (${after})) and id < (select max(id) from (${stored} intersect ${after}))`,
+  );
+}
+
 export async function keepProgrammeSound(undo: Undo): Promise<void> {
   const { touches, refuse, revived, restored } = undo;
   refuseDoubles(undo, "talk", ["title", "day", "start_time"]);
@@ -57,5 +90,7 @@ export async function keepProgrammeSound(undo: Undo): Promise<void> {
         where type = 'break' and id in (select talk_id from ${revived(talksSpeakers, ["talk_id"])})
           and id in (select id from ${talks} where type = 'break')`,
     );
+  if (touches(talks) || touches(rooms)) refuseLostRooms(undo);
+  if (touches(releases)) refuseGaps(undo);
   if (touches(talks) || touches(conference)) await retime(undo);
 }

@@ -1,6 +1,7 @@
 import type { Link } from "../../../db/conference/schema.ts";
 import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
+import { compareRooms } from "../room-order.ts";
 import { buildFrab, type FrabEvent, linkTitle, strictUri } from "./frab.ts";
 
 const LINK_TYPES = ["slides", "paper", "web", "blog", "article", "media", "related", "activitypub"];
@@ -28,8 +29,9 @@ function toEvent({ session, members }: FrabEvent): object {
 }
 
 /** c3voc's schedule.json. */
-export function frabJson(programme: Programme, { root }: Context): string {
-  const { version, title, acronym, zone, days } = buildFrab(programme, root);
+export async function frabJson(programme: Programme, context: Context): Promise<string> {
+  const { root } = context;
+  const { version, title, acronym, zone, days } = await buildFrab(programme, context);
   const { url } = programme.conference;
   const rooms = new Map(
     days.flatMap((day) => day.rooms.flatMap(({ room }) => (room ? [[room.id, room]] : []))),
@@ -45,7 +47,7 @@ export function frabJson(programme: Programme, { root }: Context): string {
     time_zone_name: ZONE_NAME.test(zone) ? zone : undefined,
     meta: { timezone: zone },
     rooms: [...rooms.values()]
-      .sort((a, b) => a.id - b.id)
+      .sort(compareRooms)
       .map(({ name, guid, description, capacity }) => ({ name, guid, description, capacity })),
     days: days.map(({ index, date, start, end, rooms }) => ({
       index,

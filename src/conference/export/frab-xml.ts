@@ -1,36 +1,7 @@
 import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
 import { buildFrab, type FrabEvent, linkTitle, strictUri } from "./frab.ts";
-
-const ENTITIES: Record<string, string> = {
-  "&": "&amp;",
-  "<": "&lt;",
-  ">": "&gt;",
-  '"': "&quot;",
-  "\r": "&#13;",
-  "\n": "&#10;",
-  "\t": "&#9;",
-};
-
-/** Most control characters are removed, since XML has no way to write them. */
-const escapeXml = (value: unknown, special: RegExp): string =>
-  String(value ?? "")
-    .replace(/[^\t\n\r -\uFFFD]/g, "")
-    .replace(special, (character) => ENTITIES[character] as string);
-
-function element(name: string, attributes: Record<string, unknown>, content: string): string {
-  const pairs = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined ? [] : ` ${key}="${escapeXml(value, /[&<>"\r\n\t]/g)}"`,
-  );
-  return `<${name}${pairs.join("")}>${content}</${name}>\n`;
-}
-
-const leaf = (name: string, text: unknown, attributes = {}): string =>
-  element(name, attributes, escapeXml(text, /[&<>\r]/g));
-const branch = (name: string, attributes: Record<string, unknown>, children: string[]): string =>
-  element(name, attributes, `\n${children.join("")}`);
-const leaves = (members: Record<string, unknown>): string[] =>
-  Object.entries(members).flatMap(([name, text]) => (text === undefined ? [] : leaf(name, text)));
+import { branch, DECLARATION, leaf, leaves } from "./xml.ts";
 
 const eventElement = ({ session, members }: FrabEvent): string =>
   branch("event", { guid: session.guid, id: session.id }, [
@@ -50,8 +21,9 @@ const eventElement = ({ session, members }: FrabEvent): string =>
   ]);
 
 /** frab's schedule.xml. */
-export function frabXml(programme: Programme, { root }: Context): string {
-  const { version, title, acronym, zone, days } = buildFrab(programme, root);
+export async function frabXml(programme: Programme, context: Context): Promise<string> {
+  const { root } = context;
+  const { version, title, acronym, zone, days } = await buildFrab(programme, context);
   const { conference } = programme;
   const about = {
     acronym,
@@ -78,5 +50,5 @@ export function frabXml(programme: Programme, { root }: Context): string {
     leaf("version", version),
     branch("conference", {}, leaves(about)),
   ];
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${branch("schedule", {}, [...head, ...body])}`;
+  return DECLARATION + branch("schedule", {}, [...head, ...body]);
 }

@@ -1,6 +1,9 @@
 import { createHash } from "node:crypto";
 import type { Link } from "../../../db/conference/schema.ts";
+import type { Context } from "../../index.ts";
 import { type Programme, type Room, type Session, talkPage } from "../programme.ts";
+import { latestRelease } from "../release/store.ts";
+import { compareRooms } from "../room-order.ts";
 import { addDays, formatInZone, minutesToClock, toInstant } from "../time.ts";
 import { CANCELLED, NO_ROOM } from "./markers.ts";
 import { portableZone } from "./zones.ts";
@@ -59,8 +62,12 @@ function toSlug({ id, title }: Session, acronym: string): string {
   return `${acronym}-${id}-${words || "talk"}`.padEnd(acronym.length + 5, "0");
 }
 
-/** A digest that changes whenever the conference, a talk, or a talk's room or speakers change. */
-function computeVersion({ updated_at }: Programme["conference"], sessions: Session[]): string {
+/** A digest that changes whenever the conference, a talk, or a talk's room or speakers change, and with each release. */
+function computeVersion(
+  { updated_at }: Programme["conference"],
+  sessions: Session[],
+  release?: string,
+): string {
   const timestamps = sessions.map((session) => [
     session.id,
     session.updated_at,
@@ -69,6 +76,7 @@ function computeVersion({ updated_at }: Programme["conference"], sessions: Sessi
   ]);
   return createHash("sha1")
     .update(JSON.stringify([updated_at, timestamps]))
+    .update(release ?? "")
     .digest("hex")
     .slice(0, 10);
 }
@@ -95,7 +103,7 @@ function toEvent(session: Session, acronym: string, root: string, zone: string):
 }
 
 /** Only talks with a start are included, since the formats have no place for the others. */
-export function buildFrab(programme: Programme, root: string): Frab {
+export async function buildFrab(programme: Programme, { db, root }: Context): Promise<Frab> {
   const { conference, sessions } = programme;
   const zone = portableZone(programme.zone);
   const timed = sessions.filter(({ starts_at }) => starts_at);
@@ -113,9 +121,11 @@ export function buildFrab(programme: Programme, root: string): Frab {
       room: inRoom[0]?.room,
       events: inRoom.map((session) => toEvent(session, acronym, root, zone)),
     }));
-    rooms.sort((a, b) => (a.room?.id ?? 2 ** 53) - (b.room?.id ?? 2 ** 53));
+    rooms.sort((a, b) => compareRooms(a.room, b.room));
     return { index: index + 1, date, start: dayStart(date), end: dayStart(addDays(date, 1)), rooms };
   });
-  const version = computeVersion(conference, timed);
+  const release = await latestRelease(db);
+  const digest = computeVersion(conference, timed, release?.guid);
+  const version = release ? `${release.name} (${digest})` : digest;
   return { version, title: conference.title ?? "Conference", acronym, zone, days };
 }

@@ -25,7 +25,7 @@ export const REMOVAL_OPTIONS = {
 
 const bad = (detail: string): Problem => new Problem("bad-query", detail);
 
-function flag(name: string, value: string | null): boolean {
+export function flag(name: string, value: string | null): boolean {
   if (value === null || /^(0|false|no|off)$/i.test(value)) return false;
   if (/^(|1|true|yes|on)$/i.test(value)) return true;
   throw bad(`${name} must be true or false`);

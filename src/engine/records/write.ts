@@ -2,7 +2,9 @@ import { readableRelations } from "../query/names.ts";
 import type { Caller } from "../schema/access.ts";
 import type { Context, Entry, Fields, Warning } from "../schema/context.ts";
 import { fileFields, type Model } from "../schema/model.ts";
+import { readFilter } from "../schema/rules.ts";
 import { isServerTable } from "../schema/tables.ts";
+import { pickMembers } from "../schema/valibot.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { checkReferences, storeFor } from "../storage/index.ts";
 import { announce } from "../storage/observed-database.ts";
@@ -88,6 +90,24 @@ function toResult(
       validation.warn(change.path, "It was stored, but the database then removed it or changed its key");
   }
   return { entries, revealed, warnings: validation.warnings };
+}
+
+/** Plans and checks a new record as `executeWrite` would. Gives the values that its writer would see, and stores nothing. */
+export async function rehearseCreate(
+  context: WriteContext,
+  { model, parent, form = false }: Pick<WriteRequest, "model" | "parent" | "form">,
+  body: unknown,
+): Promise<{ values: Fields; warnings: Warning[] }> {
+  const validation = new ValidationResult(model.style, "POST", form);
+  const planner = new WritePlanner(context, validation, parent);
+  const { write } = planner.plan({ model, path: [], current: undefined }, "POST", body);
+  await planner.finish();
+  await checkChanges(context, model, planner);
+  const values = pickMembers(write.values, (name) => {
+    const field = model.fields.get(name);
+    return field !== undefined && readFilter(field, context.caller) === true;
+  });
+  return { values, warnings: validation.warnings };
 }
 
 /** The one path of every write: plan, check, store the files, commit atomically, and run the `after` hooks. */

@@ -1,4 +1,4 @@
-import type { SQLWrapper, Table } from "drizzle-orm";
+import type { SQL, SQLWrapper, Table } from "drizzle-orm";
 import type { GenericSchema } from "valibot";
 import type { Rule } from "./access.ts";
 import type { Condition, Order } from "./conditions.ts";
@@ -18,6 +18,8 @@ export interface FieldOptions {
   write?: Rule;
   /** A PUT that omits the field leaves it unchanged. */
   keep?: boolean;
+  /** With false, a PATCH hands on an object as it was sent, nulls included, and merges nothing into it. */
+  merge?: boolean;
   /** For filters and sorts: its text is `YYYY-MM-DD`, `HH:MM` or an RFC 3339 moment. */
   holds?: "date" | "time" | "instant";
   /** The versions that have it. Any other neither shows, takes, requires, filters, searches nor clears it. */
@@ -110,6 +112,8 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   description?: string;
   /** The size of a page when the request gives none. */
   pageSize?: number;
+  /** For a SQLite table, what orders a list that asks for no sort, search or cursor. Ties go by the key. */
+  order?: SQL;
   /** More links for a record, by relation. A path that starts with `/` is under the API's base. */
   links?(record: Shown, context: Context): Record<string, string | Link | undefined>;
   /** There is one record, served at the name itself. */
@@ -139,6 +143,8 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   scope?: string;
   /** False refuses a list in a POST or PATCH, which suits records that are costly or rate limited. */
   lists?: boolean;
+  /** Lets a POST take `?dry_run=true`, which stops after `before` and reports the values. */
+  dryRun?: boolean;
   /**
    * False keeps it out of `history()`, as suits a table of credentials. With "anonymous", the history does not
    * say who created a record, and has no entry if a guest did.

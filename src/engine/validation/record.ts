@@ -132,7 +132,8 @@ function parseMember(
     const kept = isNewSchema && !isClearedByPut(progress, name) ? stored : undefined;
     return validation.read(schema, kept, path, { verbatim, ignoresUnknown: true });
   }
-  const merges = method === "PATCH" && isObject(body[name]);
+  const merges =
+    method === "PATCH" && isObject(body[name]) && getMember(model.resource.fields, name)?.merge !== false;
   const given = merges ? mergePatch(stored, body[name]) : readLongNumber(model, name, body[name]);
   if (!isNewSchema && isReadable(progress, name))
     return validation.read(schema, given, path, { verbatim, stored });

@@ -101,6 +101,11 @@ const UNLINKED = {
   content: { [JSON_TYPE]: { schema: { type: "object", properties: { warnings: ref("hal.Warnings") } } } },
 };
 
+const REHEARSED = {
+  description: "With dry_run, the values that would be stored",
+  content: { [JSON_TYPE]: { schema: { type: "object", properties: { warnings: ref("hal.Warnings") } } } },
+};
+
 export const successStatus = ({ status, gives }: Handler): number =>
   status ?? (gives === "nothing" ? 204 : 200);
 
@@ -129,6 +134,7 @@ function describeOperation(
     responses: {
       [successStatus(handler)]: { description: "Success", content: describeReply(handler) },
       ...(method === "DELETE" && warnsOfUnlinking(endpoint, handler) && { 200: UNLINKED }),
+      ...(method === "POST" && resource?.dryRun && { 200: REHEARSED }),
       ...(method === "GET" && { 304: { description: "Not Modified" } }),
       ...Object.fromEntries(
         errorStatuses(endpoint, handler, method).map((status) => [

@@ -1,10 +1,13 @@
 import type { Reply } from "../../formats/endpoint.ts";
+import { JSON_TYPE } from "../../formats/media-types.ts";
 import { collectionReply } from "../../formats/replies.ts";
+import { unknownName } from "../../query/names.ts";
 import { parseFilters } from "../../query/parse.ts";
+import { parseValue } from "../../query/values.ts";
 import { findKeyInBody, hasClientKey, parseKey } from "../../records/members.ts";
 import type { WritePlanner } from "../../records/planner.ts";
 import { MAX_ITEMS } from "../../records/relations.ts";
-import type { WriteResult } from "../../records/write.ts";
+import { rehearseCreate, type WriteResult } from "../../records/write.ts";
 import { fieldForColumn, type Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { storeFor } from "../../storage/index.ts";
@@ -127,13 +130,27 @@ export async function listReply(
   return { ...reply, status: created ? 201 : 200, headers, withoutSecrets };
 }
 
+/** Every version refuses another parameter here, since a misspelt dry run would be a real one. */
+function isDryRun({ url }: RequestContext): boolean {
+  for (const name of url.searchParams.keys())
+    if (name !== "dry_run") throw unknownName("parameter", name, ["dry_run"]);
+  return url.searchParams.getAll("dry_run").some((text) => parseValue("dry_run", "boolean", text || "true"));
+}
+
 export async function createRecords(context: RequestContext, model: Model): Promise<Reply> {
+  const rehearses = model.resource.dryRun && isDryRun(context);
   const scope = await parentScope(context, model, "create");
   const body = await readCreateBody(context, model);
   if (Array.isArray(body.value)) {
-    if (model.resource.lists === false)
+    if (model.resource.lists === false || rehearses)
       throw new Problem("bad-request", `The body must be one ${model.name}, not a list`);
     return writeList(context, model, "POST", scope, body);
+  }
+  if (rehearses) {
+    const request = { model, parent: scope?.key, form: body.form };
+    const { values, warnings } = await rehearseCreate(context, request, body.value);
+    const report = { dry_run: true, ...values, ...(warnings.length > 0 && { warnings }) };
+    return { body: JSON.stringify(report), type: JSON_TYPE, headers: { "cache-control": "no-store" } };
   }
   const result = await write(context, {
     model,

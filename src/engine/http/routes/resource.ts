@@ -42,7 +42,7 @@ function buildHandler(model: Model, operation: Operation, options: HandlerOption
     run(context) {
       if (!isRead && model.translations && model.takesLang && context.search)
         refuseLang(context, model.translations);
-      if (!takesQuery) checkParameters(context, []);
+      if (!takesQuery) checkParameters(context, Object.keys(options.parameters ?? {}));
       if (bodyTypes) checkBodyType(context, bodyTypes, consumes !== undefined);
       return run(context);
     },
@@ -60,6 +60,9 @@ function collectionHandlers(model: Model): Handlers {
   });
   const POST = buildHandler(model, "create", {
     summary: `Create ${plural}`,
+    parameters: model.resource.dryRun
+      ? { dry_run: "true says what would be stored, and stores nothing" }
+      : {},
     takes: lists ? "record or list" : "record",
     consumes: fileFields(model).find(({ file }) => file?.required)?.file?.types,
     gives: "record",

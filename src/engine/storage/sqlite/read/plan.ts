@@ -144,6 +144,8 @@ export function buildPlan(model: Model, caller: Caller, query: Query, scope?: Re
   if (terms.length === 0) {
     terms = search ? [{ value: search.score, descending: true }] : (within?.terms ?? []);
   }
+  const { order } = model.resource;
+  if (order && terms.length === 0 && query.after === undefined) terms = [{ value: order, descending: false }];
   return {
     where: asSql(allOf(...conditions, within?.where ?? true, search?.where ?? true)),
     terms: [...terms, ...keyTerms(model)],
