@@ -43,7 +43,8 @@ export async function loadConference({ database }: Pick<Context, "database">): P
   if (!row) throw new Error("The table conference has lost its one row. Restore a backup");
   // `lookUp` does not decode columns, so the flag arrives as 0 or 1, and JSON as text.
   const logo = row.logo && JSON.parse(String(row.logo));
-  return { ...row, ratings_open: Boolean(row.ratings_open), logo };
+  const translations = row.translations && JSON.parse(String(row.translations));
+  return { ...row, ratings_open: Boolean(row.ratings_open), logo, translations };
 }
 
 /** Fails a write whose instants were computed in a zone that has changed since. */

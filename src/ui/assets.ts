@@ -1,4 +1,4 @@
-import { type Action, action, anyone } from "../index.ts";
+import { type Action, action, anyone, type Context } from "../index.ts";
 
 /** A page's security headers. Unless overridden, they forbid other hosts, inline scripts and styles, and framing. */
 export function pageHeaders(overrides: Record<string, string> = {}): Record<string, string> {
@@ -23,7 +23,7 @@ export function pageHeaders(overrides: Record<string, string> = {}): Record<stri
 const MEDIA_TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
 
 /** A script, stylesheet or icon from the bundle, loaded when it is first asked for. */
-export const asset = (path: string, load: () => string | Promise<string>): Action =>
+export const asset = (path: string, load: (context: Context) => string | Promise<string>): Action =>
   action({
     name: path,
     path,

@@ -29,6 +29,8 @@ export interface Handler {
   produces: readonly string[];
   /** Whether the reply depends on nothing but the request and the declared tables. */
   cache?: boolean | undefined;
+  /** What the cache's key needs from the request's headers. */
+  variant?: ((headers: Headers) => string) | undefined;
 
   /** The resource whose records it takes, gives or filters. */
   model?: Model | undefined;

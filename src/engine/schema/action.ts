@@ -34,6 +34,11 @@ export interface ActionMethod<Input = undefined, Output = unknown, Result = unkn
   filters?: string;
   /** Set when a guest's reply depends on nothing but the URL and public resources. */
   cache?: boolean;
+  /**
+   * Request headers that the reply also depends on. They are named in `Vary`. Each function reduces
+   * its header to what matters, and requests share a cached reply only if those results agree.
+   */
+  vary?: Record<string, (value: string | null) => string>;
   /** The members of the reply that are secrets, shown once. No copy of the reply keeps them. */
   reveals?: readonly string[];
   /** Rewrites a problem from validation or from `handle`, for a protocol with its own error format. */

@@ -1,75 +1,52 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { attachments, Link } from "../../../db/conference/schema.ts";
-import { loadConference } from "../../conference/conference.ts";
-import { loadProgramme, type Session, type Speaker } from "../../conference/programme.ts";
-import { richText } from "../../conference/prose/rich-text.ts";
-import { type Context, Problem } from "../../index.ts";
-import { chooseHueClass } from "./grid.ts";
-import { buildTimeAttributes, Cancelled, Card, formatDay, formatHours, renderPage } from "./layout.tsx";
-import { loadTracks } from "./overview.tsx";
+import type { attachments } from "../../../db/conference/schema.ts";
+import type { Session } from "../../conference/programme.ts";
+import { type Entry, Problem } from "../../index.ts";
+import { buildTalkAttributes, Cancelled } from "./card.tsx";
+import { nameLanguage, renderPage } from "./layout.tsx";
+import { describe, Links, People, Prose, parseId, type View } from "./parts.tsx";
+import { loadSessions } from "./search.ts";
+import type { Site } from "./site.ts";
+import { formatDay, formatHours, formatZone, When, Zone } from "./time.tsx";
+import { fill } from "./words/fill.ts";
 
-const Prose = ({ text }: { text: string | null }): JSX.Element | null =>
-  text ? <div class="prose" dangerouslySetInnerHTML={{ __html: richText(text) }} /> : null;
+export type Attachment = typeof attachments.$inferSelect;
 
-function Avatar({ root, speaker: { id, name, photo } }: { root: string; speaker: Speaker }): JSX.Element {
-  if (photo) return <img class="face" src={`${root}/speaker/${id}/photo`} alt="" loading="lazy" />;
-  const initials =
-    name
-      .match(/(?<![\p{L}\p{M}])\p{L}/gu)
-      ?.slice(0, 2)
-      .join("") ?? "";
-  return (
-    <span class="face" aria-hidden="true">
-      {initials.toUpperCase()}
-    </span>
-  );
-}
-
-const Role = ({ speaker: { title, company } }: { speaker: Speaker }): JSX.Element => (
-  <p class="soft">{[title, company].filter(Boolean).join(", ")}</p>
-);
-
-function Links({ title, links }: { title: string; links: Omit<Link, "type">[] }): JSX.Element | null {
-  if (links.length === 0) return null;
-  return (
+function Facts({ site, session }: { site: Site; session: Session }): JSX.Element {
+  const { words, link } = site;
+  const { day, start_time, room, track, format, type, language, details } = session;
+  const when = (
     <>
-      <h2>{title}</h2>
-      <ul>
-        {links.map((link) => (
-          <li>
-            <a href={link.url} rel="nofollow noopener" target="_blank">
-              {link.title || link.url.replace(/^https?:\/\//, "")}
-            </a>
-          </li>
-        ))}
-      </ul>
+      <When site={site} session={session} length="long" /> {start_time && <Zone site={site} />}
     </>
   );
-}
-
-function Facts({ session }: { session: Session }): JSX.Element {
-  const { day, room, track, format, type, language, details } = session;
-  const facts = {
-    When:
-      [day && formatDay(day, "long"), formatHours(session)].filter(Boolean).join(", ") || "Not scheduled yet",
-    Room: room?.name,
-    Track: track,
-    Format: format ?? (type === "talk" ? undefined : type),
-    Language: language,
-    Recording: session.do_not_record && "Please do not record this session",
-    Moderator: details?.moderator,
-    Places: details?.capacity,
-    "You need": (details?.prerequisites as string[] | undefined)?.join(", "),
-  };
+  const facts: [string, unknown][] = [
+    [words.when, day || start_time ? when : words.notScheduled],
+    [
+      words.room,
+      room && (
+        <a class="place" href={link(`/schedule?room=${room.id}`)}>
+          {room.name}
+        </a>
+      ),
+    ],
+    [words.track, track && <a href={link(`/schedule?${new URLSearchParams({ track })}`)}>{track}</a>],
+    [words.format, format ?? (words.types as Record<string, string>)[type]],
+    [words.language, language && nameLanguage(language, words.locale)],
+    [words.recording, session.do_not_record && words.doNotRecord],
+    [words.moderator, details?.moderator],
+    [words.places, details?.capacity],
+    [words.prerequisites, (details?.prerequisites as string[] | undefined)?.join(", ")],
+  ];
   return (
     <dl class="facts">
-      {Object.entries(facts)
+      {facts
         .filter(([, value]) => value)
         .map(([name, value]) => (
           <div>
             <dt>{name}</dt>
-            <dd>{String(value)}</dd>
+            <dd>{value}</dd>
           </div>
         ))}
     </dl>
@@ -100,109 +77,61 @@ const Rating = ({ target }: { target: string }): JSX.Element => (
   </section>
 );
 
-/** The id in the path, safe to use in a filter. Anything else becomes 0, which no record has. */
-const parseId = ({ params: { id = "" } }: Context): string => (/^[1-9]\d{0,14}$/.test(id) ? id : "0");
-
-async function renderNotFound(context: Context, what: string): Promise<Response> {
-  const { request, root } = context;
-  if (!request.headers.get("accept")?.includes("text/html"))
-    throw new Problem("not-found", `There is no such ${what}`);
-  const content = (
-    <div class="detail">
-      <h1>There is no such {what}</h1>
-      <p>It may have been taken off the programme.</p>
-    </div>
-  );
-  return new Response(renderPage({ root, conference: await loadConference(context) }, "Not found", content), {
-    status: 404,
-    headers: { "content-type": "text/html; charset=utf-8" },
-  });
+function describeTalk(site: Site, session: Session): string {
+  const { status, day, start_time, room, speakers, abstract, description } = session;
+  const hours = start_time && `${formatHours(session)} (${formatZone(site)})`;
+  const facts = [
+    status === "cancelled" && site.words.cancelled,
+    [day && formatDay(site, day, "long"), hours].filter(Boolean).join(", "),
+    room?.name,
+    speakers.map(({ name }) => name).join(", "),
+  ];
+  return describe(facts, abstract ?? description);
 }
 
-export async function renderTalk(context: Context): Promise<string | Response> {
-  const { root } = context;
-  const {
-    conference,
-    sessions: [session],
-  } = await loadProgramme(context, `id=${parseId(context)}`);
-  if (!session) return renderNotFound(context, "talk");
+export function talkView(site: Site, session: Session, attached: Entry<Attachment>[]): View {
+  const { root, conference, words, link } = site;
   const { id, title, subtitle, speakers, status, type } = session;
-  const files = (await context.records<typeof attachments.$inferSelect>("attachment", `talk=${id}`)).map(
-    ({ key, fields: { title, file } }) => ({
+  const files = attached.map(({ key, fields: { title, file } }) => {
+    const size = fill(words.kilobytes, { count: Math.ceil(file.size / 1024).toLocaleString(words.locale) });
+    return {
       url: `${root}/talk/${id}/attachments/${key}/download`,
-      title: `${title ?? file.name ?? "File"} (${Math.ceil(file.size / 1024).toLocaleString("en")} KB)`,
-    }),
-  );
+      title: `${title ?? file.name ?? words.file} (${size})`,
+    };
+  });
   const content = (
-    <article class="detail" {...buildTimeAttributes(session)}>
+    <article class={status === "cancelled" ? "detail cancelled" : "detail"} {...buildTalkAttributes(session)}>
       <p class="when">
-        <Cancelled session={session} />
+        <Cancelled site={site} session={session} />
       </p>
-      <h1 class={status === "cancelled" ? "cancelled" : undefined}>{title}</h1>
+      <h1>{title}</h1>
       {subtitle && <p class="soft">{subtitle}</p>}
-      <Facts session={session} />
+      <Facts site={site} session={session} />
       <p class="links">
         <button type="button" class="star needs-script" data-talk={id} aria-pressed="false">
-          Star
+          {words.star}
         </button>
-        {session.day && <a href={`${root}/schedule.ics?id=${id}`}>Add to calendar</a>}
+        {session.day && <a href={link(`/schedule.ics?id=${id}`)}>{words.addToCalendar}</a>}
+        <button type="button" class="local-time needs-script" hidden />
       </p>
       <Prose text={session.abstract} />
       <Prose text={session.description === session.abstract ? null : session.description} />
-      {speakers.length > 0 && <h2>{speakers.length === 1 ? "Speaker" : "Speakers"}</h2>}
-      <ul class="people">
-        {speakers.map((speaker) => (
-          <li class="person">
-            <Avatar root={root} speaker={speaker} />
-            <div>
-              <a href={`${root}/schedule/speaker/${speaker.id}`}>{speaker.name}</a>
-              <Role speaker={speaker} />
-            </div>
-          </li>
-        ))}
-      </ul>
-      <Links title="Slides and files" links={files} />
-      <Links title="Links" links={session.links} />
-      {Boolean(conference.ratings_open) && status !== "cancelled" && type !== "break" && (
+      {speakers.length > 0 && <h2>{speakers.length === 1 ? words.speaker : words.speakers}</h2>}
+      {speakers.length > 0 && <People site={site} speakers={speakers} />}
+      <Links title={words.files} links={files} />
+      <Links title={words.links} links={session.links} />
+      {conference.ratings_open && status !== "cancelled" && type !== "break" && (
         <Rating target={`${root}/talk/${id}/ratings`} />
       )}
     </article>
   );
-  return renderPage({ root, conference }, title, content);
+  return { page: { title, description: describeTalk(site, session), path: `/schedule/talk/${id}` }, content };
 }
 
-export async function renderSpeaker(context: Context): Promise<string | Response> {
-  const { root } = context;
-  const speaker = (await context.records<Speaker>("speaker", `id=${parseId(context)}`))[0]?.fields;
-  if (!speaker) return renderNotFound(context, "speaker");
-  const [{ conference, sessions }, tracks] = await Promise.all([
-    loadProgramme(context, `speakers=${speaker.id}`),
-    loadTracks(context),
-  ]);
-  const content = (
-    <article class="detail">
-      <header class="person">
-        <Avatar root={root} speaker={speaker} />
-        <div>
-          <h1>{speaker.name}</h1>
-          <Role speaker={speaker} />
-        </div>
-      </header>
-      <Prose text={speaker.bio} />
-      {sessions.length > 0 && <h2>Sessions</h2>}
-      <div class="talks">
-        {sessions.map((session) => (
-          <Card root={root} session={session} classes={chooseHueClass(session.track, tracks)} dated />
-        ))}
-      </div>
-      <Links
-        title="Links"
-        links={[
-          ...(speaker.url_company ? [{ url: speaker.url_company, title: speaker.company ?? undefined }] : []),
-          ...speaker.links,
-        ]}
-      />
-    </article>
-  );
-  return renderPage({ root, conference }, speaker.name, content);
+export async function renderTalk(site: Site): Promise<string> {
+  const [session] = await loadSessions(site, `id=${parseId(site)}`);
+  if (!session) throw new Problem("not-found", site.words.noSuchTalk);
+  const attached = await site.context.records<Attachment>("attachment", `talk=${session.id}`);
+  const { page, content } = talkView(site, session, attached);
+  return renderPage(site, page, content);
 }

@@ -1,4 +1,5 @@
 import type { Session } from "../../conference/programme.ts";
+import { compareRooms } from "../../conference/room-order.ts";
 import { MINUTE } from "../../conference/time.ts";
 
 /** The content security policy forbids inline styles, so cells are placed by a fixed set of classes. */
@@ -22,10 +23,13 @@ export const chooseHueClass = (track: string | null, tracks: string[]): string =
 
 export interface Grid {
   columns: number;
-  rooms: { name: string; place: string }[];
+  rooms: { name: string | undefined; place: string }[];
   /** For each talk, the classes that place its card and the label of its start time. */
   places: Map<Session, { cell: string; label: string }>;
 }
+
+/** Orders talks as their rooms are ordered. Those with no room come last. */
+export const compareByRoom = (a: Session, b: Session): number => compareRooms(a.room, b.room);
 
 const getStart = ({ starts_at }: Session): number => Date.parse(starts_at as string);
 
@@ -42,9 +46,7 @@ function findEnd(session: Session, neighbours: Session[]): number {
  * Returns nothing for a day that has to be shown as a list.
  */
 export function buildGrid(sessions: Session[]): Grid | undefined {
-  const byRoom = [...Map.groupBy(sessions, ({ room }) => room?.id ?? Number.MAX_SAFE_INTEGER)].sort(
-    ([a], [b]) => a - b,
-  );
+  const byRoom = [...Map.groupBy(sessions.toSorted(compareByRoom), ({ room }) => room?.id)];
   const ends = new Map(
     byRoom.flatMap(([, inRoom]) => inRoom.map((session) => [session, findEnd(session, inRoom)] as const)),
   );
@@ -65,7 +67,7 @@ export function buildGrid(sessions: Session[]): Grid | undefined {
       });
     }
     grid.rooms.push({
-      name: inRoom[0]?.room?.name ?? "Elsewhere",
+      name: inRoom[0]?.room?.name,
       place: `s1 c${grid.columns + 2} d${grid.columns + busyUntil.length + 2}`,
     });
     grid.columns += busyUntil.length;

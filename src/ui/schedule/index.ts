@@ -1,39 +1,40 @@
-import { type Action, action, anyone, type Context, type Plugin } from "../../index.ts";
-import { asset, bundleAssets, pageHeaders } from "../assets.ts";
-
-function definePage(
-  name: string,
-  path: string,
-  summary: string,
-  handle: (context: Context) => Promise<string | Response>,
-): Action {
-  // Any site may frame these pages: they show only public data and have no login.
-  const headers = pageHeaders({ "frame-ancestors": "*" });
-  const get = {
-    summary,
-    access: anyone,
-    asGuest: true,
-    produces: ["text/html"],
-    filters: "talk",
-    cache: true,
-    headers,
-    handle,
-  };
-  return action({ name, path, description: "The programme, for people", listed: name === "schedule", get });
-}
+import { loadConference } from "../../conference/conference.ts";
+import type { Plugin } from "../../index.ts";
+import { asset, bundleAssets } from "../assets.ts";
+import { buildColourStyle } from "./colour.ts";
+import { definePage } from "./page.ts";
 
 export const schedulePages: Plugin = {
   services: [
-    definePage("schedule", "/schedule", "Show the schedule", async (context) =>
-      (await import("./overview.tsx")).renderOverview(context),
+    definePage({
+      name: "schedule",
+      path: "/schedule",
+      summary: "Show the schedule",
+      render: async (site) => (await import("./overview.tsx")).renderOverview(site),
+    }),
+    definePage({
+      name: "schedule-talk",
+      path: "/schedule/talk/:id",
+      summary: "Show a talk",
+      render: async (site) => (await import("./details.tsx")).renderTalk(site),
+    }),
+    definePage({
+      name: "schedule-speaker",
+      path: "/schedule/speaker/:id",
+      summary: "Show a speaker",
+      render: async (site) => (await import("./speakers.tsx")).renderSpeaker(site),
+    }),
+    definePage({
+      name: "schedule-speakers",
+      path: "/schedule/speakers",
+      summary: "List the speakers",
+      render: async (site) => (await import("./speakers.tsx")).renderSpeakers(site),
+    }),
+    asset(
+      "/schedule/style.css",
+      async (context) =>
+        (await import("./style.ts")).style + buildColourStyle((await loadConference(context)).colour),
     ),
-    definePage("schedule-talk", "/schedule/talk/:id", "Show a talk", async (context) =>
-      (await import("./details.tsx")).renderTalk(context),
-    ),
-    definePage("schedule-speaker", "/schedule/speaker/:id", "Show a speaker", async (context) =>
-      (await import("./details.tsx")).renderSpeaker(context),
-    ),
-    asset("/schedule/style.css", async () => (await import("./style.ts")).style),
     ...bundleAssets("/schedule", "schedule"),
   ],
 };

@@ -1,112 +1,144 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Conference } from "../../conference/conference.ts";
-import { type Session, talkPage } from "../../conference/programme.ts";
+import { DEFAULT_COLOUR } from "./colour.ts";
+import type { Site } from "./site.ts";
+import { baseLanguage, WORDS } from "./words/index.ts";
 
-export interface Site {
-  root: string;
-  conference: Conference;
+/** What a page says of itself. */
+export interface Page {
+  /** The schedule itself has none, and goes by the conference's name. */
+  title?: string;
+  /** For search engines and link previews. */
+  description?: string;
+  /** Its canonical path, with any filters. A page without one is kept out of search engines. */
+  path?: string;
+  /** The picture for a link preview, in place of the logo. */
+  image?: string;
 }
 
-const formats = new Map<string, Intl.DateTimeFormat>();
-
-export function formatDay(day: string, length: "long" | "short"): string {
-  if (!formats.has(length))
-    formats.set(
-      length,
-      new Intl.DateTimeFormat("en-GB", { weekday: length, day: "numeric", month: length, timeZone: "UTC" }),
-    );
-  return formats.get(length)?.format(new Date(day)) ?? day;
+/** A language's name, in the language of `locale`. Free text that is no tag stays as it is. */
+export function nameLanguage(tag: string, locale: string): string {
+  try {
+    return new Intl.DisplayNames(locale, { type: "language", fallback: "none" }).of(tag) ?? tag;
+  } catch {
+    return tag;
+  }
 }
 
-export const formatHours = ({ start_time, end_time }: Session): string =>
-  [start_time, end_time].filter(Boolean).join("–");
+/** It takes the filters from the page's path, so that nothing else in the request is repeated. */
+function LanguageSwitch({ site, path = "" }: { site: Site; path?: string }): JSX.Element {
+  const { words, lang, languages } = site;
+  const current = languages.find((tag) => tag === lang) ?? baseLanguage(lang);
+  const filters = path.includes("?") ? `${path.slice(path.indexOf("?"))}&` : "?";
+  return (
+    <details class="languages">
+      <summary>
+        <span class="unseen">{words.language}: </span>
+        {baseLanguage(lang).toUpperCase()}
+      </summary>
+      <div>
+        {languages.map((tag) => (
+          <a href={`${filters}lang=${tag}`} lang={tag} aria-current={tag === current ? "true" : undefined}>
+            {WORDS.get(tag)?.name ?? nameLanguage(tag, tag)}
+          </a>
+        ))}
+      </div>
+    </details>
+  );
+}
 
-/** The attributes by which the page's script marks a talk as running. */
-export const buildTimeAttributes = ({ starts_at, ends_at, status }: Session): Record<string, string> =>
-  starts_at && ends_at && status !== "cancelled" ? { "data-from": starts_at, "data-until": ends_at } : {};
+function Preview({ site, page, name }: { site: Site; page: Page; name: string }): JSX.Element {
+  const { root, conference, link } = site;
+  const { title, description, path, image = conference.logo ? `${root}/conference/logo` : undefined } = page;
+  if (!path) return <meta name="robots" content="noindex" />;
+  return (
+    <>
+      <link rel="canonical" href={link(path)} />
+      {description && <meta name="description" content={description} />}
+      <meta property="og:type" content="website" />
+      <meta property="og:site_name" content={name} />
+      <meta property="og:title" content={title ?? name} />
+      <meta property="og:url" content={link(path)} />
+      {description && <meta property="og:description" content={description} />}
+      {image && <meta property="og:image" content={image} />}
+      <meta name="twitter:card" content="summary" />
+    </>
+  );
+}
 
-export function renderPage({ root, conference }: Site, title: string | undefined, content: Child): string {
-  const name = conference.title ?? "Schedule";
-  const homeLabel = conference.url ? new URL(conference.url).host : "Schedule";
+function Header({ site, page, name }: { site: Site; page: Page; name: string }): JSX.Element {
+  const { root, conference, words, link } = site;
+  const logo = conference.logo && <img class="logo" src={`${root}/conference/logo`} alt="" />;
+  return (
+    <header>
+      {page.title ? (
+        <a class="back" href={link("/schedule")}>
+          <span aria-hidden="true">←</span>
+          {logo}
+          <span>{name}</span>
+        </a>
+      ) : (
+        <a class="home" href={conference.url ?? link("/schedule")}>
+          {logo}
+          <span>{conference.url ? new URL(conference.url).host : words.schedule}</span>
+        </a>
+      )}
+      <div class="tools">
+        <a href={link("/schedule/speakers")}>{words.speakers}</a>
+        <LanguageSwitch site={site} path={page.path} />
+        <button type="button" class="theme needs-script" aria-label={words.theme} title={words.theme} />
+      </div>
+    </header>
+  );
+}
+
+export function renderPage(site: Site, page: Page, content: Child): string {
+  const { root, conference, words, link } = site;
+  const name = conference.title ?? words.schedule;
   const document = (
-    <html lang="en" data-root={root} data-conference={conference.guid}>
+    <html
+      lang={baseLanguage(words.locale)}
+      data-root={root}
+      data-conference={conference.guid}
+      data-zone={site.zone}
+      data-day-change={conference.day_change}
+      data-locale={words.locale}
+      data-lang={site.isLangChosen ? site.lang : undefined}
+      data-words={JSON.stringify(words.script)}
+    >
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width,initial-scale=1" />
-        <title>{title ? `${title} · ${name}` : name}</title>
-        <link rel="icon" href={`${root}/schedule/icon.svg`} />
-        {/* Given this page's address, a schedule app finds the feed by this type. */}
-        <link rel="alternate" type="application/vnd.c3voc.schedule+xml" href={`${root}/schedule.xml`} />
+        <title>{page.title ? `${page.title} · ${name}` : name}</title>
         <link rel="stylesheet" href={`${root}/schedule/style.css`} />
         <script src={`${root}/schedule/script.js`} />
+        <link rel="icon" href={`${root}/schedule/icon.svg`} />
+        <meta name="theme-color" content={conference.colour ?? DEFAULT_COLOUR} />
+        {/* Given this page's address, a schedule app finds the feed by this type. */}
+        <link rel="alternate" type="application/vnd.c3voc.schedule+xml" href={`${root}/schedule.xml`} />
+        <Preview site={site} page={page} name={name} />
       </head>
       <body>
-        <header>
-          <a href={title ? `${root}/schedule` : (conference.url ?? `${root}/schedule`)}>
-            {title ? `← ${name}` : homeLabel}
-          </a>
-          <button type="button" class="theme needs-script">
-            Light or dark
-          </button>
-        </header>
-        <main>{content}</main>
+        <a class="skip button" href="#content">
+          {words.skip}
+        </a>
+        <Header site={site} page={page} name={name} />
+        <main id="content">
+          <div class="notices" role="status" />
+          {content}
+        </main>
         <footer>
           {["ics", "json", "xml", "csv"].map((extension) => (
-            <a href={`${root}/schedule.${extension}`}>
+            <a href={link(`/schedule.${extension}`)}>
               {extension === "ics" ? "iCalendar" : extension.toUpperCase()}
             </a>
           ))}
           <a href={`${root}/docs`}>API</a>
-          <a href={`${root}/admin`}>Log in</a>
+          <a href={`${root}/admin`}>{words.logIn}</a>
         </footer>
       </body>
     </html>
   );
   return `<!doctype html>${document}`;
-}
-
-export const Cancelled = ({ session }: { session: Session }): JSX.Element | null =>
-  session.status === "cancelled" ? <span class="badge">Cancelled</span> : null;
-
-interface CardProps {
-  root: string;
-  session: Session;
-  /** The classes that give the card its colour and its place in the grid. */
-  classes: string;
-  /** Shows the day too, for a list that spans several. */
-  dated?: boolean;
-}
-
-export function Card({ root, session, classes, dated }: CardProps): JSX.Element {
-  const { id, title, type, status, speakers, room, track, day } = session;
-  const when = [dated && day && formatDay(day, "short"), formatHours(session)].filter(Boolean).join(", ");
-  return (
-    <article
-      class={["talk", classes, type === "break" && "break", status === "cancelled" && "cancelled"]
-        .filter(Boolean)
-        .join(" ")}
-      {...buildTimeAttributes(session)}
-    >
-      <a href={talkPage(root, session)}>{title}</a>
-      {speakers.length > 0 && <p>{speakers.map(({ name }) => name).join(", ")}</p>}
-      <p class="when">
-        <Cancelled session={session} />
-        {when}
-        {room && <span class="place">{`${when && " · "}${room.name}`}</span>}
-        {track && (when || room) ? " · " : ""}
-        {track && <span class="track">{track}</span>}
-      </p>
-      {type !== "break" && (
-        <button
-          type="button"
-          class="star needs-script"
-          data-talk={id}
-          aria-pressed="false"
-          aria-label={`Star ${title}`}
-        />
-      )}
-    </article>
-  );
 }

@@ -1,192 +1,167 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
-import { sql } from "drizzle-orm";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { talks } from "../../../db/conference/schema.ts";
-import { loadProgramme, type Room, type Session } from "../../conference/programme.ts";
-import { type Context, rows } from "../../index.ts";
-import { buildGrid, chooseHueClass } from "./grid.ts";
-import { Card, formatDay, renderPage } from "./layout.tsx";
+import type { Room, Session } from "../../conference/programme.ts";
+import { compareRooms } from "../../conference/room-order.ts";
+import { DayLinks, Days } from "./days.tsx";
+import { Empty } from "./empty.tsx";
+import { renderPage } from "./layout.tsx";
+import { type Found, findSessions } from "./search.ts";
+import type { Site } from "./site.ts";
+import { loadNamedTracks, type Track, withOriginalTrack } from "./tracks.ts";
+import { plural } from "./words/fill.ts";
 
-const TRACKS = sql`select distinct track from ${talks} where status != 'draft' and track is not null order by track collate nocase`;
-/** Past this many columns the grid scrolls sideways. */
-const FITTING_COLUMNS = 5;
-
-export const loadTracks = async ({ database }: Context): Promise<string[]> =>
-  (await rows<{ track: string }>(database, TRACKS)).map(({ track }) => track);
-
-interface DayProps {
-  root: string;
-  date: string | null;
-  sessions: Session[];
-  tracks: string[];
-  asList: boolean;
-}
-
-function Day({ root, date, sessions, tracks, asList }: DayProps): JSX.Element {
-  const timed = sessions.filter(({ starts_at }) => starts_at);
-  const grid = asList ? undefined : buildGrid(timed);
-  const isWide = grid && grid.columns > FITTING_COLUMNS;
-  const name = date ? formatDay(date, "long") : "Not scheduled yet";
-  const renderCard = (session: Session): JSX.Element => (
-    <Card
-      root={root}
-      session={session}
-      classes={`${chooseHueClass(session.track, tracks)} ${grid?.places.get(session)?.cell ?? ""}`.trim()}
-    />
-  );
-  return (
-    <section class="day" id={date ?? "unscheduled"} aria-label={name}>
-      <h2>
-        {name}{" "}
-        {isWide && <span class="sideways">{grid.rooms.length} rooms: scroll sideways for the rest</span>}
-      </h2>
-      <div class={isWide ? "board wide" : grid && "board"}>
-        <div class="talks">
-          {grid?.rooms.map((room) => (
-            <div class={`room ${room.place}`} aria-hidden="true">
-              {room.name}
-            </div>
-          ))}
-          {[...Map.groupBy(timed, ({ starts_at }) => starts_at).values()].map((simultaneous) => (
-            <>
-              <h3 class={`slot ${grid?.places.get(simultaneous[0] as Session)?.label ?? ""}`}>
-                {simultaneous[0]?.start_time}
-              </h3>
-              {simultaneous.sort((a, b) => (a.room?.id ?? 0) - (b.room?.id ?? 0)).map(renderCard)}
-            </>
-          ))}
-        </div>
-      </div>
-      {timed.length < sessions.length && (
-        <div class="talks">
-          {date && <h3 class="slot">No time yet</h3>}
-          {sessions.filter(({ starts_at }) => !starts_at).map(renderCard)}
-        </div>
-      )}
-    </section>
-  );
-}
-
-function Filter({
-  name,
-  options,
-  chosen,
-}: {
+interface FilterProps {
+  site: Site;
   name: string;
+  label: string;
+  all: string;
   options: [value: string, label: string][];
-  chosen: string | null;
-}): JSX.Element | null {
+}
+
+function Filter({ site, name, label, all, options }: FilterProps): JSX.Element | null {
   if (options.length === 0) return null;
   return (
-    <select name={name} aria-label={`Filter by ${name}`}>
-      <option value="">All {name}s</option>
-      {options.map(([value, label]) => (
-        <option value={value} selected={value === chosen}>
-          {label}
+    <select name={name} form="search" aria-label={label}>
+      <option value="">{all}</option>
+      {options.map(([value, text]) => (
+        <option value={value} selected={value === site.query.get(name)}>
+          {text}
         </option>
       ))}
     </select>
   );
 }
 
-const Empty = ({ root }: { root: string }): JSX.Element => (
-  <div class="detail">
-    <h1>No programme yet</h1>
-    <p class="soft">
-      Bring the one that you have: a file from pretalx, frab or Sessionize, a calendar, or a spreadsheet.
-    </p>
-    <h2>In the browser</h2>
-    <p>
-      Log in as admin, and drop the file on the import page. You will see what it would do before anything is
-      written.
-    </p>
-    <p>
-      <a class="button primary" href={`${root}/admin#import`}>
-        Import a programme
-      </a>
-    </p>
-    <h2>On the command line</h2>
-    <pre>hallway import schedule.xml</pre>
-    <p class="soft">
-      To look around first, start the server with <code>--demo</code>.
-    </p>
-  </div>
+/** These belong to the search form, but stay behind when its bar sticks to the top of the screen. */
+function Filters({
+  site,
+  rooms,
+  tracks,
+}: {
+  site: Site;
+  rooms: Room[];
+  tracks: Track[];
+}): JSX.Element | null {
+  const { words } = site;
+  if (rooms.length + tracks.length === 0) return null;
+  const byTrack = tracks.map(({ name, label }): [string, string] => [name, label]);
+  const byRoom = rooms.map(({ id, name }): [string, string] => [String(id), name]);
+  return (
+    <div class="filters">
+      <Filter site={site} name="track" label={words.byTrack} all={words.allTracks} options={byTrack} />
+      <Filter site={site} name="room" label={words.byRoom} all={words.allRooms} options={byRoom} />
+      <button type="submit" form="search">
+        {words.show}
+      </button>
+    </div>
+  );
+}
+
+const Search = ({ site: { root, words, query, lang, isLangChosen } }: { site: Site }): JSX.Element => (
+  <form class="search" id="search" action={`${root}/schedule`} aria-label={words.search}>
+    <input
+      type="search"
+      name="q"
+      value={query.get("q") ?? ""}
+      placeholder={words.search}
+      aria-label={words.searchLabel}
+    />
+    {isLangChosen && <input type="hidden" name="lang" value={lang} />}
+  </form>
 );
 
-export async function renderOverview(context: Context): Promise<string> {
-  const { root } = context;
-  // A form sends its empty fields too, and they are not filters.
-  const query = new URLSearchParams([...context.url.searchParams].filter(([, value]) => value !== ""));
-  const [{ conference, zone, sessions }, tracks, rooms] = await Promise.all([
-    loadProgramme(context, String(query)),
-    loadTracks(context),
-    context.records<Room>("room", "sort=name"),
+function Named({ site: { words, link }, found }: { site: Site; found: Found }): JSX.Element | null {
+  if (found.rooms.length + found.tracks.length === 0) return null;
+  return (
+    <p class="named">
+      {found.rooms.map(({ id, name }) => (
+        <a href={link(`/schedule?room=${id}`)}>
+          <small>{words.room}</small> {name}
+        </a>
+      ))}
+      {found.tracks.map(({ name, label }) => (
+        <a href={link(`/schedule?${new URLSearchParams({ track: name })}`)}>
+          <small>{words.track}</small> {label}
+        </a>
+      ))}
+    </p>
+  );
+}
+
+/** The days from the first to the last, such as "1–2 February 2025". */
+function formatDates({ words }: Site, sessions: Session[]): string | undefined {
+  const dates = sessions.flatMap(({ date }) => date ?? []);
+  if (dates.length === 0) return undefined;
+  const format = new Intl.DateTimeFormat(words.locale, { dateStyle: "long", timeZone: "UTC" });
+  return format.formatRange(new Date(dates[0] as string), new Date(dates.at(-1) as string));
+}
+
+/** The most talks that a calendar's link names one by one. */
+const MAX_LISTED_IDS = 500;
+
+function Links({ site, found }: { site: Site; found: Found }): JSX.Element {
+  const { words, link, query } = site;
+  const { sessions, isWidened } = found;
+  const filters = isWidened ? `id[in]=${sessions.map(({ id }) => id)}` : query;
+  const hasCalendar = sessions.length > 0 && !(isWidened && sessions.length > MAX_LISTED_IDS);
+  return (
+    <p class="links">
+      {query.size > 0 && <a href={link("/schedule")}>{words.showEverything}</a>}
+      {query.size > 0 && hasCalendar && (
+        <a href={link(`/schedule.ics?${filters}`)}>{words.calendarOfThese}</a>
+      )}
+      {query.size === 0 && <a href={link("/schedule.ics")}>{words.calendarOfAll}</a>}
+      <a class="starred" href={link("/schedule")} hidden>
+        {words.starred}
+      </a>
+      <a class="starred-calendar" href={link("/schedule.ics")} hidden>
+        {words.calendarOfStarred}
+      </a>
+      <button type="button" class="local-time needs-script" hidden />
+    </p>
+  );
+}
+
+export async function renderOverview(given: Site): Promise<string> {
+  const { context, conference, words, lang } = given;
+  const [tracks, entries] = await Promise.all([
+    loadNamedTracks(given),
+    context.records<Room>("room", `lang=${lang}`),
   ]);
+  const query = withOriginalTrack(given.query, tracks);
+  const site = { ...given, query };
+  const rooms = entries.map(({ fields }) => fields).sort(compareRooms);
+  const found = await findSessions(site, rooms, tracks);
+  const { sessions } = found;
   const isFiltered = query.size > 0;
   if (sessions.length === 0 && !isFiltered)
-    return renderPage({ root, conference }, undefined, <Empty root={root} />);
-  const days = [...Map.groupBy(sessions, ({ date }) => date)];
+    return renderPage(site, { path: "/schedule" }, <Empty site={site} />);
+  const count = plural(words.locale, isFiltered ? words.foundCount : words.sessionCount, sessions.length);
+  const description = [formatDates(site, sessions), count].filter(Boolean).join(" · ");
   const content = (
     <>
-      <h1>{conference.title ?? "Schedule"}</h1>
-      <p class="soft">
-        {sessions.length} {sessions.length === 1 ? "session" : "sessions"}
-        {isFiltered && " found"}
-        {conference.timezone && ` · times are ${zone.replaceAll("_", " ")}`}
-      </p>
-      <div class="controls">
-        <nav aria-label="Days">
-          {days.map(([date]) => (
-            <a class="button" href={`#${date ?? "unscheduled"}`}>
-              {date ? formatDay(date, "short") : "Unscheduled"}
-            </a>
-          ))}
-          <a class="button jump" href="#now" hidden>
-            On now
-          </a>
-        </nav>
-        <form action={`${root}/schedule`} aria-label="Search and filter">
-          <input
-            type="search"
-            name="q"
-            value={query.get("q") ?? ""}
-            placeholder="Search talks and speakers"
-            aria-label="Search talks and speakers"
-          />
-          <Filter name="track" options={tracks.map((track) => [track, track])} chosen={query.get("track")} />
-          <Filter
-            name="room"
-            options={rooms.map(({ key, fields }) => [key, fields.name])}
-            chosen={query.get("room")}
-          />
-          <button type="submit" class="primary">
-            Show
-          </button>
-        </form>
+      <div class="masthead">
+        <div>
+          <h1>{conference.title ?? words.schedule}</h1>
+          <p class="soft">{description}</p>
+        </div>
+        <Filters site={site} rooms={rooms} tracks={tracks} />
       </div>
-      <p class="links">
-        {isFiltered && <a href={`${root}/schedule`}>Show everything</a>}
-        <a href={`${root}/schedule.ics${isFiltered ? `?${query}` : ""}`}>
-          {isFiltered ? "These as a calendar" : "Everything as a calendar"}
-        </a>
-        <a class="starred" href={`${root}/schedule`} hidden>
-          Starred
-        </a>
-        <a class="starred-calendar" href={`${root}/schedule.ics`} hidden>
-          Starred as a calendar
-        </a>
-      </p>
-      {sessions.length === 0 && <p>Nothing matches. Try fewer words, or another track or room.</p>}
-      {days.map(([date, sessionsOfDay]) => (
-        <Day
-          root={root}
-          date={date}
-          sessions={sessionsOfDay}
-          tracks={tracks}
-          asList={query.has("q") || query.has("id[in]")}
-        />
-      ))}
+      <Links site={site} found={found} />
+      <div class="bar">
+        <DayLinks site={site} sessions={sessions} />
+        <Search site={site} />
+      </div>
+      <Named site={site} found={found} />
+      <div class="now-next" />
+      {sessions.length === 0 && <p>{words.noMatches}</p>}
+      <Days
+        site={site}
+        sessions={sessions}
+        tracks={tracks.map(({ label }) => label)}
+        asList={query.has("q") || query.has("id[in]")}
+      />
     </>
   );
-  return renderPage({ root, conference }, undefined, content);
+  return renderPage(site, { description, path: isFiltered ? `/schedule?${query}` : "/schedule" }, content);
 }

@@ -49,7 +49,8 @@ export function cached(cache: ReplyCache | undefined): Middleware {
     return andThen(readLastChange(context.database, isGuest), (lastChange) => {
       context.lastChange = lastChange;
       if (!isGuest || !cache) return next();
-      const key = `${context.mediaType} ${context.base} ${context.request.url}`;
+      const variant = context.handler.variant?.(context.request.headers) ?? "";
+      const key = `${variant}${context.mediaType} ${context.base} ${context.request.url}`;
       const reply = cache.get(key, lastChange.seq, () => runHandler(context));
       return andThen(reply, (reply) => toResponse(context, reply));
     });

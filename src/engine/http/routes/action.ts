@@ -69,12 +69,20 @@ function toReply(declared: ActionMethod<unknown>, result: unknown, warnings: War
   return { body, headers, withoutSecrets };
 }
 
+/** Adds the names in `vary` to the reply's headers. */
+function withVary(declared: ActionMethod<unknown>): ActionMethod<unknown> {
+  if (!declared.vary) return declared;
+  const headers = new Headers(declared.headers);
+  for (const name of Object.keys(declared.vary)) headers.append("vary", name);
+  return { ...declared, headers: Object.fromEntries(headers) };
+}
+
 function buildHandler(
   declared: ActionMethod<unknown>,
   method: Method,
   models: Map<string, Model>,
 ): RouteHandler {
-  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers } = declared;
+  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers, vary } = declared;
   const defaultScope = method === "GET" ? "read" : "write";
   return {
     summary,
@@ -83,6 +91,9 @@ function buildHandler(
     produces,
     asGuest: declared.asGuest,
     cache,
+    variant:
+      vary &&
+      ((sent) => JSON.stringify(Object.entries(vary).map(([name, reduce]) => reduce(sent.get(name))))),
     model: filters === undefined ? undefined : models.get(filters),
     query: filters === undefined ? undefined : "filters",
     parameters: parameters === "any" ? {} : parameters,
@@ -108,7 +119,7 @@ export function actionEndpoint(action: Action, models: Map<string, Model>): Rout
   const handlers: RouteEndpoint["handlers"] = {};
   for (const [key, method] of Object.entries(METHODS)) {
     const declared = action[key as keyof typeof METHODS] as ActionMethod<unknown> | undefined;
-    if (declared) handlers[method] = buildHandler(declared, method, models);
+    if (declared) handlers[method] = buildHandler(withVary(declared), method, models);
   }
   const { path, name, description, listed = true, authenticate = true, middleware = [] } = action;
   return { path, service: name, description, role: "action", listed, authenticate, middleware, handlers };
