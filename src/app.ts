@@ -1,7 +1,8 @@
 import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
-import { imported } from "../db/conference/schema.ts";
+import { imported, speakers } from "../db/conference/schema.ts";
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
+import { invitations } from "./auth/invitations/index.ts";
 import { backupRoutes } from "./backup/routes.ts";
 import { localStore } from "./backup/store.ts";
 import type { Host } from "./builder/host.ts";
@@ -69,7 +70,7 @@ export function serverApp(
   const pages = [docsPage(), consolePage(), { services: [healthCheck(platform.findDamage)] }];
   const live = liveChanges({ maxListeners: settings.HALLWAY_LISTENERS, signal: platform.stopping });
   function createExtras(roles: Host["roles"]): ReturnType<Extras> {
-    const auth = accounts({
+    const options = {
       roles,
       link: host.link,
       schemes: settings.HALLWAY_AUTH,
@@ -79,9 +80,12 @@ export function serverApp(
       secondary: platform.secondary,
       guestWritesPerMinute: settings.HALLWAY_GUEST_WRITES,
       rateLimit: settings.HALLWAY_RATE_LIMIT,
-    });
+    };
     const schemes = [...(platform.schemes ?? []), ...outsideIssuer(settings, [...ROLES, ...roles])];
-    return { use: [idempotency(), auth, live, ...pages], schemes };
+    return {
+      use: [idempotency(), accounts(options), ...invitations(options, host.linked), live, ...pages],
+      schemes,
+    };
   }
   // The schemes remember verified tokens and an issuer's keys, so they are kept while the roles stay the same.
   const extras = new Memo<ReturnType<Extras>>(4);
@@ -106,6 +110,7 @@ export const conferenceHost = (platform: Pick<Platform, "importLimits">, backup:
   },
   roles: ROLES,
   link: { role: "speaker", resource: "speaker" },
+  linked: { table: speakers, editors: ["organiser"] },
 });
 
 export const blankHost = (backup: Plugin): Host => ({

@@ -24,9 +24,13 @@ export function loginLimits({ rateLimit }: Config, { address }: Context, usernam
   ];
 }
 
+/** Forgets the failed logins to one account. */
+export const liftOwnLockout = (db: DrizzleDatabase, username: string): Statement =>
+  resetGroup(db, `login ${username}`);
+
 /** Lets a user try again from any address. The counts against other single accounts stay. */
 export const liftLockout = (db: DrizzleDatabase, username: string): Statement[] => [
-  resetGroup(db, `login ${username}`),
+  liftOwnLockout(db, username),
   resetGroup(db, "logins"),
 ];
 

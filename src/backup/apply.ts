@@ -20,7 +20,7 @@ import {
 } from "../index.ts";
 import { flattenMessages } from "../messages.ts";
 import { listFiles } from "./files.ts";
-import { ensurePluginTables, forgetIdempotencyKeys, isHistory } from "./plugins.ts";
+import { ensurePluginTables, forgetTransientRows, isHistory } from "./plugins.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { hasConference, isBuilt, listTables, tableNamed, toMigrationNames } from "./tables.ts";
 
@@ -158,7 +158,7 @@ async function planRestore(target: Target, snapshot: Snapshot, force: boolean): 
     statement(sql`pragma defer_foreign_keys = on`),
     // Tables that are about to be dropped are emptied too, so that their triggers put their files in the trash.
     ...emptied.toReversed().map((name) => statement(sql`delete from ${tableNamed(name)}`)),
-    ...(await forgetIdempotencyKeys(db)),
+    ...(await forgetTransientRows(db)),
     ...built.statements,
     ...resumeChangeLog(db, snapshot),
     ...after.flatMap((name) => insertAll(tableNamed(name), snapshot.tables[name] ?? [])),

@@ -1,6 +1,7 @@
-// What a backup does with the plugins' tables. Leases and idempotency keys mean nothing to other data, and stay out.
-import { getTableName, like, sql, type Table } from "drizzle-orm";
+// What a backup does with the plugins' tables. Leases, idempotency keys and invitations mean nothing to other data, and stay out.
+import { eq, getTableName, like, or, sql, type Table } from "drizzle-orm";
 import { catalogue } from "../../db/system.ts";
+import { INVITATIONS_TABLE } from "../auth/invitations/table.ts";
 import { type Database, type DrizzleDatabase, ensureTables, type Statement, statement } from "../index.ts";
 import { changedRows, entries, keptFiles } from "../plugins/history/tables.ts";
 import { sourceTable } from "../plugins/sources/table.ts";
@@ -20,9 +21,15 @@ export async function ensurePluginTables(database: Database, saved: Tables): Pro
   if (needed.length > 0) await ensureTables(...needed).setup?.(database);
 }
 
-/** A key's reply would tell of a write that the restore has taken back. */
-export async function forgetIdempotencyKeys(db: DrizzleDatabase): Promise<Statement[]> {
-  const found = await db.select().from(catalogue).where(like(catalogue.name, "hallway_idempotency%"));
+/**
+ * An idempotency key's reply would tell of a write that the restore has taken back, and an invitation's
+ * ids could be someone else's afterwards.
+ */
+export async function forgetTransientRows(db: DrizzleDatabase): Promise<Statement[]> {
+  const found = await db
+    .select()
+    .from(catalogue)
+    .where(or(like(catalogue.name, "hallway_idempotency%"), eq(catalogue.name, INVITATIONS_TABLE)));
   return found
     .filter(({ type }) => type === "table")
     .map(({ name }) => statement(sql`delete from ${sql.identifier(name)}`));

@@ -1,5 +1,6 @@
 import { getTableColumns } from "drizzle-orm";
 import type { AccountOptions } from "../auth/index.ts";
+import type { LinkedRecords } from "../auth/invitations/rights.ts";
 import type { Api, api, Resource } from "../index.ts";
 import type { parseDefinition } from "./definition/parse.ts";
 import type { Definition, ServiceDefinition, Surroundings } from "./definition/types.ts";
@@ -12,6 +13,7 @@ export interface Host {
   /** Its roles, the administrator's first. */
   roles: readonly [string, ...string[]];
   link?: AccountOptions["link"];
+  linked?: LinkedRecords;
 
   // The rest is for a connected database, whose tables may change while it is served.
   /** All the services for a definition, in place of the declaration's own and the built ones. */

@@ -11,6 +11,7 @@ const KNOWN = CALLERS.slice(1);
 const ORGANISERS = ["organiser", "admin", "noAdminScope"];
 const OWNERS = ["own", ...ORGANISERS];
 const ADMIN = ["admin"];
+const INVITERS = ["organiser", "admin"];
 
 let serial = 0;
 const fresh = () => `Name ${++serial}`;
@@ -19,6 +20,10 @@ const talk = () => ({ title: fresh(), day: "2027-05-14" });
 const user = () => ({ username: fresh(), password: "long enough", role: "organiser" });
 const named = () => ({ name: fresh(), role: "organiser" });
 const room = () => ({ name: fresh() });
+
+const invitation = () => ({ role: "speaker", speaker_id: 1 });
+const withInvitation = (admin) => admin.post("/invitation", invitation());
+const withLogo = (admin) => admin.put("/conference/logo", PNG).then(() => "/conference/logo");
 
 const hook = receiver();
 afterAll(() => hook[Symbol.dispose]());
@@ -66,6 +71,9 @@ const TABLE = {
   "GET /conference": [EVERYONE],
   "PUT /conference": [ORGANISERS, () => ({ title: fresh() })],
   "PATCH /conference": [ORGANISERS, () => ({ title: fresh() })],
+  "GET /conference/logo": [EVERYONE, undefined, withLogo],
+  "PUT /conference/logo": [ORGANISERS, () => PNG],
+  "DELETE /conference/logo": [ORGANISERS, undefined, withLogo],
   "GET /talk": [EVERYONE],
   "POST /talk": [ORGANISERS, talk],
   "PATCH /talk": [OWNERS, () => [{ id: 1, title: fresh() }]],
@@ -176,6 +184,12 @@ const TABLE = {
   "GET /webhook/{webhook_id}/deliveries/{webhook_delivery_id}": [ADMIN, undefined, withDelivery],
   "POST /webhook/{webhook_id}/test": [ADMIN, undefined, withWebhook("/test")],
   "POST /webhook/{webhook_id}/secret": [ADMIN, undefined, withWebhook("/secret")],
+  "GET /invitation": [INVITERS],
+  "POST /invitation": [INVITERS, invitation],
+  "GET /invitation/{invitation_id}": [INVITERS, undefined, withInvitation],
+  "DELETE /invitation/{invitation_id}": [INVITERS, undefined, withInvitation],
+  "POST /join": [EVERYONE, () => ({}), undefined, 422],
+  "POST /join/check": [EVERYONE, () => ({}), undefined, 422],
   "GET /me": [KNOWN],
   // The wrong password is a 422, which only those who are let in get.
   "PATCH /me": [

@@ -27,7 +27,7 @@ suite("--connect", { targets: ["bun"], args: ["--connect", file] }, ({ server, g
   test("everything needs a login, and each table and view can be followed from the entry point", async () => {
     expectProblem(await guest.get("/products"), 401);
     const tables = Object.entries((await admin.read("/"))._links).filter(
-      ([rel, { name }]) => name === "collection" && !["user", "client", "key"].includes(rel),
+      ([rel, { name }]) => name === "collection" && !["user", "client", "key", "invitation"].includes(rel),
     );
     expect(tables).toHaveLength(15);
     for (const [, { href }] of tables) {

@@ -5,7 +5,7 @@ import { type Config, SCOPES } from "../config.ts";
 import { noteRevoked } from "../revoked.ts";
 import { KEY_PREFIX } from "../schemes/key.ts";
 import { randomSecret, sha256 } from "../secrets.ts";
-import { adminOnly, name } from "./common.ts";
+import { adminOnly, instant, name } from "./common.ts";
 
 const scope = v.pipe(
   v.string(),
@@ -14,26 +14,6 @@ const scope = v.pipe(
     (text: string) => text.split(" ").every((word) => SCOPES.includes(word)),
     `Must be some of these, with spaces between: ${SCOPES.join(" ")}`,
   ),
-);
-
-function parseInstant(text: string): string | undefined {
-  try {
-    return new Date(
-      Temporal.Instant.from(/^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T00:00Z` : text).epochMilliseconds,
-    ).toISOString();
-  } catch {
-    return undefined;
-  }
-}
-
-const instant = v.pipe(
-  v.string(),
-  check(
-    "dateInvalidDate",
-    (text: string) => /^\d/.test(parseInstant(text) ?? ""),
-    "Must be an RFC 3339 time, such as 2027-05-14T18:00:00Z",
-  ),
-  v.transform(parseInstant),
 );
 
 export const keyResource = (config: Config): Resource =>

@@ -17,7 +17,7 @@ import { liftLockout } from "../login.ts";
 import { hashPassword } from "../secrets.ts";
 import { revokeUserGrants } from "../tokens.ts";
 import { digestHashes } from "../users.ts";
-import { adminOnly, password } from "./common.ts";
+import { adminOnly, linkEntries, password, username } from "./common.ts";
 
 /** It runs after the change and in its batch, so two admins cannot remove each other at once. */
 const anAdminRemains = (db: DrizzleDatabase, { roles }: Config): Statement =>
@@ -27,7 +27,7 @@ const anAdminRemains = (db: DrizzleDatabase, { roles }: Config): Statement =>
     () => new Problem("conflict", `The last ${roles[0]} cannot be removed or given another role`),
   );
 
-async function checkLink(
+export async function checkLink(
   { link }: Config,
   { values, previous, fault }: Write,
   context: Context,
@@ -43,8 +43,8 @@ async function checkLink(
 }
 
 export function userResource(config: Config): Resource {
-  const { link, roles } = config;
-  const linkFields = link ? [`${link.resource}_id`] : [];
+  const { roles } = config;
+  const linkFields = Object.keys(linkEntries(config));
   // The same table as `users`, with the link's column under the application's name for it.
   const table = sqliteTable("auth_users", {
     ...userColumns,
@@ -53,17 +53,10 @@ export function userResource(config: Config): Resource {
     updated_at: text().notNull(),
   });
   const User = v.object({
-    username: v.pipe(
-      v.string(),
-      v.maxLength(100),
-      v.regex(/^[^:\s\p{Cc}]+( [^:\s\p{Cc}]+)*$/u, "Must have no colon or control character"),
-      v.examples(["ada"]),
-    ),
+    username,
     password,
     role: v.picklist(roles),
-    ...Object.fromEntries(
-      linkFields.map((name) => [name, v.optional(v.pipe(v.number(), v.safeInteger(), v.minValue(1)))]),
-    ),
+    ...linkEntries(config),
   });
   const Existing = v.partial(User, ["password"]);
   return resource({
