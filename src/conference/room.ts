@@ -24,6 +24,7 @@ export const room = resource({
   putClears: [],
   versions: { 2: { putClears: "all" } },
   relations: { talks: hasMany("talk", talks.room_id) },
+  listDeletes: true,
   search: ["name", "description"],
   fields: {
     position: {

@@ -43,6 +43,7 @@ export const speaker = resource({
     talks: manyToMany("talk", { from: talksSpeakers.speaker_id, to: talksSpeakers.talk_id, readOnly: true }),
   },
   embed: ["talks"],
+  listDeletes: true,
   search: ["name", "company", "bio"],
   hidden: ["awaits_talk"],
   files: { photo: { types: IMAGE_TYPES, maxBytes: 10 * 2 ** 20 } },

@@ -74,6 +74,7 @@ export const talk = resource({
     ratings: hasMany("rating", ratings.talk_id),
   },
   embed: ["speakers", "room"],
+  listDeletes: true,
   search: ["title", "speakers.name", "abstract"],
   fields: {
     track: organiserOnly,

@@ -64,7 +64,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       await at.sees("Filler 39");
       await at.page.getByRole("searchbox").fill("bram");
       await at.page.keyboard.press("Enter");
-      await at.sees("1 in all");
+      await at.sees("1 talk found");
       await at.page.getByText("Requests behind this screen").click();
       await at.page.locator("summary", { hasText: "q=bram" }).first().click();
       await at.sees("authorization: Bearer …");
@@ -74,7 +74,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       const at = await openAsAdmin("Talks", "Create talk");
       await at.field("Type").selectOption("panel");
       await at.button("Add to links").click();
-      await at.field("Url").fill("not a link");
+      await at.field("URL").fill("not a link");
       await at.page.getByLabel("Search speakers").fill("ad");
       await at.button("Ada").click();
       await at.page.getByLabel("Search speakers").fill("Cleo");
@@ -84,7 +84,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       await at.button("Create").click();
       await at.sees("Nothing was saved");
       const beside = (name) => at.field(name).evaluate((input) => input.nextElementSibling.textContent);
-      expect([await beside("Title"), await beside("Url"), await beside("Moderator")]).toEqual([
+      expect([await beside("Title"), await beside("URL"), await beside("Moderator")]).toEqual([
         "You miss the title of the talk",
         "Must be an http or https URL",
         "A value is required",
@@ -271,7 +271,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       );
       await at.go("Users");
       await at.go("Create user");
-      for (const [name, value] of Object.entries({ Username: "bram", Password: PASSWORD, "Speaker id": "2" }))
+      for (const [name, value] of Object.entries({ Username: "bram", Password: PASSWORD, "Speaker ID": "2" }))
         await at.field(name).fill(value);
       await at.field("Role").selectOption("speaker");
       await at.button("Create").click();
@@ -327,7 +327,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
         _embedded: { tags: [{ label: "new" }] },
       });
       at.page.on("dialog", (dialog) => dialog.accept());
-      await at.button("Delete products").click();
+      await at.button("Delete product").click();
       await at.sees("Deleted.");
       expect(pluck(await admin.list("/products"))).toEqual([1]);
       expect(at.page.faults).toEqual([]);

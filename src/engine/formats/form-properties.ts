@@ -80,6 +80,7 @@ function relationOptions(base: string, relation: ResolvedRelation, entry: Entry 
       ? undefined
       : getMember(entry?.related, relation.name)?.map(({ fields }) => fields[key]),
     maxItems: isToOne ? 1 : undefined,
+    ordered: relation.kind === "manyToMany" && relation.position ? true : undefined,
   };
 }
 

@@ -8,7 +8,7 @@ export interface HalLink {
   templated?: true;
   title?: string | undefined;
   name?: string;
-  hints?: { label: string; may: string[]; own: boolean; recorded: boolean } | undefined;
+  hints?: { label: string; may: string[]; own: boolean; recorded: boolean; listDeletes?: true } | undefined;
 }
 
 export type Links = Record<string, HalLink | HalLink[]>;

@@ -9,7 +9,15 @@ import type { Handlers, ObjectInput, Resource, ResourceOptions, WriteState } fro
 import { asNode, isOptional, pipeActions, unwrap } from "./valibot.ts";
 
 type TableOnly =
-  "relations" | "embed" | "under" | "search" | "database" | "singleton" | "lists" | "collectionMethods";
+  | "relations"
+  | "embed"
+  | "under"
+  | "search"
+  | "database"
+  | "singleton"
+  | "lists"
+  | "listDeletes"
+  | "collectionMethods";
 
 interface CustomOptions<Row, Input, Shown>
   extends Omit<ResourceOptions<WriteState<Partial<Row>, Row, Input>, Shown>, TableOnly> {

@@ -145,6 +145,8 @@ export interface ResourceOptions<W extends { previous: unknown } = Write, Shown 
   lists?: boolean;
   /** Lets a POST take `?dry_run=true`, which stops after `before` and reports the values. */
   dryRun?: boolean;
+  /** Lets an item of a PATCH list delete its record, with `"_delete": true` beside its key. */
+  listDeletes?: boolean;
   /**
    * False keeps it out of `history()`, as suits a table of credentials. With "anonymous", the history does not
    * say who created a record, and has no entry if a guest did.

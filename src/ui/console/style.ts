@@ -3,5 +3,6 @@ import base from "../base.css" with { type: "text" };
 import builderStyle from "./builder.css" with { type: "text" };
 import consoleStyle from "./console.css" with { type: "text" };
 import historyStyle from "./history.css" with { type: "text" };
+import listStyle from "./list.css" with { type: "text" };
 
-export const style = base + consoleStyle + builderStyle + historyStyle;
+export const style = base + consoleStyle + listStyle + builderStyle + historyStyle;

@@ -8,8 +8,10 @@ import { findKeyInBody, hasClientKey, parseKey } from "../../records/members.ts"
 import type { WritePlanner } from "../../records/planner.ts";
 import { MAX_ITEMS } from "../../records/relations.ts";
 import { rehearseCreate, type WriteResult } from "../../records/write.ts";
+import type { Fields } from "../../schema/context.ts";
 import { fieldForColumn, type Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
+import { isObject } from "../../schema/valibot.ts";
 import { storeFor } from "../../storage/index.ts";
 import { announce } from "../../storage/observed-database.ts";
 import type { Change, RelationScope } from "../../storage/record-store.ts";
@@ -48,7 +50,10 @@ async function planDeletions(
   return [...selected.values()].map((current) => planner.begin({ model, path: [], current }, "delete"));
 }
 
-/** Plans an update for each item that names a stored record, and a creation for each that may be new. */
+const asksToDelete = (model: Model, body: unknown): body is Fields =>
+  model.resource.listDeletes === true && isObject(body) && body._delete === true;
+
+/** Plans an update or deletion for each item that names a stored record, and a creation for each that may be new. */
 async function planItems(
   context: RequestContext,
   model: Model,
@@ -70,7 +75,12 @@ async function planItems(
       faults.add(keyPath, "noRecordFound", `There is no ${model.name} "${key}"`);
     else if (current && keys.indexOf(key) < index)
       faults.add(keyPath, "recordFound", "It is in the list twice");
-    else return planner.plan({ model, path, current }, current ? method : "POST", body);
+    else if (current && method === "PATCH" && asksToDelete(model, body)) {
+      for (const name of Object.keys(body))
+        if (name !== "_delete" && !model.keys.some((field) => field.name === name))
+          faults.add([...path, name], "notAllowed", "A record that is deleted cannot be changed too");
+      return planner.begin({ model, path, current }, "delete");
+    } else return planner.plan({ model, path, current }, current ? method : "POST", body);
     return [];
   });
 }

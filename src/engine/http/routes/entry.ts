@@ -39,6 +39,7 @@ function buildHints(model: Model, caller: Caller): HalLink["hints"] {
     may,
     own: may.includes("update") && rowFilter(model, "update", caller) !== true,
     recorded: isRecorded(model),
+    ...(model.resource.listDeletes && { listDeletes: true }),
   };
 }
 

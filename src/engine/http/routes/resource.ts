@@ -25,6 +25,9 @@ function refuseLang({ url }: RequestContext, { name }: Field): void {
     throw badQuery(`lang is only for reads. To change a translation, send it in the field "${name}"`);
 }
 
+/** A resource that is named in the plural, as a connected table is, has no word for one of its records. */
+const nameOne = ({ name, resource }: Model): string => (resource.plural === name ? "record" : name);
+
 /** Undefined if the resource has no rule for the operation, or cannot be written because it has no key. */
 function buildHandler(model: Model, operation: Operation, options: HandlerOptions): RouteHandler | undefined {
   const isRead = operation === "read";
@@ -77,7 +80,7 @@ function collectionHandlers(model: Model): Handlers {
     run: (context) => updateList(context, model, "PUT"),
   });
   const PATCH = buildHandler(model, "update", {
-    summary: `Change several ${plural}`,
+    summary: `${model.resource.listDeletes ? "Change or delete" : "Change"} several ${plural}`,
     takes: "list",
     gives: "list",
     run: (context) => updateList(context, model, "PATCH"),
@@ -101,19 +104,19 @@ function recordHandlers(model: Model): Handlers {
   const update = (method: "PUT" | "PATCH", verb: string): RouteHandler | undefined =>
     buildHandler(model, "update", {
       ...RECORD_WRITE,
-      summary: `${verb} this ${model.name}`,
+      summary: `${verb} this ${nameOne(model)}`,
       takes: "record",
       run: (context) => updateRecord(context, model, method),
     });
   const GET = buildHandler(model, "read", {
-    summary: `Read this ${model.name}`,
+    summary: `Read this ${nameOne(model)}`,
     query: "record",
     gives: "record",
     run: (context) => getRecord(context, model),
   });
   const DELETE = buildHandler(model, "delete", {
     ...REMOVAL,
-    summary: `Delete this ${model.name}`,
+    summary: `Delete this ${nameOne(model)}`,
     run: (context) => deleteRecord(context, model),
   });
   return { GET, PUT: update("PUT", "Replace"), PATCH: update("PATCH", "Change"), DELETE };
@@ -124,7 +127,7 @@ function relationRoutes(model: Model, relation: ResolvedRelation): [string, Hand
   if (relation.kind === "belongsTo" || relation.model.parent?.model === model) return [];
   const path = pathSegment(relation.name);
   const GET = buildHandler(model, "read", {
-    summary: `List this ${model.name}'s ${relation.name}`,
+    summary: `List this ${nameOne(model)}'s ${relation.name}`,
     model: relation.model,
     query: "collection",
     gives: "page",
@@ -133,12 +136,12 @@ function relationRoutes(model: Model, relation: ResolvedRelation): [string, Hand
   });
   const PUT = buildHandler(model, "update", {
     ...RECORD_WRITE,
-    summary: `Link a ${relation.model.name}`,
+    summary: `Link a ${nameOne(relation.model)}`,
     run: (context) => setLink(context, model, relation, true),
   });
   const DELETE = buildHandler(model, "update", {
     ...REMOVAL,
-    summary: `Unlink a ${relation.model.name}`,
+    summary: `Unlink a ${nameOne(relation.model)}`,
     run: (context) => setLink(context, model, relation, false),
   });
   return [

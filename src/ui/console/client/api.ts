@@ -3,7 +3,7 @@ import { logRequest } from "./request-log.ts";
 import { getSession, type Session, setSession } from "./session.ts";
 
 export type HeaderValues = Record<string, string>;
-type Body = Members | Blob | FormData;
+type Body = Members | Members[] | Blob | FormData;
 
 export interface Reply {
   status: number;

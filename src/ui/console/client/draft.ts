@@ -14,6 +14,9 @@ export interface ValueField {
   property: Property;
   schema: Schema;
   value: unknown;
+  isEdited?: boolean;
+  /** Counts the times that the value was set from outside its editor. */
+  revision?: number;
 }
 
 export interface RelationField {

@@ -6,7 +6,7 @@ export interface Link {
   name?: string;
   templated?: boolean;
   /** What the caller may do to the resource, and whether only to records of their own. */
-  hints?: { label: string; may: string[]; own: boolean; recorded: boolean };
+  hints?: { label: string; may: string[]; own: boolean; recorded: boolean; listDeletes?: boolean };
 }
 
 export interface Schema {
@@ -36,6 +36,8 @@ export interface Property {
     promptField: string;
     selectedValues?: unknown[];
     maxItems?: number;
+    /** Whether the order of the chosen records is stored. */
+    ordered?: boolean;
   };
 }
 

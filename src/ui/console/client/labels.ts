@@ -4,10 +4,12 @@ const MAX_LABEL_LENGTH = 300;
 
 /** Names that do not read well as plain words. */
 const LABELS = new Map([
-  ["api", "API"],
-  ["guid", "GUID"],
   ["url_company", "Company website"],
+  ["timezone", "Time zone"],
+  ["day_change", "A day begins at"],
 ]);
+
+const ABBREVIATION = /^(api|csv|guid|html|http|id|ip|isbn|json|pdf|sku|uri|url|uuid|xml)(s?)$/i;
 
 /** Turns `start_time`, `start-time` or `StartTime` into "Start time". */
 export const formatName = (name: string): string =>
@@ -15,9 +17,39 @@ export const formatName = (name: string): string =>
   name
     .replace(/(?<=\p{Ll})\p{Lu}(?=\p{Ll})/gu, (capital) => ` ${capital.toLowerCase()}`)
     .replace(/[_-]/g, " ")
+    .replace(/[\p{L}\p{N}]+/gu, (word) =>
+      word.replace(ABBREVIATION, (_, letters, s) => letters.toUpperCase() + s),
+    )
     .replace(/^./, (first) => first.toUpperCase());
 
-export const formatSize = (bytes: number): string => `${Math.ceil(bytes / 1024)} KB`;
+/** Tables are often named in the plural. A word that this cannot be sure of is left as it is. */
+const toSingular = (words: string): string =>
+  /(ss|us|is|as|news|series|species|(us|o|z|lv)es|vies)$/i.test(words)
+    ? words
+    : words.replace(/ies$/, "y").replace(/(?<=ss|x|[cs]h)es$|s$/, "");
+
+/** The title of a form, which is about one record: "Delete products" becomes "Delete product". */
+export const formatTitle = (title: string): string => toSingular(formatName(title));
+
+export const formatCount = (count: number, plural: string): string =>
+  `${count.toLocaleString("en")} ${count === 1 ? toSingular(plural) : plural}`;
+
+const DAY_FORMAT = new Intl.DateTimeFormat("en-GB", {
+  weekday: "short",
+  day: "numeric",
+  month: "short",
+  year: "numeric",
+  timeZone: "UTC",
+});
+
+/** Turns `2027-05-14` into "Fri 14 May 2027", and leaves any other text alone. */
+export function formatDay(text: string): string {
+  const date = /^\d{4}-\d\d-\d\d$/.test(text) ? new Date(text) : undefined;
+  return date?.toJSON()?.startsWith(text) ? DAY_FORMAT.format(date).replace(",", "") : text;
+}
+
+export const formatSize = (bytes: number): string =>
+  bytes < 2 ** 20 ? `${Math.ceil(bytes / 1024)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
 
 export function formatValue(value: unknown): string {
   if (Array.isArray(value)) return value.map(formatValue).join(", ");
@@ -43,5 +75,5 @@ export function formatRecord(record: Resource): string {
   const member = findLabelMember(record);
   if (member) return String(record[member]).slice(0, MAX_LABEL_LENGTH);
   const [collection = "", key = ""] = linkHref(record, "self").split("/").slice(-2).map(decodeURIComponent);
-  return `${formatName(collection)} ${key}`;
+  return `${formatTitle(collection)} ${key}`;
 }

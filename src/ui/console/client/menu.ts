@@ -9,6 +9,27 @@ export interface MenuItem {
   hash: string;
 }
 
+/** The groups in order, each with its items' labels in order. Items that are not named go to Records or Tools. */
+const PLAIN_GROUPS: Record<string, string[]> = {
+  Records: [],
+  Tools: [],
+  Access: ["Users", "Invitations", "Clients", "Keys"],
+};
+
+const CONFERENCE_GROUPS: Record<string, string[]> = {
+  Programme: ["Talks", "Speakers", "Rooms", "Schedule", "Schedule editor", "Conflicts"],
+  Records: [],
+  Audience: ["Releases", "Publish", "Ratings"],
+  Manage: ["Conference", "Look", "Import", "Sources", "History", "Users", "Invitations"],
+  Tools: [],
+  Developers: ["Builder", "Services", "Webhooks", "Clients", "Keys"],
+};
+
+/** The conference's actions that are for programs, or that a screen of its own sends. */
+const CONFERENCE_ACTIONS = ["timezone", "release-plan"];
+
+const isConference = ({ _links = {} }: Resource): boolean => Boolean(_links.talk && _links.conference);
+
 function buildResourceItem([, { href, name, hints }]: [string, Link]): MenuItem {
   const editable = hints?.own && name === "collection" ? "true" : undefined;
   return { label: formatName(hints?.label ?? ""), hash: toHash(withQuery(href, { editable })) };
@@ -22,6 +43,7 @@ function buildToolItems(entryPoint: Resource): MenuItem[] {
   const tools = findTools(entryPoint);
   const actions = Object.entries(entryPoint._links ?? {}).filter(([rel, link]) => {
     const isShownElsewhere = /^oauth|^me$|^definition$|:/.test(rel) || tools.some((tool) => tool.rel === rel);
+    if (isConference(entryPoint) && CONFERENCE_ACTIONS.includes(rel)) return false;
     return (
       !isShownElsewhere && !hasPluginScreen(entryPoint, link) && findTemplates(entryPoint, rel).length > 0
     );
@@ -38,15 +60,24 @@ function buildToolItems(entryPoint: Resource): MenuItem[] {
 /** The menu's groups by title. Someone who may write only their own records is shown just those. */
 export function buildMenu(entryPoint: Resource): Record<string, MenuItem[]> {
   const links = Object.entries(entryPoint._links ?? {}).filter(
-    ([, link]) => !hasPluginScreen(entryPoint, link),
+    ([rel, link]) =>
+      !hasPluginScreen(entryPoint, link) && !findTools(entryPoint).some((tool) => tool.rel === rel),
   );
   const isLimited = links.some(([, { hints }]) => hints?.own);
   const resources = links.filter(([, { hints }]) => hints && (!isLimited || hints.may.length > 1));
-  return {
-    Records: resources.filter(([rel]) => !ACCESS_RELS.includes(rel)).map(buildResourceItem),
-    Tools: isLimited ? [] : buildToolItems(entryPoint),
-    Access: resources.filter(([rel]) => ACCESS_RELS.includes(rel)).map(buildResourceItem),
-  };
+  const records = resources.filter(([rel]) => !ACCESS_RELS.includes(rel)).map(buildResourceItem);
+  const access = resources.filter(([rel]) => ACCESS_RELS.includes(rel)).map(buildResourceItem);
+  const tools = isLimited ? [] : buildToolItems(entryPoint);
+  const layout = isConference(entryPoint) ? CONFERENCE_GROUPS : PLAIN_GROUPS;
+  const placeable = [...(isConference(entryPoint) ? records : []), ...access, ...tools];
+  const menu = Object.fromEntries(
+    Object.entries(layout).map(([title, labels]) => [
+      title,
+      labels.flatMap((label) => placeable.filter((item) => item.label === label)),
+    ]),
+  );
+  const isLeft = (item: MenuItem): boolean => !Object.values(menu).flat().includes(item);
+  return { ...menu, Records: records.filter(isLeft), Tools: [...access, ...tools].filter(isLeft) };
 }
 
 export const listMenuItems = (entryPoint: Resource): MenuItem[] =>
@@ -54,6 +85,7 @@ export const listMenuItems = (entryPoint: Resource): MenuItem[] =>
 
 /** The screen after logging in. An API that has no records yet leads an admin to making a service. */
 export function findHome(entryPoint: Resource): string {
-  const isBlank = entryPoint._links?.definition && buildMenu(entryPoint).Records?.length === 0;
+  const isBlank =
+    entryPoint._links?.definition && !isConference(entryPoint) && buildMenu(entryPoint).Records?.length === 0;
   return isBlank ? FIRST_SERVICE_HASH : (listMenuItems(entryPoint)[0]?.hash ?? "#services");
 }

@@ -43,6 +43,24 @@ export function navigate(hash: string, notice?: Child): void {
   open(notice);
 }
 
+/**
+ * Gives the open screen another address, as a new step of the tab's history unless it `replaces` the last.
+ * It does nothing, and returns false, if another screen is already on its way.
+ */
+export function setAddress(hash: string, replaces = false): boolean {
+  if (toPath(hash) !== toPath(location.hash)) return false;
+  if (replaces) history.replaceState({ position }, "", hash);
+  else history.pushState({ position: ++position }, "", hash);
+  return true;
+}
+
+const lastListHashes = new Map<string, string>();
+
+export const rememberList = (hash: string): void => void lastListHashes.set(toPath(hash), hash);
+
+/** The address of a list with the filters, order and page that it had last. */
+export const recallList = (hash: string): string => lastListHashes.get(toPath(hash)) ?? hash;
+
 export const reload = (notice?: Child): void => navigate(location.hash, notice);
 
 export const confirmLeaving = (): boolean =>

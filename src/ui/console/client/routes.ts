@@ -8,9 +8,9 @@ import { accountScreen } from "./screens/account.tsx";
 import { actionScreen } from "./screens/action.tsx";
 import { builderScreen } from "./screens/builder/index.tsx";
 import { BUILDER_HASH } from "./screens/builder/workspace.ts";
-import { collectionScreen } from "./screens/collection.tsx";
 import { createScreen } from "./screens/create.tsx";
 import { documentScreen } from "./screens/document.tsx";
+import { listScreen } from "./screens/list/index.tsx";
 import { recordScreen } from "./screens/record.tsx";
 import { servicesScreen } from "./screens/services.tsx";
 import { findTools, loadPluginScreen } from "./screens/tools.ts";
@@ -24,7 +24,7 @@ async function loadResourceScreen(entryPoint: Resource, hash: string): Promise<C
   const isCollection = reply.body._links?.filter !== undefined;
   if (!isCollection) return recordScreen(entryPoint, reply, menuItem?.label);
   const title = menuItem?.label ?? formatName(decodeURIComponent(path.split("/").at(-1) ?? ""));
-  return collectionScreen(href, reply.body, title);
+  return listScreen(entryPoint, href, title);
 }
 
 export async function loadScreen(entryPoint: Resource, hash: string): Promise<Child> {

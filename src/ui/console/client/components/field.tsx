@@ -1,6 +1,6 @@
 /** @jsxImportSource hono/jsx/dom */
 import { type Child, type FC, useId } from "hono/jsx/dom";
-import type { Schema } from "../hal.ts";
+import type { Members, Resource, Schema, Template } from "../hal.ts";
 import { listAllMessages, type Messages } from "../messages.ts";
 
 /** What every editor takes. */
@@ -12,9 +12,22 @@ export interface EditorProps {
   required?: boolean;
   /** The `type` of the HAL-FORMS property, if it has one. */
   inputType?: string;
+  /** The media types that a file may have. */
+  accept?: string[];
+  /** Texts to offer while one is typed. */
+  suggestions?: string[];
   messages?: Messages;
   /** Leaves the label to screen readers. */
   hideLabel?: boolean;
+}
+
+/** What the editor of a particular field takes, since it may need to know the rest of its form. */
+export interface SpecialEditorProps extends EditorProps {
+  template: Template;
+  /** What the form's fields hold now, by name. */
+  values: Members;
+  /** The stored record, unless a new one is being made. */
+  record?: Resource;
 }
 
 interface FieldProps extends EditorProps {
@@ -29,6 +42,7 @@ export const Field: FC<FieldProps> = ({
   required = false,
   messages,
   hideLabel,
+  suggestions,
   wide,
   control,
 }) => {
@@ -56,6 +70,13 @@ export const Field: FC<FieldProps> = ({
       <p class="hint" id={`${id}-hint`}>
         {schema.description}
       </p>
+      {suggestions && (
+        <datalist id={`${id}-offers`}>
+          {suggestions.map((text) => (
+            <option value={text} />
+          ))}
+        </datalist>
+      )}
     </div>
   );
 };

@@ -17,10 +17,12 @@ import { formatName } from "../labels.ts";
 import { findMessages, listAllMessages, type Messages, pickMessages } from "../messages.ts";
 import { useUnsavedWarning } from "../router.ts";
 import { submitTemplate } from "../submit.ts";
+import { keepLength } from "../time-span.ts";
 import { Editor } from "./editor.tsx";
+import type { SpecialEditorProps } from "./field.tsx";
 import { Notice, useAction } from "./notice.tsx";
 import { Picker } from "./picker.tsx";
-import { findSpecialEditor, type SpecialEditorProps } from "./special-editors.ts";
+import { findSpecialEditor } from "./special-editors.ts";
 
 interface FormProps {
   template: Template;
@@ -35,15 +37,15 @@ interface FormProps {
   children?: Child;
 }
 
-interface FormFieldProps extends Pick<SpecialEditorProps, "template" | "values" | "record"> {
+interface FormFieldProps extends Pick<SpecialEditorProps, "template" | "values" | "record" | "suggestions"> {
   field: DraftField;
   required?: boolean;
   messages?: Messages;
   onChange(field: DraftField): void;
 }
 
-const FormField: FC<FormFieldProps> = ({ field, required, messages, onChange, ...form }) => {
-  const { name, type } = field.property;
+export const FormField: FC<FormFieldProps> = ({ field, required, messages, onChange, ...form }) => {
+  const { name, type, accept } = field.property;
   if ("relation" in field)
     return (
       <Picker
@@ -58,14 +60,15 @@ const FormField: FC<FormFieldProps> = ({ field, required, messages, onChange, ..
   return (
     <Component
       {...form}
-      key={JSON.stringify(field.schema)}
+      key={JSON.stringify([field.schema, field.revision])}
       label={formatName(name)}
       schema={field.schema}
       inputType={type}
+      accept={accept}
       required={required || type === "file"}
       value={field.value}
       messages={messages}
-      onChange={(value) => onChange({ ...field, value })}
+      onChange={(value) => onChange({ ...field, value, isEdited: true })}
     />
   );
 };
@@ -138,7 +141,9 @@ export const Form: FC<FormProps> = ({
             required={template.schema?.required?.includes(field.property.name)}
             messages={pickMessages(messages, field.property.name)}
             onChange={(next) =>
-              setDraft((current) => followSchemas(current.with(index, next), template, record))
+              setDraft((current) =>
+                followSchemas(keepLength(current.with(index, next), saved, next), template, record),
+              )
             }
           />
         ))}

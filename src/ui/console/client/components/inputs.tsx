@@ -20,6 +20,7 @@ export const FileInput: FC<EditorProps> = (props) => (
       <input
         {...attributes}
         type="file"
+        accept={props.accept?.join()}
         onInput={(event) => props.onChange(getInput(event).files?.[0] ?? null)}
       />
     )}
@@ -119,13 +120,14 @@ function submitShortText(event: KeyboardEvent): void {
 
 /** Edits text, a number or JSON. The control is only given its first text, so that what is typed is never reformatted. */
 export const TextInput: FC<EditorProps> = (props) => {
-  const { label, schema, value, required, inputType, onChange } = props;
+  const { label, schema, value, required, inputType, suggestions, onChange } = props;
   const [initialText] = useState(() => toText(value));
   const kind = chooseEditor(schema);
   const type = (["date", "time", "password"] as const).find(
     (name) => name === schema.format || name === inputType,
   );
-  const isUnlimited = kind === "text" && inputType === "text" && !schema.maxLength && !schema.format;
+  const isUnlimited =
+    kind === "text" && !suggestions && inputType === "text" && !schema.maxLength && !schema.format;
   const isProse = isUnlimited && (PROSE_LABEL.test(label) || initialText.length > LINE_LENGTH);
   const isMultiline =
     kind === "json" || isProse || (schema.maxLength ?? 0) > URL_LENGTH || initialText.includes("\n");
@@ -153,6 +155,7 @@ export const TextInput: FC<EditorProps> = (props) => {
           <input
             {...attributes}
             type={type ?? "text"}
+            list={suggestions && `${attributes.id}-offers`}
             autocomplete={chooseAutocomplete(type ?? "text", props)}
             inputmode={kind === "number" ? "decimal" : undefined}
             // A time control shows "9:00" as empty.

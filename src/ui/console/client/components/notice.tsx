@@ -14,6 +14,8 @@ export const ErrorNotice: FC<{ error: unknown }> = ({ error }) => (
   <Notice kind="bad">{describeError(error)}</Notice>
 );
 
+const MAX_WARNINGS = 12;
+
 /** Confirms a write, and lists any warnings that came with the record. */
 export const SavedNotice: FC<{ record: Resource; children: Child }> = ({ record, children }) => {
   const warnings: { message: string }[] = Array.isArray(record.warnings) ? record.warnings : [];
@@ -22,9 +24,10 @@ export const SavedNotice: FC<{ record: Resource; children: Child }> = ({ record,
       {children}
       {warnings.length > 0 && (
         <ul>
-          {warnings.map(({ message }) => (
+          {warnings.slice(0, MAX_WARNINGS).map(({ message }) => (
             <li>{message}</li>
           ))}
+          {warnings.length > MAX_WARNINGS && <li>{`And ${warnings.length - MAX_WARNINGS} more.`}</li>}
         </ul>
       )}
     </Notice>

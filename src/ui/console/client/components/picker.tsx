@@ -15,7 +15,13 @@ interface PickerProps {
 
 const ARROW_STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
 
-const ChosenList: FC<{ chosen: Choice[]; onChange(chosen: Choice[]): void }> = ({ chosen, onChange }) => (
+interface ChosenListProps {
+  chosen: Choice[];
+  isOrdered?: boolean;
+  onChange(chosen: Choice[]): void;
+}
+
+const ChosenList: FC<ChosenListProps> = ({ chosen, isOrdered, onChange }) => (
   <div>
     {chosen.map((choice, index) => {
       const label = choice.isNew ? `${choice.label} (new)` : choice.label;
@@ -23,7 +29,7 @@ const ChosenList: FC<{ chosen: Choice[]; onChange(chosen: Choice[]): void }> = (
       return (
         <div class="item">
           <span>{label}</span>
-          {index > 0 && (
+          {isOrdered && index > 0 && (
             <button
               type="button"
               aria-label={`Move ${label} up`}
@@ -84,7 +90,11 @@ export const Picker: FC<PickerProps> = ({ label, relation, selection, messages, 
 
   return (
     <Group label={label} faults={error ? [describeError(error), ...faults] : faults}>
-      <ChosenList chosen={chosen} onChange={(next) => update({ chosen: next, search })} />
+      <ChosenList
+        chosen={chosen}
+        isOrdered={relation.ordered}
+        onChange={(next) => update({ chosen: next, search })}
+      />
       <input
         ref={input}
         type="search"

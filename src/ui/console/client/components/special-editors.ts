@@ -1,17 +1,10 @@
 // The fields of a form that have an editor of their own, in place of the one that their schema would give.
 import type { FC } from "hono/jsx/dom";
-import type { Members, Resource, Schema, Template } from "../hal.ts";
+import type { Schema } from "../hal.ts";
 import { ColourInput } from "./colour-input.tsx";
-import type { EditorProps } from "./field.tsx";
+import type { SpecialEditorProps } from "./field.tsx";
+import { PlannedSlot } from "./planned-slot.tsx";
 import { ZoneInput } from "./zone-input.tsx";
-
-export interface SpecialEditorProps extends EditorProps {
-  template: Template;
-  /** What the form's fields hold now, by name. */
-  values: Members;
-  /** The stored record, unless a new one is being made. */
-  record?: Resource;
-}
 
 interface SpecialEditor {
   /** Any API may have a field of the same name, so this should look at the schema too. */
@@ -24,6 +17,10 @@ const isFreeText = ({ type, enum: choices }: Schema): boolean => [type].flat()[0
 const SPECIAL_EDITORS: SpecialEditor[] = [
   { matches: (name, schema) => /(^|_)time_?zone$/i.test(name) && isFreeText(schema), Editor: ZoneInput },
   { matches: (name, schema) => /(^|_)colou?r$/i.test(name) && isFreeText(schema), Editor: ColourInput },
+  {
+    matches: (name, { properties = {} }) => name === "planned" && "start_time" in properties,
+    Editor: PlannedSlot,
+  },
 ];
 
 export const findSpecialEditor = (name: string, schema: Schema): FC<SpecialEditorProps> | undefined =>

@@ -6,7 +6,7 @@ import { Heading } from "../components/heading.tsx";
 import { SavedNotice } from "../components/notice.tsx";
 import { findEntryHref, UndoButton } from "../components/undo.tsx";
 import { listMembers } from "../hal.ts";
-import { formatName, formatValue } from "../labels.ts";
+import { formatName, formatTitle, formatValue } from "../labels.ts";
 import { navigate, toHash } from "../router.ts";
 
 /** Opens the new record, or its collection if the caller may not read it. */
@@ -35,7 +35,7 @@ export async function createScreen(collectionHref: string): Promise<Child> {
   if (!template) throw new Error("You may not create records here");
   return (
     <>
-      <Heading title={formatName(template.title)} />
+      <Heading title={formatTitle(template.title)} />
       <Form template={template} submitLabel="Create" onSaved={(reply) => openCreated(reply, collectionHref)}>
         <a href={toHash(collectionHref)}>Cancel</a>
       </Form>

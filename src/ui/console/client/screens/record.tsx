@@ -8,8 +8,8 @@ import { MemberList } from "../components/member-list.tsx";
 import { Notice, SavedNotice, useAction } from "../components/notice.tsx";
 import { findEntryHref, UndoButton } from "../components/undo.tsx";
 import { isFileInfo, type Link, linkHref, listMembers, type Members, type Resource } from "../hal.ts";
-import { formatName, formatRecord, formatValue } from "../labels.ts";
-import { navigate, reload, toHash } from "../router.ts";
+import { formatName, formatRecord, formatTitle, formatValue } from "../labels.ts";
+import { navigate, recallList, reload, toHash } from "../router.ts";
 import { findSubject, RecordHistory } from "./history/index.tsx";
 
 const MAX_QUOTED_LENGTH = 200;
@@ -81,7 +81,7 @@ const RecordView: FC<{ entryPoint: Resource; opened: Reply; singletonTitle?: str
   const { outcome, run } = useAction();
   const record = reply.body;
   const self = linkHref(record, "self");
-  const listHash = toHash(self.slice(0, self.lastIndexOf("/")));
+  const listHash = recallList(toHash(self.slice(0, self.lastIndexOf("/"))));
   const templates = Object.values(opened.body._templates ?? {});
   const edit = templates.find(({ method }) => method === "PATCH");
   const remove = templates.find(({ method, target }) => method === "DELETE" && target === self);
@@ -122,7 +122,7 @@ const RecordView: FC<{ entryPoint: Resource; opened: Reply; singletonTitle?: str
       <Heading title={singletonTitle ?? formatRecord(record)}>
         {remove && (
           <button type="button" class="danger" onClick={() => run(deleteRecord)}>
-            {formatName(remove.title)}
+            {formatTitle(remove.title)}
           </button>
         )}
       </Heading>
