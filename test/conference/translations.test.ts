@@ -175,7 +175,13 @@ suite("translations", {}, ({ guest, admin }) => {
   });
 
   test("a service's own field named lang stays a filter", async () => {
-    const services = [{ name: "phrase", fields: [{ name: "lang", type: "text" }] }];
+    const services = [
+      {
+        name: "phrase",
+        access: { read: "anyone", create: "admin" },
+        fields: [{ name: "lang", type: "text" }],
+      },
+    ];
     expectStatus(await admin.put("/api-tools/definition", { services }), 200);
     await admin.create("/phrase", [{ lang: "Old Norse" }, { lang: "de" }]);
     expect(pluck(await admin.list("/v2/phrase?lang=Old Norse"))).toEqual([1]);

@@ -1,4 +1,5 @@
 import { dayChangeOf, FRAB_DERIVED, type FrabTimes, frabTimes, ownExport, readStamp } from "./frab-event.ts";
+import { translationsOf } from "./languages.ts";
 import type { Member } from "./member.ts";
 import type { PersonIn, Programme, Reading, RoomIn, TalkIn } from "./programme.ts";
 import { reportUnused } from "./unused.ts";
@@ -14,6 +15,7 @@ export const roomOf = (room: Member): RoomIn => ({
   name: room.text("name") ?? "",
   capacity: Number(room.text("capacity")),
   description: room.text("description"),
+  translations: translationsOf({ name: room.one("name"), description: room.one("description") }),
 });
 
 const NAMES = ["public_name", "name", "full_public_name"];
@@ -26,6 +28,7 @@ export function personOf(person: Member): PersonIn {
     name: (person.value ? person.text() : name) ?? "",
     bio: person.text("biography"),
     links: linksOf(person.all("links"), "web"),
+    translations: translationsOf({ name: person.one(...NAMES), bio: person.one("biography") }),
   };
 }
 
@@ -46,7 +49,16 @@ function talkOf(event: Member, where: string, ours: boolean): TalkIn {
         .map((each) => each.text())
         .join(", ") || undefined,
     format: event.text("type"),
+    translations: translationsOf({
+      title: event.one("title"),
+      subtitle: event.one("subtitle"),
+      abstract: event.one("abstract"),
+      description: event.one("description"),
+      track: event.one("track"),
+      format: event.one("type"),
+    }),
     room: event.text("room"),
+    roomTranslations: translationsOf({ name: event.one("room") }),
     doNotRecord: event.flag("do_not_record") ?? event.one("recording").flag("optout"),
     speakers: [...event.all("persons"), ...event.all("participants")].map(personOf),
     links: [
@@ -93,6 +105,8 @@ export function readFrabJson(root: Member, reading: Reading): Programme {
   const base = schedule.text("base_url");
   const conference = {
     title: about.text("title"),
+    translations: translationsOf({ title: about.one("title") }),
+    language: about.text("language", "locale"),
     acronym: about.text("acronym"),
     url: about.text("url") ?? (ours ? undefined : base),
     timezone: about.text("time_zone_name") ?? about.one("meta").text("timezone"),

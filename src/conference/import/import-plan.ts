@@ -3,6 +3,7 @@ import { imported, rooms, speakers, talks } from "../../../db/conference/schema.
 import type { Statement } from "../../index.ts";
 import { CHUNK_ROWS, inChunks, insertAll, member, updateAll } from "../bulk.ts";
 import { type LastImport, mark } from "./last-import.ts";
+import { mergeTranslations } from "./merge-translations.ts";
 import type { Counts, Report } from "./programme.ts";
 import type { StoredRecord } from "./stored-programme.ts";
 
@@ -24,9 +25,12 @@ export function changedValues(
       ? JSON.parse(row[name])
       : row[name];
   const changed = Object.entries(values).filter(
-    ([name, value]) => memory[name] !== before[name] && mark(value) !== mark(stored(name, value)),
+    ([name, value]) =>
+      name !== "translations" && memory[name] !== before[name] && mark(value) !== mark(stored(name, value)),
   );
-  return Object.fromEntries(changed);
+  const fields = Object.fromEntries(changed);
+  const translations = mergeTranslations(values, { row, memory: before }, fields);
+  return translations === undefined ? fields : { ...fields, translations };
 }
 
 /** What an import does to the records of one kind. A new record is referred to as -1, -2 and so on. */
@@ -76,7 +80,7 @@ export class ImportPlan {
   }
 
   remember({ id, memory: before }: StoredRecord, memory: LastImport): void {
-    if (Object.keys(memory).some((name) => memory[name] !== before[name]))
+    if ([...Object.keys(memory), "translations"].some((name) => memory[name] !== before[name]))
       this.#memories.push({ id, memory });
   }
 

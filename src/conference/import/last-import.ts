@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import type { Translations } from "../../../db/conference/schema.ts";
 import type { Times } from "../time.ts";
 import type { Incoming, IncomingTalk } from "./records.ts";
 
@@ -17,9 +18,25 @@ export const NOTHING = mark(null);
 export const marks = (values: Record<string, unknown>): LastImport =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, mark(value)]));
 
+/** Each text of some translations, by its language and field, as in "de title". */
+export const textsOf = (translations: unknown): Map<string, string> =>
+  new Map(
+    Object.entries((translations ?? {}) as Translations).flatMap(([language, texts]) =>
+      Object.entries(texts).map(([field, text]) => [`${language} ${field}`, text] as const),
+    ),
+  );
+
+/** Each translated text is remembered by itself. With none there is no member, as in earlier releases. */
+export const valueMarks = ({ translations, ...values }: Record<string, unknown>): LastImport => ({
+  ...marks(values),
+  ...(translations ? { translations: JSON.stringify(marks(Object.fromEntries(textsOf(translations)))) } : {}),
+});
+
+export const translationMarks = ({ translations = "{}" }: LastImport): LastImport => JSON.parse(translations);
+
 /** The key is kept as a digest, since some files make a person's from their e-mail address. */
 export const memoryOf = ({ key, values }: Incoming): LastImport => ({
-  ...marks(values),
+  ...valueMarks(values),
   key: mark(key?.padEnd(40)),
 });
 

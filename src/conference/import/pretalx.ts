@@ -1,6 +1,7 @@
 import { byId, idOf, speakersOf } from "./catalogue.ts";
 import { stampOf } from "./frab-event.ts";
 import { linksOf, personOf, roomOf } from "./frab-json.ts";
+import { translationsOf } from "./languages.ts";
 import { Member } from "./member.ts";
 import type { Programme, Reading, TalkIn } from "./programme.ts";
 import { reportUnused } from "./unused.ts";
@@ -45,7 +46,7 @@ function statusOf(state: string | undefined, where: string, { warn }: Reading): 
 export function readPretalx(root: Member, reading: Reading): Programme {
   const speakers = byId(root.all("speakers"), personOf);
   const rooms = byId(root.all("rooms"), roomOf);
-  const tracks = byId(root.all("tracks"), (track) => ({ name: track.text("name") }));
+  const tracks = byId(root.all("tracks"), (track) => ({ name: track.text("name"), track }));
   const records = recordsOf(root);
 
   /** The newer API gives only a number for whatever the request did not ask it to expand. */
@@ -68,13 +69,21 @@ export function readPretalx(root: Member, reading: Reading): Programme {
     const code = idOf(talk);
     const where = `talk ${code ?? `number ${index + 1}`}`;
     const title = talk.text("title");
+    const track = talk.one("track");
     const common: TalkIn = {
       where,
       title: title ?? talk.text("description"),
       abstract: talk.text("abstract"),
       description: title && talk.text("description"),
-      track: nameOf(talk.one("track"), where, tracks),
+      track: nameOf(track, where, tracks),
       format: nameOf(talk.one("submission_type"), where),
+      translations: translationsOf({
+        title: talk.one(title ? "title" : "description"),
+        abstract: talk.one("abstract"),
+        description: title ? talk.one("description") : undefined,
+        track: (track.value && tracks.get(track.value)?.track) || track,
+        format: talk.one("submission_type"),
+      }),
       language: talk.text("content_locale"),
       type: talk.has("code") ? undefined : "break",
       status: statusOf(talk.text("state"), where, reading),
@@ -96,10 +105,11 @@ export function readPretalx(root: Member, reading: Reading): Programme {
         start: stampOf(slot.one("start"), where, reading),
         ...(end ? { end } : { minutes }),
         room: nameOf(slot.one("room"), where, rooms),
+        roomTranslations: translationsOf({ name: slot.one("room") }),
       };
     });
   });
-  const conference = { timezone: root.text("timezone") };
+  const conference = { timezone: root.text("timezone"), language: root.text("locale") };
   reportUnused(root, reading, DERIVED);
   return { format: "pretalx", conference, exactKeys: true, talks, rooms: [...rooms.values()] };
 }

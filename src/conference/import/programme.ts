@@ -1,4 +1,4 @@
-import type { Link } from "../../../db/conference/schema.ts";
+import type { Link, Translations } from "../../../db/conference/schema.ts";
 import { Problem, type Warning } from "../../index.ts";
 
 /** A time as a file gives it. With no `zone` it is the wall clock of the file's or the conference's. */
@@ -18,12 +18,14 @@ export interface PersonIn {
   twitter?: string;
   bio?: string;
   links?: Partial<Link>[];
+  translations?: Translations;
 }
 
 export interface RoomIn {
   name: string;
   capacity?: number;
   description?: string;
+  translations?: Translations;
 }
 
 export interface TalkIn {
@@ -45,10 +47,12 @@ export interface TalkIn {
   end?: When;
   minutes?: number;
   room?: string;
+  roomTranslations?: Translations;
   /** A speaker has refused to be recorded. */
   doNotRecord?: boolean;
   speakers: PersonIn[];
   links?: Partial<Link>[];
+  translations?: Translations;
 }
 
 /** The top of the table that the talks were read from, so that a person can check and choose its columns. */
@@ -63,7 +67,15 @@ export interface TablePreview {
 /** What every reader gives, and the merge step takes. Nothing in it has been checked yet. */
 export interface Programme {
   format: string;
-  conference: { title?: string; acronym?: string; url?: string; timezone?: string; day_change?: string };
+  conference: {
+    title?: string;
+    acronym?: string;
+    url?: string;
+    timezone?: string;
+    day_change?: string;
+    language?: string;
+    translations?: Translations;
+  };
   /** The source's name, where that is not the format and the conference's acronym or title. */
   source?: string;
   /** Of the file's bytes, to know the same file again. */

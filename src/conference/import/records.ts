@@ -3,6 +3,7 @@ import type { Zones } from "./place.ts";
 import { place } from "./place.ts";
 import type { Importing, PersonIn, Programme, RoomIn, TalkIn } from "./programme.ts";
 import { Tidier } from "./tidy.ts";
+import { tidyTranslations } from "./translations.ts";
 
 /** A record as the file has it, made fit to store. */
 export interface Incoming {
@@ -73,6 +74,7 @@ class People {
       twitter: tidy.line(where, "twitter name", person.twitter),
       bio,
       links: tidy.links(where, person.links),
+      translations: tidyTranslations(tidy, where, person.translations, { lose: this.#lose }),
     };
     if (!known) {
       if (/^\S+@\S+\.\w+$/.test(name))
@@ -107,12 +109,19 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
   const rooms = new Map<string, Incoming>();
   const addRoom = (room: Partial<RoomIn>, where: string): Incoming | undefined => {
     const name = tidy.line(where, "room's name", room.name);
-    if (!name || rooms.has(name)) return rooms.get(name ?? "");
+    if (!name) return undefined;
+    const translations = tidyTranslations(tidy, where, room.translations, importing);
+    const known = rooms.get(name);
+    if (known) {
+      fillIn(known.values, { translations });
+      return known;
+    }
     const { capacity = 0 } = room;
     const values = {
       name,
       capacity: Number.isSafeInteger(capacity) && capacity > 0 ? capacity : null,
       description: tidy.prose(where, "room's description", room.description),
+      translations,
     };
     return rooms.set(name, { where, key: name, values }).get(name);
   };
@@ -146,6 +155,7 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
       do_not_record: talk.doNotRecord ? 1 : 0,
       type,
       details: type === "workshop" || type === "panel" ? (talk.details ?? null) : null,
+      translations: tidyTranslations(tidy, where, talk.translations, importing),
     };
     const guid = UUID.test(talk.guid ?? "") ? talk.guid?.toLowerCase() : undefined;
     return [
@@ -156,7 +166,7 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
         values,
         said: [talk.start, talk.end, talk.minutes],
         times: place(talk, zones, importing),
-        room: addRoom({ name: talk.room }, where),
+        room: addRoom({ name: talk.room, translations: talk.roomTranslations }, where),
         speakers,
       },
     ];

@@ -100,7 +100,7 @@ const TEXTS = ["title", "subtitle", "abstract", "description", "track", "languag
 
 /** Whether nobody has edited, rated or attached anything to a talk. */
 const isUntouched = ({ row, memory }: StoredRecord): boolean =>
-  !row.has_additions && TEXTS.every((name) => mark(row[name]) === memory[name]);
+  !row.has_additions && !row.translations && TEXTS.every((name) => mark(row[name]) === memory[name]);
 
 /** The left-over talks that were further rows of a talk which is now read as one. */
 export function repeatedTalks(left: StoredRecord[], pairs: Pairs, memories: LastImport[]): StoredRecord[] {

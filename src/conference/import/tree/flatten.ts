@@ -1,3 +1,4 @@
+import { translationsOf } from "../languages.ts";
 import type { Member } from "../member.ts";
 import type { PersonIn } from "../programme.ts";
 import { isTechnical } from "../unused.ts";
@@ -23,6 +24,8 @@ export class Flattener {
   readonly people = new Map<string, PersonIn>();
   /** A member that refers to talks which the file does not have. */
   missing: Member | undefined;
+  /** The members of the last record's cells that have their text in several languages, by header. */
+  multilingual = new Map<string, Member>();
   readonly #links: Links;
 
   constructor(links: Links) {
@@ -51,6 +54,7 @@ export class Flattener {
       company: text("company", "organization", "organisation", "affiliation", "org", "institution"),
       bio: text("bio", "biography", "about"),
       twitter: text("twitter"),
+      translations: translationsOf({ bio: named(record, "bio", "biography", "about") }),
     };
     const filled = Object.entries(details).filter(([, value]) => value);
     this.people.set(name, { ...this.people.get(name), ...Object.fromEntries(filled), name });
@@ -76,12 +80,14 @@ export class Flattener {
     if (isText(record)) {
       const dangles = record === member && isReference(member);
       if (dangles && role === "talk") this.missing ??= member;
+      if (!record.value) this.multilingual.set(bare, record);
       if (!(dangles && bare !== header.replaceAll("@", ""))) put(bare, record.text());
       return;
     }
     const taken = new Set(role === "group" ? cells.keys() : []);
     const title = titleOf(record);
     if (title && role !== "aside") put(bare, title.text());
+    if (title && !title.value) this.multilingual.set(bare, title);
     if (role === "aside" ? member.index !== undefined : title && role !== "talk" && role !== "group") return;
     for (const child of record.children) {
       // `slot` or `fields` only wraps its members, and would hide what their names say.
@@ -99,6 +105,7 @@ export class Flattener {
   /** The innermost record that gives a header wins. */
   cellsOf({ record, given }: Row): Cells {
     const cells: Cells = new Map();
+    this.multilingual = new Map();
     const id = named(record, "id");
     for (const child of record.children) this.add(cells, child === id ? "id" : child.name, child);
     // Where a talk has no title, the one beside its speaker's name is not a job's.

@@ -1,4 +1,5 @@
 import { Problem } from "../../../index.ts";
+import { translationsOf } from "../languages.ts";
 import type { Member } from "../member.ts";
 import { type Programme, type Reading, refusal, type TalkIn } from "../programme.ts";
 import { checkSize } from "../sheet/budget.ts";
@@ -26,7 +27,11 @@ function aboutOf(root: Member): Programme["conference"] {
   const about = named(root, "conference") ?? root;
   const zone = (record: Member): string | undefined =>
     named(record, "timezone", "timezonename", "tz")?.text();
-  return { title: titleOf(about)?.text(), timezone: zone(about) ?? zone(root) };
+  return {
+    title: titleOf(about)?.text(),
+    translations: translationsOf({ title: titleOf(about) }),
+    timezone: zone(about) ?? zone(root),
+  };
 }
 
 /** A site often keeps its speakers or talks in a second file, and names them here by a short key. */
@@ -58,12 +63,32 @@ function warnOfSharedTimes(talks: TalkIn[], rows: Row[], { warn }: Reading): voi
       );
 }
 
+/** Gives a talk the other languages of the members that its fields were read from. */
+function addTranslations(
+  talk: TalkIn,
+  members: Map<string, Member>,
+  columns: Programme["columns"] = {},
+): void {
+  const source = (field: string, text: string | undefined): Member | undefined => {
+    const member = members.get(columns[field] ?? "");
+    // A cell that was split or joined is no longer the text that was translated.
+    return text && member?.text() === text ? member : undefined;
+  };
+  const fields = ["title", "subtitle", "abstract", "description", "track", "format"] as const;
+  talk.translations = translationsOf(
+    Object.fromEntries(fields.map((name) => [name, source(name, talk[name])])),
+  );
+  talk.roomTranslations = translationsOf({ name: source("room", talk.room) });
+}
+
 /** Reads the talks that were found in a tree as a sheet whose headers are their members' paths. */
 export function readFound({ root, links, rows }: Found, reading: Reading): Omit<Programme, "format"> {
   const flattener = new Flattener(links);
+  const multilingual = new Map<string, Map<string, Member>>();
   let size = 0;
   const records = rows.map((row) => {
     const cells = flattener.cellsOf(row);
+    if (flattener.multilingual.size > 0) multilingual.set(row.where, flattener.multilingual);
     for (const text of cells.values()) size += text.length;
     if (size > reading.limits.bytes)
       throw new Problem(
@@ -98,8 +123,11 @@ export function readFound({ root, links, rows }: Found, reading: Reading): Omit<
     lose: (where, message) => reading.lose(inFile(where), message),
   });
   warnOfSharedTimes(programme.talks, rows, reading);
-  for (const talk of programme.talks)
+  for (const talk of programme.talks) {
     talk.speakers = talk.speakers.map((person) => ({ ...person, ...people.get(person.name) }));
+    const members = multilingual.get(talk.where);
+    if (members) addTranslations(talk, members, programme.columns);
+  }
   const about = rows[0]?.record === root ? {} : aboutOf(root);
   reportUnused(root, reading);
   return {
