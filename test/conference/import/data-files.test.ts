@@ -219,17 +219,16 @@ describe("what is not read", () => {
     expect(warnings).toEqual(["Technical or derived, and not needed: slug, feedback_url"]);
   });
 
-  test("a translation, a list beside the talks and an id with no record are named", async () => {
+  test("a list beside the talks and an id with no record are named", async () => {
     const { lines, losses } = await read({
       talks: TALKS.map((talk) => ({
         ...plain(talk),
-        title: { de: "Anders", en: talk.title },
         speakers: [7],
       })),
       sponsors: [{ name: "Rope & Co" }],
     });
     expect(lines[0]).toBe("Sourdough at sea|2028-05-04|09:30|10:10|Galley|");
-    expect(losses.map((loss) => loss.split(" ")[0])).toEqual(["title.de", "talks.speakers", "sponsors"]);
+    expect(losses.map((loss) => loss.split(" ")[0])).toEqual(["talks.speakers", "sponsors"]);
   });
 
   test("one page of several is incomplete, and prunes nothing", async () => {

@@ -19,6 +19,7 @@ export interface Schema {
   maxLength?: number;
   readOnly?: boolean;
   properties?: Record<string, Schema>;
+  additionalProperties?: Schema | boolean;
   required?: string[];
   items?: Schema;
   anyOf?: Schema[];

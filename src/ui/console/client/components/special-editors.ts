@@ -4,6 +4,7 @@ import type { Schema } from "../hal.ts";
 import { ColourInput } from "./colour-input.tsx";
 import type { SpecialEditorProps } from "./field.tsx";
 import { PlannedSlot } from "./planned-slot.tsx";
+import { findTranslatedFields, TranslationsEditor } from "./translations.tsx";
 import { ZoneInput } from "./zone-input.tsx";
 
 interface SpecialEditor {
@@ -20,6 +21,10 @@ const SPECIAL_EDITORS: SpecialEditor[] = [
   {
     matches: (name, { properties = {} }) => name === "planned" && "start_time" in properties,
     Editor: PlannedSlot,
+  },
+  {
+    matches: (name, schema) => name === "translations" && !!findTranslatedFields(schema),
+    Editor: TranslationsEditor,
   },
 ];
 
