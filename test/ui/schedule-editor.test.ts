@@ -24,9 +24,14 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
     let page;
     const ids = {};
     const rooms = {};
-    const slot = (start_time, end_time, room, day = DAY) => ({ day, start_time, end_time, room: rooms[room] });
+    const slot = (start_time, end_time, room, day = DAY) => ({
+      day,
+      start_time,
+      end_time,
+      room: rooms[room],
+    });
     const planOf = async (title) => (await admin.read(`/v2/talk/${ids[title]}`)).planned;
-    const labelOf = (title) => findCard(page, title).getAttribute("aria-label");
+    const detailsOf = (title) => findCard(page, title).getAttribute("aria-description");
     const plan = async (title, planned) =>
       expectStatus(await admin.patch(`/v2/talk/${ids[title]}`, { planned }), 200);
     const press = async (...keys) => {
@@ -47,13 +52,13 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       await at.button("Add the day").click();
       await at.button("Rooms").click();
       for (const name of ["Annex", "Hall"]) {
-        await at.field("New room").fill(name);
+        await page.getByLabel("New room").fill(name);
         await press("Enter");
         await at.sees(`${name} was added.`);
       }
       await at.button("Move Hall up").click();
       await at.sees("Hall is now number 1 of 2.");
-      await at.field("New room").fill("Hall");
+      await page.getByLabel("New room").fill("Hall");
       await press("Enter");
       await page.locator("dialog .danger").waitFor();
       await press("Escape");
@@ -75,7 +80,7 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       for (const { id, title } of await admin.create("/v2/talk", talks).then((page) => page._embedded.talks))
         ids[title] = id;
       await at.heading("Unscheduled (2)").waitFor();
-      expect(await labelOf("Party")).toContain("Sat 15 May 00:30–02:00, Hall");
+      expect(await detailsOf("Party")).toContain("Sat 15 May 00:30–02:00, Hall");
       await at.field("Find a talk").fill("example ADA");
       await at.heading("On the schedule (1)").waitFor();
       expect(await page.locator(".tray .card b").allInnerTexts()).toEqual(["Secret"]);
@@ -92,11 +97,11 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
 
       await dragTalk(page, "Secret", { room: "Annex", time: "09:15" });
       expect(await planOf("Secret")).toEqual(slot("09:15", "09:45", "Annex"));
-      expect(await labelOf("Opening")).toContain("Ada Exámple is also in “Secret”");
+      expect(await detailsOf("Opening")).toContain("Ada Exámple is also in “Secret”");
       await at.button("2 talks clash").waitFor();
       await dragTalk(page, "Flash", { room: "Annex", time: "12:30" });
-      expect(await labelOf("Flash")).toBe(
-        "Flash. Fri 14 May 12:30–12:35, Annex. In public: Fri 14 May 11:00–11:05, Annex",
+      expect(await detailsOf("Flash")).toBe(
+        "Fri 14 May 12:30–12:35, Annex. In public: Fri 14 May 11:00–11:05, Annex",
       );
       expect(await guest.read(`/v2/talk/${ids.Flash}`)).toMatchObject({ start_time: "11:00" });
       expect(await at.link("Release 2 changes…").getAttribute("href")).toBe("#release");
@@ -164,7 +169,9 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       const before = await scrolled();
       const swipe = [30, 60, 90].map((pixels) => ["touchMove", { x: from.x, y: from.y + 15 - pixels }]);
       // These are sent together, since on a busy machine a wait between them would be a hold.
-      await Promise.all([["touchStart", { ...from, y: from.y + 15 }], ...swipe].map((step) => touch(...step)));
+      await Promise.all(
+        [["touchStart", { ...from, y: from.y + 15 }], ...swipe].map((step) => touch(...step)),
+      );
       await eventually(async () => expect(await scrolled()).toBeGreaterThan(before));
       await Bun.sleep(150);
       await touch("touchEnd");
@@ -175,7 +182,10 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       await carryTalk(page, "Opening", { room: "Hall", time: "10:00" });
       const { x, y, height } = await page.locator(".sheet").boundingBox();
       await page.mouse.move(x + 150, y + height - 4);
-      await page.locator(".outline").getByText(/^(1[6-9]|2\d|0[0-3]):/).waitFor();
+      await page
+        .locator(".outline")
+        .getByText(/^(1[6-9]|2\d|0[0-3]):/)
+        .waitFor();
       await press("Escape");
       await page.mouse.up();
     });
@@ -188,7 +198,7 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       await plan("Secret", slot("16:00", "16:30", "Annex"));
       await page.mouse.up();
       await at.sees("someone else moved it first");
-      expect(await labelOf("Secret")).toContain("16:00–16:30, Annex");
+      expect(await detailsOf("Secret")).toContain("16:00–16:30, Annex");
 
       const path = `**/talk/${ids.Secret}`;
       /** Does something between the editor's read of the talk and its first write. */
@@ -210,14 +220,14 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       expect(await planOf("Secret")).toEqual(slot("17:00", "17:30", "Hall"));
       await dragWhile(() => "fail", "18:00");
       await at.sees("“Secret” was put back. The server cannot be reached");
-      expect(await labelOf("Secret")).toContain("17:00–17:30, Hall");
+      expect(await detailsOf("Secret")).toContain("17:00–17:30, Hall");
       await at.button("Dismiss").click();
     });
 
     test("edits the live schedule when told to", async () => {
       await page.getByLabel("Live schedule").check();
       await at.sees("Every move is public at once.");
-      expect(await labelOf("Flash")).toContain("11:00–11:05, Annex. Planned: Fri 14 May 12:30–12:35");
+      expect(await detailsOf("Flash")).toContain("11:00–11:05, Annex. Planned: Fri 14 May 12:30–12:35");
       await dragTalk(page, "Opening", { room: "Annex", time: "10:00" });
       expect(await guest.list("/v2/talk?title=Opening")).toMatchObject([slot("10:00", "10:30", "Annex")]);
       await dragTalk(page, "Opening", "unscheduled");

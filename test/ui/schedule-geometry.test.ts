@@ -48,7 +48,9 @@ describe("the schedule editor's geometry", () => {
   });
 
   test("keeps a start within its day, and a length between five minutes and a day", () => {
-    expect([0, 600, 9999].map((start) => startAt(span(540, 30), start, FOUR).start)).toEqual([240, 600, 1675]);
+    expect([0, 600, 9999].map((start) => startAt(span(540, 30), start, FOUR).start)).toEqual([
+      240, 600, 1675,
+    ]);
     expect([0, 600, 9999].map((end) => endAt(span(540, 30), end).length)).toEqual([5, 60, 1435]);
     expect(findHours([], 270)).toEqual({ from: 240, to: 1740 });
     expect(findHours([span(1600, 130)], FOUR)).toEqual({ from: 240, to: 1740 });
@@ -62,7 +64,9 @@ describe("the schedule editor's geometry", () => {
         for (const card of cards) {
           const beside = cards.filter(
             (other) =>
-              other !== card && other.span.start < drawnEnd(card.span) && card.span.start < drawnEnd(other.span),
+              other !== card &&
+              other.span.start < drawnEnd(card.span) &&
+              card.span.start < drawnEnd(other.span),
           );
           expect(card.lane).toBeLessThan(beside.length === 0 ? 1 : card.lanes);
           expect(card.lanes === 1).toBe(beside.length === 0);
@@ -85,7 +89,10 @@ suite("the schedule editor's clashes", {}, ({ admin }) => {
     const names = (...list) => list.map((name) => ({ name }));
     const rooms = pluck(await createAll("/v2/room", names("A", "B", "C")));
     const speakers = await createAll("/v2/speaker", names("Ada", "Bo", "Cy", "Di"));
-    const place = fc.oneof({ arbitrary: slots(rooms), weight: 8 }, { arbitrary: fc.constant(NOWHERE), weight: 1 });
+    const place = fc.oneof(
+      { arbitrary: slots(rooms), weight: 8 },
+      { arbitrary: fc.constant(NOWHERE), weight: 1 },
+    );
     const drawn = fc.sample(
       fc.record({
         status: fc.constantFrom("confirmed", "draft", "cancelled"),

@@ -4,6 +4,8 @@ import builderStyle from "./builder.css" with { type: "text" };
 import consoleStyle from "./console.css" with { type: "text" };
 import historyStyle from "./history.css" with { type: "text" };
 import listStyle from "./list.css" with { type: "text" };
+import scheduleStyle from "./schedule.css" with { type: "text" };
 import translationsStyle from "./translations.css" with { type: "text" };
 
-export const style = base + consoleStyle + listStyle + builderStyle + historyStyle + translationsStyle;
+export const style =
+  base + consoleStyle + listStyle + builderStyle + historyStyle + scheduleStyle + translationsStyle;

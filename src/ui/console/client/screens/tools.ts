@@ -5,17 +5,21 @@ import { conflictsScreen } from "./conflicts.tsx";
 import { historyScreen } from "./history/index.tsx";
 import { importScreen } from "./import/index.tsx";
 import { ratingsScreen } from "./ratings.tsx";
+import { scheduleScreen } from "./schedule/index.tsx";
 import { sourcesScreen } from "./sources.tsx";
 import { webhooksScreen } from "./webhooks.tsx";
 
 /** A screen in the menu. It is at `#rel`, and is offered when the entry point has a link of that name. */
 export interface Tool {
   rel: string;
+  /** The link that the screen depends on, if that is not `rel`. */
+  needs?: string;
   label: string;
   screen: Screen;
 }
 
 const CONFERENCE_TOOLS: Tool[] = [
+  { rel: "schedule", needs: "conflicts", label: "Schedule", screen: scheduleScreen },
   { rel: "import", label: "Import", screen: importScreen },
   { rel: "conflicts", label: "Conflicts", screen: conflictsScreen },
   { rel: "stats-ratings", label: "Ratings", screen: ratingsScreen },
@@ -23,7 +27,7 @@ const CONFERENCE_TOOLS: Tool[] = [
 
 /** Another API may have an action named `import` too, so these are offered only where there are talks. */
 export const findTools = ({ _links = {} }: Resource): Tool[] =>
-  _links.talk ? CONFERENCE_TOOLS.filter(({ rel }) => _links[rel]) : [];
+  _links.talk ? CONFERENCE_TOOLS.filter(({ rel, needs = rel }) => _links[needs]) : [];
 
 /** The screen of a plugin's service. It takes the service's own address and every address below that. */
 export interface PluginTool {

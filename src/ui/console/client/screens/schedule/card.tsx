@@ -24,14 +24,13 @@ export function renderCard(editor: Editor, talk: Talk, place?: { style: string; 
   const clashes = editor.board.clashes.get(talk.id);
   const status = talk.status === "confirmed" ? "" : talk.status;
   const [speakers, otherPlace] = [listSpeakers(talk), describeOtherPlace(editor, talk)];
-  const label = [
-    talk.title,
+  const details = [
     status,
     describeSlot(slot, editor.programme.rooms),
     speakers,
     otherPlace,
     clashes && `Clash: ${describeClashes(clashes)}`,
-  ];
+  ].filter(Boolean);
   const classes = [
     "card",
     status,
@@ -51,8 +50,8 @@ export function renderCard(editor: Editor, talk: Talk, place?: { style: string; 
       style={`${place?.style ?? ""}${talk.track ? `--hue:${chooseHue(talk.track)}` : ""}`}
       data-talk={talk.id}
       tabindex={-1}
-      aria-label={label.filter(Boolean).join(". ")}
-      title={label.filter(Boolean).join("\n")}
+      aria-description={details.join(". ")}
+      title={[talk.title, ...details].join("\n")}
     >
       <b>{talk.title}</b>
       <small>{facts.filter(Boolean).join(" · ")}</small>

@@ -1,3 +1,4 @@
+import { compareRooms } from "../../../../../conference/room-order.ts";
 import { clockToMinutes } from "../../../../../conference/time.ts";
 import { ApiError, ifMatch, send } from "../../api.ts";
 import { linkHref, listItems, type Resource, withQuery } from "../../hal.ts";
@@ -92,8 +93,7 @@ export class Programme {
 
   async loadRooms(): Promise<void> {
     const rooms = (await this.#readAll("room", { fields: "name,capacity,position" })) as unknown as Room[];
-    const rank = ({ position }: Room): number => position ?? Number.MAX_SAFE_INTEGER;
-    this.rooms = rooms.sort((a, b) => rank(a) - rank(b) || a.id - b.id);
+    this.rooms = rooms.sort(compareRooms);
   }
 
   async load(): Promise<void> {
