@@ -31,7 +31,7 @@ export const scrollToSlot = (page, { room, time }) =>
 /** A point at a card's upper edge, which stands for the talk's start, or on the grip at its lower edge. */
 export async function findHold(page, title, edge = "top") {
   const card = findCard(page, title);
-  await card.evaluate((element) => element.scrollIntoView({ block: "center", inline: "center" }));
+  await card.evaluate((element) => element.scrollIntoView({ block: "nearest", inline: "nearest" }));
   const { x, y, width, height } = await card.boundingBox();
   return { x: x + width / 2, y: edge === "top" ? y + 2 : y + height - 3 };
 }

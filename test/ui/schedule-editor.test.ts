@@ -178,7 +178,7 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       expect(await planOf(MARKUP)).toEqual(slot("14:00", "14:30", "Hall"));
     });
 
-    test("scrolls while a talk is held at the grid's edge", async () => {
+    test("scrolls while a talk is held at the grid's edge, and turns to the day that it is held over", async () => {
       await carryTalk(page, "Opening", { room: "Hall", time: "10:00" });
       const { x, y, height } = await page.locator(".sheet").boundingBox();
       await page.mouse.move(x + 150, y + height - 4);
@@ -186,8 +186,17 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
         .locator(".outline")
         .getByText(/^(1[6-9]|2\d|0[0-3]):/)
         .waitFor();
-      await press("Escape");
+      await at.button("Sat 15 May").hover();
+      await page.getByRole("button", { name: "Sat 15 May", pressed: true }).waitFor();
+      const target = await scrollToSlot(page, { room: "Annex", time: "10:00" });
+      await page.mouse.move(target.x, target.y);
       await page.mouse.up();
+      await savesDone(page);
+      expect(await planOf("Opening")).toEqual(slot("10:00", "10:30", "Annex", NEXT_DAY));
+      await findCard(page, "Opening").click();
+      await at.button("Discard this change").click();
+      await at.sees("“Opening”, Fri 14 May 09:00–09:30, Hall");
+      expect(await planOf("Opening")).toBeNull();
     });
 
     test("shows a colleague's move, never overwrites one, and puts back what was not saved", async () => {

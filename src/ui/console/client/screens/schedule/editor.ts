@@ -6,6 +6,7 @@ import { type News, Watcher } from "./watch.ts";
 import { count, describeClashes, describeSlot } from "./words.ts";
 
 const POLL_INTERVAL = 1000;
+const RETRY_INTERVAL = 5000;
 
 /** The programme with the moves that are being saved, and what the organiser is told about them. */
 export class Editor extends EventTarget {
@@ -16,13 +17,16 @@ export class Editor extends EventTarget {
   message = "";
   /** Why the last move was put back. */
   failure = "";
-  isOffline = false;
+  /** Why other people's changes could not be read. */
+  syncFailure = "";
   /** The talks that someone else moved last. */
   movedByOthers = new Set<number>();
   readonly pending: Move[] = [];
   readonly done: Move[] = [];
   readonly #watcher: Watcher;
   #queue: Promise<unknown> = Promise.resolve();
+  /** Settles once the newest move is in `done`, or was put back. */
+  #lastMove: Promise<void> | undefined;
 
   constructor(programme: Programme) {
     super();
@@ -46,8 +50,7 @@ export class Editor extends EventTarget {
 
   setMode(mode: Mode): void {
     this.mode = mode;
-    this.message =
-      mode === "live" ? "Moves are now public at once." : "Moves now stay private until a release.";
+    this.message = "";
     this.update();
   }
 
@@ -90,10 +93,15 @@ export class Editor extends EventTarget {
     const clashes = span && mode === this.mode ? this.board.bookings.findClashes({ talk, span }) : [];
     const where = mode === "live" ? "in public" : "in the plan";
     this.message = `${prefix} ${where}: “${talk.title}”, ${this.#describePlace(talk, mode)}. ${describeClashes(clashes)}`;
+    if (mode === "live" && talk.planned)
+      this.message += ` The next release changes that to: ${this.#describePlace(talk, "plan")}.`;
   }
 
-  async move(id: number, from: Slot, to: Slot): Promise<void> {
-    if (isSameSlot(from, to)) return;
+  move(id: number, from: Slot, to: Slot): void {
+    if (!isSameSlot(from, to)) this.#lastMove = this.#move(id, from, to);
+  }
+
+  async #move(id: number, from: Slot, to: Slot): Promise<void> {
     const { mode } = this;
     const talk = await this.#apply({ id, mode, from, to });
     if (talk) {
@@ -105,7 +113,7 @@ export class Editor extends EventTarget {
   }
 
   async undo(): Promise<void> {
-    await this.#queue;
+    await this.#lastMove;
     const last = this.done.pop();
     if (!last) return;
     const talk = await this.#apply({ ...last, from: last.to, to: last.from });
@@ -150,14 +158,11 @@ export class Editor extends EventTarget {
   /** Follows other people's changes while the tab is in view, until the signal aborts. */
   async watch(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      await new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
+      await new Promise((resolve) => setTimeout(resolve, this.syncFailure ? RETRY_INTERVAL : POLL_INTERVAL));
       if (document.hidden || signal.aborted) continue;
-      const isOffline = await this.sync().then(
-        () => false,
-        () => true,
-      );
-      if (isOffline === this.isOffline) continue;
-      this.isOffline = isOffline;
+      const failure = await this.sync().then(() => "", describeError);
+      if (failure === this.syncFailure) continue;
+      this.syncFailure = failure;
       this.update();
     }
   }

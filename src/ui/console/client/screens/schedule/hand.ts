@@ -62,13 +62,13 @@ export class Hand extends EventTarget {
     const { held } = this;
     this.cancel();
     if (held?.target === "unscheduled") this.unschedule(held.talk.id, held.from);
-    else if (held?.target) void this.view.editor.move(held.talk.id, held.from, toSlot(held.target));
+    else if (held?.target) this.view.editor.move(held.talk.id, held.from, toSlot(held.target));
   }
 
   unschedule(id: number, from: Slot): void {
     if (!from.day || !from.start_time) return;
     this.#lengths.set(id, lengthOf(from));
-    void this.view.editor.move(id, from, NOWHERE);
+    this.view.editor.move(id, from, NOWHERE);
   }
 
   /** Marks the card that is held and those in its way, without rendering the others again. */

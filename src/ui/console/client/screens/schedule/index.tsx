@@ -52,6 +52,10 @@ const ScheduleEditor: FC<{ hand: Hand }> = ({ hand }) => {
     }),
   );
 
+  const status = editor.syncFailure
+    ? `Other people’s moves are not shown. ${editor.syncFailure}`
+    : editor.message || EXPLANATIONS[editor.mode];
+
   function openTalk({ target }: Event): void {
     const card = (target as HTMLElement).closest<HTMLElement>("[data-talk]");
     if (card) setPanel(editor.findTalk(Number(card.dataset.talk)));
@@ -76,12 +80,10 @@ const ScheduleEditor: FC<{ hand: Hand }> = ({ hand }) => {
         <Tray view={view} />
       </div>
       <footer>
-        <p role="status">{editor.message}</p>
-        <p class={editor.isOffline ? "danger" : "explanation"} role="status">
-          {editor.isOffline
-            ? "The server is not answering, so others’ moves are not shown."
-            : `${EXPLANATIONS[editor.mode]} Times are in ${editor.programme.timezone}.`}
+        <p role="status" title={status} class={editor.syncFailure ? "danger" : undefined}>
+          {status}
         </p>
+        <p class="zone">{`Times are in ${editor.programme.timezone}`}</p>
       </footer>
       <div role="alert">
         {editor.failure && (

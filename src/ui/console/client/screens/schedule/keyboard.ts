@@ -126,7 +126,7 @@ export function listenToKeyboard(hand: Hand, root: HTMLElement, signal: AbortSig
     if (hand.held) return target === scroller && handleHeld(hand, hand.held, event);
     return target.matches("[data-talk]") && handleCard(hand, target, event);
   };
-  addEventListener("keydown", (event) => handleKey(event) && event.preventDefault(), { signal });
+  window.addEventListener("keydown", (event) => handleKey(event) && event.preventDefault(), { signal });
   // Firefox clicks a button when Space comes up, even if it went down elsewhere.
   const keepClosed = (event: KeyboardEvent): void => {
     if (event.key === " " && (event.target as HTMLElement).matches("[data-talk]")) event.preventDefault();

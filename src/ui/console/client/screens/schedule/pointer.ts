@@ -100,7 +100,7 @@ function handlePress(hand: Hand, down: PointerEvent, screenSignal: AbortSignal):
     gesture.abort();
   };
   const listen = (type: "pointermove" | "pointerup" | "pointercancel", handle: () => void): void =>
-    addEventListener(
+    window.addEventListener(
       type,
       (event) => {
         if (event.pointerId !== down.pointerId) return;
@@ -122,14 +122,14 @@ function handlePress(hand: Hand, down: PointerEvent, screenSignal: AbortSignal):
     hand.drop();
     // The click that follows a drag must not open the talk.
     const swallow = (event: Event): void => event.stopPropagation();
-    addEventListener("click", swallow, { capture: true, once: true, signal: AbortSignal.timeout(50) });
+    window.addEventListener("click", swallow, { capture: true, once: true, signal: AbortSignal.timeout(0) });
   });
   listen("pointercancel", () => {
     end();
     hand.cancel();
   });
-  addEventListener("keydown", (event) => event.key === "Escape" && hand.cancel(), options);
-  if (isTouch) addEventListener("contextmenu", (event) => event.preventDefault(), options);
+  window.addEventListener("keydown", (event) => event.key === "Escape" && hand.cancel(), options);
+  if (isTouch) window.addEventListener("contextmenu", (event) => event.preventDefault(), options);
   // A touch's events keep going to the element that it began on, even after a render has removed that.
   pressed.addEventListener("touchmove", (event) => aimOnceMore && event.preventDefault(), options);
 }

@@ -71,7 +71,11 @@ export class Programme {
       ...(copy && { "if-none-match": copy.tag }),
     };
     const signal = AbortSignal.timeout(READ_TIMEOUT);
-    const response = isOwnServer ? await fetch(url, { headers, signal, cache: "no-store" }) : undefined;
+    const response = isOwnServer
+      ? await fetch(url, { headers, signal, cache: "no-store" }).catch(() => {
+          throw new Error("The server cannot be reached");
+        })
+      : undefined;
     if (copy && response?.status === 304) return copy.body;
     // `send` renews an expired token, and explains any other refusal.
     if (!response?.ok) return (await send("GET", url)).body;

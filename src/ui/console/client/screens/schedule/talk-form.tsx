@@ -37,7 +37,7 @@ export const TalkForm: FC<{ hand: Hand; talk: Talk }> = ({ hand, talk }) => {
   const clashes = span ? editor.board.bookings.findClashes({ talk, span }) : [];
 
   function moveTo(slot: Slot, event: Event): void {
-    void editor.move(talk.id, from, slot);
+    editor.move(talk.id, from, slot);
     closeDialog(event);
   }
 

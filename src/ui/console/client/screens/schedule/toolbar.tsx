@@ -68,15 +68,15 @@ export const Toolbar: FC<{ view: View; open(panel: Panel): void }> = ({ view, op
             class: "danger",
             hidden: clashing.length === 0,
           })}
-          {renderButton("Undo", () => editor.undo(), { disabled: editor.done.length === 0 })}
+          {renderButton("Undo", () => editor.undo(), { "aria-disabled": String(editor.done.length === 0) })}
           {renderButton("Rooms", () => open("rooms"))}
           {renderButton("−", () => view.zoom(-1), {
             "aria-label": "Zoom out",
-            disabled: view.scale === SCALES[0],
+            "aria-disabled": String(view.scale === SCALES[0]),
           })}
           {renderButton("+", () => view.zoom(1), {
             "aria-label": "Zoom in",
-            disabled: view.scale === SCALES.at(-1),
+            "aria-disabled": String(view.scale === SCALES.at(-1)),
           })}
           {renderButton("Help", () => open("help"))}
         </div>

@@ -45,7 +45,7 @@ export const Tray: FC<{ view: View }> = ({ view }) => {
         onInput={(event) => setQuery((event.target as HTMLInputElement).value)}
       />
       <div class="waiting">
-        <div class="cards" role="application" aria-label="Talks to place" aria-describedby="schedule-keys">
+        <div class="pile" role="application" aria-label="Talks to place" aria-describedby="schedule-keys">
           {shown.map((talk) => renderCard(editor, talk))}
         </div>
         {waiting.length === 0 && <p class="soft">{explainEmpty()}</p>}

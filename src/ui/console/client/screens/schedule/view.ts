@@ -26,8 +26,8 @@ export class View {
     const { days } = this;
     const today = new Date().toLocaleDateString("sv");
     this.day = [lastDay, today].find((day) => day && days.includes(day)) ?? days[0] ?? today;
-    const brief = this.#all.filter(({ span }) => span.length && span.length < 20);
-    this.scale = SCALES[brief.length * 20 > this.#all.length ? 2 : 1] as number;
+    const hasBriefTalks = this.#all.some(({ span }) => span.length && span.length < 10);
+    this.scale = SCALES[hasBriefTalks ? 2 : 1] as number;
   }
 
   get #all(): Placed[] {
@@ -67,10 +67,8 @@ export class View {
   }
 
   showDay(day: string): void {
+    this.#openedDays.add(day);
     if (day === this.day) return;
-    this.#openedDays.add(this.day).add(day);
-    // The day that an empty programme opens on was nobody's choice.
-    if (this.#all.length === 0 && this.#openedDays.size === 2 && !lastDay) this.#openedDays.delete(this.day);
     this.day = lastDay = day;
     this.editor.update();
   }
@@ -106,17 +104,16 @@ export class View {
 
   /** Scrolls to just before the day's first talk, or to the morning. */
   scrollToStart(): void {
-    const spans = this.placed.map(({ span }) => span);
+    const spans = this.#all.map(({ span }) => span).filter(({ day }) => day === this.day);
     const first = spans.length > 0 ? Math.min(...spans.map(({ start }) => start)) : 9 * 60;
     this.find(".sheet").scrollTop = (first - this.hours.from) * this.scale - 48;
   }
 
   zoom(steps: number): void {
     const scroller = this.find(".sheet");
-    const scale = SCALES[SCALES.indexOf(this.scale) + steps] ?? this.scale;
-    const top = (scroller.scrollTop * scale) / this.scale;
-    this.scale = scale;
+    const [across, down] = [scroller.scrollLeft / scroller.scrollWidth, scroller.scrollTop / this.scale];
+    this.scale = SCALES[SCALES.indexOf(this.scale) + steps] ?? this.scale;
     this.editor.update();
-    requestAnimationFrame(() => scroller.scrollTo({ top }));
+    requestAnimationFrame(() => scroller.scrollTo(across * scroller.scrollWidth, down * this.scale));
   }
 }

@@ -6,7 +6,7 @@ import type { Programme } from "./programme.ts";
 const MAX_ENTRIES = 5;
 const MAX_RECORDS = 50;
 /** The polls between conditional reads of everything, which find what the history does not record. */
-const POLLS_WITH_HISTORY = 60;
+const POLLS_WITH_HISTORY = 120;
 const POLLS_WITHOUT_HISTORY = 4;
 
 /** What has changed: some talks, or anything. */
