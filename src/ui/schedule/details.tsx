@@ -125,7 +125,11 @@ export function talkView(site: Site, session: Session, attached: Entry<Attachmen
       )}
     </article>
   );
-  return { page: { title, description: describeTalk(site, session), path: `/schedule/talk/${id}` }, content };
+  const description = describeTalk(site, session);
+  return {
+    page: { title, description, path: `/schedule/talk/${id}`, day: session.date ?? "unscheduled" },
+    content,
+  };
 }
 
 export async function renderTalk(site: Site): Promise<string> {

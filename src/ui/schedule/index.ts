@@ -1,5 +1,5 @@
 import { loadConference } from "../../conference/conference.ts";
-import type { Plugin } from "../../index.ts";
+import { type Plugin, Problem } from "../../index.ts";
 import { asset, bundleAssets } from "../assets.ts";
 import { buildColourStyle } from "./colour.ts";
 import { definePage } from "./page.ts";
@@ -30,6 +30,15 @@ export const schedulePages: Plugin = {
       summary: "List the speakers",
       render: async (site) => (await import("./speakers.tsx")).renderSpeakers(site),
     }),
+    // A link that was mistyped or cut short. A path with a fixed name is matched before these.
+    ...["/schedule/:page", "/schedule/:page/:id"].map((path) =>
+      definePage({
+        name: path,
+        path,
+        summary: "Say that there is no such page",
+        render: ({ words }) => Promise.reject(new Problem("not-found", words.noSuchPage)),
+      }),
+    ),
     asset(
       "/schedule/style.css",
       async (context) =>

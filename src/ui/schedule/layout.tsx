@@ -15,6 +15,8 @@ export interface Page {
   path?: string;
   /** The picture for a link preview, in place of the logo. */
   image?: string;
+  /** The day that the link back to the schedule opens. */
+  day?: string;
 }
 
 /** A language's name, in the language of `locale`. Free text that is no tag stays as it is. */
@@ -73,7 +75,7 @@ function Header({ site, page, name }: { site: Site; page: Page; name: string }):
   return (
     <header>
       {page.title ? (
-        <a class="back" href={link("/schedule")}>
+        <a class="back" href={link("/schedule") + (page.day ? `#${page.day}` : "")}>
           <span aria-hidden="true">←</span>
           {logo}
           <span>{name}</span>

@@ -75,6 +75,10 @@ export async function loadSite(context: Context): Promise<Site> {
     languages,
     words: WORDS.get(findFile(lang) ?? findFile(original) ?? "en") ?? en,
     query: readFilters(url),
-    link: (path) => root + path + (isLangChosen ? `${path.includes("?") ? "&" : "?"}lang=${lang}` : ""),
+    link(path) {
+      // A page that is given no language asks the browser again, but a feed does not.
+      const needsLang = isLangChosen || (path.startsWith("/schedule.") && lang !== original);
+      return root + path + (needsLang ? `${path.includes("?") ? "&" : "?"}lang=${lang}` : "");
+    },
   };
 }
