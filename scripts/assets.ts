@@ -1,10 +1,16 @@
 // Bundles the pages' scripts into src/ui/built.ts. That file is committed, since neither
 // `wrangler deploy` nor an install from git runs a build step. A test fails when it is out of date.
-const ENTRIES = { schedule: "src/ui/schedule/client/main.ts", console: "src/ui/console/client/main.tsx" };
+const ENTRIES = {
+  schedule: "src/ui/schedule/client/main.ts",
+  serviceWorker: "src/ui/schedule/service-worker/main.ts",
+  console: "src/ui/console/client/main.tsx",
+};
 
 /** A digest of the scripts' sources. The bundles cannot be compared, since they differ between versions of Bun. */
 export async function sourceDigest(): Promise<string> {
   const paths = [
+    "src/ui/schedule/names.ts",
+    "src/ui/schedule/words/fill.ts",
     "src/ui/settings.ts",
     "src/ui/theme.ts",
     ...new Bun.Glob("src/ui/*/{client,service-worker}/**/*.{ts,tsx}").scanSync(),

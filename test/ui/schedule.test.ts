@@ -27,7 +27,7 @@ suite("an empty schedule", {}, ({ server, guest }) => {
   });
 
   test.each([
-    ["/schedule", 15_000],
+    ["/schedule", 25_000],
     ["/admin", 60_000],
   ])("%s needs under %i bytes of script, gzipped", async (path, budget) => {
     const sources = [...(await guest.get(path, HTML)).text.matchAll(/<script(?: src="(.*?)")?/g)].map(

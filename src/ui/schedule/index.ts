@@ -2,6 +2,7 @@ import { loadConference } from "../../conference/conference.ts";
 import { type Plugin, Problem } from "../../index.ts";
 import { asset, bundleAssets } from "../assets.ts";
 import { buildColourStyle } from "./colour.ts";
+import { offlineRoutes } from "./offline/index.ts";
 import { definePage } from "./page.ts";
 
 export const schedulePages: Plugin = {
@@ -45,5 +46,6 @@ export const schedulePages: Plugin = {
         (await import("./style.ts")).style + buildColourStyle((await loadConference(context)).colour),
     ),
     ...bundleAssets("/schedule", "schedule"),
+    ...offlineRoutes,
   ],
 };

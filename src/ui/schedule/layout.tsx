@@ -114,8 +114,10 @@ export function renderPage(site: Site, page: Page, content: Child): string {
         <meta name="viewport" content="width=device-width,initial-scale=1" />
         <title>{page.title ? `${page.title} · ${name}` : name}</title>
         <link rel="stylesheet" href={`${root}/schedule/style.css`} />
-        <script src={`${root}/schedule/script.js`} />
+        <script src={`${root}/schedule/script.js`} async />
         <link rel="icon" href={`${root}/schedule/icon.svg`} />
+        <link rel="apple-touch-icon" href={`${root}/schedule/icon-192.png`} />
+        <link rel="manifest" href={link("/schedule/manifest.webmanifest")} />
         <meta name="theme-color" content={conference.colour ?? DEFAULT_COLOUR} />
         {/* Given this page's address, a schedule app finds the feed by this type. */}
         <link rel="alternate" type="application/vnd.c3voc.schedule+xml" href={`${root}/schedule.xml`} />

@@ -29,7 +29,7 @@ export const pageMethod = (summary: string, render: Render): NonNullable<Action[
   cache: true,
   vary: { "Accept-Language": (header) => readPreferences(header).join() },
   // Any site may frame these pages: they show only public data and have no login.
-  headers: pageHeaders({ "frame-ancestors": "*" }),
+  headers: pageHeaders({ "frame-ancestors": "*", "manifest-src": "'self'" }),
   handle: (context) => handlePage(context, render),
 });
 

@@ -26,7 +26,7 @@ export interface Site {
   link(path: string): string;
 }
 
-const FILTER_NAMES = new Set([
+export const FILTER_NAMES = new Set([
   ...Object.keys(getTableColumns(talks)),
   ...["room", "speakers", "q", "query", "filter", "since", "since_id"],
 ]);

@@ -14,7 +14,7 @@ import { plural } from "./words/fill.ts";
 /** A longer list of speakers is divided by first letter. */
 const LONG_LIST = 40;
 
-const loadSpeakers = async ({ context, lang }: Site, query: string): Promise<Speaker[]> =>
+export const loadSpeakers = async ({ context, lang }: Site, query: string): Promise<Speaker[]> =>
   (await context.records<Speaker>("speaker", `${query}&lang=${lang}`)).map(({ fields }) => fields);
 
 export function speakerView(site: Site, speaker: Speaker, sessions: Session[], tracks: string[]): View {

@@ -1,5 +1,6 @@
 /// <reference path="../text.d.ts" />
 import base from "../base.css" with { type: "text" };
+import client from "./client.css" with { type: "text" };
 import { buildGridStyle } from "./grid.ts";
 import print from "./print.css" with { type: "text" };
 import schedule from "./schedule.css" with { type: "text" };
@@ -14,4 +15,4 @@ function buildDayStyle(): string {
   return `:root:not(.scripted) :is(${first},${links}){background:var(--accent);color:var(--on-accent)}`;
 }
 
-export const style = base + schedule + buildGridStyle() + buildDayStyle() + print;
+export const style = base + schedule + client + buildGridStyle() + buildDayStyle() + print;

@@ -1,0 +1,93 @@
+// Chooses the day to show, and takes a new visitor to the present. Otherwise scrolling is the browser's work.
+import { conferenceDay } from "./clock.ts";
+import { findPresent } from "./now.ts";
+import { find, findAll, readFilters } from "./page.ts";
+
+/** Kept with the history's entry, so that going back finds the page as it was left. */
+interface Place {
+  day?: string;
+  /** The conference's day when the entry was last used. */
+  today?: string;
+  /** Browsers restore the window's scrolling, but not always a wide grid's. */
+  grid?: [left: number, top: number];
+}
+
+const getPlace = (): Place => history.state ?? {};
+const remember = (place: Place): void =>
+  history.replaceState({ ...getPlace(), ...place, today: conferenceDay(Date.now()) }, "");
+const findDayOf = (id: string | undefined): Element | null | undefined =>
+  document.getElementById(id ?? "")?.closest(".day");
+
+function showDay(day: Element | null | undefined): void {
+  if (!day) return;
+  for (const section of findAll(".day")) section.classList.toggle("shown", section === day);
+  for (const link of findAll<HTMLAnchorElement>("nav.days a"))
+    link.ariaCurrent = link.hash === `#${day.id}` ? "true" : null;
+  remember({ day: day.id });
+}
+
+/** It avoids `scrollIntoView`, which would also scroll a site that embeds the schedule. */
+function scrollToTalk(talk: HTMLElement): void {
+  const grid = talk.closest<HTMLElement>(".board");
+  const scrollsInside = grid && grid.scrollHeight > grid.clientHeight + 1;
+  // There is room above for the time's heading in a list, and for the rooms' names in a grid.
+  const margin = (find(".day.shown .room")?.offsetHeight || 24) + 12;
+  if (grid) {
+    const [own, around] = [talk.getBoundingClientRect(), grid.getBoundingClientRect()];
+    grid.scrollBy(own.right > around.right || own.left < around.left ? own.left - around.left - 80 : 0, 0);
+    if (scrollsInside) grid.scrollBy(0, own.top - around.top - margin);
+  }
+  const sticky = findAll(".bar, .day.shown .hours");
+  const covered = sticky.reduce((sum, { offsetHeight }) => sum + offsetHeight, 0);
+  scrollBy(0, talk.getBoundingClientRect().top - covered - margin);
+}
+
+function goToPresent(isAsked: boolean): void {
+  const talk = findPresent();
+  if (!talk) return;
+  showDay(talk.closest(".day"));
+  // A reader who sees it already keeps the page's heading in view.
+  if (isAsked || talk.getBoundingClientRect().top > innerHeight * 0.6) scrollToTalk(talk);
+  if (isAsked) find("a", talk)?.focus({ preventScroll: true });
+}
+
+export function startDays(): void {
+  const first = find(".day");
+  if (!first) return;
+  const place = getPlace();
+  const today = conferenceDay(Date.now());
+  const linked = findDayOf(location.hash.slice(1));
+  const isReturn = place.day !== undefined;
+  // On a slow network, a reader may have begun on the first day before this script arrives.
+  const hasBegun = !isReturn && scrollY > 0;
+  // A tab that was left open overnight moves on to the new day.
+  const isNewDay = isReturn && place.today !== today && Boolean(findDayOf(today));
+  if (linked || hasBegun || (isReturn && !isNewDay)) {
+    showDay(linked ?? findDayOf(place.day) ?? first);
+    if (place.grid) find(".day.shown .board")?.scrollTo(...place.grid);
+  } else {
+    if (isNewDay) history.scrollRestoration = "manual";
+    showDay(findDayOf(today) ?? first);
+    if (!readFilters()?.has("q")) goToPresent(false);
+  }
+
+  addEventListener("pagehide", () => {
+    history.scrollRestoration = "auto";
+  });
+  addEventListener("popstate", () => showDay(findDayOf(location.hash.slice(1)) ?? findDayOf(getPlace().day)));
+  addEventListener("click", (event) => {
+    const link = (event.target as Element).closest("a");
+    const board = find(".day.shown .board");
+    if (link) remember({ grid: [board?.scrollLeft ?? 0, board?.scrollTop ?? 0] });
+    if (link?.matches(".jump")) {
+      event.preventDefault();
+      if (location.hash !== "#now") history.pushState({}, "", "#now");
+      goToPresent(true);
+    } else if (link?.getAttribute("href")?.startsWith("#")) {
+      // The browser can scroll only to what is shown.
+      const left = getPlace();
+      showDay(findDayOf(link.hash.slice(1)));
+      remember(left);
+    }
+  });
+}

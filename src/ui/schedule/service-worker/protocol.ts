@@ -1,0 +1,53 @@
+// What the server, the service worker and the pages' script pass to each other.
+
+/** What the schedule's filters need to know about a talk. */
+export interface TalkSummary {
+  /** The text that a search looks in. */
+  text: string;
+  /** Its room and its track, which a search may name. */
+  names: string[];
+  /** The values of each filter that selects the talk, by the filter's name. */
+  filters: Record<string, (string | number | null | undefined)[]>;
+}
+
+export interface BundledPage {
+  /** Both are HTML. */
+  title: string;
+  content: string;
+  talk?: TalkSummary;
+}
+
+/** Every talk's and speaker's page, as `/schedule/offline.json` gives them. */
+export interface Bundle {
+  /** The page around them, with `TITLE_SLOT` and `CONTENT_SLOT` in it. */
+  frame: string;
+  /** By the path after `/schedule`, such as `/talk/7`. */
+  pages: Record<string, BundledPage>;
+  /** The page for a talk or speaker that is not among them. */
+  missing: BundledPage;
+  /** The name of every filter that the server has. Any other parameter means nothing to the schedule. */
+  filterNames: string[];
+  /** The other pages and files to keep, relative to the app's root. */
+  files: string[];
+}
+
+// Unicode reserves these for a program's own use, so no text has them.
+export const TITLE_SLOT = "\ufdd0";
+export const CONTENT_SLOT = "\ufdd1";
+
+/** A page asks the worker to bring its copy up to date. */
+export interface UpdateRequest {
+  /** Otherwise a copy that was checked a few minutes ago will do. */
+  urgent: boolean;
+}
+
+export interface CopyStatus {
+  /** When the server last confirmed the copy, in milliseconds. */
+  checked: number;
+  /** Changes whenever the programme does. */
+  tag: string;
+}
+
+export interface UpdateReply extends Partial<CopyStatus> {
+  failed: boolean;
+}
