@@ -19,7 +19,7 @@ import {
   statement,
 } from "../index.ts";
 import { flattenMessages } from "../messages.ts";
-import { listFiles } from "./files.ts";
+import { listFiles } from "./list-files.ts";
 import { ensurePluginTables, forgetTransientRows, isHistory } from "./plugins.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { hasConference, isBuilt, listTables, tableNamed, toMigrationNames } from "./tables.ts";

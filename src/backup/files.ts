@@ -1,33 +1,12 @@
 import { eq, getTableName } from "drizzle-orm";
-import * as v from "valibot";
 import { catalogue } from "../../db/system.ts";
 import { tableName } from "../builder/declare/layout.ts";
 import type { Definition } from "../builder/definition/types.ts";
-import type { DrizzleDatabase, Row, StoredFile } from "../index.ts";
+import type { DrizzleDatabase } from "../index.ts";
 import { keptFiles } from "../plugins/history/tables.ts";
-import { isHistory } from "./plugins.ts";
-
-export const FileColumn = v.object({ table: v.string(), column: v.string() });
-type FileColumn = v.InferOutput<typeof FileColumn>;
-
-interface SavedRows {
-  tables: Record<string, Row[]>;
-  files?: FileColumn[];
-}
-
-/** Older backups do not list their file columns, and had only these. */
-const FIRST_FILE_COLUMNS: FileColumn[] = [
-  { table: "speakers", column: "photo" },
-  { table: "attachments", column: "file" },
-];
-
-const FileCell = v.pipe(v.string(), v.parseJson(), v.looseObject({ key: v.string() }));
+import { distinct, type FileColumn } from "./list-files.ts";
 
 export const isFileKey = (key: string): boolean => /^[\w-]{1,100}$/.test(key);
-
-const distinct = (columns: FileColumn[]): FileColumn[] => [
-  ...new Map(columns.map((each) => [`${each.table} ${each.column}`, each])).values(),
-];
 
 /**
  * The columns that hold files. The engine puts triggers on each one that it serves, whichever plugin
@@ -49,18 +28,3 @@ export async function findFileColumns(db: DrizzleDatabase, { services }: Definit
   );
   return distinct([...served, ...built, { table: getTableName(keptFiles), column: keptFiles.file.name }]);
 }
-
-function describeOwner({ table, column }: FileColumn, { id, talk_id, entry }: Row): string {
-  if (isHistory(table)) return `a file that history entry ${entry} keeps`;
-  if (table === "attachments") return `attachment ${id} of talk ${talk_id}`;
-  return `the ${column} of ${table === "speakers" ? "speaker" : table.replace(/^built_/, "")} ${id}`;
-}
-
-/** Every file that the rows name, each with a phrase that tells a person which record it belongs to. */
-export const listFiles = ({ tables, files = [] }: SavedRows): (StoredFile & { owner: string })[] =>
-  distinct([...FIRST_FILE_COLUMNS, ...files]).flatMap((place) =>
-    (Object.hasOwn(tables, place.table) ? (tables[place.table] ?? []) : []).flatMap((row) => {
-      const { success, output } = v.safeParse(FileCell, row[place.column]);
-      return success ? { ...(output as unknown as StoredFile), owner: describeOwner(place, row) } : [];
-    }),
-  );

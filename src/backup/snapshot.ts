@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { appliedMigrations, changeLog, sequences } from "../../db/system.ts";
 import { readStored } from "../builder/store.ts";
 import { type Database, drizzleOf } from "../index.ts";
-import { FileColumn, findFileColumns } from "./files.ts";
+import { findFileColumns } from "./files.ts";
 import { listTables, tableNamed, toMigrationNames } from "./tables.ts";
 
 const name = v.pipe(v.string(), v.regex(/^\w+$/));
@@ -19,7 +19,7 @@ export const Snapshot = v.object({
   definition: v.optional(v.unknown()),
   tables: v.record(name, v.array(SavedRow)),
   /** The columns that hold files. */
-  files: v.optional(v.array(FileColumn)),
+  files: v.optional(v.array(v.object({ table: v.string(), column: v.string() }))),
   /** The highest id that each table has given out. */
   sequences: v.array(v.object({ name, seq: v.number() })),
   /** The position that the change log had reached, and the records that it had reported as deleted. */

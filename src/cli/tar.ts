@@ -2,27 +2,16 @@ import { createWriteStream } from "node:fs";
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGunzip, createGzip } from "node:zlib";
-import { entries, Header } from "tar";
+import { entries } from "tar";
 
-export interface Entry {
+interface Entry {
   path: string;
   bytes: Uint8Array<ArrayBuffer>;
 }
 
-const BLOCK = 512;
-
-async function* toBlocks(files: AsyncIterable<Entry>): AsyncGenerator<Uint8Array> {
-  for await (const { path, bytes } of files) {
-    const header = Buffer.alloc(BLOCK);
-    new Header({ path, size: bytes.length, type: "File", mode: 0o600, mtime: new Date() }).encode(header);
-    yield* [header, bytes, Buffer.alloc((BLOCK - (bytes.length % BLOCK)) % BLOCK)];
-  }
-  yield Buffer.alloc(2 * BLOCK);
-}
-
-/** Writes a gzipped tar that only its owner may read, with one entry in memory at a time. */
-export const writeTar = (path: string, files: AsyncIterable<Entry>): Promise<void> =>
-  pipeline(toBlocks(files), createGzip(), createWriteStream(path, { mode: 0o600 }));
+/** Gzips a tar's blocks into a file that only its owner may read. */
+export const writeTar = (path: string, blocks: AsyncIterable<Uint8Array>): Promise<void> =>
+  pipeline(blocks, createGzip(), createWriteStream(path, { mode: 0o600 }));
 
 /** Throws if gzip's checksum is wrong or absent. `readTar` stops reading before it gets there. */
 export async function verifyChecksum(archive: Blob): Promise<void> {

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, test } from "bun:test";
 import { existsSync, statSync } from "node:fs";
-import { listFiles } from "../../src/backup/files.ts";
+import { listFiles } from "../../src/backup/list-files.ts";
 import { openArchive } from "../../src/cli/archive.ts";
 import { expectProblem, expectStatus, PNG } from "../support/client.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
