@@ -2,7 +2,7 @@ import { expectAccessible } from "./browser.ts";
 import { PASSWORD } from "./processes.ts";
 
 /** A person at the console, who finds things by their labels. */
-function person(page) {
+export function person(page) {
   const role = (kind) => (name) => page.getByRole(kind, { name, exact: typeof name === "string" });
   const [link, button, heading] = ["link", "button", "heading"].map(role);
   const field = (name) =>

@@ -5,7 +5,15 @@ import consoleStyle from "./console.css" with { type: "text" };
 import historyStyle from "./history.css" with { type: "text" };
 import listStyle from "./list.css" with { type: "text" };
 import scheduleStyle from "./schedule.css" with { type: "text" };
+import setupStyle from "./setup.css" with { type: "text" };
 import translationsStyle from "./translations.css" with { type: "text" };
 
 export const style =
-  base + consoleStyle + listStyle + builderStyle + historyStyle + scheduleStyle + translationsStyle;
+  base +
+  consoleStyle +
+  listStyle +
+  builderStyle +
+  historyStyle +
+  scheduleStyle +
+  setupStyle +
+  translationsStyle;

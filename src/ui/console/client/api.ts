@@ -1,6 +1,7 @@
 import type { Members, Resource, Template } from "./hal.ts";
+import { claimRefresh, releaseRefresh } from "./refresh-claim.ts";
 import { logRequest } from "./request-log.ts";
-import { getSession, type Session, setSession } from "./session.ts";
+import { getSession, type Session, setSession, type Tokens } from "./session.ts";
 
 export type HeaderValues = Record<string, string>;
 type Body = Members | Members[] | Blob | FormData;
@@ -42,22 +43,26 @@ async function parseReply(response: Response): Promise<Reply> {
   return { status, headers, body: {}, blob: await response.blob() };
 }
 
-async function sendOnce(
-  method: string,
-  url: string,
-  body?: Body,
-  extraHeaders?: HeaderValues,
-): Promise<Reply> {
+interface Outgoing {
+  method: string;
+  url: string;
+  body?: Body;
+  headers?: HeaderValues;
+  /** Keeps it out of the requests that the screen lists. */
+  isQuiet?: boolean;
+}
+
+async function sendOnce(request: Outgoing, token?: string): Promise<Reply> {
+  const { method, url, body, isQuiet } = request;
   // The URL can come from the address bar, and the token must never be sent to another host.
   if (new URL(url).origin !== location.origin)
     throw new Error(`${url} is not on this server. Open the console at the API's public URL`);
   const isJson = body !== undefined && !(body instanceof Blob || body instanceof FormData);
-  const token = getSession()?.access_token;
   const headers = new Headers({
     accept: "application/prs.hal-forms+json, */*;q=0.5",
     ...(isJson && { "content-type": "application/json" }),
     ...(token && { authorization: `Bearer ${token}` }),
-    ...extraHeaders,
+    ...request.headers,
   });
   const response = await fetch(url, {
     method,
@@ -68,37 +73,67 @@ async function sendOnce(
     throw new Error("The server cannot be reached. Check the connection, and try again");
   });
   const reply = await parseReply(response);
-  logRequest({ method, url, headers, body }, { ...reply, body: reply.blob ? undefined : reply.body });
+  if (!isQuiet)
+    logRequest({ method, url, headers, body }, { ...reply, body: reply.blob ? undefined : reply.body });
   return reply;
 }
 
-async function refreshSession(): Promise<void> {
-  const { endpoint, refresh_token } = getSession() ?? {};
-  if (!endpoint) return setSession(undefined);
-  const reply = await sendOnce("POST", endpoint, { grant_type: "refresh_token", refresh_token });
-  if (reply.status >= 500) throw new ApiError(reply);
-  setSession(reply.status === 200 ? { ...(reply.body as unknown as Session), endpoint } : undefined);
-}
-
-/** A refresh token works only once, so requests that fail together share one refresh. */
-let pendingRefresh: Promise<void> | undefined;
-
-/** Sends a request with the session's token, and refreshes the token if it has expired. */
-export async function send(method: string, url: string, body?: Body, headers?: HeaderValues): Promise<Reply> {
-  const token = getSession()?.access_token;
-  let reply = await sendOnce(method, url, body, headers);
-  if (reply.status === 401 && token) {
-    if (getSession()?.access_token === token) {
-      pendingRefresh ??= refreshSession().finally(() => {
-        pendingRefresh = undefined;
-      });
-      await pendingRefresh;
-    }
-    if (getSession()) reply = await sendOnce(method, url, body, headers);
-  }
+function throwIfRefused(reply: Reply): Reply {
   if (reply.status >= 400) throw new ApiError(reply);
   return reply;
 }
+
+/** The session with new tokens, or undefined if the server has ended it. */
+async function fetchRefreshed(session: Session, url: string): Promise<Session | undefined> {
+  try {
+    const body = { grant_type: "refresh_token", refresh_token: session.refresh_token };
+    const reply = await sendOnce({ method: "POST", url, body });
+    if (reply.status === 400 || reply.status === 401) return undefined;
+    return { ...session, ...(throwIfRefused(reply).body as unknown as Tokens) };
+  } catch (error) {
+    await releaseRefresh();
+    throw error;
+  }
+}
+
+const CLAIM_POLL_MS = 100;
+
+/** Of all the requests that fail together, in any tab, one refreshes the session and the others wait for that. */
+async function refreshSession(expired: Session): Promise<void> {
+  const { endpoint, refresh_token, access_token } = expired;
+  const isCurrent = (): boolean => getSession()?.access_token === access_token;
+  while (isCurrent()) {
+    if (!endpoint || !refresh_token) return setSession(undefined);
+    if (await claimRefresh(refresh_token)) {
+      const refreshed = await fetchRefreshed(expired, endpoint);
+      // Someone may have logged out meanwhile.
+      if (isCurrent()) setSession(refreshed);
+      return;
+    }
+    await new Promise((resolve) => setTimeout(resolve, CLAIM_POLL_MS));
+  }
+}
+
+async function sendInSession(request: Outgoing): Promise<Reply> {
+  const session = getSession();
+  const reply = await sendOnce(request, session?.access_token);
+  if (reply.status !== 401 || !session) return throwIfRefused(reply);
+  await refreshSession(session);
+  const current = getSession();
+  // A request is never repeated in the name of someone who has logged in since.
+  return throwIfRefused(current?.id === session.id ? await sendOnce(request, current.access_token) : reply);
+}
+
+/** Sends a request with the session's token, and refreshes the token if it has expired. */
+export const send = (method: string, url: string, body?: Body, headers?: HeaderValues): Promise<Reply> =>
+  sendInSession({ method, url, body, headers });
+
+/** For a reply that is too large or too private to list among the screen's requests. */
+export const getQuietly = (url: string): Promise<Reply> =>
+  sendInSession({ method: "GET", url, isQuiet: true });
+
+export const sendAsGuest = (method: string, url: string, body?: Body): Promise<Reply> =>
+  sendOnce({ method, url, body }).then(throwIfRefused);
 
 export const read = async <T = Resource>(url: string): Promise<T> => (await send("GET", url)).body as T;
 

@@ -8,11 +8,13 @@ import type { Resource } from "./hal.ts";
 import { useFocus, useLoad } from "./hooks.ts";
 import { findHome } from "./menu.ts";
 import { clearRequestLog } from "./request-log.ts";
-import { useVisit, type Visit } from "./router.ts";
+import { reload, useVisit, type Visit } from "./router.ts";
 import { loadScreen } from "./routes.ts";
 import { BUILDER_HASH } from "./screens/builder/workspace.ts";
+import { isJoinHash, joinScreen } from "./screens/join.tsx";
 import { loginScreen } from "./screens/login.tsx";
-import { API_ROOT, getSession } from "./session.ts";
+import { findFirstRun } from "./screens/setup/index.tsx";
+import { API_ROOT, getSession, onLoginElsewhere } from "./session.ts";
 
 let versionHrefs: string[] | undefined;
 let pageCount = 0;
@@ -55,6 +57,12 @@ async function loadPage({ hash, notice }: Visit): Promise<Child> {
   if (hash.startsWith(BUILDER_HASH)) versionHrefs = undefined;
   // A key of its own keeps a page from inheriting the state of the one before.
   const key = ++pageCount;
+  if (isJoinHash(hash))
+    return (
+      <main key={key} class="login">
+        {await joinScreen(hash)}
+      </main>
+    );
   // If the session has expired, the first attempt drops it and the second is made as a guest.
   const entryPoint = await loadEntryPoint().catch(loadEntryPoint);
   const isHome = hash === "" || hash === "#login";
@@ -65,7 +73,7 @@ async function loadPage({ hash, notice }: Visit): Promise<Child> {
         {loginScreen(entryPoint, isHome ? "" : hash)}
       </main>
     );
-  const target = isHome ? findHome(entryPoint) : hash;
+  const target = isHome ? ((await findFirstRun(entryPoint)) ?? findHome(entryPoint)) : hash;
   if (isHome && location.hash === hash) history.replaceState(history.state, "", target);
   const screen = await loadScreen(entryPoint, target).catch((error: unknown) => <Failure error={error} />);
   return (
@@ -79,6 +87,7 @@ async function loadPage({ hash, notice }: Visit): Promise<Child> {
 export const App: FC = () => {
   const visit = useVisit();
   const { value: page, error, isLoading } = useLoad(() => loadPage(visit), [visit]);
+  useLayoutEffect(() => onLoginElsewhere(() => reload()), []);
   useLayoutEffect(() => void scrollTo(0, 0), [page]);
   useFocus(
     () =>

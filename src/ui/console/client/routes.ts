@@ -13,6 +13,7 @@ import { documentScreen } from "./screens/document.tsx";
 import { listScreen } from "./screens/list/index.tsx";
 import { recordScreen } from "./screens/record.tsx";
 import { servicesScreen } from "./screens/services.tsx";
+import { isSetupHash, setupScreen } from "./screens/setup/index.tsx";
 import { findTools, loadPluginScreen } from "./screens/tools.ts";
 
 /** Only the reply says whether a path is a collection, a record or something else. */
@@ -33,6 +34,7 @@ export async function loadScreen(entryPoint: Resource, hash: string): Promise<Ch
   if (hash.startsWith(CREATE_PREFIX)) return createScreen(toHref(hash));
   if (hash === "#services") return servicesScreen(entryPoint);
   if (hash.split("/")[0] === BUILDER_HASH) return builderScreen(entryPoint, hash);
+  if (isSetupHash(entryPoint, hash)) return setupScreen(entryPoint, hash);
   if (hash === "#me") return accountScreen(entryPoint);
   const rel = hash.slice(1);
   const tool = findTools(entryPoint).find((candidate) => candidate.rel === rel);

@@ -1,26 +1,26 @@
 /** @jsxImportSource hono/jsx/dom */
 import { type Child, type FC, useState } from "hono/jsx/dom";
-import { send } from "../api.ts";
+import { send, sendAsGuest } from "../api.ts";
 import { Heading } from "../components/heading.tsx";
 import { ErrorNotice } from "../components/notice.tsx";
 import { linkHref, type Members, type Resource } from "../hal.ts";
 import { formatName } from "../labels.ts";
 import { navigate } from "../router.ts";
-import { type Session, setSession } from "../session.ts";
+import { startSession, type Tokens } from "../session.ts";
 
 interface LoginFormProps {
   submitLabel: string;
-  logIn(values: Members): Promise<Session>;
+  logIn(values: Members): Promise<Tokens>;
   nextHash: string;
   children: Child;
 }
 
-const LoginForm: FC<LoginFormProps> = ({ submitLabel, logIn, nextHash, children }) => {
+export const LoginForm: FC<LoginFormProps> = ({ submitLabel, logIn, nextHash, children }) => {
   const [error, setError] = useState<unknown>(undefined);
   async function handleSubmit(event: Event): Promise<void> {
     event.preventDefault();
     try {
-      setSession(await logIn(Object.fromEntries(new FormData(event.target as HTMLFormElement))));
+      startSession(await logIn(Object.fromEntries(new FormData(event.target as HTMLFormElement))));
       navigate(nextHash);
     } catch (failure) {
       setError(failure);
@@ -37,7 +37,7 @@ const LoginForm: FC<LoginFormProps> = ({ submitLabel, logIn, nextHash, children 
   );
 };
 
-const LoginField: FC<{ label: string; name: string; [attribute: string]: string }> = ({
+export const LoginField: FC<{ label: string; name: string; [attribute: string]: string }> = ({
   label,
   name,
   ...rest
@@ -48,14 +48,14 @@ const LoginField: FC<{ label: string; name: string; [attribute: string]: string 
   </div>
 );
 
-async function logInWithKey(entryPoint: Resource, key: string): Promise<Session> {
+async function logInWithKey(entryPoint: Resource, key: string): Promise<Tokens> {
   await send("GET", linkHref(entryPoint, "self"), undefined, { authorization: `Bearer ${key}` });
   return { access_token: key };
 }
 
-async function logInWithPassword(endpoint: string, credentials: Members): Promise<Session> {
-  const { body } = await send("POST", endpoint, { grant_type: "password", ...credentials });
-  return { ...(body as unknown as Session), endpoint };
+export async function logInWithPassword(endpoint: string, credentials: Members): Promise<Tokens> {
+  const { body } = await sendAsGuest("POST", endpoint, { grant_type: "password", ...credentials });
+  return { ...(body as unknown as Tokens), endpoint };
 }
 
 /** A key or token always works. A username and password need an API with a token endpoint. */

@@ -11,6 +11,7 @@ import { isFileInfo, type Link, linkHref, listMembers, type Members, type Resour
 import { formatName, formatRecord, formatTitle, formatValue } from "../labels.ts";
 import { navigate, recallList, reload, toHash } from "../router.ts";
 import { findSubject, RecordHistory } from "./history/index.tsx";
+import { renderSpeakerInvitation } from "./invite.tsx";
 
 const MAX_QUOTED_LENGTH = 200;
 
@@ -151,6 +152,7 @@ const RecordView: FC<{ entryPoint: Resource; opened: Reply; singletonTitle?: str
           {files.map((name) => (
             <FileSection record={record} name={name} headers={ifMatch(reply)} onChanged={refresh} />
           ))}
+          {renderSpeakerInvitation(entryPoint, record)}
           {related.length > 0 && <RelatedLinks links={related} />}
           {edit && <h2>Details</h2>}
           {edit && details}

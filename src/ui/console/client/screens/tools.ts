@@ -4,8 +4,11 @@ import { type Screen, toHash, toHref, toPath } from "../router.ts";
 import { conflictsScreen } from "./conflicts.tsx";
 import { historyScreen } from "./history/index.tsx";
 import { importScreen } from "./import/index.tsx";
+import { invitationsScreen } from "./invite.tsx";
 import { ratingsScreen } from "./ratings.tsx";
 import { scheduleScreen } from "./schedule/index.tsx";
+import { lookScreen } from "./setup/look.tsx";
+import { publishScreen } from "./setup/publish.tsx";
 import { sourcesScreen } from "./sources.tsx";
 import { webhooksScreen } from "./webhooks.tsx";
 
@@ -23,6 +26,8 @@ const CONFERENCE_TOOLS: Tool[] = [
   { rel: "import", label: "Import", screen: importScreen },
   { rel: "conflicts", label: "Conflicts", screen: conflictsScreen },
   { rel: "stats-ratings", label: "Ratings", screen: ratingsScreen },
+  { rel: "publish", needs: "conflicts", label: "Publish", screen: publishScreen },
+  { rel: "look", needs: "conflicts", label: "Look", screen: lookScreen },
 ];
 
 /** Another API may have an action named `import` too, so these are offered only where there are talks. */
@@ -42,6 +47,7 @@ const PLUGIN_TOOLS: PluginTool[] = [
   { name: "history", label: "History", screen: historyScreen },
   { name: "source", label: "Sources", screen: sourcesScreen },
   { name: "webhook", label: "Webhooks", screen: webhooksScreen },
+  { name: "invitation", label: "Invitations", screen: invitationsScreen },
 ];
 
 /** The plugins that this API has and the caller may use, each with its address in the console. */

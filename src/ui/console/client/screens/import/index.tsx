@@ -1,5 +1,5 @@
 /** @jsxImportSource hono/jsx/dom */
-import { type Child, type FC, useState } from "hono/jsx/dom";
+import { type Child, type FC, useLayoutEffect, useState } from "hono/jsx/dom";
 import type { Report, TablePreview } from "../../../../../conference/import/programme.ts";
 import { ApiError, type Reply, send } from "../../api.ts";
 import { Heading } from "../../components/heading.tsx";
@@ -97,12 +97,15 @@ const ImportedNotice: FC<{ report: Report; entryPoint: Resource; entryHref?: str
 };
 
 /** Each change of the file, an option or a column makes a new dry run. */
-const Importer: FC<{ entryPoint: Resource }> = ({ entryPoint }) => {
+export const Importer: FC<{ entryPoint: Resource; onImported?(): void }> = ({ entryPoint, onImported }) => {
   const [request, setRequest] = useState<ImportRequest>({ options: {}, mapping: {}, dryRun: true });
   const { file, mapping, dryRun } = request;
   const href = linkHref(entryPoint, "import");
   const loaded: Loaded<ImportResult> = useLoad(() => runImport(href, request, loaded.value), [request]);
   const { report, error, table, entryHref } = loaded.value ?? {};
+  useLayoutEffect(() => {
+    if (report && !report.dry_run) onImported?.();
+  }, [report]);
   const change = (changes: Partial<ImportRequest>): void =>
     setRequest((current) => ({ ...current, dryRun: true, ...changes }));
 
