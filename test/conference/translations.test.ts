@@ -62,6 +62,8 @@ suite("translations", {}, ({ guest, admin }) => {
       expect(text).not.toContain("Fences in January");
       expect(headers.get("content-language")).toBe("de");
     }
+    const version = async (query) => (await guest.read(`/schedule.json${query}`)).schedule.version;
+    expect(await version("?lang=de")).not.toBe(await version(""));
     for (const path of ["/v2/talk?page_size=1", "/v2/talk?after=&page_size=1", "/v2/changes?page_size=1"])
       expect((await guest.read(`${path}&lang=de`))._links.next.href).toContain("lang=de");
   });

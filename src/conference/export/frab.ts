@@ -66,7 +66,7 @@ function toSlug({ id, title }: Session, acronym: string): string {
 function computeVersion(
   { updated_at }: Programme["conference"],
   sessions: Session[],
-  release?: string,
+  edition: string,
 ): string {
   const timestamps = sessions.map((session) => [
     session.id,
@@ -76,7 +76,7 @@ function computeVersion(
   ]);
   return createHash("sha1")
     .update(JSON.stringify([updated_at, timestamps]))
-    .update(release ?? "")
+    .update(edition)
     .digest("hex")
     .slice(0, 10);
 }
@@ -103,7 +103,7 @@ function toEvent(session: Session, acronym: string, root: string, zone: string):
 }
 
 /** Only talks with a start are included, since the formats have no place for the others. */
-export async function buildFrab(programme: Programme, { db, root }: Context): Promise<Frab> {
+export async function buildFrab(programme: Programme, { db, root, url }: Context): Promise<Frab> {
   const { conference, sessions } = programme;
   const zone = portableZone(programme.zone);
   const timed = sessions.filter(({ starts_at }) => starts_at);
@@ -125,7 +125,9 @@ export async function buildFrab(programme: Programme, { db, root }: Context): Pr
     return { index: index + 1, date, start: dayStart(date), end: dayStart(addDays(date, 1)), rooms };
   });
   const release = await latestRelease(db);
-  const digest = computeVersion(conference, timed, release?.guid);
+  // An app that is pointed at another language must not take the schedule for one that it has.
+  const edition = (release?.guid ?? "") + (url.searchParams.get("lang") ?? "");
+  const digest = computeVersion(conference, timed, edition);
   const version = release ? `${release.name} (${digest})` : digest;
   return { version, title: conference.title ?? "Conference", acronym, zone, days };
 }

@@ -22,9 +22,12 @@ export function describeConference(
   const tidy = new Tidier(importing.warn, undefined);
   const translations = tidyTranslations(tidy, "conference", about.translations, importing);
   // An earlier release did not read the language, which alone is no reason to write when its file comes again.
-  const isSameFile = before.digest === mark(digest) || (before.digest !== undefined && importing.keepDigest);
+  // Release 0.1 kept no digest, so any file may be the one that it read.
+  const isKnownFile = before.digest
+    ? before.digest === mark(digest) || importing.keepDigest
+    : "title" in before;
   const isMultilingual = translations || programme.talks.some((talk) => talk.translations);
-  const language = isSameFile && !before.language && !isMultilingual ? undefined : mainLanguage(programme);
+  const language = isKnownFile && !before.language && !isMultilingual ? undefined : mainLanguage(programme);
   const given = {
     title: tidy.line("conference", "title", about.title),
     acronym: tidy.line("conference", "acronym", about.acronym),

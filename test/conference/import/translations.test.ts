@@ -150,6 +150,16 @@ test("over an earlier release's data, a file in one language writes nothing", as
   await here.load(file);
   await asEarlierRelease();
   await expectNoWrite(file);
+  await here.asRelease01();
+  await here.load(file);
+  expect(await language()).toBeNull();
+  await here.load(
+    apiPage(
+      submission("B", { track: "Sea", submission_type: "Talk", slot: null }),
+      ...JSON.parse(file).results,
+    ),
+  );
+  expect(await language()).toBe("de");
 });
 
 test("over an earlier release's data, translations are filled in once, except of text that was edited", async () => {
