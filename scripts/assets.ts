@@ -3,6 +3,7 @@
 const ENTRIES = {
   schedule: "src/ui/schedule/client/main.ts",
   serviceWorker: "src/ui/schedule/service-worker/main.ts",
+  screen: "src/ui/schedule/client/screen.ts",
   console: "src/ui/console/client/main.tsx",
 };
 

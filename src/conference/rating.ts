@@ -3,6 +3,7 @@ import { ratings } from "../../db/conference/schema.ts";
 import { anyone, belongsTo, Problem, resource } from "../index.ts";
 import { loadConference } from "./conference.ts";
 import { note } from "./fields.ts";
+import { ratingForm } from "./rating-form.ts";
 import { organiser, ownsTalk } from "./roles.ts";
 
 export const rating = resource({
@@ -18,6 +19,7 @@ export const rating = resource({
   // A list of many ratings would count as only one write against the guests' rate limit.
   lists: false,
   history: "anonymous",
+  middleware: [ratingForm],
   access: { read: ownsTalk, create: anyone, delete: organiser },
   async before({ operation }, context) {
     if (operation === "create" && !(await loadConference(context)).ratings_open)

@@ -6,6 +6,7 @@ import { type Entry, Problem } from "../../index.ts";
 import { buildTalkAttributes, Cancelled } from "./card.tsx";
 import { nameLanguage, renderPage } from "./layout.tsx";
 import { describe, Links, People, Prose, parseId, type View } from "./parts.tsx";
+import { RatingForm } from "./rating.tsx";
 import { loadSessions } from "./search.ts";
 import type { Site } from "./site.ts";
 import { formatDay, formatHours, formatZone, When, Zone } from "./time.tsx";
@@ -53,30 +54,6 @@ function Facts({ site, session }: { site: Site; session: Session }): JSX.Element
   );
 }
 
-const Rating = ({ target }: { target: string }): JSX.Element => (
-  <section class="needs-script">
-    <h2>Rate this session</h2>
-    <form class="rating" method="post" action={target}>
-      <fieldset>
-        <legend>From 1, poor, to 5, excellent</legend>
-        {[1, 2, 3, 4, 5].map((score) => (
-          <label>
-            <input type="radio" name="score" value={score} required /> {score}
-          </label>
-        ))}
-      </fieldset>
-      <label>
-        A comment, if you like. It is anonymous
-        <textarea name="comment" rows={3} maxlength={2000} />
-      </label>
-      <button type="submit" class="primary">
-        Send rating
-      </button>
-    </form>
-    <p role="status" tabindex={-1} />
-  </section>
-);
-
 function describeTalk(site: Site, session: Session): string {
   const { status, day, start_time, room, speakers, abstract, description } = session;
   const hours = start_time && `${formatHours(session)} (${formatZone(site)})`;
@@ -121,7 +98,7 @@ export function talkView(site: Site, session: Session, attached: Entry<Attachmen
       <Links title={words.files} links={files} />
       <Links title={words.links} links={session.links} />
       {conference.ratings_open && status !== "cancelled" && type !== "break" && (
-        <Rating target={`${root}/talk/${id}/ratings`} />
+        <RatingForm site={site} id={id} />
       )}
     </article>
   );

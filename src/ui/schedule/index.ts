@@ -4,6 +4,8 @@ import { asset, bundleAssets } from "../assets.ts";
 import { buildColourStyle } from "./colour.ts";
 import { offlineRoutes } from "./offline/index.ts";
 import { definePage } from "./page.ts";
+import { previewPage } from "./preview.ts";
+import { screenPages } from "./screen-routes.ts";
 
 export const schedulePages: Plugin = {
   services: [
@@ -40,6 +42,20 @@ export const schedulePages: Plugin = {
         render: ({ words }) => Promise.reject(new Problem("not-found", words.noSuchPage)),
       }),
     ),
+    definePage({
+      name: "schedule-rating",
+      path: "/schedule/talk/:id/rating/:outcome",
+      summary: "Say what became of a rating",
+      render: async (site) => (await import("./rating.tsx")).renderOutcome(site),
+    }),
+    definePage({
+      name: "schedule-releases",
+      path: "/schedule/releases",
+      summary: "Show what each release changed",
+      render: async (site) => (await import("./releases.tsx")).renderReleases(site),
+    }),
+    previewPage,
+    ...screenPages,
     asset(
       "/schedule/style.css",
       async (context) =>

@@ -17,6 +17,8 @@ export interface Page {
   image?: string;
   /** The day that the link back to the schedule opens. */
   day?: string;
+  /** More elements for the head. */
+  head?: Child;
 }
 
 /** A language's name, in the language of `locale`. Free text that is no tag stays as it is. */
@@ -114,25 +116,30 @@ export function renderPage(site: Site, page: Page, content: Child): string {
         <meta name="viewport" content="width=device-width,initial-scale=1" />
         <title>{page.title ? `${page.title} · ${name}` : name}</title>
         <link rel="stylesheet" href={`${root}/schedule/style.css`} />
-        <script src={`${root}/schedule/script.js`} async />
+        {/* The script would keep a preview for offline use, and take its times for changes to starred talks. */}
+        {!site.preview && <script src={`${root}/schedule/script.js`} async />}
         <link rel="icon" href={`${root}/schedule/icon.svg`} />
         <link rel="apple-touch-icon" href={`${root}/schedule/icon-192.png`} />
-        <link rel="manifest" href={link("/schedule/manifest.webmanifest")} />
+        {!site.preview && <link rel="manifest" href={link("/schedule/manifest.webmanifest")} />}
         <meta name="theme-color" content={conference.colour ?? DEFAULT_COLOUR} />
         {/* Given this page's address, a schedule app finds the feed by this type. */}
         <link rel="alternate" type="application/vnd.c3voc.schedule+xml" href={`${root}/schedule.xml`} />
         <Preview site={site} page={page} name={name} />
+        {page.head}
       </head>
       <body>
         <a class="skip button" href="#content">
           {words.skip}
         </a>
+        {site.preview && <p class="preview-note">{words.previewNote}</p>}
         <Header site={site} page={page} name={name} />
         <main id="content">
           <div class="notices" role="status" />
           {content}
         </main>
         <footer>
+          <a href={link("/schedule/releases")}>{words.releases.title}</a>
+          <a href={link("/schedule/screens")}>{words.screen.title}</a>
           {["ics", "json", "xml", "csv"].map((extension) => (
             <a href={link(`/schedule.${extension}`)}>
               {extension === "ics" ? "iCalendar" : extension.toUpperCase()}

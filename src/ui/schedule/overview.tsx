@@ -57,8 +57,17 @@ function Filters({
   );
 }
 
-const Search = ({ site: { root, words, query, lang, isLangChosen } }: { site: Site }): JSX.Element => (
-  <form class="search" id="search" action={`${root}/schedule`} aria-label={words.search}>
+const Search = ({
+  site: { root, words, query, lang, isLangChosen, preview },
+}: {
+  site: Site;
+}): JSX.Element => (
+  <form
+    class="search"
+    id="search"
+    action={`${root}/schedule${preview ? "/preview" : ""}`}
+    aria-label={words.search}
+  >
     <input
       type="search"
       name="q"
@@ -66,6 +75,7 @@ const Search = ({ site: { root, words, query, lang, isLangChosen } }: { site: Si
       placeholder={words.search}
       aria-label={words.searchLabel}
     />
+    {preview && <input type="hidden" name="publish" value={String(preview.publish)} />}
     {isLangChosen && <input type="hidden" name="lang" value={lang} />}
   </form>
 );

@@ -4,8 +4,8 @@ import type { Site } from "./site.ts";
 import type { Track } from "./tracks.ts";
 
 /** The talks that a query string selects, in the reader's language. */
-export const loadSessions = async ({ context, lang }: Site, query: string): Promise<Session[]> =>
-  (await loadProgramme(context, `${query}&lang=${lang}`)).sessions;
+export const loadSessions = async ({ context, lang, preview }: Site, query: string): Promise<Session[]> =>
+  preview?.loadSessions(query) ?? (await loadProgramme(context, `${query}&lang=${lang}`)).sessions;
 
 export interface Found {
   sessions: Session[];

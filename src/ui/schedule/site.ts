@@ -1,7 +1,7 @@
 import { getTableColumns } from "drizzle-orm";
 import { talks } from "../../../db/conference/schema.ts";
 import { type Conference, loadConference } from "../../conference/conference.ts";
-import { loadConferenceIn } from "../../conference/programme.ts";
+import { loadConferenceIn, type Session } from "../../conference/programme.ts";
 import type { Context } from "../../index.ts";
 import { en, type Words } from "./words/en.ts";
 import { baseLanguage, findFile, isLanguageTag, readPreferences, WORDS } from "./words/index.ts";
@@ -22,6 +22,8 @@ export interface Site {
   words: Words;
   /** The request's filters on talks, and none of its other parameters. */
   query: URLSearchParams;
+  /** Set when the page shows an organiser the plan, with these drafts published. */
+  preview?: { publish: number[] | "all"; loadSessions(query: string): Promise<Session[]> };
   /** The URL of a page or a feed, from a path such as `/schedule?room=1`. */
   link(path: string): string;
 }

@@ -3,6 +3,7 @@ import base from "../base.css" with { type: "text" };
 import client from "./client.css" with { type: "text" };
 import { buildGridStyle } from "./grid.ts";
 import print from "./print.css" with { type: "text" };
+import releases from "./releases.css" with { type: "text" };
 import schedule from "./schedule.css" with { type: "text" };
 
 /** Without JavaScript nothing sets `aria-current`, so the link to the day on show is found by its number. */
@@ -15,4 +16,4 @@ function buildDayStyle(): string {
   return `:root:not(.scripted) :is(${first},${links}){background:var(--accent);color:var(--on-accent)}`;
 }
 
-export const style = base + schedule + client + buildGridStyle() + buildDayStyle() + print;
+export const style = base + schedule + client + releases + buildGridStyle() + buildDayStyle() + print;

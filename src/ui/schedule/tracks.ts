@@ -5,7 +5,8 @@ import type { Site } from "./site.ts";
 
 const TRACKS = sql`select distinct track as name, lower(each.key) as lang, each.value ->> 'track' as label
   from ${talks} left join json_each(iif(json_valid(translations), translations, null)) as each on each.type = 'object'
-  where status != 'draft' and track is not null order by track collate nocase, label`;
+  where (status != 'draft' or ${sql.placeholder("all")} or ${talks}.id in (select value from json_each(${sql.placeholder("ids")})))
+  and track is not null order by track collate nocase, label`;
 
 export interface Track {
   /** As it was first written. A filter by this name works in every language. */
@@ -16,10 +17,12 @@ export interface Track {
   labels: string[];
 }
 
-export async function loadNamedTracks({ context, lang }: Site): Promise<Track[]> {
+export async function loadNamedTracks({ context, lang, preview }: Site): Promise<Track[]> {
+  const { publish = [] } = preview ?? {};
   const found = await rows<{ name: string; lang: string | null; label: string | null }>(
     context.database,
     TRACKS,
+    { all: Number(publish === "all"), ids: JSON.stringify(publish) },
   );
   return [...Map.groupBy(found, ({ name }) => name)].map(([name, translations]) => {
     const [closest] = translations

@@ -1,13 +1,17 @@
+// The form works without this. Here its answer appears in place, so a comment is not lost when sending fails.
+
+/** What a browser asks for when it sends a form itself. The server then answers with a page. */
+const AS_A_PAGE = { accept: "text/html,application/xhtml+xml,*/*;q=0.8" };
+
 async function sendRating(form: HTMLFormElement): Promise<void> {
   const status = form.nextElementSibling as HTMLElement;
   form.inert = true;
-  try {
-    const response = await fetch(form.action, { method: "POST", body: new FormData(form) });
-    form.hidden = response.ok;
-    status.textContent = response.ok ? "Thank you. Your rating was sent." : (await response.json()).detail;
-  } catch {
-    status.textContent = "The rating could not be sent. Check your connection, and try again.";
-  }
+  const outcome = await fetch(form.action, { method: "POST", headers: AS_A_PAGE, body: new FormData(form) })
+    .then((response) => response.text())
+    .then((text) => new DOMParser().parseFromString(text, "text/html").querySelector("[data-outcome]"))
+    .catch(() => null);
+  status.textContent = outcome?.textContent ?? form.dataset.failed ?? "";
+  form.hidden = outcome?.matches(".final") ?? false;
   form.inert = false;
   status.focus();
 }

@@ -6,6 +6,7 @@ import { historyScreen } from "./history/index.tsx";
 import { importScreen } from "./import/index.tsx";
 import { invitationsScreen } from "./invite.tsx";
 import { ratingsScreen } from "./ratings.tsx";
+import { releaseScreen } from "./release/index.tsx";
 import { scheduleScreen } from "./schedule/index.tsx";
 import { lookScreen } from "./setup/look.tsx";
 import { publishScreen } from "./setup/publish.tsx";
@@ -23,6 +24,7 @@ export interface Tool {
 
 const CONFERENCE_TOOLS: Tool[] = [
   { rel: "schedule", needs: "conflicts", label: "Schedule", screen: scheduleScreen },
+  { rel: "release", needs: "conflicts", label: "Releases", screen: releaseScreen },
   { rel: "import", label: "Import", screen: importScreen },
   { rel: "conflicts", label: "Conflicts", screen: conflictsScreen },
   { rel: "stats-ratings", label: "Ratings", screen: ratingsScreen },
