@@ -10,6 +10,7 @@ import { type Pairing, pairRecords } from "./pairing.ts";
 import type { Importing, Programme } from "./programme.ts";
 import { removeAbsent } from "./prune.ts";
 import type { Incoming, IncomingTalk, Records } from "./records.ts";
+import { roomPositions } from "./room-positions.ts";
 import type { StoredProgramme, StoredRecord } from "./stored-programme.ts";
 
 /**
@@ -94,14 +95,20 @@ export class Merge {
   /** `needless` are the speakers and rooms that only deleted talks have. They are not created again. */
   #mergeRooms(rooms: Incoming[], needless: Set<unknown>): void {
     const { memories, pairs } = this.#pairing.rooms;
+    const positions = roomPositions(
+      rooms.map((_, index) => pairs[index]),
+      this.#stored,
+    );
     rooms.forEach((room, index) => {
+      const position = positions[index];
+      const place = position === undefined ? {} : { position };
       const [known, memory = {}] = [pairs[index], memories[index]];
       // Names are unique, so a room that someone else made is used as it is.
       const id = known?.id ?? this.#stored.roomIds.get(room.values.name as string);
-      if (known) this.rooms.update(known, changedValues(room.values, memory, known), memory);
+      if (known) this.rooms.update(known, { ...changedValues(room.values, memory, known), ...place }, memory);
       else if (id) this.rooms.counts.unchanged++;
       else if (needless.has(room)) return;
-      this.#ids.set(room, id ?? this.rooms.create(room.values, memory));
+      this.#ids.set(room, id ?? this.rooms.create({ ...room.values, ...place }, memory));
     });
   }
 

@@ -52,5 +52,6 @@ export function removeAbsent(
       warn(String(row.name), "Not in the file any more, but kept for the talks that remain");
   }
   sweep(pending.speakers, speakers.left, [...lists.values()].flat(), ({ id }) => links.get(id) ?? []);
-  sweep(pending.rooms, rooms.left, [...places.values()], ({ row }) => [row.room_id]);
+  const planned = staying.map(({ planned_room }) => planned_room);
+  sweep(pending.rooms, rooms.left, [...places.values(), ...planned], ({ row }) => [row.room_id]);
 }

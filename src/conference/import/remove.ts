@@ -44,7 +44,11 @@ export function removeSource(database: Database, source: string, { dryRun }: Imp
         warn(String(known.row.name), "Kept for the talks that remain");
     };
     sweep(speakers, stored.speakers, new Set(staying.flatMap(({ id }) => stored.links.get(id) ?? [])));
-    sweep(rooms, stored.rooms, new Set(staying.map(({ room_id }) => room_id)));
+    sweep(
+      rooms,
+      stored.rooms,
+      new Set(staying.flatMap(({ room_id, planned_room }) => [room_id, planned_room])),
+    );
     const plans = { talks, speakers, rooms };
     await checkReferrers(database, plans, { warn });
     if (!dryRun) {

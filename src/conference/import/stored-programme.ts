@@ -11,6 +11,7 @@ import {
 } from "../../../db/conference/schema.ts";
 import { type Database, drizzleOf, guard, type Row, type Statement } from "../../index.ts";
 import type { Conference } from "../conference.ts";
+import { PLANNED_ROOM } from "../release/plan.ts";
 import { type LastImport, mark } from "./last-import.ts";
 
 /** A record that this source gave, as it is now. */
@@ -34,6 +35,8 @@ export interface StoredProgramme {
   shared: Map<string, StoredRecord>;
   /** Every room's id by its name, whoever made it. */
   roomIds: Map<string, number>;
+  /** Every room's position by its id. */
+  roomPositions: Map<number, number | null>;
   /** Every talk in the database, from any source or none. */
   others: {
     id: number;
@@ -41,6 +44,7 @@ export interface StoredProgramme {
     title: string;
     day: string | null;
     room_id: number | null;
+    planned_room: number | null;
     source: string | null;
   }[];
   /** Each talk's speakers, in order. */
@@ -63,7 +67,8 @@ export async function loadStoredProgramme(
     sql`from ${imported} join ${table} on ${table.id} = record_id where source = ${source} and kind = ${kind}`;
   const summary = sql`count(*) || coalesce(max(updated_at), '') || total(id)`;
   const state = sql`(select updated_at from ${conferenceTable}) || (select ${summary} from ${rooms})
-    || (select ${summary} ${ours("talk", talks)}) || (select ${summary} ${ours("speaker", speakers)})`;
+    || (select ${summary} ${ours("talk", talks)}) || (select ${summary} ${ours("speaker", speakers)})
+    || (select json_group_array(distinct ${PLANNED_ROOM}) from ${talks})`;
   const db = drizzleOf(database);
   const firstSources = db
     .select({ record_id: imported.record_id, source: min(imported.source).as("source") })
@@ -85,7 +90,7 @@ export async function loadStoredProgramme(
       where kind = 'speaker' and source in (select value from json_each(${JSON.stringify(siblings)}))`),
       db.all<Row>(sql`select record_id as id, memory from ${imported}
       where source = ${source} and kind = 'talk' and record_id not in (select id from ${talks}) order by record_id`),
-      db.select({ id: rooms.id, name: rooms.name }).from(rooms),
+      db.select({ id: rooms.id, name: rooms.name, position: rooms.position }).from(rooms),
       db
         .select({
           id: talks.id,
@@ -93,6 +98,7 @@ export async function loadStoredProgramme(
           title: talks.title,
           day: talks.day,
           room_id: talks.room_id,
+          planned_room: PLANNED_ROOM,
           source: firstSources.source,
         })
         .from(talks)
@@ -117,6 +123,7 @@ export async function loadStoredProgramme(
     rooms: known(roomRows),
     shared: new Map(known(sharedRows).map((each) => [each.row.name as string, each])),
     roomIds: new Map(roomNames.map(({ id, name }) => [name, id])),
+    roomPositions: new Map(roomNames.map(({ id, position }) => [id, position])),
     others,
     links: new Map(byTalk.map(([talk, each]) => [talk, each.map((pair) => pair.speaker_id)])),
     unchanged: guard(sql`${state} = ${about.state}`),
