@@ -2,10 +2,12 @@ import { and, eq, gt, gte, isNotNull, lte, notExists, or, type SQL, sql } from "
 import { alias } from "drizzle-orm/sqlite-core";
 import * as v from "valibot";
 import { talks } from "../../db/conference/schema.ts";
-import { action, anyone, Problem } from "../index.ts";
+import { action, anyone, type Entry, Problem } from "../index.ts";
 import { preparedOnce } from "../prepared-once.ts";
 import { loadConference } from "./conference.ts";
 import { readStamp } from "./import/frab-event.ts";
+import type { Room } from "./programme.ts";
+import { comparePositions } from "./room-order.ts";
 import { formatInZone, toInstant } from "./time.ts";
 
 const MAX_TALKS = 1000;
@@ -65,6 +67,9 @@ function parseInstant(text: string, defaultZone: string): number {
   return toInstant(day, clock, zone ?? defaultZone);
 }
 
+const startOf = ({ fields }: Entry): number => Date.parse(fields.starts_at as string);
+const roomOf = ({ related }: Entry): Room | undefined => related.room?.[0]?.fields as Room | undefined;
+
 const Talks = v.array(v.looseObject({ id: v.number(), title: v.string() }));
 
 export const now = action({
@@ -92,6 +97,7 @@ export const now = action({
         ...inLanguage,
       ];
       const found = picked.length > 0 ? await context.records("talk", query.join("&")) : [];
+      found.sort((a, b) => startOf(a) - startOf(b) || comparePositions(roomOf(a), roomOf(b)));
       const embed = (name: string): object[] => {
         const ids = new Set(picked.flatMap(({ id, list }) => (list === name ? String(id) : [])));
         return found.filter(({ key }) => ids.has(key)).map((entry) => context.hal("talk", entry));

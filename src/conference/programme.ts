@@ -1,6 +1,7 @@
 import type { rooms, speakers } from "../../db/conference/schema.ts";
 import type { Context, Entry } from "../index.ts";
 import { type Conference, loadConference } from "./conference.ts";
+import { comparePositions } from "./room-order.ts";
 import type { Talk } from "./talk.ts";
 import { addDays, toInstant } from "./time.ts";
 
@@ -18,7 +19,7 @@ export interface Session extends Omit<Talk, "room_id"> {
 export interface Programme {
   conference: Conference;
   zone: string;
-  /** Sorted by their start. Those with no time come last in their day, and those with no day last of all. */
+  /** Sorted by their start, then by their room's position. Those with no time come last in their day, and those with no day last of all. */
   sessions: Session[];
 }
 
@@ -59,7 +60,13 @@ export function toProgramme(conference: Conference, entries: Entry<Talk>[]): Pro
   const start = ({ starts_at }: Session): number =>
     starts_at ? Date.parse(starts_at) : Number.MAX_SAFE_INTEGER;
   const sessions = entries.map((entry) => toSession(entry, conference, zone));
-  sessions.sort((a, b) => compareText(a.date ?? "~", b.date ?? "~") || start(a) - start(b) || a.id - b.id);
+  sessions.sort(
+    (a, b) =>
+      compareText(a.date ?? "~", b.date ?? "~") ||
+      start(a) - start(b) ||
+      comparePositions(a.room, b.room) ||
+      a.id - b.id,
+  );
   return { conference, zone, sessions };
 }
 

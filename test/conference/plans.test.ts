@@ -212,6 +212,9 @@ suite("plans and releases", {}, ({ guest, admin }) => {
     const { rooms, days } = (await guest.read("/schedule.json")).schedule.conference;
     expect([pluck(rooms, "name"), Object.keys(days[0].rooms)]).toEqual(Array(2).fill(["Attic", "Hall"]));
     expect((await guest.get("/schedule.xml")).text).toMatch(/<room name="Attic".*<room name="Hall"/s);
+    await patch(2, slot("15:00", "16:00", 2));
+    for (const path of ["/schedule.csv", "/schedule.ics", `/now?at=${DAY}T15:10`])
+      expect((await guest.get(path)).text).toMatch(/Attic.*Hall/s);
   });
 
   test.each([

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
+import { builderSuite, OPEN } from "../builder/support.ts";
 import { expectStatus, pluck } from "../support/client.ts";
 import { FOSDEM } from "../support/fosdem.ts";
 import { suite } from "../support/suite.ts";
@@ -67,9 +68,8 @@ suite("releases", {}, ({ guest, admin }) => {
       expected.unshift(expectedChanges(released, talks));
       released = structuredClone(talks);
     }
-    for (const [index, { kind, pick, place, status }] of fc
-      .sample(step, { seed: 17, numRuns: 150, unbiased: true })
-      .entries()) {
+    const steps = [...fc.sample(step, { seed: 17, numRuns: 150, unbiased: true })];
+    for (const [index, { kind, pick, place, status }] of steps.entries()) {
       const id = [...talks.keys()][pick % talks.size];
       const title = `Title ${index}`;
       const edits = {
@@ -144,5 +144,21 @@ suite("releases", {}, ({ guest, admin }) => {
     expect(inOrder(await admin.read("/v2/conflicts"))).toEqual(inOrder(planned));
     await ok(admin.post(`${/<([^>]*)>; rel="history"/.exec(reply.headers.get("link"))[1]}/undo`));
     expect(await admin.read("/v2/release-plan")).toEqual({ count: 1105 });
+  });
+});
+
+builderSuite("a built service named release", { blank: false }, ({ guest, admin, apply }) => {
+  test("keeps its path, and the programme's releases move", async () => {
+    await admin.create("/v2/release", { name: "1.0" });
+    await apply({
+      services: [{ name: "release", access: OPEN, fields: [{ name: "album", type: "string" }] }],
+    });
+    expect((await guest.create("/v2/release", { album: "Blue" })).album).toBe("Blue");
+    const { href } = (await guest.read("/v2/"))._links["api-tools:release"];
+    expect(href).toEndWith("/v2/api-tools/release");
+    await admin.create(href, { name: "1.1" });
+    expect(pluck(await guest.list(href), "name")).toEqual(["1.1", "1.0"]);
+    expect((await guest.get("/api-tools/release.atom")).text).toContain("<title>1.1</title>");
+    expect((await guest.read("/schedule.json")).schedule.version).toStartWith("1.1");
   });
 });

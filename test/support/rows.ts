@@ -30,6 +30,8 @@ export async function fill(admin, guest) {
     speakers: [2, { name: "Waiting" }],
   });
   await admin.delete(`/talk/${(await admin.create("/v2/talk", { title: "The highest id" })).id}`);
+  await admin.create("/release", { name: "1.0", notes: "The first" });
+  await admin.patch("/talk/1", { planned: { room: 2 } });
   await admin.put("/speaker/1/photo", PNG);
   await admin.create("/talk/1/attachments", form({ title: "Slides", file: new File([PDF], "slides.pdf") }));
   await guest.create("/talk/1/ratings", { score: 4, comment: "Good" });
@@ -47,6 +49,7 @@ const PATHS = [
   "/talk?zoom=speakers,room,attachments,ratings",
   "/speaker",
   "/room",
+  "/release",
   "/user",
   "/client",
   "/key",
