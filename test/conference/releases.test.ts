@@ -68,7 +68,7 @@ suite("releases", {}, ({ guest, admin }) => {
       expected.unshift(expectedChanges(released, talks));
       released = structuredClone(talks);
     }
-    const steps = [...fc.sample(step, { seed: 17, numRuns: 150, unbiased: true })];
+    const steps = await fc.sample(step, { seed: 17, numRuns: 150, unbiased: true });
     for (const [index, { kind, pick, place, status }] of steps.entries()) {
       const id = [...talks.keys()][pick % talks.size];
       const title = `Title ${index}`;
@@ -151,7 +151,7 @@ builderSuite("a built service named release", { blank: false }, ({ guest, admin,
   test("keeps its path, and the programme's releases move", async () => {
     await admin.create("/v2/release", { name: "1.0" });
     await apply({
-      services: [{ name: "release", access: OPEN, fields: [{ name: "album", type: "string" }] }],
+      services: [{ name: "release", access: OPEN, fields: [{ name: "album", type: "text" }] }],
     });
     expect((await guest.create("/v2/release", { album: "Blue" })).album).toBe("Blue");
     const { href } = (await guest.read("/v2/"))._links["api-tools:release"];
