@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import {
   formatCount,
+  formatDate,
   formatDay,
   formatName,
   formatRecord,
@@ -50,4 +51,10 @@ test("only a real date is shown as a day", () =>
     "2027-02-30",
     "2027-13-01",
     "Rust",
+  ]));
+
+test("an instant is shown on its own clock", () =>
+  expect(["2027-05-14T00:30:00+02:00", "2027-05-14T09:05:54.845Z"].map(formatDate)).toEqual([
+    "Fri 14 May 2027, 00:30 UTC+02:00",
+    "Fri 14 May 2027, 09:05 UTC",
   ]));

@@ -84,8 +84,17 @@ describe.skipIf(NO_BROWSER)(`the console's lists and forms${NEEDS_BROWSER}`, () 
       await at.sees(/^64 talks$/);
     });
 
+    test("a room's talks have the same tools, and lead back to the room", async () => {
+      await at.visit("#/v2/room/1/talks", "Talks");
+      await at.tick("Alpha");
+      await at.button("Mark as cancelled").click();
+      await at.sees("Cancelled 1 talk.");
+      expect((await admin.read("/talk/1")).status).toBe("cancelled");
+      await at.go("← Zoo", "Zoo");
+    });
+
     test("a list never scrolls sideways, and is accessible", async () => {
-      await at.visit("#/v2/talk", "Talks");
+      await at.visit("#/v2/talk?page_size=4", "Talks");
       await at.tick("Alpha");
       await at.button("Set a field…").click();
       for (const width of [360, 820, 1100, 1280]) {
@@ -214,10 +223,10 @@ describe.skipIf(NO_BROWSER)(`the console's lists and forms${NEEDS_BROWSER}`, () 
       await at.shows(["Gil", "Gus"]);
       await at.tick("this page");
       await at.button("Set a field…").click();
-      await at.field("Field").selectOption("Country");
+      await at.field("Field").selectOption("Country record");
       await at.page.getByLabel("Search country").fill("Odd");
       await at.button("Set for 2 customers").click();
-      await at.sees("Set “Country” for 2 customers.");
+      await at.sees("Set “Country record” for 2 customers.");
       expect(pluck(await admin.list("/customers"), "country")).toEqual(["pt", "a/b c", "a/b c"]);
     });
 

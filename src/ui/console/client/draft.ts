@@ -51,8 +51,24 @@ export function followSchemas(draft: Draft, { schema = {} }: Template, record?: 
   });
 }
 
+/** A template lists relations last. Where a form has both of a pair, the first is moved behind the second. */
+const PLACES = [
+  ["speakers", "subtitle"],
+  ["room", "end_time"],
+  ["planned", "room"],
+  ["links", "do_not_record"],
+];
+
+const arrange = (properties: Property[]): Property[] =>
+  PLACES.reduce((arranged, [name, anchor]) => {
+    const moved = arranged.filter((property) => property.name === name);
+    const others = arranged.filter((property) => property.name !== name);
+    const index = others.findIndex((property) => property.name === anchor);
+    return index < 0 ? arranged : others.toSpliced(index + 1, 0, ...moved);
+  }, properties);
+
 export function buildDraft(template: Template, record?: Resource): Draft {
-  const draft = template.properties.map((property): DraftField => {
+  const draft = arrange(template.properties).map((property): DraftField => {
     const { name, value, options: relation } = property;
     if (!relation?.link)
       return buildValueField(property, template.schema?.properties?.[name] ?? TEXT, record);

@@ -48,6 +48,12 @@ export function formatDay(text: string): string {
   return date?.toJSON()?.startsWith(text) ? DAY_FORMAT.format(date).replace(",", "") : text;
 }
 
+/** As `formatDay`, and also for an instant, which stays on the clock that it was written in. */
+export function formatDate(text: string): string {
+  const [, day, time, zone] = /^(\d{4}-\d\d-\d\d)T(\d\d:\d\d):[\d.]+(Z|[+-]\d\d:\d\d)$/.exec(text) ?? [];
+  return day ? `${formatDay(day)}, ${time} UTC${zone?.replace(/Z|\+00:00/, "")}` : formatDay(text);
+}
+
 export const formatSize = (bytes: number): string =>
   bytes < 2 ** 20 ? `${Math.ceil(bytes / 1024)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
 

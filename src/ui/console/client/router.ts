@@ -48,7 +48,8 @@ export function navigate(hash: string, notice?: Child): void {
  * It does nothing, and returns false, if another screen is already on its way.
  */
 export function setAddress(hash: string, replaces = false): boolean {
-  if (toPath(hash) !== toPath(location.hash)) return false;
+  const [next, current] = [hash, location.hash].map((address) => new URL(toPath(address), origin).pathname);
+  if (next !== current) return false;
   if (replaces) history.replaceState({ position }, "", hash);
   else history.pushState({ position: ++position }, "", hash);
   return true;

@@ -87,7 +87,8 @@ export const Form: FC<FormProps> = ({
   const [draft, setDraft] = useState(saved);
   const [messages, setMessages] = useState<Messages | undefined>(undefined);
   const { outcome, run } = useAction();
-  useUnsavedWarning(hasEdits(draft, saved));
+  const isUnsaved = hasEdits(draft, saved);
+  useUnsavedWarning(isUnsaved);
   // A retry after a conflict has to send the edits that were made since, too.
   const latestDraft = useRef(draft);
   latestDraft.current = draft;
@@ -149,11 +150,12 @@ export const Form: FC<FormProps> = ({
         ))}
       </div>
       {outcome}
-      <div class="bar">
+      <div class={record && isUnsaved ? "bar unsaved" : "bar"}>
         <button type="submit" class="primary">
           {submitLabel}
         </button>
         {children}
+        {record && isUnsaved && <small class="soft">You have unsaved edits.</small>}
       </div>
     </form>
   );

@@ -9,6 +9,8 @@ const URL_LENGTH = 2048;
 /** Text with no limit may be a word or an essay. These labels, or more than a line of it, suggest prose. */
 const PROSE_LABEL = /\b(abstract|bio|body|comments?|content|description|message|notes?|summary|text)$/i;
 const LINE_LENGTH = 60;
+/** About as much as an input of one column shows. */
+const NARROW_LENGTH = 24;
 
 const getInput = (event: Event): HTMLInputElement => event.target as HTMLInputElement;
 
@@ -131,7 +133,8 @@ export const TextInput: FC<EditorProps> = (props) => {
   const isProse = isUnlimited && (PROSE_LABEL.test(label) || initialText.length > LINE_LENGTH);
   const isMultiline =
     kind === "json" || isProse || (schema.maxLength ?? 0) > URL_LENGTH || initialText.includes("\n");
-  const needsRoom = required || /^sub/i.test(label) || schema.maxLength === URL_LENGTH;
+  const needsRoom =
+    required || initialText.length > NARROW_LENGTH || /^sub/i.test(label) || schema.maxLength === URL_LENGTH;
 
   const handleInput = (event: Event): void => onChange(parseText(kind, getInput(event).value));
 

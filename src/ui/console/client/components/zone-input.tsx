@@ -12,9 +12,11 @@ const RENAMED: Record<string, string> = {
   "Europe/Kiev": "Europe/Kyiv",
 };
 
+const rename = (zone: string): string => RENAMED[zone] ?? zone;
+
 /** The city comes first, so that typing its name in the list finds it. */
 function formatZone(zone: string): string {
-  const parts = (RENAMED[zone] ?? zone).replaceAll("_", " ").split("/");
+  const parts = zone.replaceAll("_", " ").split("/");
   return parts.length > 1 && parts[0] !== "Etc" ? `${parts.pop()} (${parts.join(", ")})` : zone;
 }
 
@@ -22,9 +24,10 @@ function formatZone(zone: string): string {
 export const ZoneInput: FC<EditorProps> = (props) => {
   const { value, required, onChange } = props;
   const [{ likely, others }] = useState(() => {
-    const own = Intl.DateTimeFormat().resolvedOptions().timeZone;
+    const own = rename(Intl.DateTimeFormat().resolvedOptions().timeZone);
     const likely = [...new Set([...(value ? [String(value)] : []), own, "UTC"])];
     const others = Intl.supportedValuesOf("timeZone")
+      .map(rename)
       .filter((zone) => !likely.includes(zone))
       .sort((a, b) => formatZone(a).localeCompare(formatZone(b), "en"));
     return { likely, others };

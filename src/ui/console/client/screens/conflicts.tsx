@@ -4,6 +4,7 @@ import { read } from "../api.ts";
 import { Heading } from "../components/heading.tsx";
 import { Table } from "../components/table.tsx";
 import { linkHref } from "../hal.ts";
+import { formatDay } from "../labels.ts";
 import { type Screen, toHash } from "../router.ts";
 
 interface Talk {
@@ -19,7 +20,9 @@ interface Conflict {
 }
 
 const formatSlot = ({ starts_at, ends_at }: Talk): string =>
-  `${starts_at?.slice(0, 16).replace("T", " ") ?? ""}–${ends_at?.slice(11, 16) ?? ""}`;
+  starts_at
+    ? `${formatDay(starts_at.slice(0, 10))}, ${starts_at.slice(11, 16)}–${ends_at?.slice(11, 16) ?? ""}`
+    : "";
 
 export const conflictsScreen: Screen = async (entryPoint) => {
   const { conflicts } = await read<{ conflicts: Conflict[] }>(linkHref(entryPoint, "conflicts"));

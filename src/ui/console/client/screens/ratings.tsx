@@ -1,6 +1,6 @@
 /** @jsxImportSource hono/jsx/dom */
 import type { Child } from "hono/jsx/dom";
-import { send } from "../api.ts";
+import { read, send } from "../api.ts";
 import { Heading } from "../components/heading.tsx";
 import { Table } from "../components/table.tsx";
 import { linkHref, type Members, type Resource } from "../hal.ts";
@@ -20,6 +20,7 @@ async function loadSection(entryPoint: Resource, by: string): Promise<Child> {
     Number(row.avg).toFixed(2),
     ...[row.count, row.min, row.max].map(formatValue),
   ]);
+  if (rows.length === 0) return undefined;
   return (
     <>
       <h2>By {by}</h2>
@@ -27,15 +28,28 @@ async function loadSection(entryPoint: Resource, by: string): Promise<Child> {
         label={`By ${by}`}
         columns={[formatName(by), "Average", "Ratings", "Lowest", "Highest"]}
         rows={rows}
-        empty="No ratings yet."
       />
     </>
   );
 }
 
-export const ratingsScreen: Screen = async (entryPoint) => (
-  <>
-    <Heading title="Ratings" />
-    {await Promise.all(["talk", "speaker", "track"].map((by) => loadSection(entryPoint, by)))}
-  </>
-);
+export const ratingsScreen: Screen = async (entryPoint) => {
+  const settings = linkHref(entryPoint, "conference");
+  const [{ ratings_open }, sections] = await Promise.all([
+    read(settings),
+    Promise.all(["talk", "speaker", "track"].map((by) => loadSection(entryPoint, by))),
+  ]);
+  return (
+    <>
+      <Heading title="Ratings" />
+      <p class="soft">
+        {!sections.some(Boolean) && "No ratings yet. "}
+        {ratings_open
+          ? "Attendees can rate each talk on its page. Close"
+          : "Attendees cannot rate talks now. Open"}{" "}
+        the ratings in the <a href={toHash(settings)}>conference's settings</a>.
+      </p>
+      {sections}
+    </>
+  );
+};

@@ -82,7 +82,7 @@ export const EntryDetails: FC<EntriesProps & { href: string }> = ({ entryPoint, 
 export const Byline: FC<{ entry: Entry }> = ({ entry: { id, at, by, undone_by } }) => (
   <span class="soft">
     {undone_by !== null && <strong>Undone · </strong>}
-    {by ?? "Someone"} · <time datetime={at}>{TIME_FORMAT.format(new Date(at))}</time> · #{id}
+    {by ?? "Someone"} · <time datetime={at}>{TIME_FORMAT.format(new Date(at))}</time> · entry {id}
   </span>
 );
 

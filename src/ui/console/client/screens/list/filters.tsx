@@ -2,9 +2,7 @@
 import { type FC, useId, useLayoutEffect, useRef, useState } from "hono/jsx/dom";
 import { formatName } from "../../labels.ts";
 import type { Facet } from "./facets.ts";
-
-/** Parameters to set. One without a value is taken away. */
-export type QueryChanges = Record<string, string | undefined>;
+import { listFilters, type QueryChanges } from "./query.ts";
 
 interface QueryProps {
   query: URLSearchParams;
@@ -13,11 +11,6 @@ interface QueryProps {
 
 const SHOWN_AT_FIRST = 5;
 const TYPING_PAUSE = 300;
-/** The parameters that shape a list, as opposed to narrowing it. */
-const NOT_FILTERS = ["sort", "page", "page_size", "per_page", "after", "zoom", "fields", "editable"];
-
-export const listFilters = (query: URLSearchParams): string[] =>
-  [...new Set(query.keys())].filter((name) => !NOT_FILTERS.includes(name));
 
 const toNullTest = (name: string): string => `${name}[isnull]`;
 

@@ -1,23 +1,26 @@
 /** @jsxImportSource hono/jsx/dom */
 import { type Child, type FC, useRef, useState } from "hono/jsx/dom";
-import { read } from "../../api.ts";
 import { Heading } from "../../components/heading.tsx";
 import { ErrorNotice } from "../../components/notice.tsx";
 import { linkHref, listItems, pluginHref, type Resource, withQuery } from "../../hal.ts";
-import { formatCount, formatTitle } from "../../labels.ts";
+import { formatRecord, formatTitle } from "../../labels.ts";
 import { CREATE_PREFIX, navigate, rememberList, setAddress, toHash } from "../../router.ts";
 import { BulkBar } from "./bulk-bar.tsx";
 import { chooseColumns } from "./columns.ts";
 import { type Facet, loadFacets } from "./facets.ts";
-import { Filters, listFilters, type QueryChanges } from "./filters.tsx";
+import { Filters } from "./filters.tsx";
+import { describeFilters, listFilters, pickPaging, type QueryChanges } from "./query.ts";
 import { Rows } from "./rows.tsx";
-import { readAll, type Survey, surveyList } from "./survey.ts";
+import { readAll, readPage, readParent, type Survey, surveyList } from "./survey.ts";
+import { describeTotal, toPlural } from "./words.ts";
 
 const MAX_SELECTED = 10_000;
 
 interface Shown {
   href: string;
   page: Resource;
+  /** Whether `page` was read with filters. While the next one loads, `href` is ahead of it. */
+  isFiltered: boolean;
   error?: unknown;
   isLoading?: boolean;
 }
@@ -27,28 +30,25 @@ interface ListProps {
   survey: Survey;
   facets: Facet[];
   opened: Shown;
+  /** The record that the list belongs to, as a room's talks do. */
+  parent?: Resource;
   mayUndo: boolean;
 }
 
 const toKey = (record: Resource): string => linkHref(record, "self");
 
-/** If the related records cannot be read, the list shows their keys. */
-const readPage = (href: string, { relations }: Survey): Promise<Resource> =>
-  relations.length > 0
-    ? read(withQuery(href, { zoom: relations.join() })).catch(() => read(href))
-    : read(href);
-
 /** The list changes in place, so that the filter or the link that was used keeps the focus. */
-const List: FC<ListProps> = ({ title, survey, facets, opened, mayUndo }) => {
-  const [{ href, page, error, isLoading }, setShown] = useState(opened);
+const List: FC<ListProps> = ({ title, survey, facets, opened, parent, mayUndo }) => {
+  const [{ href, page, isFiltered, error, isLoading }, setShown] = useState(opened);
   const [selected, setSelected] = useState(new Map<string, Resource>());
   const [columns] = useState(() => chooseColumns(survey));
   const latest = useRef(href);
+  const selectedUnder = useRef(describeFilters(href));
   const query = new URL(href).searchParams;
   const items = listItems(page);
   const total = Number(page.total ?? items.length);
   const create = opened.page._templates?.default;
-  const plural = title.replace(/\p{Lu}(?=\p{Ll})/gu, (capital) => capital.toLowerCase());
+  const plural = toPlural(title);
   const filters = listFilters(query);
 
   const applyChanges = (changes: QueryChanges): string =>
@@ -63,15 +63,16 @@ const List: FC<ListProps> = ({ title, survey, facets, opened, mayUndo }) => {
     if (!setAddress(toHash(next), isRetyped)) return;
     latest.current = next;
     rememberList(toHash(next));
-    // An action must not reach records that a new filter has put out of sight.
-    if (!("page" in changes || "sort" in changes)) setSelected(new Map());
-    setShown((shown) => ({ href: next, page: shown.page, isLoading: true }));
+    setShown((shown) => ({ ...shown, href: next, isLoading: true }));
     const loaded = await readPage(next, survey).then(
       (page) => ({ page }),
       (error: unknown) => ({ page: {}, error }),
     );
     if (latest.current !== next) return;
-    setShown({ href: next, ...loaded });
+    setShown({ href: next, isFiltered: describeFilters(next) !== "", ...loaded });
+    // An action must not reach records that a new filter has put out of sight.
+    if (describeFilters(next) !== selectedUnder.current) setSelected(new Map());
+    selectedUnder.current = describeFilters(next);
     if ("page" in changes) scrollTo(0, 0);
   }
   function renderLink(changes: QueryChanges, label: string, kind?: string): Child {
@@ -113,6 +114,7 @@ const List: FC<ListProps> = ({ title, survey, facets, opened, mayUndo }) => {
 
   return (
     <div class="list">
+      {parent && <a class="back" href={toHash(toKey(parent))}>{`← ${formatRecord(parent)}`}</a>}
       <Heading title={title}>
         {create && (
           <a class="button primary" href={toHash(create.target, CREATE_PREFIX)}>
@@ -131,8 +133,7 @@ const List: FC<ListProps> = ({ title, survey, facets, opened, mayUndo }) => {
       )}
       <p class="tally">
         <span role="status">
-          {error === undefined &&
-            describeTotal(total, plural, filters.length > 0, page.total_is_estimate === true)}
+          {error === undefined && describeTotal(total, plural, isFiltered, page.total_is_estimate === true)}
         </span>
         {filters.length > 0 &&
           renderLink(Object.fromEntries(filters.map((name) => [name, undefined])), "Clear the filters")}
@@ -175,18 +176,23 @@ const List: FC<ListProps> = ({ title, survey, facets, opened, mayUndo }) => {
   );
 };
 
-const pickPaging = (href: string): QueryChanges =>
-  Object.fromEntries([...new URL(href).searchParams].filter(([name]) => name === "page" || name === "after"));
-
-function describeTotal(total: number, plural: string, isFiltered: boolean, isEstimate: boolean): string {
-  if (total === 0) return isFiltered ? "Nothing matches." : "There are none yet.";
-  return `${isEstimate ? "About " : ""}${formatCount(total, plural)}${isFiltered ? " found" : ""}`;
-}
-
 export async function listScreen(entryPoint: Resource, href: string, title: string): Promise<Child> {
   const survey = await surveyList(entryPoint, href);
-  const [page, facets] = await Promise.all([readPage(href, survey), loadFacets(survey)]);
+  const [page, facets, parent] = await Promise.all([
+    readPage(href, survey),
+    loadFacets(survey),
+    readParent(entryPoint, href),
+  ]);
   const mayUndo = Boolean(pluginHref(entryPoint, "history") && survey.hints?.recorded);
   rememberList(toHash(href));
-  return <List title={title} survey={survey} facets={facets} opened={{ href, page }} mayUndo={mayUndo} />;
+  return (
+    <List
+      title={title}
+      survey={survey}
+      facets={facets}
+      parent={parent}
+      opened={{ href, page, isFiltered: describeFilters(href) !== "" }}
+      mayUndo={mayUndo}
+    />
+  );
 }

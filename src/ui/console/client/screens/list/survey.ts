@@ -144,3 +144,17 @@ export async function surveyList(entryPoint: Resource, opened: string): Promise<
     hints,
   };
 }
+
+/** If the related records cannot be read, the list shows their keys. */
+export const readPage = (href: string, { relations }: Survey): Promise<Resource> =>
+  relations.length > 0
+    ? read(withQuery(href, { zoom: relations.join() })).catch(() => read(href))
+    : read(href);
+
+/** The record above a list that the entry point does not link to. */
+export async function readParent({ _links = {} }: Resource, href: string): Promise<Resource | undefined> {
+  const [list = ""] = href.split("?");
+  const above = list.slice(0, list.lastIndexOf("/"));
+  const isBelowRecord = Object.values(_links).some((link) => link.hints && above.startsWith(`${link.href}/`));
+  return isBelowRecord ? read(above).catch(() => undefined) : undefined;
+}
