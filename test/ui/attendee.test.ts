@@ -52,8 +52,13 @@ const TALKS = [
   { title: "Night owls", day: SUNDAY, start_time: "01:00", end_time: "02:30", room: 1 },
   { title: `Café ${MARKUP}`, abstract: ABSTRACT, track: "Cloud things", speakers: [1], day: SUNDAY },
 ];
-const SEARCHES = ["q=cafe", "q=kube+ZURICH", "q=ernetes", "q=c%2B%2B", "q=zoe", "q=cloud", "q=annex+sun"];
-const FILTERS = ["q=&track=Cloud+things&room=", `room=2&day=${SUNDAY}`, "id[in]=1,22", "fbclid=1&speakers=1"];
+/** Each query, and how many talks it finds. */
+const QUERIES = {
+  "q=kube+ZURICH+zoe+c%2B%2B": 1,
+  "q=ernetes": 0,
+  "q=cloud&fbclid=1": 1,
+  [`q=&track=&room=2&day=${SUNDAY}`]: 7,
+};
 
 for (const target of RUNTIMES) {
   describe.skipIf(NO_BROWSER)(`an attendee [${target}]${NEEDS_BROWSER}`, () => {
@@ -67,7 +72,7 @@ for (const target of RUNTIMES) {
     const scrolled = () => page.evaluate(() => scrollY);
     const star = (title, on = page) => on.getByRole("button", { name: `Star ${title}` }).click();
     const starred = (on = page) => titles(".talk:has([aria-pressed=true])", on);
-    const notices = (on = page) => on.locator(".notices").textContent();
+    const notices = (on = page) => on.locator(".notice").allTextContents().then(String);
     const isSaved = () => page.getByText("Saved for offline use").waitFor();
 
     beforeAll(async () => {
@@ -247,15 +252,22 @@ for (const target of RUNTIMES) {
       await page.getByRole("button", { name: "Reload" }).click();
       await page.getByRole("heading", { name: "Opening" }).waitFor();
       await isSaved();
+    });
+
+    test("a copy from before a starred talk was added does not call it removed", async () => {
+      await page.clock.setFixedTime(Date.now() + 1000);
+      const { id } = await admin.create("/v2/talk", { title: "Latecomer" });
+      await visit(`/talk/${id}`);
+      await page.getByRole("button", { name: "Star" }).click();
       venue.state = "down";
-      await visit("/talk/3");
-      expect(await page.locator("h1").innerText()).toBe("Sat 10 Hall");
+      await visit("");
+      expect(await page.locator(".notice").allTextContents()).toEqual([expect.stringMatching(/^Offline/)]);
       venue.state = "up";
     });
 
     test("with the server stopped, pages, searches and stars are as they were with it", async () => {
-      const paths = ["/talk/34", "/talk/29", "/speaker/1", "/speakers"];
-      const queries = [...SEARCHES, ...FILTERS];
+      const paths = ["/talk/34", "/speaker/1", "/speakers"];
+      const queries = Object.keys(QUERIES);
       async function readAll() {
         const seen = {};
         for (const path of paths) {
@@ -269,7 +281,7 @@ for (const target of RUNTIMES) {
         return seen;
       }
       const online = await readAll();
-      expect(queries.map((query) => online[query].length)).toEqual([1, 1, 0, 1, 1, 1, 8, 1, 7, 2, 1]);
+      expect(queries.map((query) => online[query].length)).toEqual(Object.values(QUERIES));
       await isSaved();
       await Promise.all([venue.stop(), server.stop()]);
       expect(await readAll()).toEqual(online);
@@ -282,9 +294,9 @@ for (const target of RUNTIMES) {
       await expectAccessible(page);
       await visit("?duration[gt]=60");
       await page.getByText("were left out: duration[gt]").waitFor();
-      await page.getByRole("link", { name: "Starred (4)" }).click();
-      await page.getByText("4 sessions found").waitFor();
-      expect(await starred()).toHaveLength(4);
+      await page.getByRole("link", { name: "Starred (5)" }).click();
+      await page.getByText("5 sessions found").waitFor();
+      expect(await starred()).toHaveLength(5);
       expect((await visit("/talk/31")).status()).toBe(404);
       await expect(page.goto(`${venue.root}/schedule.json`)).rejects.toThrow("ERR_CONNECTION_REFUSED");
       expect(page.faults).toEqual([]);

@@ -21,7 +21,8 @@ const findDayOf = (id: string | undefined): Element | null | undefined =>
 function showDay(day: Element | null | undefined): void {
   if (!day) return;
   for (const section of findAll(".day")) section.classList.toggle("shown", section === day);
-  for (const link of findAll<HTMLAnchorElement>("nav.days a"))
+  // A list of results shows all of its days at once.
+  for (const link of find(".paged") ? findAll<HTMLAnchorElement>("nav.days a") : [])
     link.ariaCurrent = link.hash === `#${day.id}` ? "true" : null;
   remember({ day: day.id });
 }
@@ -34,7 +35,13 @@ function scrollToTalk(talk: HTMLElement): void {
   const margin = (find(".day.shown .room")?.offsetHeight || 24) + 12;
   if (grid) {
     const [own, around] = [talk.getBoundingClientRect(), grid.getBoundingClientRect()];
-    grid.scrollBy(own.right > around.right || own.left < around.left ? own.left - around.left - 80 : 0, 0);
+    const isInColumns = (other: HTMLElement): boolean => {
+      const { left, right } = other.getBoundingClientRect();
+      return left >= around.left && right <= around.right;
+    };
+    // The rooms on the screen stay there, unless nothing is on in them.
+    if (![talk, ...findAll(".running", grid)].some(isInColumns))
+      grid.scrollBy(own.left - around.left - 80, 0);
     if (scrollsInside) grid.scrollBy(0, own.top - around.top - margin);
   }
   const sticky = findAll(".bar, .day.shown .hours");

@@ -11,6 +11,7 @@ import {
   locale,
   notify,
   page,
+  pageTime,
   SCHEDULE,
   withLanguage,
   words,
@@ -18,9 +19,9 @@ import {
 
 const isFromCopy = page.dataset.saved !== undefined;
 /** When the server last confirmed what this page shows. */
-let confirmed = isFromCopy ? Number(page.dataset.saved) : Date.now();
+let confirmed = pageTime;
 /** The version of the programme that this page shows. */
-let tag: string | undefined;
+let tag = page.dataset.tag;
 let state: "current" | "offline" | "outdated" = isFromCopy ? "offline" : "current";
 
 function describeAge(time: number): string {
@@ -51,8 +52,8 @@ async function askWorker(request: UpdateRequest): Promise<UpdateReply> {
 async function check(urgent: boolean): Promise<void> {
   const reply = await askWorker({ urgent });
   const isChecked = !reply.failed && (reply.checked ?? 0) >= confirmed;
+  tag ??= reply.tag;
   if (isChecked) {
-    tag ??= reply.tag;
     state = reply.tag === tag ? "current" : "outdated";
     if (state === "current") confirmed = reply.checked ?? confirmed;
   } else if (reply.failed && state === "current" && Date.now() - confirmed > MINUTE) state = "offline";
@@ -96,7 +97,6 @@ async function startWorker(): Promise<void> {
 }
 
 export function startOffline(): void {
-  tag = page.dataset.tag;
   showState();
   setInterval(showState, 20_000);
   // Visitors to a site that embeds the schedule have not asked for a copy of it.

@@ -5,6 +5,8 @@ export const page = document.documentElement;
 export const words: Words["script"] = JSON.parse(page.dataset.words ?? "{}");
 export const locale = page.dataset.locale ?? page.lang;
 export const SCHEDULE = new URL(`${page.dataset.root}/schedule`, location.href).pathname;
+/** When the server gave what this page shows. That is earlier than now for a page from the offline copy. */
+export const pageTime = Number(page.dataset.saved ?? Date.now());
 export const isFramed = window.self !== window.top;
 
 /** A link keeps the language that the reader chose. */

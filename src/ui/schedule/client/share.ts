@@ -76,7 +76,7 @@ function receive(talks: Talk[]): void {
 
 export function startSharing(talks: Talk[]): void {
   const opener = Object.assign(button(words.share, openDialog), { className: "share-stars" });
-  opener.hidden = find(".starred")?.hidden ?? true;
+  opener.hidden = find(".starred-calendar")?.hidden ?? true;
   find(".starred-calendar")?.after(opener);
   if (!isOverview || readFilters()?.size !== 0) return;
   receive(talks);

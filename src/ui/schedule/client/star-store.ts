@@ -12,6 +12,8 @@ export interface Star {
   known?: Facts | undefined;
   /** The talk when a page last showed it, or null once it has left the programme. */
   latest?: Facts | null | undefined;
+  /** The time of that page. */
+  seen?: number | undefined;
 }
 
 export type Stars = Map<string, Star>;

@@ -8,6 +8,8 @@ import {
   isOverview,
   locale,
   notify,
+  page,
+  pageTime,
   readFilters,
   SCHEDULE,
   withLanguage,
@@ -30,15 +32,18 @@ function isExpected(id: string): boolean {
 function observe(): void {
   const stars = loadStars();
   for (const [id, star] of stars) {
-    star.latest = talks.get(id)?.facts ?? (isExpected(id) ? null : star.latest);
-    star.known ??= star.latest ?? undefined;
+    const latest = talks.get(id)?.facts ?? (isExpected(id) ? null : undefined);
+    // An offline copy from before a talk was added would otherwise report it as removed.
+    const isOlder = page.dataset.saved !== undefined && pageTime < (star.seen ?? 0);
+    if (latest === undefined || isOlder) continue;
+    stars.set(id, { known: star.known ?? latest ?? undefined, latest, seen: pageTime });
   }
   if (stars.size > 0) saveStars(stars);
 }
 
 function dismissChanges(): void {
   const kept = [...loadStars()].filter(([, { latest }]) => latest !== null);
-  saveStars(new Map(kept.map(([id, { latest }]) => [id, { known: latest ?? undefined, latest }])));
+  saveStars(new Map(kept.map(([id, star]) => [id, { ...star, known: star.latest ?? undefined }])));
   showStars();
 }
 
@@ -92,7 +97,7 @@ export function setStars(ids: string[], isStarred: boolean): void {
   const stars = loadStars();
   for (const id of ids) {
     const facts = talks.get(id)?.facts;
-    if (isStarred) stars.set(id, { known: facts, latest: facts });
+    if (isStarred) stars.set(id, { known: facts, latest: facts, seen: pageTime });
     else stars.delete(id);
   }
   saveStars(stars);
@@ -102,6 +107,8 @@ export function setStars(ids: string[], isStarred: boolean): void {
 export function startStars(shown: Talk[]): void {
   talks = new Map(shown.map((talk) => [talk.id, talk]));
   observe();
+  // The schedule opens far from its top, so the way to the starred talks floats with the notices.
+  if (!readFilters()?.has("id[in]")) find(".notices")?.append(...findAll(".starred"));
   showStars();
   addEventListener("click", ({ target }) => {
     const id = (target as Element).closest<HTMLElement>(".star")?.dataset.talk;

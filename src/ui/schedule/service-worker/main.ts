@@ -19,7 +19,8 @@ let isNetworkDown = false;
 
 /** Waits for the body too, since a crowded network can stall at any point. */
 async function fetchWhole(request: Request): Promise<Response> {
-  const response = await fetch(request);
+  // Going back would otherwise take a page from the browser's cache, however old.
+  const response = await fetch(request, request.cache === "force-cache" ? { cache: "no-cache" } : undefined);
   await response.clone().blob();
   // A reply that comes too late for its reader still shows that the network is there.
   if (response.ok) isNetworkDown = false;
@@ -31,7 +32,7 @@ async function networkFirst(
   fromCopy: () => Promise<Response | undefined>,
 ): Promise<Response> {
   const network = fetchWhole(request);
-  const isReload = request.cache !== "default";
+  const isReload = request.cache === "no-cache" || request.cache === "reload";
   const patience = isNetworkDown && !isReload ? SHORT_PATIENCE : PATIENCE;
   const timeout = new Promise<undefined>((resolve) => setTimeout(resolve, patience));
   const response = await Promise.race([network.catch(() => undefined), timeout]);
