@@ -17,7 +17,7 @@ const PLAIN_GROUPS: Record<string, string[]> = {
 };
 
 const CONFERENCE_GROUPS: Record<string, string[]> = {
-  Programme: ["Talks", "Speakers", "Rooms", "Schedule", "Schedule editor", "Conflicts"],
+  Programme: ["Talks", "Speakers", "Rooms", "Schedule", "Conflicts"],
   Records: [],
   Audience: ["Releases", "Publish", "Ratings"],
   Manage: ["Conference", "Look", "Import", "Sources", "History", "Users", "Invitations"],

@@ -1,7 +1,7 @@
 /** @jsxImportSource hono/jsx/dom */
 import { type Child, type FC, useState } from "hono/jsx/dom";
 import { isFileInfo, type Members, pluginHref, type Resource, withQuery } from "../../hal.ts";
-import { formatName, formatValue } from "../../labels.ts";
+import { formatName, formatTitle, formatValue } from "../../labels.ts";
 import { toHash } from "../../router.ts";
 import { type Change, Related } from "./model.ts";
 import { compareWords, type Run } from "./words.ts";
@@ -93,7 +93,7 @@ const Differences: FC<{ change: Change }> = ({ change }) => {
 
 const chooseVerb = ({ before, after }: Change): string =>
   before ? (after ? "Changed" : "Deleted") : "Created";
-const nameOf = ({ label, id }: Change): string => label || `#${id}`;
+const nameOf = ({ label, resource, id }: Change): string => label || `${formatTitle(resource)} ${id}`;
 
 export const Changes: FC<{ entryPoint: Resource; changes: Change[] }> = ({ entryPoint, changes }) => {
   const links = entryPoint._links ?? {};

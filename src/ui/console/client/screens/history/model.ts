@@ -59,7 +59,7 @@ async function loadNames(
   return names;
 }
 
-/** Puts names in place of the keys of related records. A key whose record is gone or unreadable stays, as `#7`. */
+/** Puts names in place of the keys of related records. A key whose record is gone or unreadable stays, as "Record 7". */
 export async function nameRelations(entryPoint: Resource, changes: Change[]): Promise<void> {
   const byResource = Map.groupBy(changes, ({ resource }) => resource);
   await Promise.all(
@@ -84,6 +84,6 @@ export class Related {
 
   constructor(key: string, name: unknown) {
     this.key = key;
-    this.name = String(name ?? `#${key}`);
+    this.name = String(name ?? `Record ${key}`);
   }
 }
