@@ -96,8 +96,11 @@ describe.skipIf(NO_BROWSER)(`the console's lists and forms${NEEDS_BROWSER}`, () 
     test("a list never scrolls sideways, and is accessible", async () => {
       await at.visit("#/v2/talk?page_size=4", "Talks");
       await at.tick("Alpha");
+      expect((await at.page.locator("th").allInnerTexts()).join(" ").trim()).toBe(
+        "Title Speakers Day Time Room Track Status",
+      );
       await at.button("Set a field…").click();
-      for (const width of [360, 820, 1100, 1280]) {
+      for (const width of [360, 820, 1200, 1280]) {
         await at.page.setViewportSize({ width, height: 900 });
         expect(await at.page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
       }

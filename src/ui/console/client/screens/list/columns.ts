@@ -16,8 +16,8 @@ export interface ListColumn {
 }
 
 /** About as many characters as fit beside the menu on a laptop. */
-const TABLE_WIDTH = 132;
-const [LABEL_WIDTH, RELATION_WIDTH, MAX_TEXT_WIDTH, PADDING] = [30, 14, 15, 3];
+const TABLE_WIDTH = 128;
+const [LABEL_WIDTH, RELATION_WIDTH, MAX_TEXT_WIDTH, PADDING] = [28, 14, 15, 3];
 const MAX_WIDTH = 45;
 const MAX_COLUMNS = 8;
 /** With fewer records than this, a value that they all share is no reason to hide its column. */

@@ -16,7 +16,9 @@ interface RowsProps {
   onSelect?(items: Resource[], isSelected: boolean): void;
 }
 
-const CHECKBOX_WIDTH = 5;
+/** A column whose texts all fit keeps its width, and the others share what is left. */
+const toTrack = ({ width, shortfall }: ListColumn, index: number): string =>
+  index > 0 && shortfall === 0 ? `minmax(0, ${width * 0.46 + 0.8}rem)` : `minmax(5rem, ${width}fr)`;
 
 function findDirection({ sort: [name] }: ListColumn, sort: string): "ascending" | "descending" | undefined {
   const [first] = sort.split(",");
@@ -50,7 +52,7 @@ export const Rows: FC<RowsProps> = ({
   onSelect,
 }) => {
   const lastClicked = useRef<Resource | null>(null);
-  const total = columns.reduce((sum, { width }) => sum + width, onSelect ? CHECKBOX_WIDTH : 0);
+  const tracks = [...(onSelect ? ["2.3rem"] : []), ...columns.map(toTrack)].join(" ");
   const isAllSelected = items.every(isSelected);
 
   function handleClick(event: MouseEvent, index: number): void {
@@ -62,20 +64,18 @@ export const Rows: FC<RowsProps> = ({
       (event.target as HTMLInputElement).checked,
     );
   }
-  function renderHeader(column: ListColumn, index: number): Child {
+  function renderHeader(column: ListColumn): Child {
     const direction = findDirection(column, sort);
     const next = column.sort.map((name) => (direction === "ascending" ? `-${name}` : name)).join();
-    // The first column takes what the others and the checkboxes leave.
-    const width = index === 0 ? "auto" : `${(100 * column.width) / total}%`;
     return (
-      <th scope="col" aria-sort={direction} style={{ width }}>
+      <th scope="col" aria-sort={direction}>
         {next ? renderSortLink(next, column.header) : column.header}
       </th>
     );
   }
 
   return (
-    <table class="rows" aria-label={title}>
+    <table class="rows" aria-label={title} style={{ "--columns": tracks }}>
       <thead>
         <tr>
           {onSelect && (
