@@ -4,7 +4,7 @@ import { expectStatus, PDF, PNG, pluck } from "../support/client.ts";
 import { logIn, person } from "../support/console.ts";
 import { frab } from "../support/frab.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
-import { start, suite } from "../support/suite.ts";
+import { RUNTIMES, start, suite } from "../support/suite.ts";
 
 const TITLE = `Tide & "Time" <2027>`;
 const SHEET = "Title,Speakers,Room,Date,Start,End\nOpening,Ada,Hall,2027-05-14,09:00,09:30\n";
@@ -21,8 +21,10 @@ const feed = Bun.serve({
 afterAll(() => feed.stop(true));
 
 describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
-  suite("in a browser", { env: { HALLWAY_PRIVATE_URLS: "on" } }, ({ server, guest, admin }) => {
+  suite("in a browser", { env: { HALLWAY_PRIVATE_URLS: "on" } }, ({ server, guest, admin, target }) => {
     const open = browsing();
+    // The check is slow, and both runtimes serve the same script.
+    const checkAccess = ({ page }) => target === RUNTIMES[0] && expectAccessible(page);
     const textOf = (at, label) => at.page.getByLabel(label, { exact: true }).innerText();
     async function openTab({ page }, hash = "") {
       const tab = person(await page.context().newPage());
@@ -36,6 +38,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
       await at.heading("Set up your conference").waitFor();
       await at.button("Continue").click();
       await at.sees("Give the conference a name");
+      await checkAccess(at);
       await at.field("Name").fill(TITLE);
       await at.button("Continue").click();
 
@@ -43,7 +46,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
       await at.page.locator("input[type=file]").setInputFiles(upload("talks.csv", "text/csv", SHEET));
       await at.button("Import this").click();
       await at.link("Continue").waitFor();
-      await expectAccessible(at.page);
+      await checkAccess(at);
       await at.go("Continue", "Make it yours");
       expect((await guest.read("/talk/1")).starts_at).toBe("2027-05-14T09:00:00+02:00");
 
@@ -55,13 +58,13 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
       await at.field("Logo").setInputFiles(upload("logo.png", "image/png", PNG));
       const preview = at.page.locator(".preview").first();
       expect(await preview.evaluate((box) => getComputedStyle(box).borderTopColor)).toBe("rgb(255, 224, 0)");
-      await expectAccessible(at.page);
+      await checkAccess(at);
       await at.button("Continue").click();
 
       await at.sees("One talk is public");
       expect(await textOf(at, "Public link")).toBe(`${server.url}/schedule`);
       await at.go("See the feeds", "Publish");
-      await expectAccessible(at.page);
+      await checkAccess(at);
       const frame = await at.page.evaluate(
         (code) => {
           const { src, title } = new DOMParser().parseFromString(code, "text/html").querySelector("iframe");
@@ -135,7 +138,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
       await ada.field("Password").fill(PASSWORD);
       await ada.button("Create my account").click();
       await ada.sees("Someone has this username already");
-      await expectAccessible(ada.page);
+      await checkAccess(ada);
       await ada.field("Username").fill("ada");
       await ada.button("Create my account").click();
       await ada.link("Hers").waitFor();
@@ -146,7 +149,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
       await at.button("Make a link").click();
       const token = (await textOf(at, "Invitation link")).split("=")[1];
       expect(expectStatus(await guest.post("/join/check", { token }), 200).body.role).toBe("organiser");
-      await expectAccessible(at.page);
+      await checkAccess(at);
       await at.button("Revoke Olga").click();
       await at.sees("No invitation is waiting");
       expectStatus(await guest.post("/join/check", { token }), 404);

@@ -28,8 +28,9 @@ const CONFERENCE_TOOLS: Tool[] = [
   { rel: "import", label: "Import", screen: importScreen },
   { rel: "conflicts", label: "Conflicts", screen: conflictsScreen },
   { rel: "stats-ratings", label: "Ratings", screen: ratingsScreen },
-  { rel: "publish", needs: "conflicts", label: "Publish", screen: publishScreen },
-  { rel: "look", needs: "conflicts", label: "Look", screen: lookScreen },
+  // No service can have these names, so the screens hide none.
+  { rel: "conference/publish", needs: "conflicts", label: "Publish", screen: publishScreen },
+  { rel: "conference/look", needs: "conflicts", label: "Look", screen: lookScreen },
 ];
 
 /** Another API may have an action named `import` too, so these are offered only where there are talks. */

@@ -34,7 +34,7 @@ async function loadLastStep(entryPoint: Resource): Promise<Child> {
             Invite your team
           </a>
         )}
-        <a class="button" href="#publish">
+        <a class="button" href="#conference/publish">
           See the feeds
         </a>
       </div>
@@ -80,13 +80,13 @@ const maySetUp = ({ _links = {} }: Resource): boolean =>
   ["conference", "talk", "import", "schedule-ics"].every((rel) => _links[rel]);
 
 export const isSetupHash = (entryPoint: Resource, hash: string): boolean =>
-  hash.split("/")[0] === SETUP_HASH && maySetUp(entryPoint);
+  hash.startsWith(`${SETUP_HASH}/`) && maySetUp(entryPoint);
 
 /** The first step, if the conference has neither a name nor a talk. */
 export async function findFirstRun(entryPoint: Resource): Promise<string | undefined> {
   if (!maySetUp(entryPoint) || (await read(linkHref(entryPoint, "conference"))).title) return undefined;
   const { total } = await read(withQuery(linkHref(entryPoint, "talk"), { page_size: "1" }));
-  return total === 0 ? SETUP_HASH : undefined;
+  return total === 0 ? hashOf(STEPS[0]) : undefined;
 }
 
 export async function setupScreen(entryPoint: Resource, hash: string): Promise<Child> {

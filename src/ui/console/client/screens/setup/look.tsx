@@ -28,7 +28,7 @@ const Preview: FC<{ title: string; colour: string | null; logoUrl: string }> = (
               {logoUrl && <img src={logoUrl} alt="Your logo" />}
               <strong>{title}</strong>
             </p>
-            <p class="days">
+            <p class="dates">
               <span>Saturday</span> <span>Sunday</span>
             </p>
             <p class="talk">

@@ -39,7 +39,7 @@ export const NameStep: FC<{ conference: Resource; onSaved(reply: Resource): void
     void run(save);
   }
   return (
-    <form class="fields naming" novalidate onSubmit={handleSubmit}>
+    <form class="fields first-step" novalidate onSubmit={handleSubmit}>
       <div class="members">
         <Editor
           label="Name"
