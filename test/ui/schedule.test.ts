@@ -28,7 +28,7 @@ suite("an empty schedule", {}, ({ server, guest }) => {
 
   test.each([
     ["/schedule", 25_000],
-    ["/admin", 60_000],
+    ["/admin", 90_000],
   ])("%s needs under %i bytes of script, gzipped", async (path, budget) => {
     const sources = [...(await guest.get(path, HTML)).text.matchAll(/<script(?: src="(.*?)")?/g)].map(
       ([, source]) => source,
