@@ -57,7 +57,7 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
       translations: { de: { title: "Hafentage" }, nl: { title: "Havendagen" } },
     });
     await admin.put("/conference/logo", PNG);
-    const halls = Array.from({ length: 8 }, (_, index) => ({ name: `Hall ${index + 1}` }));
+    const halls = Array.from({ length: 20 }, (_, index) => ({ name: `Hall ${index + 1}` }));
     await admin.create("/room", [{ name: "K.1.105" }, { name: "Crow's Nest", position: 1 }, ...halls]);
     await admin.create("/v2/speaker", [
       { name: "Zoë" },
@@ -79,7 +79,8 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
       { title: "Secret", track: "Hidden", status: "draft" },
       ...Array.from({ length: 40 }, (_, index) => ({
         title: `Filler ${index}`,
-        ...at("2027-05-15", 10 + Math.floor(index / 8), 3 + (index % 8)),
+        ...at("2027-05-15", 10 + Math.floor(index / 8), 3 + (index % 20)),
+        start_time: `${10 + Math.floor(index / 8)}:0${index % 8}`,
       })),
     ]);
   });
@@ -206,7 +207,7 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
   describe.skipIf(NO_BROWSER)(`in a browser${NEEDS_BROWSER}`, () => {
     const shown = (page) => page.locator(".day article:visible").count();
 
-    test("without JavaScript a phone has one day at a time, with days and search in reach, and paper has all", async () => {
+    test("without JavaScript a phone has one day at a time, with days and search in reach, a laptop a grid, and paper all", async () => {
       const page = await open(`${server.url}/schedule`, { ...PHONE, javaScriptEnabled: false });
       expect(await shown(page)).toBe(3);
       await page.getByRole("link", { name: "Sat 15 May" }).click();
@@ -218,6 +219,20 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
       expect(await top(page.getByRole("link", { name: "Fri 14 May" }))).toBeWithin(0, 30);
 
       await page.setViewportSize({ width: 1100, height: 700 });
+      const cells = await page.locator(".day:visible article").evaluateAll((cards) =>
+        cards.map((card) => {
+          const { x, y } = card.getBoundingClientRect();
+          const above = [...card.parentElement.querySelectorAll(".room")].findLast(
+            (room) => room.getBoundingClientRect().x <= x,
+          );
+          return { y, room: above.textContent };
+        }),
+      );
+      expect(cells.map(({ room }) => room)).toEqual(
+        Array.from({ length: 40 }, (_, index) => `Hall ${1 + (index % 20)}`),
+      );
+      expect(cells.filter(({ y }, index) => y <= cells[index - 1]?.y)).toEqual([]);
+
       await page.emulateMedia({ media: "print" });
       const printed = await page.locator(".day article").evaluateAll(
         (cards) =>

@@ -7,10 +7,33 @@ const MAX_ROWS = 500;
 const MAX_COLUMNS = 120;
 const HUES = [200, 30, 145, 295, 75, 255, 350, 175];
 
-const buildRules = (letter: string, count: number): string =>
-  Array.from({ length: count }, (_, index) => `.${letter}${index + 1}{--${letter}:${index + 1}}`).join("");
+/** A line's number is the sum of two classes, which keeps the stylesheet short: 43 is `S2 s3`. */
+const BASE = 20;
 
 /** `s` and `e` are the rows on which a cell starts and ends, and `c` and `d` are its columns. */
+type Lines = Partial<Record<"s" | "e" | "c" | "d", number>>;
+
+const toClasses = (lines: Lines): string =>
+  Object.entries(lines)
+    .map(([letter, line]) => {
+      const many = line < BASE ? "" : `${letter.toUpperCase()}${Math.floor(line / BASE)} `;
+      return `${many}${letter}${line % BASE}`;
+    })
+    .join(" ");
+
+function buildRules(letter: keyof Lines, count: number): string {
+  const capital = letter.toUpperCase();
+  const units = Array.from(
+    { length: BASE },
+    (_, n) => `.${letter}${n}{--${letter}:calc(var(--${capital},0) + ${n})}`,
+  );
+  const multiples = Array.from(
+    { length: count / BASE },
+    (_, n) => `.${capital}${n}{--${capital}:${n * BASE}}`,
+  );
+  return [...units, ...multiples].join("");
+}
+
 export const buildGridStyle = (): string =>
   buildRules("s", MAX_ROWS) +
   buildRules("e", MAX_ROWS) +
@@ -50,9 +73,11 @@ export function buildGrid(sessions: Session[]): Grid | undefined {
   const ends = new Map(
     byRoom.flatMap(([, inRoom]) => inRoom.map((session) => [session, findEnd(session, inRoom)] as const)),
   );
-  const times = [...new Set([...sessions.map(getStart), ...ends.values()])].sort((a, b) => a - b);
+  const starts = [...new Set(sessions.map(getStart))];
+  const times = [...new Set([...starts, ...ends.values()])].sort((a, b) => a - b);
   // Grid lines count from 1, and the first row and column hold the headings.
   const rows = new Map(times.map((time, index) => [time, index + 2]));
+  const rowOf = (time: number): number => rows.get(time) as number;
   const grid: Grid = { columns: 0, rooms: [], places: new Map() };
   for (const [, inRoom] of byRoom) {
     const busyUntil: number[] = [];
@@ -61,14 +86,17 @@ export function buildGrid(sessions: Session[]): Grid | undefined {
       const free = busyUntil.findIndex((until) => until <= start);
       const lane = free < 0 ? busyUntil.length : free;
       busyUntil[lane] = end;
+      const cell = toClasses({ s: rowOf(start), e: rowOf(end), c: grid.columns + lane + 2 });
+      // A label reaches down to the next, so the labels cover the cards that scroll under them.
+      const next = starts.find((time) => time > start) ?? (times.at(-1) as number);
       grid.places.set(session, {
-        cell: `s${rows.get(start)} e${rows.get(end)} c${grid.columns + lane + 2}${end - start <= 10 * MINUTE ? " brief" : ""}`,
-        label: `s${rows.get(start)}`,
+        cell: end - start <= 10 * MINUTE ? `${cell} brief` : cell,
+        label: toClasses({ s: rowOf(start), e: rowOf(next) }),
       });
     }
     grid.rooms.push({
       name: inRoom[0]?.room?.name,
-      place: `s1 c${grid.columns + 2} d${grid.columns + busyUntil.length + 2}`,
+      place: toClasses({ s: 1, c: grid.columns + 2, d: grid.columns + busyUntil.length + 2 }),
     });
     grid.columns += busyUntil.length;
   }

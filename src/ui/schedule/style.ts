@@ -16,4 +16,9 @@ function buildDayStyle(): string {
   return `:root:not(.scripted) :is(${first},${links}){background:var(--accent);color:var(--on-accent)}`;
 }
 
-export const style = base + schedule + client + releases + buildGridStyle() + buildDayStyle() + print;
+/** Nothing is painted before the stylesheet has come, so it goes without its comments and indentation. */
+const shorten = (css: string): string => css.replace(/\/\*.*?\*\//gs, "").replace(/\n\s*/g, " ");
+
+export const style = shorten(
+  base + schedule + client + releases + buildGridStyle() + buildDayStyle() + print,
+);
