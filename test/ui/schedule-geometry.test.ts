@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { buildBoard } from "../../src/ui/console/client/screens/schedule/board.ts";
 import {
   assignLanes,
@@ -33,13 +33,13 @@ const slots = (rooms) =>
     }));
 
 describe("the schedule editor's geometry", () => {
-  test("draws the small hours on the day before, and stores them on their own", () => {
+  test("draws the small hours on the day before, and stores them on their own", async () => {
     const slot = { day: "2028-01-01", start_time: "00:30", end_time: "01:15", room: 1 };
     expect(toSpan(slot, FOUR)).toEqual(span(24 * 60 + 30, 45));
     expect(toSpan(slot, 0)).toMatchObject({ day: "2028-01-01", start: 30 });
     expect(toSlot(span(23 * 60 + 30, 60))).toMatchObject({ day: "2027-12-31", end_time: "00:30" });
     expect(toSpan({ ...slot, start_time: null }, FOUR)).toBeUndefined();
-    fc.assert(
+    await fc.assert(
       fc.property(slots([1]), fc.nat(1439), (any, dayChange) => {
         expect(toSlot(toSpan(any, dayChange))).toEqual(any);
       }),
@@ -56,8 +56,8 @@ describe("the schedule editor's geometry", () => {
     expect(findHours([span(1600, 130)], FOUR)).toEqual({ from: 240, to: 1740 });
   });
 
-  test("lets no card cover another, and gives a lone one the room's width", () => {
-    fc.assert(
+  test("lets no card cover another, and gives a lone one the room's width", async () => {
+    await fc.assert(
       fc.property(fc.array(slots([1]), { maxLength: 30, size: "max" }), (list) => {
         const cards = assignLanes(list.map((slot, id) => ({ talk: { id }, span: toSpan(slot, 0) })));
         expect(cards).toHaveLength(list.length);
@@ -93,7 +93,7 @@ suite("the schedule editor's clashes", {}, ({ admin }) => {
       { arbitrary: slots(rooms), weight: 8 },
       { arbitrary: fc.constant(NOWHERE), weight: 1 },
     );
-    const drawn = fc.sample(
+    const drawn = await fc.sample(
       fc.record({
         status: fc.constantFrom("confirmed", "draft", "cancelled"),
         speakers: fc.subarray(speakers, { maxLength: 2 }),

@@ -1,3 +1,4 @@
+import { ApiError } from "../../api.ts";
 import { describeError } from "../../messages.ts";
 import { type Board, buildBoard } from "./board.ts";
 import type { Move, Programme } from "./programme.ts";
@@ -79,7 +80,11 @@ export class Editor extends EventTarget {
         const place = this.#describePlace(talk, move.mode);
         this.failure = `Your move of ${title} was not saved, because someone else moved it first. It is now: ${place}.`;
       } catch (error) {
-        this.failure = `${title} was put back. ${describeError(error)}`;
+        const isGone = error instanceof ApiError && error.reply.status === 404;
+        if (isGone) this.programme.talks.delete(move.id);
+        this.failure = isGone
+          ? `Someone else has deleted ${title}.`
+          : `${title} was put back. ${describeError(error)}`;
       } finally {
         this.pending.shift();
       }
@@ -108,6 +113,7 @@ export class Editor extends EventTarget {
       // The server moves a time that the clocks skip, so the stored slot is the one to undo.
       this.done.push({ id, mode, from, to: slotOf(talk, mode) });
       this.#report("Saved", talk, mode);
+      if (!isSameSlot(slotOf(talk, mode), to)) this.message += " The clocks skip the time that you chose.";
     }
     this.update();
   }

@@ -60,14 +60,14 @@ export const RoomsForm: FC<{ editor: Editor }> = ({ editor }) => {
           <li key={room.id}>
             <select
               aria-label={`Position of ${room.name}`}
-              value={String(index)}
+              value={String(index + 1)}
               onChange={({ target }) => {
                 const chosen = Number((target as HTMLSelectElement).value);
-                void reorder(room, () => chosen);
+                void reorder(room, () => chosen - 1);
               }}
             >
               {programme.rooms.map((_, place) => (
-                <option value={String(place)}>{place + 1}</option>
+                <option value={String(place + 1)}>{place + 1}</option>
               ))}
             </select>
             <a href={toHash(`${href}/${room.id}`)}>{room.name}</a>
