@@ -92,7 +92,7 @@ export const Grid: FC<{ hand: Hand }> = ({ hand }) => {
             .filter(({ span }) => span.day === view.day)
             .map(({ talk, span }) => (
               <div class="vacated" style={place(span) + share(columns.indexOf(span.room), columns.length)}>
-                {`Was here: ${talk.title}`}
+                {`In public: ${talk.title}`}
               </div>
             ))}
         </div>
