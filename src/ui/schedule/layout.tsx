@@ -73,7 +73,7 @@ function Preview({ site, page, name }: { site: Site; page: Page; name: string })
 
 function Header({ site, page, name }: { site: Site; page: Page; name: string }): JSX.Element {
   const { root, conference, words, link } = site;
-  const logo = conference.logo && <img class="logo" src={`${root}/conference/logo`} alt="" />;
+  const logo = conference.logo && <img class="logo" src={`${root}/conference/logo`} alt="" loading="lazy" />;
   return (
     <header>
       {page.title ? (
