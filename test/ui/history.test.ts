@@ -34,6 +34,7 @@ describe.skipIf(NO_BROWSER)(`the console's history${NEEDS_BROWSER}`, () => {
       await at.sees("Redone.");
 
       await at.button(/^Delete/).click();
+      await at.sees("Deleted.");
       await pressOnNotice("Undo");
       await at.sees("Undone.");
       expect(await admin.read(path)).toMatchObject({ company: "New Mill Ltd" });
