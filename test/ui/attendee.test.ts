@@ -107,11 +107,14 @@ for (const target of RUNTIMES) {
       expect([await shownDay(), await titles(".running")]).toEqual([SATURDAY, ["Night owls"]]);
 
       await setClock(`${SUNDAY}T13:20`);
+      await page.reload();
+      const top = async () => (await page.locator(".running").first().boundingBox()).y;
+      await eventually(async () => expect(await top()).toBeWithin(40, 350));
       await visit("");
       expect(await shownDay()).toBe(SUNDAY);
       expect(await titles(".running")).toEqual(["Sun 13 Hall", "Sun 13 Annex"]);
       expect(await titles(".talk.next")).toEqual(["Sun 14 Hall", "Sun 14 Annex"]);
-      expect((await page.locator(".running").first().boundingBox()).y).toBeWithin(40, 350);
+      expect(await top()).toBeWithin(40, 350);
       await expectAccessible(page);
 
       await page.getByRole("link", { name: "Sat 15 May" }).click();

@@ -27,26 +27,34 @@ function showDay(day: Element | null | undefined): void {
   remember({ day: day.id });
 }
 
+const topOf = (element: Element): number => element.getBoundingClientRect().top;
+
+/** Scrolls a grid to a talk, and gives the card to have at the top of the screen. */
+function scrollGrid(grid: HTMLElement, talk: HTMLElement, margin: number): HTMLElement {
+  const around = grid.getBoundingClientRect();
+  const inColumns = [talk, ...findAll(".running", grid)].filter((card) => {
+    const { left, right } = card.getBoundingClientRect();
+    return left >= around.left && right <= around.right;
+  });
+  // The rooms on the screen stay there, unless nothing is on in them.
+  if (inColumns.length === 0) grid.scrollBy(talk.getBoundingClientRect().left - around.left - 80, 0);
+  // Their running talks may have begun a little earlier, and should keep their titles in view.
+  const near = inColumns.filter((card) => topOf(card) > topOf(talk) - innerHeight / 3);
+  const highest = near.reduce((best, card) => (topOf(card) < topOf(best) ? card : best), talk);
+  grid.scrollBy(0, topOf(highest) - around.top - margin);
+  return highest;
+}
+
 /** It avoids `scrollIntoView`, which would also scroll a site that embeds the schedule. */
 function scrollToTalk(talk: HTMLElement): void {
   const grid = talk.closest<HTMLElement>(".board");
-  const scrollsInside = grid && grid.scrollHeight > grid.clientHeight + 1;
-  // There is room above for the time's heading in a list, and for the rooms' names in a grid.
-  const margin = (find(".day.shown .room")?.offsetHeight || 24) + 12;
-  if (grid) {
-    const [own, around] = [talk.getBoundingClientRect(), grid.getBoundingClientRect()];
-    const isInColumns = (other: HTMLElement): boolean => {
-      const { left, right } = other.getBoundingClientRect();
-      return left >= around.left && right <= around.right;
-    };
-    // The rooms on the screen stay there, unless nothing is on in them.
-    if (![talk, ...findAll(".running", grid)].some(isInColumns))
-      grid.scrollBy(own.left - around.left - 80, 0);
-    if (scrollsInside) grid.scrollBy(0, own.top - around.top - margin);
-  }
+  const roomsHeight = grid && find(".room", grid)?.offsetHeight;
+  // There is room above for the rooms' names in a grid, and for the time's heading in a list.
+  const margin = (roomsHeight || 24) + 12;
+  const card = roomsHeight ? scrollGrid(grid, talk, margin) : talk;
   const sticky = findAll(".bar, .day.shown .hours");
   const covered = sticky.reduce((sum, { offsetHeight }) => sum + offsetHeight, 0);
-  scrollBy(0, talk.getBoundingClientRect().top - covered - margin);
+  scrollBy(0, topOf(card) - covered - margin);
 }
 
 function goToPresent(isAsked: boolean): void {
@@ -54,7 +62,7 @@ function goToPresent(isAsked: boolean): void {
   if (!talk) return;
   showDay(talk.closest(".day"));
   // A reader who sees it already keeps the page's heading in view.
-  if (isAsked || talk.getBoundingClientRect().top > innerHeight * 0.6) scrollToTalk(talk);
+  if (isAsked || topOf(talk) < 0 || topOf(talk) > innerHeight * 0.6) scrollToTalk(talk);
   if (isAsked) find("a", talk)?.focus({ preventScroll: true });
 }
 
@@ -73,14 +81,12 @@ export function startDays(): void {
     showDay(linked ?? findDayOf(place.day) ?? first);
     if (place.grid) find(".day.shown .board")?.scrollTo(...place.grid);
   } else {
-    if (isNewDay) history.scrollRestoration = "manual";
+    // Until the page has loaded, the browser keeps putting back yesterday's position.
+    if (isNewDay) addEventListener("pageshow", () => setTimeout(goToPresent, 0, false), { once: true });
     showDay(findDayOf(today) ?? first);
     if (!readFilters()?.has("q")) goToPresent(false);
   }
 
-  addEventListener("pagehide", () => {
-    history.scrollRestoration = "auto";
-  });
   addEventListener("popstate", () => showDay(findDayOf(location.hash.slice(1)) ?? findDayOf(getPlace().day)));
   addEventListener("click", (event) => {
     const link = (event.target as Element).closest("a");
