@@ -10,6 +10,8 @@ const ENTRIES = {
 /** A digest of the scripts' sources. The bundles cannot be compared, since they differ between versions of Bun. */
 export async function sourceDigest(): Promise<string> {
   const paths = [
+    "src/conference/room-order.ts",
+    "src/conference/time.ts",
     "src/ui/schedule/names.ts",
     "src/ui/schedule/words/fill.ts",
     "src/ui/settings.ts",
