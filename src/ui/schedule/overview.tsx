@@ -1,6 +1,7 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Room, Session } from "../../conference/programme.ts";
+import { latestRelease } from "../../conference/release/store.ts";
 import { compareRooms } from "../../conference/room-order.ts";
 import { DayLinks, Days } from "./days.tsx";
 import { Empty } from "./empty.tsx";
@@ -109,7 +110,7 @@ function formatDates({ words }: Site, sessions: Session[]): string | undefined {
 /** The most talks that a calendar's link names one by one. */
 const MAX_LISTED_IDS = 500;
 
-function Links({ site, found }: { site: Site; found: Found }): JSX.Element {
+function Links({ site, found, isReleased }: { site: Site; found: Found; isReleased: boolean }): JSX.Element {
   const { words, link, query } = site;
   const { sessions, isWidened } = found;
   const filters = isWidened ? `id[in]=${sessions.map(({ id }) => id)}` : query;
@@ -121,6 +122,7 @@ function Links({ site, found }: { site: Site; found: Found }): JSX.Element {
         <a href={link(`/schedule.ics?${filters}`)}>{words.calendarOfThese}</a>
       )}
       {query.size === 0 && <a href={link("/schedule.ics")}>{words.calendarOfAll}</a>}
+      {isReleased && <a href={link("/schedule/releases")}>{words.releases.title}</a>}
       <a class="starred" href={link("/schedule")} hidden>
         {words.starred}
       </a>
@@ -134,8 +136,9 @@ function Links({ site, found }: { site: Site; found: Found }): JSX.Element {
 
 export async function renderOverview(given: Site): Promise<string> {
   const { context, conference, words, lang } = given;
-  const [tracks, entries] = await Promise.all([
+  const [tracks, release, entries] = await Promise.all([
     loadNamedTracks(given),
+    latestRelease(context.db),
     context.records<Room>("room", `lang=${lang}`),
   ]);
   const query = withOriginalTrack(given.query, tracks);
@@ -157,7 +160,7 @@ export async function renderOverview(given: Site): Promise<string> {
         </div>
         <Filters site={site} rooms={rooms} tracks={tracks} />
       </div>
-      <Links site={site} found={found} />
+      <Links site={site} found={found} isReleased={release !== undefined} />
       <div class="bar">
         <DayLinks site={site} sessions={sessions} />
         <Search site={site} />

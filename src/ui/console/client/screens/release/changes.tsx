@@ -13,7 +13,7 @@ export const ChangeLists: FC<{ changes: Changes; talksHref: string }> = ({ chang
         <summary>
           {KINDS[kind]} ({changes[kind].length})
         </summary>
-        <ul class="rows">
+        <ul class="release-list">
           {changes[kind].map((change) => (
             <li key={change.id}>
               {kind === "removed" ? (
@@ -58,7 +58,7 @@ export const Drafts: FC<DraftsProps> = ({ drafts, chosen, onChoose }) => {
           </button>
         ))}
       </div>
-      <ul class="rows">
+      <ul class="release-list">
         {drafts.map((draft) => {
           const { day, start_time } = draft.planned ?? draft;
           return (

@@ -28,7 +28,7 @@ const Warnings: FC<Pick<Trial, "warnings">> = ({ warnings = [] }) => (
     ) : (
       <Notice kind="warning">
         Check these before you release. They do not stop it.
-        <ul class="rows" tabindex={0} aria-label="Warnings">
+        <ul class="release-list" tabindex={0} aria-label="Warnings">
           {warnings.map(({ message }) => (
             <li>{message}</li>
           ))}
@@ -87,6 +87,7 @@ const NextRelease: FC<Props> = ({ hrefs, releases, drafts, planned }) => {
   return (
     <div class="release">
       <div>
+        <div>{drafts.length > 0 && <Drafts drafts={drafts} chosen={publish} onChoose={setPublish} />}</div>
         <section aria-labelledby="release-changes" aria-busy={isLoading}>
           <h2 id="release-changes">
             {releases[0] ? `Changes since ${releases[0].name}` : "In the first release"}
@@ -103,7 +104,6 @@ const NextRelease: FC<Props> = ({ hrefs, releases, drafts, planned }) => {
             {trial && <ChangeLists changes={trial.changes} talksHref={hrefs.talks} />}
           </div>
         </section>
-        <div>{drafts.length > 0 && <Drafts drafts={drafts} chosen={publish} onChoose={setPublish} />}</div>
       </div>
       <form aria-label="New release" onSubmit={handleSubmit}>
         <div class="field">
@@ -168,9 +168,6 @@ export const releaseScreen: Screen = async (entryPoint) => {
       <Heading title="Releases">
         <a class="button" href={`${hrefs.schedule}/releases`} target="_blank" rel="noopener">
           Public page of changes
-        </a>
-        <a class="button" href={`${hrefs.schedule}/screens`} target="_blank" rel="noopener">
-          Room screens
         </a>
       </Heading>
       <NextRelease hrefs={hrefs} releases={releases} drafts={drafts} planned={count} />

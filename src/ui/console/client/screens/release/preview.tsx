@@ -35,7 +35,7 @@ export const Preview: FC<{ href: string; onClose(): void }> = ({ href, onClose }
   }, [query]);
   useLayoutEffect(() => queueMicrotask(() => dialog.current?.showModal()), []);
   return (
-    <dialog ref={dialog} class="preview" aria-labelledby="preview-title" onClose={onClose}>
+    <dialog ref={dialog} class="plan-preview" aria-labelledby="preview-title" onClose={onClose}>
       <div class="bar">
         <span id="preview-title">The schedule after this release</span>
         <button type="button" onClick={() => dialog.current?.close()}>
