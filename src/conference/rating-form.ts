@@ -32,18 +32,22 @@ function outcomePage({ root, request }: Context, talk: string, outcome: Outcome)
 
 /**
  * The cookie is the same for everyone and goes only to this talk's ratings, so it identifies nobody and no
- * page depends on it. A frame in another site gets only a partitioned cookie, and that needs HTTPS.
+ * page depends on it. It is set twice: a frame in another site takes only a partitioned one, which needs HTTPS.
  */
-function ratedCookie({ base }: Context, talk: string, value: string): string {
-  const { protocol, pathname } = new URL(`${base}/talk/${talk}/ratings`);
-  const common = { path: pathname, maxAge: YEAR_IN_SECONDS, httpOnly: true };
-  return protocol === "https:"
-    ? generateCookie(COOKIE, value, { ...common, secure: true, sameSite: "None", partitioned: true })
-    : generateCookie(COOKIE, value, { ...common, sameSite: "Lax" });
+function ratedCookies({ base }: Context, talk: string, value: string): string[] {
+  const path = new URL(`${base}/talk/${talk}/ratings`).pathname;
+  const common = { path, maxAge: YEAR_IN_SECONDS, httpOnly: true };
+  return [
+    generateCookie(COOKIE, value, { ...common, sameSite: "Lax" }),
+    generateCookie(COOKIE, value, { ...common, sameSite: "None", secure: true, partitioned: true }),
+  ];
 }
 
-const seeOther = (location: string, headers: Record<string, string> = {}): Response =>
-  new Response(null, { status: 303, headers: { location, "cache-control": "no-store", ...headers } });
+function seeOther(location: string, cookies: string[] = []): Response {
+  const headers = new Headers({ location, "cache-control": "no-store" });
+  for (const cookie of cookies) headers.append("set-cookie", cookie);
+  return new Response(null, { status: 303, headers });
+}
 
 /** Sends a browser that posts the rating form on to a page, and takes one rating of a talk from it. */
 export const ratingForm: MiddlewareHandler<HallwayEnv> = async (c, next) => {
@@ -55,8 +59,8 @@ export const ratingForm: MiddlewareHandler<HallwayEnv> = async (c, next) => {
   if (getCookie(c, COOKIE) === guid) return seeOther(outcomePage(context, talk, "repeated"));
   await next();
   const outcome = OUTCOMES[c.res.status] ?? "failed";
-  const headers = outcome === "stored" ? { "set-cookie": ratedCookie(context, talk, guid) } : undefined;
+  const cookies = outcome === "stored" ? ratedCookies(context, talk, guid) : [];
   // Hono would copy the headers of the reply that this one replaces.
   c.res = undefined;
-  c.res = seeOther(outcomePage(context, talk, outcome), headers);
+  c.res = seeOther(outcomePage(context, talk, outcome), cookies);
 };

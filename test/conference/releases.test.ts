@@ -158,6 +158,7 @@ builderSuite("a built service named release", { blank: false }, ({ guest, admin,
     expect(href).toEndWith("/v2/api-tools/release");
     await admin.create(href, { name: "1.1" });
     expect(pluck(await guest.list(href), "name")).toEqual(["1.1", "1.0"]);
+    expect((await guest.get("/schedule/releases")).text).toContain('/api-tools/release.atom"');
     expect((await guest.get("/api-tools/release.atom")).text).toContain("<title>1.1</title>");
     expect((await guest.read("/schedule.json")).schedule.version).toStartWith("1.1");
   });

@@ -5,7 +5,7 @@ import { suite } from "../support/suite.ts";
 
 const BROWSER = { accept: "text/html,application/xhtml+xml,*/*;q=0.8" };
 
-suite("the rating form", { env: { HALLWAY_TRUST_PROXY: "true" } }, ({ server, guest, admin }) => {
+suite("the rating form", {}, ({ server, guest, admin }) => {
   const open = browsing();
   const post = (talk, fields, headers = {}) =>
     guest.post(`/talk/${talk}/ratings`, new URLSearchParams(fields), { ...BROWSER, ...headers });
@@ -32,17 +32,11 @@ suite("the rating form", { env: { HALLWAY_TRUST_PROXY: "true" } }, ({ server, gu
     expect(await admin.list("/talk/1/ratings")).toEqual([]);
   });
 
-  test("the cookie goes only to one talk's ratings, and over HTTPS it works in another site's frame", async () => {
-    const { guid } = await guest.read("/conference");
-    const { headers } = await post(1, { score: "3" }, { "x-forwarded-proto": "https" });
-    expect(headers.get("set-cookie").split("; ").sort()).toEqual([
-      "HttpOnly",
-      "Max-Age=31536000",
-      "Partitioned",
-      "Path=/talk/1/ratings",
-      "SameSite=None",
-      "Secure",
-      `rated=${guid}`,
+  test("the cookie is the same for everyone, and goes only to one talk's ratings", async () => {
+    const common = `rated=${(await guest.read("/conference")).guid}; Max-Age=31536000; Path=/talk/1/ratings; HttpOnly`;
+    expect((await post(1, { score: "3" })).headers.getSetCookie()).toEqual([
+      `${common}; SameSite=Lax`,
+      `${common}; Secure; SameSite=None; Partitioned`,
     ]);
     expect(outcomeOf(await post(1, { score: "3" }, { cookie: "rated=another-conference" }))).toBe("stored");
   });
@@ -77,6 +71,24 @@ suite("the rating form", { env: { HALLWAY_TRUST_PROXY: "true" } }, ({ server, gu
       expect(await admin.list("/talk/2/ratings")).toMatchObject([{ score: 2, comment: null }]);
     });
 
+    test("in another site's frame too, a talk is rated once", async () => {
+      const body = `<iframe width="800" height="900" src="${server.url}/schedule/talk/1"></iframe>`;
+      using site = Bun.serve({
+        hostname: "127.0.0.1",
+        port: 0,
+        fetch: () => new Response(body, { headers: { "content-type": "text/html" } }),
+      });
+      // To a browser, localhost and 127.0.0.1 are two sites, and both count as secure.
+      const page = await open(`http://localhost:${site.port}`, { javaScriptEnabled: false });
+      const frame = page.frameLocator("iframe");
+      for (const name of ["Thank you", "rated this session already"]) {
+        await rate(frame, "3");
+        await frame.getByRole("heading", { name }).waitFor();
+        await frame.getByRole("link", { name: "Back to the session" }).click();
+      }
+      expect(await admin.list("/talk/1/ratings")).toHaveLength(1);
+    });
+
     test("with JavaScript a failure keeps the comment, and a second rating is refused", async () => {
       const page = await open(`${server.url}/schedule/talk/1`, { serviceWorkers: "block" });
       await page.route("**/ratings", (route) => route.abort(), { times: 1 });
@@ -85,6 +97,7 @@ suite("the rating form", { env: { HALLWAY_TRUST_PROXY: "true" } }, ({ server, gu
         await rate(page, "4");
         await page.getByRole("status").getByText(answer).waitFor();
       }
+      await page.context().clearCookies();
       await page.reload();
       await rate(page, "1");
       await page.getByRole("status").getByText("rated this session already").waitFor();

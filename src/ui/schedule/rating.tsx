@@ -18,6 +18,7 @@ export const RatingForm = ({ site: { root, words }, id }: { site: Site; id: numb
       method="post"
       action={`${root}/talk/${id}/ratings`}
       data-failed={words.ratingOutcomes.failed}
+      data-repeated={words.ratingOutcomes.repeated}
     >
       <fieldset>
         <legend>{words.rating.scale}</legend>

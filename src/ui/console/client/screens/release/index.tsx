@@ -27,7 +27,8 @@ const Warnings: FC<Pick<Trial, "warnings">> = ({ warnings = [] }) => (
       <p class="soft">No room or speaker would be booked twice.</p>
     ) : (
       <Notice kind="warning">
-        Check these before you release. They do not stop it.
+        {warnings.length === 1 ? "One warning" : `${warnings.length} warnings`} to check. You can release even
+        so.
         <ul class="release-list" tabindex={0} aria-label="Warnings">
           {warnings.map(({ message }) => (
             <li>{message}</li>
