@@ -5,7 +5,7 @@ import { eventually, suite } from "../support/suite.ts";
 const V2 = "application/vnd.conference.v2+json";
 
 // These go through `wrangler dev` itself, as a user runs it. Bare Miniflare would believe X-Forwarded-Proto.
-suite("HTTP", { viaWrangler: true }, ({ server, guest, admin, target }) => {
+suite("HTTP", { viaWrangler: true, fromSource: true }, ({ server, guest, admin, target }) => {
   beforeAll(async () => {
     await admin.create("/v2/talk", { title: "One", speakers: [{ name: "Ada" }] });
     await admin.create(

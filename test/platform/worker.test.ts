@@ -63,7 +63,10 @@ test.if(ON_LIBSQL.includes("worker-libsql") && !NEEDS_SQLD)(
 
 test("from source, a file: URL is a libSQL database", async () => {
   const path = `${scratch()}/libsql.db`;
-  const { guest, stop } = await start("bun", { env: { HALLWAY_DATABASE_URL: `file:${path}` } });
+  const { guest, stop } = await start("bun", {
+    fromSource: true,
+    env: { HALLWAY_DATABASE_URL: `file:${path}` },
+  });
   await (await guest.logIn("admin", PASSWORD)).create("/room", { name: "Attic" });
   await stop();
   const [rooms] = await sqlite(path).read([{ sql: "select name from rooms", params: [] }]);

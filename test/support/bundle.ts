@@ -1,8 +1,7 @@
 import { expect } from "bun:test";
 import { copyFileSync, readdirSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { cachedFolder, hashSources } from "./cache.ts";
-import { run, scratch } from "./processes.ts";
+import { executable, run, scratch } from "./processes.ts";
 import { bundled } from "./worker.ts";
 
 async function dryRun(cwd) {
@@ -22,11 +21,5 @@ export async function bundleWorker(cwd = undefined) {
   return { gzipped: gzipSync(code).length, sources };
 }
 
-/** Puts at `path` the executable that `bun run build` makes. It packs the manual too. */
-export async function buildExecutable(path) {
-  const key = hashSources("src", "db", "docs", "README.md", "LICENSE", "bunfig.toml", "scripts/build.ts");
-  const folder = await cachedFolder("executable", key, async (draft) => {
-    expect(await run([process.execPath, "scripts/build.ts", `${draft}/hallway`])).toMatchObject({ code: 0 });
-  });
-  copyFileSync(`${folder}/hallway`, path);
-}
+/** Puts at `path` the executable that `bun run build` makes. */
+export const buildExecutable = async (path) => copyFileSync(await executable(), path);

@@ -9,8 +9,8 @@ import {
   statSync,
 } from "node:fs";
 import { join } from "node:path";
-import { ROOT } from "./processes.ts";
 
+const ROOT = join(import.meta.dir, "../..");
 const CACHE = join(ROOT, "node_modules/.cache/hallway-tests");
 const HOUR = 3_600_000;
 

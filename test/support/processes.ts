@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { cachedFolder, hashSources } from "./cache.ts";
 
 export const ROOT = resolve(import.meta.dir, "../..");
 export const PASSWORD = "the admin's password";
@@ -40,6 +41,7 @@ export function cleanUp() {
   for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
 }
 
+/** The command line, run from its source. `hallway()` and `start()` use the executable, which starts far sooner. */
 export const HALLWAY = [process.execPath, join(ROOT, "src/main.ts")];
 export const NODE = join(ROOT, "node_modules/.bin/node");
 export const WRANGLER = [NODE, join(ROOT, "node_modules/wrangler/bin/wrangler.js")];
@@ -55,7 +57,24 @@ export async function run(command, { env = {}, cwd = ROOT, input = undefined } =
   return { out, err, code };
 }
 
-export const hallway = (args, options = {}) => run([...HALLWAY, ...args], options);
+export async function outputOf(command) {
+  const { out, err, code } = await run(command);
+  if (code !== 0) throw new Error(out + err);
+  return out;
+}
+
+let built;
+
+/** The path of the executable that `bun run build` makes. It packs the manual too. */
+export function executable() {
+  const sources = ["src", "db", "docs", "README.md", "LICENSE", "bunfig.toml", "scripts/build.ts"];
+  built ??= cachedFolder("executable", hashSources(...sources), (draft) =>
+    outputOf([process.execPath, "scripts/build.ts", `${draft}/hallway`]),
+  ).then((folder) => `${folder}/hallway`);
+  return built;
+}
+
+export const hallway = async (args, options = {}) => run([await executable(), ...args], options);
 
 const READY = /(?:serving at|Ready on|server:) \S*?(http:\/\/127\.0\.0\.1:\d+)\D/;
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { checkpoint } from "./checkpoint.ts";
 import { Client } from "./client.ts";
 import { replyChecker } from "./openapi.ts";
-import { HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
+import { executable, HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
 import { NEEDS_SQLD, sqld } from "./sqld.ts";
 import { startWorker } from "./worker.ts";
 
@@ -35,7 +35,15 @@ function countFiles(runtime, folder) {
 /** Starts the conference, or with `app` one of test/apps, on a target with storage of its own. */
 export async function start(
   target,
-  { env = {}, args = [], app = undefined, wrapper = [], folder = scratch(), viaWrangler = false } = {},
+  {
+    env = {},
+    args = [],
+    app = undefined,
+    wrapper = [],
+    folder = scratch(),
+    viaWrangler = false,
+    fromSource = false,
+  } = {},
 ) {
   const runtime = runtimeOf(target);
   const database = ON_LIBSQL.includes(target) ? await sqld(folder) : undefined;
@@ -45,12 +53,15 @@ export async function start(
     ...(database && { HALLWAY_DATABASE_URL: database.url }),
     ...env,
   };
-  const command = app ? [process.execPath, `test/apps/${app}.bun.ts`] : [...HALLWAY, "serve", ...args];
+  const command = async () =>
+    app
+      ? [process.execPath, `test/apps/${app}.bun.ts`]
+      : [...(fromSource ? HALLWAY : [await executable()]), "serve", ...args];
   const main = app ? `test/apps/${app}.worker.ts` : "src/worker.ts";
   const server =
     runtime === "worker"
       ? await (viaWrangler ? wranglerDev(folder, vars, [main]) : startWorker(folder, vars, main))
-      : await launch([...wrapper, ...command], {
+      : await launch([...wrapper, ...(await command())], {
           env: { ...vars, PORT: "0", HALLWAY_DATA: folder },
         });
   const stop = (signal = undefined) => server.stop(signal).finally(() => database?.stop("SIGKILL"));

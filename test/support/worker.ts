@@ -3,13 +3,7 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { cachedFolder, hashSources } from "./cache.ts";
-import { launch, NODE, ROOT, run, WRANGLER } from "./processes.ts";
-
-async function outputOf(command) {
-  const { out, err, code } = await run(command);
-  if (code !== 0) throw new Error(out + err);
-  return out;
-}
+import { launch, NODE, outputOf, ROOT, WRANGLER } from "./processes.ts";
 
 /** The folder into which a dry run of the deploy has bundled `main`. */
 export function bundled(main = "src/worker.ts") {
