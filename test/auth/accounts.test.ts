@@ -3,7 +3,7 @@ import { expectProblem, expectStatus, faultsOf, pluck } from "../support/client.
 import { hallway, PASSWORD } from "../support/processes.ts";
 import { STORES, suite } from "../support/suite.ts";
 
-suite("accounts", { targets: STORES, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
+suite("accounts", { targets: STORES, prepared: false, env: { HALLWAY_TRUST_PROXY: "on" } }, ({
   server,
   guest,
   admin,

@@ -3,7 +3,7 @@ import { readdirSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { expectProblem, PDF, PNG } from "../support/client.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
 import { everything, fill } from "../support/rows.ts";
-import { start } from "../support/suite.ts";
+import { startPrepared } from "../support/suite.ts";
 
 const altered = Uint8Array.from(PNG, (byte, index) => (index === 20 ? byte ^ 1 : byte));
 
@@ -19,7 +19,7 @@ describe.each(["--data", "--url"])("a damaged upload, with %s", (flag) => {
   test.each(DAMAGE)(
     "%s: a backup says so and goes on, and a restore repairs it",
     async (_, damage, reason, status) => {
-      const { guest, folder, url, stop } = await start("bun");
+      const { guest, folder, url, stop } = await startPrepared("bun");
       const { key } = await fill(await guest.logIn("admin", PASSWORD), guest);
       const admin = guest.bearing(key);
       const expected = await everything(admin);

@@ -2,7 +2,7 @@ import { afterAll, afterEach, beforeAll, describe } from "bun:test";
 import { Client, expectStatus } from "../support/client.ts";
 import { replyChecker } from "../support/openapi.ts";
 import { PASSWORD } from "../support/processes.ts";
-import { RUNTIMES, start } from "../support/suite.ts";
+import { RUNTIMES, startPrepared } from "../support/suite.ts";
 
 export const DEFINITION = "/api-tools/definition";
 export const BLANK = { HALLWAY_BLANK: "on" };
@@ -27,7 +27,7 @@ export function builderSuite(name, { targets = RUNTIMES, blank = true, env = {} 
       const guest = new Client(server);
       const admin = new Client(server);
       beforeAll(async () => {
-        Object.assign(server, await start(target, { env: { ...(blank && BLANK), ...env } }));
+        Object.assign(server, await startPrepared(target, { env: { ...(blank && BLANK), ...env } }));
         admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
       });
       afterEach(async () => {

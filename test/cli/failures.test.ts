@@ -6,10 +6,10 @@ import { text } from "node:stream/consumers";
 import { sqlite } from "../../src/platform/bun/index.ts";
 import { expectProblem, expectStatus, PNG, pluck } from "../support/client.ts";
 import { PASSWORD, run, scratch } from "../support/processes.ts";
-import { eventually, start } from "../support/suite.ts";
+import { eventually, startPrepared } from "../support/suite.ts";
 
 async function ready(options = {}) {
-  const server = await start("bun", options);
+  const server = await startPrepared("bun", options);
   return { ...server, admin: await server.guest.logIn("admin", PASSWORD) };
 }
 
@@ -47,7 +47,7 @@ describe.concurrent("when things go wrong", () => {
   });
 
   test("a malformed Host is a 400, and HTTP/1.0 may leave it out", async () => {
-    const { url, stop } = await start("bun");
+    const { url, stop } = await startPrepared("bun");
     const ask = (path, header) => {
       const socket = connect(Number(new URL(url).port), "127.0.0.1");
       socket.write(`GET ${path} HTTP/1.0\r\n${header}\r\n`);

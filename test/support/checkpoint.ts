@@ -19,6 +19,11 @@ function fileStore(path) {
       using database = open();
       return database.query(query).all();
     },
+    selectEach(queries) {
+      // A connection reads the whole schema first, which takes longer than any of these queries.
+      using database = open();
+      return queries.map((query) => database.query(query).all());
+    },
     run(statements) {
       using database = open();
       database.transaction(() => statements.map((each) => database.run(each))).immediate();
@@ -28,8 +33,10 @@ function fileStore(path) {
 
 function serverStore(url) {
   const client = createClient({ url });
+  const select = async (query) => (await client.execute(query)).rows;
   return {
-    select: async (query) => (await client.execute(query)).rows,
+    select,
+    selectEach: (queries) => Promise.all(queries.map(select)),
     run: (statements) => client.migrate(statements),
   };
 }
@@ -44,18 +51,21 @@ export function storesOf({ folder, databaseUrl }) {
 }
 
 async function dump(store) {
-  const statements = [];
-  for (const { name, columns } of await store.select(TABLES)) {
-    const table = `"${name.replaceAll('"', '""')}"`;
-    const names = columns.split("\n");
-    const rows = await store.select(
-      `select ${names.map((column) => `quote(${column})`).join(" || ',' || ")} as row from ${table}`,
-    );
-    statements.push(`delete from ${table}`);
-    if (rows.length > 0)
-      statements.push(`insert into ${table} (${names}) values ${rows.map(({ row }) => `(${row})`)}`);
-  }
-  return statements;
+  const tables = (await store.select(TABLES)).map(({ name, columns }) => ({
+    table: `"${name.replaceAll('"', '""')}"`,
+    names: columns.split("\n"),
+  }));
+  const contents = await store.selectEach(
+    tables.map(
+      ({ table, names }) =>
+        `select ${names.map((column) => `quote(${column})`).join(" || ',' || ")} as row from ${table}`,
+    ),
+  );
+  return tables.flatMap(({ table, names }, index) => {
+    const values = contents[index].map(({ row }) => `(${row})`);
+    const insert = `insert into ${table} (${names}) values ${values}`;
+    return [`delete from ${table}`, ...(values.length > 0 ? [insert] : [])];
+  });
 }
 
 /** Remembers a running server's rows, and gives a function that puts them back. That is far quicker than a new server. */

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { checkpoint } from "./checkpoint.ts";
 import { Client } from "./client.ts";
 import { replyChecker } from "./openapi.ts";
+import { preparedFolder } from "./prepared.ts";
 import { executable, HALLWAY, launch, PASSWORD, SECRET, scratch, wranglerDev } from "./processes.ts";
 import { NEEDS_SQLD, sqld } from "./sqld.ts";
 import { startWorker } from "./worker.ts";
@@ -76,8 +77,28 @@ export async function start(
   return Object.assign(started, { guest: new Client(started) });
 }
 
+/** The settings and options that bear on what a first start writes. */
+const SHAPES_DATA =
+  /^(app|args|folder|viaWrangler|HALLWAY_(ADMIN.*|AUTH|CONNECT|DATABASE_URL|HISTORY_DAYS))$/;
+
+/** Like `start`, and sooner, for a test that is neither about a first start nor about moving data between servers. */
+export async function startPrepared(target, options = {}) {
+  const names = Object.keys({ ...options, ...options.env });
+  if (ON_LIBSQL.includes(target) || names.some((name) => SHAPES_DATA.test(name)))
+    return start(target, options);
+  const blank = options.env?.HALLWAY_BLANK;
+  const env = blank ? { HALLWAY_BLANK: blank } : {};
+  const name = blank ? `${target}-blank-${blank}` : target;
+  const folder = await preparedFolder(name, (draft) => start(target, { env, folder: draft }));
+  return start(target, { ...options, folder });
+}
+
 /** Describes the same cases once for each target. They share a server, and each starts with the rows that `beforeAll` left. */
-export function suite(name, { targets = RUNTIMES, accounts = true, readOnly = false, ...options }, cases) {
+export function suite(
+  name,
+  { targets = RUNTIMES, accounts = true, readOnly = false, prepared = true, ...options },
+  cases,
+) {
   for (const target of targets) {
     const skipped = ON_LIBSQL.includes(target) ? NEEDS_SQLD : "";
     describe.skipIf(skipped !== "")(`${name} [${target}]${skipped}`, () => {
@@ -85,7 +106,7 @@ export function suite(name, { targets = RUNTIMES, accounts = true, readOnly = fa
       const guest = new Client(server);
       const admin = new Client(server);
       beforeAll(async () => {
-        Object.assign(server, await start(target, options));
+        Object.assign(server, await (prepared ? startPrepared : start)(target, options));
         server.check = await replyChecker(server.url);
         if (accounts) admin.headers = (await guest.logIn("admin", PASSWORD)).headers;
       });
