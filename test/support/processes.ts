@@ -28,7 +28,7 @@ const ENV = {
 
 const folders = [];
 
-/** A folder that goes when the run ends. */
+/** A folder that goes when the test's file ends. */
 export function scratch() {
   folders.push(mkdtempSync(join(tmpdir(), "hallway-")));
   return folders.at(-1);

@@ -119,8 +119,11 @@ const SUPERVISOR = `signal=$1; shift; "$@" & read _; kill -$signal $!; wait`;
 
 const started = new Set();
 
-/** Starts a server for one test, which may `stop` and `start` it. `tls` is a `{ cert, key }` in PEM. */
-export async function startServer(kind, { tls = undefined } = {}) {
+/**
+ * Starts a server for one test, which may `stop` and `start` it. `tls` is a `{ cert, key }` in PEM.
+ * It ends with the test's file. A `lasting` one ends with the process, and then removes its own folder.
+ */
+export async function startServer(kind, { tls = undefined, lasting = false } = {}) {
   const recipe = SERVERS[kind];
   const folder = mkdtempSync(join(tmpdir(), `hallway-${kind}-`));
   const port = freePort();
@@ -154,7 +157,7 @@ export async function startServer(kind, { tls = undefined } = {}) {
     running = launch([
       "sh",
       "-c",
-      SUPERVISOR,
+      lasting ? `${SUPERVISOR}; rm -rf ${Bun.$.escape(folder)}` : SUPERVISOR,
       "sh",
       recipe.stopSignal,
       ...recipe.serve(folder, `${port}`, tls),
@@ -182,7 +185,7 @@ export async function startServer(kind, { tls = undefined } = {}) {
   }
 
   const server = { folder, port, sql, database, start, stop };
-  started.add(server);
+  if (!lasting) started.add(server);
   const data = join(folder, "data");
   // Setting up a data folder takes far longer than copying one, so that is done once for each build of the server.
   const build = Bun.hash(await Bun.file(recipe.serve(folder, port)[0]).bytes());
@@ -199,16 +202,15 @@ export async function startServer(kind, { tls = undefined } = {}) {
 
 const shared = new Map();
 
-/** A new database on the `"postgres"` or `"mysql"` server that a process's tests share. */
+/** A new database on the `"postgres"` or `"mysql"` server that a process's files share, with its accounts. */
 export async function freshDatabase(kind, setup = "") {
-  if (!shared.has(kind)) shared.set(kind, startServer(kind));
+  if (!shared.has(kind)) shared.set(kind, startServer(kind, { lasting: true }));
   return (await shared.get(kind)).database(setup);
 }
 
 export async function stopServers() {
   const servers = [...started];
   started.clear();
-  shared.clear();
   await Promise.all(servers.map((server) => server.stop()));
   for (const { folder } of servers) rmSync(folder, { recursive: true, force: true });
 }
