@@ -86,6 +86,12 @@ suite("the pages of plans and releases", {}, ({ server, guest, admin }) => {
       await sees("The plan was discarded");
       expect(await admin.read("/talk/1")).toMatchObject({ planned: null, start_time: "15:00" });
 
+      await go("1.0");
+      await field("Notes").fill("Corrected");
+      await button("Save").click();
+      await sees("Saved");
+      expect((await guest.read("/release/1")).notes).toBe("Corrected");
+
       await page.goto(`${server.url}/schedule`);
       await go("What changed");
       expect((await page.locator("#release-2").innerText()).split(/\n+/).slice(2)).toEqual([
