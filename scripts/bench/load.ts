@@ -12,19 +12,35 @@ export interface Load {
   headers?: Record<string, string>;
   /** Makes it a POST. */
   body?: object;
+  /** Paths to ask for in turn, in place of the URL's own. `{n}` becomes a number that no other request has had. */
+  paths?: string[];
+  /** Runs once a second during the load. */
+  eachSecond?(): Promise<unknown>;
 }
 
-async function wrk({ url, headers = {}, body }: Load, seconds: number): Promise<number> {
+function luaOf({ body, paths }: Load): string {
+  if (body)
+    return `wrk.method = "POST"\nwrk.headers["content-type"] = "application/json"\nwrk.body = [==[${JSON.stringify(body)}]==]\n`;
+  if (!paths) return "";
+  return `local paths, requests, n = {${paths.map((path) => `"${path}"`)}}, {}, 0
+    function init() for index, path in ipairs(paths) do requests[index] = wrk.format(nil, path) end end
+    function request()
+      n = n + 1
+      return (requests[n % #requests + 1]:gsub("{n}", "${Date.now()}" .. n))
+    end`;
+}
+
+async function wrk(load: Load, seconds: number): Promise<number> {
+  const { url, headers = {}, eachSecond } = load;
   const script = `${RUN}/request.lua`;
-  await Bun.write(
-    script,
-    body
-      ? `wrk.method = "POST"\nwrk.headers["content-type"] = "application/json"\nwrk.body = [==[${JSON.stringify(body)}]==]\n`
-      : "",
-  );
+  await Bun.write(script, luaOf(load));
   const flags = Object.entries(headers).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
-  const output =
-    await $`taskset -c 1 wrk -t1 -c32 -d${seconds}s --timeout 10s -s ${script} ${flags} ${url}`.text();
+  const [output] = await Promise.all([
+    $`taskset -c 1 wrk -t1 -c32 -d${seconds}s --timeout 10s -s ${script} ${flags} ${url}`.text(),
+    ...Array.from({ length: eachSecond ? seconds : 0 }, (_, second) =>
+      Bun.sleep(second * 1000 + 100).then(eachSecond),
+    ),
+  ]);
   if (/Non-2xx|Socket errors/.test(output)) throw new Error(`Some requests to ${url} failed:\n${output}`);
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(output)?.[1]);
 }

@@ -5,6 +5,8 @@ import { cpus } from "node:os";
 import { $ } from "bun";
 import { builtAgainstDeclared } from "./built.ts";
 import { dataOf, dayOf, RARE_WORD } from "./data.ts";
+import { day } from "./day.ts";
+import { FOSDEM_TALKS, multiplied, readFosdem } from "./fosdem.ts";
 import { listeners } from "./listeners.ts";
 import { type Load, median, rates } from "./load.ts";
 import { postgres } from "./postgres.ts";
@@ -174,21 +176,9 @@ async function scale(): Promise<void> {
   await Promise.all(servers.map((server) => server.stop()));
 }
 
-/** The same schedule some times over, each copy with its own ids and people. */
-function multiplied(xml: string, times: number): string {
-  const days = xml.slice(xml.indexOf("<day "), xml.lastIndexOf("</day>") + 6);
-  const copy = (index: number): string =>
-    days
-      .replace(/<event guid="../g, `<event guid="${String(index).padStart(2, "0")}`)
-      .replace(/<person id="(\d+)">/g, `<person id="${index}-$1">${index} `)
-      .replaceAll("<title>", `<title>${index} `);
-  return xml.replace(days, () => Array.from({ length: times }, (_, index) => copy(index)).join(""));
-}
-
 async function imports(): Promise<void> {
-  if (!process.env.HALLWAY_SAMPLES)
-    return console.log("| Import | skipped: HALLWAY_SAMPLES is not set | | | |");
-  const xml = await Bun.file(`${process.env.HALLWAY_SAMPLES}/programmes/fosdem-2025.xml`).text();
+  const xml = await readFosdem("Import");
+  if (!xml) return;
   const times: number[] = [];
   for (const size of [1, 10]) {
     await Bun.write(`${RUN}/import.xml`, size === 1 ? xml : multiplied(xml, size));
@@ -198,7 +188,7 @@ async function imports(): Promise<void> {
       const { talks } =
         await $`${EXECUTABLE} import ${RUN}/import.xml --json --data ${RUN}/import-${size}-${run}`.json();
       runs.push(performance.now() - started);
-      assert.equal(talks.created, 1105 * size);
+      assert.equal(talks.created, FOSDEM_TALKS * size);
     }
     times.push(median(runs));
   }
@@ -206,7 +196,7 @@ async function imports(): Promise<void> {
   report("The same, ten times the size", times.toReversed(), "ms", "once", 12, true);
 }
 
-const PARTS = { peer, scale, imports, listeners, postgres };
+const PARTS = { day, peer, scale, imports, listeners, postgres };
 const wanted = process.argv.slice(2);
 if (!Bun.which("wrk") || !Bun.which("taskset") || cpus().length < 2)
   throw new Error("The benchmark needs Linux, two cores, wrk and taskset");
