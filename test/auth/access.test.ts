@@ -23,6 +23,8 @@ const room = () => ({ name: fresh() });
 
 const invitation = () => ({ role: "speaker", speaker_id: 1 });
 const withInvitation = (admin) => admin.post("/invitation", invitation());
+const release = () => ({ name: fresh() });
+const withRelease = (admin) => admin.post("/release", release());
 const withLogo = (admin) => admin.put("/conference/logo", PNG).then(() => "/conference/logo");
 
 const hook = receiver();
@@ -165,6 +167,15 @@ const TABLE = {
     },
   ],
   "POST /history/erase": [ADMIN, () => ({ by: "own" })],
+  "GET /release": [EVERYONE],
+  "GET /release.atom": [EVERYONE],
+  "POST /release": [ORGANISERS, release],
+  "GET /release/{release_id}": [EVERYONE, undefined, withRelease],
+  "PUT /release/{release_id}": [ORGANISERS, release, withRelease],
+  "PATCH /release/{release_id}": [ORGANISERS, release, withRelease],
+  "DELETE /release/{release_id}": [ORGANISERS, undefined, withRelease],
+  "GET /release-plan": [[...ORGANISERS, "readOnly"]],
+  "DELETE /release-plan": [ORGANISERS],
   "GET /source": [ADMIN],
   "POST /source": [ADMIN, source],
   "GET /source/{source_id}": [ADMIN, undefined, withSource()],
@@ -327,6 +338,7 @@ suite("access", { env: { HALLWAY_PRIVATE_URLS: "on" } }, ({ guest, admin }) => {
       "language",
       "links",
       "do_not_record",
+      "translations",
     ]);
     expect((await forms.read("/speaker/2"))._templates).toEqual({});
     expect(pluck(await as.own.list("/speaker?editable=true"))).toEqual([1]);

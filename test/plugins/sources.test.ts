@@ -251,7 +251,7 @@ suite("sources", { env: ALLOWED }, ({ server, guest, admin, runtime }) => {
       const at = await logIn(open, server.url, "admin");
       await at.go("Sources");
       await at.link("Add a source").click();
-      await at.field("Url").fill(file.url);
+      await at.field("URL").fill(file.url);
       await at.field("Minutes").fill("5");
       await at.field("Prune").check();
       await at.button(/^(Create|Save)/).click();

@@ -155,7 +155,7 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
       using hook = receiver();
       const at = await logIn(open, server.url, "admin");
       await at.go("Webhooks");
-      await at.field("Url").fill(hook.url);
+      await at.field("URL").fill(hook.url);
       await at.button("Add").click();
       const secret = await at.page.getByText(/^whsec_/).innerText();
       await at.button("Send a test").click();
