@@ -2,11 +2,11 @@ import { describe, expect, test } from "bun:test";
 import { expectProblem, expectStatus } from "../support/client.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
 import { fill } from "../support/rows.ts";
-import { RUNTIMES, start } from "../support/suite.ts";
+import { RUNTIMES, startPrepared } from "../support/suite.ts";
 
 describe.each(RUNTIMES)("access after a restore [%s]", (target) => {
   test("what was revoked stays revoked, and other changes to access are named", async () => {
-    const { guest, folder, url, stop } = await start(target);
+    const { guest, folder, url, stop } = await startPrepared(target);
     const admin = await guest.logIn("admin", PASSWORD);
     const secrets = await fill(admin, guest);
     const ada = await guest.logIn("ada", PASSWORD);
@@ -33,7 +33,7 @@ describe.each(RUNTIMES)("access after a restore [%s]", (target) => {
 });
 
 test("hallway user password lifts a lockout", async () => {
-  const { guest, folder, stop } = await start("bun");
+  const { guest, folder, stop } = await startPrepared("bun");
   const logIn = (password) => guest.post("/oauth", { grant_type: "password", username: "admin", password });
   await Promise.all(Array.from({ length: 10 }, (_, index) => logIn(`wrong ${index}`)));
   expectStatus(await logIn(PASSWORD), 429);

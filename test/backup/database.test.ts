@@ -2,7 +2,7 @@ import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
 import { cpSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { expectProblem, expectStatus } from "../support/client.ts";
-import { HALLWAY, hallway, PASSWORD, ROOT, run, scratch } from "../support/processes.ts";
+import { executable, hallway, PASSWORD, ROOT, run, scratch } from "../support/processes.ts";
 import { eventually, start } from "../support/suite.ts";
 
 const ARCHIVE = `${ROOT}/test/fixtures/data/0.1.0/backup.tar.gz`;
@@ -92,8 +92,8 @@ describe.if(canMount)(`a nearly full disk${canMount ? "" : " (skipped: it needs 
     for (const free of [100, 500, 600, 700, 2000]) {
       const env = { DATA: scratch(), SMALL: scratch(), FREE: String(free) };
       cpSync(folder, env.DATA, { recursive: true });
-      const onSmallDisk = (...args) =>
-        run(["unshare", "-m", "sh", "-c", SCRIPT, "sh", ...HALLWAY, ...args], { env });
+      const onSmallDisk = async (...args) =>
+        run(["unshare", "-m", "sh", "-c", SCRIPT, "sh", await executable(), ...args], { env });
       const { code } = await onSmallDisk("import", csv, "--source", "extra");
       codes.add(code);
       env.FREE = "40";

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { Client, expectProblem, expectStatus } from "../support/client.ts";
 import { PASSWORD } from "../support/processes.ts";
-import { RUNTIMES, start } from "../support/suite.ts";
+import { RUNTIMES, start, startPrepared } from "../support/suite.ts";
 import { applyAs, BLANK, builderSuite, DEFINITION, OPEN } from "./support.ts";
 
 const notes = (...fields) => ({ services: [{ name: "note", fields, access: OPEN }] });
@@ -86,7 +86,7 @@ async function startPair(target) {
     const server = await start(target, { env: BLANK, app: "counted" });
     return { servers: [server], guests: [server.guest, server.guest.with({ "x-isolate": "second" })] };
   }
-  const first = await start(target, { env: BLANK });
+  const first = await startPrepared(target, { env: BLANK });
   const second = await start(target, { env: BLANK, folder: first.folder });
   return { servers: [first, second], guests: [new Client(first), new Client(second)] };
 }

@@ -3,7 +3,7 @@ import { applyAs, BLANK, OPEN } from "../builder/support.ts";
 import { browsing, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { expectProblem, expectStatus, pluck } from "../support/client.ts";
 import { hallway, PASSWORD, scratch } from "../support/processes.ts";
-import { eventually, RUNTIMES, start, suite } from "../support/suite.ts";
+import { eventually, RUNTIMES, start, startPrepared, suite } from "../support/suite.ts";
 
 const STREAM = { accept: "text/event-stream" };
 
@@ -109,7 +109,7 @@ suite("live changes", { readOnly: true }, ({ server, guest, admin }) => {
 
 for (const target of RUNTIMES) {
   test(`a listener on a blank server hears a service that is built later [${target}]`, async () => {
-    const server = await start(target, { env: BLANK });
+    const server = await startPrepared(target, { env: BLANK });
     // On Bun another process makes the changes, so no request tells this one of the new definition.
     const other = target === "bun" ? await start(target, { env: BLANK, folder: server.folder }) : server;
     const admin = await other.guest.logIn("admin", PASSWORD);
@@ -132,7 +132,7 @@ describe.skipIf(!RUNTIMES.includes("bun"))("live changes on Bun", () => {
   const open = browsing();
 
   test("a listener over the limit gets a 503 until another leaves, and SIGTERM ends the streams", async () => {
-    const server = await start("bun", { env: { HALLWAY_LISTENERS: "1" } });
+    const server = await startPrepared("bun", { env: { HALLWAY_LISTENERS: "1" } });
     {
       using _ = await listen(server);
       const refusal = await server.guest.get("/changes", STREAM);
@@ -149,7 +149,7 @@ describe.skipIf(!RUNTIMES.includes("bun"))("live changes on Bun", () => {
   test.skipIf(NO_BROWSER)(
     `a browser resumes after a restart, though it had heard nothing${NEEDS_BROWSER}`,
     async () => {
-      const server = await start("bun");
+      const server = await startPrepared("bun");
       using site = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: () => new Response("Another origin") });
       const page = await open(site.url.href);
       await page.evaluate(async (url) => {
