@@ -38,7 +38,10 @@ const WALL_CLOCKS = query
   .where(isTimed);
 
 /** The conference's one row. Hooks get it through `context.once`. */
-export async function loadConference({ database }: Pick<Context, "database">): Promise<Conference> {
+export async function loadConference(
+  context: Pick<Context, "database"> & Partial<Pick<Context, "reading">>,
+): Promise<Conference> {
+  const { database } = context.reading?.("conference") ?? context;
   const row = await lookUp<Conference>(database, CONFERENCE);
   if (!row) throw new Error("The table conference has lost its one row. Restore a backup");
   // `lookUp` does not decode columns, so the flag arrives as 0 or 1, and JSON as text.

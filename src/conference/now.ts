@@ -79,6 +79,8 @@ export const now = action({
     summary: "See what is on now",
     access: anyone,
     asGuest: true,
+    cache: "precise",
+    cachePeriod: 60,
     produces: ["application/json", "application/hal+json"],
     parameters: {
       at: "Another time than now: RFC 3339 or Unix. With no offset, it is in the conference's zone",

@@ -24,7 +24,7 @@ export const feeds: Action[] = Object.entries(FEEDS).map(([extension, [type, lab
       // The path names the format, and feed readers send all kinds of Accept.
       produces: [type, "*/*"],
       filters: "talk",
-      cache: true,
+      cache: "precise",
       handle: async (context) =>
         (await load())(await loadProgramme(context, context.url.search.slice(1)), context),
     },

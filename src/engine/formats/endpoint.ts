@@ -28,7 +28,11 @@ export interface Handler {
   asGuest?: boolean | undefined;
   produces: readonly string[];
   /** Whether the reply depends on nothing but the request and the declared tables. */
-  cache?: boolean | undefined;
+  cache?: boolean | "precise" | undefined;
+  /** Whether its reply is the same without the parameters that it does not take. */
+  ignoresParameters?: boolean | undefined;
+  /** It also changes at each multiple of this many seconds. */
+  cachePeriod?: number | undefined;
   /** What the cache's key needs from the request's headers. */
   variant?: ((headers: Headers) => string) | undefined;
 

@@ -6,6 +6,9 @@ import type { HeaderList } from "./cors.ts";
 /** A smaller reply fits in the first packets that are sent, so compression gains little. */
 const MIN_COMPRESSED_BYTES = 8192;
 
+/** Roughly what the headers and the objects of a kept reply take. */
+const OVERHEAD_BYTES = 2048;
+
 type Content = string | Uint8Array<ArrayBuffer>;
 
 const withCharset = (type: string): string => (/^text\/|\/xml$/.test(type) ? `${type}; charset=utf-8` : type);
@@ -16,7 +19,9 @@ export class RenderedReply {
   readonly headers: HeaderList;
   readonly tag: string | undefined;
   readonly isLarge: boolean;
-  body: Content | Blob | null;
+  /** It is null for a reply that has none, and once only the compressed form is kept. */
+  #body: Content | Blob | null;
+  #size: number | undefined;
   /** Whether it is in the cache. */
   isRetained = false;
   /** The headers that it was last sent with, and what they depended on. */
@@ -27,7 +32,7 @@ export class RenderedReply {
   constructor(status: number, headers: HeaderList, body: Content | null, isTagged: boolean, state?: string) {
     this.status = status;
     this.headers = headers;
-    this.body = body;
+    this.#body = body;
     this.tag = isTagged && body !== null ? buildTag(body, state) : undefined;
     this.isLarge = (body?.length ?? 0) >= MIN_COMPRESSED_BYTES;
     this.#state = state;
@@ -44,21 +49,40 @@ export class RenderedReply {
 
   /** A copy with another body, or this reply itself if the body is the same. */
   withBody(body: Uint8Array<ArrayBuffer>): RenderedReply {
-    if (this.body === null && body.length === 0) return this;
+    if (this.size === undefined && body.length === 0) return this;
     const copy = new RenderedReply(this.status, this.headers, body, this.tag !== undefined, this.#state);
     return copy.tag !== undefined && copy.tag === this.tag ? this : copy;
   }
 
-  /** Makes the body a blob, which responses share without a copy. Returns its memory, with room for the gzip. */
-  retain(): number {
+  /** The body's length in bytes, if it has one. */
+  get size(): number | undefined {
+    if (this.#body !== null) this.#size ??= new Blob([this.#body]).size;
+    return this.#size;
+  }
+
+  /**
+   * Makes the body a blob, which responses share without a copy, or keeps only the gzip of one that is
+   * over `maxPlainBytes`. Returns its memory, with room for the gzip.
+   */
+  async retain(maxPlainBytes: number): Promise<number> {
     this.isRetained = true;
-    const blob = new Blob([this.body ?? ""]);
-    if (this.body !== null) this.body = blob;
-    return Math.ceil(blob.size * 1.5) + 1024;
+    const blob = new Blob([this.#body ?? ""]);
+    if (this.#body !== null) [this.#body, this.#size] = [blob, blob.size];
+    if (!this.isLarge) return blob.size + OVERHEAD_BYTES;
+    if (blob.size <= maxPlainBytes) return Math.ceil(blob.size * 1.5) + OVERHEAD_BYTES;
+    const { size } = await this.gzipped();
+    this.#body = null;
+    return size + OVERHEAD_BYTES;
+  }
+
+  /** The body for one response that is not compressed. */
+  plain(): Content | Blob | ReadableStream<Uint8Array> | null {
+    if (this.#body !== null || !(this.#gzipped instanceof Blob)) return this.#body;
+    return this.#gzipped.stream().pipeThrough(new DecompressionStream("gzip"));
   }
 
   gzipped(): Awaitable<Blob> {
-    this.#gzipped ??= new Response(new Response(this.body).body?.pipeThrough(new CompressionStream("gzip")))
+    this.#gzipped ??= new Response(new Response(this.#body).body?.pipeThrough(new CompressionStream("gzip")))
       .arrayBuffer()
       .then((buffer) => {
         this.#gzipped = new Blob([buffer]);

@@ -5,13 +5,20 @@ import { parseQuery } from "../query/parse.ts";
 import type { Query } from "../query/query.ts";
 import { translate } from "../records/translations.ts";
 import { type Caller, GUEST } from "../schema/access.ts";
-import type { Context, Entry, Fields, HallwayEnv } from "../schema/context.ts";
+import type { Changes, Context, Entry, Fields, HallwayEnv } from "../schema/context.ts";
 import type { BatchHook, Database, DrizzleDatabase } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 import type { Model } from "../schema/model.ts";
 import { findDialect } from "../storage/dialect.ts";
 import { toPlainEntry } from "../storage/entry.ts";
-import { drizzleOf, type LastChange, storeFor } from "../storage/index.ts";
+import {
+  type Dependencies,
+  drizzleOf,
+  type LastChange,
+  logName,
+  readChangesSince,
+  storeFor,
+} from "../storage/index.ts";
 import { announce, ObservedDatabase } from "../storage/observed-database.ts";
 import type { Awaitable } from "./and-then.ts";
 import { readBytes } from "./body.ts";
@@ -69,7 +76,7 @@ export class RequestContext implements Context {
   /** Undefined when the request's `Host` is missing or malformed. */
   readonly origin: string | undefined;
   /** The query string, without its `?`. */
-  readonly search: string;
+  search: string;
   /** Whether the method is GET or HEAD. */
   readonly isRead: boolean;
   request: Request;
@@ -92,6 +99,8 @@ export class RequestContext implements Context {
   failure: unknown;
   /** The languages whose translations were read, for `Content-Language`. */
   languages: Set<string> | undefined;
+  /** What the handler has read so far, while it renders a reply for the cache. */
+  dependencies: Dependencies | undefined;
 
   #observed: ObservedDatabase | undefined;
   #url: URL | undefined;
@@ -145,7 +154,34 @@ export class RequestContext implements Context {
   }
 
   get database(): Database {
+    this.dependencies?.addEverything();
     return this.#observed ?? this.app.database;
+  }
+
+  reading(...resources: string[]): Pick<Context, "database" | "db"> {
+    const { dependencies } = this;
+    if (!dependencies) return this;
+    for (const name of resources) dependencies.addResource(this.apiVersion.models.get(name));
+    this.dependencies = undefined;
+    const { database, db } = this;
+    this.dependencies = dependencies;
+    return { database, db };
+  }
+
+  async changesSince(since: string | undefined): Promise<Changes> {
+    if (this.app.options.cache === false || !this.apiVersion.cacheable)
+      return { mark: "", changed: undefined };
+    const { mark, changed } = await readChangesSince(this.database, since);
+    return { mark, changed: changed && ((name) => changed.get(logName(this.model(name))) ?? []) };
+  }
+
+  /** Gives the request another query string. */
+  replaceSearch(search: string): void {
+    const url = new URL(this.url);
+    url.search = search;
+    this.request = new Request(url.href, { method: this.request.method, headers: this.request.headers });
+    this.search = search;
+    this.#url = url;
   }
 
   get db(): DrizzleDatabase {
@@ -158,6 +194,7 @@ export class RequestContext implements Context {
 
   get files(): FileStore {
     const { files } = this.app.options;
+    this.dependencies?.addEverything();
     if (!files) throw new Error("createApp needs the option files for file fields");
     return files;
   }
@@ -178,6 +215,7 @@ export class RequestContext implements Context {
       caller,
       request: this.request,
       mediaType: this.mediaType,
+      dependencies: this.dependencies,
     });
   }
 
@@ -215,6 +253,8 @@ export class RequestContext implements Context {
   }
 
   once<T>(load: (context: Context) => Promise<T>): Promise<T> {
+    // A middleware may have loaded it, before the handler's reads were noted.
+    if (this.#loaded?.has(load)) this.dependencies?.addEverything();
     this.#loaded ??= new Map();
     if (!this.#loaded.has(load)) this.#loaded.set(load, load(this));
     return this.#loaded.get(load) as Promise<T>;

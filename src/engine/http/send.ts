@@ -66,31 +66,31 @@ export function send(context: RequestContext, reply: RenderedReply, given?: Head
   const isUnmodified = isConditional && isFresh(request, tag, modified);
   const isHead = request.method === "HEAD";
 
-  function buildHeaders(body: RenderedReply["body"]): HeaderList {
+  function buildHeaders(gzipped: Blob | undefined): HeaderList {
     const headers = given ?? replyHeaders(context, reply);
     if (modified !== undefined) headers["last-modified"] ??= formatHttpDate(modified);
     if (tag) headers.etag = compresses ? gzipTag(tag) : tag;
     if (compresses) headers["content-encoding"] = "gzip";
-    if (isHead && body !== null) headers["content-length"] = String(new Blob([body]).size);
+    const size = isHead ? (gzipped ?? reply).size : undefined;
+    if (size !== undefined) headers["content-length"] = String(size);
     if (isUnmodified) for (const name of BODY_HEADERS) delete headers[name];
     return headers;
   }
 
   /** Headers are a large part of sending a cached reply, and they seldom differ except in the request's id. */
-  function reuseHeaders(body: RenderedReply["body"]): Headers {
+  function reuseHeaders(gzipped: Blob | undefined): Headers {
     const variant = [isUnmodified, isHead, compresses, modified, context.app.cors.allowedOrigin(request)];
     if (!reply.lastSent?.variant.every((value, index) => value === variant[index]))
-      reply.lastSent = { variant, headers: new Headers(buildHeaders(body)) };
+      reply.lastSent = { variant, headers: new Headers(buildHeaders(gzipped)) };
     reply.lastSent.headers.set("x-request-id", reply.headers["x-request-id"] ?? context.id);
     return reply.lastSent.headers;
   }
 
-  const content = isUnmodified ? null : compresses ? reply.gzipped() : reply.body;
-  return andThen(content, (body) => {
-    const headers = reply.isRetained && !given ? reuseHeaders(body) : buildHeaders(body);
+  return andThen(compresses && !isUnmodified ? reply.gzipped() : undefined, (gzipped) => {
+    const headers = reply.isRetained && !given ? reuseHeaders(gzipped) : buildHeaders(gzipped);
     const init = { status: isUnmodified ? 304 : reply.status, headers };
     // Without "manual", Workers would compress the bytes a second time.
     if (compresses) Object.assign(init, { encodeBody: "manual" });
-    return new Response(isHead ? null : body, init);
+    return new Response(isHead || isUnmodified ? null : (gzipped ?? reply.plain()), init);
   });
 }

@@ -32,8 +32,14 @@ export interface ActionMethod<Input = undefined, Output = unknown, Result = unkn
   parameters?: Record<string, string> | "any";
   /** The name of a resource whose filters this method also takes in its query string. */
   filters?: string;
-  /** Set when a guest's reply depends on nothing but the URL and public resources. */
-  cache?: boolean;
+  /**
+   * Set when a guest's reply depends on nothing but the URL and public resources. With `true`, every
+   * public change drops it. "precise" promises that `handle` reads data only through its context, and no
+   * parameter that it has not declared: only a change to what it read drops it, and other parameters are removed.
+   */
+  cache?: boolean | "precise";
+  /** For a cached reply that also depends on the clock: it changes at each multiple of this many seconds. */
+  cachePeriod?: number;
   /**
    * Request headers that the reply also depends on. They are named in `Vary`. Each function reduces
    * its header to what matters, and requests share a cached reply only if those results agree.

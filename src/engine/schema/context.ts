@@ -20,6 +20,12 @@ export interface Warning {
   message: string;
 }
 
+export interface Changes {
+  mark: string;
+  /** The keys of a resource's records that changed, came or went. Undefined if anything may have changed. */
+  changed: ((resource: string) => string[]) | undefined;
+}
+
 /** What a scheme, a hook or a handler knows of the request. */
 export interface Context {
   readonly request: Request;
@@ -51,6 +57,15 @@ export interface Context {
     resource: Declared,
     query?: string | URLSearchParams,
   ): Promise<Entry<InferFields<Declared>>[]>;
+  /**
+   * `database` and `db` for SQL that reads only these resources' tables. A reply with `cache: "precise"`
+   * then depends on them, and not on everything.
+   *
+   * @example await context.reading("book").db.select({ total: count() }).from(books)
+   */
+  reading(...resources: string[]): Pick<Context, "database" | "db">;
+  /** The public changes after a mark that this gave before. Call it before you read what you will keep with the new mark. */
+  changesSince(mark: string | undefined): Promise<Changes>;
   /** Formats a record as HAL, to embed in an action's reply. */
   hal(resource: string, entry: Entry<object>): Fields;
   /** The whole body, or a 413 problem as soon as it passes `limit` bytes. */

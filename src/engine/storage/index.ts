@@ -1,5 +1,6 @@
 // Records, through the dialect of whichever database holds them.
 export { checkReferences, countChildren } from "./references.ts";
+export { Dependencies } from "./sqlite/change-log/dependencies.ts";
 export {
   hasChangedSince,
   type LastChange,
@@ -7,7 +8,8 @@ export {
   readChanges,
   readLastChange,
 } from "./sqlite/change-log/read.ts";
-export { isTracked } from "./sqlite/change-log/triggers.ts";
+export { type Delta, readChangesSince } from "./sqlite/change-log/since.ts";
+export { isTracked, logName } from "./sqlite/change-log/triggers.ts";
 // What only a SQLite database has: guards, Drizzle's builder, migrations, the change log and the trash.
 export { drizzleOf } from "./sqlite/drizzle.ts";
 export { guard, withGuards } from "./sqlite/guard.ts";

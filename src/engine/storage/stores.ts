@@ -5,6 +5,7 @@ import { Problem } from "../schema/problem.ts";
 import { addedDialects, type Dialect, findDialect } from "./dialect.ts";
 import { handlerStore } from "./handler-store.ts";
 import type { RecordStore } from "./record-store.ts";
+import type { Dependencies } from "./sqlite/change-log/dependencies.ts";
 import { sqliteDialect } from "./sqlite/dialect.ts";
 
 export const chooseDialect = (database: Database): Dialect => findDialect(database) ?? sqliteDialect;
@@ -13,9 +14,48 @@ export const chooseDialect = (database: Database): Dialect => findDialect(databa
 export const dialectFor = ({ resource }: Model, context: Context): Dialect =>
   chooseDialect(resource.database ?? context.database);
 
+/**
+ * Runs a read for which `note` can say what it depends on. While a reply is rendered for the cache, any
+ * other use of `context.database`, even by this read after it has waited, makes it depend on everything.
+ */
+function noting<T>(
+  context: Context & { dependencies?: Dependencies | undefined },
+  read: () => Promise<T>,
+  note: (dependencies: Dependencies, result: T) => void,
+): Promise<T> {
+  const { dependencies } = context;
+  if (!dependencies) return read();
+  context.dependencies = undefined;
+  try {
+    return read().then(
+      (result) => {
+        note(dependencies, result);
+        return result;
+      },
+      (error: unknown) => {
+        dependencies.addEverything();
+        throw error;
+      },
+    );
+  } finally {
+    context.dependencies = dependencies;
+  }
+}
+
 const tableStore: RecordStore = {
-  page: (model, context, query, scope) => dialectFor(model, context).page(model, context, query, scope),
-  find: (model, context, key, zoom) => dialectFor(model, context).find(model, context, key, zoom),
+  page: (model, context, query, scope) =>
+    noting(
+      context,
+      () => dialectFor(model, context).page(model, context, query, scope),
+      (dependencies, { entries }) =>
+        scope ? dependencies.addEverything() : dependencies.addQuery(model, query, entries),
+    ),
+  find: (model, context, key, zoom) =>
+    noting(
+      context,
+      () => dialectFor(model, context).find(model, context, key, zoom),
+      (dependencies, entry) => dependencies.addRecord(model, entry, zoom),
+    ),
   load: (model, context, keys) => dialectFor(model, context).load(model, context, keys),
   commit: (model, context, changes, zoom) => dialectFor(model, context).commit(model, context, changes, zoom),
 };

@@ -82,7 +82,7 @@ export class Hub {
 
   async #serve(app: AppState, listeners: Listener[]): Promise<number> {
     const lastChange = readLastChange(app.database, true);
-    const mark = String((await lastChange).seq);
+    const mark = String((await lastChange).mark);
     const feed = this.#feedOf(app);
     let pause = lastChange instanceof Promise ? POLL_MS.remote : POLL_MS.local;
     for (const listener of listeners) {

@@ -26,7 +26,7 @@ async function* events(position: Position): AsyncGenerator<Uint8Array> {
     if (!shared.mark || Date.now() - shared.polledAt >= POLL_MS) {
       queries++;
       shared.polledAt = Date.now();
-      shared.mark = String((await readLastChange(position.app.database, true)).seq);
+      shared.mark = String((await readLastChange(position.app.database, true)).mark);
     }
     const { mark } = shared;
     const isBehind = position.mark !== mark;

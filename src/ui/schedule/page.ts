@@ -26,7 +26,7 @@ export const pageMethod = (summary: string, render: Render): NonNullable<Action[
   asGuest: true,
   produces: ["text/html"],
   filters: "talk",
-  cache: true,
+  cache: "precise",
   vary: { "Accept-Language": (header) => readPreferences(header).join() },
   // Any site may frame these pages: they show only public data and have no login.
   headers: pageHeaders({ "frame-ancestors": "*", "manifest-src": "'self'" }),

@@ -1,6 +1,7 @@
 import { EVENT_STREAM } from "../../formats/media-types.ts";
+import { withoutIgnored } from "../../query/ignored.ts";
 import { GUEST } from "../../schema/access.ts";
-import { readLastChange } from "../../storage/index.ts";
+import { type Dependencies, readChangesSince, readLastChange } from "../../storage/index.ts";
 import type { Awaitable } from "../and-then.ts";
 import { andThen } from "../and-then.ts";
 import { aroundWrite } from "../around-write.ts";
@@ -9,7 +10,16 @@ import type { ReplyCache } from "../reply-cache.ts";
 import type { Middleware, RequestContext } from "../request-context.ts";
 import { commonHeaders, replyHeaders, send, withDefaultHeaders } from "../send.ts";
 
+/** The part of the query string that the reply depends on. A strict version refuses the rest instead. */
+const relevantSearch = ({ search, handler, apiVersion }: RequestContext): string =>
+  search !== "" && handler.ignoresParameters && apiVersion.style !== "strict"
+    ? withoutIgnored(search, handler.parameters, handler.model)
+    : search;
+
 async function runHandler(context: RequestContext): Promise<RenderedReply | Response> {
+  // The handler never sees what is not in the cache's key, so it cannot show that to someone else.
+  const search = relevantSearch(context);
+  if (search !== context.search) context.replaceSearch(search);
   // Hono knows the parameters only while this route runs, and a streamed reply may want them later.
   void context.params;
   const reply = await context.handler.run(context);
@@ -25,7 +35,7 @@ export function toResponse(context: RequestContext, reply: RenderedReply | Respo
   if (context.endpoint.middleware.length === 0) return send(context, reply);
   // The user's middleware may still change the body, so user-middleware.ts sends it afterwards.
   context.unsentReply = reply;
-  return new Response(reply.body, { status: reply.status, headers: replyHeaders(context, reply) });
+  return new Response(reply.plain(), { status: reply.status, headers: replyHeaders(context, reply) });
 }
 
 /** The last step: runs the route's handler. */
@@ -34,6 +44,23 @@ export const respond: Middleware = async (c) => {
   if (context.isRead) return toResponse(context, await runHandler(context));
   return aroundWrite(context, async () => toResponse(context, await runHandler(context)));
 };
+
+function render(context: RequestContext, dependencies: Dependencies): Promise<RenderedReply | Response> {
+  if (context.handler.cache === "precise") context.dependencies = dependencies;
+  else dependencies.addEverything();
+  return runHandler(context).finally(() => {
+    context.dependencies = undefined;
+  });
+}
+
+function buildKey(context: RequestContext): string {
+  const { handler, request, search } = context;
+  const variant = handler.variant?.(request.headers) ?? "";
+  const period = handler.cachePeriod ? Math.floor(Date.now() / 1000 / handler.cachePeriod) : "";
+  const kept = relevantSearch(context);
+  const url = kept === search ? request.url : request.url.slice(0, -search.length - 1) + (kept && `?${kept}`);
+  return `${period}${variant}${context.mediaType} ${context.base} ${url}`;
+}
 
 /**
  * Answers guests from the cache. Each request first asks the database for its last change, so
@@ -47,11 +74,14 @@ export function cached(cache: ReplyCache | undefined): Middleware {
     // Not `id === null`: a caller with no id may still have a role or claims, and so see more than a guest.
     const isGuest = context.caller === GUEST;
     return andThen(readLastChange(context.database, isGuest), (lastChange) => {
-      context.lastChange = lastChange;
+      // The date of the data says nothing about a reply that changes with the clock.
+      if (!context.handler.cachePeriod) context.lastChange = lastChange;
       if (!isGuest || !cache) return next();
-      const variant = context.handler.variant?.(context.request.headers) ?? "";
-      const key = `${variant}${context.mediaType} ${context.base} ${context.request.url}`;
-      const reply = cache.get(key, lastChange.seq, () => runHandler(context));
+      const reply = cache.get(buildKey(context), {
+        mark: lastChange.mark,
+        readChangesSince: (mark) => readChangesSince(context.database, mark),
+        render: (dependencies) => render(context, dependencies),
+      });
       return andThen(reply, (reply) => toResponse(context, reply));
     });
   };

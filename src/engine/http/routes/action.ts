@@ -91,6 +91,8 @@ function buildHandler(
     produces,
     asGuest: declared.asGuest,
     cache,
+    ignoresParameters: cache === "precise" && parameters !== "any",
+    cachePeriod: declared.cachePeriod,
     variant:
       vary &&
       ((sent) => JSON.stringify(Object.entries(vary).map(([name, reduce]) => reduce(sent.get(name))))),

@@ -39,7 +39,7 @@ function buildHandler(model: Model, operation: Operation, options: HandlerOption
     allows: (caller) => rowFilter(model, operation, caller) !== false,
     scope: model.resource.scope ?? (isRead ? "read" : "write"),
     produces: gives === "nothing" || gives === "file" ? [] : typesGiven(model),
-    cache: isRead && gives !== "file" && isWatched(model),
+    cache: isRead && gives !== "file" && isWatched(model) && "precise",
     model,
     ...options,
     run(context) {
@@ -108,9 +108,12 @@ function recordHandlers(model: Model): Handlers {
       takes: "record",
       run: (context) => updateRecord(context, model, method),
     });
+  const shown = [model, ...[...model.relations.values()].map((relation) => relation.model)];
   const GET = buildHandler(model, "read", {
     summary: `Read this ${nameOne(model)}`,
     query: "record",
+    // A resource's own links may repeat any parameter, as a collection's do.
+    ignoresParameters: isWatched(model) && !shown.some(({ resource }) => resource.links),
     gives: "record",
     run: (context) => getRecord(context, model),
   });

@@ -9,8 +9,8 @@ import { changedSince, logName } from "./triggers.ts";
 
 /** The last change to the data. */
 export interface LastChange {
-  /** Differs after every change that a guest could see. */
-  seq: string;
+  /** Differs after every change that a guest could see. It is empty while the log is. */
+  mark: string;
   /** Its time in Unix seconds, if there has been one. */
   second: number | null;
   /** The same, or null while that second lasts, since `Last-Modified` could not tell it from the next change. */
@@ -20,15 +20,18 @@ export interface LastChange {
 /** Names the stored document, for an app that is declared from one. */
 export const DEFINITION_REVISION = sql`(select value from hallway_state where name = 'definition')`;
 
+/** An entry of the log in full, since a database that was rolled back gives out the same `seq` again. */
+export const MARK = sql`iif(seq is null, '', json_array(seq, at, resource, key))`;
+
 /** It carries the revision, so that a cached read needs no second query to learn that its app is up to date. */
-const LAST_CHANGE = sql`select seq || at as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any,
+const LAST_CHANGE = sql`select ${MARK} as mark, unixepoch(at) as public, (select unixepoch(value) from hallway_state where name = 'written') as any,
   ${DEFINITION_REVISION} as definition_revision
   from (select 1) left join hallway_changes on seq = (select max(seq) from hallway_changes)`;
 
 function toLastChange(row: Row | undefined, isGuest: boolean): LastChange {
   const second = (isGuest ? row?.public : row?.any) as number | null;
   const isOver = second !== null && second < Math.floor(Date.now() / 1000);
-  return { seq: row?.mark as string, second, modified: isOver ? second : null };
+  return { mark: row?.mark as string, second, modified: isOver ? second : null };
 }
 
 /** Guests are told only of public changes, so that an edit to a draft leaves no trace. */

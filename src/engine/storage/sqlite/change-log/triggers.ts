@@ -65,11 +65,16 @@ const logUpdate = (model: Model, where: SQL): SQL =>
 const logRemoval = (model: Model, key: SQL, when: SQL): SQL =>
   sql`${INSERT} select ${logNameSql(model)}, ${keyPartText(key, soleKey(model))}, 1, ${NOW} where ${wasPublic(model, key)} and ${when}`;
 
+/** Whether a child is public whenever its parent is. It then appears with its parent, and the log need not list it. */
+const followsParent = ({ resource }: Model): boolean => evaluateRule(resource.access.read, GUEST) === true;
+
 /** Logs the records that refer to this one, since what they show changes when it appears or disappears. */
-function logReferrers(model: Model, models: Model[], key: SQL, when: SQL): SQL[] {
+function logReferrers(model: Model, models: Model[], key: SQL, when: SQL, kind?: "manyToMany"): SQL[] {
   return models.flatMap((referrer) =>
     [...referrer.relations.values()].flatMap((relation) => {
-      if (relation.model !== model || relation.kind === "hasMany" || relation === referrer.parent) return [];
+      if (relation.model !== model || relation.kind === "hasMany") return [];
+      if (relation === referrer.parent && followsParent(referrer)) return [];
+      if (kind && relation.kind !== kind) return [];
       if (relation.kind === "belongsTo")
         return logUpdate(referrer, sql`${when} and ${relation.column} = ${key}`);
       const owners = sql`select ${relation.from} from ${relation.from.table} where ${relation.to} = ${key}`;
@@ -133,21 +138,31 @@ function rowTriggers(model: Model, models: Model[]): Trigger[] {
     ? sql`${columnIn("new", parent.column)} is not ${columnIn("old", parent.column)}`
     : sql`0`;
   const logSelf = logUpdate(model, sql`${column} = ${newKey}`);
+  const wasShown = followsParent(model) ? sql`1` : wasPublic(model, oldKey);
   return [
-    { on: sql`after insert on ${table}`, body: [logSelf, ...logParent("new", isPublicNow)] },
+    {
+      on: sql`after insert on ${table}`,
+      body: [
+        // Plain SQL may have linked to the record before it existed, or may replace a public one with it.
+        ...logReferrers(model, models, newKey, isPublicNow, "manyToMany"),
+        logRemoval(model, newKey, sql`not ${isPublicNow}`),
+        logSelf,
+        ...logParent("new", isPublicNow),
+      ],
+    },
     {
       on: sql`after update on ${table} when ${hasConditionalMembers ? sql`1` : joinSql([...differences, visibilityChanged], " or ")}`,
       body: [
         ...logReferrers(model, models, newKey, visibilityChanged),
         ...logParent("new", sql`(${isPublicNow} or ${visibilityChanged})`),
-        ...logParent("old", sql`${parentChanged} and ${wasPublic(model, oldKey)}`),
+        ...logParent("old", sql`${parentChanged} and ${wasShown}`),
         logRemoval(model, oldKey, sql`(${oldKey} is not ${newKey} or not ${isPublicNow})`),
         logSelf,
       ],
     },
     {
       on: sql`after delete on ${table}`,
-      body: [...logParent("old", wasPublic(model, oldKey)), logRemoval(model, oldKey, sql`1`)],
+      body: [...logParent("old", wasShown), logRemoval(model, oldKey, sql`1`)],
     },
   ];
 }
