@@ -170,7 +170,7 @@ export class RequestContext implements Context {
 
   async changesSince(since: string | undefined): Promise<Changes> {
     if (this.app.options.cache === false || !this.apiVersion.cacheable)
-      return { mark: "", changed: undefined };
+      return { mark: undefined, changed: undefined };
     const { mark, changed } = await readChangesSince(this.database, since);
     return { mark, changed: changed && ((name) => changed.get(logName(this.model(name))) ?? []) };
   }

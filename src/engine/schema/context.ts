@@ -21,7 +21,8 @@ export interface Warning {
 }
 
 export interface Changes {
-  mark: string;
+  /** Undefined if there is no cache, and so nothing should be kept. */
+  mark: string | undefined;
   /** The keys of a resource's records that changed, came or went. Undefined if anything may have changed. */
   changed: ((resource: string) => string[]) | undefined;
 }
