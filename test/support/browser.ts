@@ -1,14 +1,16 @@
 import { afterAll, expect } from "bun:test";
-import AxeBuilder from "@axe-core/playwright";
 import { chromium } from "playwright-core";
 
-const executablePath =
+const fullBrowser =
   process.env.HALLWAY_BROWSER ??
   Bun.which("chromium") ??
   Bun.which("chromium-browser") ??
   Bun.which("google-chrome");
 
-export const NO_BROWSER = !executablePath;
+/** The same engine without the browser's own interface, which opens a page with a quarter of the work. */
+const headlessShell = process.env.HALLWAY_BROWSER ?? Bun.which("chromium-headless-shell") ?? fullBrowser;
+
+export const NO_BROWSER = !fullBrowser;
 export const NEEDS_BROWSER = NO_BROWSER ? " (skipped: no Chromium on the PATH or in HALLWAY_BROWSER)" : "";
 
 const QUIET = [
@@ -18,14 +20,18 @@ const QUIET = [
   "--disable-component-update",
   "--disable-sync",
 ];
-export const launchBrowser = () => chromium.launch({ executablePath, args: QUIET });
+export const launchBrowser = ({ full = false } = {}) =>
+  chromium.launch({ executablePath: full ? fullBrowser : headlessShell, args: QUIET });
 
-/** Gives a way to open pages, each in a fresh profile. A page's `faults` are its errors and refused loads. */
-export function browsing() {
+/**
+ * Gives a way to open pages, each in a fresh profile. A page's `faults` are its errors and refused loads.
+ * `full` is for what the headless shell lacks, such as installing an app.
+ */
+export function browsing({ full = false } = {}) {
   let browser;
   afterAll(() => browser?.close());
   return async (url, options = {}) => {
-    browser ??= await launchBrowser();
+    browser ??= await launchBrowser({ full });
     const page = await (await browser.newContext(options)).newPage();
     page.setDefaultTimeout(20_000);
     const faults = [];
@@ -43,15 +49,24 @@ export function browsing() {
   };
 }
 
+/** Loading axe takes longer than most runs of it, so a document gets it once. */
+async function loadAxe(frame) {
+  if (await frame.evaluate(() => "axe" in window)) return;
+  const source = await Bun.file(Bun.resolveSync("axe-core/axe.min.js", import.meta.dir)).text();
+  await frame.evaluate(`${source}; axe.configure({ allowedOrigins: ["<unsafe_all_origins>"] })`);
+}
+
 /** Fails for a violation that axe calls serious or critical, in either theme. */
 export async function expectAccessible(page) {
   for (const colorScheme of ["dark", "light"]) {
     await page.emulateMedia({ colorScheme });
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-    const grave = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-    expect(
-      grave.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-      page.url(),
-    ).toEqual([]);
+    await Promise.all(page.frames().map(loadAxe));
+    const grave = await page.evaluate(async () => {
+      const { violations } = await axe.run({ resultTypes: ["violations"] });
+      return violations
+        .filter(({ impact }) => impact === "serious" || impact === "critical")
+        .map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+    });
+    expect(grave, page.url()).toEqual([]);
   }
 }

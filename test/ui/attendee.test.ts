@@ -62,7 +62,7 @@ const QUERIES = {
 
 for (const target of RUNTIMES) {
   describe.skipIf(NO_BROWSER)(`an attendee [${target}]${NEEDS_BROWSER}`, () => {
-    const open = browsing();
+    const open = browsing({ full: true });
     let venue, server, admin, page;
 
     const visit = (path, on = page) => on.goto(`${venue.root}/schedule${path}`);
