@@ -1,8 +1,9 @@
-import { type Statement as Prepared, Database as Sqlite } from "bun:sqlite";
 import { realpathSync, statSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { Memo } from "../../engine/schema/memo.ts";
 import type { Database, Row, Statement } from "../../index.ts";
 import { CommitWatch } from "./commit-watch.ts";
+import { BEGIN_WRITE, COMMIT, Connection } from "./connection.ts";
 
 export interface ClosableDatabase extends Database {
   close(): void;
@@ -27,7 +28,8 @@ const FILE_CHECK_MS = 250;
 /** With this many writes waiting, a commit waits for no more. */
 const FULL_GROUP = 64;
 
-const statementMemo = (): Memo<Prepared> => new Memo(1000, 16_384);
+/** How long a write runs before it lets the process answer other requests. */
+const STEP_MS = 15;
 
 const isBusy = (error: unknown): boolean =>
   String((error as { code?: string }).code).startsWith("SQLITE_BUSY");
@@ -35,8 +37,11 @@ const isBusy = (error: unknown): boolean =>
 class SqliteFile implements ClosableDatabase {
   readonly #path: string;
   readonly #options: SqliteOptions;
-  #db: Sqlite;
-  #prepared = statementMemo();
+  #main: Connection;
+  /** Reads go here while a long write has the main connection. It is opened for the first such read. */
+  #spare: Connection | undefined;
+  /** Settles when the write that has paused between two statements is over. */
+  #longWrite: PromiseWithResolvers<void> | undefined;
   #inode: number | undefined;
   #fileCheckedAt = 0;
   #commits: CommitWatch | undefined;
@@ -47,23 +52,18 @@ class SqliteFile implements ClosableDatabase {
   constructor(path: string, options: SqliteOptions) {
     this.#path = path;
     this.#options = options;
-    this.#db = this.#open();
+    this.#main = this.#open();
   }
 
-  #open(): Sqlite {
-    const db = new Sqlite(this.#path, { readwrite: true, create: !this.#options.existing });
-    db.run("pragma busy_timeout = 5000");
-    if (!this.#options.existing) db.run("pragma journal_mode = wal");
-    db.run(
-      "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -8000; pragma temp_store = memory; pragma busy_timeout = 0",
-    );
+  #open(): Connection {
+    const connection = new Connection(this.#path, !this.#options.existing);
     this.#inode = statSync(this.#path, { throwIfNoEntry: false })?.ino;
     if (!this.#options.existing && this.#inode !== undefined) {
       // SQLite creates the WAL index, which CommitWatch opens, on the first read.
-      db.run("pragma schema_version");
+      connection.db.run("pragma schema_version");
       this.#commits = new CommitWatch(realpathSync(this.#path));
     }
-    return db;
+    return connection;
   }
 
   /** SQLite would go on committing to a file that has been deleted, and so lose those writes. */
@@ -73,25 +73,16 @@ class SqliteFile implements ClosableDatabase {
     if (inode === undefined) throw new Error(`unable to open database file: ${this.#path} is gone`);
     if (inode !== this.#inode) {
       this.#disconnect();
-      this.#prepared = statementMemo();
-      this.#db = this.#open();
+      this.#main = this.#open();
     }
     this.#fileCheckedAt = Date.now();
   }
 
-  #run({ sql, params }: Statement): Row[] {
-    return this.#prepared.get(sql, () => this.#db.prepare(sql)).all(...params) as Row[];
-  }
-
-  #transaction<T>(begin: string, work: () => T): T {
-    this.#run({ sql: begin, params: [] });
-    try {
-      const result = work();
-      this.#run({ sql: "commit", params: [] });
-      return result;
-    } finally {
-      if (this.#db.inTransaction) this.#db.run("rollback");
-    }
+  /** A connection that shows only what is committed. */
+  #reader(): Connection {
+    if (!this.#longWrite) return this.#main;
+    this.#spare ??= new Connection(this.#path, false);
+    return this.#spare;
   }
 
   lookUp(statement: Statement): Row[] | Promise<Row[]> {
@@ -101,7 +92,7 @@ class SqliteFile implements ClosableDatabase {
       const mayBeStale = this.#commits?.changed() ?? true;
       if (mayBeStale) this.#lookUpCache = new Memo();
       return this.#lookUpCache.get(params.length > 0 ? JSON.stringify(params) + sql : sql, () =>
-        this.#run(statement),
+        this.#reader().run(statement),
       );
     } catch {
       return this.read([statement]).then(([rows = []]) => rows);
@@ -112,10 +103,9 @@ class SqliteFile implements ClosableDatabase {
   async read(statements: readonly Statement[]): Promise<Row[][]> {
     const started = Date.now();
     if (started - this.#fileCheckedAt > FILE_CHECK_MS) this.#checkFile();
-    const runAll = (): Row[][] => statements.map((statement) => this.#run(statement));
     for (;;) {
       try {
-        return statements.length === 1 ? runAll() : this.#transaction("begin", runAll);
+        return this.#reader().read(statements);
       } catch (error) {
         if (!isBusy(error) || Date.now() - started > LOCK_TIMEOUT_MS) throw error;
         await Bun.sleep(10);
@@ -143,12 +133,40 @@ class SqliteFile implements ClosableDatabase {
     });
   }
 
-  #commit(jobs: Job[], deadline: number): void {
+  /** A short transaction never yields. A long one does between statements, if WAL mode lets others read meanwhile. */
+  async #transact(jobs: Job[]): Promise<Row[][][]> {
+    while (this.#longWrite) await this.#longWrite.promise;
+    this.#checkFile();
+    const connection = this.#main;
+    const results: Row[][][] = [];
+    let pauseAt = performance.now() + STEP_MS;
     try {
-      this.#checkFile();
-      const results = this.#transaction("begin immediate", () =>
-        jobs.map((job) => job.statements.map((statement) => this.#run(statement))),
-      );
+      connection.run(BEGIN_WRITE);
+      for (const { statements } of jobs) {
+        const rows: Row[][] = [];
+        for (const statement of statements) {
+          rows.push(connection.run(statement));
+          if (!this.#commits || performance.now() < pauseAt) continue;
+          this.#longWrite ??= Promise.withResolvers();
+          await nextTurn();
+          if (connection.isOpen) this.#checkFile();
+          if (!connection.isOpen) throw new Error(`${this.#path} was closed or replaced during a write`);
+          pauseAt = performance.now() + STEP_MS;
+        }
+        results.push(rows);
+      }
+      connection.run(COMMIT);
+      return results;
+    } finally {
+      this.#longWrite?.resolve();
+      this.#longWrite = undefined;
+      connection.rollBack();
+    }
+  }
+
+  async #commit(jobs: Job[], deadline: number): Promise<void> {
+    try {
+      const results = await this.#transact(jobs);
       for (const [index, job] of jobs.entries()) job.resolve(results[index] as Row[][]);
     } catch (error) {
       if (isBusy(error) && Date.now() < deadline) setTimeout(() => this.#commit(jobs, deadline), 10);
@@ -160,7 +178,7 @@ class SqliteFile implements ClosableDatabase {
 
   close(): void {
     try {
-      if (!this.#options.existing) this.#db.run("pragma wal_checkpoint(truncate)");
+      if (!this.#options.existing) this.#main.db.run("pragma wal_checkpoint(truncate)");
     } catch {
       // On a full disk the commits stay in the WAL, where they are durable and the next start finds them.
     }
@@ -168,7 +186,9 @@ class SqliteFile implements ClosableDatabase {
   }
 
   #disconnect(): void {
-    this.#db.close();
+    this.#spare?.close();
+    this.#spare = undefined;
+    this.#main.close();
     this.#commits?.close();
     this.#commits = undefined;
   }
