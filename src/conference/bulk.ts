@@ -15,20 +15,28 @@ const commaList = (parts: SQL[]): SQL => sql.join(parts, sql`, `);
 const valueSql = (name: string, expressions: Record<string, SQL>): SQL =>
   (Object.hasOwn(expressions, name) && expressions[name]) || member(name);
 
-/** Repeats a query for each chunk of the rows. A chunk is bound as one JSON text, since D1 takes only 100 parameters. */
+/**
+ * Repeats a query for each chunk of the rows. A chunk is bound as one JSON text, since D1 takes only 100 parameters.
+ * That text is written when the driver asks for it, so one that runs statements in turn never holds them all.
+ */
 export function inChunks(query: SQL, rows: readonly unknown[]): Statement[] {
-  const chunks: string[][] = [];
+  const chunks: unknown[][] = [];
   let size = CHUNK_CHARACTERS;
   for (const row of rows) {
-    const text = JSON.stringify(row);
-    if (size + text.length > CHUNK_CHARACTERS) {
+    const { length } = JSON.stringify(row);
+    if (size + length > CHUNK_CHARACTERS) {
       chunks.push([]);
       size = 0;
     }
-    chunks.at(-1)?.push(text);
-    size += text.length + 1;
+    chunks.at(-1)?.push(row);
+    size += length + 1;
   }
-  return chunks.map((chunk) => statement(query, { rows: `[${chunk.join()}]` }));
+  return chunks.map((chunk) => ({
+    sql: statement(query, { rows: "" }).sql,
+    get params() {
+      return statement(query, { rows: JSON.stringify(chunk) }).params;
+    },
+  }));
 }
 
 /** Inserts rows in order, all with the columns of the first. `expressions` gives the SQL for columns that are computed. */

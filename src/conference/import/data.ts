@@ -1,6 +1,7 @@
 import { isFrabJson, readFrabJson } from "./frab-json.ts";
 import { type Member, membersOf } from "./member.ts";
 import { isOpenFeedback, readOpenFeedback } from "./openfeedback.ts";
+import { pause } from "./pause.ts";
 import { isPretalx, readPretalx } from "./pretalx.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
 import { isSessionize, readSessionize } from "./sessionize.ts";
@@ -20,7 +21,9 @@ export async function readData(
   format: "json" | "yaml",
   reading: Reading,
 ): Promise<Programme> {
+  await pause();
   const root = membersOf(parsed, reading.limits);
+  await pause();
   checkWhole(root, reading);
   if (isFrabJson(root)) return readFrabJson(root, reading);
   if (isSessionize(root)) return readSessionize(root, reading);

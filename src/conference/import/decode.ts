@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { binary, guessEncoding, tryDecode } from "./encodings.ts";
 import { type Reading, refusal } from "./programme.ts";
 
@@ -68,11 +69,22 @@ function guessText(bytes: Uint8Array, reading: Reading): string {
   );
 }
 
+function namedEncoding(bytes: Uint8Array, { encoding }: Reading): string | undefined {
+  const head = binary(bytes.subarray(0, 200));
+  const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-?(?:8|16))([\w-]+)/i.exec(head)?.[1];
+  return markedEncoding(bytes) ?? encoding ?? declared;
+}
+
+/** Whether `decode` would read the file as UTF-8, with nothing to mend or to guess. */
+export const isPlainUtf8 = (bytes: Uint8Array, reading: Reading): boolean =>
+  /^utf-?8$/i.test(namedEncoding(bytes, reading) ?? "utf-8") &&
+  isUtf8(bytes) &&
+  !bytes.includes(JIS_ESCAPE.charCodeAt(0));
+
 /** A file's text, by its byte-order mark, the option or its XML declaration; else as UTF-8; else by a guess. */
 export function decode(bytes: Uint8Array, reading: Reading): string {
   const head = binary(bytes.subarray(0, 200));
-  const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf-?(?:8|16))([\w-]+)/i.exec(head)?.[1];
-  const named = markedEncoding(bytes) ?? reading.encoding ?? declared;
+  const named = namedEncoding(bytes, reading);
   // Streaming lets a file that was cut inside a character go on to its reader, which names the line.
   const text =
     tryDecode(bytes, named ?? "utf-8") ??

@@ -1,9 +1,12 @@
 import { parseClock } from "../time.ts";
 import { dayChangeOf, FRAB_DERIVED, frabTimes, ownExport, readStamp } from "./frab-event.ts";
 import type { Member } from "./member.ts";
+import { pause } from "./pause.ts";
 import { type Programme, type Reading, refusal, type TalkIn } from "./programme.ts";
-import { reportUnused } from "./unused.ts";
+import { type Note, noting } from "./report.ts";
+import { reportUnused, shrinker } from "./unused.ts";
 import { xmlMembers } from "./xml.ts";
+import { eventsOf, splitSchedule, Unsplittable, type XmlSchedule } from "./xml-events.ts";
 
 function talkOf(event: Member, where: string, ownPage: boolean): Omit<TalkIn, "start"> {
   const linked = (list: string, item: string, type: string): NonNullable<TalkIn["links"]> =>
@@ -36,25 +39,34 @@ function talkOf(event: Member, where: string, ownPage: boolean): Omit<TalkIn, "s
   };
 }
 
+const isOurs = (root: Member): boolean => root.one("generator").text("@name") === "Hallway";
+
 /** frab, pretalx and pentabarf XML. */
-function readFrabXml(root: Member, ours: boolean, reading: Reading): Programme {
+async function readFrabXml({ root, open }: XmlSchedule, reading: Reading): Promise<Programme> {
+  const ours = isOurs(root);
   const about = root.one("conference");
   const talks: TalkIn[] = [];
   const rooms = new Set<string>();
+  const [shrinkInDay, shrinkInRoom] = [shrinker(), shrinker()];
   for (const day of root.all("day")) {
     const dayLabel = day.text("@date", "@start");
     const dayChange = dayChangeOf(about.text("day_change"), day.text("@start"));
     for (const holder of [day, ...day.all("room")]) {
       const name = holder === day ? undefined : holder.text("@name");
       if (name && (!ours || holder.has("@guid"))) rooms.add(name);
-      for (const event of holder.all("event")) {
+      for (const [index, child] of holder.children.entries()) {
+        if (child.name !== "event") continue;
+        await pause();
+        const event = open(child);
         const where = `event ${event.text("@id", "@guid") ?? `number ${talks.length + 1}`}`;
         const [date, start, end, duration] = ["date", "start", "end", "duration"].map((each) =>
           event.text(each),
         );
         const times = frabTimes({ date, start, end, duration, dayLabel, dayChange }, where, reading);
         const talk = { ...talkOf(event, where, ours), ...times, room: event.text("room") ?? name };
-        talks.push(ours ? ownExport(talk) : talk);
+        // A slice of a text keeps all of that text in memory, and a copy does not.
+        talks.push(structuredClone(ours ? ownExport(talk) : talk));
+        holder.children[index] = (holder === day ? shrinkInDay : shrinkInRoom)(event);
       }
     }
   }
@@ -80,12 +92,30 @@ function readFrabXml(root: Member, ours: boolean, reading: Reading): Programme {
   };
 }
 
+/** Gives nothing, and notes nothing, for a file that must be parsed whole. */
+async function readByEvent(utf8: Uint8Array, reading: Reading): Promise<Programme | undefined> {
+  const parsing: Note[] = [];
+  const later: Note[] = [];
+  try {
+    const schedule = splitSchedule(utf8, { ...reading, ...noting(parsing) });
+    const programme = await readFrabXml(schedule, { ...reading, ...noting(later) });
+    for (const { where, message, loss } of [...parsing, ...later])
+      (loss ? reading.lose : reading.warn)(where, message);
+    return programme;
+  } catch (error) {
+    if (error instanceof Unsplittable) return undefined;
+    throw error;
+  }
+}
+
 /** A frab schedule, or else any XML with a list of talks. */
-export async function readXml(source: string, reading: Reading): Promise<Programme> {
-  const root = xmlMembers(source, reading);
-  const ours = root.one("generator").text("@name") === "Hallway";
-  const events = root.all("day", "event").length + root.all("day", "room", "event").length;
-  if (root.name === "schedule" && (ours || events > 0)) return readFrabXml(root, ours, reading);
+export async function readXml(utf8: Uint8Array, reading: Reading): Promise<Programme> {
+  const programme = await readByEvent(utf8, reading);
+  if (programme) return programme;
+  const root = xmlMembers(new TextDecoder().decode(utf8), reading);
+  const ours = isOurs(root);
+  if (root.name === "schedule" && (ours || eventsOf(root).length > 0))
+    return readFrabXml({ root, open: (event) => event }, reading);
   const { findTalks } = await import("./tree/find.ts");
   const found = /^(html|svg)$/i.test(root.name) ? undefined : findTalks(root, reading);
   // XML does not mark its lists, so only an element that repeats shows one.

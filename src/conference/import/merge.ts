@@ -6,7 +6,8 @@ import { TIME_FIELDS } from "../time.ts";
 import { editedTimes, isMovedInFile, type Pair } from "./edited-times.ts";
 import { changedValues, ImportPlan, STAYS_DELETED } from "./import-plan.ts";
 import { type LastImport, mark, NOTHING, unpaired } from "./last-import.ts";
-import { type Pairing, pairRecords } from "./pairing.ts";
+import type { Pairing } from "./pairing.ts";
+import type { Pause } from "./pause.ts";
 import type { Importing, Programme } from "./programme.ts";
 import { removeAbsent } from "./prune.ts";
 import type { Incoming, IncomingTalk, Records } from "./records.ts";
@@ -34,16 +35,20 @@ export class Merge {
   readonly #lists = new Map<number, number[]>();
   readonly #places = new Map<number, number | null>();
 
-  constructor(programme: Programme, records: Records, stored: StoredProgramme, importing: Importing) {
+  constructor(pairing: Pairing, stored: StoredProgramme, importing: Importing) {
     const now = new Date().toISOString();
     this.talks = new ImportPlan("talk", now, importing.dryRun);
     this.speakers = new ImportPlan("speaker", now, importing.dryRun);
     this.rooms = new ImportPlan("room", now, importing.dryRun);
     this.#stored = stored;
     this.#importing = importing;
-    this.#pairing = pairRecords(programme, records, stored);
+    this.#pairing = pairing;
     this.#lastNames = new Map(stored.speakers.map(({ id, memory }) => [id, memory.name]));
+  }
 
+  /** Fills the three plans. */
+  async plan(programme: Programme, records: Records, pause: Pause): Promise<void> {
+    const [stored, importing] = [this.#stored, this.#importing];
     const { memories, pairs } = this.#pairing.talks;
     const deleted = new Set<StoredRecord | undefined>(stored.deleted);
     const entries = records.talks.map((talk, index) => ({
@@ -61,6 +66,7 @@ export class Merge {
     this.#mergeRooms(records.rooms, needless);
     const waiting = partsOf(wanted).difference(partsOf(published));
     this.#mergeSpeakers(records.speakers, needless, waiting, this.#withdrawn(records.talks));
+    await pause();
 
     const living = entries.flatMap(({ talk, known }) =>
       known && !deleted.has(known) ? { talk, known } : [],
@@ -82,6 +88,7 @@ export class Merge {
         if (known) this.talks.forget(known);
         this.#createTalk(talk, memory, guids);
       }
+      await pause();
     }
     if (importing.prune) for (const known of unpaired(stored.deleted, pairs)) this.talks.forget(known);
     const { talks, speakers, rooms } = this;
@@ -245,15 +252,16 @@ export class Merge {
     ];
   }
 
-  statements(): Statement[] {
+  async statements(pause: Pause): Promise<Statement[]> {
     const { source } = this.#stored;
     const relinked = [...this.#lists.keys()].filter((id) => id > 0);
     const links = [...this.#lists].flatMap(([talk_id, ids]) =>
       ids.map((speaker_id, index) => ({ talk_id, speaker_id, position: index * 1000 })),
     );
+    const named = [...this.rooms.writes(source), ...this.speakers.writes(source)];
+    await pause();
     return [
-      ...this.rooms.writes(source),
-      ...this.speakers.writes(source),
+      ...named,
       ...this.talks.writes(source, { room_id: this.rooms.idIn("room_id") }),
       ...inChunks(
         sql`delete from ${talksSpeakers} where talk_id in (select value from ${CHUNK_ROWS})`,

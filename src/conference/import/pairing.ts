@@ -10,6 +10,7 @@ import {
   talkMemory,
   unpaired,
 } from "./last-import.ts";
+import { mapInSteps, type Pause } from "./pause.ts";
 import type { Programme } from "./programme.ts";
 import type { Records } from "./records.ts";
 import { pairByName, pairTalks } from "./reread.ts";
@@ -29,16 +30,22 @@ export interface Pairing extends Record<keyof Records, Paired> {
 }
 
 /** Finds the stored record for each of the file's. A talk's may be one that was deleted here. */
-export function pairRecords({ digest }: Programme, records: Records, stored: StoredProgramme): Pairing {
+export async function pairRecords(
+  { digest }: Programme,
+  records: Records,
+  stored: StoredProgramme,
+  pause: Pause,
+): Promise<Pairing> {
   const sameFile = digest !== undefined && stored.conferenceMemory.digest === mark(digest);
   const all = [...stored.talks, ...stored.deleted];
   // Release 0.1 kept no digest, so any file may be the one that it read.
   const reread = sameFile || (all.length > 0 && !("digest" in stored.conferenceMemory));
 
-  const memories = records.talks.map(talkMemory);
+  const memories = await mapInSteps(records.talks, pause, talkMemory);
   let pairs = match(memories, all, TALK_ROUNDS);
   if (reread) pairs = pairTalks(records.talks, memories, all, pairs, sameFile);
   pairs = match(memories, stored.talks, SLOT_ROUNDS, pairs);
+  await pause();
 
   // Similar names count as the same speaker or room only if they belong to the same talk.
   const candidates = new Map<unknown, number[]>();

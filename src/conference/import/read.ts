@@ -1,9 +1,11 @@
-import { decode } from "./decode.ts";
+import { decode, isPlainUtf8 } from "./decode.ts";
 import { parseJson } from "./json.ts";
+import { pause } from "./pause.ts";
 import { type Programme, type Reading, refusal } from "./programme.ts";
 import { checkSize, countOf } from "./sheet/budget.ts";
 
 const NEWLINE = 0x0a;
+const XML = /^<(\?xml|!|schedule|[\w:]+(>\s*<|[\s>][^\n]*(<|xmlns)))/i;
 
 const startsWith = (bytes: Uint8Array, mark: string): boolean =>
   [...mark].every((letter, index) => bytes[index] === letter.charCodeAt(0));
@@ -35,11 +37,14 @@ export async function readProgramme(bytes: Uint8Array, reading: Reading): Promis
     throw refusal("This is an old .xls or a protected workbook. Save it as xlsx or CSV");
   if (startsWith(bytes, "\x1f\x8b")) throw refusal("The file is compressed with gzip. Unpack it first");
   checkSize({ lines: countOf(bytes, [NEWLINE]) }, reading.limits);
+  // As one text, a large schedule would take twice its size in memory.
+  if (XML.test(new TextDecoder().decode(bytes.subarray(0, 1000)).trimStart()) && isPlainUtf8(bytes, reading))
+    return (await import("./frab-xml.ts")).readXml(bytes, reading);
   const text = decode(bytes, reading);
+  await pause();
   const start = text.trimStart().slice(0, 1000);
   if (!start) throw refusal("The file is empty");
-  if (/^<(\?xml|!|schedule|[\w:]+(>\s*<|[\s>][^\n]*(<|xmlns)))/i.test(start))
-    return (await import("./frab-xml.ts")).readXml(text, reading);
+  if (XML.test(start)) return (await import("./frab-xml.ts")).readXml(Buffer.from(text), reading);
   if (/^(\{|\[\s*[[{"\]])/.test(start))
     return (await import("./data.ts")).readData(parseJson(text), "json", reading);
   if (/^BEGIN:VCALENDAR/i.test(start)) return (await import("./ical.ts")).readIcal(text, reading);

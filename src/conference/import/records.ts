@@ -1,4 +1,5 @@
 import type { Times } from "../time.ts";
+import { mapInSteps, type Pause } from "./pause.ts";
 import type { Zones } from "./place.ts";
 import { place } from "./place.ts";
 import type { Importing, PersonIn, Programme, RoomIn, TalkIn } from "./programme.ts";
@@ -102,7 +103,12 @@ function typeOf({ type, format = "", details }: TalkIn, speakers: number): strin
   return word === "break" && speakers === 0 ? "break" : "talk";
 }
 
-export function recordsOf(programme: Programme, zones: Zones, importing: Importing): Records {
+export async function recordsOf(
+  programme: Programme,
+  zones: Zones,
+  importing: Importing,
+  pause: Pause,
+): Promise<Records> {
   const { warn, lose } = importing;
   const tidy = new Tidier(warn, programme.base, !programme.verbatim);
   const people = new People(tidy, programme.exactKeys ?? false, importing);
@@ -128,7 +134,7 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
   for (const room of programme.rooms ?? []) addRoom(room, `room ${room.name}`);
   for (const person of programme.speakers ?? []) people.add(person, `speaker ${person.name}`);
 
-  const talks = programme.talks.flatMap((talk): IncomingTalk[] => {
+  const talks = await mapInSteps(programme.talks, pause, (talk): IncomingTalk[] => {
     const { where } = talk;
     const title = tidy.line(where, "title", talk.title);
     if (!title) {
@@ -171,5 +177,5 @@ export function recordsOf(programme: Programme, zones: Zones, importing: Importi
       },
     ];
   });
-  return { talks, speakers: [...people.byName.values()].flat(), rooms: [...rooms.values()] };
+  return { talks: talks.flat(), speakers: [...people.byName.values()].flat(), rooms: [...rooms.values()] };
 }

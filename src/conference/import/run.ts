@@ -3,6 +3,8 @@ import { type Database, retrying, type Statement } from "../../index.ts";
 import { retime } from "../conference.ts";
 import { describeConference } from "./about.ts";
 import { Merge } from "./merge.ts";
+import { pairRecords } from "./pairing.ts";
+import { noPause, type Pause, pause } from "./pause.ts";
 import type { Zones } from "./place.ts";
 import {
   checkCount,
@@ -22,6 +24,9 @@ import { chooseSource } from "./source.ts";
 import { loadStoredProgramme, type StoredProgramme } from "./stored-programme.ts";
 import { warnOfStrangers } from "./strangers.ts";
 import { zonesOf } from "./zones.ts";
+
+/** A pause lets in edits, and one that touches the plan means another attempt. Later ones do not pause, so that one succeeds. */
+const PAUSING_ATTEMPTS = 3;
 
 /** Moves every talk to the conference's new zone by its wall clock. The merge then places the file's own. */
 async function rezone(
@@ -54,23 +59,28 @@ async function attempt(
   programme: Programme,
   options: ImportOptions,
   notes: Note[],
+  pause: Pause,
 ): Promise<Report> {
   const importing: Importing = { ...options, ...noting(notes) };
   options.progress?.("Comparing");
+  await pause();
   const { name, siblings, splitOff } = await chooseSource(database, programme, importing);
   const stored = await loadStoredProgramme(database, name, siblings, splitOff.talks);
+  await pause();
   const zones = zonesOf(programme, stored, importing);
-  const records = recordsOf(programme, zones, importing);
+  const records = await recordsOf(programme, zones, importing, pause);
   if (records.talks.length === 0) throw noTalks(programme, notes, options);
-  const merge = new Merge(programme, records, stored, importing);
+  const merge = new Merge(await pairRecords(programme, records, stored, pause), stored, importing);
+  await merge.plan(programme, records, pause);
   warnOfStrangers(programme, merge.created, stored, importing);
   await checkReferrers(database, merge, importing);
   const statements = [
     ...splitOff.statements,
     ...(await rezone(database, stored, zones, importing)),
     ...describeConference(programme, stored, zones, importing),
-    ...merge.statements(),
+    ...(await merge.statements(pause)),
   ];
+  await pause();
   const { dryRun } = options;
   const report = reportOf({ programme, source: name, dryRun, talks: records.talks, plans: merge, notes });
   if (!dryRun && statements.length > 0) {
@@ -82,13 +92,17 @@ async function attempt(
 }
 
 /** Merges a programme into the database in one batch, or with `dryRun` only says what that would do. */
-export const importProgramme = (
+export function importProgramme(
   database: Database,
   programme: Programme,
   options: ImportOptions,
   earlier: Note[] = [],
-): Promise<Report> =>
-  withTable(programme.table, () => retrying(() => attempt(database, programme, options, [...earlier])));
+): Promise<Report> {
+  let attempts = 0;
+  const next = (): Promise<Report> =>
+    attempt(database, programme, options, [...earlier], ++attempts > PAUSING_ATTEMPTS ? noPause : pause);
+  return withTable(programme.table, () => retrying(next));
+}
 
 export async function importFile(
   database: Database,

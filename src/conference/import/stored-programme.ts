@@ -106,10 +106,10 @@ export async function loadStoredProgramme(
       db.select().from(talksSpeakers).orderBy(talksSpeakers.talk_id, talksSpeakers.position),
     ]);
   const known = (found: Row[], defaults: LastImport = {}): StoredRecord[] =>
-    found.map((row) => ({
+    found.map(({ memory, ...row }) => ({
       id: row.id as number,
       row,
-      memory: { ...defaults, ...JSON.parse(row.memory as string) },
+      memory: { ...defaults, ...JSON.parse(memory as string) },
     }));
   const leaving = new Set(strays);
   const byTalk = [...Map.groupBy(pairs, (pair) => pair.talk_id)];

@@ -1,4 +1,4 @@
-import type { Member } from "./member.ts";
+import { Member } from "./member.ts";
 import type { Reading } from "./programme.ts";
 
 const MAX_LOSSES = 20;
@@ -17,6 +17,31 @@ interface Unused {
 }
 
 const isTouched = (member: Member): boolean => member.used || member.children.some(isTouched);
+
+/** A copy without the members that were read. */
+function unusedPart(member: Member): Member {
+  const children = member.children.map(unusedPart);
+  const used = member.used || children.some((child) => child.used);
+  const left = children.filter((child) => !child.used || child.children.length > 0);
+  return Object.assign(new Member(member.name, used ? undefined : member.value, left), { used });
+}
+
+const shapeOf = ({ name, used, value, children }: Member): string =>
+  `<${name} ${used} ${value && value !== "false"}${children.map(shapeOf).join("")}>`;
+
+/**
+ * Gives a function that shrinks a record which has been read to what `reportUnused` needs of it. Give it
+ * the records in the file's order: the first of each shape stands for the others, since only it gives examples.
+ */
+export function shrinker(): (record: Member) => Member {
+  const firsts = new Map<string, Member>();
+  return (record) => {
+    const unused = unusedPart(record);
+    const shape = shapeOf(unused);
+    if (!firsts.has(shape)) firsts.set(shape, unused);
+    return firsts.get(shape) as Member;
+  };
+}
 
 function listed(names: string[]): string {
   const more = names.length - MAX_NAMES;

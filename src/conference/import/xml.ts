@@ -43,27 +43,35 @@ function ownText(this: Member): string {
   return this.value ?? "";
 }
 
-/** The root element as a member, without the empty elements and attributes. */
-export function xmlMembers(source: string, reading: Reading): Member {
-  const count = memberCounter(reading.limits);
-  function build(element: XmlElement, depth: number): Member {
-    count(depth);
-    const children: Member[] = [];
-    const add = (child: Member): unknown => child.filled && children.push(child);
-    for (const name in element.attributes) add(new Member(`@${name}`, element.attributes[name]));
-    let text = "";
-    let isLeaf = true;
-    for (const child of element.children) {
-      if (child instanceof XmlText) text += child.text;
-      else if (child instanceof XmlElement) {
-        isLeaf = false;
-        add(build(child, depth + 1));
-      }
+function build(element: XmlElement, depth: number, count: (depth: number) => void): Member {
+  count(depth);
+  const children: Member[] = [];
+  const add = (child: Member): unknown => child.filled && children.push(child);
+  for (const name in element.attributes) add(new Member(`@${name}`, element.attributes[name]));
+  let text = "";
+  let isLeaf = true;
+  for (const child of element.children) {
+    if (child instanceof XmlText) text += child.text;
+    else if (child instanceof XmlElement) {
+      isLeaf = false;
+      add(build(child, depth + 1, count));
     }
-    const member = new Member(element.name, text, children);
-    member.wholeText = isLeaf ? ownText : () => element.text;
-    return member;
   }
+  const member = new Member(element.name, text, children);
+  member.wholeText = isLeaf ? ownText : () => element.text;
+  return member;
+}
+
+/**
+ * The root element as a member, without the empty elements and attributes. The parts of one file share
+ * a `count`, and each says at what `depth` it lies.
+ */
+export function xmlMembers(
+  source: string,
+  reading: Reading,
+  count = memberCounter(reading.limits),
+  depth = 0,
+): Member {
   const root = parse(source, reading);
-  return root ? build(root, 0) : new Member("");
+  return root ? build(root, depth, count) : new Member("");
 }
