@@ -6,7 +6,7 @@ import { $ } from "bun";
 import { builtAgainstDeclared } from "./built.ts";
 import { dataOf, dayOf, RARE_WORD } from "./data.ts";
 import { day } from "./day.ts";
-import { FOSDEM_TALKS, multiplied, readFosdem } from "./fosdem.ts";
+import { imports } from "./imports.ts";
 import { listeners } from "./listeners.ts";
 import { type Load, median, rates } from "./load.ts";
 import { postgres } from "./postgres.ts";
@@ -174,26 +174,6 @@ async function scale(): Promise<void> {
     );
   }
   await Promise.all(servers.map((server) => server.stop()));
-}
-
-async function imports(): Promise<void> {
-  const xml = await readFosdem("Import");
-  if (!xml) return;
-  const times: number[] = [];
-  for (const size of [1, 10]) {
-    await Bun.write(`${RUN}/import.xml`, size === 1 ? xml : multiplied(xml, size));
-    const runs: number[] = [];
-    for (let run = 0; run < 3; run++) {
-      const started = performance.now();
-      const { talks } =
-        await $`${EXECUTABLE} import ${RUN}/import.xml --json --data ${RUN}/import-${size}-${run}`.json();
-      runs.push(performance.now() - started);
-      assert.equal(talks.created, FOSDEM_TALKS * size);
-    }
-    times.push(median(runs));
-  }
-  report("`hallway import` of FOSDEM 2025", [times[0] as number, 1000], "ms", "the limit", 1, true);
-  report("The same, ten times the size", times.toReversed(), "ms", "once", 12, true);
 }
 
 const PARTS = { day, peer, scale, imports, listeners, postgres };
