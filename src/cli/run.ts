@@ -6,7 +6,7 @@ import { alignColumns, type Command, type Flags, printable, UsageError } from ".
 
 const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: Command }>]> = {
   serve: ["Serve the API and its pages", () => import("./serve.ts")],
-  import: ["Read a programme from a file", () => import("./import.ts")],
+  import: ["Read a programme from a file or a URL", () => import("./import.ts")],
   export: ["Write the programme as a feed", () => import("./export.ts")],
   backup: ["Write one archive of the data and files", () => import("./backup.ts")],
   restore: ["Bring an archive back", () => import("./restore.ts")],
