@@ -17,6 +17,7 @@ export type {
   Statement,
 } from "./engine/schema/database.ts";
 export type { ByteRange, FileStore, StoredFile } from "./engine/schema/file-store.ts";
+export { Gzipped } from "./engine/schema/gzipped.ts";
 export type { JsonRow } from "./engine/schema/inferred.ts";
 export { Problem, type ProblemKind } from "./engine/schema/problem.ts";
 export { belongsTo, hasMany, manyToMany } from "./engine/schema/relations.ts";

@@ -1,6 +1,7 @@
 import type { rooms, speakers } from "../../db/conference/schema.ts";
 import type { Context, Entry } from "../index.ts";
 import { type Conference, loadConference } from "./conference.ts";
+import { inLanguage, keptRecords } from "./kept-records.ts";
 import { comparePositions } from "./room-order.ts";
 import type { Talk } from "./talk.ts";
 import { addDays, toInstant } from "./time.ts";
@@ -14,6 +15,8 @@ export interface Session extends Omit<Talk, "room_id"> {
   speakers: Speaker[];
   /** The conference day that it belongs to. For a talk that starts before the day change, that is the day before. */
   date: string | null;
+  /** In the whole programme, the kept entry that it was made from. That is replaced when anything in it changes. */
+  source?: Entry<Talk> | undefined;
 }
 
 export interface Programme {
@@ -23,7 +26,12 @@ export interface Programme {
   sessions: Session[];
 }
 
-function toSession({ fields, related }: Entry<Talk>, { day_change }: Conference, zone: string): Session {
+function toSession(
+  { fields, related }: Entry<Talk>,
+  { day_change }: Conference,
+  zone: string,
+  source: Session["source"],
+): Session {
   const { day, starts_at } = fields;
   const isBeforeDayChange = day && starts_at && Date.parse(starts_at) < toInstant(day, day_change, zone);
   const speakers = related.speakers?.map((speaker) => speaker.fields as Speaker) ?? [];
@@ -32,6 +40,7 @@ function toSession({ fields, related }: Entry<Talk>, { day_change }: Conference,
     room: related.room?.[0]?.fields as Room | undefined,
     speakers,
     date: isBeforeDayChange ? addDays(day, -1) : day,
+    source,
   };
 }
 
@@ -48,26 +57,67 @@ export async function loadConferenceIn(
   return { ...conference, title: translated?.fields.title ?? conference.title };
 }
 
-/** The talks that `/talk` would give for a query string. Its `lang` applies to the conference too. */
+/** Whether a query string selects every talk. */
+export function isWhole(query: string): boolean {
+  const parameters = new URLSearchParams(query);
+  return parameters.size === (parameters.has("lang") ? 1 : 0);
+}
+
+const ZOOM = "zoom=speakers,room";
+
+const loadAllTalks = (context: Context): Promise<Entry<Talk>[]> =>
+  keptRecords(context, {
+    resource: "talk",
+    query: ZOOM,
+    embedsChanged: ({ related: { room, speakers = [] } }, changed) =>
+      (room?.[0] ? changed("room").has(room[0].key) : changed("room").size > 0) ||
+      speakers.some(({ key }) => changed("speaker").has(key)),
+  });
+
+/** After an edit, every feed asks for the same talks, and they are put in order once. */
+const ordered = new WeakMap<object, Programme>();
+
+/** The talks that `/talk` would give a guest for a query string. Its `lang` applies to the conference too. */
 export async function loadProgramme(context: Context, query: string): Promise<Programme> {
-  const conference = await loadConferenceIn(context, new URLSearchParams(query).get("lang"));
-  return toProgramme(conference, await context.records<Talk>("talk", `${query}&zoom=speakers,room`));
+  const lang = new URLSearchParams(query).get("lang") ?? "";
+  const conference = await loadConferenceIn(context, lang);
+  if (!isWhole(query))
+    return toProgramme(conference, await context.records<Talk>("talk", `${query}&${ZOOM}`));
+  const kept = await loadAllTalks(context);
+  const entries = inLanguage(context, "talk", lang, kept);
+  const last = ordered.get(entries);
+  if (
+    last?.conference.timezone === conference.timezone &&
+    last.conference.day_change === conference.day_change
+  )
+    return { ...last, conference };
+  const programme = toProgramme(conference, entries, kept);
+  ordered.set(entries, programme);
+  return programme;
 }
 
 /** Puts talks in order, each with its room and speakers. */
-export function toProgramme(conference: Conference, entries: Entry<Talk>[]): Programme {
+export function toProgramme(
+  conference: Conference,
+  entries: Entry<Talk>[],
+  sources?: Entry<Talk>[],
+): Programme {
   const zone = conference.timezone ?? "UTC";
-  const start = ({ starts_at }: Session): number =>
-    starts_at ? Date.parse(starts_at) : Number.MAX_SAFE_INTEGER;
-  const sessions = entries.map((entry) => toSession(entry, conference, zone));
-  sessions.sort(
-    (a, b) =>
+  const sortable = entries.map((entry, index): [Session, number] => {
+    const { starts_at } = entry.fields;
+    return [
+      toSession(entry, conference, zone, sources?.[index]),
+      starts_at ? Date.parse(starts_at) : Number.MAX_SAFE_INTEGER,
+    ];
+  });
+  sortable.sort(
+    ([a, startOfA], [b, startOfB]) =>
       compareText(a.date ?? "~", b.date ?? "~") ||
-      start(a) - start(b) ||
+      startOfA - startOfB ||
       comparePositions(a.room, b.room) ||
       a.id - b.id,
   );
-  return { conference, zone, sessions };
+  return { conference, zone, sessions: sortable.map(([session]) => session) };
 }
 
 export const talkPage = (root: string, { id }: Pick<Session, "id">): string => `${root}/schedule/talk/${id}`;

@@ -1,7 +1,8 @@
 import { type Action, action, anyone, type Context } from "../../index.ts";
-import { loadProgramme, type Programme } from "../programme.ts";
+import { isWhole, loadProgramme, type Programme } from "../programme.ts";
+import type { Outline } from "./pieces.ts";
 
-type Writer = (programme: Programme, context: Context) => string | Promise<string>;
+type Writer = (programme: Programme, outline: Outline, context: Context) => string | Promise<string>;
 
 /** The feeds by their file extension. Each writer is imported only when it is first needed. */
 export const FEEDS: Record<string, [type: string, label: string, load: () => Promise<Writer>]> = {
@@ -25,8 +26,20 @@ export const feeds: Action[] = Object.entries(FEEDS).map(([extension, [type, lab
       produces: [type, "*/*"],
       filters: "talk",
       cache: "precise",
-      handle: async (context) =>
-        (await load())(await loadProgramme(context, context.url.search.slice(1)), context),
+      async handle(context) {
+        const { search, searchParams } = context.url;
+        const [write, { Outline }] = await Promise.all([load(), import("./pieces.ts")]);
+        const programme = await loadProgramme(context, search.slice(1));
+        const outline = new Outline();
+        const text = await write(programme, outline, context);
+        if (!isWhole(search)) return outline.toText(text);
+        return outline.toPieces(
+          text,
+          context,
+          `${extension} ${searchParams.get("lang")}`,
+          programme.conference,
+        );
+      },
     },
   }),
 );

@@ -3,6 +3,7 @@ import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
 import { compareRooms } from "../room-order.ts";
 import { buildFrab, type FrabEvent, linkTitle, strictUri } from "./frab.ts";
+import type { Outline } from "./pieces.ts";
 
 const LINK_TYPES = ["slides", "paper", "web", "blog", "article", "media", "related", "activitypub"];
 /** The schema's pattern for a zone. It rejects many real names, such as `US/Eastern`, so `meta` has the zone too. */
@@ -29,9 +30,11 @@ function toEvent({ session, members }: FrabEvent): object {
 }
 
 /** c3voc's schedule.json. */
-export async function frabJson(programme: Programme, context: Context): Promise<string> {
+export async function frabJson(programme: Programme, outline: Outline, context: Context): Promise<string> {
   const { root } = context;
-  const { version, title, acronym, zone, days } = await buildFrab(programme, context);
+  const { version, title, acronym, zone, days } = await buildFrab(programme, context, (session, build) =>
+    outline.json(session, () => toEvent(build())),
+  );
   const { url } = programme.conference;
   const rooms = new Map(
     days.flatMap((day) => day.rooms.flatMap(({ room }) => (room ? [[room.id, room]] : []))),
@@ -54,7 +57,7 @@ export async function frabJson(programme: Programme, context: Context): Promise<
       date,
       day_start: start,
       day_end: end,
-      rooms: Object.fromEntries(rooms.map(({ name, events }) => [name, events.map(toEvent)])),
+      rooms: Object.fromEntries(rooms.map(({ name, events }) => [name, events])),
     })),
   };
   return JSON.stringify({

@@ -1,6 +1,7 @@
 import type { Context } from "../../index.ts";
 import type { Programme } from "../programme.ts";
 import { buildFrab, type FrabEvent, linkTitle, strictUri } from "./frab.ts";
+import type { Outline } from "./pieces.ts";
 import { branch, DECLARATION, leaf, leaves } from "./xml.ts";
 
 const eventElement = ({ session, members }: FrabEvent): string =>
@@ -21,9 +22,11 @@ const eventElement = ({ session, members }: FrabEvent): string =>
   ]);
 
 /** frab's schedule.xml. */
-export async function frabXml(programme: Programme, context: Context): Promise<string> {
+export async function frabXml(programme: Programme, outline: Outline, context: Context): Promise<string> {
   const { root } = context;
-  const { version, title, acronym, zone, days } = await buildFrab(programme, context);
+  const { version, title, acronym, zone, days } = await buildFrab(programme, context, (session, build) =>
+    outline.text(session, () => eventElement(build())),
+  );
   const { conference } = programme;
   const about = {
     acronym,
@@ -40,9 +43,7 @@ export async function frabXml(programme: Programme, context: Context): Promise<s
     branch(
       "day",
       day,
-      rooms.map(({ name, room, events }) =>
-        branch("room", { name, guid: room?.guid }, events.map(eventElement)),
-      ),
+      rooms.map(({ name, room, events }) => branch("room", { name, guid: room?.guid }, events)),
     ),
   );
   const head = [

@@ -19,7 +19,7 @@ export interface FrabDay {
   date: string;
   start: string;
   end: string;
-  rooms: { name: string; room: Room | undefined; events: FrabEvent[] }[];
+  rooms: { name: string; room: Room | undefined; events: string[] }[];
 }
 
 /** What frab's XML and JSON have in common. */
@@ -102,8 +102,12 @@ function toEvent(session: Session, acronym: string, root: string, zone: string):
   return { session, members };
 }
 
-/** Only talks with a start are included, since the formats have no place for the others. */
-export async function buildFrab(programme: Programme, { db, root, url }: Context): Promise<Frab> {
+/** Only talks with a start are included, since the formats have no place for the others. `place` gives what stands for each. */
+export async function buildFrab(
+  programme: Programme,
+  { db, root, url }: Context,
+  place: (session: Session, build: () => FrabEvent) => string,
+): Promise<Frab> {
   const { conference, sessions } = programme;
   const zone = portableZone(programme.zone);
   const timed = sessions.filter(({ starts_at }) => starts_at);
@@ -119,7 +123,7 @@ export async function buildFrab(programme: Programme, { db, root, url }: Context
     const rooms = [...Map.groupBy(ofDay, ({ room }) => room?.name ?? NO_ROOM)].map(([name, inRoom]) => ({
       name,
       room: inRoom[0]?.room,
-      events: inRoom.map((session) => toEvent(session, acronym, root, zone)),
+      events: inRoom.map((session) => place(session, () => toEvent(session, acronym, root, zone))),
     }));
     rooms.sort((a, b) => compareRooms(a.room, b.room));
     return { index: index + 1, date, start: dayStart(date), end: dayStart(addDays(date, 1)), rooms };

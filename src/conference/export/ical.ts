@@ -9,6 +9,7 @@ import {
   NO_ROOM,
   OPEN_END,
 } from "./markers.ts";
+import type { Outline } from "./pieces.ts";
 import { loadRevisions, type Revision } from "./revisions.ts";
 import { portableZone } from "./zones.ts";
 
@@ -89,7 +90,13 @@ function eventLines(session: Session, revision: Revision, root: string): string[
   ];
 }
 
-export async function ical({ conference, sessions }: Programme, { db, root }: Context): Promise<string> {
+const toText = (lines: string[]): string => lines.map(foldLine).join("");
+
+export async function ical(
+  { conference, sessions }: Programme,
+  outline: Outline,
+  { db, root }: Context,
+): Promise<string> {
   const about = [
     ...textProperty("X-WR-CALNAME", conference.title),
     ...textProperty("X-WR-TIMEZONE", conference.timezone && portableZone(conference.timezone)),
@@ -97,15 +104,10 @@ export async function ical({ conference, sessions }: Programme, { db, root }: Co
   ];
   const dated = sessions.filter(({ day }) => day);
   const findRevision = await loadRevisions(db, dated);
-  const events = dated.flatMap((session) => eventLines(session, findRevision(session), root));
-  return [
-    "BEGIN:VCALENDAR",
-    "VERSION:2.0",
-    `PRODID:${CALENDAR_PRODUCT}`,
-    ...about,
-    ...(events.length > 0 ? events : PLACEHOLDER),
-    "END:VCALENDAR",
-  ]
-    .map(foldLine)
-    .join("");
+  const events = dated.map((session) => {
+    const revision = findRevision(session);
+    return outline.text(session, () => toText(eventLines(session, revision, root)), revision.at);
+  });
+  const head = toText(["BEGIN:VCALENDAR", "VERSION:2.0", `PRODID:${CALENDAR_PRODUCT}`, ...about]);
+  return head + (events.join("") || toText(PLACEHOLDER)) + toText(["END:VCALENDAR"]);
 }

@@ -30,7 +30,7 @@ const sequenceAt = (age: number): number =>
   Math.min(Math.floor(2000 * Math.sqrt(Math.max(age, 0))), 2 ** 31 - 1);
 
 /** It reads the change log, because a talk's `updated_at` stays the same when a speaker is deleted or a backup restored. */
-export async function loadRevisions(
+async function readRevisions(
   db: DrizzleDatabase,
   sessions: Session[],
 ): Promise<(session: Session) => Revision> {
@@ -50,4 +50,19 @@ export async function loadRevisions(
     const at = Math.max(Date.parse(updated_at), ...shown.map((record) => changedAt.get(record) ?? 0));
     return { at, sequence: sequenceAt(at - Date.parse(created_at)) };
   };
+}
+
+/** A kept entry is replaced whenever the log names its talk, room or speakers, so its revision never changes. */
+const known = new WeakMap<object, Revision>();
+
+export async function loadRevisions(
+  db: DrizzleDatabase,
+  sessions: Session[],
+): Promise<(session: Session) => Revision> {
+  const unknown = sessions.filter((session) => !known.has(session.source ?? session));
+  if (unknown.length > 0) {
+    const findRevision = await readRevisions(db, unknown);
+    for (const session of unknown) known.set(session.source ?? session, findRevision(session));
+  }
+  return (session) => known.get(session.source ?? session) as Revision;
 }

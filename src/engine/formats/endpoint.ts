@@ -2,12 +2,15 @@ import type { GenericSchema } from "valibot";
 import { type Caller, GUEST } from "../schema/access.ts";
 import type { Method } from "../schema/action.ts";
 import type { Api, Style } from "../schema/api.ts";
+import type { Gzipped } from "../schema/gzipped.ts";
 import { hasTranslations, type Model } from "../schema/model.ts";
 
 /** A whole reply in memory, before its tag, compression and CORS headers are added. */
 export interface Reply {
   status?: number;
   body?: string | undefined;
+  /** In place of `body`, for a read. */
+  gzipped?: Gzipped;
   /** The negotiated type unless given. */
   type?: string;
   headers?: Record<string, string> | undefined;

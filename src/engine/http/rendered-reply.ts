@@ -1,4 +1,6 @@
+import { crc32 } from "node:zlib";
 import type { Reply } from "../formats/endpoint.ts";
+import { Gzipped } from "../schema/gzipped.ts";
 import type { Awaitable } from "./and-then.ts";
 import { buildTag } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
@@ -19,7 +21,7 @@ export class RenderedReply {
   readonly headers: HeaderList;
   readonly tag: string | undefined;
   readonly isLarge: boolean;
-  /** It is null for a reply that has none, and once only the compressed form is kept. */
+  /** It is null for a reply that has none, and while only the compressed form is kept. */
   #body: Content | Blob | null;
   #size: number | undefined;
   /** Whether it is in the cache. */
@@ -28,18 +30,35 @@ export class RenderedReply {
   lastSent: { variant: unknown[]; headers: Headers } | undefined;
   readonly #state: string | undefined;
   #gzipped: Awaitable<Blob> | undefined;
+  /** A body that came compressed, until a client wants it plain. */
+  #packed: Gzipped | undefined;
+  /** The CRC of such a body, whose tag cannot be made again from its bytes. */
+  #crc: number | undefined;
 
-  constructor(status: number, headers: HeaderList, body: Content | null, isTagged: boolean, state?: string) {
+  constructor(
+    status: number,
+    headers: HeaderList,
+    body: Content | Gzipped | null,
+    isTagged: boolean,
+    state?: string,
+  ) {
     this.status = status;
     this.headers = headers;
+    this.#state = state;
+    if (body instanceof Gzipped) {
+      [this.#body, this.#packed, this.#size, this.#crc] = [null, body, body.size, body.crc];
+      this.#gzipped = new Blob([body.bytes]);
+      this.tag = buildTag(body.digest);
+      this.isLarge = body.size >= MIN_COMPRESSED_BYTES;
+      return;
+    }
     this.#body = body;
     this.tag = isTagged && body !== null ? buildTag(body, state) : undefined;
     this.isLarge = (body?.length ?? 0) >= MIN_COMPRESSED_BYTES;
-    this.#state = state;
   }
 
   static from(reply: Reply, negotiatedType: string, isRead: boolean): RenderedReply {
-    const { status = 200, body = null, type = negotiatedType, state } = reply;
+    const { status = 200, body = reply.gzipped ?? null, type = negotiatedType, state } = reply;
     // Names are put in lower case so that they replace the common headers.
     const headers: HeaderList = {};
     for (const [name, value] of Object.entries(reply.headers ?? {})) headers[name.toLowerCase()] = value;
@@ -50,6 +69,7 @@ export class RenderedReply {
   /** A copy with another body, or this reply itself if the body is the same. */
   withBody(body: Uint8Array<ArrayBuffer>): RenderedReply {
     if (this.size === undefined && body.length === 0) return this;
+    if (this.#crc !== undefined && this.size === body.length && this.#crc === crc32(body)) return this;
     const copy = new RenderedReply(this.status, this.headers, body, this.tag !== undefined, this.#state);
     return copy.tag !== undefined && copy.tag === this.tag ? this : copy;
   }
@@ -66,17 +86,18 @@ export class RenderedReply {
    */
   async retain(maxPlainBytes: number): Promise<number> {
     this.isRetained = true;
-    const blob = new Blob([this.#body ?? ""]);
-    if (this.#body !== null) [this.#body, this.#size] = [blob, blob.size];
-    if (!this.isLarge) return blob.size + OVERHEAD_BYTES;
-    if (blob.size <= maxPlainBytes) return Math.ceil(blob.size * 1.5) + OVERHEAD_BYTES;
+    if (this.#body !== null) this.#body = new Blob([this.#body]);
+    const plainSize = this.size ?? 0;
+    if (!this.isLarge) return plainSize + OVERHEAD_BYTES;
+    if (plainSize <= maxPlainBytes) return Math.ceil(plainSize * 1.5) + OVERHEAD_BYTES;
     const { size } = await this.gzipped();
-    this.#body = null;
+    [this.#body, this.#packed] = [null, undefined];
     return size + OVERHEAD_BYTES;
   }
 
   /** The body for one response that is not compressed. */
   plain(): Content | Blob | ReadableStream<Uint8Array> | null {
+    if (this.#packed) [this.#body, this.#packed] = [new Blob([this.#packed.unpack()]), undefined];
     if (this.#body !== null || !(this.#gzipped instanceof Blob)) return this.#body;
     return this.#gzipped.stream().pipeThrough(new DecompressionStream("gzip"));
   }

@@ -1,6 +1,7 @@
 import type { Context as HonoContext, MiddlewareHandler } from "hono";
 import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.ts";
 import { halWriter } from "../formats/hal.ts";
+import { parseLanguages } from "../query/language.ts";
 import { parseQuery } from "../query/parse.ts";
 import type { Query } from "../query/query.ts";
 import { translate } from "../records/translations.ts";
@@ -236,8 +237,13 @@ export class RequestContext implements Context {
     return (this.translate(model, entries, query) ?? entries.map(toPlainEntry)) as Entry<T>[];
   }
 
+  translated<T>(resource: string, entries: Entry<T>[], lang: string): Entry<T>[] {
+    const languages = parseLanguages(lang);
+    return (this.translate(this.model(resource), entries as Entry[], { languages }) ?? entries) as Entry<T>[];
+  }
+
   /** Copies of some entries in the language that a query asks for, if it asks for one. */
-  translate(model: Model, entries: Entry[], { languages }: Query): Entry[] | undefined {
+  translate(model: Model, entries: Entry[], { languages }: Pick<Query, "languages">): Entry[] | undefined {
     if (!languages) return undefined;
     this.languages ??= new Set();
     const used = this.languages;

@@ -2,6 +2,7 @@ import type { GenericSchema } from "valibot";
 import type { Caller } from "./access.ts";
 import type { Context, WithMiddleware } from "./context.ts";
 import { refuseAsync } from "./declaration-checks.ts";
+import type { Gzipped } from "./gzipped.ts";
 import type { Awaitable } from "./inferred.ts";
 import type { Problem } from "./problem.ts";
 
@@ -49,7 +50,7 @@ export interface ActionMethod<Input = undefined, Output = unknown, Result = unkn
   reveals?: readonly string[];
   /** Rewrites a problem from validation or from `handle`, for a protocol with its own error format. */
   rephrase?(problem: Problem, context: Context): Problem;
-  /** Gives a `Response`, a text in the negotiated type, a value for JSON, or nothing for a 204. */
+  /** Gives a `Response`, a text in the negotiated type (which may be `Gzipped`), a value for JSON, or nothing for a 204. */
   handle(context: Context, input: Input): CheckedResult<Result, Output>;
 }
 
@@ -153,7 +154,7 @@ type Expected<Given, Output> = unknown extends Given | Output
 
 /** A handler may always give a whole reply, text in another media type, or nothing. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler with no return statement gives void
-type Allowed<Result, Output> = Response | string | void | Expected<Awaited<Result>, Output>;
+type Allowed<Result, Output> = Response | Gzipped | string | void | Expected<Awaited<Result>, Output>;
 
 /** `Result` if it agrees with an action's `output`, or else the type that it should have had. */
 type CheckedResult<Result, Output> = unknown extends Output

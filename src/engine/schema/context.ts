@@ -67,6 +67,8 @@ export interface Context {
   reading(...resources: string[]): Pick<Context, "database" | "db">;
   /** The public changes after a mark that this gave before. Call it before you read what you will keep with the new mark. */
   changesSince(mark: string | undefined): Promise<Changes>;
+  /** Copies of entries that `records` gave without `lang`, as it would have given them with it. */
+  translated<T>(resource: string, entries: Entry<T>[], lang: string): Entry<T>[];
   /** Formats a record as HAL, to embed in an action's reply. */
   hal(resource: string, entry: Entry<object>): Fields;
   /** The whole body, or a 413 problem as soon as it passes `limit` bytes. */

@@ -1,5 +1,6 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import type { JSX } from "hono/jsx/jsx-runtime";
+import type { Outline } from "../../conference/export/pieces.ts";
 import type { Session } from "../../conference/programme.ts";
 import { Card } from "./card.tsx";
 import { buildGrid, chooseHueClass, compareByRoom } from "./grid.ts";
@@ -15,6 +16,7 @@ const LONG_DAY = 30;
 interface DaysProps {
   site: Site;
   sessions: Session[];
+  outline: Outline;
   /** All of the conference's tracks, so that each keeps its colour whatever is shown. */
   tracks: string[];
   /** Shows every day at once, and none as a grid. */
@@ -30,20 +32,29 @@ const findHours = (timed: Session[]): Map<Session, string> =>
     ]),
   );
 
-function Day({ site, date, sessions, tracks, asList }: DaysProps & { date: string | null }): JSX.Element {
+function Day({
+  site,
+  date,
+  sessions,
+  outline,
+  tracks,
+  asList,
+}: DaysProps & { date: string | null }): JSX.Element {
   const { words } = site;
   const timed = sessions.filter(({ starts_at }) => starts_at);
   const grid = asList ? undefined : buildGrid(timed);
   const isWide = grid && grid.columns > FITTING_COLUMNS;
   const name = date ? formatDay(site, date, "long") : words.notScheduled;
   const hours = findHours(timed.length > LONG_DAY ? timed : []);
-  const renderCard = (session: Session): JSX.Element => (
-    <Card
-      site={site}
-      session={session}
-      classes={`${chooseHueClass(session.track, tracks)} ${grid?.places.get(session)?.cell ?? ""}`.trim()}
-    />
-  );
+  function renderCard(session: Session): string {
+    const classes =
+      `${chooseHueClass(session.track, tracks)} ${grid?.places.get(session)?.cell ?? ""}`.trim();
+    return outline.text(
+      session,
+      () => String(<Card site={site} session={session} classes={classes} />),
+      classes,
+    );
+  }
   function renderSlot(simultaneous: Session[]): JSX.Element {
     const first = simultaneous[0] as Session;
     return (

@@ -1,8 +1,10 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { Outline } from "../../conference/export/pieces.ts";
 import type { Room, Session } from "../../conference/programme.ts";
 import { latestRelease } from "../../conference/release/store.ts";
 import { compareRooms } from "../../conference/room-order.ts";
+import type { Gzipped } from "../../index.ts";
 import { DayLinks, Days } from "./days.tsx";
 import { Empty } from "./empty.tsx";
 import { renderPage } from "./layout.tsx";
@@ -134,7 +136,10 @@ function Links({ site, found, isReleased }: { site: Site; found: Found; isReleas
   );
 }
 
-export async function renderOverview(given: Site): Promise<string> {
+/** Cards are short and much alike, so they compress well only in numbers. */
+const CARDS_IN_PIECE = 100;
+
+export async function renderOverview(given: Site): Promise<string | Gzipped> {
   const { context, conference, words, lang } = given;
   const [tracks, release, entries] = await Promise.all([
     loadNamedTracks(given),
@@ -151,6 +156,7 @@ export async function renderOverview(given: Site): Promise<string> {
     return renderPage(site, { path: "/schedule" }, <Empty site={site} />);
   const count = plural(words.locale, isFiltered ? words.foundCount : words.sessionCount, sessions.length);
   const description = [formatDates(site, sessions), count].filter(Boolean).join(" · ");
+  const outline = new Outline(CARDS_IN_PIECE);
   const content = (
     <>
       <div class="masthead">
@@ -171,10 +177,17 @@ export async function renderOverview(given: Site): Promise<string> {
       <Days
         site={site}
         sessions={sessions}
+        outline={outline}
         tracks={tracks.map(({ label }) => label)}
         asList={query.has("q") || query.has("id[in]")}
       />
     </>
   );
-  return renderPage(site, { description, path: isFiltered ? `/schedule?${query}` : "/schedule" }, content);
+  const text = renderPage(
+    site,
+    { description, path: isFiltered ? `/schedule?${query}` : "/schedule" },
+    content,
+  );
+  if (isFiltered || site.preview) return outline.toText(text);
+  return outline.toPieces(text, context, `schedule ${lang} ${site.isLangChosen}`, conference);
 }

@@ -1,12 +1,12 @@
-import { type Action, action, anyone, type Context, Problem } from "../../index.ts";
+import { type Action, action, anyone, type Context, type Gzipped, Problem } from "../../index.ts";
 import { pageHeaders } from "../assets.ts";
 import { loadSite, type Site } from "./site.ts";
 import { readPreferences } from "./words/index.ts";
 
-type Render = (site: Site) => Promise<string | Response>;
+export type Render = (site: Site) => Promise<string | Gzipped | Response>;
 
 /** Renders a page. A browser gets a problem as a page too, and any other client gets problem details. */
-export async function handlePage(context: Context, render: Render): Promise<string | Response> {
+export async function handlePage(context: Context, render: Render): ReturnType<Render> {
   const site = await loadSite(context);
   try {
     if (context.url.searchParams.get("lang") && !site.isLangChosen)

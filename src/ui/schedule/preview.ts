@@ -1,7 +1,7 @@
 import type { Session } from "../../conference/programme.ts";
 import { loadPlannedProgramme } from "../../conference/release/preview.ts";
 import { organiser } from "../../conference/roles.ts";
-import { action, Problem } from "../../index.ts";
+import { action, type Gzipped, Problem } from "../../index.ts";
 import { pageHeaders } from "../assets.ts";
 import { handlePage } from "./page.ts";
 import type { Site } from "./site.ts";
@@ -13,7 +13,7 @@ function parsePublish(text: string): number[] | "all" {
 }
 
 /** The schedule as a release would leave it. Its own links and its search stay within the preview. */
-async function renderPreview(site: Site): Promise<string> {
+async function renderPreview(site: Site): Promise<string | Gzipped> {
   const { context, lang, link } = site;
   const given = context.url.searchParams.get("publish") ?? "";
   const publish = parsePublish(given);

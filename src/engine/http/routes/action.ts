@@ -5,6 +5,7 @@ import { unknownName } from "../../query/names.ts";
 import { anyone } from "../../schema/access.ts";
 import type { Action, ActionMethod, Method } from "../../schema/action.ts";
 import type { Warning } from "../../schema/context.ts";
+import { Gzipped } from "../../schema/gzipped.ts";
 import type { Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { isObject } from "../../schema/valibot.ts";
@@ -112,7 +113,11 @@ function buildHandler(
           throw error instanceof Problem ? (declared.rephrase?.(error, context) ?? error) : error;
         });
       if (result instanceof Response) return headers ? withDefaultHeaders(result, headers) : result;
-      return toReply(declared, result, warnings);
+      if (!(result instanceof Gzipped)) return toReply(declared, result, warnings);
+      // The reply to a write may be stored, as text.
+      return context.isRead
+        ? { gzipped: result, headers }
+        : toReply(declared, String(result.unpack()), warnings);
     },
   };
 }

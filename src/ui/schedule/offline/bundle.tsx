@@ -1,7 +1,10 @@
 /** @jsxRuntime automatic @jsxImportSource hono/jsx */
 // Every talk's and speaker's page in one reply, made by the same functions as the pages themselves.
 import { html } from "hono/html";
+import { Outline } from "../../../conference/export/pieces.ts";
+import { inLanguage, keptRecords } from "../../../conference/kept-records.ts";
 import type { Session, Speaker } from "../../../conference/programme.ts";
+import type { Gzipped } from "../../../index.ts";
 import { type Attachment, talkView } from "../details.tsx";
 import { renderPage } from "../layout.tsx";
 import type { View } from "../parts.tsx";
@@ -14,7 +17,7 @@ import {
   TITLE_SLOT,
 } from "../service-worker/protocol.ts";
 import { FILTER_NAMES, type Site } from "../site.ts";
-import { loadSpeakers, speakerView } from "../speakers.tsx";
+import { speakerView } from "../speakers.tsx";
 import { loadNamedTracks, type Track } from "../tracks.ts";
 
 const toPage = ({ page, content }: View): BundledPage => ({
@@ -45,11 +48,11 @@ function summarise(session: Session, tracks: Track[]): TalkSummary {
 /** Photos would be most of the download, so the copy shows initials. */
 const withoutPhoto = (speaker: Speaker): Speaker => ({ ...speaker, photo: null });
 
-export async function buildBundle(site: Site): Promise<Bundle> {
-  const { context, conference, words } = site;
-  const [sessions, speakers, tracks, attachments] = await Promise.all([
+export async function renderBundle(site: Site): Promise<Gzipped> {
+  const { context, conference, words, lang } = site;
+  const [sessions, keptSpeakers, tracks, attachments] = await Promise.all([
     loadSessions(site, ""),
-    loadSpeakers(site, ""),
+    keptRecords<Speaker>(context, { resource: "speaker", query: "" }),
     loadNamedTracks(site),
     context.records<Attachment>("attachment", "zoom=talk"),
   ]);
@@ -57,17 +60,26 @@ export async function buildBundle(site: Site): Promise<Bundle> {
   const attached = Map.groupBy(attachments, ({ related }) => Number(related.talk?.[0]?.key));
   // A rating could not be sent, so the pages do not ask for one.
   const offline = { ...site, conference: { ...conference, ratings_open: false } };
-  const pages: Bundle["pages"] = {};
-  const given = new Map(speakers.map(({ id }) => [id, [] as Session[]]));
+  const outline = new Outline();
+  const pages: Record<string, string> = {};
+  const given = new Map(keptSpeakers.map(({ fields }) => [fields.id, [] as Session[]]));
   for (const session of sessions) {
-    const plain = { ...session, speakers: session.speakers.map(withoutPhoto) };
-    const page = toPage(talkView(offline, plain, attached.get(session.id) ?? []));
-    pages[`/talk/${session.id}`] = { ...page, talk: summarise(session, tracks) };
+    const files = attached.get(session.id) ?? [];
+    function build(): BundledPage {
+      const plain = { ...session, speakers: session.speakers.map(withoutPhoto) };
+      return { ...toPage(talkView(offline, plain, files)), talk: summarise(session, tracks) };
+    }
+    pages[`/talk/${session.id}`] = outline.json(session, build, ...files);
     for (const { id } of session.speakers) given.get(id)?.push(session);
   }
-  for (const speaker of speakers) {
-    const view = speakerView(offline, withoutPhoto(speaker), given.get(speaker.id) ?? [], labels);
-    pages[`/speaker/${speaker.id}`] = toPage(view);
+  for (const [index, { fields: speaker }] of inLanguage(context, "speaker", lang, keptSpeakers).entries()) {
+    const own = given.get(speaker.id) ?? [];
+    const build = (): BundledPage => toPage(speakerView(offline, withoutPhoto(speaker), own, labels));
+    pages[`/speaker/${speaker.id}`] = outline.json(
+      { id: speaker.id, source: keptSpeakers[index] },
+      build,
+      ...own,
+    );
   }
   const missing = (
     <div class="detail">
@@ -76,7 +88,7 @@ export async function buildBundle(site: Site): Promise<Bundle> {
     </div>
   );
   const language = site.isLangChosen ? `?lang=${site.lang}` : "";
-  return {
+  const bundle: Omit<Bundle, "pages"> & { pages: typeof pages } = {
     frame: renderPage(site, { title: TITLE_SLOT }, CONTENT_SLOT),
     pages,
     missing: toPage({ page: { title: words.noSuchPage }, content: missing }),
@@ -88,4 +100,8 @@ export async function buildBundle(site: Site): Promise<Bundle> {
       ...(conference.logo ? ["conference/logo"] : []),
     ],
   };
+  return outline.toPieces(JSON.stringify(bundle), context, `offline ${lang} ${site.isLangChosen}`, [
+    conference,
+    tracks,
+  ]);
 }

@@ -2,7 +2,7 @@
 import { loadConference } from "../../../conference/conference.ts";
 import { type Action, action, anyone } from "../../../index.ts";
 import { DEFAULT_COLOUR } from "../colour.ts";
-import { pageMethod } from "../page.ts";
+import { pageMethod, type Render } from "../page.ts";
 import type { Site } from "../site.ts";
 
 const ICON_SIZES = [192, 512];
@@ -11,11 +11,8 @@ const defineFile = (name: string, get: NonNullable<Action["get"]>): Action =>
   action({ name: `/schedule/${name}`, path: `/schedule/${name}`, listed: false, get });
 
 /** JSON that is in the reader's language, as a page is. */
-const defineJson = (name: string, summary: string, type: string, build: (site: Site) => unknown): Action =>
-  defineFile(name, {
-    ...pageMethod(summary, async (site) => JSON.stringify(await build(site))),
-    produces: [type],
-  });
+const defineJson = (name: string, summary: string, type: string, render: Render): Action =>
+  defineFile(name, { ...pageMethod(summary, render), produces: [type] });
 
 function buildManifest({ conference, words, lang, link, root }: Site): object {
   const name = conference.title ?? words.schedule;
@@ -57,9 +54,11 @@ const defineIcon = (size: number): Action =>
 
 export const offlineRoutes: Action[] = [
   defineJson("offline.json", "Read every talk's and speaker's page", "application/json", async (site) =>
-    (await import("./bundle.tsx")).buildBundle(site),
+    (await import("./bundle.tsx")).renderBundle(site),
   ),
-  defineJson("manifest.webmanifest", "Read the app's manifest", "application/manifest+json", buildManifest),
+  defineJson("manifest.webmanifest", "Read the app's manifest", "application/manifest+json", async (site) =>
+    JSON.stringify(buildManifest(site)),
+  ),
   ...ICON_SIZES.map(defineIcon),
   defineFile("service-worker.js", {
     summary: "Read the service worker",
