@@ -1,7 +1,9 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
+import { type Mapping, mapFile } from "./map-file.ts";
 
 /** The size of the WAL index's header, which changes on every commit (sqlite.org/walformat.html). */
 const HEADER_WORDS = 12;
+const HEADER_BYTES = HEADER_WORDS * 4;
 
 /** Descriptors that could not be closed, kept for the next watch of the same file. */
 const spareDescriptors: number[] = [];
@@ -15,24 +17,30 @@ function openOrReuse(path: string): number {
 }
 
 /**
- * Tells whether any process has committed since it was last asked, in one system call. Asking
- * SQLite takes a lock and gives it back, which costs as much as all the rest of a cached reply.
+ * Tells whether any process has committed since it was last asked, from the memory that SQLite's
+ * connections share. Asking SQLite takes a lock and gives it back, which costs as much as all the rest
+ * of a cached reply. Use it only while a connection is open, which keeps the file from being cut short.
  */
 export class CommitWatch {
   readonly #file: number;
-  readonly #seen = new Uint32Array(HEADER_WORDS);
-  readonly #read = new Uint32Array(HEADER_WORDS);
+  readonly #seen = new Int32Array(HEADER_WORDS);
+  readonly #read = new Int32Array(HEADER_WORDS);
+  #mapping: Mapping | undefined;
 
   constructor(databaseFile: string) {
     this.#file = openOrReuse(`${databaseFile}-shm`);
+    if (fstatSync(this.#file).size >= HEADER_BYTES) this.#mapping = mapFile(this.#file, HEADER_BYTES);
   }
 
   changed(): boolean {
-    const isComplete = readSync(this.#file, this.#read, 0, HEADER_WORDS * 4, 0) === HEADER_WORDS * 4;
-    let isSame = isComplete;
-    for (let index = 0; index < HEADER_WORDS; index++) isSame &&= this.#read[index] === this.#seen[index];
-    if (!isSame) this.#seen.set(this.#read);
-    return !isSame;
+    const header = this.#mapping?.words ?? this.#read;
+    let hasChanged = !this.#mapping && readSync(this.#file, header, 0, HEADER_BYTES, 0) !== HEADER_BYTES;
+    for (let index = 0; index < HEADER_WORDS; index++) {
+      const word = header[index] as number;
+      hasChanged ||= word !== this.#seen[index];
+      this.#seen[index] = word;
+    }
+    return hasChanged;
   }
 
   /**
@@ -40,6 +48,8 @@ export class CommitWatch {
    * that file, even those of other connections, so it is kept open until SQLite has deleted the file.
    */
   close(): void {
+    this.#mapping?.unmap();
+    this.#mapping = undefined;
     for (const file of [...spareDescriptors.splice(0), this.#file]) {
       if (fstatSync(file).nlink === 0) closeSync(file);
       else spareDescriptors.push(file);
