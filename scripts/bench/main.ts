@@ -18,6 +18,7 @@ import {
   EXECUTABLE,
   hallway,
   logIn,
+  logInOrganiser,
   prepareBknd,
   RUN,
   type Server,
@@ -78,17 +79,22 @@ async function peer(): Promise<void> {
     await hallway("uncached", UNCACHED),
     await bknd(),
   ];
+  // Checking a password takes 16 MiB for a moment, and is no part of any load.
+  const [admin, organiser] = [await logIn(cached), await logInOrganiser(uncached)];
   const one = {
     ours: `${uncached.url}/talk/500`,
     theirs: `${other.url}/api/data/entity/talks/500?with=speakers`,
   };
   for (const { url } of [cached, uncached]) checkTalks((await json(url + PAGE))._embedded.talk, 0, 25);
+  const forOrganiser = await fetch(uncached.url + PAGE, { headers: organiser });
+  checkTalks((await forOrganiser.json())._embedded.talk, 0, 25);
   checkTalks((await json(other.url + BKND_PAGE)).data, 0, 25);
   for (const talk of [await json(one.ours), (await json(one.theirs)).data]) checkTalks([talk], 499, 1);
 
-  const [hot = 0, cold = 0, theirs = 0] = await rates(
+  const [hot = 0, cold = 0, loggedIn = 0, theirs = 0] = await rates(
     { url: cached.url + PAGE },
     { url: uncached.url + PAGE },
+    { url: uncached.url + PAGE, headers: organiser },
     { url: other.url + BKND_PAGE },
   );
   report("A page of 25 talks with speakers", [hot, theirs], "/s", "bknd", 20);
@@ -101,7 +107,8 @@ async function peer(): Promise<void> {
     "bknd",
     20,
   );
-  report("The same page, cache off", [cold, theirs], "/s", "bknd", 3);
+  report("The same page, cache off", [cold, theirs], "/s", "bknd", 4);
+  report("The same, for a logged-in organiser", [loggedIn, theirs], "/s", "bknd", 3);
   report(
     "One talk with speakers, cache off",
     await rates({ url: one.ours }, { url: one.theirs }),
@@ -115,7 +122,7 @@ async function peer(): Promise<void> {
 
   const { speakers, ...body } = data.talks[0] as (typeof data.talks)[0];
   const creates = [
-    { url: `${cached.url}/talk`, headers: await logIn(cached), body },
+    { url: `${cached.url}/talk`, headers: admin, body },
     { url: `${other.url}/api/data/entity/talks`, body },
   ];
   report(

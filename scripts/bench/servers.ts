@@ -87,11 +87,17 @@ export async function post(
   return response;
 }
 
-export async function logIn({ url }: Server): Promise<Record<string, string>> {
+export async function logIn({ url }: Server, username = "admin"): Promise<Record<string, string>> {
   const { access_token } = await (
-    await post(`${url}/oauth`, { grant_type: "password", username: "admin", password: PASSWORD })
+    await post(`${url}/oauth`, { grant_type: "password", username, password: PASSWORD })
   ).json();
   return { authorization: `Bearer ${access_token}` };
+}
+
+export async function logInOrganiser(server: Server): Promise<Record<string, string>> {
+  const user = { username: "organiser", password: PASSWORD, role: "organiser" };
+  await post(`${server.url}/user`, user, await logIn(server));
+  return logIn(server, user.username);
 }
 
 /** Makes a data folder, through the API. */
