@@ -1,3 +1,4 @@
+import { type Awaitable, andThen } from "../engine/http/and-then.ts";
 import { logFailure } from "../engine/http/middleware/request-log.ts";
 import type { HostedJob, Scheduler } from "../engine/schema/schedule.ts";
 import { type App, type AppOptions, api, createApp, type Database, type LogEntry } from "../index.ts";
@@ -15,7 +16,7 @@ export interface LiveOptions extends Pick<Host, "readState" | "refresh"> {
 
 /** An app that is built again whenever its definition changes, in this process or in any other. */
 export interface LiveApp {
-  fetch(request: Request, env?: unknown): Promise<Response>;
+  fetch(request: Request, env?: unknown): Awaitable<Response>;
   /** Catches up with the stored definition, prepares the database for it, and returns it. */
   ready(): Promise<Definition>;
   /** Runs the jobs of whichever app is current. A server starts its timer, and a command does not. */
@@ -106,27 +107,35 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
    * Tries a request at once, and repeats it if the app turns out to be outdated. Most requests learn
    * the revision from a query that they make anyway, so only the others ask for it.
    */
-  async function serveAndCheck(first: Generation, original: Request, env: unknown): Promise<Response> {
-    const isRead = isSafe(original.method);
-    for (let generation = first, request = original, attempt = 1; ; attempt++) {
-      const { app, database } = generation;
-      const arrival = database.begun;
-      const spare = isRead ? request : (request.clone() as Request);
-      const response = await app.fetch(request, env);
-      const hasFailed = response.status >= 500;
-      if (database.confirmed > arrival && !hasFailed) return response;
+  function serveAndCheck(
+    generation: Generation,
+    request: Request,
+    env: unknown,
+    attempt = 1,
+  ): Awaitable<Response> {
+    const { app, database } = generation;
+    const isRead = isSafe(request.method);
+    const arrival = database.begun;
+    const spare = isRead ? request : (request.clone() as Request);
+
+    async function check(response: Response): Promise<Response> {
       const isCurrent =
-        (await database.isCurrent()) && (!hasFailed || (await hasSameState(generation, true)));
+        (await database.isCurrent()) && (response.status < 500 || (await hasSameState(generation, true)));
       const mayHaveWritten = !isRead && (response.ok || database.written > arrival);
       if (isCurrent || mayHaveWritten || attempt === MAX_ATTEMPTS) return response;
       void response.body?.cancel().catch(() => {});
-      request = spare;
+      let successor: Generation;
       try {
-        generation = await replace(generation);
+        successor = await replace(generation);
       } catch (error) {
-        return failingApp(options, error).fetch(request, env);
+        return failingApp(options, error).fetch(spare, env);
       }
+      return serveAndCheck(successor, spare, env, attempt + 1);
     }
+
+    return andThen(app.fetch(request, env), (response) =>
+      database.confirmed > arrival && response.status < 500 ? response : check(response),
+    );
   }
 
   /** For a request that cannot be repeated. If the definition changes after the check, its guard refuses it. */

@@ -2,6 +2,7 @@ import { Hono, type MiddlewareHandler } from "hono";
 import { Cors } from "./http/cors.ts";
 import { answerOwnErrorsFirst, problemResponse } from "./http/errors.ts";
 import { scheduleJobs } from "./http/jobs.ts";
+import { MemoRouter } from "./http/memo-router.ts";
 import { authenticate, authorise } from "./http/middleware/auth.ts";
 import { checkRequest } from "./http/middleware/check-request.ts";
 import { fastLane } from "./http/middleware/fast-lane.ts";
@@ -52,7 +53,7 @@ export function createApp(options: AppOptions): App {
   const cache = options.cache === false ? undefined : new ReplyCache();
   const onError = problemResponse(state);
 
-  const app = new Hono();
+  const app = new Hono({ router: new MemoRouter() });
   stateOf.set(app, state);
   for (const route of buildRoutes(apiVersions)) {
     const log = requestLog(state, route);
@@ -69,7 +70,7 @@ export function createApp(options: AppOptions): App {
       respond,
     ];
     // Hono awaits whatever a middleware returns, though its type asks for a promise.
-    const chain = (own.length > 0 ? [log, head, ...steps] : [fastLane(log, steps, onError)]) as [
+    const chain = (own.length > 0 ? [log, head, ...steps] : [fastLane(log, steps, onError)]) as unknown as [
       MiddlewareHandler,
       ...MiddlewareHandler[],
     ];

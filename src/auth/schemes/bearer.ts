@@ -26,7 +26,7 @@ const GRANT_HOLDER = new QueryBuilder()
 type GrantHolder = (typeof GRANT_HOLDER._.result)[number];
 
 export const bearerToken = ({ request }: Context): string | undefined =>
-  /^bearer +(\S+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+  request.headers.get("authorization")?.match(/^bearer +(\S+)$/i)?.[1];
 
 export const invalidToken = (detail: string): Problem =>
   new Problem("unauthorized", detail, { members: { error: "invalid_token" } });

@@ -23,11 +23,15 @@ export type HalWriter = (entry: Entry, context: Context, extra?: Fields) => stri
 
 interface FieldPlan extends Pick<Field, "name" | "file"> {
   label: string;
+  asNull: string;
 }
 
 interface RelationPlan {
   relation: ResolvedRelation;
   label: string;
+  asNull: string;
+  /** Its label as the first of the embedded relations. */
+  firstLabel: string;
   isToOne: boolean;
   /** What comes before the part of its link that varies, and what comes after it. */
   link: [before: string, after: string];
@@ -46,6 +50,8 @@ const fragment = (...pieces: string[]): string => pieces.join("");
 
 const toLabel = (name: string): string => fragment(",", JSON.stringify(name), ":");
 
+const toNull = (name: string): string => fragment(toLabel(name), "null");
+
 /** Closes the link before, and opens the next as far as the start of its URL. */
 const nextLink = (rel: string, start: string): string => fragment('"}', toLabel(rel), '{"href":"', start);
 
@@ -60,10 +66,10 @@ function isOffered(relation: ResolvedRelation, caller: Caller): boolean {
 
 function writeFields(fields: FieldPlan[], values: Fields): string {
   let json = "";
-  for (const { name, file, label } of fields) {
+  for (const { name, file, label, asNull } of fields) {
     const value = values[name];
-    if (value === null) json += `${label}null`;
-    else if (Number.isFinite(value)) json += label + value;
+    if (value === null) json += asNull;
+    else if (typeof value === "boolean" || Number.isFinite(value)) json += label + value;
     else if (value !== undefined)
       json +=
         label +
@@ -100,7 +106,12 @@ function buildWriter(
   const isWanted = (name: string): boolean =>
     !only || only.includes(name) || model.keys.some((key) => key.name === name);
   const allFields = [...model.fields.values()];
-  const toPlan = ({ name, file }: Field): FieldPlan => ({ name, file, label: toLabel(name) });
+  const toPlan = ({ name, file }: Field): FieldPlan => ({
+    name,
+    file,
+    label: toLabel(name),
+    asNull: toNull(name),
+  });
   const fields = allFields.filter(({ name }) => isWanted(name)).map(toPlan);
   const unwritten = allFields.filter((field) => !isWrittenByDatabase(field, caller)).map(toPlan);
   const files = fileFields(model).map(({ name, file }) => ({ name, rel: file?.rel ?? name }));
@@ -116,6 +127,8 @@ function buildWriter(
     return {
       relation,
       label: toLabel(name),
+      asNull: toNull(name),
+      firstLabel: fragment(',"_embedded":{', JSON.stringify(name), ":"),
       isToOne,
       link: isToOne
         ? [nextLink(name, isLookedUp && !isFlat ? root : `${root}${collectionPath(relation.model)}/`), ""]
@@ -157,11 +170,9 @@ function buildWriter(
       const member = isToOne ? rest[relation.name] : null;
       if (entries && (!isToOne || entries[0])) {
         plan.writer ??= halWriter(relation.model, base, caller);
-        embedded +=
-          (embedded ? label : `,"_embedded":{${label.slice(1)}`) +
-          writeEmbedded(plan, plan.writer, entries, context);
+        embedded += (embedded ? label : plan.firstLabel) + writeEmbedded(plan, plan.writer, entries, context);
       } else if (plan.isMember && member !== undefined)
-        json += label + (member === null ? "null" : JSON.stringify(member));
+        json += member === null ? plan.asNull : label + JSON.stringify(member);
     }
     if (extra) json += writeObject(extra);
     if (embedded) json += `${embedded}}`;

@@ -57,13 +57,16 @@ export async function collectionReply(context: Context, model: Model, listing: L
   const { url, entries, revealed, counts, only, creates } = listing;
   const { mediaType, base, caller } = context;
   const write = halWriter(model, base, caller, only);
-  const records = entries.map((entry, index) => write(entry, context, revealed?.[index]));
+  // `join` would copy every record, and the whole body is copied once more when it is sent.
+  let records = "";
+  for (const [index, entry] of entries.entries())
+    records += (index === 0 ? "" : ",") + write(entry, context, revealed?.[index]);
   const links = { ...listing.links, ...queryLinks(model, caller, listing) };
   const form =
     creates && hasForms(mediaType) ? await createTemplate(context, model, url, creates.parent) : undefined;
   const headers = linkHeader(listing.links);
   if (mediaType === COLLECTION_JSON) {
-    const items = records.map((record) => JSON.parse(record));
+    const items = JSON.parse(`[${records}]`);
     return { body: JSON.stringify(collectionJson(url, items, links, form)), headers };
   }
   const rest = JSON.stringify({
@@ -71,7 +74,7 @@ export async function collectionReply(context: Context, model: Model, listing: L
     _templates: mediaType === HAL_FORMS ? { default: form } : undefined,
   }).slice(1);
   return {
-    body: `{"_links":${JSON.stringify(links)},"_embedded":{${JSON.stringify(model.collectionKey)}:[${records.join()}]},${rest}`,
+    body: `{"_links":${JSON.stringify(links)},"_embedded":{${JSON.stringify(model.collectionKey)}:[${records}]},${rest}`,
     headers,
   };
 }

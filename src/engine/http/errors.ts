@@ -8,7 +8,7 @@ import { findHostProblem } from "./middleware/check-request.ts";
 import { head } from "./middleware/head.ts";
 import { requestLog } from "./middleware/request-log.ts";
 import { requestPath } from "./origin.ts";
-import type { AppState, RequestContext } from "./request-context.ts";
+import type { AppState, EngineContext, RequestContext } from "./request-context.ts";
 import { commonHeaders, withDefaultHeaders } from "./send.ts";
 
 /** When an error takes the place of a reply, Hono copies that reply's headers. These would be untrue. */
@@ -55,13 +55,14 @@ async function sendError(context: RequestContext, error: Error): Promise<Respons
 /** Sends whatever was thrown as problem details, and keeps the cause of a server's failure for the log. */
 export function problemResponse(state: AppState): (error: Error, c: HonoContext) => Promise<Response> {
   const logUnrouted = requestLog(state);
-  return async (error, c) => {
+  return async (error, honoContext) => {
+    const c = honoContext as EngineContext;
     if (c.finalized) for (const name of SUCCESS_HEADERS) c.header(name, undefined);
-    if (c.get("requestContext")) return sendError(c.get("requestContext"), error);
+    if (c.requestContext) return sendError(c.requestContext, error);
     // No route of the engine's matched, so the steps that every reply needs have not run.
     await logUnrouted(c, async () => {
       await head(c, async () => {
-        const context: RequestContext = c.get("requestContext");
+        const context = c.requestContext;
         c.res = await sendError(context, findHostProblem(context) ?? error);
       });
     });
@@ -78,5 +79,5 @@ export function answerOwnErrorsFirst(
   engineHandler: ErrorHandler<BlankEnv>,
 ): Hono["onError"] {
   return (userHandler) =>
-    onError((error, c: HonoContext) => (c.get("requestContext") ? engineHandler : userHandler)(error, c));
+    onError((error, c: HonoContext) => ("requestContext" in c ? engineHandler : userHandler)(error, c));
 }

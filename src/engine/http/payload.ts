@@ -48,7 +48,8 @@ function parseJson(text: string, keepsDigits: boolean): object {
   if (typeof value !== "object" || value === null)
     throw new Problem("bad-request", "The body must be a JSON object");
   if (isTooDeep(value, 1)) throw new Problem("bad-request", `JSON is limited to a depth of ${MAX_DEPTH}`);
-  checkLossless(text, keepsDigits);
+  // A text that its value gives again has lost nothing. That is quicker to test, but makes a copy.
+  if (text.length > 65_536 || JSON.stringify(value) !== text) checkLossless(text, keepsDigits);
   return keepsDigits && text.trim() ? (parseExactJson(text) as object) : value;
 }
 

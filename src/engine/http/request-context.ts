@@ -39,13 +39,14 @@ export interface AppState {
 /** The state of each app that `createApp` has made. */
 export const stateOf = new WeakMap<object, AppState>();
 
-/** The engine's middleware pass what they learn to each other in the `RequestContext`. */
-interface EngineEnv {
-  Variables: HallwayEnv["Variables"] & { requestContext: RequestContext };
-}
+/**
+ * The engine's middleware pass what they learn to each other in the `RequestContext`. It is a property
+ * and no variable of Hono's, because those cost each request a map, and each use a closure.
+ */
+export type EngineContext = HonoContext<HallwayEnv> & { requestContext: RequestContext };
 
 /** Hono middleware that makes a promise only if it has something to wait for. */
-export type Middleware = (c: HonoContext<EngineEnv>, next: () => Awaitable<unknown>) => Awaitable<unknown>;
+export type Middleware = (c: EngineContext, next: () => Awaitable<unknown>) => Awaitable<unknown>;
 
 export interface RouteHandler extends Handler {
   run(context: RequestContext): Promise<Reply | Response>;

@@ -1,24 +1,16 @@
 import { LIMITS, type Query } from "../query/query.ts";
 import type { Row, SqlValue } from "../schema/database.ts";
+import { memoizeByObject } from "../schema/memo.ts";
 import { Problem } from "../schema/problem.ts";
 import type { RelationScope } from "./record-store.ts";
 
+const shapeOf = memoizeByObject(({ where, search, since, editable, sort, zoom, languages }: Query): string =>
+  JSON.stringify([where, search, since, editable, sort, zoom, languages]),
+);
+
 /** Tells apart the queries that need different SQL. */
-export const memoKey = (
-  { where, search, since, editable, sort, zoom, languages }: Query,
-  scope?: RelationScope,
-): string =>
-  JSON.stringify([
-    where,
-    search,
-    since,
-    editable,
-    sort,
-    zoom,
-    languages,
-    scope?.owner.name,
-    scope?.relation.name,
-  ]);
+export const memoKey = (query: Query, scope?: RelationScope): string =>
+  scope ? shapeOf(query) + JSON.stringify([scope.owner.name, scope.relation.name]) : shapeOf(query);
 
 /** An embedded list is never cut short. A page that embeds too much is refused, unless it has only one record. */
 export function checkEmbedded(results: Row[][], zoom: readonly string[]): void {

@@ -9,7 +9,8 @@ export type Values = Record<string, unknown>;
 export const casing = Object.assign(new CasingCache(), {
   getColumnCasing: (column: Column): string => column.name,
 });
-const compiled = new WeakMap<SQLWrapper, Query>();
+type Binder = (values: Values) => unknown;
+const compiled = new WeakMap<SQLWrapper, { sql: string; binders: Binder[] }>();
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
@@ -38,12 +39,18 @@ export function toSqlValue(value: unknown): SqlValue {
   return value instanceof Uint8Array ? value : JSON.stringify(value);
 }
 
-/** A compiled parameter's value. An object for a column's placeholder, such as a date, is encoded by that column. */
-function resolveParam(param: unknown, values: Values): unknown {
-  if (is(param, Placeholder)) return values[param.name];
-  if (!is(param, Param)) return param;
-  const value = resolveParam(param.value, values);
-  return typeof value === "object" && value !== null ? param.encoder.mapToDriverValue(value) : value;
+/** How a compiled parameter gets its value. An object for a column's placeholder, such as a date, is encoded by that column. */
+function toBinder(param: unknown): Binder {
+  if (is(param, Placeholder)) {
+    const { name } = param;
+    return (values) => values[name];
+  }
+  if (!is(param, Param)) return () => param;
+  const inner = toBinder(param.value);
+  return (values) => {
+    const value = inner(values);
+    return typeof value === "object" && value !== null ? param.encoder.mapToDriverValue(value) : value;
+  };
 }
 
 /**
@@ -56,13 +63,14 @@ function resolveParam(param: unknown, values: Values): unknown {
 export function statement(query: SQLWrapper, values: Values = {}): Statement {
   let template = compiled.get(query);
   if (!template) {
-    template = compile(query);
+    const { sql: text, params } = compile(query);
+    template = { sql: text, binders: params.map(toBinder) };
     // An insert or update is built each time, so that it calls each `$defaultFn` and `$onUpdateFn` anew.
     if (!is(query, SQLiteInsertBase) && !is(query, SQLiteUpdateBase)) compiled.set(query, template);
   }
   return {
     sql: template.sql,
-    params: template.params.map((param) => toSqlValue(resolveParam(param, values))),
+    params: template.binders.map((bind) => toSqlValue(bind(values))),
   };
 }
 

@@ -30,7 +30,7 @@ function identify(context: RequestContext, index = 0): Awaitable<Caller> {
 
 /** Finds out who is calling. A request with no credentials is a guest's, and one with wrong ones is refused. */
 export const authenticate: Middleware = (c, next) => {
-  const context = c.get("requestContext");
+  const context = c.requestContext;
   if (!context.endpoint.authenticate) return next();
   const isForgeable = !context.isRead && isBrowserScheme(context.request.headers.get("authorization"));
   if (isForgeable && isCrossSite(context))
@@ -65,7 +65,7 @@ function refusal(caller: Caller, { allows, scope, summary }: Handler): Problem {
 
 /** Refuses a caller who may not use the handler at all. Rules about single rows are applied later, in the SQL. */
 export const authorise: Middleware = (c, next) => {
-  const context = c.get("requestContext");
+  const context = c.requestContext;
   const { authenticated, handler } = context;
   const caller = effectiveCaller(authenticated, handler);
   context.caller = caller ?? authenticated;

@@ -8,7 +8,7 @@ export function findHostProblem({ origin, request }: RequestContext): Problem | 
 
 /** If an earlier middleware has read the body, makes it readable again from the copy that Hono keeps. */
 export const restoreBody: Middleware = (c, next) => {
-  const context = c.get("requestContext");
+  const context = c.requestContext;
   if (!context.request.bodyUsed) return next();
   const { url, method, headers, signal } = context.request;
   return c.req.arrayBuffer().then(
@@ -27,7 +27,7 @@ export const restoreBody: Middleware = (c, next) => {
 
 /** Makes sure that later steps can build links from the request's host, and read its body. */
 export const checkRequest: Middleware = (c, next) => {
-  const problem = findHostProblem(c.get("requestContext"));
+  const problem = findHostProblem(c.requestContext);
   if (problem) throw problem;
   return restoreBody(c, next);
 };

@@ -1,10 +1,7 @@
-import type { ErrorHandler, Context as HonoContext } from "hono";
+import type { ErrorHandler } from "hono";
 import { andThen } from "../and-then.ts";
 import type { Middleware } from "../request-context.ts";
 import { head } from "./head.ts";
-
-const callSteps = (c: HonoContext, steps: Middleware[], index: number): ReturnType<Middleware> =>
-  (steps[index] as Middleware)(c, () => callSteps(c, steps, index + 1));
 
 /**
  * Calls the same steps directly, one from another. Hono's dispatcher makes several promises for each
@@ -15,6 +12,8 @@ const callSteps = (c: HonoContext, steps: Middleware[], index: number): ReturnTy
  */
 export function fastLane(log: Middleware, steps: Middleware[], onError: ErrorHandler): Middleware {
   return (c) => {
+    let position = 0;
+    const next = (): unknown => (steps[position++] as Middleware)(c, next);
     const answer = (response: unknown): void => {
       c.res = response as Response;
     };
@@ -24,7 +23,7 @@ export function fastLane(log: Middleware, steps: Middleware[], onError: ErrorHan
     };
     const run = (): unknown => {
       try {
-        const response = callSteps(c, steps, 0);
+        const response = next();
         return response instanceof Promise ? response.then(answer, fail) : answer(response);
       } catch (error) {
         return fail(error);

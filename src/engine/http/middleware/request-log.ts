@@ -31,7 +31,7 @@ export function requestLog(state: AppState, route?: Route): Middleware {
       mount: depth === undefined ? "" : mountPath(path, depth),
       pathVersion: route?.pathVersion,
     });
-    c.set("requestContext", context);
+    c.requestContext = context;
     return andThen(next(), () => {
       const milliseconds = performance.now() - started;
       const { id, failure: error } = context;

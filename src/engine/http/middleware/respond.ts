@@ -40,7 +40,7 @@ export function toResponse(context: RequestContext, reply: RenderedReply | Respo
 
 /** The last step: runs the route's handler. */
 export const respond: Middleware = async (c) => {
-  const context = c.get("requestContext");
+  const context = c.requestContext;
   if (context.isRead) return toResponse(context, await runHandler(context));
   return aroundWrite(context, async () => toResponse(context, await runHandler(context)));
 };
@@ -68,7 +68,7 @@ function buildKey(context: RequestContext): string {
  */
 export function cached(cache: ReplyCache | undefined): Middleware {
   return (c, next) => {
-    const context = c.get("requestContext");
+    const context = c.requestContext;
     if (!context.isRead || !context.handler.cache || !context.apiVersion.cacheable) return next();
     if (context.mediaType === EVENT_STREAM) return next();
     // Not `id === null`: a caller with no id may still have a role or claims, and so see more than a guest.

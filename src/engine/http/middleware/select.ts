@@ -13,7 +13,7 @@ export function selectVersion({ versions, pathVersion }: Route): Middleware {
   // The API's default, which may be a version that lacks this route.
   const [defaultVersion = 1] = Object.keys(first?.apiVersion.api.versions ?? {}).map(Number);
   return (c, next) => {
-    const context = c.get("requestContext");
+    const context = c.requestContext;
     const { headers } = context.request;
     const { api } = context.apiVersion;
     const { name } = api;
@@ -43,7 +43,7 @@ function allowHeader(endpoint: Endpoint): string {
 
 /** Picks the method's handler and the reply's media type. It answers OPTIONS itself, with no need of credentials. */
 export const selectHandler: Middleware = (c, next) => {
-  const context = c.get("requestContext");
+  const context = c.requestContext;
   const { request, endpoint } = context;
   const method = context.isRead ? "GET" : request.method;
   const handler = Object.hasOwn(endpoint.handlers, method) && endpoint.handlers[method as Method];

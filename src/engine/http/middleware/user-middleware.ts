@@ -21,7 +21,7 @@ async function finish(context: RequestContext, response: Response): Promise<Resp
 
 /** The user's middleware gets a fresh, whole, uncompressed response, so it can change that without touching the cache. */
 const aroundUserMiddleware: Middleware = async (c, next) => {
-  const context = c.get("requestContext");
+  const context = c.requestContext;
   if (context.endpoint.middleware.length === 0) return next();
   c.set("caller", context.authenticated);
   c.set("context", context);
@@ -37,7 +37,7 @@ export function userMiddleware({ versions }: Route): Middleware[] {
   const length = Math.max(...[...versions.values()].map(({ endpoint }) => endpoint.middleware.length));
   const steps = Array.from({ length }, (_, position): Middleware => {
     return (c, next) => {
-      const middleware = c.get("requestContext").endpoint.middleware[position];
+      const middleware = c.requestContext.endpoint.middleware[position];
       return middleware ? middleware(c as HonoContext, next as Next) : next();
     };
   });

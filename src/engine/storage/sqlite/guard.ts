@@ -19,7 +19,7 @@ interface Guard extends Statement {
 /** Outside a trigger SQLite cannot raise an error, but a bad JSON path fails and is quoted in the message. */
 const guardSql = memoizeByObject(
   (condition: SQL): SQL =>
-    sql`select json_extract('{}', case when ${condition} then '$' else ${sql.placeholder("$guard")} end) as ok`,
+    sql`select json_extract('{}', ${sql.placeholder("$guard")}) as failed where case when ${condition} then 0 else 1 end`,
 );
 let serial = 0;
 

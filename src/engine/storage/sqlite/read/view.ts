@@ -29,9 +29,10 @@ export function visibleForeignKey(relation: BelongsTo, caller: Caller): SQL {
 
 function jsonValue(field: Field): SQL {
   const { column } = field;
-  // A JSON column may hold text that is not JSON, which is then shown as text.
+  // A JSON column may hold text that is not JSON, which is then shown as text. Most hold nothing, which needs no parsing.
   return column.dataType === "json"
-    ? sql`iif(json_valid(${column}), json(${column}), ${column})`
+    ? sql`case when ${column} is null then null when ${column} = '[]' collate binary then json_array()
+      when json_valid(${column}) then json(${column}) else ${column} end`
     : selectColumn(field);
 }
 
