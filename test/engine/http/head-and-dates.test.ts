@@ -86,6 +86,17 @@ suite("HEAD and dates", {}, ({ server, guest, admin }) => {
     );
   });
 
+  test("a plan outdates the date of its talk, and so does discarding it", async () => {
+    const path = await newTalk();
+    const planned = { day: "2027-05-14" };
+    const before = await lastModified(path);
+    expectStatus(await admin.patch(path, { planned }), 200);
+    expectProblem(await admin.delete(path, since(before)), 412);
+    const during = await lastModified(path);
+    expectStatus(await admin.patch(path, { planned: null }), 200);
+    expectProblem(await admin.patch(path, { planned }, since(during)), 412);
+  });
+
   test("the date is ignored beside If-Match, or when it is not a date", async () => {
     const path = await newTalk();
     for (const headers of [{ ...since(LONG_AGO), "if-match": "*" }, since("1"), since("yesterday")])

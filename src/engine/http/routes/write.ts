@@ -1,6 +1,6 @@
 import { executeWrite, type WriteRequest, type WriteResult } from "../../records/write.ts";
 import { GUEST } from "../../schema/access.ts";
-import { isInAppDatabase, type Model } from "../../schema/model.ts";
+import { isInAppDatabase } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
 import { isPublic, readFilter } from "../../schema/rules.ts";
 import { hasChangedSince, readLastChange } from "../../storage/index.ts";
@@ -9,23 +9,27 @@ import { unmodifiedSince } from "../conditions.ts";
 import type { RequestContext } from "../request-context.ts";
 import { defaultEmbeds } from "./locate.ts";
 
-/** On a public record, a change that guests cannot see leaves `updated_at` as it is. */
-const stampsEveryChange = (model: Model): boolean =>
+/**
+ * On a public record, a change that guests cannot see leaves `updated_at` as it is. A kept field that is empty,
+ * and that this write leaves alone, has nothing to lose by that.
+ */
+const stampsEveryChange = ({ model, current, write }: Change): boolean =>
   !isPublic(model) ||
   (!model.resource.hidden?.length &&
-    [...model.fields.values()].every((field) => readFilter(field, GUEST) !== false));
+    [...model.fields.values()].every(
+      (field) =>
+        readFilter(field, GUEST) !== false ||
+        (field.keep && current?.row[field.name] === null && !(field.name in write.values)),
+    ));
 
 const toMilliseconds = (stamp: unknown): number =>
   typeof stamp === "number" ? stamp * 1000 : new Date(stamp as string | Date).getTime();
 
 /** Whether a record's own timestamp proves that it was last changed before a time. */
-async function isOlderThan(
-  context: RequestContext,
-  { model, current }: Change,
-  time: number,
-): Promise<boolean> {
+async function isOlderThan(context: RequestContext, change: Change, time: number): Promise<boolean> {
+  const { model, current } = change;
   const stamp = current?.row[model.stamps.updated?.name ?? "updated_at"];
-  const isStampedEarlier = stamp && stampsEveryChange(model) && toMilliseconds(stamp) < time;
+  const isStampedEarlier = stamp && stampsEveryChange(change) && toMilliseconds(stamp) < time;
   if (!current || !isStampedEarlier) return false;
   // Plain SQL may have changed the record and left its timestamp, but the change log sees that too.
   return !(await hasChangedSince(model, context, current.key, new Date(time).toISOString()));
