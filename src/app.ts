@@ -1,6 +1,6 @@
 import authMigrations from "../db/auth/migrations.json" with { type: "json" };
 import migrations from "../db/conference/migrations.json" with { type: "json" };
-import { imported, speakers } from "../db/conference/schema.ts";
+import { speakers } from "../db/conference/schema.ts";
 import { type AccountOptions, accounts, issuer } from "./auth/index.ts";
 import { invitations } from "./auth/invitations/index.ts";
 import { backupRoutes } from "./backup/routes.ts";
@@ -12,7 +12,7 @@ import { sourceImporter } from "./conference/import/source-importer.ts";
 import { conferenceServices } from "./conference/index.ts";
 import { releasing } from "./conference/release/index.ts";
 import { ROLES } from "./conference/roles.ts";
-import { keepProgrammeSound } from "./conference/undo.ts";
+import { conferenceHistory } from "./conference/undo.ts";
 import { Memo } from "./engine/schema/memo.ts";
 import { withGuards } from "./engine/storage/index.ts";
 import { healthCheck } from "./health.ts";
@@ -138,7 +138,7 @@ export function conferenceApp(platform: Platform, settings: Settings): BuiltApp 
   const plugins = [
     history({
       days: settings.HALLWAY_HISTORY_DAYS,
-      ...(!settings.HALLWAY_BLANK && { others: [imported], beforeUndo: keepProgrammeSound }),
+      ...(!settings.HALLWAY_BLANK && conferenceHistory),
     }),
     sources({ importer, maxBytes: platform.importLimits.bytes, privateUrls }),
     webhooks({ privateUrls }),

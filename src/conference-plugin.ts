@@ -7,9 +7,10 @@ import { releasing } from "./conference/release/index.ts";
 import type { Plugin, Resource } from "./index.ts";
 import { schedulePages } from "./ui/schedule/index.ts";
 
-export { attachments, imported, ratings, rooms, speakers, talks } from "../db/conference/schema.ts";
+export { attachments, ratings, rooms, speakers, talks } from "../db/conference/schema.ts";
 export type { ImportLimits } from "./conference/import/programme.ts";
 export { sourceImporter } from "./conference/import/source-importer.ts";
+export { conferenceHistory } from "./conference/undo.ts";
 
 export interface ConferenceOptions {
   importLimits?: ImportLimits | undefined;

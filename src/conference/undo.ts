@@ -11,6 +11,7 @@ import {
 } from "../../db/conference/schema.ts";
 import { drizzleOf, guard } from "../index.ts";
 import type { Undo } from "../plugins/history/undo-hook.ts";
+import type { HistoryOptions } from "../plugins/index.ts";
 import { updateAll } from "./bulk.ts";
 import { moveAllToZone } from "./conference.ts";
 import type { Times } from "./time.ts";
@@ -78,7 +79,7 @@ function refuseGaps({ refuse, restored }: Undo): void {
   );
 }
 
-export async function keepProgrammeSound(undo: Undo): Promise<void> {
+async function keepProgrammeSound(undo: Undo): Promise<void> {
   const { touches, refuse, revived, restored } = undo;
   refuseDoubles(undo, "talk", ["title", "day", "start_time"]);
   refuseDoubles(undo, "speaker", ["name"]);
@@ -94,3 +95,10 @@ export async function keepProgrammeSound(undo: Undo): Promise<void> {
   if (touches(releases)) refuseGaps(undo);
   if (touches(talks) || touches(conference)) await retime(undo);
 }
+
+/**
+ * The options with which an undo also puts back what the importer remembers, and keeps the programme sound.
+ *
+ * @example history({ ...conferenceHistory, days: 30 })
+ */
+export const conferenceHistory: HistoryOptions = { others: [imported], beforeUndo: keepProgrammeSound };

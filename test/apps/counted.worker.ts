@@ -17,7 +17,9 @@ const second = worker((env) =>
 
 const counting = (binding) => ({
   prepare: (sql) => binding.prepare(sql),
-  batch(statements) {
+  async batch(statements) {
+    // The jobs start as the reply is handed over, so their first batch waits until its count has been read.
+    await new Promise((resume) => setTimeout(resume));
     counts = [counts[0] + 1, counts[1] + statements.length];
     return binding.batch(statements);
   },

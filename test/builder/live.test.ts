@@ -156,14 +156,17 @@ for (const target of RUNTIMES) {
       await Promise.all(clients);
       expect([...statuses].filter((status) => status !== 503).sort()).toEqual([200, 201]);
       expect((await other.read("/note")).total_items).toBe(created);
+      await applyAs(admin, { services: [] }, "?drop=note");
     });
 
     test.if(target === "worker")("spends no round trip on following", async () => {
       const cost = (reply) => reply.headers.get("x-queries").split(",").map(Number);
+      await applyAs(admin, notes(text("a")));
       await other.get("/note");
       expect(cost(await other.get("/note"))).toEqual([1, 1]);
       expect(cost(await other.get("/note?page_size=99"))[0]).toBe(2);
       expect(cost(await admin.post("/note", {}))[0]).toBe(2);
+      await applyAs(admin, { services: [] }, "?drop=note");
     });
   });
 }

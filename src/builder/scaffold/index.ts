@@ -47,7 +47,7 @@ function conferenceCode(own: Resource[], extended: Resource[], file: SourceFile)
 function serverPlugins(hasConference: boolean, file: SourceFile): Code[] {
   const plugin = (name: string, ...options: Code[]): Code =>
     call(file.use("hallway/plugins", name), ...(options.length > 0 ? [braces(options)] : []));
-  const history = hasConference ? [`others: [${file.use(CONFERENCE, "imported")}]`] : [];
+  const history = hasConference ? [`...${file.use(CONFERENCE, "conferenceHistory")}`] : [];
   const sources = hasConference ? [`importer: ${file.use(CONFERENCE, "sourceImporter")}(importLimits)`] : [];
   return [
     plugin("idempotency"),
