@@ -24,6 +24,8 @@ export interface Programme {
   zone: string;
   /** Sorted by their start, then by their room's position. Those with no time come last in their day, and those with no day last of all. */
   sessions: Session[];
+  /** For the whole programme, the language that was asked for, unless nothing has translations. */
+  lang?: string;
 }
 
 function toSession(
@@ -85,15 +87,13 @@ export async function loadProgramme(context: Context, query: string): Promise<Pr
     return toProgramme(conference, await context.records<Talk>("talk", `${query}&${ZOOM}`));
   const kept = await loadAllTalks(context);
   const entries = inLanguage(context, "talk", lang, kept);
+  const isTranslated = entries !== kept || conference.translations;
   const last = ordered.get(entries);
-  if (
-    last?.conference.timezone === conference.timezone &&
-    last.conference.day_change === conference.day_change
-  )
-    return { ...last, conference };
-  const programme = toProgramme(conference, entries, kept);
+  const isSame =
+    last?.conference.timezone === conference.timezone && last.conference.day_change === conference.day_change;
+  const programme = isSame ? last : toProgramme(conference, entries, kept);
   ordered.set(entries, programme);
-  return programme;
+  return { ...programme, conference, lang: isTranslated ? lang : "" };
 }
 
 /** Puts talks in order, each with its room and speakers. */

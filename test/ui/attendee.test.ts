@@ -46,7 +46,7 @@ const hourly = [SATURDAY, SUNDAY].flatMap((day) =>
     })),
   ),
 );
-const ABSTRACT = "About **Kubernetes** in Zürich, and C++";
+const ABSTRACT = "About **Kubernetes** in Zürich, and C++ at R&D, with [slides](https://decks.example/k)";
 const TALKS = [
   ...hourly,
   { title: "Night owls", day: SUNDAY, start_time: "01:00", end_time: "02:30", room: 1 },
@@ -56,6 +56,9 @@ const TALKS = [
 const QUERIES = {
   "q=kube+ZURICH+zoe+c%2B%2B": 1,
   "q=ernetes": 0,
+  "q=decks+slides": 1,
+  "q=strong": 0,
+  "q=amp": 0,
   "q=cloud&fbclid=1": 1,
   [`q=&track=&room=2&day=${SUNDAY}`]: 7,
 };

@@ -27,18 +27,13 @@ export const feeds: Action[] = Object.entries(FEEDS).map(([extension, [type, lab
       filters: "talk",
       cache: "precise",
       async handle(context) {
-        const { search, searchParams } = context.url;
+        const { search } = context.url;
         const [write, { Outline }] = await Promise.all([load(), import("./pieces.ts")]);
         const programme = await loadProgramme(context, search.slice(1));
         const outline = new Outline();
         const text = await write(programme, outline, context);
         if (!isWhole(search)) return outline.toText(text);
-        return outline.toPieces(
-          text,
-          context,
-          `${extension} ${searchParams.get("lang")}`,
-          programme.conference,
-        );
+        return outline.toPieces(text, context, `${extension} ${programme.lang}`, programme.conference);
       },
     },
   }),

@@ -102,9 +102,8 @@ export function talkView(site: Site, session: Session, attached: Entry<Attachmen
       )}
     </article>
   );
-  const description = describeTalk(site, session);
   return {
-    page: { title, description, path: `/schedule/talk/${id}`, day: session.date ?? "unscheduled" },
+    page: { title, path: `/schedule/talk/${id}`, day: session.date ?? "unscheduled" },
     content,
   };
 }
@@ -114,5 +113,5 @@ export async function renderTalk(site: Site): Promise<string> {
   if (!session) throw new Problem("not-found", site.words.noSuchTalk);
   const attached = await site.context.records<Attachment>("attachment", `talk=${session.id}`);
   const { page, content } = talkView(site, session, attached);
-  return renderPage(site, page, content);
+  return renderPage(site, { ...page, description: describeTalk(site, session) }, content);
 }

@@ -21,10 +21,16 @@ export interface Page {
   head?: Child;
 }
 
+const languageNames = new Map<string, Intl.DisplayNames>();
+
 /** A language's name, in the language of `locale`. Free text that is no tag stays as it is. */
 export function nameLanguage(tag: string, locale: string): string {
   try {
-    return new Intl.DisplayNames(locale, { type: "language", fallback: "none" }).of(tag) ?? tag;
+    // Making these is slow, so some are kept.
+    const names =
+      languageNames.get(locale) ?? new Intl.DisplayNames(locale, { type: "language", fallback: "none" });
+    if (languageNames.size < 50) languageNames.set(locale, names);
+    return names.of(tag) ?? tag;
   } catch {
     return tag;
   }

@@ -48,9 +48,8 @@ export function speakerView(site: Site, speaker: Speaker, sessions: Session[], t
       />
     </article>
   );
-  const description = describe([formatRole(speaker)], bio ?? sessions.map(({ title }) => title).join(", "));
   const image = photo ? `${root}/speaker/${id}/photo` : undefined;
-  return { page: { title: name, description, path: `/schedule/speaker/${id}`, image }, content };
+  return { page: { title: name, path: `/schedule/speaker/${id}`, image }, content };
 }
 
 export async function renderSpeaker(site: Site): Promise<string> {
@@ -61,7 +60,11 @@ export async function renderSpeaker(site: Site): Promise<string> {
     loadTracks(site),
   ]);
   const { page, content } = speakerView(site, speaker, sessions, tracks);
-  return renderPage(site, page, content);
+  const description = describe(
+    [formatRole(speaker)],
+    speaker.bio ?? sessions.map(({ title }) => title).join(", "),
+  );
+  return renderPage(site, { ...page, description }, content);
 }
 
 const ALPHABET = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];

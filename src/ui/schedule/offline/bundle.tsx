@@ -31,7 +31,8 @@ function summarise(session: Session, tracks: Track[]): TalkSummary {
   const own = tracks.filter(({ name, label }) => track === name || track === label);
   const trackNames = [...new Set(own.flatMap(({ name, labels }) => [name, ...labels]))];
   return {
-    text: [title, ...speakers.map(({ name }) => name), abstract].join("\n"),
+    text: [title, ...speakers.map(({ name }) => name)].join("\n"),
+    hasAbstract: Boolean(abstract),
     names: [room?.name ?? [], trackNames].flat(),
     filters: {
       id: [id],

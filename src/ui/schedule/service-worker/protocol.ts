@@ -2,8 +2,10 @@
 
 /** What the schedule's filters need to know about a talk. */
 export interface TalkSummary {
-  /** The text that a search looks in. */
+  /** Its title and its speakers' names. A search looks in these and in the abstract. */
   text: string;
+  /** Whether the first prose on its page is an abstract. The search reads it there, so it is sent only once. */
+  hasAbstract: boolean;
   /** Its room and its track, which a search may name. */
   names: string[];
   /** The values of each filter that selects the talk, by the filter's name. */

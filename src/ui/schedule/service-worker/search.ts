@@ -14,7 +14,15 @@ const fold = (text: string): string =>
     .replace(/[øłđħıς]/g, (letter) => BASE_LETTERS[letter] as string)
     .normalize("NFC");
 
-type Test = (talk: TalkSummary) => boolean;
+const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', "#39": "'", nbsp: " " };
+
+/** The abstract's text, and the addresses of its links, which the server searches too. Prose has no `div` inside it. */
+const readAbstract = (content: string): string =>
+  (/<div class="prose">(.*?)<\/div>/s.exec(content)?.[1] ?? "")
+    .replace(/<(?:a href="([^"]*)")?[^>]*>/g, " $1 ")
+    .replace(/&(#?\w+);/g, (entity, name) => ENTITIES[name] ?? entity);
+
+type Test = (talk: TalkSummary, content: string) => boolean;
 
 /** As on the server, each word of the search must begin a word of the talk, whatever the case and accents. */
 function searchFor(search: string): Test {
@@ -24,8 +32,8 @@ function searchFor(search: string): Test {
     const pattern = new RegExp(`(^|[^\\p{L}\\p{N}\\p{M}])${word}`, "u");
     return (text) => pattern.test(text);
   });
-  return ({ text, names }) => {
-    const folded = fold(text);
+  return ({ text, hasAbstract, names }, content) => {
+    const folded = fold(hasAbstract ? `${text}\n${readAbstract(content)}` : text);
     return tests.every((test) => test(folded)) || names.some((name) => isNamed(name, search));
   };
 }
@@ -42,18 +50,18 @@ export function selectTalks({ pages, filterNames }: Bundle, query: URLSearchPara
   const filters = new URLSearchParams(
     [...query].filter(([name, value]) => value.trim() && filterNames.includes(name.replace(/[.[].*/s, ""))),
   );
-  const talks = Object.values(pages).flatMap(({ talk }) => talk ?? []);
+  const talks = Object.values(pages).flatMap(({ talk, content }) => (talk ? { talk, content } : []));
   const tests: Test[] = [];
   const ignored: string[] = [];
   for (const [parameter, value] of filters) {
     const name = parameter.replace(/\[in\]$/, "");
     const wanted = name === parameter ? [value] : value.split(",");
     if (parameter === "q") tests.push(searchFor(value));
-    else if (Object.hasOwn(talks[0]?.filters ?? {}, name))
+    else if (Object.hasOwn(talks[0]?.talk.filters ?? {}, name))
       tests.push((talk) => talk.filters[name]?.some((own) => wanted.includes(String(own))) ?? false);
     else ignored.push(parameter);
   }
-  const found = talks.filter((talk) => tests.every((test) => test(talk)));
-  const only = tests.length > 0 ? found.map((talk) => String(talk.filters.id)) : undefined;
+  const found = talks.filter(({ talk, content }) => tests.every((test) => test(talk, content)));
+  const only = tests.length > 0 ? found.map(({ talk }) => String(talk.filters.id)) : undefined;
   return { filters, only, ignored };
 }
