@@ -95,6 +95,7 @@ export function serverApp(
     trustProxy: settings.HALLWAY_TRUST_PROXY && (platform.addressIsFinal ? ("links" as const) : true),
     cors: { origins: settings.HALLWAY_CORS_ORIGINS },
     cache: settings.HALLWAY_CACHE,
+    edgeCache: settings.HALLWAY_EDGE_CACHE,
   };
   return builtApp(options, host, (roles) => extras.get(roles.join(), () => createExtras(roles)));
 }

@@ -74,6 +74,12 @@ const Settings = v.object({
   HALLWAY_S3_SECRET_ACCESS_KEY: v.optional(v.string()),
   HALLWAY_S3_REGION: v.optional(v.string(), "auto"),
   HALLWAY_CACHE: toggle("on"),
+  HALLWAY_EDGE_CACHE: v.pipe(
+    v.optional(v.string(), "off"),
+    v.regex(/^(off|\d{1,6})$/i, "must be a whole number of seconds, or off"),
+    v.transform((text) => Number(text) || 0),
+  ),
+  HALLWAY_READ_REPLICAS: toggle("off"),
   HALLWAY_GUEST_WRITES: v.pipe(
     v.optional(v.string(), "3000"),
     v.regex(/^[1-9]\d{0,8}$/, "must be a whole number above 0"),

@@ -23,7 +23,7 @@ function build(env: Bindings): LiveApp {
   // A WebSocket would not outlive its request, and a libSQL server speaks HTTP at the same address.
   const client = url && createClient({ url: url.replace(/^ws/, "http"), authToken });
   const platform = {
-    database: client ? libsql(client) : d1(env.DB),
+    database: client ? libsql(client) : d1(env.DB, { replicas: settings.HALLWAY_READ_REPLICAS }),
     files: r2(env.FILES),
     // These limits fit in a Worker's memory. docs/deployment.md says how they were measured.
     importLimits: { bytes: 5 * 2 ** 20, talks: 5000 },
@@ -42,7 +42,11 @@ function settingErrorResponse({ url }: Request, { message: detail }: SettingErro
     { type: `${origin}/problems/unavailable`, title: "Service Unavailable", status: 503, detail, instance },
     {
       status: 503,
-      headers: { "content-type": "application/problem+json", "access-control-allow-origin": "*" },
+      headers: {
+        "content-type": "application/problem+json",
+        "cache-control": "no-store",
+        "access-control-allow-origin": "*",
+      },
     },
   );
 }

@@ -1,6 +1,7 @@
 import { type Awaitable, andThen } from "../engine/http/and-then.ts";
 import { logFailure } from "../engine/http/middleware/request-log.ts";
 import type { HostedJob, Scheduler } from "../engine/schema/schedule.ts";
+import { type Purge, purgeAfterChange } from "../engine/storage/sqlite/change-log/purge.ts";
 import { type App, type AppOptions, api, createApp, type Database, type LogEntry } from "../index.ts";
 import { createScheduler } from "../plugins/scheduler.ts";
 import type { Definition } from "./definition/types.ts";
@@ -15,7 +16,7 @@ export interface LiveOptions extends Pick<Host, "readState" | "refresh"> {
 }
 
 /** An app that is built again whenever its definition changes, in this process or in any other. */
-export interface LiveApp {
+export interface LiveApp extends Pick<App, "purgeIfChanged"> {
   fetch(request: Request, env?: unknown): Awaitable<Response>;
   /** Catches up with the stored definition, prepares the database for it, and returns it. */
   ready(): Promise<Definition>;
@@ -163,12 +164,19 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
     return app.scheduler?.load() ?? [];
   }
 
+  /** Any generation will do, once it has made the engine's tables. */
+  async function purgeIfChanged(purge: Purge): Promise<void> {
+    await (current?.app ?? (await currentApp())).ready();
+    await purgeAfterChange(options.database, purge);
+  }
+
   return {
     // A task that met a new definition stored nothing, and is run again.
     scheduler: createScheduler(loadJobs, {
       database: options.database,
       log: (failure) => failure.error instanceof OutdatedError || log(failure),
     }),
+    purgeIfChanged: options.edgeCache ? purgeIfChanged : undefined,
     fetch: (request, env) =>
       current && !readState && isRepeatable(request)
         ? serveAndCheck(current, request, env)

@@ -30,6 +30,7 @@ export class PinnedDatabase implements Database {
   confirmed = 0;
   /** The number of the latest write that may have committed. */
   written = 0;
+  readonly fromReplica: Database["fromReplica"];
 
   readonly #database: Database;
   readonly #revision: Revision;
@@ -38,6 +39,7 @@ export class PinnedDatabase implements Database {
 
   constructor(database: Database, { revision, definition }: Stored) {
     this.#database = withGuards(database);
+    this.fromReplica = database.fromReplica;
     this.#revision = revision;
     this.#hasServices = definition.services.length > 0;
     this.#guard = guard(HAS_REVISION, { revision }, () => this.#outdated());

@@ -5,8 +5,10 @@ import { scheduleJobs } from "./http/jobs.ts";
 import { MemoRouter } from "./http/memo-router.ts";
 import { authenticate, authorise } from "./http/middleware/auth.ts";
 import { checkRequest } from "./http/middleware/check-request.ts";
+import { edgeCache } from "./http/middleware/edge-cache.ts";
 import { fastLane } from "./http/middleware/fast-lane.ts";
 import { head } from "./http/middleware/head.ts";
+import { readFromReplica, rememberWriters } from "./http/middleware/read-replicas.ts";
 import { logFailure, requestLog } from "./http/middleware/request-log.ts";
 import { cached, respond } from "./http/middleware/respond.ts";
 import { selectHandler, selectVersion } from "./http/middleware/select.ts";
@@ -19,14 +21,18 @@ import { buildVersions } from "./http/routes/versions.ts";
 import { lazily } from "./schema/memo.ts";
 import { Problem } from "./schema/problem.ts";
 import type { Scheduler } from "./schema/schedule.ts";
+import { findDialect } from "./storage/dialect.ts";
 import { withGuards } from "./storage/index.ts";
 import { prepareDatabase } from "./storage/prepare.ts";
+import { type Purge, purgeAfterChange } from "./storage/sqlite/change-log/purge.ts";
 
 export type App = Hono & {
   /** Migrates and prepares the database, which the first request does otherwise. */
   ready(): Promise<void>;
   /** Runs the plugins' jobs, if they have any. */
   scheduler?: Scheduler | undefined;
+  /** With `edgeCache`: calls `purge` if anything public has changed since a purge last succeeded. */
+  purgeIfChanged?: ((purge: Purge) => Promise<void>) | undefined;
 };
 
 const NO_ROUTE = "There is no such route. The entry point links to those there are";
@@ -55,6 +61,9 @@ export function createApp(options: AppOptions): App {
 
   const app = new Hono({ router: new MemoRouter() });
   stateOf.set(app, state);
+  const { fromReplica } = options.database;
+  if (options.edgeCache) app.use(edgeCache(options, options.edgeCache));
+  if (fromReplica) app.use(rememberWriters);
   for (const route of buildRoutes(apiVersions)) {
     const log = requestLog(state, route);
     const own = userMiddleware(route);
@@ -66,6 +75,7 @@ export function createApp(options: AppOptions): App {
       authenticate,
       authorise,
       ...own,
+      ...(fromReplica ? [readFromReplica(fromReplica)] : []),
       cached(cache),
       respond,
     ];
@@ -79,5 +89,15 @@ export function createApp(options: AppOptions): App {
   app.onError(onError);
   app.notFound((c) => onError(new Problem("not-found", NO_ROUTE), c));
   const scheduler = scheduleJobs(state, app, ready);
-  return Object.assign(app, { ready, scheduler, onError: answerOwnErrorsFirst(app, onError) });
+  // Only SQLite's triggers keep a log of changes.
+  const canPurge = options.edgeCache && !findDialect(options.database);
+  const purgeIfChanged = canPurge
+    ? (purge: Purge) => ready().then(() => purgeAfterChange(state.database, purge))
+    : undefined;
+  return Object.assign(app, {
+    ready,
+    scheduler,
+    purgeIfChanged,
+    onError: answerOwnErrorsFirst(app, onError),
+  });
 }

@@ -43,6 +43,8 @@ export interface AppOptions {
   cors?: CorsOptions;
   /** False turns off the cache of guests' replies. */
   cache?: boolean;
+  /** For how many seconds a CDN or a proxy may keep guests' replies. By default it may not. */
+  edgeCache?: number | undefined;
   /** Formats for `/api-tools/documentation` by media type, made from the OpenAPI document. "text/html" replaces the built-in page. */
   descriptions?: Record<string, (document: OpenApi) => string | Promise<string>>;
   /** False leaves the plugins' jobs to `app.scheduler`, or to another process, in place of a timer. */

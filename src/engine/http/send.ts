@@ -4,6 +4,7 @@ import { acceptsGzip } from "./accept.ts";
 import { type Awaitable, andThen } from "./and-then.ts";
 import { checkReadConditions, gzipTag, isFresh } from "./conditions.ts";
 import type { HeaderList } from "./cors.ts";
+import { UNSHARED } from "./middleware/edge-cache.ts";
 import type { RenderedReply } from "./rendered-reply.ts";
 import type { RequestContext } from "./request-context.ts";
 
@@ -14,7 +15,7 @@ export function commonHeaders(context: RequestContext): HeaderList {
   const isPersonal = caller !== GUEST || (authenticated !== GUEST && context.endpoint.middleware.length > 0);
   const headers: HeaderList = {
     vary: app.cors.vary,
-    "cache-control": isPersonal ? "private, no-cache" : "no-cache",
+    "cache-control": isPersonal ? "private, no-cache" : app.options.edgeCache ? UNSHARED : "no-cache",
     "x-content-type-options": "nosniff",
     "x-request-id": id,
   };

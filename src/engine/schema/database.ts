@@ -24,6 +24,8 @@ export interface Database {
   lookUp?(statement: Statement): Row[] | Promise<Row[]>;
   /** Runs all of the statements or none, and resolves once they are durable. */
   write(statements: readonly Statement[]): Promise<Row[][]>;
+  /** For a database that has read replicas: lets the reads that `work` makes go to one, which may be behind. */
+  readonly fromReplica?: (<T>(work: () => T) => T) | undefined;
 }
 
 /** What a plugin adds to a batch. The statements commit or fail with it. */

@@ -1,10 +1,16 @@
+import { CACHE_TAG } from "../../engine/http/middleware/edge-cache.ts";
 import type { Scheduler } from "../../engine/schema/schedule.ts";
+import type { App } from "../../index.ts";
 
 interface ExecutionContext {
   waitUntil(work: Promise<unknown>): void;
+  /** The cache in front of the Worker, which the local runtime does not have. */
+  cache?:
+    | { purge(options: { tags: string[] }): Promise<{ success: boolean; errors: { message: string }[] }> }
+    | undefined;
 }
 
-interface Fetcher {
+interface Fetcher extends Pick<App, "purgeIfChanged"> {
   fetch(request: Request, env: unknown): Response | Promise<Response>;
   scheduler?: Scheduler | undefined;
 }
@@ -32,27 +38,49 @@ function sameBindings(a: Bindings, b: Bindings, same: (a: unknown, b: unknown) =
 const isSameOrBothObjects = (a: unknown, b: unknown): boolean =>
   Object.is(a, b) || (typeof a === "object" && typeof b === "object");
 
+const isWrite = ({ method }: Request): boolean => !["GET", "HEAD", "OPTIONS"].includes(method);
+
+/** A purge that fails is tried again after the next write or trigger. Until then, replies expire by their age. */
+async function purge(app: Fetcher, cache: ExecutionContext["cache"]): Promise<void> {
+  if (!cache) return;
+  try {
+    await app.purgeIfChanged?.(async () => {
+      const { success, errors } = await cache.purge({ tags: [CACHE_TAG] });
+      if (!success) throw new Error(errors.map(({ message }) => message).join("; "));
+    });
+  } catch (error) {
+    console.error(`The cache in front of the Worker was not purged. ${error}`);
+  }
+}
+
 /**
  * A Worker's default export. It builds the app at the first request, when the bindings are known,
  * and again when a secret, variable or binding changes, since Cloudflare may keep the isolate.
  * The plugins' jobs run after each write, on a cron trigger, and at most once a minute after a read.
+ * With `edgeCache`, it purges Cloudflare's cache when a write or a job has changed anything public.
  *
  * @example export default worker((env: Env) => createApp({ apis: [library], database: d1(env.DB) }))
  */
 export function worker<Env>(build: (env: Env) => Fetcher): {
   fetch(request: Request, env: Env, context: ExecutionContext): Promise<Response>;
-  scheduled(controller: unknown, env: Env): Promise<void>;
+  scheduled(controller: unknown, env: Env, context?: ExecutionContext): Promise<void>;
 } {
   let built: { app: Fetcher; bindings: Bindings } | undefined;
   let previous: Bindings = {};
   let changesInARow = 0;
   let lastRun = 0;
-  async function runJobs(scheduler: Scheduler, { method }: Request, { status }: Response): Promise<void> {
-    const isWrite = !["GET", "HEAD", "OPTIONS"].includes(method);
-    if (status >= 400 || (!isWrite && Date.now() < lastRun + BETWEEN_READS_MS)) return;
+  async function runJobs(
+    app: Fetcher,
+    times: typeof ON_A_TRIGGER,
+    context?: ExecutionContext,
+  ): Promise<void> {
     lastRun = Date.now();
-    await scheduler.run(AFTER_A_REPLY);
+    // The jobs may run for a long time, and a change that is already made must not wait for them.
+    await Promise.all([purge(app, context?.cache), app.scheduler?.run(times)]);
+    if (app.scheduler) await purge(app, context?.cache);
   }
+  const areJobsDue = (request: Request, { status }: Response): boolean =>
+    status < 400 && (isWrite(request) || Date.now() >= lastRun + BETWEEN_READS_MS);
   function appFor(env: Env): Fetcher {
     const bindings = { ...env } as Bindings;
     changesInARow = sameBindings(previous, bindings, Object.is) ? 0 : changesInARow + 1;
@@ -69,13 +97,12 @@ export function worker<Env>(build: (env: Env) => Fetcher): {
       // Workers drop a request's work when its client leaves, but other requests may be waiting
       // for that work: the migrations, a shared render, a check of a password.
       context.waitUntil(reply);
-      const { scheduler } = app;
-      if (scheduler) context.waitUntil(reply.then((response) => runJobs(scheduler, request, response)));
+      if (app.scheduler || app.purgeIfChanged)
+        context.waitUntil(
+          reply.then((response) => areJobsDue(request, response) && runJobs(app, AFTER_A_REPLY, context)),
+        );
       return reply;
     },
-    async scheduled(_, env) {
-      lastRun = Date.now();
-      await appFor(env).scheduler?.run(ON_A_TRIGGER);
-    },
+    scheduled: async (_, env, context) => runJobs(appFor(env), ON_A_TRIGGER, context),
   };
 }

@@ -20,7 +20,11 @@ export async function handlePage(context: Context, render: Render): ReturnType<R
 }
 
 /** The GET of a public page. */
-export const pageMethod = (summary: string, render: Render): NonNullable<Action["get"]> => ({
+export const pageMethod = (
+  summary: string,
+  render: Render,
+  headers: Record<string, string> = {},
+): NonNullable<Action["get"]> => ({
   summary,
   access: anyone,
   asGuest: true,
@@ -29,7 +33,7 @@ export const pageMethod = (summary: string, render: Render): NonNullable<Action[
   cache: "precise",
   vary: { "Accept-Language": (header) => readPreferences(header).join() },
   // Any site may frame these pages: they show only public data and have no login.
-  headers: pageHeaders({ "frame-ancestors": "*", "manifest-src": "'self'" }),
+  headers: { ...pageHeaders({ "frame-ancestors": "*", "manifest-src": "'self'" }), ...headers },
   handle: (context) => handlePage(context, render),
 });
 
@@ -38,13 +42,14 @@ interface PageOptions {
   path: string;
   summary: string;
   render: Render;
+  headers?: Record<string, string>;
 }
 
-export const definePage = ({ name, path, summary, render }: PageOptions): Action =>
+export const definePage = ({ name, path, summary, render, headers }: PageOptions): Action =>
   action({
     name,
     path,
     description: "The programme, for people",
     listed: name === "schedule",
-    get: pageMethod(summary, render),
+    get: pageMethod(summary, render, headers),
   });

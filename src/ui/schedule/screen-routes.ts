@@ -16,6 +16,8 @@ export const screenPages: Action[] = [
     path: "/schedule/screen/:id",
     summary: "Show a room's screen",
     render: async (site) => (await import("./screen.tsx")).renderScreen(site),
+    // A screen fetches its page when it hears of a change, so a shared cache must not answer.
+    headers: { "cache-control": "no-cache" },
   }),
   asset(
     "/schedule/screen.css",

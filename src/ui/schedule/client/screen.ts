@@ -59,7 +59,8 @@ function show(): void {
 async function refresh(): Promise<void> {
   const request = ++latestRequest;
   const html = await fetch(location.href, {
-    headers: { accept: "text/html" },
+    // The header keeps the request from a read replica, which may not have the change that was just announced.
+    headers: { accept: "text/html", "cache-control": "no-cache" },
     cache: "no-cache",
     signal: AbortSignal.timeout(TIMEOUT_MS),
   })
