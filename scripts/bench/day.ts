@@ -4,8 +4,9 @@ import { $ } from "bun";
 import { FOSDEM_TALKS, happeningNow, multiplied, readFosdem } from "./fosdem.ts";
 import { type Load, median, rates } from "./load.ts";
 import { FEEDS, mixOf } from "./mix.ts";
+import { NGINX, nginxCommand } from "./nginx.ts";
 import { json, report } from "./report.ts";
-import { EXECUTABLE, hallway, logIn, RUN, type Server } from "./servers.ts";
+import { EXECUTABLE, freePort, hallway, launch, logIn, RUN, type Server } from "./servers.ts";
 
 const GZIP = { "accept-encoding": "gzip" };
 const POPULAR = Array.from({ length: 300 }, (_, index) => index * 3 + 1);
@@ -56,6 +57,23 @@ async function ignoredParameters({ url }: Server): Promise<void> {
   }
 }
 
+/** Hallway and nginx share one core. nginx logs a byte for each request that it passes on. */
+async function behindNginx(): Promise<void> {
+  if (!NGINX) return console.log("| The mix behind nginx | skipped: nginx is not installed | | | |");
+  const server = await hallway("day", { HALLWAY_EDGE_CACHE: "10", HALLWAY_TRUST_PROXY: "on" });
+  const [folder, port] = [`${RUN}/nginx`, freePort()];
+  const edit = (text: string): string =>
+    `map $upstream_cache_status $passed { HIT 0; default 1; } log_format empty "";
+    ${text.replace("server {", `server { access_log ${folder}/passed empty if=$passed;`)}`;
+  const command = await nginxCommand({ folder, port, upstream: server.url, edit });
+  const proxy = await launch(command, {}, "/health", port);
+  const started = performance.now();
+  const [all = 0] = await rates({ url: proxy.url, headers: GZIP, paths: mixOf(POPULAR) });
+  const passed = (Bun.file(`${folder}/passed`).size * 1000) / (performance.now() - started);
+  report("What reaches Hallway of the mix behind nginx", [passed, all], "/s", "all of it", 0.01, true);
+  await Promise.all([proxy.stop(), server.stop()]);
+}
+
 async function largeFeed({ url }: Server): Promise<void> {
   let tag = "";
   async function timed(status: 200 | 304): Promise<number> {
@@ -86,6 +104,7 @@ export async function day(): Promise<void> {
   await mix(server);
   await ignoredParameters(server);
   await server.stop();
+  await behindNginx();
   const large = await serving("large", multiplied(xml, 10), FOSDEM_TALKS * 10);
   await largeFeed(large);
   await large.stop();

@@ -22,15 +22,19 @@ process.on("exit", () => {
   for (const child of running) child.kill();
 });
 
-function freePort(): number {
+export function freePort(): number {
   const probe = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
   probe.stop();
   return probe.port;
 }
 
 /** Starts a server on the first core. Its log goes to /dev/null. */
-export async function launch(command: string[], env: Record<string, string>, path: string): Promise<Server> {
-  const port = freePort();
+export async function launch(
+  command: string[],
+  env: Record<string, string>,
+  path: string,
+  port = freePort(),
+): Promise<Server> {
   const url = `http://127.0.0.1:${port}`;
   const started = performance.now();
   const child = Bun.spawn(["taskset", "-c", "0", ...command], {

@@ -97,10 +97,10 @@ export function worker<Env>(build: (env: Env) => Fetcher): {
       // Workers drop a request's work when its client leaves, but other requests may be waiting
       // for that work: the migrations, a shared render, a check of a password.
       context.waitUntil(reply);
-      if (app.scheduler || app.purgeIfChanged)
-        context.waitUntil(
-          reply.then((response) => areJobsDue(request, response) && runJobs(app, AFTER_A_REPLY, context)),
-        );
+      async function afterReply(response: Response): Promise<void> {
+        if (areJobsDue(request, response)) await runJobs(app, AFTER_A_REPLY, context);
+      }
+      if (app.scheduler || app.purgeIfChanged) context.waitUntil(reply.then(afterReply));
       return reply;
     },
     scheduled: async (_, env, context) => runJobs(appFor(env), ON_A_TRIGGER, context),

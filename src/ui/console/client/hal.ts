@@ -101,3 +101,6 @@ export function withQuery(href: string, changes: Record<string, string | undefin
   }
   return url.href;
 }
+
+/** For a request that has no token, which a shared cache could otherwise answer from before an edit. */
+export const withCacheBuster = (href: string): string => href && withQuery(href, { _: String(Date.now()) });

@@ -6,7 +6,7 @@ import { ColourInput } from "../../components/colour-input.tsx";
 import { Field } from "../../components/field.tsx";
 import { Heading } from "../../components/heading.tsx";
 import { Notice, useAction } from "../../components/notice.tsx";
-import { linkHref, type Resource } from "../../hal.ts";
+import { linkHref, type Resource, withCacheBuster } from "../../hal.ts";
 import { findMessages, type Messages, pickMessages } from "../../messages.ts";
 import { reload, type Screen, useUnsavedWarning } from "../../router.ts";
 
@@ -60,7 +60,7 @@ export const LookForm: FC<LookFormProps> = ({ conference, submitLabel, onSaved }
   useLayoutEffect(() => {
     // An SVG that is opened from memory would run its scripts with the console's rights.
     const chosen = logo && accepted.includes(logo.type) ? URL.createObjectURL(logo) : "";
-    setLogoUrl(logo === undefined ? linkHref(conference, "logo") : chosen);
+    setLogoUrl(logo === undefined ? withCacheBuster(linkHref(conference, "logo")) : chosen);
     return () => URL.revokeObjectURL(chosen);
   }, [logo]);
 

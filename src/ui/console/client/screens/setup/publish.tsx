@@ -4,7 +4,7 @@ import { read, sendAsGuest } from "../../api.ts";
 import { CopyField } from "../../components/copy-field.tsx";
 import { Heading } from "../../components/heading.tsx";
 import { Notice } from "../../components/notice.tsx";
-import { linkHref, type Resource, withQuery } from "../../hal.ts";
+import { linkHref, type Resource, withCacheBuster, withQuery } from "../../hal.ts";
 import type { Screen } from "../../router.ts";
 import { API_ROOT } from "../../session.ts";
 import { Backup } from "./backup.tsx";
@@ -38,7 +38,7 @@ function describePublicTalks(count: unknown): string {
 export async function loadPublicLink(entryPoint: Resource): Promise<Child> {
   const [conference, talks] = await Promise.all([
     read(linkHref(entryPoint, "conference")),
-    sendAsGuest("GET", withQuery(linkHref(entryPoint, "talk"), { page_size: "1" })),
+    sendAsGuest("GET", withCacheBuster(withQuery(linkHref(entryPoint, "talk"), { page_size: "1" }))),
   ]);
   return (
     <>
