@@ -4,7 +4,7 @@ import { GUEST } from "../../schema/access.ts";
 import type { Scheme } from "../../schema/scheme.ts";
 import type { AppOptions } from "../options.ts";
 import { FALLBACK_ORIGIN } from "../origin.ts";
-import type { EngineContext, RequestContext } from "../request-context.ts";
+import type { RequestContext } from "../request-context.ts";
 
 /** Marks the replies that a purge removes. */
 export const CACHE_TAG = "hallway";
@@ -65,7 +65,7 @@ export function edgeCache(options: AppOptions, seconds: number): MiddlewareHandl
   return async (c, next) => {
     const arrival = Date.now() / 1000;
     await next();
-    const { requestContext: context } = c as Partial<EngineContext>;
+    const { requestContext: context } = c as { requestContext?: RequestContext };
     const { status, headers } = c.res;
     const given = headers.get("cache-control");
     if (!context) {

@@ -3,7 +3,7 @@ import type { MiddlewareHandler } from "hono";
 import { getCookie } from "hono/cookie";
 import type { Database } from "../../schema/database.ts";
 import { JobEnv } from "../jobs.ts";
-import type { EngineContext, Middleware, RequestContext } from "../request-context.ts";
+import type { Middleware, RequestContext } from "../request-context.ts";
 import { isPublicRead } from "./edge-cache.ts";
 
 /** It has the same value for everyone, so it identifies nobody. */
@@ -28,7 +28,7 @@ export function readFromReplica(fromReplica: NonNullable<Database["fromReplica"]
 /** Keeps a browser that has written on the primary for a while, even where it sends no credentials. */
 export const rememberWriters: MiddlewareHandler = async (c, next) => {
   await next();
-  const { requestContext: context } = c as Partial<EngineContext>;
+  const { requestContext: context } = c as { requestContext?: RequestContext };
   if (context?.handler && !context.isRead && c.res.status < 400)
     c.res.headers.append(
       "set-cookie",
