@@ -33,6 +33,7 @@ function counting(options = {}) {
   });
   return {
     seen,
+    app,
     get: async (query = "", headers = {}) => (await app.request(`/slow?${query}`, { headers })).text(),
   };
 }
@@ -63,4 +64,16 @@ test("the cache is bounded in bytes: the oldest replies make room", async () => 
   expect(seen.renders).toBe(40);
   await get("size=1000000&n=0");
   expect(seen.renders).toBe(41);
+});
+
+test("a reply too large for the cache is kept compressed, and still served to every client", async () => {
+  const { seen, app } = counting();
+  const ask = (headers = {}, method = "GET") => app.request("/slow?size=20000000", { method, headers });
+  const body = `http://localhost${"x".repeat(20_000_000)}`;
+  const first = await ask({ "accept-encoding": "gzip" });
+  expect(Buffer.from(Bun.gunzipSync(await first.bytes())).toString() === body).toBe(true);
+  expect((await (await ask()).text()) === body).toBe(true);
+  expect((await ask({}, "HEAD")).headers.get("content-length")).toBe(String(body.length));
+  expect((await ask({ "if-none-match": first.headers.get("etag") })).status).toBe(304);
+  expect(seen.renders).toBe(1);
 });

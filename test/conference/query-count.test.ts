@@ -36,4 +36,19 @@ suite("queries on D1", { app: "counted", targets: RUNTIMES.filter((target) => ta
     await guest.post("/oauth", { grant_type: "password", username: "admin", password: "wrong" });
     expect(cost(await guest.get("/talk?zoom=speakers,room&page_size=10"))).toEqual([1, 1]);
   });
+
+  test("an edit to one talk leaves the others and their pages cached, and a poll of /now is cached too", async () => {
+    await admin.post("/v2/talk", talks(2));
+    const paths = ["/talk/2", "/schedule/talk/2", "/schedule/talk/2?lang=de"];
+    for (const path of paths) await guest.get(path);
+    await admin.patch("/talk/1", { title: "Edited", start_time: "11:00" });
+    // The first read after a change also asks the log what changed.
+    expect(cost(await guest.get(paths[0]))).toEqual([2, 2]);
+    for (const path of [...paths, "/schedule/talk/2?fbclid=1"])
+      expect(cost(await guest.get(path))).toEqual([1, 1]);
+    // A new minute may begin between two polls, but not twice.
+    const polls = [];
+    for (const number of [1, 2, 3]) polls.push(cost(await guest.get(`/now?_=${number}`)));
+    expect(polls).toContainEqual([1, 1]);
+  });
 });
