@@ -23,6 +23,7 @@ suite("queries on D1", { app: "counted", targets: RUNTIMES.filter((target) => ta
   });
 
   test("a page of 1,000 takes the queries of a page of 10", async () => {
+    await guest.get("/room");
     for (const size of [10, 1000])
       expect(cost(await guest.get(`/talk?zoom=speakers,room&page_size=${size}`))).toEqual([2, 5]);
   });

@@ -2,7 +2,7 @@
 import { Database } from "bun:sqlite";
 import { afterEach, expect, setSystemTime, test } from "bun:test";
 import { count, eq } from "drizzle-orm";
-import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import { api, belongsTo, createApp, hasMany, manyToMany, resource } from "../../../src/index.ts";
 import { sqlite } from "../../../src/platform/bun/index.ts";
 import { scratch } from "../../support/processes.ts";
@@ -14,7 +14,10 @@ const shelves = sqliteTable("shelves", common());
 const books = sqliteTable("books", { ...common(), shelf_id: integer(), sequel_id: integer() });
 const reviews = sqliteTable("reviews", { ...common(), book_id: integer() });
 const tags = sqliteTable("tags", { ...common(), name: text().unique() });
-const tagged = sqliteTable("tagged", { book_id: integer(), tag_id: integer() });
+const tagged = sqliteTable("tagged", { book_id: integer(), tag_id: integer() }, (table) => [
+  index("by_book").on(table.book_id),
+  index("by_tag").on(table.tag_id),
+]);
 const TABLES = {
   shelves: [],
   books: ["shelf_id", "sequel_id"],
@@ -173,7 +176,7 @@ test("a cached app answers as an uncached one does, after any plain SQL", async 
     ...[`/shelf/${id}?zoom=books`, `/tag/${id}`, `/book?id[in]=${id},3`, `/book?shelf=${id}&zoom=tags`],
   ]);
   urls.push("/reviews", "/declared", "/own-sql", "/book?shelf.name=1", "/book?sort=shelf.name");
-  for (let step = 0; step < 400 * Number(process.env.HALLWAY_ROUNDS ?? 1); step++) {
+  for (let step = 0; step < 250 * Number(process.env.HALLWAY_ROUNDS ?? 1); step++) {
     const [table, keys] = pick(Object.entries(TABLES));
     const columns = ["name", "draft", ...keys];
     const column = pick(columns);

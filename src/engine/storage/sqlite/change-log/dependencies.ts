@@ -1,27 +1,16 @@
-import { getTableConfig, type SQLiteTable } from "drizzle-orm/sqlite-core";
 import type { Query } from "../../../query/query.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
 import type { Condition, FieldTest } from "../../../schema/conditions.ts";
 import type { Entry } from "../../../schema/context.ts";
-import { memoizeByObject } from "../../../schema/memo.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { isPublic } from "../../../schema/rules.ts";
 import { findAddress } from "../../entry.ts";
 import type { ChangedKeys } from "./since.ts";
+import { isIndexed, mayVanishUnlogged } from "./table-facts.ts";
 import { isTracked, logName } from "./triggers.ts";
 
 /** A resource's own `links` may be made from anything. */
 const isUnderstood = (model: Model): boolean => isTracked(model) && !model.resource.links;
-
-/** `insert or replace` deletes a row that has the same unique value, and fires no trigger for that row. */
-const mayVanishUnlogged = memoizeByObject(({ table }: Model): boolean => {
-  const { columns, uniqueConstraints, indexes } = getTableConfig(table as SQLiteTable);
-  return (
-    uniqueConstraints.length > 0 ||
-    columns.some(({ isUnique }) => isUnique) ||
-    indexes.some(({ config }) => config.unique)
-  );
-});
 
 /** Whether a condition reads nothing but the row itself and the keys that it points at. */
 const testsOwnRow = (model: Model, condition: Condition): condition is FieldTest =>
@@ -32,7 +21,7 @@ const testsOwnRow = (model: Model, condition: Condition): condition is FieldTest
 /** Whether the triggers log a record each time that one of its lists gains an item. */
 const logsOwner = (owner: Model, relation: ResolvedRelation): boolean =>
   relation.kind === "manyToMany"
-    ? !relation.model.parent
+    ? !relation.model.parent && isIndexed(relation.to) && !mayVanishUnlogged(relation.model)
     : relation.model.parent?.model === owner && relation.model.parent.column === relation.column;
 
 /**

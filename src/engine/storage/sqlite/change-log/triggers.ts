@@ -12,6 +12,7 @@ import { asSql, evaluateRule, isPublic, readFilter, rowFilter } from "../../../s
 import { searchedFields } from "../../search-words.ts";
 import { inline, joinSql, quoteText } from "../../statement.ts";
 import { keyPartText, keyText } from "../sql/keys.ts";
+import { isIndexed } from "./table-facts.ts";
 import { isVolatile } from "./volatile.ts";
 
 // `hallway_changes` holds the latest change to each record that is or was public. Triggers write it, so
@@ -65,20 +66,32 @@ const logUpdate = (model: Model, where: SQL): SQL =>
 const logRemoval = (model: Model, key: SQL, when: SQL): SQL =>
   sql`${INSERT} select ${logNameSql(model)}, ${keyPartText(key, soleKey(model))}, 1, ${NOW} where ${wasPublic(model, key)} and ${when}`;
 
-/** Whether a child is public whenever its parent is. It then appears with its parent, and the log need not list it. */
+/** Whether a child is public whenever its parent is. */
 const followsParent = ({ resource }: Model): boolean => evaluateRule(resource.access.read, GUEST) === true;
 
+type ReferrerFilter = (referrer: Model, relation: ResolvedRelation) => boolean;
+
+/**
+ * Plain SQL may refer to a record before it inserts it. Looking for referrers slows every insert, so only
+ * those are logged that the cache cannot account for in another way.
+ */
+const isLoggedOnInsert: ReferrerFilter = (referrer, relation) =>
+  relation.kind === "manyToMany"
+    ? isIndexed(relation.to)
+    : relation === referrer.parent && !followsParent(referrer);
+
 /** Logs the records that refer to this one, since what they show changes when it appears or disappears. */
-function logReferrers(model: Model, models: Model[], key: SQL, when: SQL, kind?: "manyToMany"): SQL[] {
+function logReferrers(model: Model, models: Model[], key: SQL, when: SQL, only?: ReferrerFilter): SQL[] {
   return models.flatMap((referrer) =>
     [...referrer.relations.values()].flatMap((relation) => {
       if (relation.model !== model || relation.kind === "hasMany") return [];
-      if (relation === referrer.parent && followsParent(referrer)) return [];
-      if (kind && relation.kind !== kind) return [];
+      if (only && !only(referrer, relation)) return [];
+      // A record that refers to itself is logged last, since its entry changes what `when` says.
+      const applies = referrer === model ? sql`${when} and ${soleKey(model).column} is not ${key}` : when;
       if (relation.kind === "belongsTo")
-        return logUpdate(referrer, sql`${when} and ${relation.column} = ${key}`);
+        return logUpdate(referrer, sql`${applies} and ${relation.column} = ${key}`);
       const owners = sql`select ${relation.from} from ${relation.from.table} where ${relation.to} = ${key}`;
-      return logUpdate(referrer, sql`${when} and ${soleKey(referrer).column} in (${owners})`);
+      return logUpdate(referrer, sql`${applies} and ${soleKey(referrer).column} in (${owners})`);
     }),
   );
 }
@@ -138,13 +151,14 @@ function rowTriggers(model: Model, models: Model[]): Trigger[] {
     ? sql`${columnIn("new", parent.column)} is not ${columnIn("old", parent.column)}`
     : sql`0`;
   const logSelf = logUpdate(model, sql`${column} = ${newKey}`);
+  // A child has no entry in the log if it became public only because a record above it did.
   const wasShown = followsParent(model) ? sql`1` : wasPublic(model, oldKey);
   return [
     {
       on: sql`after insert on ${table}`,
       body: [
-        // Plain SQL may have linked to the record before it existed, or may replace a public one with it.
-        ...logReferrers(model, models, newKey, isPublicNow, "manyToMany"),
+        ...logReferrers(model, models, newKey, isPublicNow, isLoggedOnInsert),
+        // `insert or replace` may put a hidden record in the place of a public one.
         logRemoval(model, newKey, sql`not ${isPublicNow}`),
         logSelf,
         ...logParent("new", isPublicNow),
