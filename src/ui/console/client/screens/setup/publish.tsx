@@ -38,7 +38,8 @@ function describePublicTalks(count: unknown): string {
 export async function loadPublicLink(entryPoint: Resource): Promise<Child> {
   const [conference, talks] = await Promise.all([
     read(linkHref(entryPoint, "conference")),
-    sendAsGuest("GET", withCacheBuster(withQuery(linkHref(entryPoint, "talk"), { page_size: "1" }))),
+    // The console's own version is strict, and would refuse the cache buster.
+    sendAsGuest("GET", withCacheBuster(withQuery(publicUrl("talk"), { page_size: "1" }))),
   ]);
   return (
     <>
