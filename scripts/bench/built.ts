@@ -14,6 +14,8 @@ const DEFINITION: Definition = {
         { name: "name", type: "text", required: true, unique: true, search: true },
         { name: "capacity", type: "integer" },
         { name: "description", type: "text" },
+        { name: "position", type: "integer" },
+        { name: "translations", type: "json" },
       ],
       access: { read: "anyone", create: "organiser" },
     },
@@ -48,8 +50,10 @@ export async function builtAgainstDeclared(): Promise<void> {
     headers,
   );
   const sizeOfPage = async (url: string): Promise<number> => JSON.stringify(await json(url)).length;
-  assert.equal(await sizeOfPage(built), await sizeOfPage(declared));
-  const figures = await rates({ url: built }, { url: declared });
+  // Rooms have an order of their own, which a built service cannot have.
+  const [builtPage, declaredPage] = [`${built}?sort=id`, `${declared}?sort=id`];
+  assert.equal(await sizeOfPage(builtPage), await sizeOfPage(declaredPage));
+  const figures = await rates({ url: builtPage }, { url: declaredPage });
   report("A page of a built service, cache off", figures, "/s", "declared in code", 0.9);
   await server.stop();
 }
