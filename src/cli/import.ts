@@ -8,6 +8,7 @@ import { removeSource } from "../conference/import/remove.ts";
 import { importFile } from "../conference/import/run.ts";
 import { importWorkshop } from "../conference/import/workshop.ts";
 import { type Database, Problem } from "../index.ts";
+import { collectGarbageDuring } from "../platform/bun/garbage.ts";
 import { sqlite } from "../platform/bun/sqlite.ts";
 import { recorded } from "../plugins/history/recording.ts";
 import { maskCredentials } from "../plugins/sources/address.ts";
@@ -130,7 +131,9 @@ URL is the address of such a file, or the link of a shared Google Sheet.`,
       return print(await remove(flags, source, options), `${verb} the source "${source}"`);
     }
     if (!path) throw new UsageError("import needs FILE");
-    const report = await (isUrl(path) ? importUrl : importPath)(flags, path, options);
+    const running = (isUrl(path) ? importUrl : importPath)(flags, path, options);
+    collectGarbageDuring(running);
+    const report = await running;
     const shown = isUrl(path) ? maskCredentials(path) : path;
     const verb = options.dryRun ? "Dry run of" : "Imported";
     return print(report, `${verb} ${shown} (${report.format}), as the source "${report.source}"`);

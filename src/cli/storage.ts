@@ -8,6 +8,7 @@ import { withGuards } from "../engine/storage/index.ts";
 import type { Database, FileStore } from "../index.ts";
 import { damageMonitor, isEmptied } from "../platform/bun/damage.ts";
 import { disk } from "../platform/bun/disk.ts";
+import { collectGarbageDuring } from "../platform/bun/garbage.ts";
 import { s3 } from "../platform/bun/s3.ts";
 import { type ClosableDatabase, sqlite } from "../platform/bun/sqlite.ts";
 import { libsql } from "../platform/libsql.ts";
@@ -122,8 +123,9 @@ export async function openConference(
   settings: Settings,
   overrides: Partial<Platform> = {},
 ): Promise<BuiltApp> {
+  const importLimits = { ...IMPORT_LIMITS, watch: collectGarbageDuring };
   const app = conferenceApp(
-    { ...storage, importLimits: IMPORT_LIMITS, restoreBytes: 400 * 2 ** 20, secondary: true, ...overrides },
+    { ...storage, importLimits, restoreBytes: 400 * 2 ** 20, secondary: true, ...overrides },
     settings,
   );
   await app.ready();

@@ -88,7 +88,10 @@ export const importAction = (limits: ImportLimits): Action =>
         const bytes = await received(context, limits.bytes, given);
         const { importFile } = await import("./run.ts");
         const beforeWriting = (report: object): void => context.willReply(report);
-        return importFile(context.database, bytes, { ...readOptions(given), beforeWriting }, limits);
+        const running = importFile(context.database, bytes, { ...readOptions(given), beforeWriting }, limits);
+        limits.watch?.(running);
+        // Awaiting it here would keep the file in memory after it has been read.
+        return running;
       },
     },
     delete: {

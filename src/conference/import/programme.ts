@@ -119,6 +119,8 @@ export interface ImportLimits {
   /** Of the file, and of what it unpacks to. */
   bytes: number;
   talks: number;
+  /** Is given each import that has begun, where the runtime has a way to keep its memory down meanwhile. */
+  watch?(running: Promise<unknown>): void;
 }
 
 export function checkCount(talks: number, limits: ImportLimits): void {

@@ -32,6 +32,8 @@ export const sourceImporter = (limits: ImportLimits = IMPORT_LIMITS): SourceImpo
   check: (options) => void parseOptions(options),
   async apply(file, { database }) {
     const { importFromSource } = await import("./from-source.ts");
-    return importFromSource(database, file, parseOptions(file.options), limits);
+    const running = importFromSource(database, file, parseOptions(file.options), limits);
+    limits.watch?.(running);
+    return running;
   },
 });
