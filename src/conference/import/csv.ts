@@ -124,12 +124,12 @@ function withoutComments(rows: string[][], { lose }: Reading): string[][] {
 }
 
 /** CSV with any usual delimiter, or the tables of a Markdown page. */
-export function readCsv(source: string, reading: Reading): Programme {
+export async function readCsv(source: string, reading: Reading): Promise<Programme> {
   // Any of these may begin a cell. Counting them takes no memory, and parsing does.
   checkSize({ cells: countOf(source, [...DELIMITERS, "\n", "\r"]) }, reading.limits);
   const text = source.replace(/\r\n?/g, "\n");
   const rows = isMarkdown(text)
     ? markdownRows(text, reading)
     : withoutComments(csvRows(text, reading), reading);
-  return { ...readSaved([{ rows }], reading), format: "csv" };
+  return { ...(await readSaved([{ rows }], reading)), format: "csv" };
 }

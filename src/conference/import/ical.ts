@@ -12,6 +12,7 @@ import { type Component, markUsed, parameterOf, reportUnused, take, textIn } fro
 import { titlesAndSpeakers } from "./calendar/speakers.ts";
 import { EventTimes, invalidTime } from "./calendar/times.ts";
 import { namedZone } from "./calendar/zones.ts";
+import { pause } from "./pause.ts";
 import { checkCount, type Programme, type Reading, refusal, type TalkIn } from "./programme.ts";
 
 type Words = Pick<TalkIn, "title" | "abstract" | "speakers" | "links">;
@@ -62,7 +63,12 @@ function trackOf(event: Component, where: string, { lose }: Reading): string | u
   return track;
 }
 
-function talksOf(events: Component[], product: string, zone: string | undefined, reading: Reading): TalkIn[] {
+async function talksOf(
+  events: Component[],
+  product: string,
+  zone: string | undefined,
+  reading: Reading,
+): Promise<TalkIn[]> {
   const [first] = events;
   if (first && events.every(invalidTime))
     throw refusal(`${whereIs(first, 0)}: its ${invalidTime(first)?.toUpperCase()} is not a valid time`);
@@ -90,12 +96,15 @@ function talksOf(events: Component[], product: string, zone: string | undefined,
     for (const each of times.of(event, where)) talks.push({ ...talk, ...each });
     // Repeats can make far more talks than the file has events.
     if (talks.length > events.length) checkCount(talks.length, reading.limits);
+    await pause();
   }
   return talks;
 }
 
-function read(text: string, reading: Reading): Programme {
-  const parsed = ICAL.parse(standardLines(text, reading));
+async function read(text: string, reading: Reading): Promise<Programme> {
+  const lines = standardLines(text, reading);
+  await pause();
+  const parsed = ICAL.parse(lines);
   const calendars = (typeof parsed[0] === "string" ? [parsed] : parsed).map(
     (each: unknown[]) => new ICAL.Component(each),
   ) as [Component];
@@ -112,20 +121,20 @@ function read(text: string, reading: Reading): Programme {
   }
   const [title, zone] = [take(calendar, "x-wr-calname"), take(calendar, "x-wr-timezone")];
   const product = take(calendar, "prodid") ?? "";
-  const talks = talksOf(events, product, zone, reading);
+  const talks = await talksOf(events, product, zone, reading);
   markUsed(calendar.getAllProperties().filter((each) => textIn(each) === title));
   reportUnused([calendar, ...events], reading);
   const conference = { title, timezone: zone && (namedZone(zone) ?? zone) };
   return { format: "ical", conference, verbatim: product === CALENDAR_PRODUCT, talks };
 }
 
-export function readIcal(text: string, reading: Reading): Programme {
+export async function readIcal(text: string, reading: Reading): Promise<Programme> {
   if (!/END:VCALENDAR/i.test(text.trimEnd().slice(-200)))
     throw refusal(
       `The calendar ends on line ${text.split("\n").length} without END:VCALENDAR: is it cut off?`,
     );
   try {
-    return read(text, reading);
+    return await read(text, reading);
   } catch (error) {
     // ical.js reads a value only when it is asked for, so any step may meet a broken one.
     throw error instanceof Error && !("status" in error)

@@ -98,5 +98,5 @@ export async function readXlsx(bytes: Uint8Array, reading: Reading): Promise<Pro
     return [];
   });
   checkMerges(shown, reading.limits);
-  return { ...readSaved(shown, reading), format: "xlsx" };
+  return { ...(await readSaved(shown, reading)), format: "xlsx" };
 }

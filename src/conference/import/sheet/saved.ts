@@ -1,3 +1,4 @@
+import { pause } from "../pause.ts";
 import type { Programme, Reading, TablePreview } from "../programme.ts";
 import { letterOf } from "./columns.ts";
 import { range, type SavedSheet } from "./grid/page.ts";
@@ -27,9 +28,11 @@ function previewOf({ rows }: Sheet): TablePreview {
 }
 
 /** Reads sheets as people lay them out, as lists or as grids. Whoever names a column has a list. */
-export function readSaved(sheets: SavedSheet[], reading: Reading): Omit<Programme, "format"> {
+export async function readSaved(sheets: SavedSheet[], reading: Reading): Promise<Omit<Programme, "format">> {
+  await pause();
   const isMapped = Object.keys(reading.map ?? {}).length > 0;
   const grids = sheets.map((sheet) => (isMapped ? undefined : unfold(sheet, reading)));
+  await pause();
   const programme = readSheets(
     sheets.map((sheet, index) => grids[index] ?? filledDown(sheet)),
     reading,
