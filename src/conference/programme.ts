@@ -71,9 +71,9 @@ const loadAllTalks = (context: Context): Promise<Entry<Talk>[]> =>
   keptRecords(context, {
     resource: "talk",
     query: ZOOM,
-    embedsChanged: ({ related: { room, speakers = [] } }, changed) =>
-      (room?.[0] ? changed("room").has(room[0].key) : changed("room").size > 0) ||
-      speakers.some(({ key }) => changed("speaker").has(key)),
+    // Any change to a room counts, since `insert or replace` removes one of the same name and logs only the new one.
+    embedsChanged: ({ related: { speakers = [] } }, changed) =>
+      changed("room").size > 0 || speakers.some(({ key }) => changed("speaker").has(key)),
   });
 
 /** After an edit, every feed asks for the same talks, and they are put in order once. */

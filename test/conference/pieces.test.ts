@@ -113,6 +113,12 @@ function edits({ below, pick }, admin, store) {
       admin.patch(`/v2/speaker/${speaker()}`, { translations: { de: { bio: text() } } }),
     conference: () => admin.patch("/conference", { acronym: `c${below(99)}`, day_change: `1${below(3)}:30` }),
     release: () => admin.post("/v2/release", { name: text() }),
+    // The room that had this name goes, and no trigger fires for it.
+    "SQL replace": () =>
+      store.run([
+        `insert or replace into rooms (guid, name, created_at, updated_at) select guid || 'x', name, created_at, updated_at
+          from rooms where id in (select room_id from talks) limit 1`,
+      ]),
     // `updated_at` stays as it was.
     SQL: () => store.run([`update talks set subtitle = '${below(1000)}' where id % 17 = ${below(17)}`]),
   };
