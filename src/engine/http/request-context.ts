@@ -180,7 +180,7 @@ export class RequestContext implements Context {
   /** Gives the request another query string. */
   replaceSearch(search: string): void {
     const url = new URL(this.url);
-    url.search = search;
+    url.search = search && `?${search}`;
     this.request = new Request(url.href, { method: this.request.method, headers: this.request.headers });
     this.search = search;
     this.#url = url;

@@ -139,6 +139,7 @@ test("an ignored parameter makes no copy, and reaches no handler", async () => {
     expect(JSON.parse(await read(app, "/echo?a=1&word=x&b"))).toEqual(
       Array(2).fill("http://localhost/echo?word=x"),
     );
+  expect(JSON.parse(await read(cached, "/echo??word=x&a=1"))[0]).toBe("http://localhost/echo??word=x");
   // A collection's links repeat its whole query, and a strict version ignores nothing.
   await read(cached, "/book?_=1");
   expect(await read(cached, "/book")).not.toContain("_=1");
