@@ -4,7 +4,7 @@ import { cpSync, readdirSync } from "node:fs";
 import { MIGRATIONS } from "../../src/app.ts";
 import { expectStatus } from "../support/client.ts";
 import { hallway, PASSWORD, ROOT, run, scratch } from "../support/processes.ts";
-import { everything, PROGRAMME } from "../support/rows.ts";
+import { everything, PROGRAMME, readAll } from "../support/rows.ts";
 import { start } from "../support/suite.ts";
 
 const KEPT = `${ROOT}/test/fixtures/data`;
@@ -18,16 +18,25 @@ function copyOf(release) {
 // Each release leaves a filled data folder and a backup of it here. They are never made again.
 describe.each(readdirSync(KEPT))("the data of release %s", (release) => {
   async function expectWhole(folder) {
-    const { records, secrets, migrations } = await Bun.file(`${KEPT}/${release}/expected.json`).json();
+    const {
+      records,
+      replies = {},
+      undo,
+      secrets,
+      migrations,
+    } = await Bun.file(`${KEPT}/${release}/expected.json`).json();
     for (const [schema, list] of Object.entries(migrations))
       expect(MIGRATIONS[schema].slice(0, list.length), "a released migration was edited").toEqual(list);
-    const { guest, stop } = await start("bun", { folder });
+    // The kept history must not expire as the fixture ages.
+    const { guest, stop } = await start("bun", { folder, env: { HALLWAY_HISTORY_DAYS: "99999" } });
     const admin = await guest.logIn("admin", PASSWORD);
     expect(await everything(admin)).toMatchObject(records);
+    expect(await readAll(admin, Object.keys(replies))).toMatchObject(replies);
     expectStatus(await guest.bearing(secrets.key).get("/me"), 200);
     expectStatus(await guest.post("/oauth", { grant_type: "client_credentials", ...secrets }), 200);
     const again = await admin.post("/import", PROGRAMME);
     expect(again.body.changes).toEqual([]);
+    if (undo) expect((await admin.post(undo)).body.changes).toMatchObject([{ after: { name: "Deleted" } }]);
     await stop();
   }
 

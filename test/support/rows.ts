@@ -1,4 +1,4 @@
-import { form, PDF, PNG } from "./client.ts";
+import { expectStatus, form, PDF, PNG } from "./client.ts";
 import { frab } from "./frab.ts";
 import { PASSWORD } from "./processes.ts";
 
@@ -56,17 +56,22 @@ const PATHS = [
   "/talk?q=cafe",
 ];
 
-/** All that an admin can read, without the server's own address. */
+/** The records at some paths, without the server's own address. */
+export async function readAll(admin, paths) {
+  async function read(path) {
+    const body = JSON.parse(
+      expectStatus(await admin.get(`/v2${path}`), 200).text.replaceAll(admin.server.url, ""),
+    );
+    return [path, body._embedded ?? body];
+  }
+  return Object.fromEntries(await Promise.all(paths.map(read)));
+}
+
+/** All that an admin can read of what `fill` made. */
 export async function everything(admin) {
-  const read = async (path) =>
-    JSON.parse((await admin.get(`/v2${path}`)).text.replaceAll(admin.server.url, ""));
   const file = async (path) => (await admin.get(path)).bytes.toBase64();
   return {
-    ...Object.fromEntries(
-      await Promise.all(
-        PATHS.map(async (path) => [path, await read(path).then((body) => body._embedded ?? body)]),
-      ),
-    ),
+    ...(await readAll(admin, PATHS)),
     files: await Promise.all(["/speaker/1/photo", "/talk/1/attachments/1/download"].map(file)),
   };
 }
