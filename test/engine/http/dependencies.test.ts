@@ -93,7 +93,7 @@ async function library() {
     }
     return found;
   }
-  return { cached, plain, read, rendered, run: (sql) => outside.run(sql) };
+  return { apis, path, cached, plain, read, rendered, run: (sql) => outside.run(sql) };
 }
 
 afterEach(() => setSystemTime());
@@ -199,4 +199,12 @@ test("a cached app answers as an uncached one does, after any plain SQL", async 
         await read(plain, url),
       );
   }
+});
+
+test("two processes that both find a trigger missing, as after a restore, both start", async () => {
+  const { apis, path, run } = await library();
+  run('drop trigger "hallway log book books #0"');
+  const apps = [1, 2].map(() => createApp({ apis, database: sqlite(path) }));
+  const replies = await Promise.all(apps.map((app) => app.request("/book/1")));
+  expect(replies.map(({ status }) => status)).toEqual([200, 200]);
 });

@@ -98,7 +98,7 @@ function planUpdate(
 
 async function readState(database: Database): Promise<{ objects: DerivedObject[]; text: string }> {
   const [hasState] = await rows(database, sql`select 1 from sqlite_master where name = 'hallway_state'`);
-  if (!hasState) return { objects: [], text: "{}" };
+  if (!hasState) return { objects: await rows<DerivedObject>(database, OBJECTS), text: "{}" };
   const [objects, [row] = []] = await database.read([statement(OBJECTS), statement(STATE)]);
   return { objects: objects as unknown as DerivedObject[], text: String(row?.state) };
 }
@@ -138,7 +138,8 @@ export function installDerived(database: Database, versions: Model[][], catalogu
     if (changes.length === 0) return;
     await database.write([
       ...ENGINE_TABLES.map(raw),
-      guard(sql`(${STATE}) = ${text}`),
+      // Another process that only puts back missing objects leaves the state as it was.
+      guard(sql`(${STATE}) = ${text} and (select count(*) from (${OBJECTS})) = ${objects.length}`),
       ...(fromFirstRelease ? objects.map(drop) : []),
       ...changes,
       raw("delete from hallway_state where name = 'derived'"),
