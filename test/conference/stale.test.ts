@@ -135,8 +135,12 @@ function writes({ below, pick }, sql, fields) {
     "SQL attachment": () => sql(`update attachments set talk_id = ${id()}`),
     // Foreign keys are off, as they are in the sqlite3 shell, so links are left pointing at nothing.
     "SQL speaker": onOne((key) => [
-      () => sql(`delete from speakers where id = ${key}`),
-      () => sql(replace("speakers", "name", key)),
+      () =>
+        sql(
+          ...IDS.map((talk) => `insert or ignore into talks_speakers values (${talk}, ${key}, 9)`),
+          `delete from speakers where id = ${key}`,
+        ),
+      () => sql(replace("speakers", "name", key).replace("'draft'", "'confirmed'")),
     ]),
     "SQL room": onOne((key) => [
       () => sql(`delete from rooms where id = ${key}`),
