@@ -131,6 +131,7 @@ suite("attachments", { env: NO_HISTORY }, (context) => cases(context));
 describe.if(RUNTIMES.length === 2)("with R2 as an S3 store", () => {
   const folder = scratch();
   const env = {
+    ...NO_HISTORY,
     HALLWAY_S3_BUCKET: "files",
     HALLWAY_S3_ACCESS_KEY_ID: "test-key",
     HALLWAY_S3_SECRET_ACCESS_KEY: "test-secret",
@@ -159,7 +160,7 @@ describe.if(RUNTIMES.length === 2)("with R2 as an S3 store", () => {
       accessKeyId: "test-key",
       secretAccessKey: "test-secret",
     }).list();
-  suite("attachments", { env: { ...env, ...NO_HISTORY }, targets: ["bun"] }, (context) =>
+  suite("attachments", { env, targets: ["bun"] }, (context) =>
     cases(context, async () => (await objects()).contents?.length ?? 0),
   );
 });
