@@ -77,6 +77,12 @@ for (const target of RUNTIMES) {
     const starred = (on = page) => titles(".talk:has([aria-pressed=true])", on);
     const notices = (on = page) => on.locator(".notice").allTextContents().then(String);
     const isSaved = () => page.getByText("Saved for offline use").waitFor();
+    /** Another language brings another worker, and a navigation during the handover can stall. */
+    const hasWorker = (query) =>
+      page.waitForFunction((query) => {
+        const { scriptURL, state } = navigator.serviceWorker.controller ?? {};
+        return state === "activated" && new URL(scriptURL).search === query;
+      }, query);
 
     beforeAll(async () => {
       venue = startVenue();
@@ -169,8 +175,10 @@ for (const target of RUNTIMES) {
         "",
         "Überschneidet sich mit Sun 14 Annex",
       ]);
+      await hasWorker("?lang=de");
 
       await visit("");
+      await hasWorker("");
       await admin.patch("/talk/28", { start_time: "17:00", end_time: "17:30", room: 1 });
       await admin.patch("/talk/29", { status: "cancelled" });
       await admin.delete("/talk/31");
