@@ -10,7 +10,10 @@ import { valueIn } from "./copy.ts";
 import { copyOn, fromCopy, type Reader, type ShownTable, SIDES, type Side } from "./reader.ts";
 import { changedRows } from "./tables.ts";
 
-/** Selects `seq`, `target` and `place` for each link that the owners had on one side of their entries. */
+const isOneOf = (seqs: number[]): SQL =>
+  sql`${changedRows.seq} in (select value from json_each(${JSON.stringify(seqs)}))`;
+
+/** Selects `seq` and `target` for each link that the owners had on one side of their entries, in order. */
 function selectLinks(
   { context }: Reader,
   owner: ShownTable,
@@ -20,7 +23,7 @@ function selectLinks(
 ): Statement {
   const { from, to, position, model: target } = relation;
   const copy = copyOn(side);
-  const isOwner = sql`${changedRows.seq} in (select value from json_each(${JSON.stringify(seqs)})) and ${sql.raw(copy)} is not null`;
+  const isOwner = sql`${isOneOf(seqs)} and ${sql.raw(copy)} is not null`;
   // A link's key starts with its owner's, and "-" is the character after the comma.
   const start = sql`substr(${changedRows.key}, 1, length(${changedRows.key}) - 1)`;
   const isLater = sql`later."table" = ${getTableName(from.table)} and later.key between ${start} || ',' and ${start} || '-'
@@ -58,9 +61,7 @@ function selectOwners(
     typeof filter === "boolean"
       ? asSql(filter)
       : sql`exists (select 1 from ${fromCopy(owner, copyOn(side))} where ${asSql(filter)})`;
-  return statement(
-    sql`select ${changedRows.seq} from ${changedRows} where ${changedRows.seq} in (select value from json_each(${JSON.stringify(seqs)})) and ${passes}`,
-  );
+  return statement(sql`select ${changedRows.seq} from ${changedRows} where ${isOneOf(seqs)} and ${passes}`);
 }
 
 /** Adds each record's lists to its states, as the keys of the related records in order. */
