@@ -71,7 +71,8 @@ function resumingBody(
  * @example s3({ endpoint, bucket, accessKeyId, secretAccessKey })
  */
 export function s3(options: S3Options): FileStore {
-  const client = new S3Client(options);
+  // Each part under way holds 5 MiB, and Bun would send five at once for every upload.
+  const client = new S3Client({ queueSize: 2, ...options });
   return {
     async put(key, body) {
       await client.write(key, new Response(body)).catch(rethrowWriteError);
