@@ -3,7 +3,7 @@ import { validate } from "@readme/openapi-parser";
 import drafter from "drafter.js";
 import { browsing, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { expectProblem, expectStatus, pluck } from "../support/client.ts";
-import { eventually, suite } from "../support/suite.ts";
+import { suite } from "../support/suite.ts";
 
 const DOCS = "/api-tools/documentation";
 
@@ -97,14 +97,19 @@ suite("descriptions", {}, ({ server, guest, admin }) => {
 
   test.skipIf(NO_BROWSER)(`Swagger UI makes a request on a phone${NEEDS_BROWSER}`, async () => {
     const page = await open(`${server.url}/docs`, { viewport: { width: 390, height: 800 } });
-    // Swagger UI draws only the part of a long list that is in view.
-    const operation = page.getByText("Read the conference's time zone");
+    const summary = "Read the conference's time zone";
     await page.locator(".opblock").first().waitFor();
-    await eventually(async () => {
-      await page.mouse.wheel(0, 600);
-      expect(await operation.count()).toBe(1);
-    });
-    await operation.click();
+    // Swagger UI draws only the part of a long list that is in view, and may lag behind the scrolling.
+    await page.waitForFunction((text) => {
+      const found = [...document.querySelectorAll(".opblock")].find((each) =>
+        each.textContent.includes(text),
+      );
+      const isAtEnd = scrollY + innerHeight >= document.documentElement.scrollHeight - 1;
+      if (found) found.scrollIntoView({ block: "center" });
+      else scrollTo(0, isAtEnd ? 0 : scrollY + innerHeight / 2);
+      return found;
+    }, summary);
+    await page.getByText(summary).click();
     await page.getByRole("button", { name: "Try it out" }).click();
     await page.getByRole("button", { name: "Execute" }).click();
     await page.locator(".live-responses-table").getByText('"UTC"').waitFor();

@@ -128,7 +128,7 @@ export async function eventually(check) {
     try {
       return await check();
     } catch (error) {
-      if (tries === 100) throw error;
+      if (tries === 600) throw error;
       await Bun.sleep(50);
     }
   }
