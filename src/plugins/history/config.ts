@@ -12,6 +12,8 @@ export interface HistoryOptions {
   days?: number;
   /** Tables that no resource serves, whose rows an undo puts back along with the records. */
   others?: readonly Table[];
+  /** Whether an undo must pass the validators of the table with this SQL name. Unless given, it must for built services. */
+  validates?: (table: string) => boolean;
   /** Runs before an undo is stored, which the hooks of resources do not. It may refuse it, or add to it. */
   beforeUndo?: UndoHook;
 }

@@ -20,7 +20,7 @@ import { historyTriggers } from "./triggers.ts";
  */
 export function history(options: HistoryOptions = {}): Plugin {
   const { access = role("admin", "organiser"), erase = role("admin"), days = 90, others = [] } = options;
-  const { beforeUndo = () => {} } = options;
+  const { beforeUndo = () => {}, validates = (table) => table.startsWith("built_") } = options;
   if (!(days >= 0 && days < 100_000))
     throw new Error("The days of history() must be a number from 0 to 99,999");
   return {
@@ -30,7 +30,7 @@ export function history(options: HistoryOptions = {}): Plugin {
     schedule: schedule(expiry({ days })),
     givesWay: {
       name: "history",
-      services: (place) => historyRoutes({ access, erase, days, others, beforeUndo, place }),
+      services: (place) => historyRoutes({ access, erase, days, others, validates, beforeUndo, place }),
     },
     async aroundWrite(context, next) {
       // A job's context has no route.

@@ -5,6 +5,7 @@ import type { Context } from "../../engine/schema/context.ts";
 import type { Model } from "../../engine/schema/model.ts";
 import { asSql, rowFilter } from "../../engine/schema/rules.ts";
 import { joinSql, quoteName, quoteText } from "../../engine/storage/statement.ts";
+import { allModels } from "../versions.ts";
 import { valueIn } from "./copy.ts";
 import { type RecordedTable, recordedTables } from "./recorded.ts";
 import { changedRows } from "./tables.ts";
@@ -39,7 +40,7 @@ export const fromCopy = (recorded: RecordedTable, copy: string): SQL =>
 export function readerOf(given: Context): Reader {
   const context = given as RequestContext;
   const readable = (model: Model) => rowFilter(model, "read", context.caller);
-  const shown = [...recordedTables(context.apiVersion.models.values(), []).values()].filter(
+  const shown = [...recordedTables(allModels(context), []).values()].filter(
     (recorded): recorded is ShownTable => recorded.model !== undefined && readable(recorded.model) !== false,
   );
   const cases = shown.map((recorded) => {

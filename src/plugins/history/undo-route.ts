@@ -1,11 +1,9 @@
 import * as v from "valibot";
 import { HAL, JSON_TYPE } from "../../engine/formats/media-types.ts";
-import type { RequestContext } from "../../engine/http/request-context.ts";
 import { type Action, action } from "../../engine/schema/action.ts";
 import type { Context } from "../../engine/schema/context.ts";
 import type { Config } from "./config.ts";
 import { entryOf, nameEntry } from "./naming.ts";
-import { recordedTables } from "./recorded.ts";
 import { showEntry } from "./show.ts";
 import { undoEntry } from "./undo.ts";
 import { cannotUndo } from "./undo-plan.ts";
@@ -16,9 +14,8 @@ const CHANGES_SHOWN = 100;
 async function undo(context: Context, config: Config): Promise<unknown> {
   // It is a 404 for whoever could not read the entry.
   const id = Number((await showEntry(context, config, context.params.id ?? "", 1)).id);
-  const tables = recordedTables((context as RequestContext).apiVersion.models.values(), config.others);
   nameEntry(context, { summary: `Undo entry ${id}`, undoes: id });
-  const warnings = await undoEntry(context, tables, id, config.beforeUndo);
+  const warnings = await undoEntry(context, config, id);
   const made = entryOf(context);
   if (made === undefined) throw cannotUndo(id, "the fields that it changed have since been removed");
   return {

@@ -1,4 +1,4 @@
-import { type Field, fieldForColumn } from "../../engine/schema/model.ts";
+import { type Field, fieldForColumn, type Model } from "../../engine/schema/model.ts";
 import { getMember } from "../../engine/schema/valibot.ts";
 import { quoteText } from "../../engine/storage/statement.ts";
 import { valueIn } from "./copy.ts";
@@ -24,6 +24,9 @@ function misfits({ type, column, file }: Field, value: string): string | undefin
   return type === "number" ? `${value} is not cast(${value} as numeric)` : undefined;
 }
 
+export const noLongerTaken = (column: string): string =>
+  `had a value for "${column}" that the field no longer takes`;
+
 /** Values that no longer fit the table, since its declaration has changed. */
 export function outdatedValues(plan: Plan, part: Part): Obstacle[] {
   const { model, copied, columns } = part;
@@ -42,18 +45,17 @@ export function outdatedValues(plan: Plan, part: Part): Obstacle[] {
     const { name } = field.column;
     const value = valueIn(BEFORE, name);
     if (!copied.includes(name))
-      return isRequired(part, field)
+      return model && isRequired(model, field)
         ? refuse(INSERTS, `has no "${name}", which has since become required`)
         : [];
     const test = misfits(field, value);
-    const reason = `had a value for "${name}" that the field no longer takes`;
-    return test ? refuse(`${value} is not null and ${test} and ${changes(name)}`, reason) : [];
+    return test ? refuse(`${value} is not null and ${test} and ${changes(name)}`, noLongerTaken(name)) : [];
   });
   return [...dropped, ...unfit];
 }
 
-function isRequired({ model }: Part, { name, column, file }: Field): boolean {
-  if (!model || column.hasDefault || column.generated) return false;
+export function isRequired(model: Model, { name, column, file }: Field): boolean {
+  if (column.hasDefault || column.generated) return false;
   const schema = getMember(model.resource.input?.entries, name);
   const isPointer = [...model.relations.values()].some(
     (relation) =>

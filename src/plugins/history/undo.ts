@@ -1,4 +1,5 @@
 import { type SQL, sql } from "drizzle-orm";
+import type { RequestContext } from "../../engine/http/request-context.ts";
 import type { Context } from "../../engine/schema/context.ts";
 import type { Database } from "../../engine/schema/database.ts";
 import type { Problem } from "../../engine/schema/problem.ts";
@@ -6,10 +7,12 @@ import { accessDenied, notFound } from "../../engine/schema/refusals.ts";
 import { guard } from "../../engine/storage/index.ts";
 import { retrying, StaleReadError } from "../../engine/storage/retrying.ts";
 import { raw, statement } from "../../engine/storage/statement.ts";
-import type { RecordedTable } from "./recorded.ts";
+import { allModels } from "../versions.ts";
+import type { Config } from "./config.ts";
+import { recordedTables } from "./recorded.ts";
 import { conflicts } from "./undo-conflicts.ts";
 import { readConstraints } from "./undo-constraints.ts";
-import { runHook, type UndoHook } from "./undo-hook.ts";
+import { runHook } from "./undo-hook.ts";
 import {
   cannotUndo,
   DELETES,
@@ -21,6 +24,7 @@ import {
   UPDATES,
 } from "./undo-plan.ts";
 import { lateRefusals, refusals } from "./undo-rights.ts";
+import { validate } from "./undo-validators.ts";
 import { writes } from "./undo-writes.ts";
 
 const ID = sql.placeholder("id");
@@ -85,17 +89,16 @@ async function explain(database: Database, obstacles: Obstacle[]): Promise<void>
  * Puts back every row that an entry changed, in one batch. Whatever would stop it is a guard in that batch, so
  * no other writer can get in between, and is only looked up by name once a guard has failed. It gives the warnings.
  */
-export function undoEntry(
-  context: Context,
-  tables: Map<string, RecordedTable>,
-  entry: number,
-  hook: UndoHook,
-): Promise<string[]> {
+export function undoEntry(context: Context, config: Config, entry: number): Promise<string[]> {
   const { database } = context;
+  const models = allModels(context as RequestContext);
+  const tables = recordedTables(models, config.others);
   return retrying(async () => {
     const plan = await readPlan(context, tables, entry);
     const parts = [...plan.parts.values()];
-    const added = await runHook(database, plan, hook);
+    const added = await runHook(database, plan, config.beforeUndo);
+    const validated = parts.filter(({ name }) => config.validates(name));
+    await validate(database, plan, validated, models, added);
     const obstacles = [
       ...parts.flatMap((part) => refusals(plan, part)),
       ...parts.filter(isServed).flatMap((part) => conflicts(plan, part)),
