@@ -7,7 +7,7 @@ export type { Job, JobHost, Task } from "../engine/schema/schedule.ts";
 /** A local database answers a poll from memory until something is committed. Any other takes queries. */
 const POLL_MS = { local: 500, remote: 2000 };
 /** How many tasks of one job run at a time. Each job has its own share, so that a slow one holds up no other. */
-const MAX_TASKS = 16;
+const MAX_TASKS = IS_WORKER ? 16 : 128;
 /** A Worker may run out of queries. Each task gets this head start, so that some are finished by then. */
 const HEAD_START_MS = 250;
 /** A stop lets tasks end for a moment, so that a restart seldom repeats one. It then aborts them, and waits again. */

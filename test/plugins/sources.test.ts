@@ -113,7 +113,11 @@ suite("sources", { env: ALLOWED }, ({ server, guest, admin, runtime }) => {
     ["another programme", sheet(OTHERS), /remove/],
     ["a 503", () => new Response(sheet([]), { status: 503 }), /503/],
     ["a redirect to itself", () => Response.redirect([...files.values()].at(-1).url), /redirects more than/],
-    ["a redirect that fails the check", () => Response.redirect(`ftp://${origin.url.host}/`), /not followed/],
+    [
+      "a redirect that fails the check",
+      () => Response.redirect(`ftp://${origin.url.host}/`),
+      /^A redirect was not followed/,
+    ],
   ])("%s is not applied, and the next good file clears it", async (_, body, reason) => {
     const file = publish(sheet(TITLES));
     const source = await add(file);

@@ -1,6 +1,7 @@
 import { ENGINE_TABLES } from "../../engine/storage/sqlite/derived/install.ts";
 import { quoteName, raw } from "../../engine/storage/statement.ts";
 import type { Database, Resource, Statement } from "../../index.ts";
+import { followRenames } from "../../plugins/renames.ts";
 import { type TableLayout, tableLayout } from "../declare/layout.ts";
 import type { Definition, FieldDefinition } from "../definition/types.ts";
 import { Batch } from "./batch.ts";
@@ -97,6 +98,10 @@ export async function planChange(
   if (losses.length > 0) return { changes, losses, statements: [] };
   for (const complete of completions) complete();
   batch.add("log", ...(await moveHistory(database, services)));
+  const renamed = services.flatMap(({ before, after }): [string, string][] =>
+    before && after && before.name !== after.name ? [[before.name, after.name]] : [],
+  );
+  batch.add("log", ...(await followRenames(database, new Map(renamed))));
   const statements = [...guards, ...batch.statements()];
   return {
     changes,

@@ -2,6 +2,7 @@ import { EVENT_STREAM } from "../../engine/formats/media-types.ts";
 import { latestCursor } from "../../engine/http/change-feed.ts";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import { type Plugin, Problem } from "../../index.ts";
+import { IS_WORKER } from "../runtime.ts";
 import { opening } from "./feed.ts";
 import { Hub } from "./hub.ts";
 import { shortStream } from "./short-stream.ts";
@@ -20,8 +21,6 @@ const HEADERS = {
   "x-accel-buffering": "no",
 };
 
-const isOnWorkers = (): boolean => globalThis.navigator?.userAgent === "Cloudflare-Workers";
-
 /** What Bun gives to `fetch` as its second argument. */
 type BunServer = { timeout?(request: Request, seconds: number): void } | undefined;
 
@@ -38,7 +37,7 @@ export function liveChanges({ maxListeners = 10_000, signal }: LiveChangesOption
       const { app, apiVersion, base, match } = context as RequestContext;
       const cursor = after ?? (await latestCursor(app.database));
       const position = { app, apiVersion, base, since, cursor };
-      if (isOnWorkers()) return new Response(shortStream(position), { headers: HEADERS });
+      if (IS_WORKER) return new Response(shortStream(position), { headers: HEADERS });
       if (signal?.aborted) return new Response(opening(cursor).slice(), { headers: HEADERS });
       if (hub.size >= maxListeners) {
         const detail = `This server has all the ${maxListeners} listeners that it takes. Try later, or poll /changes`;

@@ -1,5 +1,5 @@
 import { Problem } from "../../index.ts";
-import { CallFailure, checkedFetch, type OutgoingOptions } from "../outgoing/index.ts";
+import { CallFailure, checkedFetch, type OutgoingOptions, RefusedUrl } from "../outgoing/index.ts";
 import { fileAddress } from "./address.ts";
 
 const TIMEOUT_MS = 25_000;
@@ -23,7 +23,7 @@ export interface Download extends Validators {
   bytes: Uint8Array<ArrayBuffer>;
 }
 
-const refusal = (detail: string): Problem => new Problem("unprocessable", detail);
+export const refusal = (detail: string): Problem => new Problem("unprocessable", detail);
 
 /** Fetches the file behind a link, or gives undefined if it is still the one that `known` describes. */
 export async function download(
@@ -40,7 +40,7 @@ export async function download(
   const limits = { privateUrls, resolve, maxBytes, signal, timeoutMs: TIMEOUT_MS, redirects: MAX_REDIRECTS };
   const { status, headers, body } = await checkedFetch(url.href, { ...limits, headers: conditions }).catch(
     (error: unknown) => {
-      throw error instanceof CallFailure ? refusal(error.message) : error;
+      throw error instanceof CallFailure || error instanceof RefusedUrl ? refusal(error.message) : error;
     },
   );
   if (status === 304 && Object.keys(conditions).length > 0) return undefined;

@@ -1,20 +1,29 @@
 import * as v from "valibot";
+import type { ApiVersion } from "../../engine/formats/endpoint.ts";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import { changesNothing } from "../../engine/http/routes/write.ts";
 import { MAX_ITEMS } from "../../engine/records/relations.ts";
 import { executeWrite } from "../../engine/records/write.ts";
 import type { Context, Fields } from "../../engine/schema/context.ts";
-import { digest } from "../../engine/schema/digest.ts";
+import { isRawJson, parseExactJson } from "../../engine/schema/exact-json.ts";
 import type { Model } from "../../engine/schema/model.ts";
-import { Problem } from "../../engine/schema/problem.ts";
-import { isObject } from "../../engine/schema/valibot.ts";
+import { getMember, isObject, pickMembers } from "../../engine/schema/valibot.ts";
 import { load } from "../../engine/storage/index.ts";
+import { isMember } from "../../engine/validation/input.ts";
+import { ValidationResult } from "../../engine/validation/result.ts";
+import { entryOf } from "../history/naming.ts";
+import { undoneEntries } from "../history/undone.ts";
+import { type Surroundings, versionsOf } from "../versions.ts";
+import { refusal } from "./download.ts";
 import type { SourceImporter } from "./importer.ts";
+import { isAsMarked, mark, recall } from "./marks.ts";
 
-const refusal = (detail: string): Problem => new Problem("unprocessable", detail);
+/** The newest version that has a service, so that a file is read alike whoever starts the run. */
+export const versionFor = (surroundings: Surroundings, service: unknown): ApiVersion =>
+  versionsOf(surroundings).findLast(({ models }) => models.has(String(service))) ?? surroundings.apiVersion;
 
 function modelFor({ service, key, ...others }: Fields, context: Context): Model {
-  const { models, api } = (context as RequestContext).apiVersion;
+  const { models, api } = versionFor(context as RequestContext, service);
   const model = models.get(String(service));
   // Accounts and the like belong to plugins, and no file from outside may write those.
   const isOwn = model && !api.use.some(({ services }) => services?.some(({ name }) => name === model.name));
@@ -37,7 +46,7 @@ async function readRows(bytes: Uint8Array): Promise<{ rows: Fields[]; form: bool
   try {
     text = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false }).decode(bytes).trim();
     if (/^[[{]/.test(text)) {
-      const rows: unknown = JSON.parse(text);
+      const rows: unknown = parseExactJson(text);
       if (Array.isArray(rows) && rows.every(isObject)) return { rows, form: false };
       throw new Error("it must be a list of objects");
     }
@@ -51,26 +60,29 @@ async function readRows(bytes: Uint8Array): Promise<{ rows: Fields[]; form: bool
   return { rows: data, form: true };
 }
 
-function keysOf(rows: Fields[], key: string): string[] {
+/** Gives a value as the field would store it, as after a filter such as `upper`. One that it refuses stays as it is. */
+function storedForm({ resource, style }: Model, name: string, form: boolean): (value: unknown) => unknown {
+  const schema = getMember(resource.input?.entries, name);
+  return (value) => {
+    if (!schema || !value) return value;
+    const validation = new ValidationResult(style, "POST", form);
+    const parsed = validation.read(schema, value, [], { ignoresUnknown: true });
+    return validation.faults.any ? value : parsed;
+  };
+}
+
+function keysOf(rows: Fields[], key: string, asStored: (value: unknown) => unknown): string[] {
   if (rows.length === 0) throw refusal("The file has no records");
   if (rows.length > MAX_ITEMS)
     throw refusal(`The file has ${rows.length} records, and the limit is ${MAX_ITEMS}`);
-  const keys = rows.map((row) => String(row[key] ?? "").trim());
+  const keys = rows
+    .map((row) => row[key])
+    .map((value) => String((isRawJson(value) ? value.rawJSON : asStored(value)) ?? "").trim());
   for (const [index, value] of keys.entries()) {
     if (!value) throw refusal(`Record ${index + 1} has no ${key}`);
     if (keys.indexOf(value) < index) throw refusal(`Two records have the ${key} "${value}"`);
   }
   return keys;
-}
-
-const marksOf = (row: Fields): Fields =>
-  Object.fromEntries(
-    Object.entries(row).map(([name, value]) => [name, digest(JSON.stringify(value)).slice(0, 8)]),
-  );
-
-/** The marks of each record of the last file, unless that went somewhere else. */
-function recall(memory: string | undefined, { name }: Model): Map<string, Fields> {
-  return new Map(memory?.startsWith(`[${JSON.stringify(name)},[`) ? JSON.parse(memory)[1] : []);
 }
 
 /** Loads a JSON list or a CSV into `options.service` as one list write, and matches its records by `options.key`. */
@@ -83,9 +95,11 @@ export const serviceLoader = {
   async apply({ bytes, options, memory }, context) {
     const model = modelFor(options, context);
     const key = String(options.key);
-    const { rows, form } = await readRows(bytes);
-    const keys = keysOf(rows, key);
-    const [before, now] = [recall(memory, model), rows.map(marksOf)];
+    const { rows: given, form } = await readRows(bytes);
+    const rows = given.map((row) => pickMembers(row, (name) => isMember(model, name)));
+    const ignored = [...new Set(given.flatMap(Object.keys))].filter((name) => !isMember(model, name));
+    const keys = keysOf(rows, key, storedForm(model, key, form));
+    const before = recall(memory, model.name, await undoneEntries(context as RequestContext));
     const records = { created: 0, updated: 0, unchanged: 0, deleted_here: 0 };
     const { warnings } = await executeWrite(context as RequestContext, {
       model,
@@ -111,8 +125,8 @@ export const serviceLoader = {
           const last = before.get(keys[index] ?? "");
           // What was deleted here stays deleted, and what was edited here stays until the file changes it.
           if (!target.current) return last ? [] : planner.plan(target, "POST", row);
-          const changed = Object.entries(row).filter(([name]) => now[index]?.[name] !== last?.[name]);
-          return planner.plan(target, "PATCH", Object.fromEntries(changed));
+          const changed = pickMembers(row, (name, value) => !isAsMarked(last, name, value));
+          return planner.plan(target, "PATCH", changed);
         });
         await planner.finish();
         records.created = changes.filter(({ current }) => !current).length;
@@ -122,9 +136,15 @@ export const serviceLoader = {
         return changes;
       },
     });
+    for (const where of ignored.slice(0, 20))
+      warnings.push({ where, message: `${model.name} has no field "${where}", so that was ignored` });
+    const marks = keys.map((value, index) => [
+      value,
+      mark(rows[index] ?? {}, before.get(value), entryOf(context)),
+    ]);
     return {
       report: { format: form ? "csv" : "json", service: model.name, records, warnings },
-      memory: JSON.stringify([model.name, keys.map((value, index) => [value, now[index]])]),
+      memory: JSON.stringify([model.name, marks]),
     };
   },
 } satisfies SourceImporter;

@@ -5,9 +5,10 @@ import { digest } from "../../engine/schema/digest.ts";
 import { Problem } from "../../engine/schema/problem.ts";
 import { drizzleOf } from "../../engine/storage/index.ts";
 import { nameEntry } from "../history/naming.ts";
+import type { Surroundings } from "../versions.ts";
 import { type DownloadOptions, download, refuseNonFile } from "./download.ts";
 import type { SourceFile, SourceImporter, SourceOutcome } from "./importer.ts";
-import { serviceLoader } from "./load-service.ts";
+import { serviceLoader, versionFor } from "./load-service.ts";
 import { type SourceRow, sourceTable } from "./table.ts";
 
 /** Long enough for a download and an import. After it, the claim of a process that has died lapses. */
@@ -19,22 +20,20 @@ export interface SourceConfig extends DownloadOptions {
   role: string;
 }
 
-/** The app that a source runs in, as a request or a job knows it. */
-export type Surroundings = Pick<RequestContext, "app" | "apiVersion">;
-
 export const importerFor = ({ importer }: SourceConfig, options: SourceRow["options"]): SourceImporter =>
   !importer || options?.service || options?.key ? serviceLoader : importer;
 
 /** Applies a file in a write of its own, so that plugins see the source as its author, whoever started the run. */
 async function applyAsSource(
-  { app, apiVersion }: Surroundings,
+  surroundings: Surroundings,
   config: SourceConfig,
   { id, url, options }: SourceRow,
   file: SourceFile,
 ): Promise<SourceOutcome> {
+  const apiVersion = versionFor(surroundings, options?.service);
   const request = new Request("http://localhost/source", { method: "POST" });
   const match = { id: crypto.randomUUID(), request, env: undefined, mount: "", pathVersion: undefined };
-  const context = new RequestContext(app, apiVersion, { ...match, readParams: () => ({}) });
+  const context = new RequestContext(surroundings.app, apiVersion, { ...match, readParams: () => ({}) });
   const name = options?.source ? `source ${id} (${options.source})` : `source ${id}`;
   context.caller = { id: `source:${id}`, role: config.role, scopes: null, client: null, claims: { name } };
   context.authenticated = context.caller;
@@ -115,15 +114,20 @@ async function attempt(
   }
 }
 
-/**
- * Runs a source, and gives it as it then is, or undefined if another run has it.
- * `approved` is the digest of a held file that an admin wants applied.
- */
+export interface RunOptions {
+  ifDue?: boolean;
+  /** Reads the file even if it is the same as the last. */
+  anew?: boolean;
+  /** The digest of a held file that an admin wants applied. */
+  approved?: string | undefined;
+}
+
+/** Runs a source, and gives it as it then is, or undefined if another run has it. */
 export async function runSource(
   surroundings: Surroundings,
   config: SourceConfig,
   id: number,
-  { ifDue = false, approved }: { ifDue?: boolean; approved?: string | undefined } = {},
+  { ifDue, anew, approved }: RunOptions = {},
 ): Promise<SourceRow | undefined> {
   const db = drizzleOf(surroundings.app.database);
   const now = Date.now();
@@ -134,8 +138,7 @@ export async function runSource(
     .where(and(eq(sourceTable.id, id), lte(sourceTable.claimed_until, now), ifDue ? isDue : undefined))
     .returning();
   if (!source) return undefined;
-  // Whoever asks for a run may have removed or undone the last one, so the same file is read again.
-  const known = ifDue ? source : { ...source, ...NO_VALIDATORS, digest: null };
+  const known = anew ? { ...source, ...NO_VALIDATORS, digest: null } : source;
   const result = await attempt(surroundings, config, known, approved).catch((error: unknown) => ({
     failure: config.signal?.aborted ? "It was stopped" : describeFailure(error, surroundings, source),
   }));

@@ -1,4 +1,4 @@
-import { eq, sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import * as v from "valibot";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import type { Place } from "../../engine/schema/api.ts";
@@ -17,7 +17,7 @@ import {
 import { checkUrl } from "../outgoing/index.ts";
 import { fileAddress, MASK, maskCredentials } from "./address.ts";
 import { serviceLoader } from "./load-service.ts";
-import { importerFor, NO_VALIDATORS, runSource, type SourceConfig } from "./run.ts";
+import { importerFor, NO_VALIDATORS, type RunOptions, runSource, type SourceConfig } from "./run.ts";
 import { type SourceRow, sourceTable } from "./table.ts";
 
 const MINUTES_IN_A_YEAR = 525_600;
@@ -60,6 +60,9 @@ async function find({ db }: Context, key: string | undefined): Promise<SourceRow
   return row;
 }
 
+/** When a source is due that a request is about to run. The scheduler steps in only if that request has died. */
+const leftToRequest = (): number => Date.now() + 60_000;
+
 const withoutNulls = (options: unknown): Fields =>
   Object.fromEntries(
     Object.entries(options ?? {}).filter(([, value]) => value !== null && value !== undefined),
@@ -98,14 +101,8 @@ function inputOf({ importer }: SourceConfig): v.ObjectSchema<v.ObjectEntries, un
 /** The resource, and the two actions on each of its records. */
 export function sourceServices(config: SourceConfig, { name, path }: Place): (Resource | Action)[] {
   const admin = role(config.role);
-  const run = (context: Context, id: number, approved?: string): Promise<SourceRow | undefined> =>
-    runSource(context as RequestContext, config, id, { approved });
-
-  async function runIfDue(context: Context, [row]: SourceRow[]): Promise<Source> {
-    if (!row) throw new Problem("not-found", "The source has been deleted");
-    const ran = await runSource(context as RequestContext, config, row.id, { ifDue: true });
-    return show(ran ?? row);
-  }
+  const run = (context: Context, id: number, options?: RunOptions): Promise<SourceRow | undefined> =>
+    runSource(context as RequestContext, config, id, options);
 
   const resource = customResource({
     name,
@@ -136,33 +133,32 @@ export function sourceServices(config: SourceConfig, { name, path }: Place): (Re
       list: async (_, { db }) => (await db.select().from(sourceTable).orderBy(sourceTable.id)).map(show),
       get: (key, context) => find(context, key).then((row) => row && show(row)),
       async create({ url = "", minutes = 0, options, paused }, context) {
-        // It is not due, so that the scheduler leaves the first run to this request.
-        const values = { url, minutes, options, paused, due_at: Date.now() + (paused ? 0 : 60_000) };
+        const values = { url, minutes, options, paused, due_at: paused ? 0 : leftToRequest() };
         const [row] = (await context.db.insert(sourceTable).values(values).returning()) as [SourceRow];
         return show((paused ? undefined : await run(context, row.id)) ?? row);
       },
       async update(key, { url, minutes, options, paused }, context) {
-        const { due_at, id } = sourceTable;
+        const before = await find(context, key);
+        if (!before) throw notFound(name, key);
         const readsAnew = url !== undefined || options !== undefined;
-        const afresh = { ...NO_VALIDATORS, digest: null, held: null, failure: null, due_at: Date.now() };
+        const due = readsAnew
+          ? Date.now()
+          : before.due_at + ((minutes ?? before.minutes) - before.minutes) * 60_000;
+        const runsNow = !(paused ?? before.paused) && due <= Date.now();
         const changes = {
           url,
           minutes,
           options,
           paused: paused ?? undefined,
-          due_at: sql`${due_at} + (${minutes ?? sourceTable.minutes} - ${sourceTable.minutes}) * 60000`,
-          ...(readsAnew && afresh),
+          due_at: runsNow ? leftToRequest() : due,
+          ...(readsAnew && { ...NO_VALIDATORS, digest: null, held: null, failure: null }),
           // A run that is under way gives up when it has lost its claim.
           ...((readsAnew || paused) && { claimed_until: 0 }),
         };
-        return runIfDue(
-          context,
-          await context.db
-            .update(sourceTable)
-            .set(changes)
-            .where(eq(id, Number(key)))
-            .returning(),
-        );
+        const isIt = eq(sourceTable.id, before.id);
+        const [row] = await context.db.update(sourceTable).set(changes).where(isIt).returning();
+        if (!row) throw notFound(name, key);
+        return show((runsNow ? await run(context, row.id) : undefined) ?? row);
       },
       delete: async (key, { db }) =>
         void (await db.delete(sourceTable).where(eq(sourceTable.id, Number(key)))),
@@ -188,7 +184,8 @@ export function sourceServices(config: SourceConfig, { name, path }: Place): (Re
         async handle(context) {
           const row = await find(context, context.params.id);
           if (!row) throw notFound(name, context.params.id ?? "");
-          const ran = await run(context, row.id, approve?.(row, context));
+          // Whoever asks for a run may have removed or undone the last one, so the same file is read again.
+          const ran = await run(context, row.id, { anew: true, approved: approve?.(row, context) });
           if (!ran)
             throw new Problem("conflict", "The source is being imported or edited just now. Try again");
           if (approve && ran.failure)

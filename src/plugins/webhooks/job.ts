@@ -4,6 +4,7 @@ import { type ChangePage, changesAfter, parseCursor } from "../../engine/http/ch
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import { type Context, lookUp } from "../../index.ts";
 import type { Job, JobHost, Task } from "../scheduler.ts";
+import { modelsByName } from "../versions.ts";
 import { attempt, logAttempt } from "./attempt.ts";
 import { afterFailure } from "./backoff.ts";
 import type { Config } from "./config.ts";
@@ -38,13 +39,20 @@ async function readOwed(
 ): Promise<Pick<ChangePage, "items" | "next">> {
   const isWanted = (name: string): boolean => !resources?.length || resources.includes(name);
   const { database, base, apiVersion } = context as RequestContext;
-  const feed = { database, base, models: new Map([...apiVersion.models].filter(([name]) => isWanted(name))) };
+  const models = modelsByName(context as RequestContext);
+  const feed = { database, base, models: new Map([...models].filter(([name]) => isWanted(name))) };
   const range = { limit: CHANGES_PER_MESSAGE };
   // A restore makes the cursor void. Any record may differ then, so the webhook hears of them all.
   const page =
     (await changesAfter(feed, cursor, range)) ?? ((await changesAfter(feed, "0", range)) as ChangePage);
   // The feed lists the records of a removed service whichever models it is given.
-  return { items: page.items.filter(({ resource }) => isWanted(resource)), next: page.next };
+  const items = page.items.filter(({ resource }) => isWanted(resource));
+  for (const { resource, _links } of items) {
+    const { version } = models.get(resource) ?? apiVersion;
+    if (version !== apiVersion.version)
+      _links.self.href = `${base}/v${version}${_links.self.href.slice(base.length)}`;
+  }
+  return { items, next: page.next };
 }
 
 /** Moves the cursor and stores the message in one statement, so that a crash loses nothing between them. */

@@ -4,6 +4,7 @@ import type { RequestContext } from "../../engine/http/request-context.ts";
 import type { Place } from "../../engine/schema/api.ts";
 import { belongsTo, type Context, hasMany, type Resource, resource } from "../../index.ts";
 import { checkUrl } from "../outgoing/index.ts";
+import { modelsByName } from "../versions.ts";
 import { KEPT_ATTEMPTS } from "./attempt.ts";
 import type { Config } from "./config.ts";
 import { createSecret } from "./message.ts";
@@ -16,7 +17,7 @@ const input = v.object({
 });
 
 function findResourceFault(names: string[], context: Context): string | undefined {
-  const known = listedModels((context as RequestContext).apiVersion.models).map(({ name }) => name);
+  const known = listedModels(modelsByName(context as RequestContext)).map(({ name }) => name);
   const unknown = names.filter((name) => !known.includes(name));
   if (unknown.length === 0) return undefined;
   return `/changes does not list "${unknown.join('", "')}". It lists ${known.join(", ") || "nothing yet"}`;
