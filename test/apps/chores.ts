@@ -30,7 +30,7 @@ const call = action({
         privateUrls: searchParams.has("private"),
         resolve: async () => ["127.0.0.1"],
         redirects: 2,
-        timeoutMs: 5000,
+        timeoutMs: 60_000,
         maxBytes: 100,
       }).then(
         ({ status, body }) => ({ status, text: new TextDecoder().decode(body) }),

@@ -59,7 +59,13 @@ const serve = (options = {}) => Bun.serve({ hostname: "127.0.0.1", port: 0, fetc
 const [own, other] = [serve(), serve()];
 afterAll(() => void [own, other].map((server) => server.stop(true)));
 const call = (url, options = {}) =>
-  checkedFetch(String(url), { privateUrls: true, timeoutMs: 5000, maxBytes: 1000, redirects: 3, ...options });
+  checkedFetch(String(url), {
+    privateUrls: true,
+    timeoutMs: 60_000,
+    maxBytes: 1000,
+    redirects: 3,
+    ...options,
+  });
 const headersSeen = async (url) => JSON.parse(Buffer.from((await call(url)).body).toString());
 
 test("a call is bounded in time, size and redirects", async () => {

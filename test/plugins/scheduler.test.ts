@@ -1,4 +1,4 @@
-import { afterEach, describe, expect, setSystemTime, test } from "bun:test";
+import { afterEach, beforeEach, describe, expect, setSystemTime, spyOn, test } from "bun:test";
 import { drizzleOf } from "../../src/index.ts";
 import { sqlite } from "../../src/platform/bun/index.ts";
 import { chores, choreTable } from "../apps/chores.ts";
@@ -48,6 +48,8 @@ suite("a plugin's job", { app: "chores", accounts: false, readOnly: true }, ({ g
 
 describe("schedulers that share a database", () => {
   const opened = [];
+  // The clock moves only by `skip`, so no lease ends because the machine is slow.
+  beforeEach(() => void setSystemTime(Date.now()));
   afterEach(() => {
     setSystemTime();
     for (const database of opened.splice(0)) database.close();
@@ -81,6 +83,8 @@ describe("schedulers that share a database", () => {
   test("take over the task of one that has gone silent, which holds up no other task", async () => {
     const { open, runs } = await share(2);
     const stuck = Promise.withResolvers();
+    // Without its timer, a holder does not renew its lease.
+    using _ = spyOn(globalThis, "setInterval").mockImplementation(() => undefined);
     const first = open((key) => key === "1" && stuck.promise).run();
     await eventually(async () => expect(await runs()).toEqual([0, 1]));
     await open().run();
@@ -90,6 +94,13 @@ describe("schedulers that share a database", () => {
     expect(await runs()).toEqual([1, 1]);
     stuck.reject(new Error("Gone"));
     await first;
+  });
+
+  test("do a task while dozens of others hang", async () => {
+    const { open, runs } = await share(40);
+    const lastBegun = Promise.withResolvers();
+    await open((key) => (key === "40" ? lastBegun.resolve(undefined) : lastBegun.promise)).run();
+    expect(await runs()).toEqual(Array(40).fill(1));
   });
 
   test("log a task that throws, and leave it alone for a while", async () => {

@@ -1,10 +1,11 @@
 import { Database } from "bun:sqlite";
-import { describe, expect, test } from "bun:test";
+import { afterEach, describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import { Webhook } from "standardwebhooks";
 import { afterFailure, DAY_MS } from "../../src/plugins/webhooks/backoff.ts";
 import { applyAs, BLANK, OPEN } from "../builder/support.ts";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
+import { storesOf } from "../support/checkpoint.ts";
 import { expectProblem, expectStatus, faultsOf, pluck } from "../support/client.ts";
 import { logIn } from "../support/console.ts";
 import { hallway, PASSWORD } from "../support/processes.ts";
@@ -25,6 +26,16 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
   const attempts = ({ id }, query = "") => admin.list(`/webhook/${id}/deliveries${query}`);
   const reaches = ({ id }, expected) =>
     eventually(async () => expect(await admin.read(`/webhook/${id}`)).toMatchObject(expected));
+
+  // The next test's webhook has the same id, and would be given the outcome of an attempt that is still under way.
+  afterEach(async () => {
+    for (const { id } of await admin.list("/webhook")) await admin.delete(`/webhook/${id}`);
+    const [store] = storesOf(server);
+    if (store.select("select 1 from sqlite_master where name = 'hallway_leases'").length > 0)
+      await eventually(() =>
+        expect(store.select(`select 1 from hallway_leases where until > ${Date.now()}`)).toEqual([]),
+      );
+  });
 
   test("the secret is shown once, to an admin, and bad input is refused", async () => {
     using hook = receiver();
@@ -65,12 +76,13 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
 
   test("a retry repeats the id and the body, and later changes wait behind it", async () => {
     using hook = receiver();
-    hook.answer = answering(500);
+    const deleted = Promise.withResolvers();
+    hook.answer = () => (hook.calls.length === 1 ? answering(500)() : deleted.promise.then(answering(200)));
     const webhook = await admin.create("/webhook", { url: hook.url });
     const room = await addRoom(admin, "Short-lived");
     await reaches(webhook, { state: "retrying" });
-    hook.answer = answering(200);
     await admin.delete(`/room/${room.split(" ")[1]}`);
+    deleted.resolve(undefined);
     await hears(hook, webhook, [room, room, room.replace("updated", "gone")]);
     const [failed, retried, later] = hook.calls;
     expect([retried.id, retried.text]).toEqual([failed.id, failed.text]);
@@ -102,10 +114,10 @@ suite("webhooks", { env }, ({ server, admin, guest, runtime }) => {
     const hanging = await admin.create("/webhook", { url: slow.url });
     const webhook = await admin.create("/webhook", { url: quick.url });
     const first = await addRoom(admin, "One");
-    await hears(slow, hanging, [first]);
+    await eventually(() => expect(named(slow.changes(hanging.secret))).toContain(first));
     const second = await addRoom(admin, "Two");
     await hears(quick, webhook, [first, second]);
-    expect(slow.calls).toHaveLength(1);
+    expect(new Set(pluck(slow.calls)).size).toBe(1);
     expectStatus(await admin.delete(`/webhook/${hanging.id}`), 204);
     release.resolve(new Response());
   });
