@@ -2,8 +2,9 @@ import { parseBrackets } from "../query/brackets.ts";
 import type { Fields } from "../schema/context.ts";
 import { Problem } from "../schema/problem.ts";
 import { isObject } from "../schema/valibot.ts";
-import { type Property, type Template, toPrompt } from "./form-properties.ts";
+import type { Property, Template } from "./form-properties.ts";
 import type { HalLink, Links } from "./links.ts";
+import { toPrompt } from "./spelling.ts";
 
 /** The format has only flat values, so nested ones are named with brackets, as in a form. */
 function flatten(name: string, value: unknown): Fields[] {

@@ -6,6 +6,7 @@ import { inputSchema, type JsonSchema } from "./descriptions/json-schema.ts";
 import { collectionPath } from "./links.ts";
 import { JSON_TYPE } from "./media-types.ts";
 import { typesTaken } from "./resource-types.ts";
+import { toPrompt } from "./spelling.ts";
 
 /** A HAL-FORMS property. `accept` and `maxBytes` are extensions, for files. */
 export interface Property extends Fields {
@@ -25,9 +26,6 @@ export interface Template {
   properties: Property[];
   schema?: JsonSchema;
 }
-
-export const toPrompt = (name: string): string =>
-  name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 
 const INPUT_TYPES: Record<string, string> = {
   date: "date",

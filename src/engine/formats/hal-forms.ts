@@ -10,6 +10,7 @@ import { toJsonSchema } from "./descriptions/json-schema.ts";
 import { type Endpoint, effectiveCaller, handlersOf } from "./endpoint.ts";
 import { fileProperty, recordForm, type Template, toProperties } from "./form-properties.ts";
 import { JSON_TYPE, MULTIPART } from "./media-types.ts";
+import { toWords } from "./spelling.ts";
 
 /** Whether a caller may perform an operation on at least some records. */
 export function isEverAllowed(caller: Caller, model: Model, operation: Operation): boolean {
@@ -41,7 +42,7 @@ export async function createTemplate(
     contentType: MULTIPART,
     properties: [...files, ...form.properties],
   };
-  return { title: `Create ${model.name}`, method: "POST", target, ...form, ...multipart };
+  return { title: `Create ${toWords(model.name)}`, method: "POST", target, ...form, ...multipart };
 }
 
 function editTemplate(
@@ -61,7 +62,7 @@ function editTemplate(
   }
   const isDenied = (name: string): boolean => stored.unwritable.has(name);
   const form = recordForm(base, model, "PATCH", isDenied, { ...toPlainEntry(entry), related });
-  return { title: `Edit ${model.name}`, method: "PATCH", target, ...form };
+  return { title: `Edit ${toWords(model.name)}`, method: "PATCH", target, ...form };
 }
 
 const deleteTemplate = (title: string, target: string): Template => ({
@@ -82,9 +83,9 @@ function fileTemplates(
     if (!file || stored.unwritable.has(name)) continue;
     const target = `${url}/${file.rel}`;
     const form = { contentType: MULTIPART, properties: [fileProperty(model, name)] };
-    templates[`upload-${name}`] = { title: `Upload ${name}`, method: "PUT", target, ...form };
+    templates[`upload-${name}`] = { title: `Upload ${toWords(name)}`, method: "PUT", target, ...form };
     if (getMember(entry.fields, name) && !file.required)
-      templates[`remove-${name}`] = deleteTemplate(`Remove ${name}`, target);
+      templates[`remove-${name}`] = deleteTemplate(`Remove ${toWords(name)}`, target);
   }
   return templates;
 }
@@ -106,7 +107,10 @@ export async function recordTemplates(
     Object.assign(templates, fileTemplates(model, entry, stored, target));
   }
   if (mayDelete && stored?.may.delete)
-    templates[templates.default ? "delete" : "default"] = deleteTemplate(`Delete ${model.name}`, target);
+    templates[templates.default ? "delete" : "default"] = deleteTemplate(
+      `Delete ${toWords(model.name)}`,
+      target,
+    );
   return templates;
 }
 

@@ -1,6 +1,8 @@
 import { expect, test } from "bun:test";
 import { sql } from "drizzle-orm";
-import { anyone, role } from "../../../src/index.ts";
+import { integer, sqliteTable } from "drizzle-orm/sqlite-core";
+import { anyone, api, createApp, ensureTables, resource, role } from "../../../src/index.ts";
+import { sqlite } from "../../../src/platform/bun/sqlite.ts";
 import { kitchen, OPEN } from "../../support/kitchen.ts";
 
 const FORMS = { accept: "application/prs.hal-forms+json" };
@@ -110,3 +112,21 @@ test("a form's schema does not require a member that the caller may not change",
     (await ask("GET /recipe", undefined, FORMS)).body._templates.default.schema.required;
   expect([await required(send), await required(asChef)]).toEqual([[], ["title"]]);
 });
+
+test.each(["order-line", "order_line", "orderLine"])(
+  "%s reads as words in summaries and forms",
+  async (name) => {
+    const lines = sqliteTable("lines", { id: integer().primaryKey() });
+    const line = resource({ name, table: lines, access: OPEN });
+    const apis = [api({ name: "shop", services: [line], use: [ensureTables(lines)] })];
+    const app = createApp({ apis, database: sqlite(":memory:") });
+    const { paths } = await (await app.request("/openapi.json")).json();
+    const [collection, record] = Object.values(paths);
+    expect([collection.get.summary, record.get.summary]).toEqual([
+      "List order lines",
+      "Read this order line",
+    ]);
+    const { _templates } = await (await app.request(`/${name}`, { headers: FORMS })).json();
+    expect(_templates.default.title).toBe("Create order line");
+  },
+);

@@ -3,7 +3,7 @@ import type { Fields } from "../../schema/context.ts";
 import { TITLES } from "../../schema/problem.ts";
 import { type ApiVersion, type Endpoint, handlersOf } from "../endpoint.ts";
 import { HAL, JSON_TYPE, vendorType } from "../media-types.ts";
-import { toPascalCase } from "./document.ts";
+import { toPascalCase } from "../spelling.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
 import { errorStatuses, successStatus } from "./openapi.ts";
 

@@ -1,7 +1,7 @@
 import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../schema/model.ts";
 import { isServerTable } from "../../schema/tables.ts";
 import type { WriteMethod } from "../../validation/input.ts";
-import { toPascalCase } from "./document.ts";
+import { toPascalCase, toWords } from "../spelling.ts";
 import { buildExample } from "./example.ts";
 import { inputSchema, type JsonSchema, mapValues, orNull, TEXT, typeSchema } from "./json-schema.ts";
 
@@ -72,7 +72,7 @@ function recordSchema(model: Model): JsonSchema {
     if (kind === "belongsTo")
       properties[name] = {
         ...orNull(typeSchema(soleKey(target))),
-        description: `The ${target.name}, where it is not embedded`,
+        description: `The ${toWords(target.name)}, where it is not embedded`,
       };
     else if (kind === "manyToMany" && model.style === "apigility")
       properties[name] = { type: "null", description: "Null where it is not embedded" };
@@ -109,7 +109,7 @@ const ITEM = ".Item";
 function childLists(model: Model): Record<string, JsonSchema> {
   const lists = [...model.relations.values()].filter(acceptsNestedRecords).map(({ name, model: child }) => {
     const key = child.keys.length === 1 ? typeSchema(soleKey(child)) : TEXT;
-    const description = `Each is a new ${child.name}, the key and changes of one that is here, or the key of one to move here. Those left out are kept`;
+    const description = `Each is a new ${toWords(child.name)}, the key and changes of one that is here, or the key of one to move here. Those left out are kept`;
     return [name, orNull({ ...arrayOf({ anyOf: [key, ref(schemaName(child, ITEM))] }), description })];
   });
   return Object.fromEntries(lists);

@@ -1,5 +1,6 @@
 import type { Fields } from "../../schema/context.ts";
 import type { ApiVersion } from "../endpoint.ts";
+import { toPascalCase } from "../spelling.ts";
 import type { JsonSchema } from "./json-schema.ts";
 
 export type Content = Record<string, { schema?: JsonSchema }>;
@@ -63,10 +64,6 @@ export function narrowToService(document: OpenApi, tag: string): OpenApi {
     paths: Object.fromEntries(paths),
   };
 }
-
-/** Apigility's spelling of a name: `talk` is `Talk`, and `order_line` is `OrderLine`. */
-export const toPascalCase = (name: string): string =>
-  name.replace(/(?:^|[^\p{L}\p{N}]+)([\p{L}\p{N}]?)/gu, (_, first: string) => first.toUpperCase());
 
 export const DOCUMENTATION = "/api-tools/documentation";
 

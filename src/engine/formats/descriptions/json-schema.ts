@@ -13,6 +13,7 @@ import {
 import { isServerColumn } from "../../schema/tables.ts";
 import { getMember, isOptional } from "../../schema/valibot.ts";
 import { inputRules, type WriteMethod } from "../../validation/input.ts";
+import { toWords } from "../spelling.ts";
 
 export interface JsonSchema {
   [keyword: string]: unknown;
@@ -92,12 +93,12 @@ export function toJsonSchema(schema: GenericSchema, side: "input" | "output" = "
 
 function relationSchema(relation: ResolvedRelation): JsonSchema {
   const key = soleKey(relation.model);
-  const { name } = relation.model;
+  const name = toWords(relation.model.name);
   const creatable = relation.kind !== "belongsTo" && relation.model.resource.access.create;
   const item = { anyOf: [typeSchema(key), { type: "object", ...(!creatable && { required: [key.name] }) }] };
   const description =
     relation.description ??
-    `A ${name}'s ${key.name}, or an object with it${creatable ? `, or a new ${name}'s fields` : ""}`;
+    `The ${name}'s ${key.name}, or an object with it${creatable ? `, or a new ${name}'s fields` : ""}`;
   if (relation.kind === "belongsTo") return { ...item, description };
   const { min, max } = relation.kind === "manyToMany" ? relation : {};
   return {

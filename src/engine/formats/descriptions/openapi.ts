@@ -8,9 +8,9 @@ import type { WriteMethod } from "../../validation/input.ts";
 import { type ApiVersion, type Endpoint, type Handler, handlersOf, takesLang } from "../endpoint.ts";
 import { ANY, COLLECTION_JSON, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
 import { typesTaken } from "../resource-types.ts";
+import { toPascalCase } from "../spelling.ts";
 import { BODY_SUFFIXES, componentSchemas, ref, schemaName } from "./components.ts";
 import type { Content, OpenApi, OperationObject } from "./document.ts";
-import { toPascalCase } from "./document.ts";
 import { inputSchema, type JsonSchema, toJsonSchema } from "./json-schema.ts";
 import { describeParameters, inHeaders, LANG } from "./parameters.ts";
 

@@ -2,6 +2,7 @@ import { reservedParameters } from "../../query/parameters.ts";
 import { DEFAULT_PAGE_SIZE, LIMITS } from "../../query/query.ts";
 import { findUpdatedAt, type Model } from "../../schema/model.ts";
 import type { Endpoint, Handler } from "../endpoint.ts";
+import { toWords } from "../spelling.ts";
 import type { Parameter } from "./document.ts";
 import { type JsonSchema, TEXT, typeSchema } from "./json-schema.ts";
 
@@ -38,7 +39,7 @@ function filterParameters({ fields, relations, resource }: Model): Parameter[] {
   }
   for (const { name, model } of relations.values())
     parameters.push(
-      inQuery(name, `The id of a related ${model.name}; ${name}.<field> filters by its fields`),
+      inQuery(name, `The id of a related ${toWords(model.name)}; ${name}.<field> filters by its fields`),
     );
   return parameters;
 }

@@ -1,17 +1,13 @@
 import { html } from "hono/html";
 import { apigilityServices } from "../../formats/descriptions/apigility.ts";
 import { blueprint } from "../../formats/descriptions/blueprint.ts";
-import {
-  DOCUMENTATION,
-  documentationUrl,
-  narrowToService,
-  toPascalCase,
-} from "../../formats/descriptions/document.ts";
+import { DOCUMENTATION, documentationUrl, narrowToService } from "../../formats/descriptions/document.ts";
 import { htmlDescription, page } from "../../formats/descriptions/html.ts";
 import { openApi } from "../../formats/descriptions/openapi.ts";
 import { swagger } from "../../formats/descriptions/swagger.ts";
 import type { ApiVersion, Reply } from "../../formats/endpoint.ts";
 import { HTML, JSON_TYPE } from "../../formats/media-types.ts";
+import { toPascalCase } from "../../formats/spelling.ts";
 import { PROBLEMS, type ProblemKind, TITLES } from "../../schema/problem.ts";
 import { notFound } from "../../schema/refusals.ts";
 import type { AppOptions } from "../options.ts";

@@ -1,5 +1,6 @@
 import { collectionPath } from "../../formats/links.ts";
 import { typesGiven, typesTaken } from "../../formats/resource-types.ts";
+import { toWords } from "../../formats/spelling.ts";
 import { badQuery } from "../../query/names.ts";
 import { type Field, fileFields, type Model, type ResolvedRelation } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
@@ -26,7 +27,7 @@ function refuseLang({ url }: RequestContext, { name }: Field): void {
 }
 
 /** A resource that is named in the plural, as a connected table is, has no word for one of its records. */
-const nameOne = ({ name, resource }: Model): string => (resource.plural === name ? "record" : name);
+const nameOne = ({ name, resource }: Model): string => (resource.plural === name ? "record" : toWords(name));
 
 /** Undefined if the resource has no rule for the operation, or cannot be written because it has no key. */
 function buildHandler(model: Model, operation: Operation, options: HandlerOptions): RouteHandler | undefined {
@@ -53,7 +54,8 @@ function buildHandler(model: Model, operation: Operation, options: HandlerOption
 }
 
 function collectionHandlers(model: Model): Handlers {
-  const { collectionMethods = [], lists = true, plural = `${model.name}s`, parameters } = model.resource;
+  const { collectionMethods = [], lists = true, parameters } = model.resource;
+  const plural = toWords(model.resource.plural ?? `${model.name}s`);
   const GET = buildHandler(model, "read", {
     summary: `List ${plural}`,
     parameters,
@@ -130,7 +132,7 @@ function relationRoutes(model: Model, relation: ResolvedRelation): [string, Hand
   if (relation.kind === "belongsTo" || relation.model.parent?.model === model) return [];
   const path = pathSegment(relation.name);
   const GET = buildHandler(model, "read", {
-    summary: `List this ${nameOne(model)}'s ${relation.name}`,
+    summary: `List this ${nameOne(model)}'s ${toWords(relation.name)}`,
     model: relation.model,
     query: "collection",
     gives: "page",
@@ -139,12 +141,12 @@ function relationRoutes(model: Model, relation: ResolvedRelation): [string, Hand
   });
   const PUT = buildHandler(model, "update", {
     ...RECORD_WRITE,
-    summary: `Link a ${nameOne(relation.model)}`,
+    summary: `Link one ${nameOne(relation.model)}`,
     run: (context) => setLink(context, model, relation, true),
   });
   const DELETE = buildHandler(model, "update", {
     ...REMOVAL,
-    summary: `Unlink a ${nameOne(relation.model)}`,
+    summary: `Unlink one ${nameOne(relation.model)}`,
     run: (context) => setLink(context, model, relation, false),
   });
   return [
@@ -156,19 +158,19 @@ function relationRoutes(model: Model, relation: ResolvedRelation): [string, Hand
 function fileRoute(model: Model, field: Field): [string, Handlers] {
   const { name, file } = field;
   const GET = buildHandler(model, "read", {
-    summary: `Download the ${name}`,
+    summary: `Download the ${toWords(name)}`,
     gives: "file",
     run: (context) => getFile(context, model, name),
   });
   const PUT = buildHandler(model, "update", {
     ...RECORD_WRITE,
-    summary: `Upload the ${name}`,
+    summary: `Upload the ${toWords(name)}`,
     consumes: file?.types,
     run: (context) => updateRecord(context, model, "PATCH", field),
   });
   const DELETE = buildHandler(model, "update", {
     ...REMOVAL,
-    summary: `Remove the ${name}`,
+    summary: `Remove the ${toWords(name)}`,
     run: (context) => deleteFile(context, model, field),
   });
   return [file?.rel ?? name, file?.required ? { GET, PUT } : { GET, PUT, DELETE }];
