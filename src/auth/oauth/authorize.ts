@@ -78,7 +78,7 @@ async function authorize(config: Config, context: Context, answer?: Parameters):
       passwordUnchanged(context.db, user),
     );
     return redirectWith({
-      code: await signToken(config, {
+      code: signToken(config, {
         use: "code",
         sid: id,
         gen: 0,
