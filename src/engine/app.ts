@@ -1,4 +1,5 @@
-import { Hono, type MiddlewareHandler } from "hono";
+import type { Hono, MiddlewareHandler } from "hono";
+import { HonoBase } from "hono/hono-base";
 import { Cors } from "./http/cors.ts";
 import { answerOwnErrorsFirst, problemResponse } from "./http/errors.ts";
 import { scheduleJobs } from "./http/jobs.ts";
@@ -59,7 +60,8 @@ export function createApp(options: AppOptions): App {
   const cache = options.cache === false ? undefined : new ReplyCache();
   const onError = problemResponse(state);
 
-  const app = new Hono({ router: new MemoRouter() });
+  // `Hono` only adds its default routers to this class, and would put them in every bundle.
+  const app: Hono = new HonoBase({ router: new MemoRouter() });
   stateOf.set(app, state);
   const { fromReplica } = options.database;
   if (options.edgeCache) app.use(edgeCache(options, options.edgeCache));
