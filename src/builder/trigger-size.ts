@@ -1,5 +1,4 @@
-import { buildModels } from "../engine/schema/model.ts";
-import { isWatched } from "../engine/storage/prepare.ts";
+import { buildModels, isWatched } from "../engine/schema/model.ts";
 import { buildDefinitions } from "../engine/storage/sqlite/derived/definitions.ts";
 import type { Api } from "../index.ts";
 

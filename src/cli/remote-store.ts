@@ -1,8 +1,7 @@
 import * as v from "valibot";
 import { portable, Snapshot } from "../backup/snapshot.ts";
 import type { Store } from "../backup/store.ts";
-import { retryRead } from "../engine/storage/outages.ts";
-import { briefOutage } from "../platform/brief-outage.ts";
+import { briefOutage, retryRead } from "../platform/brief-outage.ts";
 import { type Flags, stringFlag, UsageError } from "./command.ts";
 import { ensureOk, readErrorMessage } from "./local-api.ts";
 

@@ -22,10 +22,9 @@ import { buildVersions } from "./http/routes/versions.ts";
 import { lazily } from "./schema/memo.ts";
 import { Problem } from "./schema/problem.ts";
 import type { Scheduler } from "./schema/schedule.ts";
-import { findDialect } from "./storage/dialect.ts";
 import { withGuards } from "./storage/index.ts";
-import { prepareDatabase } from "./storage/prepare.ts";
 import { type Purge, purgeAfterChange } from "./storage/sqlite/change-log/purge.ts";
+import { prepareDatabase } from "./storage/sqlite/dialect.ts";
 
 export type App = Hono & {
   /** Migrates and prepares the database, which the first request does otherwise. */
@@ -91,9 +90,7 @@ export function createApp(options: AppOptions): App {
   app.onError(onError);
   app.notFound((c) => onError(new Problem("not-found", NO_ROUTE), c));
   const scheduler = scheduleJobs(state, app, ready);
-  // Only SQLite's triggers keep a log of changes.
-  const canPurge = options.edgeCache && !findDialect(options.database);
-  const purgeIfChanged = canPurge
+  const purgeIfChanged = options.edgeCache
     ? (purge: Purge) => ready().then(() => purgeAfterChange(state.database, purge))
     : undefined;
   return Object.assign(app, {

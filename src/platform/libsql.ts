@@ -1,7 +1,7 @@
 import type { Client, ResultSet } from "@libsql/client/web";
 import { getRuntimeKey } from "hono/adapter";
-import { retryRead } from "../engine/storage/outages.ts";
 import type { Database, Row, SqlValue, Statement } from "../index.ts";
+import { retryRead } from "./brief-outage.ts";
 import { isTooLarge, type Query, readInParts } from "./libsql-parts.ts";
 
 const toQuery = ({ sql, params }: Statement): Query => ({ sql, args: params });

@@ -1,6 +1,6 @@
 import type { GenericSchema } from "valibot";
 import { type Caller, GUEST } from "../schema/access.ts";
-import type { Method } from "../schema/action.ts";
+import type { ActionMethod, Method } from "../schema/action.ts";
 import type { Api, Style } from "../schema/api.ts";
 import type { Gzipped } from "../schema/gzipped.ts";
 import { hasTranslations, type Model } from "../schema/model.ts";
@@ -21,21 +21,18 @@ export interface Reply {
 }
 
 /** One method of a route: who may use it, and what it takes and gives. */
-export interface Handler {
-  summary: string;
+export interface Handler
+  extends Pick<ActionMethod, "summary" | "asGuest" | "cache" | "cachePeriod" | "reveals"> {
   /** False when the caller can be refused without a look at the data. */
   allows(caller: Caller): boolean;
   /** The scope that a narrowed token needs, or null if it needs none. */
   scope: string | null;
-  /** Whether every caller gets what a guest would. */
-  asGuest?: boolean | undefined;
+
   produces: readonly string[];
-  /** Whether the reply depends on nothing but the request and the declared tables. */
-  cache?: boolean | "precise" | undefined;
+
   /** Whether its reply is the same without the parameters that it does not take. */
   ignoresParameters?: boolean | undefined;
-  /** It also changes at each multiple of this many seconds. */
-  cachePeriod?: number | undefined;
+
   /** What the cache's key needs from the request's headers. */
   variant?: ((headers: Headers) => string) | undefined;
 
@@ -47,8 +44,7 @@ export interface Handler {
   /** The media types of a body that is taken as bytes. */
   consumes?: readonly string[] | undefined;
   gives?: "record" | "page" | "list" | "file" | "nothing" | GenericSchema | undefined;
-  /** The members of an action's reply that are shown once. */
-  reveals?: readonly string[] | undefined;
+
   status?: number;
   conditional?: boolean;
 }

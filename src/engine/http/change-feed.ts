@@ -1,3 +1,4 @@
+import * as v from "valibot";
 import { recordUrl } from "../formats/links.ts";
 import { badQuery } from "../query/names.ts";
 import { LIMITS } from "../query/query.ts";
@@ -15,13 +16,16 @@ export interface ChangeFeed {
   base: string;
 }
 
-export interface ChangeItem {
-  resource: string;
-  id: number | string;
-  change: "updated" | "gone";
-  at: string;
-  _links: { self: { href: string } };
-}
+export const Link = v.object({ href: v.string() });
+
+export const ChangeItem = v.object({
+  resource: v.string(),
+  id: v.union([v.number(), v.string()]),
+  change: v.picklist(["updated", "gone"]),
+  at: v.string(),
+  _links: v.object({ self: Link }),
+});
+export type ChangeItem = v.InferOutput<typeof ChangeItem>;
 
 export interface ChangePage {
   items: ChangeItem[];

@@ -10,7 +10,6 @@ import type { Changes, Context, Entry, Fields, HallwayEnv } from "../schema/cont
 import type { BatchHook, Database, DrizzleDatabase } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 import type { Model } from "../schema/model.ts";
-import { findDialect } from "../storage/dialect.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import {
   type Dependencies,
@@ -202,7 +201,6 @@ export class RequestContext implements Context {
   }
 
   onBatch(hook: BatchHook): void {
-    if (findDialect(this.app.database)) return;
     this.#observed ??= new ObservedDatabase(this.app.database);
     this.#observed.hooks.push(hook);
   }

@@ -1,6 +1,6 @@
 import { getTableColumns } from "drizzle-orm";
 import type { ObjectInput, Resource } from "./resource.ts";
-import { getMember, pickMembers } from "./valibot.ts";
+import { getMember, mapValues, pickMembers } from "./valibot.ts";
 
 /** Whether a resource or a field exists in a version. */
 export const existsIn = (version: number, part: { onlyIn?: readonly number[] } | undefined): boolean =>
@@ -21,8 +21,7 @@ function without(resource: Resource, absent: Set<string>): Resource {
   const isPresent = (name: string): boolean => !absent.has(name);
   const present = <T>(members: Record<string, T> = {}): Record<string, T> => pickMembers(members, isPresent);
   const narrow = (schema: ObjectInput): ObjectInput => ({ ...schema, entries: present(schema.entries) });
-  const mapValues = <T>(members: Record<string, T>, change: (value: T) => T): Record<string, T> =>
-    Object.fromEntries(Object.entries(members).map(([name, value]) => [name, change(value)]));
+
   const pointers = [...absent].flatMap((name) => {
     const relation = getMember(relations, name);
     return relation?.kind === "belongsTo" ? relation.column : [];

@@ -1,5 +1,5 @@
 import type { Column, Table } from "drizzle-orm";
-import { getTableColumns } from "drizzle-orm";
+import { getTableColumns, getTableName } from "drizzle-orm";
 import type { Api, Style } from "./api.ts";
 import { existsIn, inVersion } from "./in-version.ts";
 import { memoizeByObject } from "./memo.ts";
@@ -213,6 +213,17 @@ export function nestedSegment(model: Model): string {
 
 /** Whether its table is in the app's database, where the engine may add triggers and indexes. */
 export const isInAppDatabase = ({ resource }: Model): boolean => !resource.database && !resource.handlers;
+
+/** Whether triggers can be put on a model's table. A model with no key may be a view, which takes none. */
+export const isWatched = (model: Model): boolean => isInAppDatabase(model) && model.keys.length > 0;
+
+/** Whether a history, if the API has one, records the model's changes. The engine's and plugins' own tables have none. */
+export const isRecorded = (model: Model): boolean =>
+  isWatched(model) && model.resource.history !== false && !getTableName(model.table).startsWith("hallway_");
+
+/** Whether a plugin declared it with `givesWay`. */
+export const givesWay = ({ api, name }: Model): boolean =>
+  Object.values(api.places ?? {}).some((place) => place.name === name);
 
 export type ToOne = ResolvedRelation & { kind: "belongsTo" };
 export type ManyToMany = ResolvedRelation & { kind: "manyToMany" };

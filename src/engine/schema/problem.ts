@@ -24,7 +24,7 @@ export const PROBLEMS = {
 
 export type ProblemKind = keyof typeof PROBLEMS;
 
-export const TITLES = {
+const TITLES: Record<number, string> = {
   400: "Bad Request",
   401: "Unauthorized",
   402: "Payment Required",
@@ -63,7 +63,7 @@ export const TITLES = {
 
 /** The reason phrase of an error status. */
 export const statusTitle = (status: number): string =>
-  TITLES[status as keyof typeof TITLES] ?? (status < 500 ? "Client Error" : "Server Error");
+  TITLES[status] ?? (status < 500 ? "Client Error" : "Server Error");
 
 /** The general kind for a status. A 422 is `unprocessable`, since `validation` promises a list of faults. */
 const findKind = (status: number): ProblemKind | undefined =>

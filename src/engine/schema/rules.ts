@@ -56,3 +56,6 @@ export function usesColumnsOf(chunk: unknown, model: Model): boolean {
 }
 
 export const isPublic = (model: Model): boolean => rowFilter(model, "read", GUEST) !== false;
+
+export const isShownToGuests = (model: Model, field: Field): boolean =>
+  !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;

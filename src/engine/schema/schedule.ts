@@ -1,5 +1,5 @@
 import type { Caller } from "./access.ts";
-import type { Context } from "./context.ts";
+import type { Context, LogEntry } from "./context.ts";
 import type { Database } from "./database.ts";
 
 /** One piece of a job's work, such as one webhook's deliveries. Tasks run side by side. */
@@ -45,21 +45,12 @@ export interface Scheduler {
   stop(): Promise<void>;
 }
 
-/** A job's failure is logged as if it were a request's. */
-interface JobFailure {
-  id: string;
-  method: string;
-  path: string;
-  status: number;
-  milliseconds: number;
-  error: unknown;
-}
-
 /** A plugin's jobs. They bring the scheduler along, so that an app without jobs does not bundle it. */
 export interface Schedule {
   jobs: readonly Job[];
+  /** A job's failure is logged as if it were a request's. */
   createScheduler(
     load: Scheduler["load"],
-    app: { database: Database; log?(failure: JobFailure): void },
+    app: { database: Database; log?(failure: LogEntry): void },
   ): Scheduler;
 }

@@ -71,3 +71,9 @@ export const pickMembers = <T>(
   isKept: (name: string, value: T) => boolean,
 ): Record<string, T> =>
   Object.setPrototypeOf(Object.fromEntries(Object.entries(object).filter((entry) => isKept(...entry))), null);
+
+export const mapValues = <T, U>(
+  members: Record<string, T>,
+  change: (value: T, name: string) => U,
+): Record<string, U> =>
+  Object.fromEntries(Object.entries(members).map(([name, value]) => [name, change(value, name)]));

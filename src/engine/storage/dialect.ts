@@ -1,5 +1,4 @@
 import type { RowFilter } from "../schema/access.ts";
-import type { Api } from "../schema/api.ts";
 import type { Context } from "../schema/context.ts";
 import type { Database } from "../schema/database.ts";
 import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
@@ -18,24 +17,12 @@ export interface Match {
 
 export type HasMany = ResolvedRelation & { kind: "hasMany" };
 
-/** One version of an API, with its models by name. */
-export interface VersionModels {
-  api: Api;
-  models: Map<string, Model>;
-}
-
 /**
  * What the engine asks of one kind of database server. Each method is a whole operation, so the SQL,
  * the number of round trips and the locking are the dialect's own affair. Every read applies the
  * caller's access rules.
  */
 export interface Dialect extends RecordStore {
-  /** Runs once, before the first request. It may migrate the database, or only check it. */
-  prepare(
-    database: Database,
-    versions: VersionModels[],
-    beforeMigrating?: () => Promise<void>,
-  ): Promise<void>;
   /** Whether a condition holds for a record, or undefined when the caller cannot read that record. */
   matchesFilter(model: Model, context: Context, key: string, filter: RowFilter): Promise<boolean | undefined>;
   /** Gives one list for each lookup. All of them are in the database that holds `model`. */

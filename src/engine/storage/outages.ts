@@ -1,6 +1,7 @@
+import { Problem } from "../schema/problem.ts";
 import { describeError, isStatementError } from "./sqlite/driver-error.ts";
 
-export interface Outage {
+interface Outage {
   /** What a client is told. */
   detail: string;
   /** Whether it usually passes within a moment, so that a read is worth repeating. */
@@ -50,17 +51,5 @@ export function findOutage(error: unknown): Outage | undefined {
   return detail === undefined ? undefined : { detail, brief };
 }
 
-const PAUSES_MS = [50, 200];
-
-/** Repeats a read through a brief outage. Never pass a write: one whose reply was lost may have been stored. */
-export async function retryRead<T>(read: () => Promise<T>): Promise<T> {
-  for (const pause of PAUSES_MS) {
-    try {
-      return await read();
-    } catch (error) {
-      if (!findOutage(error)?.brief) throw error;
-      await new Promise((resolve) => setTimeout(resolve, pause * (1 + Math.random())));
-    }
-  }
-  return read();
-}
+export const unavailable = (reason: string, cause: unknown, advice = "Try again later"): Problem =>
+  new Problem("unavailable", `${reason}. ${advice}.`, { cause, headers: { "retry-after": "2" } });

@@ -1,9 +1,8 @@
 import { is, SQL } from "drizzle-orm";
-import { GUEST } from "../schema/access.ts";
 import { toColumnValue } from "../schema/column-values.ts";
 import { memoizeByObject } from "../schema/memo.ts";
 import type { Field, Model } from "../schema/model.ts";
-import { readFilter, rowFilter } from "../schema/rules.ts";
+import { isPublic, isShownToGuests } from "../schema/rules.ts";
 import type { Change } from "./record-store.ts";
 
 /** The columns that a statement sets, each to a value as the driver takes it, or to SQL. */
@@ -69,11 +68,6 @@ export function insertValues(change: Change, now: number, encoding = SQLITE): Ro
   return row;
 }
 
-function isSeenByAllReaders(model: Model, field: Field): boolean {
-  if (rowFilter(model, "read", GUEST) === false) return true;
-  return !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;
-}
-
 /** The columns that an update sets, including `updated_at` and those with an `$onUpdateFn`. */
 export function updateValues(change: Change, now: number, encoding = SQLITE): RowValues {
   const { model, current, forcesStamp } = change;
@@ -81,7 +75,8 @@ export function updateValues(change: Change, now: number, encoding = SQLITE): Ro
   const changed = [...row.keys()];
   const stamp = model.stamps.updated;
   // A change that only some callers can see must not show in a timestamp that everyone can see.
-  const movesStamp = forcesStamp || changed.some((field) => isSeenByAllReaders(model, field));
+  const movesStamp =
+    forcesStamp || changed.some((field) => !isPublic(model) || isShownToGuests(model, field));
   if (stamp && movesStamp && (row.get(stamp) ?? null) === null)
     row.set(stamp, encoding.stamp(stamp, now, current?.row[stamp.name], forcesStamp));
   for (const field of changed.length > 0 ? storedFields(model) : [])

@@ -105,6 +105,10 @@ export async function rows<T = Row>(database: Database, query: SQLWrapper, value
 
 export const joinSql = (parts: SQLWrapper[], separator = ", "): SQL => sql.join(parts, sql.raw(separator));
 
+export const inGroups = <T>(items: T[], size: number): T[][] => [
+  ...Map.groupBy(items, (_, index) => Math.floor(index / size)).values(),
+];
+
 const GROUP = 8;
 
 /**
@@ -113,11 +117,8 @@ const GROUP = 8;
  */
 export function joinBalanced(parts: SQLWrapper[], operator: string): SQL {
   if (parts.length <= GROUP) return joinSql(parts, operator);
-  const groups = Map.groupBy(parts, (_, index) => Math.floor(index / GROUP)).values();
-  return joinBalanced(
-    [...groups].map((group) => sql`(${joinSql(group, operator)})`),
-    operator,
-  );
+  const groups = inGroups(parts, GROUP).map((group) => sql`(${joinSql(group, operator)})`);
+  return joinBalanced(groups, operator);
 }
 
 /** A column's name without its table, as an insert or update needs it. */

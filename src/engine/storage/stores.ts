@@ -1,5 +1,4 @@
 import type { Context } from "../schema/context.ts";
-import type { Database } from "../schema/database.ts";
 import type { Model } from "../schema/model.ts";
 import { Problem } from "../schema/problem.ts";
 import { addedDialects, type Dialect, findDialect } from "./dialect.ts";
@@ -8,17 +7,15 @@ import type { RecordStore } from "./record-store.ts";
 import type { Dependencies } from "./sqlite/change-log/dependencies.ts";
 import { sqliteDialect } from "./sqlite/dialect.ts";
 
-export const chooseDialect = (database: Database): Dialect => findDialect(database) ?? sqliteDialect;
-
 /** The dialect of the database that holds a model's table. */
 export const dialectFor = ({ resource }: Model, context: Context): Dialect =>
-  chooseDialect(resource.database ?? context.database);
+  findDialect(resource.database ?? context.database) ?? sqliteDialect;
 
 /**
  * Runs a read for which `note` can say what it depends on. While a reply is rendered for the cache, any
  * other use of `context.database`, even by this read after it has waited, makes it depend on everything.
  */
-function noting<T>(
+function trackRead<T>(
   context: Context & { dependencies?: Dependencies | undefined },
   read: () => Promise<T>,
   note: (dependencies: Dependencies, result: T) => void,
@@ -44,14 +41,14 @@ function noting<T>(
 
 const tableStore: RecordStore = {
   page: (model, context, query, scope) =>
-    noting(
+    trackRead(
       context,
       () => dialectFor(model, context).page(model, context, query, scope),
       (dependencies, { entries }) =>
         scope ? dependencies.addEverything() : dependencies.addQuery(model, query, entries),
     ),
   find: (model, context, key, zoom) =>
-    noting(
+    trackRead(
       context,
       () => dialectFor(model, context).find(model, context, key, zoom),
       (dependencies, entry) => dependencies.addRecord(model, entry, zoom),

@@ -1,8 +1,7 @@
 import { S3Client, type S3Options } from "bun";
 import { checkSize } from "../../engine/schema/file-store.ts";
-import { retryRead } from "../../engine/storage/outages.ts";
 import type { FileStore } from "../../index.ts";
-import { briefOutage } from "../brief-outage.ts";
+import { briefOutage, retryRead } from "../brief-outage.ts";
 
 /** Error codes caused by wrong settings, which a retry cannot fix. */
 const MISCONFIGURED = /AccessDenied|InvalidAccessKeyId|SignatureDoesNotMatch|NoSuchBucket|Redirect|^ERR_S3_/;

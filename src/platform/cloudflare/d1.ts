@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { retryRead } from "../../engine/storage/outages.ts";
 import type { Database, Row, Statement } from "../../index.ts";
+import { retryRead } from "../brief-outage.ts";
 
 interface D1Statement {
   bind(...values: unknown[]): D1Statement;

@@ -1,6 +1,6 @@
 import { checkSize } from "../../engine/schema/file-store.ts";
-import { retryRead } from "../../engine/storage/outages.ts";
 import type { ByteRange, FileStore } from "../../index.ts";
+import { retryRead } from "../brief-outage.ts";
 
 /** The part of an R2 binding that is used. */
 export interface R2Binding {

@@ -1,7 +1,6 @@
 import { getTableColumns, getTableName, type Table } from "drizzle-orm";
-import { type ManyToMany, type Model, writableLists } from "../../engine/schema/model.ts";
+import { isRecorded, type ManyToMany, type Model, writableLists } from "../../engine/schema/model.ts";
 import { constraintsOf } from "../../engine/schema/tables.ts";
-import { isRecorded } from "../../engine/storage/prepare.ts";
 
 /** A table whose changes are recorded. One with neither `model` nor `link` is put back by undo, but never shown. */
 export interface RecordedTable {

@@ -1,6 +1,6 @@
 import { GUEST } from "../../schema/access.ts";
 import type { Fields } from "../../schema/context.ts";
-import { TITLES } from "../../schema/problem.ts";
+import { statusTitle } from "../../schema/problem.ts";
 import { type ApiVersion, type Endpoint, handlersOf } from "../endpoint.ts";
 import { HAL, JSON_TYPE, vendorType } from "../media-types.ts";
 import { toPascalCase } from "../spelling.ts";
@@ -12,7 +12,10 @@ const SUCCESSES: Record<number, string> = { 200: "OK", 201: "Created", 204: "No 
 function describeOperations(endpoint: Endpoint): Fields {
   const operations = handlersOf(endpoint).map(([method, handler]) => {
     const success = { code: successStatus(handler), message: SUCCESSES[successStatus(handler)] };
-    const errors = errorStatuses(endpoint, handler, method).map((code) => ({ code, message: TITLES[code] }));
+    const errors = errorStatuses(endpoint, handler, method).map((code) => ({
+      code,
+      message: statusTitle(code),
+    }));
     const operation = {
       description: handler.summary,
       request: "",

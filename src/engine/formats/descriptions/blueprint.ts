@@ -44,9 +44,9 @@ function renderAction(document: OpenApi, operation: ListedOperation): string[] {
 /** API Blueprint, format 1A. */
 export function blueprint(document: OpenApi): string {
   const { info, servers, tags } = document;
-  const operations = listOperations(document);
+
   const groups = tags.flatMap(({ name, description }) => {
-    const tagged = operations.filter((operation) => operation.tags.includes(name));
+    const tagged = listOperations(document, name);
     const resources = [...Map.groupBy(tagged, ({ path }) => path)].flatMap(([path, methods]) => [
       `## ${path}`,
       ...methods.flatMap((operation) => renderAction(document, operation)),

@@ -1,9 +1,10 @@
 import { acceptsNestedRecords, type Field, type Model, soleKey } from "../../schema/model.ts";
 import { isServerTable } from "../../schema/tables.ts";
+import { mapValues } from "../../schema/valibot.ts";
 import type { WriteMethod } from "../../validation/input.ts";
 import { toPascalCase, toWords } from "../spelling.ts";
 import { buildExample } from "./example.ts";
-import { inputSchema, type JsonSchema, mapValues, orNull, TEXT, typeSchema } from "./json-schema.ts";
+import { inputSchema, type JsonSchema, orNull, TEXT, typeSchema } from "./json-schema.ts";
 
 export const ref = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
 const object = (properties: Record<string, JsonSchema>, required?: string[]): JsonSchema => ({

@@ -35,14 +35,13 @@ export interface OpenApi {
 
 export type ListedOperation = OperationObject & { path: string; method: string };
 
-export const listOperations = ({ paths }: OpenApi): ListedOperation[] =>
-  Object.entries(paths).flatMap(([path, methods]) =>
-    Object.entries(methods).map(([method, operation]) => ({
-      ...operation,
-      path,
-      method: method.toUpperCase(),
-    })),
-  );
+/** The operations of one service. */
+export const listOperations = ({ paths }: OpenApi, tag: string): ListedOperation[] =>
+  Object.entries(paths)
+    .flatMap(([path, methods]) =>
+      Object.entries(methods).map(([method, rest]) => ({ ...rest, path, method: method.toUpperCase() })),
+    )
+    .filter(({ tags }) => tags.includes(tag));
 
 export const needsCredentials = ({ security }: OperationObject): boolean =>
   security.every((choice) => Object.keys(choice).length > 0);

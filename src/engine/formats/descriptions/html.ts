@@ -61,10 +61,10 @@ ${renderTable(
 
 export function htmlDescription(document: OpenApi): Reply {
   const { info, servers, tags } = document;
-  const operations = listOperations(document);
+
   const services = tags.map(
     ({ name, description }) =>
-      html`<h2 id="${name}">${name}</h2><p>${description}</p>${operations.filter((operation) => operation.tags.includes(name)).map((operation) => renderOperation(document, operation))}`,
+      html`<h2 id="${name}">${name}</h2><p>${description}</p>${listOperations(document, name).map((operation) => renderOperation(document, operation))}`,
   );
   return page(
     `${info.title} API, version ${info.version}`,

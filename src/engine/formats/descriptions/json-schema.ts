@@ -11,7 +11,7 @@ import {
   soleKey,
 } from "../../schema/model.ts";
 import { isServerColumn } from "../../schema/tables.ts";
-import { getMember, isOptional } from "../../schema/valibot.ts";
+import { getMember, isOptional, mapValues } from "../../schema/valibot.ts";
 import { inputRules, type WriteMethod } from "../../validation/input.ts";
 import { toWords } from "../spelling.ts";
 
@@ -33,12 +33,6 @@ export interface JsonSchema {
 }
 
 export const TEXT = { type: "string" };
-
-export const mapValues = <T, U>(
-  members: Record<string, T>,
-  change: (value: T, name: string) => U,
-): Record<string, U> =>
-  Object.fromEntries(Object.entries(members).map(([name, value]) => [name, change(value, name)]));
 
 const TYPES: Record<FieldType, JsonSchema> = {
   text: { type: "string" },

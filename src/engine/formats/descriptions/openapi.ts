@@ -3,7 +3,7 @@ import type { Method } from "../../schema/action.ts";
 import { COMPARISONS } from "../../schema/conditions.ts";
 import { fileFields, type Model, payloadColumns } from "../../schema/model.ts";
 import { pathSegment } from "../../schema/path-segment.ts";
-import { TITLES } from "../../schema/problem.ts";
+import { statusTitle } from "../../schema/problem.ts";
 import type { WriteMethod } from "../../validation/input.ts";
 import { type ApiVersion, type Endpoint, type Handler, handlersOf, takesLang } from "../endpoint.ts";
 import { ANY, COLLECTION_JSON, FORM, HAL, HAL_FORMS, JSON_TYPE, MULTIPART } from "../media-types.ts";
@@ -67,7 +67,7 @@ function describeReply({ gives, model, produces, takes }: Handler): Content | un
 }
 
 /** The error statuses that a client of this operation should be ready for. */
-export function errorStatuses(endpoint: Endpoint, handler: Handler, method: Method): (keyof typeof TITLES)[] {
+export function errorStatuses(endpoint: Endpoint, handler: Handler, method: Method): number[] {
   const hasBody = handler.takes !== undefined || handler.consumes !== undefined;
   const reasons = {
     400: true,
@@ -81,9 +81,7 @@ export function errorStatuses(endpoint: Endpoint, handler: Handler, method: Meth
     415: hasBody,
     422: hasBody,
   };
-  return Object.entries(reasons).flatMap(([status, applies]) =>
-    applies ? (Number(status) as keyof typeof TITLES) : [],
-  );
+  return Object.entries(reasons).flatMap(([status, applies]) => (applies ? Number(status) : []));
 }
 
 /** Unlinking answers with warnings, and not a 204, where the link's row holds data of its own. */
@@ -96,15 +94,11 @@ function warnsOfUnlinking({ path }: Endpoint, { model }: Handler): boolean {
   );
 }
 
-const UNLINKED = {
-  description: "Unlinked, and the link's own data is gone",
-  content: { [JSON_TYPE]: { schema: { type: "object", properties: { warnings: ref("hal.Warnings") } } } },
+const WARNINGS = {
+  [JSON_TYPE]: { schema: { type: "object", properties: { warnings: ref("hal.Warnings") } } },
 };
-
-const REHEARSED = {
-  description: "With dry_run, the values that would be stored",
-  content: { [JSON_TYPE]: { schema: { type: "object", properties: { warnings: ref("hal.Warnings") } } } },
-};
+const UNLINKED = { description: "Unlinked, and the link's own data is gone", content: WARNINGS };
+const DRY_RUN = { description: "With dry_run, the values that would be stored", content: WARNINGS };
 
 export const successStatus = ({ status, gives }: Handler): number =>
   status ?? (gives === "nothing" ? 204 : 200);
@@ -134,12 +128,12 @@ function describeOperation(
     responses: {
       [successStatus(handler)]: { description: "Success", content: describeReply(handler) },
       ...(method === "DELETE" && warnsOfUnlinking(endpoint, handler) && { 200: UNLINKED }),
-      ...(method === "POST" && resource?.dryRun && { 200: REHEARSED }),
+      ...(method === "POST" && resource?.dryRun && { 200: DRY_RUN }),
       ...(method === "GET" && { 304: { description: "Not Modified" } }),
       ...Object.fromEntries(
         errorStatuses(endpoint, handler, method).map((status) => [
           status,
-          { description: TITLES[status], content: problem },
+          { description: statusTitle(status), content: problem },
         ]),
       ),
       default: { description: "Another problem", content: problem },

@@ -1,7 +1,8 @@
 import type { Fields } from "../../schema/context.ts";
+import { mapValues } from "../../schema/valibot.ts";
 import { JSON_TYPE, MULTIPART } from "../media-types.ts";
 import type { OpenApi, OperationObject } from "./document.ts";
-import { type JsonSchema, mapValues } from "./json-schema.ts";
+import type { JsonSchema } from "./json-schema.ts";
 
 const SHARED_KEYWORDS = [
   "description",

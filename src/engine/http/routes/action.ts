@@ -83,17 +83,16 @@ function buildHandler(
   method: Method,
   models: Map<string, Model>,
 ): RouteHandler {
-  const { summary, parameters = {}, filters, cache, produces = [JSON_TYPE], headers, vary } = declared;
+  const { parameters = {}, filters, cache, produces = [JSON_TYPE], headers, vary } = declared;
   const defaultScope = method === "GET" ? "read" : "write";
   return {
-    summary,
+    ...declared,
     allows: declared.access,
     scope: declared.scope === undefined ? defaultScope : declared.scope,
     produces,
-    asGuest: declared.asGuest,
-    cache,
+
     ignoresParameters: cache === "precise" && parameters !== "any",
-    cachePeriod: declared.cachePeriod,
+
     variant:
       vary &&
       ((sent) => JSON.stringify(Object.entries(vary).map(([name, reduce]) => reduce(sent.get(name))))),
@@ -101,9 +100,9 @@ function buildHandler(
     query: filters === undefined ? undefined : "filters",
     parameters: parameters === "any" ? {} : parameters,
     takes: declared.input,
-    consumes: declared.consumes,
+
     gives: declared.output,
-    reveals: declared.reveals,
+
     async run(context): Promise<Reply | Response> {
       if (parameters !== "any" && !filters) checkParameters(context, Object.keys(parameters));
       const warnings: Warning[] = [];

@@ -6,8 +6,8 @@ import { badQuery } from "../../query/names.ts";
 import { LIMITS } from "../../query/query.ts";
 import { parsePositiveInteger, parseValue } from "../../query/values.ts";
 import type { Api, Plugin } from "../../schema/api.ts";
-import { isInAppDatabase, type Model } from "../../schema/model.ts";
-import { changesAfter, listedModels, parseCursor } from "../change-feed.ts";
+import { givesWay, isInAppDatabase, type Model } from "../../schema/model.ts";
+import { ChangeItem, changesAfter, Link, listedModels, parseCursor } from "../change-feed.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { builtInEndpoint, checkParameters } from "./action.ts";
 
@@ -16,20 +16,10 @@ const PARAMETERS = {
   after: "Where the last reply left off. Take it from the next link",
   page_size: `How many changes a reply holds, at most ${LIMITS.pageSize}`,
 };
-const Link = v.object({ href: v.string() });
+
 const Changes = v.object({
   _links: v.object({ self: Link, next: Link }),
-  _embedded: v.object({
-    changes: v.array(
-      v.object({
-        resource: v.string(),
-        id: v.union([v.number(), v.string()]),
-        change: v.picklist(["updated", "gone"]),
-        at: v.string(),
-        _links: v.object({ self: Link }),
-      }),
-    ),
-  }),
+  _embedded: v.object({ changes: v.array(ChangeItem) }),
   count: v.number(),
   more: v.boolean(),
 });
@@ -71,8 +61,7 @@ export function changesEndpoints(api: Api, models: Map<string, Model>): RouteEnd
   const live = api.use.find((plugin) => plugin.streamChanges);
   const hasChanges = listedModels(models).length > 0;
   // A plugin's own resource, such as /source, is not what a listener has come for.
-  const placed = Object.values(api.places ?? {}).map(({ name }) => name);
-  const served = [...models.values()].filter(({ name }) => !placed.includes(name));
+  const served = [...models.values()].filter((model) => !givesWay(model));
   // A listener may wait for the first built service, but must not wait for changes that no trigger logs.
   const mayWait = live && served.every(isInAppDatabase) && !api.services.some(isAtChanges);
   if (!hasChanges && !mayWait) return [];

@@ -8,7 +8,7 @@ import { swagger } from "../../formats/descriptions/swagger.ts";
 import type { ApiVersion, Reply } from "../../formats/endpoint.ts";
 import { HTML, JSON_TYPE } from "../../formats/media-types.ts";
 import { toPascalCase } from "../../formats/spelling.ts";
-import { PROBLEMS, type ProblemKind, TITLES } from "../../schema/problem.ts";
+import { PROBLEMS, type ProblemKind, statusTitle } from "../../schema/problem.ts";
 import { notFound } from "../../schema/refusals.ts";
 import type { AppOptions } from "../options.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
@@ -72,9 +72,9 @@ async function explainProblem({ params: { kind = "" }, mediaType }: RequestConte
   if (!Object.hasOwn(PROBLEMS, kind)) throw notFound("problem type", kind);
   const [status, description] = PROBLEMS[kind as ProblemKind];
   if (mediaType === JSON_TYPE)
-    return { body: JSON.stringify({ name: kind, status, title: TITLES[status], description }) };
+    return { body: JSON.stringify({ name: kind, status, title: statusTitle(status), description }) };
   return page(
-    `${status} ${TITLES[status]}: ${kind}`,
+    `${status} ${statusTitle(status)}: ${kind}`,
     html`<p>${description}</p><p><small>This is a problem type in the sense of RFC 9457.</small></p>`,
   );
 }

@@ -13,8 +13,8 @@ import { COLLECTION_JSON, HAL, HAL_FORMS, HTML } from "../../formats/media-types
 import type { Caller } from "../../schema/access.ts";
 import type { Api } from "../../schema/api.ts";
 import type { Model } from "../../schema/model.ts";
+import { isRecorded } from "../../schema/model.ts";
 import { rowFilter } from "../../schema/rules.ts";
-import { isRecorded } from "../../storage/prepare.ts";
 import type { RequestContext, RouteEndpoint } from "../request-context.ts";
 import { builtInEndpoint, checkParameters } from "./action.ts";
 

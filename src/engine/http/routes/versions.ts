@@ -1,10 +1,9 @@
 import type { ApiVersion } from "../../formats/endpoint.ts";
 import type { Api } from "../../schema/api.ts";
-import { buildModels, type Model } from "../../schema/model.ts";
+import { buildModels, givesWay, isWatched, type Model } from "../../schema/model.ts";
 import { isPublic } from "../../schema/rules.ts";
 import { declarationWarnings, warn } from "../../schema/warnings.ts";
 import { isTracked } from "../../storage/index.ts";
-import { isWatched } from "../../storage/prepare.ts";
 import type { AppOptions } from "../options.ts";
 import type { RouteEndpoint } from "../request-context.ts";
 import { actionEndpoint } from "./action.ts";
@@ -13,15 +12,12 @@ import { descriptionEndpoints } from "./descriptions.ts";
 import { entryEndpoint } from "./entry.ts";
 import { resourceEndpoints } from "./resource.ts";
 
-const isPlaced = ({ api, name }: Model): boolean =>
-  Object.values(api.places ?? {}).some((place) => place.name === name);
-
 /**
  * The cache is emptied by the change log, so the log must record every change that a guest could see. No other
  * reply shows a plugin's private service, so that need not be watched.
  */
 const isCacheable = (model: Model): boolean =>
-  isPublic(model) ? isTracked(model) : isWatched(model) || isPlaced(model);
+  isPublic(model) ? isTracked(model) : isWatched(model) || givesWay(model);
 
 function buildVersion(api: Api, version: number, options: AppOptions): ApiVersion<RouteEndpoint> {
   const models = buildModels(api, version);

@@ -1,4 +1,5 @@
-import type { ClassifyError, Failure } from "../server/write/failures.ts";
+import type { Failure } from "../server/connection.ts";
+import type { Flavour } from "../server/flavour.ts";
 
 /** Error numbers. Those from 3000 to 3999 are MySQL's alone, and those from 4000 are MariaDB's. */
 const NUMBERS: [Failure["kind"], number[]][] = [
@@ -23,7 +24,7 @@ const COLUMN = /^(?:.*for (?:generated )?column|Column|Field) (?:`.*`\.)?['`](.+
 const CONSTRAINT = /^.*(?:for key|CONSTRAINT|Check constraint) ['`](.+?)['`](?: |$)/s;
 const CHILD_TABLE = /constraint fails \(`(.+?)`\.`(.+?)`, CONSTRAINT/;
 
-export const classifyError: ClassifyError = ({ errno = 0, sqlState, message }) => {
+export const classifyError: Flavour["classifyError"] = ({ errno = 0, sqlState, message }) => {
   const [listed] = NUMBERS.find(([, numbers]) => numbers.includes(errno)) ?? [];
   // A trigger's SIGNAL may carry any number.
   const kind = sqlState?.startsWith("45") ? "raised" : (listed ?? (sqlState?.startsWith("22") && "value"));

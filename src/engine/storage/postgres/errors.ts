@@ -1,4 +1,5 @@
-import type { ClassifyError, Failure } from "../server/write/failures.ts";
+import type { Failure } from "../server/connection.ts";
+import type { Flavour } from "../server/flavour.ts";
 
 /** By SQLSTATE, or by its first two characters, which are its class. */
 const KINDS: Record<string, Failure["kind"]> = {
@@ -34,7 +35,14 @@ const KINDS: Record<string, Failure["kind"]> = {
 /** The classes of the server's other errors. Any class beyond these is one that a trigger chose. */
 const OWN_CLASSES = /^(0.|2[0-9BDF]|3[489BF]|4[02]|5[45]|72|F0|HV|XX)/;
 
-export const classifyError: ClassifyError = ({ sqlState, schema, table, column, constraint, message }) => {
+export const classifyError: Flavour["classifyError"] = ({
+  sqlState,
+  schema,
+  table,
+  column,
+  constraint,
+  message,
+}) => {
   if (!sqlState) return undefined;
   const kind = KINDS[sqlState] ?? KINDS[sqlState.slice(0, 2)];
   // Only the message names a computed column.

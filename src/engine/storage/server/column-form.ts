@@ -8,7 +8,7 @@ export interface TypedColumn {
   enumValues?: readonly string[] | undefined;
 }
 
-export type ColumnKind =
+type ColumnKind =
   "text" | "integer" | "decimal" | "float" | "boolean" | "temporal" | "json" | "binary" | "other";
 
 /** How the values of one SQL type travel. Both ways they are text, so that no driver converts them. */
@@ -59,7 +59,7 @@ export const isNumeral = (text: string): boolean => /^[-+]?(\d+\.?\d*|\.\d+)(e[-
 export const isNotFinite = (text: string): boolean => /^(NaN|-?Infinity)$/.test(text);
 
 /** A number's digits, also when it is carried as raw JSON. Filters spell infinity as `9e999`. */
-export function toNumeral(member: unknown): string {
+function toNumeral(member: unknown): string {
   const text = typeof member === "object" ? JSON.stringify(member) : String(member);
   return text.replace(/^(-?)9e999$/, "$1Infinity");
 }
@@ -122,16 +122,4 @@ export function parseSqlType(sqlType: string): { name: string; sizes: number[] }
   const [, before = "", inside, after = ""] = /^([^(]*)(?:\((.*)\))?(.*)$/s.exec(sqlType) ?? [];
   const name = `${before} ${after}`.toLowerCase().replace(/\s+/g, " ").trim();
   return { name, sizes: inside?.split(",").map(Number) ?? [] };
-}
-
-/** Builds each column's form once. */
-export function memoizeForms(
-  build: (column: TypedColumn) => ColumnForm,
-): (column: TypedColumn) => ColumnForm {
-  const forms = new WeakMap<TypedColumn, ColumnForm>();
-  return (column) => {
-    const form = forms.get(column) ?? build(column);
-    forms.set(column, form);
-    return form;
-  };
 }

@@ -1,7 +1,9 @@
 import { Column, is, Param, Placeholder, type Query, SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { RowFilter } from "../../schema/access.ts";
-import type { Statement } from "../../schema/database.ts";
-import { casing, quoteText, type Values } from "../statement.ts";
+import type { Row, Statement } from "../../schema/database.ts";
+import type { Field } from "../../schema/model.ts";
+import { aliased } from "../sqlite/sql/result-columns.ts";
+import { casing, joinSql, quoteText, type Values } from "../statement.ts";
 import type { ColumnForm, TypedColumn } from "./column-form.ts";
 import type { Flavour } from "./flavour.ts";
 
@@ -88,3 +90,13 @@ export function bind(flavour: Flavour, query: SQLWrapper, values: Values = {}): 
   }
   return { sql: template.sql, params: template.params.map((param) => resolveParam(flavour, param, values)) };
 }
+
+export type Texts = (string | null)[];
+
+/** Names the values to select by their places, so that `toTexts` can give them in order. */
+export const numbered = (values: SQL[]): SQL[] => values.map((value, index) => aliased(value, `$${index}`));
+export const selectList = (values: SQL[]): SQL => joinSql(numbered(values));
+export const toTexts = (row: Row): Texts => Object.values(row) as Texts;
+
+export const columnTexts = (flavour: Flavour, fields: Iterable<Field>): SQL[] =>
+  [...fields].map(({ column }) => flavour.formOf(column).toText(column));

@@ -20,35 +20,49 @@ export interface ServerDatabase extends Database {
   close(): Promise<void>;
 }
 
-/** What a server says of an error, as far as it is known. */
-export interface ServerErrorFields {
-  sqlState?: string | undefined;
-  /** MySQL's number for the error. */
-  errno?: number | undefined;
-  /** PostgreSQL gives the next five. MySQL has them only in the message. */
-  constraint?: string | undefined;
-  column?: string | undefined;
-  table?: string | undefined;
-  schema?: string | undefined;
-  detail?: string | undefined;
-  /** Set when the statement is not at fault: why the database cannot serve, in words for a client. */
-  outage?: string | undefined;
-}
-
 /** Any driver's error in one form. It keeps no cause, since a driver's error may hold the password. */
-export class ServerError extends Error implements ServerErrorFields {
+export class ServerError extends Error {
   override readonly name = "ServerError";
-  declare readonly sqlState?: string;
-  declare readonly errno?: number;
-  declare readonly constraint?: string;
-  declare readonly column?: string;
-  declare readonly table?: string;
-  declare readonly schema?: string;
-  declare readonly detail?: string;
-  declare readonly outage?: string;
+  declare readonly sqlState?: string | undefined;
+  /** MySQL's number for the error. */
+  declare readonly errno?: number | undefined;
+  /** PostgreSQL gives the next five. MySQL has them only in the message. */
+  declare readonly constraint?: string | undefined;
+  declare readonly column?: string | undefined;
+  declare readonly table?: string | undefined;
+  declare readonly schema?: string | undefined;
+  declare readonly detail?: string | undefined;
+  /** Set when the statement is not at fault: why the database cannot serve, in words for a client. */
+  declare readonly outage?: string | undefined;
 
   constructor(message: string, fields: ServerErrorFields = {}) {
     super(message);
     Object.assign(this, fields);
   }
+}
+
+export type ServerErrorFields = Omit<ServerError, keyof Error>;
+
+/** Why a server refused a statement, and where, in terms that PostgreSQL and MySQL share. */
+export interface Failure extends Pick<ServerErrorFields, "schema" | "table" | "column" | "constraint"> {
+  kind:
+    | "unique"
+    | "null"
+    | "check"
+    | "foreign key"
+    /** A column cannot hold the value. */
+    | "value"
+    /** A value was given for a column that the server computes. */
+    | "computed"
+    /** A trigger or function raised an error of its own. */
+    | "raised"
+    /** The table or view takes no such write. */
+    | "unsupported"
+    | "too large"
+    /** A deadlock or a serialization failure, after which the whole write can be tried again. */
+    | "contention"
+    | "denied"
+    | "read-only"
+    | "timeout"
+    | "outage";
 }

@@ -1,17 +1,12 @@
 import type { Dialect } from "../dialect.ts";
+import type { Flavour } from "./flavour.ts";
 import { countChildren, find, findMatches, matchesFilter } from "./read/find.ts";
 import { page } from "./read/page.ts";
 import { commit } from "./write/commit.ts";
 import { explainFailure } from "./write/failures.ts";
 import { load } from "./write/load.ts";
-import type { WriteFlavour } from "./write/write-flavour.ts";
 
-export const serverDialect = (flavour: WriteFlavour): Dialect => ({
-  async prepare() {
-    throw new Error(
-      "An app's own database has to be SQLite, D1 or libSQL. Give PostgreSQL or MySQL to each resource as its `database`.",
-    );
-  },
+export const serverDialect = (flavour: Flavour): Dialect => ({
   page: (...args) => page(flavour, ...args),
   find: (...args) => find(flavour, ...args),
   matchesFilter: (...args) => matchesFilter(flavour, ...args),

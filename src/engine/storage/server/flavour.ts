@@ -1,7 +1,9 @@
 import type { SQL, SQLWrapper } from "drizzle-orm";
-import type { Row } from "../../schema/database.ts";
+import type { Row, Statement } from "../../schema/database.ts";
 import type { Dialect } from "../dialect.ts";
 import type { ColumnForm, TypedColumn } from "./column-form.ts";
+import type { Failure, RunStatement, ServerError } from "./connection.ts";
+import type { TableName } from "./table-facts.ts";
 
 /** What differs between the SQL of PostgreSQL and that of MySQL. */
 export interface Flavour {
@@ -31,10 +33,27 @@ export interface Flavour {
   readEstimate(plan: Row[]): number;
   /** Whether an error says that a parameter is no value of its column's type, or that the type has no such comparison. */
   isBadValue(error: unknown): boolean;
+  classifyError(error: ServerError): Failure | undefined;
+  /** Whether a write can end in `returning`. */
+  hasReturning: boolean;
+  /** What follows the table's name in an insert that sets no column. */
+  defaultRow: SQL;
+  /** Locks rows for an update. Unlike `for update`, it may let others add rows that refer to them. */
+  updateLock: SQL;
+  /** How many decimal places a `numeric` and a `timestamp` keep when their type does not say. */
+  defaultScale: { numeric: number; time: number };
+  /** Selects a `ColumnFact` for each column. */
+  selectColumns(table: TableName): Statement;
+  /** Selects a `ConstraintFact` for each column of each constraint and unique index. */
+  selectConstraints(table: TableName): Statement;
+  /** Selects at most one row of `TableTraits`. */
+  selectTraits(table: TableName): Statement;
+  /** Throws if the last statement succeeded only by changing a value. */
+  checkWarnings?(query: RunStatement): Promise<void>;
 }
 
 /** One of a dialect's operations, for either server. */
-export type ServerMethod<Name extends keyof Dialect, Server = Flavour> = (
-  flavour: Server,
+export type ServerMethod<Name extends keyof Dialect> = (
+  flavour: Flavour,
   ...args: Parameters<Dialect[Name]>
 ) => ReturnType<Dialect[Name]>;

@@ -1,8 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
+import type { Caller } from "../../schema/access.ts";
 import type { Model } from "../../schema/model.ts";
+import { rowFilter } from "../../schema/rules.ts";
 import { joinKey, splitKey } from "../keys.ts";
 import { joinSql } from "../statement.ts";
 import type { ColumnForm } from "./column-form.ts";
+import { asCondition } from "./compile.ts";
 import type { Flavour } from "./flavour.ts";
 
 /** One part of a key, from its column's text. */
@@ -19,11 +22,7 @@ export function parseKeyPart(form: ColumnForm, part: string): string | undefined
   return form.holds(parameter) ? parameter : undefined;
 }
 
-/** The text of each column of a row's key. */
-export const keyTexts = (flavour: Flavour, model: Model): SQL[] =>
-  model.keys.map(({ column }) => flavour.formOf(column).toText(column));
-
-/** A record's key, from what `keyTexts` selected. */
+/** A record's key, from the `columnTexts` of its key. */
 export const readKey = (flavour: Flavour, model: Model, texts: readonly unknown[]): string =>
   joinKey(model.keys.map(({ column }, index) => toKeyPart(flavour.formOf(column), String(texts[index]))));
 
@@ -37,15 +36,13 @@ export function parseKey(flavour: Flavour, model: Model, key: string): string[] 
   return parameters.length === parts.length ? parameters : undefined;
 }
 
-/** Matches the row whose key's parameters are in the placeholders that `bindKey` fills. */
-export const keyIs = (flavour: Flavour, model: Model): SQL =>
-  joinSql(
-    model.keys.map(
-      ({ column }, index) =>
-        sql`${column} = ${flavour.formOf(column).fromText(sql.placeholder(`$${index}`))}`,
-    ),
-    " and ",
+/** Matches the row whose key `bindKey` has bound, if the caller may read it. */
+export function isReadableKey(flavour: Flavour, model: Model, caller: Caller): SQL {
+  const parts = model.keys.map(
+    ({ column }, index) => sql`${column} = ${flavour.formOf(column).fromText(sql.placeholder(`$${index}`))}`,
   );
+  return joinSql([...parts, asCondition(rowFilter(model, "read", caller))], " and ");
+}
 
 export const bindKey = (parameters: string[]): Record<string, string> =>
   Object.fromEntries(parameters.map((parameter, index) => [`$${index}`, parameter]));

@@ -1,8 +1,9 @@
-import type { Plugin } from "../../schema/api.ts";
+import type { Api, Plugin } from "../../schema/api.ts";
 import type { Database, MigrationSets } from "../../schema/database.ts";
-import { isInAppDatabase, type Model } from "../../schema/model.ts";
+import { isInAppDatabase, isWatched, type Model } from "../../schema/model.ts";
 import { warn } from "../../schema/warnings.ts";
-import type { Dialect, VersionModels } from "../dialect.ts";
+import type { Dialect } from "../dialect.ts";
+import { findDialect } from "../dialect.ts";
 import { installDerived } from "./derived/install.ts";
 import { explainFailure } from "./failures.ts";
 import { missingColumns, missingTables, readCatalogue } from "./migrations/catalogue.ts";
@@ -11,9 +12,6 @@ import { countChildren, find, findMatches, matchesFilter } from "./read/find.ts"
 import { page } from "./read/page.ts";
 import { commit } from "./write/commit.ts";
 import { load } from "./write/load.ts";
-
-/** Whether triggers can be put on a model's table. A model with no key may be a view, which takes none. */
-export const isWatched = (model: Model): boolean => isInAppDatabase(model) && model.keys.length > 0;
 
 function mergeMigrations(plugins: Plugin[]): MigrationSets {
   const sets = plugins.flatMap(({ migrations }) => Object.entries(migrations ?? {}));
@@ -24,11 +22,15 @@ function mergeMigrations(plugins: Plugin[]): MigrationSets {
 }
 
 /** Migrates, runs each plugin's setup, checks the declared tables, and installs the triggers and indexes. */
-async function prepare(
+export async function prepareDatabase(
   database: Database,
-  apiVersions: VersionModels[],
+  apiVersions: { api: Api; models: Map<string, Model> }[],
   beforeMigrating?: () => Promise<void>,
 ): Promise<void> {
+  if (findDialect(database))
+    throw new Error(
+      "An app's own database has to be SQLite, D1 or libSQL. Give PostgreSQL or MySQL to each resource as its `database`.",
+    );
   const plugins = [...new Set(apiVersions.flatMap(({ api }) => api.use))];
   const ensured = plugins.flatMap(({ tables }) => tables ?? []);
   await migrate(database, mergeMigrations(plugins), beforeMigrating, ensured);
@@ -49,7 +51,6 @@ async function prepare(
 
 /** For a SQLite file, D1 and libSQL. D1 has no interactive transaction, so a write is one batch with guards. */
 export const sqliteDialect: Dialect = {
-  prepare,
   page,
   find,
   load,

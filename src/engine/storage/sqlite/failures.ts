@@ -1,5 +1,5 @@
 import { Problem } from "../../schema/problem.ts";
-import { findOutage } from "../outages.ts";
+import { findOutage, unavailable } from "../outages.ts";
 import { describeError, sqliteMessage } from "./driver-error.ts";
 
 /** SQLite's messages for a schema that it cannot work with, whatever the request. */
@@ -23,10 +23,7 @@ export function explainFailure(error: unknown): Problem | undefined {
   const refusal = findConstraintMessage(error);
   if (refusal !== undefined) return new Problem("conflict", refusal, options);
   const outage = findOutage(error);
-  if (outage) {
-    const headers = { "retry-after": "2" };
-    return new Problem("unavailable", `${outage.detail}. Try again later.`, { ...options, headers });
-  }
+  if (outage) return unavailable(outage.detail, error);
   if (/SQLITE_TOOBIG|string or blob too big/.test(describeError(error))) {
     return new Problem("too-large", "A record is larger than the database can hold, which on D1 is 2 MB");
   }

@@ -5,12 +5,11 @@ import type { Entry } from "../../../schema/context.ts";
 import type { Row } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import type { Model } from "../../../schema/model.ts";
-import { rowFilter } from "../../../schema/rules.ts";
 import { checkEmbedded, formatCursor, parseCursor } from "../../paging.ts";
+import { aliased } from "../../sqlite/sql/result-columns.ts";
 import { joinSql, type Values } from "../../statement.ts";
-import { asCondition } from "../compile.ts";
 import type { Flavour, ServerMethod } from "../flavour.ts";
-import { bindKey, keyIs, parseKey } from "../keys.ts";
+import { bindKey, isReadableKey, parseKey } from "../keys.ts";
 import { afterCursor, orderBy, type SortTerm } from "./order.ts";
 import { bindOwner, planFor } from "./plan.ts";
 import { readRows, serverFor } from "./run.ts";
@@ -28,9 +27,7 @@ const readCursor = (row: Row, terms: SortTerm[]): Cursor =>
   });
 
 const cursorColumns = (terms: SortTerm[]): SQL =>
-  joinSql(
-    terms.map(({ form, value }, index) => sql`${form.toText(value)} as ${sql.identifier(`$at${index}`)}`),
-  );
+  joinSql(terms.map(({ form, value }, index) => aliased(form.toText(value), `$at${index}`)));
 
 const fits = (cursor: unknown[], terms: SortTerm[]): cursor is Cursor =>
   cursor.length === terms.length &&
@@ -71,7 +68,6 @@ const outgrowsIndex = (model: Model, terms: SortTerm[]): boolean =>
 
 export const cursorPage: ServerMethod<"page"> = async (flavour, model, context, query, scope) => {
   const { caller } = context;
-  const server = serverFor(model, context);
   const plan = planFor(flavour, model, caller, query, scope);
   const owner = bindOwner(flavour, scope);
 
@@ -83,9 +79,8 @@ export const cursorPage: ServerMethod<"page"> = async (flavour, model, context, 
     if (key) {
       const isOwnCursor = model.keys.every(({ column }) => flavour.formOf(column).sortsBy !== "number");
       if (terms.length === key.length && isOwnCursor) return key;
-      const query = sql`select ${cursorColumns(terms)} ${fromClause(model, terms)}
-      where ${keyIs(flavour, model)} and ${asCondition(rowFilter(model, "read", caller))}`;
-      const [row] = await readRows(flavour, server, query, { ...bindKey(key), owner });
+      const query = sql`select ${cursorColumns(terms)} ${fromClause(model, terms)} where ${isReadableKey(flavour, model, caller)}`;
+      const [row] = await readRows(flavour, model, query, { ...bindKey(key), owner });
       if (row) return readCursor(row, terms);
     }
     throw badQuery("after needs the id of a record, or the cursor from a next link with the same sort");
@@ -111,7 +106,7 @@ export const cursorPage: ServerMethod<"page"> = async (flavour, model, context, 
       () =>
         sql`select ${cursorColumns(first)} ${fromClause(model, terms)} where ${plan.where} and ${where} ${orderBy(flavour, first)} limit 1 offset ${count - 1}`,
     );
-    const [row] = await readRows(flavour, server, edge, values);
+    const [row] = await readRows(flavour, model, edge, values);
     return (row && readCursor(row, first)[0]) ?? undefined;
   }
 
@@ -124,7 +119,7 @@ export const cursorPage: ServerMethod<"page"> = async (flavour, model, context, 
       const source = { where, terms: stretch.isNull ? terms.slice(1) : terms, limit: sql`limit ${count}` };
       return buildSelection(flavour, model, caller, query.zoom, { ...source, cursorTerms: terms });
     });
-    const results = await server.read(selection.statements({ ...values, edge }));
+    const results = await serverFor(model).read(selection.statements({ ...values, edge }));
     const [rows = []] = results;
     // Rows may have been deleted since the edge was found.
     if (edge !== undefined && rows.length < count) return read(stretch, count);

@@ -1,18 +1,17 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Caller, RowFilter } from "../../../schema/access.ts";
-import type { Database } from "../../../schema/database.ts";
+import type { RowFilter } from "../../../schema/access.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { type Field, type Model, soleKey } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
 import type { Lookup, Match } from "../../dialect.ts";
 import { joinSql, type Values } from "../../statement.ts";
-import { asCondition, asFlag } from "../compile.ts";
+import type { Texts } from "../compile.ts";
+import { asCondition, asFlag, columnTexts } from "../compile.ts";
 import type { Flavour, ServerMethod } from "../flavour.ts";
 import {
   bindKey,
+  isReadableKey,
   keyIn,
-  keyIs,
-  keyTexts,
   padList,
   parseKey,
   parseKeyPart,
@@ -21,12 +20,8 @@ import {
 } from "../keys.ts";
 import { readByKeys, readRows, serverFor } from "./run.ts";
 import { buildSelection } from "./selection.ts";
-import type { Texts } from "./view.ts";
 
-const isReadableKey = (flavour: Flavour, model: Model, caller: Caller): SQL =>
-  sql`${keyIs(flavour, model)} and ${asCondition(rowFilter(model, "read", caller))}`;
-
-/** The first result of a read that has `keyIs` in it, or undefined if no row can have the key. */
+/** The first result of a read that has `isReadableKey` in it, or undefined if no row can have the key. */
 async function readByKey<T>(
   flavour: Flavour,
   model: Model,
@@ -47,49 +42,46 @@ export const find: ServerMethod<"find"> = (flavour, model, context, key, zoom) =
     const selection = memoizeForCaller(model, caller, `find ${zoom}`, () =>
       buildSelection(flavour, model, caller, zoom, { where: isReadableKey(flavour, model, caller) }),
     );
-    return selection.entries(await serverFor(model, context).read(selection.statements(values)));
+    return selection.entries(await serverFor(model).read(selection.statements(values)));
   });
 };
 
 export const matchesFilter: ServerMethod<"matchesFilter"> = async (flavour, model, context, key, filter) => {
   const query = sql`select ${asFlag(filter)} as holds from ${model.table} where ${isReadableKey(flavour, model, context.caller)}`;
-  const row = await readByKey(flavour, model, key, (values) =>
-    readRows(flavour, serverFor(model, context), query, values),
-  );
+  const row = await readByKey(flavour, model, key, (values) => readRows(flavour, model, query, values));
   return row && row.holds !== null;
 };
 
-async function readTexts(flavour: Flavour, server: Database, texts: SQL[], tail: SQL): Promise<Texts[]> {
-  const rows = await readRows(flavour, server, sql`select ${flavour.jsonList(texts)} as texts ${tail}`);
+async function readTexts(flavour: Flavour, model: Model, texts: SQL[], tail: SQL): Promise<Texts[]> {
+  const rows = await readRows(flavour, model, sql`select ${flavour.jsonList(texts)} as texts ${tail}`);
   return rows.map((row) => JSON.parse(row.texts as string));
 }
 
-export const findMatches: ServerMethod<"findMatches"> = async (flavour, owner, context, lookups) => {
-  const server = serverFor(owner, context);
-
+export const findMatches: ServerMethod<"findMatches"> = async (flavour, _owner, context, lookups) => {
   async function findKeys(model: Model, keys: readonly string[], filter: RowFilter): Promise<Match[]> {
     const having = (wanted: readonly string[]): SQL =>
       sql`from ${model.table} where ${keyIn(flavour, model, wanted)} and ${asCondition(filter)}`;
-    const rows = await readTexts(flavour, server, keyTexts(flavour, model), having(keys));
+    const rows = await readTexts(flavour, model, columnTexts(flavour, model.keys), having(keys));
     const found = new Set(rows.map((texts) => readKey(flavour, model, texts)));
     // A key may name a row that spells it otherwise, as under a collation that ignores case.
     const doubtful = keys.filter((key) => !found.has(key));
     const isSpeltOneWay = model.keys.every(({ column }) => flavour.formOf(column).kind === "integer");
     if (found.size > 0 && doubtful.length > 0 && !isSpeltOneWay) {
       const tests = doubtful.map((key) => asFlag(sql`exists (select 1 ${having([key])})`));
-      const [flags] = await readTexts(flavour, server, tests, sql``);
+      const [flags] = await readTexts(flavour, model, tests, sql``);
       for (const [index, key] of doubtful.entries()) if (flags?.[index]) found.add(key);
     }
     return keys.filter((key) => found.has(key)).map((key) => ({ key }));
   }
 
-  async function findValues(model: Model, { column }: Field, values: readonly string[]): Promise<Match[]> {
+  async function findValues(model: Model, field: Field, values: readonly string[]): Promise<Match[]> {
+    const { column } = field;
     const form = flavour.formOf(column);
     const parameters = values.flatMap((value) => parseKeyPart(form, value) ?? []);
     if (parameters.length === 0) return [];
     const operands = padList(parameters).map((parameter) => form.fromText(sql`${parameter}`));
     const tail = sql`from ${model.table} where ${column} in (${joinSql(operands)})`;
-    const rows = await readTexts(flavour, server, [form.toText(column), ...keyTexts(flavour, model)], tail);
+    const rows = await readTexts(flavour, model, columnTexts(flavour, [field, ...model.keys]), tail);
     return rows.map(([value, ...key]) => ({
       key: readKey(flavour, model, key),
       value: toKeyPart(form, value ?? ""),
@@ -124,7 +116,7 @@ export const countChildren: ServerMethod<"countChildren"> = async (
   const count = sql`(select ${flavour.asText(sql`count(*)`)} from ${relation.model.table} where ${relation.column} = ${owner} and ${readable})`;
   const rows = await readByKeys(flavour, keys, (wanted) => {
     const tail = sql`from (select ${column} as ${sql.identifier("$key")} from ${model.table} where ${keyIn(flavour, model, wanted)}) as ${owners}`;
-    return readTexts(flavour, serverFor(model, context), [form.toText(owner), count], tail);
+    return readTexts(flavour, model, [form.toText(owner), count], tail);
   });
   return new Map(rows.map(([key, total]) => [toKeyPart(form, key ?? ""), Number(total)]));
 };

@@ -80,8 +80,7 @@ export function orderBy(flavour: Flavour, terms: SortTerm[]): SQL {
   return terms.length === 0 ? sql`` : sql`order by ${joinSql(clauses)}`;
 }
 
-export const cursorValue = ({ form }: SortTerm, index: number): SQL =>
-  form.fromText(sql.placeholder(`at${index}`));
+const cursorValue = ({ form }: SortTerm, index: number): SQL => form.fromText(sql.placeholder(`at${index}`));
 
 /** Matches the rows that sort after the values in the placeholders `at0`, `at1`… `nulls` says which are null. */
 export function afterCursor(flavour: Flavour, terms: SortTerm[], nulls: boolean[], index = 0): SQL {

@@ -29,13 +29,12 @@ function countSql(flavour: Flavour, model: Model, plan: Plan, limit: SQL | undef
 const numberedPage: ServerMethod<"page"> = async (flavour, model, context, query, scope) => {
   const { caller } = context;
   const { pageSize, zoom } = query;
-  const server = serverFor(model, context);
   const plan = planFor(flavour, model, caller, query, scope);
   const { id, where, terms } = plan;
   const owner = bindOwner(flavour, scope);
   if (pageSize === Infinity) {
     const all = buildSelection(flavour, model, caller, zoom, { where, terms, isUnbounded: true });
-    return { entries: all.entries(await server.read(all.statements({ owner }))) };
+    return { entries: all.entries(await serverFor(model).read(all.statements({ owner }))) };
   }
   const offset = (query.page - 1) * pageSize;
   const values = { owner, offset, counted: offset + pageSize + COUNTED_ROWS };
@@ -57,20 +56,20 @@ const numberedPage: ServerMethod<"page"> = async (flavour, model, context, query
       };
     },
   );
-  const results = await server.read(selection.statements(values));
+  const results = await serverFor(model).read(selection.statements(values));
   checkEmbedded(results, selection.lists);
   const entries = selection.entries(results);
   // The count comes with each row, so a page beyond the last has to ask for it.
   const isBeyondLast = entries.length === 0 && !isFirst;
   const rows = isBeyondLast
-    ? await readRows(flavour, server, sql`select ${count} as ${sql.identifier("$total")}`, values)
+    ? await readRows(flavour, model, sql`select ${count} as ${sql.identifier("$total")}`, values)
     : results[0];
   const total = Number(rows?.[0]?.$total ?? 0);
   // One owner's short list says nothing of another's.
   if (total < COUNTED_ROWS && !scope) smallPlans.add(plan);
   else smallPlans.delete(plan);
   if (isSmall || total < values.counted) return { entries, total };
-  const explained = await readRows(flavour, server, flavour.explain(selectMatching(model, plan)), values);
+  const explained = await readRows(flavour, model, flavour.explain(selectMatching(model, plan)), values);
   return { entries, total: Math.max(flavour.readEstimate(explained), total), isEstimate: true };
 };
 

@@ -1,21 +1,16 @@
 import type { SQL } from "drizzle-orm";
-import type { Context } from "../../../schema/context.ts";
-import type { Database, Row } from "../../../schema/database.ts";
+import type { Row } from "../../../schema/database.ts";
 import type { Model } from "../../../schema/model.ts";
 import type { Values } from "../../statement.ts";
 import { bind } from "../compile.ts";
+import type { ServerDatabase } from "../connection.ts";
 import type { Flavour } from "../flavour.ts";
 
-export const serverFor = ({ resource }: Model, context: Context): Database =>
-  resource.database ?? context.database;
+/** Only a resource with a `database` of its own can be on a server. */
+export const serverFor = ({ resource }: Model): ServerDatabase => resource.database as ServerDatabase;
 
-export async function readRows(
-  flavour: Flavour,
-  server: Database,
-  query: SQL,
-  values?: Values,
-): Promise<Row[]> {
-  const [rows = []] = await server.read([bind(flavour, query, values)]);
+export async function readRows(flavour: Flavour, model: Model, query: SQL, values?: Values): Promise<Row[]> {
+  const [rows = []] = await serverFor(model).read([bind(flavour, query, values)]);
   return rows;
 }
 

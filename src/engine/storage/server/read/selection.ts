@@ -6,12 +6,13 @@ import type { Row, Statement } from "../../../schema/database.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { rowFilter } from "../../../schema/rules.ts";
 import { splitEntry } from "../../entry.ts";
+import { aliased } from "../../sqlite/sql/result-columns.ts";
 import { joinSql, type Values } from "../../statement.ts";
-import { asCondition, asFlag, bind } from "../compile.ts";
+import { asCondition, asFlag, bind, numbered, selectList, toTexts } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { toKeyPart } from "../keys.ts";
 import { columnTerm, keyTerms, orderBy, type SortTerm } from "./order.ts";
-import { buildView, type Texts } from "./view.ts";
+import { buildView } from "./view.ts";
 
 /** Which rows of a model to read. */
 export interface Source {
@@ -37,9 +38,6 @@ export interface Selection {
 type ToMany = ResolvedRelation & { kind: "hasMany" | "manyToMany" };
 
 const PAGE = sql.identifier("$page");
-const named = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
-const numbered = (values: SQL[]): SQL[] => values.map((value, index) => named(value, `$${index}`));
-const toTexts = (row: Row): Texts => Object.values(row) as Texts;
 
 export const fromClause = (model: Model, terms: SortTerm[]): SQL =>
   joinSql([sql`from ${model.table}`, ...terms.flatMap(({ join }) => join ?? [])], " ");
@@ -50,7 +48,7 @@ function subquery(name: string): { expose(value: SQL): SQL; select(tail: SQL): S
   const values: SQL[] = [];
   return {
     expose: (value) => sql`${alias}.${sql.identifier(`$${values.push(value) - 1}`)}`,
-    select: (tail) => sql`(select ${joinSql(numbered(values))} ${tail}) as ${alias}`,
+    select: (tail) => sql`(select ${selectList(values)} ${tail}) as ${alias}`,
   };
 }
 
@@ -75,7 +73,7 @@ function planList(
   const terms = [...(position ? [columnTerm(flavour, position)] : []), ...keyTerms(flavour, target)];
   const limit = Number.isFinite(maxItems) ? sql`limit ${maxItems + 1}` : sql``;
   return {
-    query: sql`select ${joinSql([...numbered(view.texts), named(form.toText(owner), "$owner")])}
+    query: sql`select ${joinSql([...numbered(view.texts), aliased(form.toText(owner), "$owner")])}
       from (${owners}) as ${PAGE} join ${joined}
       where ${asCondition(rowFilter(target, "read", caller))} ${orderBy(flavour, terms)} ${limit}`,
     embed(entries, rows) {
@@ -115,7 +113,7 @@ export function buildSelection(
     const key = related.expose(sql`${soleKey(target).column}`);
     const from = columns.length;
     columns.push(
-      ...[...texts, asFlag(sql`${key} is not null`)].map((text, at) => named(text, `$${from + at}`)),
+      ...[...texts, asFlag(sql`${key} is not null`)].map((text, at) => aliased(text, `$${from + at}`)),
     );
     const readable = sql`from ${target.table} where ${asCondition(rowFilter(target, "read", caller))}`;
     const join = sql`left join ${related.select(readable)} on ${key} = ${expose(sql`${relation.column}`)}`;
@@ -123,14 +121,14 @@ export function buildSelection(
   });
   const outerTerms = terms.map((term) => ({ ...term, value: expose(term.value) }));
   columns.push(
-    ...cursorTerms.map(({ form, value }, index) => named(form.toText(expose(value)), `$at${index}`)),
+    ...cursorTerms.map(({ form, value }, index) => aliased(form.toText(expose(value)), `$at${index}`)),
   );
-  if (total) columns.push(named(total, "$total"));
+  if (total) columns.push(aliased(total, "$total"));
   const main = sql`select ${joinSql(columns)} from ${joinSql([select(tail), ...toOne.map(({ join }) => join)], " ")} ${orderBy(flavour, outerTerms)}`;
 
   const toMany = relations.filter((relation) => relation.kind !== "belongsTo");
   const lists = toMany.map((relation) => {
-    const owners = sql`select ${named(sql`${soleKey(model).column}`, "$owner")} ${tail}`;
+    const owners = sql`select ${aliased(sql`${soleKey(model).column}`, "$owner")} ${tail}`;
     return planList(flavour, model, caller, relation, owners, isUnbounded ? Infinity : LIMITS.embedded);
   });
   const queries = [main, ...lists.map(({ query }) => query)];

@@ -5,11 +5,9 @@ import { type Model, type ResolvedRelation, soleKey } from "../../../schema/mode
 import { readFilter, rowFilter } from "../../../schema/rules.ts";
 import { type Addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
 import { joinKey } from "../../keys.ts";
-import { asCondition, asFlag } from "../compile.ts";
+import { asCondition, asFlag, type Texts } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { toKeyPart } from "../keys.ts";
-
-export type Texts = readonly (string | null)[];
 
 /** A model's members as one caller sees them: the texts to select, and how to read them. */
 export interface View {

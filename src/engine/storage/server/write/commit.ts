@@ -2,39 +2,32 @@ import type { Caller } from "../../../schema/access.ts";
 import type { Entry } from "../../../schema/context.ts";
 import { rowFilter } from "../../../schema/rules.ts";
 import { changesToShow, inExecutionOrder, storedEntries } from "../../changes.ts";
+import { unavailable } from "../../outages.ts";
 import type { Change } from "../../record-store.ts";
 import { asCondition, bind } from "../compile.ts";
-import { type ServerDatabase, ServerError } from "../connection.ts";
-import type { ServerMethod } from "../flavour.ts";
+import { ServerError } from "../connection.ts";
+import type { Flavour, ServerMethod } from "../flavour.ts";
 import { keyIn } from "../keys.ts";
 import { serverFor } from "../read/run.ts";
 import { buildSelection } from "../read/selection.ts";
 import { explainWriteError } from "./constraints.ts";
-import { unknownOutcome } from "./failures.ts";
 import { FileExchange } from "./files.ts";
 import { hasGuards } from "./hook-statements.ts";
 import { checkEngines, lockUnchanged } from "./locks.ts";
 import { refuseRounding } from "./rounding.ts";
 import { Session } from "./session.ts";
-import type { WriteFlavour } from "./write-flavour.ts";
 import { Writer } from "./writer.ts";
 
 /** A guard, or a rule for creating that has a subquery, may count rows, which no lock on a row can protect. */
-function testsOtherRows(flavour: WriteFlavour, caller: Caller, change: Change): boolean {
+function testsOtherRows(flavour: Flavour, caller: Caller, change: Change): boolean {
   const rule = change.current ? true : rowFilter(change.model, "create", caller);
   return hasGuards(change) || (rule !== true && /\bselect\b/i.test(bind(flavour, asCondition(rule)).sql));
 }
 
 /** In one transaction: locks the rows that were loaded, checks that they are unchanged, writes, and reads the reply. */
-export const commit: ServerMethod<"commit", WriteFlavour> = async (
-  flavour,
-  model,
-  context,
-  changes,
-  zoom,
-) => {
+export const commit: ServerMethod<"commit"> = async (flavour, model, context, changes, zoom) => {
   const { caller } = context;
-  const database = serverFor(model, context) as ServerDatabase;
+  const database = serverFor(model);
   const pool = new Session(flavour, database);
   await refuseRounding(pool, changes);
   await checkEngines(pool, caller, changes);
@@ -67,7 +60,12 @@ export const commit: ServerMethod<"commit", WriteFlavour> = async (
     .transaction((query) => write(new Session(flavour, database, query)), { serializable })
     .catch(async (error: unknown) => {
       if (!(error instanceof ServerError)) throw error;
-      if (isCommitting && error.outage) throw unknownOutcome(error);
+      if (isCommitting && error.outage)
+        throw unavailable(
+          error.outage,
+          error,
+          "The write may have been stored, so check before you send it again",
+        );
       throw await explainWriteError(pool, error, writer?.current ? [writer.current] : changes);
     });
   await files.settle(pool);

@@ -10,10 +10,10 @@ import {
 } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { StaleReadError } from "../../retrying.ts";
-import { ServerError } from "../connection.ts";
-import { explainFailure, type Failure } from "./failures.ts";
+import { type Failure, ServerError } from "../connection.ts";
+import { explainFailure } from "./failures.ts";
 import type { Session } from "./session.ts";
-import { nameOf } from "./table-facts.ts";
+import { nameOf } from "./session.ts";
 import { valueSql } from "./values.ts";
 
 function faultFor({ kind, constraint }: Failure, error: ServerError): [string, string] | undefined {
@@ -29,18 +29,18 @@ function faultFor({ kind, constraint }: Failure, error: ServerError): [string, s
 }
 
 /** The fields that an error names, directly or by their constraint. */
-async function namedFields({ facts }: Session, model: Model, failure: Failure): Promise<Field[]> {
+async function namedFields(session: Session, model: Model, failure: Failure): Promise<Field[]> {
   const fields = [...model.columns.values()];
   const withName = (name: string | null): Field[] =>
     fields.filter(({ column }) => column.name.toLowerCase() === name?.toLowerCase());
   const own = nameOf(model.table);
   const table = failure.table ? { schema: failure.schema ?? null, name: failure.table } : own;
   // The error may be about a partition, or about another table that a trigger wrote to.
-  if (table.name !== own.name && (await facts.traits(table)).root !== own.name) return [];
+  if (table.name !== own.name && (await session.traits(table)).root !== own.name) return [];
   if (failure.column) return withName(failure.column);
   if (!failure.constraint) return [];
   const bare = failure.constraint.replace(`${own.name}.`, "");
-  const parts = (await facts.constraints(table)).filter(({ name }) =>
+  const parts = (await session.constraints(table)).filter(({ name }) =>
     [failure.constraint, bare].includes(name),
   );
   const found = parts.flatMap(({ column, expression }) =>

@@ -6,10 +6,11 @@ import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import { buildModels, type Field, type Model, soleKey } from "../../../schema/model.ts";
 import type { Change } from "../../record-store.ts";
 import { findHeldFiles, holdFiles, settleFiles } from "../../sqlite/trash.ts";
-import { joinSql } from "../../statement.ts";
-import { keyIn, keyTexts, readKey } from "../keys.ts";
+import { inGroups, joinSql } from "../../statement.ts";
+import { columnTexts, selectList, toTexts } from "../compile.ts";
+import { keyIn, readKey } from "../keys.ts";
 import type { Session } from "./session.ts";
-import { decodeText, selectList, valuesOf } from "./values.ts";
+import { decodeText } from "./values.ts";
 
 // The trash is in the app's database, so it cannot change in the same commit as a server's rows. The files
 // that a write adds or drops are therefore held, which keeps them from deletion, until the outcome is known.
@@ -44,6 +45,7 @@ const referrersWithFiles = (model: Model): ReturnType<typeof referrersOf> =>
   );
 
 const holderOf = ({ table }: Model): string => getTableName(table);
+const keysOf = (files: [string, Model][]): string[] => files.map(([key]) => key);
 
 /** The files that records hold, each with its record's model. */
 type Holdings = Map<string, Model>;
@@ -80,7 +82,8 @@ export class FileExchange {
       const found = await readFiles(this.#session, child, sql`${column} in (${parents})`, this.#before);
       const unseen = found.filter((key) => !this.#seen.has(`${child.name} ${key}`));
       for (const key of unseen) this.#seen.add(`${child.name} ${key}`);
-      for (const batch of inBatches(unseen)) {
+      // A statement's parameters are limited in number.
+      for (const batch of inGroups(unseen, 1024)) {
         this.#watched.push([child, batch]);
         await this.#watchReferrers(child, batch);
       }
@@ -99,14 +102,8 @@ export class FileExchange {
       await readFiles(this.#session, model, keyIn(this.#session.flavour, model, keys), after);
     this.#added = [...after].filter(([key]) => !this.#before.has(key));
     this.#dropped = [...this.#before].filter(([key]) => !after.has(key));
-    for (const [holder, files] of Map.groupBy([...this.#added, ...this.#dropped], ([, model]) =>
-      holderOf(model),
-    ))
-      await holdFiles(
-        this.#context,
-        holder,
-        files.map(([key]) => key),
-      );
+    const byHolder = Map.groupBy([...this.#added, ...this.#dropped], ([, model]) => holderOf(model));
+    for (const [holder, files] of byHolder) await holdFiles(this.#context, holder, keysOf(files));
   }
 
   /** Ends the hold after a commit, and any on the same tables that a crash or an outage left. */
@@ -114,11 +111,7 @@ export class FileExchange {
     const files = [...this.#added, ...this.#dropped];
     if (files.length === 0) return;
     try {
-      await settleFiles(
-        this.#context,
-        this.#added.map(([key]) => key),
-        this.#dropped.map(([key]) => key),
-      );
+      await settleFiles(this.#context, keysOf(this.#added), keysOf(this.#dropped));
       for (const model of new Set(files.map(([, model]) => model)))
         await settleAbandoned(pool, this.#context, model);
     } catch {
@@ -132,20 +125,13 @@ function note(holdings: Holdings, model: Model, file: unknown): void {
   if (key) holdings.set(key, model);
 }
 
-/** A statement's parameters are limited in number. */
-const inBatches = (keys: string[]): string[][] => [
-  ...Map.groupBy(keys, (_, index) => Math.floor(index / 1024)).values(),
-];
-
 /** Adds the files of some records to `holdings`, and gives the records' keys. */
 async function readFiles(session: Session, model: Model, where: SQL, holdings: Holdings): Promise<string[]> {
   const { flavour } = session;
   const fields = fileFields(model);
-  const texts = fields.map(({ column }) => flavour.formOf(column).toText(column));
-  const rows = await session.run(
-    sql`select ${selectList([...texts, ...keyTexts(flavour, model)])} from ${model.table} where ${where}`,
-  );
-  return rows.map(valuesOf).map((values) => {
+  const selected = selectList(columnTexts(flavour, [...fields, ...model.keys]));
+  const rows = await session.run(sql`select ${selected} from ${model.table} where ${where}`);
+  return rows.map(toTexts).map((values) => {
     for (const field of fields) note(holdings, model, decodeText(flavour, field, values.shift() ?? null));
     return readKey(flavour, model, values);
   });

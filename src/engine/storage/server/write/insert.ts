@@ -3,9 +3,9 @@ import type { Field, Model } from "../../../schema/model.ts";
 import { CONSTRAINT_FAULTS, faultsFor, skippedByDatabase } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { columnName, joinSql } from "../../statement.ts";
-import { keyTexts, readKey } from "../keys.ts";
+import { columnTexts, selectList, toTexts } from "../compile.ts";
+import { readKey } from "../keys.ts";
 import type { Session } from "./session.ts";
-import { selectList, valuesOf } from "./values.ts";
 
 export type RowSql = Map<Field, SQL>;
 
@@ -30,7 +30,7 @@ async function settleKey(session: Session, change: Change, row: RowSql): Promise
   const conditions: SQL[] = [];
   for (const key of model.keys) {
     const { column } = key;
-    const fact = await session.facts.column(column);
+    const fact = await session.column(column);
     const given = write.values[key.name];
     if (fact?.numbered && (!row.has(key) || given === null)) {
       // This is null, which asks for a number, and it clears the number that an earlier insert left.
@@ -52,16 +52,16 @@ async function settleKey(session: Session, change: Change, row: RowSql): Promise
 export async function insertRow(session: Session, change: Change, row: RowSql): Promise<string | undefined> {
   const { flavour } = session;
   const { model } = change;
-  const key = selectList(keyTexts(flavour, model));
+  const key = selectList(columnTexts(flavour, model.keys));
   if (await session.canReturnRows(model.table)) {
     const [stored] = await session.store(sql`${insertSql(session, model, row)} returning ${key}`);
     if (!stored) throw skippedByDatabase(change);
-    return readKey(flavour, model, valuesOf(stored));
+    return readKey(flavour, model, toTexts(stored));
   }
   const isNewRow = await settleKey(session, change, row);
   await session.store(insertSql(session, model, row));
   const [stored] = await session.run(sql`select ${key} from ${model.table} where ${isNewRow}`);
   // A rule may have dropped the row. On MySQL, which has none, the row is there under another key.
   if (!stored && flavour.name === "postgres") throw skippedByDatabase(change);
-  return stored && readKey(flavour, model, valuesOf(stored));
+  return stored && readKey(flavour, model, toTexts(stored));
 }

@@ -5,19 +5,19 @@ import { positionsFor } from "../../positions.ts";
 import type { StoredRecord } from "../../record-store.ts";
 import { columnName, joinSql } from "../../statement.ts";
 import type { Session } from "./session.ts";
-import { nameOf } from "./table-facts.ts";
+import { nameOf } from "./session.ts";
 import { keyValue } from "./values.ts";
 
 /**
  * Whether a join table's rows only link two records. They do not if they hold other data, have a key of
  * one column, or have a foreign key that says what a deletion should do instead.
  */
-async function isPureLink({ facts }: Session, relation: ManyToMany): Promise<boolean> {
+async function isPureLink(session: Session, relation: ManyToMany): Promise<boolean> {
   if (payloadColumns(relation).length > 0) return false;
   const table = nameOf(relation.from.table);
   const names = linkColumns(relation).map(({ name }) => name.toLowerCase());
-  if ((await facts.columns(table)).some(({ name }) => !names.includes(name.toLowerCase()))) return false;
-  const constraints = await facts.constraints(table);
+  if ((await session.columns(table)).some(({ name }) => !names.includes(name.toLowerCase()))) return false;
+  const constraints = await session.constraints(table);
   return (
     constraints.filter(({ kind }) => kind === "primary").length !== 1 &&
     !constraints.some(({ keeps, column }) => keeps && column?.toLowerCase() === names[0])

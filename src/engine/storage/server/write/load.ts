@@ -7,22 +7,19 @@ import { rowFilter } from "../../../schema/rules.ts";
 import type { StoredRecord } from "../../record-store.ts";
 import { planRights } from "../../rights.ts";
 import { joinSql } from "../../statement.ts";
-import { asCondition, asFlag, bind } from "../compile.ts";
+import { asCondition, asFlag, bind, columnTexts, selectList, toTexts } from "../compile.ts";
 import type { Flavour, ServerMethod } from "../flavour.ts";
-import { keyIn, keyTexts, readKey } from "../keys.ts";
+import { keyIn, readKey } from "../keys.ts";
 import { readByKeys, serverFor } from "../read/run.ts";
-import { decodeText, selectList, valuesOf } from "./values.ts";
-
-const columnTexts = (flavour: Flavour, model: Model): SQL[] =>
-  [...model.columns.values()].map(({ column }) => flavour.formOf(column).toText(column));
+import { decodeText } from "./values.ts";
 
 /** Selects the text of a record's columns, whoever may read it. */
 export const selectRow = (flavour: Flavour, model: Model, key: string): SQL =>
-  sql`select ${selectList(columnTexts(flavour, model))} from ${model.table} where ${keyIn(flavour, model, [key])}`;
+  sql`select ${selectList(columnTexts(flavour, model.columns.values()))} from ${model.table} where ${keyIn(flavour, model, [key])}`;
 
 /** Whether what `selectRow` gave is the row as it was loaded. */
 export const isAsLoaded = (row: Row, { fingerprint }: StoredRecord): boolean =>
-  fingerprint.startsWith(JSON.stringify(valuesOf(row)));
+  fingerprint.startsWith(JSON.stringify(toTexts(row)));
 
 /** Selects the owner's key, the item's key, its position and whether it is readable, in the list's order. */
 function selectLinks(flavour: Flavour, model: Model, relation: ManyToMany, caller: Caller, where: SQL): SQL {
@@ -30,7 +27,7 @@ function selectLinks(flavour: Flavour, model: Model, relation: ManyToMany, calle
   const [ownerKey, itemKey] = [soleKey(model).column, soleKey(target).column];
   const filter = asCondition(rowFilter(target, "read", caller));
   const selected = selectList([
-    ...keyTexts(flavour, model),
+    ...columnTexts(flavour, model.keys),
     flavour.formOf(itemKey).toText(to),
     flavour.asText(position ?? sql`0`),
     asFlag(sql`exists (select 1 from ${target.table} where ${itemKey} = ${to} and ${filter})`),
@@ -50,14 +47,14 @@ export function planLoad(
   const lists = writableLists(model);
   const { conditions, toRights } = planRights(model, caller);
   const where = keyIn(flavour, model, keys);
-  const selected = selectList([...columnTexts(flavour, model), ...conditions.map(asFlag)]);
+  const selected = selectList([...columnTexts(flavour, columns), ...conditions.map(asFlag)]);
   const queries = [
     sql`select ${selected} from ${model.table} where ${where} and ${asCondition(rowFilter(model, "read", caller))}`,
     ...lists.map((relation) => selectLinks(flavour, model, relation, caller, where)),
   ];
 
   function toRecord(found: Row, linksByOwner: Map<string, (string | null)[][]>[]): StoredRecord {
-    const texts = valuesOf(found);
+    const texts = toTexts(found);
     const flags = texts.splice(columns.length);
     const key = readKey(
       flavour,
@@ -91,7 +88,7 @@ export function planLoad(
     statements: queries.map((query) => bind(flavour, query)),
     records([rows = [], ...links]) {
       const byOwner = links.map((found) =>
-        Map.groupBy(found.map(valuesOf), (link) => readKey(flavour, model, link)),
+        Map.groupBy(found.map(toTexts), (link) => readKey(flavour, model, link)),
       );
       return new Map(rows.map((row) => toRecord(row, byOwner)).map((record) => [record.key, record]));
     },
@@ -101,7 +98,7 @@ export function planLoad(
 export const load: ServerMethod<"load"> = async (flavour, model, context, keys) => {
   const found = await readByKeys(flavour, keys, async (valid) => {
     const { statements, records } = planLoad(flavour, model, context.caller, valid);
-    return [...records(await serverFor(model, context).read(statements))];
+    return [...records(await serverFor(model).read(statements))];
   });
   return new Map(found);
 };

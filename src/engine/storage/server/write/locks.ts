@@ -9,7 +9,7 @@ import { joinSql } from "../../statement.ts";
 import { keyIn } from "../keys.ts";
 import { planLoad } from "./load.ts";
 import type { Session } from "./session.ts";
-import { nameOf } from "./table-facts.ts";
+import { nameOf } from "./session.ts";
 
 const byTableName = ([a]: [Model, unknown], [b]: [Model, unknown]): number =>
   getTableName(a.table).localeCompare(getTableName(b.table), "en");
@@ -42,7 +42,7 @@ export async function lockUnchanged(session: Session, caller: Caller, changes: C
 }
 
 /** A table such as MyISAM's can neither lock a row nor undo a write, so it takes only a write of one step. */
-export async function checkEngines({ facts }: Session, caller: Caller, changes: Change[]): Promise<void> {
+export async function checkEngines(session: Session, caller: Caller, changes: Change[]): Promise<void> {
   for (const change of changes) {
     const { model, current, write, links, statements } = change;
     const lists = [...(write.operation === "delete" ? model.relations.values() : links.keys())];
@@ -52,7 +52,7 @@ export async function checkEngines({ facts }: Session, caller: Caller, changes: 
     const hasRule = !current && rowFilter(model, "create", caller) !== true;
     const isOneStep = changes.length === 1 && joinTables.length === 0 && statements.length === 0 && !hasRule;
     for (const table of [model.table, ...joinTables]) {
-      const engine = (await facts.traits(nameOf(table))).unsafeEngine;
+      const engine = (await session.traits(nameOf(table))).unsafeEngine;
       if (!engine) continue;
       const cause = `The table ${getTableName(table)} uses the engine ${engine}, which has no transactions`;
       if (!isOneStep)

@@ -5,17 +5,13 @@ import { Faults } from "../../../validation/faults.ts";
 import { CONSTRAINT_FAULTS } from "../../changes.ts";
 import type { Change } from "../../record-store.ts";
 import { parseSqlType } from "../column-form.ts";
+import type { Flavour } from "../flavour.ts";
 import type { Session } from "./session.ts";
-import { canHold } from "./values.ts";
-import type { WriteFlavour } from "./write-flavour.ts";
+import { canHold, timeScale } from "./values.ts";
 
 // Both servers round numbers and times, and cut trailing spaces, with no error. So these are checked first.
 
 const TIME_TYPE = /^(timestamp|datetime|time|interval)\b/;
-
-/** How many digits of a second a column keeps. */
-export const timeScale = ({ defaultScale }: WriteFlavour, type: string): number =>
-  parseSqlType(type).sizes[0] ?? defaultScale.time;
 
 /** How many decimal places a numeral needs, which is negative for a multiple of ten. */
 function decimalPlaces(numeral: string): number {
@@ -25,7 +21,7 @@ function decimalPlaces(numeral: string): number {
   return last < 0 ? -Infinity : last + 1 - whole.length - Number(exponent);
 }
 
-function numberScale(flavour: WriteFlavour, type: string): number {
+function numberScale(flavour: Flavour, type: string): number {
   const [precision, scale] = parseSqlType(type).sizes;
   if (/^(numeric|decimal)\b/.test(type)) return scale ?? (precision ? 0 : flavour.defaultScale.numeric);
   if (/^money\b/.test(type)) return 2;
@@ -36,14 +32,14 @@ function numberScale(flavour: WriteFlavour, type: string): number {
 /** A fault's key and message. */
 type Loss = [string, string] | undefined;
 
-function findLostDigits(flavour: WriteFlavour, type: string, text: string): Loss {
+function findLostDigits(flavour: Flavour, type: string, text: string): Loss {
   const scale = numberScale(flavour, type);
   if (scale === Infinity || decimalPlaces(text.replace(/[^\d.e+-]/gi, "")) <= scale) return undefined;
   if (scale > 0) return ["notDigits", `Must have at most ${scale} decimal places`];
   return ["notDigits", scale === 0 ? "Must be a whole number" : `Must be a multiple of ${10 ** -scale}`];
 }
 
-function findLostTime(flavour: WriteFlavour, field: Field, type: string, text: string): Loss {
+function findLostTime(flavour: Flavour, field: Field, type: string, text: string): Loss {
   if (/^date\b/.test(type) && /[T ][0:.]*[1-9]/.test(text))
     return ["dateInvalidDate", "Must be a date with no time"];
   if (!TIME_TYPE.test(type)) return undefined;
@@ -81,8 +77,8 @@ function isRoundedAsSingle(type: string, text: string): boolean {
 }
 
 /** A value as text, or each item of an array. */
-function toTexts(value: unknown): string[] {
-  if (Array.isArray(value)) return value.flatMap(toTexts);
+function itemTexts(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(itemTexts);
   if (value instanceof Date) return [String(value.toJSON())];
   if (isRawJson(value)) return [value.rawJSON];
   return typeof value === "string" || typeof value === "number" ? [String(value)] : [];
@@ -90,7 +86,7 @@ function toTexts(value: unknown): string[] {
 
 /** Refuses what a client sent and a column would keep only in part. A hook's own values are not checked. */
 export async function refuseRounding(session: Session, changes: Change[]): Promise<void> {
-  const { flavour, facts } = session;
+  const { flavour } = session;
   const faults = new Faults();
   for (const { model, write, path } of changes) {
     for (const [name, value] of Object.entries(write.values)) {
@@ -98,14 +94,14 @@ export async function refuseRounding(session: Session, changes: Change[]): Promi
       const isLeftToStamp = value === null && field === model.stamps.updated;
       if (!field || value === undefined || value !== write.input[name] || isLeftToStamp) continue;
       // The server is asked, since a declaration may omit a size, and a domain hides one.
-      const { type = "", required } = (await facts.column(field.column)) ?? {};
+      const { type = "", required } = (await session.column(field.column)) ?? {};
       const at = [...path, name];
       // MariaDB would store the current time.
       if (value === null && required && type.startsWith("timestamp"))
         faults.add(at, ...CONSTRAINT_FAULTS["NOT NULL"]);
       if (value !== null && !(await canHold(session, field, value)))
         faults.add(at, "invalidType", `A column of the type ${type} cannot hold this value`);
-      const texts = toTexts(value);
+      const texts = itemTexts(value);
       for (const text of texts) {
         const loss =
           findLostDigits(flavour, type, text) ??

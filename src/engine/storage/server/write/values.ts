@@ -1,7 +1,8 @@
 import { is, SQL, sql } from "drizzle-orm";
-import type { Row } from "../../../schema/database.ts";
-import { type Field, type Model, soleKey } from "../../../schema/model.ts";
-import { joinSql } from "../../statement.ts";
+import type { Field } from "../../../schema/model.ts";
+import { type Model, soleKey } from "../../../schema/model.ts";
+import { type Encoding, stampValue } from "../../row-values.ts";
+import { parseSqlType } from "../column-form.ts";
 import { asFlag, columnValue } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { parseKeyPart } from "../keys.ts";
@@ -37,9 +38,31 @@ export function keyValue(flavour: Flavour, model: Model, key: string): SQL {
 export const decodeText = (flavour: Flavour, { column }: Field, text: string | null): unknown =>
   text === null ? null : flavour.formOf(column).decode(text);
 
-/** Numbers the values to select, so that `valuesOf` can give them in order. */
-export const selectList = (values: SQL[]): SQL =>
-  joinSql(values.map((value, index) => sql`${value} as ${sql.raw(`v${index}`)}`));
+/** How many digits of a second a column keeps. */
+export const timeScale = ({ defaultScale }: Flavour, type: string): number =>
+  parseSqlType(type).sizes[0] ?? defaultScale.time;
 
-export const valuesOf = (row: Row): (string | null)[] =>
-  Object.keys(row).map((_, index) => row[`v${index}`] as string | null);
+/** A stamp with no zone is kept in UTC. */
+const parseStamp = (stamp: unknown): number => Date.parse(String(stamp).replace(/T[\d:.]+$/, "$&Z")) || 0;
+
+/** Turns each value of a row that is not null, and each stamp, into SQL. */
+export function serverEncoding(flavour: Flavour): Encoding {
+  /** The next value of a stamp, with only the digits that its column keeps. */
+  function nextStamp(field: Field, now: number, previous: unknown, mustMove = false): unknown {
+    if (field.type === "integer") {
+      const stamp = stampValue(field, now, previous) as number;
+      return mustMove ? Math.max(stamp, Number(previous) + 1) : stamp;
+    }
+    const isTime = flavour.formOf(field.column).kind === "temporal";
+    const step = isTime ? 10 ** Math.max(0, 3 - timeScale(flavour, field.column.getSQLType())) : 1;
+    // Always moving a stamp of whole seconds would let a busy row run ahead of the clock.
+    const time = Math.max(now, parseStamp(previous) + (mustMove || step === 1 ? step : 0));
+    const date = new Date(time - (time % step));
+    return isTime ? date : date.toISOString();
+  }
+
+  return {
+    value: (field, value) => (value === null ? null : valueSql(flavour, field, value)),
+    stamp: (field, ...rest) => valueSql(flavour, field, nextStamp(field, ...rest)),
+  };
+}

@@ -21,8 +21,7 @@ import { insertRow, type RowSql } from "./insert.ts";
 import { setLinks, unlinkAll } from "./links.ts";
 import { isAsLoaded, selectRow } from "./load.ts";
 import type { Session } from "./session.ts";
-import { serverEncoding } from "./stamps.ts";
-import { keyValue } from "./values.ts";
+import { keyValue, serverEncoding } from "./values.ts";
 
 /** Applies changes one after another, in a transaction that has locked their rows. */
 export class Writer {

@@ -42,7 +42,7 @@ export function readLastChange(database: Database, isGuest: boolean): LastChange
     : toLastChange(found, isGuest);
 }
 
-export interface LoggedChange {
+interface LoggedChange {
   seq: number;
   resource: string;
   /** Undefined for a resource that has been renamed, removed or made private, whose records are all gone. */

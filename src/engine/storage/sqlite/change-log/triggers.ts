@@ -1,14 +1,15 @@
 import { type Column, getTableName, type SQL, sql } from "drizzle-orm";
 import { GUEST } from "../../../schema/access.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
+import { isInAppDatabase, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import {
-  type Field,
-  isInAppDatabase,
-  type Model,
-  type ResolvedRelation,
-  soleKey,
-} from "../../../schema/model.ts";
-import { asSql, evaluateRule, isPublic, readFilter, rowFilter } from "../../../schema/rules.ts";
+  asSql,
+  evaluateRule,
+  isPublic,
+  isShownToGuests,
+  readFilter,
+  rowFilter,
+} from "../../../schema/rules.ts";
 import { searchedFields } from "../../search-words.ts";
 import { inline, joinSql, quoteText } from "../../statement.ts";
 import { keyPartText, keyText } from "../sql/keys.ts";
@@ -95,9 +96,6 @@ function logReferrers(model: Model, models: Model[], key: SQL, when: SQL, only?:
     }),
   );
 }
-
-const isShownToGuests = (model: Model, field: Field): boolean =>
-  !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;
 
 /** The columns that a guest's replies depend on. A hidden one may still be a key, relate records or be searched. */
 function watchedColumns(model: Model, models: Model[]): Column[] {
