@@ -54,6 +54,20 @@ builderSuite("plugins and built services", { env: { HALLWAY_PRIVATE_URLS: "on" }
     ]);
   });
 
+  test("a source can be run again at once when a new definition has cut its run short", async () => {
+    await define([text("code")]);
+    using file = receiver();
+    const options = { service: "stand", key: "code" };
+    const { id } = await admin.create("/source", { url: file.url, minutes: 60, options, paused: true });
+    file.answer = async () => {
+      await define([text("code"), text("title")]);
+      return new Response("code\na\n");
+    };
+    expectProblem(await admin.post(`/source/${id}/run`), 503);
+    file.answer = () => new Response("code\na\n");
+    expect(expectStatus(await admin.post(`/source/${id}/run`), 200).body.state).toBe("ok");
+  });
+
   test("a source and a webhook follow a service that is renamed, and that only one version has", async () => {
     const fields = [text("code", { filters: ["upper"] }), text("title")];
     await define(fields);

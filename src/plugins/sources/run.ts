@@ -1,6 +1,6 @@
 import { and, eq, isNotNull, lte, ne } from "drizzle-orm";
 import { aroundWrite } from "../../engine/http/around-write.ts";
-import { RequestContext } from "../../engine/http/request-context.ts";
+import { type AppState, RequestContext, stateOf } from "../../engine/http/request-context.ts";
 import { digest } from "../../engine/schema/digest.ts";
 import { Problem } from "../../engine/schema/problem.ts";
 import { drizzleOf } from "../../engine/storage/index.ts";
@@ -145,10 +145,19 @@ export async function runSource(
   // A run that was stopped with its process stays due, and has not failed.
   const wasStopped = config.signal?.aborted && result.failure;
   const noted = { ...result, checked_at: new Date().toISOString(), due_at: now + source.minutes * 60_000 };
-  const [after] = await db
-    .update(sourceTable)
-    .set({ ...(!wasStopped && noted), claimed_until: 0 })
-    .where(and(eq(sourceTable.id, id), eq(sourceTable.claimed_until, source.claimed_until)))
-    .returning();
-  return after;
+  const release = ({ database }: AppState, values: Partial<SourceRow> = {}): Promise<SourceRow[]> =>
+    drizzleOf(database)
+      .update(sourceTable)
+      .set({ ...values, claimed_until: 0 })
+      .where(and(eq(sourceTable.id, id), eq(sourceTable.claimed_until, source.claimed_until)))
+      .returning();
+  const { app } = surroundings;
+  try {
+    return (await release(app, wasStopped ? {} : noted))[0];
+  } catch (error) {
+    // After a change of definition only the new app can write, and the next run should not wait for the claim to lapse.
+    const current = stateOf.get((await app.options.current?.()) ?? app);
+    if (current) await release(current);
+    throw error;
+  }
 }
