@@ -1,7 +1,13 @@
 import { type Column, getTableName, type SQL, sql } from "drizzle-orm";
 import { GUEST } from "../../../schema/access.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
-import { isInAppDatabase, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
+import {
+  isInAppDatabase,
+  type ManyToMany,
+  type Model,
+  type ResolvedRelation,
+  soleKey,
+} from "../../../schema/model.ts";
 import {
   asSql,
   evaluateRule,
@@ -70,31 +76,36 @@ const logRemoval = (model: Model, key: SQL, when: SQL): SQL =>
 /** Whether a child is public whenever its parent is. */
 const followsParent = ({ resource }: Model): boolean => evaluateRule(resource.access.read, GUEST) === true;
 
-type ReferrerFilter = (referrer: Model, relation: ResolvedRelation) => boolean;
-
 /**
  * Plain SQL may refer to a record before it inserts it. Looking for referrers slows every insert, so only
  * those are logged that the cache cannot account for in another way.
  */
-const isLoggedOnInsert: ReferrerFilter = (referrer, relation) =>
+const isLoggedOnInsert = ([referrer, relation]: [Model, ResolvedRelation]): boolean =>
   relation.kind === "manyToMany"
     ? isIndexed(relation.to)
     : relation === referrer.parent && !followsParent(referrer);
 
-/** Logs the records that refer to this one, since what they show changes when it appears or disappears. */
-function logReferrers(model: Model, models: Model[], key: SQL, when: SQL, only?: ReferrerFilter): SQL[] {
-  return models.flatMap((referrer) =>
-    [...referrer.relations.values()].flatMap((relation) => {
-      if (relation.model !== model || relation.kind === "hasMany") return [];
-      if (only && !only(referrer, relation)) return [];
-      // A record that refers to itself is logged last, since its entry changes what `when` says.
-      const applies = referrer === model ? sql`${when} and ${soleKey(model).column} is not ${key}` : when;
-      if (relation.kind === "belongsTo")
-        return logUpdate(referrer, sql`${applies} and ${relation.column} = ${key}`);
-      const owners = sql`select ${relation.from} from ${relation.from.table} where ${relation.to} = ${key}`;
-      return logUpdate(referrer, sql`${applies} and ${soleKey(referrer).column} in (${owners})`);
-    }),
+/** The relations that lead to a model, other than a parent's list of its children. */
+const referrersOf = (model: Model, models: Model[]): [Model, ResolvedRelation][] =>
+  models.flatMap((referrer) =>
+    [...referrer.relations.values()]
+      .filter((relation) => relation.model === model && relation.kind !== "hasMany")
+      .map((relation): [Model, ResolvedRelation] => [referrer, relation]),
   );
+
+const ownersOf = ({ from, to }: ManyToMany, key: SQL): SQL =>
+  sql`select ${from} from ${from.table} where ${to} = ${key}`;
+
+/** Logs the records that refer to this one, since what they show changes when it appears or disappears. */
+function logReferrer([referrer, relation]: [Model, ResolvedRelation], key: SQL, when: SQL): SQL {
+  const { column } = soleKey(referrer);
+  // A record that refers to itself is logged last, since its entry changes what `when` says.
+  const applies = referrer === relation.model ? sql`${when} and ${column} is not ${key}` : when;
+  const refers =
+    relation.kind === "manyToMany"
+      ? sql`${column} in (${ownersOf(relation, key)})`
+      : sql`${relation.column} = ${key}`;
+  return logUpdate(referrer, sql`${applies} and ${refers}`);
 }
 
 /** The columns that a guest's replies depend on. A hidden one may still be a key, relate records or be searched. */
@@ -151,21 +162,30 @@ function rowTriggers(model: Model, models: Model[]): Trigger[] {
   const logSelf = logUpdate(model, sql`${column} = ${newKey}`);
   // A child has no entry in the log if it became public only because a record above it did.
   const wasShown = followsParent(model) ? sql`1` : wasPublic(model, oldKey);
+  const referrers = referrersOf(model, models);
+  // Each `insert … select` into the log costs a temporary table, even for no rows, so an ordinary insert runs none.
+  const onInsert = (when: SQL, ...body: SQL[]): Trigger => ({
+    on: sql`after insert on ${table} when ${when}`,
+    body,
+  });
   return [
-    {
-      on: sql`after insert on ${table}`,
-      body: [
-        ...logReferrers(model, models, newKey, isPublicNow, isLoggedOnInsert),
-        // `insert or replace` may put a hidden record in the place of a public one.
-        logRemoval(model, newKey, sql`not ${isPublicNow}`),
-        logSelf,
-        ...logParent("new", isPublicNow),
-      ],
-    },
+    onInsert(
+      isPublicNow,
+      sql`${INSERT} values (${logNameSql(model)}, ${keyPartText(newKey, soleKey(model))}, 0, ${NOW})`,
+      ...logParent("new", sql`1`),
+    ),
+    // `insert or replace` may put a hidden record in the place of a public one.
+    onInsert(sql`not ${isPublicNow}`, logRemoval(model, newKey, sql`1`)),
+    ...referrers.filter(isLoggedOnInsert).map((referrer) => {
+      const [, relation] = referrer;
+      const mayBeReferredTo =
+        relation.kind === "manyToMany" ? sql`exists (${ownersOf(relation, newKey)})` : sql`1`;
+      return onInsert(mayBeReferredTo, logReferrer(referrer, newKey, isPublicNow));
+    }),
     {
       on: sql`after update on ${table} when ${hasConditionalMembers ? sql`1` : joinSql([...differences, visibilityChanged], " or ")}`,
       body: [
-        ...logReferrers(model, models, newKey, visibilityChanged),
+        ...referrers.map((referrer) => logReferrer(referrer, newKey, visibilityChanged)),
         ...logParent("new", sql`(${isPublicNow} or ${visibilityChanged})`),
         ...logParent("old", sql`${parentChanged} and ${wasShown}`),
         logRemoval(model, oldKey, sql`(${oldKey} is not ${newKey} or not ${isPublicNow})`),
