@@ -90,13 +90,11 @@ const isAmong = (id: SQLiteColumn, ids: number[]): SQL =>
 const limitFor = (ids: number[]): number => Math.min(10 * ids.length, 1000);
 
 async function liveWarnings(ids: number[], { db }: Context): Promise<Warning[]> {
-  if (ids.length === 0) return [];
   const overlaps = await overlapsOfTalks(db).all({ ids: JSON.stringify(ids), limit: limitFor(ids) });
   return overlaps.map((overlap) => toWarning(overlap));
 }
 
 async function plannedWarnings(ids: number[], { db }: Context): Promise<Warning[]> {
-  if (ids.length === 0) return [];
   const isWanted = and(isAmong(first.id, ids), ne(first.id, second.id));
   const overlaps = await selectOverlaps(db, isWanted, await loadMoves(db)).limit(limitFor(ids));
   return overlaps.map((overlap) => toWarning(overlap, "is planned to overlap"));
@@ -116,7 +114,8 @@ export async function overlapWarnings(entries: Entry[], context: Context): Promi
     if (scope) planned.push(id);
     if (scope !== "only" && fields.ends_at && (fields.room || related.speakers?.length)) live.push(id);
   }
-  return [...(await liveWarnings(live, context)), ...(await plannedWarnings(planned, context))];
+  const warnings = live.length > 0 ? await liveWarnings(live, context) : [];
+  return planned.length > 0 ? warnings.concat(await plannedWarnings(planned, context)) : warnings;
 }
 
 /** The overlaps that the public would see after these moves, with these drafts published. */

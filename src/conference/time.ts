@@ -29,10 +29,12 @@ export function isDay(text: string): boolean {
   );
 }
 
+const CLOCK = /^(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d)?$/;
+
 /** Turns `09:30`, `9:30` or `09:30:00` into `09:30`. Anything else gives undefined. */
 export function parseClock(text: string): string | undefined {
-  const [, hour, minute] = /^([01]?\d|2[0-3]):([0-5]\d)(?::[0-5]\d)?$/.exec(text) ?? [];
-  return hour === undefined ? undefined : `${twoDigits(Number(hour))}:${minute}`;
+  if (!CLOCK.test(text)) return undefined;
+  return (text[1] === ":" ? `0${text}` : text).slice(0, 5);
 }
 
 export const clockToMinutes = (clock: string): number =>
@@ -61,9 +63,12 @@ const cache = new Map<string, unknown>();
 
 /** A programme has few distinct times, and asking the zone database is slow. */
 function memoize<T>(key: string, compute: () => T): T {
+  const known = cache.get(key) as T | undefined;
+  if (known !== undefined) return known;
   if (cache.size > 5000) cache.clear();
-  if (!cache.has(key)) cache.set(key, compute());
-  return cache.get(key) as T;
+  const value = compute();
+  cache.set(key, value);
+  return value;
 }
 
 /** An instant as RFC 3339, with the zone's offset. */
@@ -105,8 +110,9 @@ export function timesBetween(start: number, end: number | undefined, zone: strin
 /** The first time from `start` on that the clocks show `clock`. */
 export function nextOccurrence(start: number, clock: string, zone: string): number {
   const day = formatInZone(start, zone).slice(0, 10);
-  const today = [toInstant(day, clock, zone), toInstant(day, clock, zone, "later")];
-  return today.find((instant) => instant >= start) ?? toInstant(addDays(day, 1), clock, zone);
+  const first = toInstant(day, clock, zone);
+  const today = first >= start ? first : toInstant(day, clock, zone, "later");
+  return today >= start ? today : toInstant(addDays(day, 1), clock, zone);
 }
 
 /**

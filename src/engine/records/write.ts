@@ -39,7 +39,7 @@ export interface WriteRequest {
   /** Loads the records and plans their changes. It runs again if another writer gets in between. */
   plan(planner: WritePlanner, validation: ValidationResult): Promise<Change[]>;
   /** Throws to refuse the write. It runs on each attempt, once every record is loaded. */
-  checkPreconditions(changes: Change[]): Promise<void>;
+  checkPreconditions?: ((changes: Change[]) => Promise<void>) | undefined;
 }
 
 export interface WriteResult {
@@ -70,8 +70,8 @@ function relationsToEmbed(
   caller: Caller,
   changes: Change[],
 ): readonly string[] {
+  if (changes.every(({ links }) => links.size === 0)) return zoom;
   const lists = changes.flatMap(({ links }) => [...links.keys()]).filter(({ kind }) => kind === "hasMany");
-  if (lists.length === 0) return zoom;
   const written = readableRelations(model, caller).filter((name) => lists.some((list) => list.name === name));
   return [...new Set([...zoom, ...written])];
 }
@@ -123,12 +123,12 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
     const planner = new WritePlanner(context, validation, request.parent);
     const topLevel = await request.plan(planner, validation);
     await planner.finish();
-    await request.checkPreconditions(topLevel);
+    await request.checkPreconditions?.(topLevel);
     if (uploads && topLevel[0]) attachments.attach(planner, topLevel[0], uploads);
     await checkChanges(context, model, planner);
     if (isUncountedGuest) for (const plugin of model.api.use) await plugin.beforeGuestWrite?.(context);
     isUncountedGuest = false;
-    if (uploads) await attachments.store(context);
+    if (uploads?.size) await attachments.store(context);
     const zoom = relationsToEmbed(request, context.caller, topLevel);
     announce(context.database, { warnings: validation.warnings });
     const entries = await storeFor(model).commit(model, context, planner.changes, zoom);
@@ -136,30 +136,32 @@ export async function executeWrite(context: WriteContext, request: WriteRequest)
     return toResult(model, topLevel, entries, validation);
   }
 
-  const result = await retrying(attempt).finally(async () => {
+  let result: WriteResult;
+  try {
+    result = await retrying(attempt);
+  } finally {
     if (context.hasFiles && (!model.resource.database || isServerTable(model.table)))
       await attachments.cleanUp(context, committed);
-  });
-  result.warnings.push(...(await runAfterHooks(context, committed)));
+  }
+  await runAfterHooks(context, committed, result.warnings);
   return result;
 }
 
-function toEntries({ write, current, stored }: Change): Entry[] {
-  if (write.operation !== "delete") return stored ? [toPlainEntry(stored)] : [];
-  return [{ key: current?.key ?? "", fields: write.previous ?? {}, related: {} }];
+function toEntry({ write, current, stored }: Change): Entry | undefined {
+  if (write.operation !== "delete") return stored && toPlainEntry(stored);
+  return { key: current?.key ?? "", fields: write.previous ?? {}, related: {} };
 }
 
 /**
  * Runs the `after` hooks, once for each resource and operation. The write is already stored, so a
  * failure is only a warning: an error would make the client send it again.
  */
-async function runAfterHooks(context: WriteContext, changes: Change[]): Promise<Warning[]> {
-  const warnings: Warning[] = [];
+async function runAfterHooks(context: WriteContext, changes: Change[], warnings: Warning[]): Promise<void> {
   for (const [{ name, resource }, ofModel] of Map.groupBy(changes, ({ model }) => model)) {
     if (!resource.after) continue;
     for (const [operation, group] of Map.groupBy(ofModel, ({ write }) => write.operation)) {
       try {
-        const entries = group.flatMap(toEntries);
+        const entries = group.map(toEntry).filter((entry) => entry !== undefined);
         warnings.push(...((await resource.after({ operation, entries }, context)) ?? []));
       } catch (error) {
         context.failure = error;
@@ -168,5 +170,4 @@ async function runAfterHooks(context: WriteContext, changes: Change[]): Promise<
       }
     }
   }
-  return warnings;
 }

@@ -21,11 +21,19 @@ const groupByModel = (references: RecordReference[]): [Model, RecordReference[]]
 
 /** The new records whose whole key was sent. */
 const findGivenKeys = (changes: Change[]): RecordReference[] =>
-  changes.flatMap(({ model, current, write, path }) => {
-    const parts = model.keys.map(({ name }) => write.values[name]);
-    const isGiven = !current && parts.every(isScalar) && !model.resource.handlers;
-    return isGiven ? { model, key: buildKey(model, parts), path } : [];
-  });
+  changes
+    .filter(
+      ({ model, current, write }) =>
+        !current && !model.resource.handlers && model.keys.every(({ name }) => isScalar(write.values[name])),
+    )
+    .map(({ model, write, path }) => ({
+      model,
+      key: buildKey(
+        model,
+        model.keys.map(({ name }) => write.values[name]),
+      ),
+      path,
+    }));
 
 const referencesExist = (model: Model, references: RecordReference[], created: RecordReference[]): Check => ({
   lookup: { model, keys: keysIn(references), readable: true },

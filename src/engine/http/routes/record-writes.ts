@@ -41,10 +41,11 @@ export async function writeReply(
     warnings,
   } = result;
   if (!entry) return NO_CONTENT;
-  const more = { ...revealed[0], ...(warnings.length > 0 && { warnings }) };
+  const more = warnings.length > 0 ? { ...revealed[0], warnings } : (revealed[0] ?? {});
   const reply = await recordReply(context, model, entry, { more });
   const location = recordUrl(model, entry, context.base);
-  const headers = { "content-location": location, "cache-control": "no-store", ...(created && { location }) };
+  const headers: Record<string, string> = { "content-location": location, "cache-control": "no-store" };
+  if (created) headers.location = location;
   const concealed = withoutRevealed(result);
   const withoutSecrets = concealed && (() => writeReply(context, model, concealed, created));
   return { ...reply, status: created ? 201 : 200, headers, state: stateDigest(model, entry), withoutSecrets };

@@ -42,11 +42,14 @@ export const changesNothing = ({ write, links }: Change): boolean =>
  * Refuses a write whose target has changed since the date in `If-Unmodified-Since`. Call it after
  * the records are loaded: a later change then fails their guard, and the retry checks again.
  */
-async function checkUnmodifiedSince(context: RequestContext, changes: Change[]): Promise<void> {
-  const since = unmodifiedSince(context.request);
+async function checkUnmodifiedSince(
+  context: RequestContext,
+  changes: Change[],
+  since: number,
+): Promise<void> {
   const [first] = changes;
   // RFC 9110, 13.1.4: the header is ignored where no modification date is kept.
-  if (since === undefined || !first || !isInAppDatabase(first.model)) return;
+  if (!first || !isInAppDatabase(first.model)) return;
   const isOneRecord = changes.length === 1 && first.current !== undefined;
   const { second } = await readLastChange(context.database, false);
   const isUnchanged =
@@ -60,14 +63,20 @@ async function checkUnmodifiedSince(context: RequestContext, changes: Change[]):
 }
 
 /** Runs a write under the request's method and its `If-Unmodified-Since`. */
-export const write = (
+export function write(
   context: RequestContext,
-  request: Pick<WriteRequest, "model" | "plan"> & Partial<WriteRequest>,
-): Promise<WriteResult> =>
-  executeWrite(context, {
-    parent: undefined,
-    zoom: defaultEmbeds(request.model, context),
-    ...request,
+  { model, plan, parent, form, uploads, zoom }: Pick<WriteRequest, "model" | "plan"> & Partial<WriteRequest>,
+): Promise<WriteResult> {
+  const since = unmodifiedSince(context.request);
+  return executeWrite(context, {
+    model,
+    plan,
+    parent,
+    form,
+    uploads,
+    zoom: zoom ?? defaultEmbeds(model, context),
     method: context.request.method,
-    checkPreconditions: (changes) => checkUnmodifiedSince(context, changes),
+    checkPreconditions:
+      since === undefined ? undefined : (changes) => checkUnmodifiedSince(context, changes, since),
   });
+}

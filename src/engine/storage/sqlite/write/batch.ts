@@ -2,6 +2,7 @@ import { getTableName, is, SQL, sql } from "drizzle-orm";
 import type { SQLiteTable } from "drizzle-orm/sqlite-core";
 import { type Caller, GUEST } from "../../../schema/access.ts";
 import type { Statement } from "../../../schema/database.ts";
+import { memoizeByObject } from "../../../schema/memo.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
 import {
   type Field,
@@ -25,6 +26,12 @@ import { findRowKey, KeyClash, type NewRows } from "./new-keys.ts";
 
 const { placeholder } = sql;
 
+/** Whether the last statement changed a row. SQLite counts no changes for a view, whose triggers do the writing. */
+const wasStored = memoizeByObject(
+  ({ table }: Model): SQL =>
+    sql`(changes() > 0 or exists (select 1 from sqlite_master where type = 'view' and name = ${getTableName(table)}))`,
+);
+
 /** Turns changes into the statements of one atomic batch. */
 export class Batch {
   readonly statements: Statement[] = [];
@@ -41,10 +48,10 @@ export class Batch {
   readonly #caller: Caller;
   readonly #now: number;
   readonly #rows: NewRows;
-  readonly #chosen: ReadonlySet<Change>;
+  readonly #chosen: ReadonlySet<Change> | undefined;
 
   /** `chosen` holds the new records whose keys `chooseKeys` picked. */
-  constructor(caller: Caller, now: number, rows: NewRows, chosen: ReadonlySet<Change>) {
+  constructor(caller: Caller, now: number, rows: NewRows, chosen?: ReadonlySet<Change>) {
     this.#caller = caller;
     this.#now = now;
     this.#rows = new Map(rows);
@@ -85,8 +92,9 @@ export class Batch {
 
   /** Points a child at its new parent. */
   #withParent(change: Change, row: RowValues): RowValues {
-    const { pointer, parent } = this.#parents.get(change) ?? {};
-    if (!pointer || !parent) return row;
+    const link = this.#parents.get(change);
+    if (!link) return row;
+    const { pointer, parent } = link;
     const { model } = parent;
     const key = this.keys.has(parent)
       ? this.#rows.get(parent)?.get(soleKey(model))
@@ -98,28 +106,30 @@ export class Batch {
   #insertOrUpdate(
     change: Change,
     row: RowValues,
-    extraValues: Values,
+    bound: Values,
     build: (columns: SQL[], values: SQL[]) => SQL,
   ): void {
     const { model, write } = change;
-    const fields = [...row.keys()];
-    const given = [...row.values()];
+    const parent = this.#parents.get(change)?.parent;
+    const values: Values = { parent: parent && this.reference(parent), ...bound };
+    let shape: string = write.operation;
+    let hasExpressions = false;
+    let index = 0;
+    row.forEach((value, { name }) => {
+      values[index++] = value;
+      shape += `\0${name}`;
+      hasExpressions ||= is(value, SQL);
+    });
     const query = (): SQL =>
       build(
-        fields.map(({ column }) => columnName(column)),
-        given.map((value, index) => (is(value, SQL) ? sql`(${value})` : sql`${placeholder(String(index))}`)),
+        [...row.keys()].map(({ column }) => columnName(column)),
+        [...row.values()].map((value, at) =>
+          is(value, SQL) ? sql`(${value})` : sql`${placeholder(String(at))}`,
+        ),
       );
-    const shape = `${write.operation} ${JSON.stringify(fields.map(({ name }) => name))}`;
-    const hasExpressions = given.some((value) => is(value, SQL));
-    const parent = this.#parents.get(change)?.parent;
-    const values: Values = { ...extraValues, parent: parent && this.reference(parent) };
-    for (let index = 0; index < given.length; index++) values[index] = given[index];
-    // SQLite counts no changes for a view, whose triggers do the writing.
-    const stored = (): SQL =>
-      sql`(changes() > 0 or exists (select 1 from sqlite_master where type = 'view' and name = ${getTableName(model.table)}))`;
     this.statements.push(
       statement(hasExpressions ? query() : memoize(model, shape, query), values),
-      guard(memoize(model, "stored", stored), {}, () => skippedByDatabase(change)),
+      guard(wasStored(model), {}, () => skippedByDatabase(change)),
     );
   }
 
@@ -129,7 +139,7 @@ export class Batch {
     const row = this.#withParent(change, this.#rows.get(change) as RowValues);
     const key = findRowKey(model, row);
     const bound = key === undefined ? {} : bindKey(model, key);
-    if (this.#chosen.has(change)) {
+    if (this.#chosen?.has(change)) {
       const free = (): SQL => sql`not exists (select 1 from ${table} where ${keyIs(model)})`;
       this.statements.push(guard(memoize(model, "free", free), bound, () => new KeyClash()));
     }

@@ -30,7 +30,8 @@ function selectWritten(model: Model, caller: Caller, zoom: readonly string[], ke
     `written ${onlyNew} ${created > 0} ${zoom}`,
     () => buildSelection(model, caller, zoom, sql`where ${written()}`),
   );
-  return { statements: statements({ ...UNBOUNDED, ...bindKeys(model, keys), created }), entries };
+  const values = { embedded: UNBOUNDED.embedded, created, keys: onlyNew ? null : bindKeys(model, keys).keys };
+  return { statements: statements(values), entries };
 }
 
 /** Reads records that the caller has written, in the order of their keys. */
@@ -71,23 +72,23 @@ export const commit: Dialect["commit"] = async (model, context, changes, zoom) =
   /** Runs a batch, and sets `stored` on the changes that the reply or an `after` hook will show. */
   async function run(batch: Batch): Promise<void> {
     // The records are read in the same batch, so they show this write and no later one.
-    const readBacks = [...changesToShow(changes)].map(([model, shown]) => {
-      const keys = shown.flatMap((change) => batch.keys.get(change) ?? []);
+    const readBacks = [];
+    for (const [model, shown] of changesToShow(changes)) {
+      const keys = shown.map((change) => batch.keys.get(change)).filter((key) => key !== undefined);
       const created = batch.inserted.get(model.table);
-      return { model, shown, ...selectWritten(model, caller, zoomFor(model), keys, created) };
-    });
-    const reads = readBacks.flatMap(({ statements }) => statements);
+      const { statements, entries } = selectWritten(model, caller, zoomFor(model), keys, created);
+      const start = batch.statements.length;
+      readBacks.push({ model, shown, entries, start, end: batch.statements.push(...statements) });
+    }
     announce(database, { keys: () => shownKeys(model, changes, batch) });
-    const results = await database.write([...batch.statements, ...reads]);
+    const results = await database.write(batch.statements);
     const storedKey = (change: Change): string => {
       const index = batch.inserts.get(change);
       return String(index === undefined ? change.current?.key : results[index]?.[0]?.key);
     };
-    const remaining = results.slice(batch.statements.length);
-    for (const { model, shown, statements, entries } of readBacks) {
-      const found = new Map(
-        entries(remaining.splice(0, statements.length)).map((entry) => [entry.key, entry]),
-      );
+    for (const { model, shown, entries, start, end } of readBacks) {
+      const found = new Map<string, Entry>();
+      for (const entry of entries(results.slice(start, end))) found.set(entry.key, entry);
       // The newest rows may be a trigger's or a hook's, so only the key that an insert returned counts.
       const missing = shown.map(storedKey).filter((key) => !found.has(key));
       if (missing.length > 0)
@@ -97,19 +98,15 @@ export const commit: Dialect["commit"] = async (model, context, changes, zoom) =
     }
   }
 
-  async function attempt(spacing: bigint | undefined): Promise<void> {
-    const keyed = spacing ? await chooseKeys(database, rows, counted, spacing) : undefined;
-    const batch = new Batch(caller, now, keyed?.rows ?? rows, keyed?.chosen ?? new Set());
-    if (!keyed) batch.statements.push(...[...counted].map(countingGuard));
-    for (const change of changes) batch.guardUnchanged(change);
-    for (const change of ordered) batch.add(change);
-    await run(batch);
-  }
-
   const canCountBack = counted.size === 0 || canCount(changes, rows, counted, caller);
   for (const spacing of canCountBack ? [undefined, ...SPACINGS] : SPACINGS) {
     try {
-      await attempt(spacing);
+      const keyed = spacing ? await chooseKeys(database, rows, counted, spacing) : undefined;
+      const batch = new Batch(caller, now, keyed?.rows ?? rows, keyed?.chosen);
+      if (!keyed) for (const model of counted) batch.statements.push(countingGuard(model));
+      for (const change of changes) batch.guardUnchanged(change);
+      for (const change of ordered) batch.add(change);
+      await run(batch);
       return storedEntries(changes);
     } catch (error) {
       if (!(error instanceof KeyClash)) throw explainWriteError(error, model, changes);
