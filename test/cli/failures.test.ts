@@ -1,5 +1,6 @@
 import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
+import { once } from "node:events";
 import { readFileSync, renameSync, statSync } from "node:fs";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
@@ -29,7 +30,9 @@ describe.concurrent("when things go wrong", () => {
   test("SIGTERM lets a request in flight finish", async () => {
     const server = await ready();
     const { socket, reply } = begin(server, '{"name":', 15);
-    await Bun.sleep(300);
+    await once(socket, "connect");
+    // The server has seen the first request once it has answered a later one.
+    await server.guest.get("/health");
     const exit = server.stop();
     await Bun.sleep(300);
     socket.write('"Late"}');

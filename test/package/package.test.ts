@@ -5,7 +5,7 @@ import { Client, faultsOf, PDF, pluck } from "../support/client.ts";
 import { frab } from "../support/frab.ts";
 import { hallway, launch, PASSWORD, ROOT, run, scratch, wranglerDev } from "../support/processes.ts";
 import { storeDatabase } from "../support/store.ts";
-import { RUNTIMES } from "../support/suite.ts";
+import { eventually, RUNTIMES } from "../support/suite.ts";
 
 const BUN = process.execPath;
 const ok = async (command, cwd, env = {}) => {
@@ -81,9 +81,8 @@ function testGuide(cwd) {
     const due = Date.now() + 3000;
     await admin.create("/blog/post", { title: "Never" });
     await admin.create("/blog/post", { title: "Soon", publish_at: new Date(due).toISOString() });
-    expect(await guest.list("/blog/post")).toEqual([]);
-    await Bun.sleep(due - Date.now());
-    expect(pluck(await guest.list("/blog/post"), "title")).toEqual(["Soon"]);
+    await eventually(async () => expect(pluck(await guest.list("/blog/post"), "title")).toEqual(["Soon"]));
+    expect(Date.now()).toBeGreaterThanOrEqual(due);
   });
 
   test("racing requests take no more seats than there are", async () => {
