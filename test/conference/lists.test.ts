@@ -65,8 +65,7 @@ suite("lists and links", { targets: STORES }, ({ guest, admin }) => {
     );
     expectProblem(await guest.get("/talk?page_size=1000&zoom=speakers"), 400, /20000 embedded/);
     expect((await guest.read("/speaker/1"))._embedded.talks).toHaveLength(1000);
-    // The libSQL server takes most of a minute to write 21,000 links with their history.
-  }, 300_000);
+  });
 
   test("a record that embeds more than 1,000 links can be sent back", async () => {
     await admin.create("/v2/talk", talksWithSpeakers(501));

@@ -7,7 +7,7 @@ import { linkColumns, type ManyToMany, type Model, soleKey } from "../../../sche
 import { listNotKept } from "../../changes.ts";
 import { positionsFor } from "../../positions.ts";
 import type { StoredRecord } from "../../record-store.ts";
-import { columnName, joinSql, statement } from "../../statement.ts";
+import { columnName, joinSql, statement, type Values } from "../../statement.ts";
 import { guard } from "../guard.ts";
 import { keyPartValue } from "../sql/keys.ts";
 
@@ -20,11 +20,12 @@ export const memoize = (model: Model, name: string, build: () => SQL): SQL =>
 /** A record's key. For a new record whose key SQLite picked, it is the number of rows inserted into its table since. */
 export type RowReference = string | number;
 
-/** The key of the record whose `RowReference` is in the placeholder `name`. */
-export function referenceSql(model: Model, reference: RowReference, name: string): SQL {
+/** The key of the record whose `RowReference` is in `held`, which may be a placeholder's name. */
+export function referenceSql(model: Model, reference: RowReference, held: string | SQL): SQL {
   const key = soleKey(model);
-  if (typeof reference === "string") return keyPartValue(placeholder(name), key);
-  return sql`(select ${key.column} from ${model.table} where _rowid_ = (select max(_rowid_) from ${model.table}) - ${placeholder(name)})`;
+  const value = typeof held === "string" ? placeholder(held) : held;
+  if (typeof reference === "string") return keyPartValue(value, key);
+  return sql`(select ${key.column} from ${model.table} where _rowid_ = (select max(_rowid_) from ${model.table}) - ${value})`;
 }
 
 /**
@@ -56,35 +57,49 @@ export function setLinks(
   const { table } = relation.from;
   const before = new Map<RowReference, number>(current.map(({ key, position }) => [key, position]));
   const statements: Statement[] = [];
-  const touched: RowReference[] = [];
-  const pair = (from: SQL, to: SQL): SQL => sql`${relation.from} = ${from} and ${relation.to} = ${to}`;
+  const from = (): SQL => referenceSql(model, owner, "owner");
+  const pair = (item: RowReference): SQL =>
+    sql`${relation.from} = ${from()} and ${relation.to} = ${referenceSql(relation.model, item, "item")}`;
   const actions = {
-    remove: (from: SQL, to: SQL): SQL => sql`delete from ${table} where ${pair(from, to)}`,
-    insert: (from: SQL, to: SQL): SQL =>
-      sql`insert into ${table} (${joinSql(linkColumns(relation).map(columnName))})
-      values (${joinSql([from, to, ...(relation.position ? [placeholder("position")] : [])])})`,
-    move: (from: SQL, to: SQL): SQL =>
-      sql`update ${table} set ${columnName(relation.position as SQLiteColumn)} = ${placeholder("position")} where ${pair(from, to)}`,
+    remove: (item: RowReference): SQL => sql`delete from ${table} where ${pair(item)}`,
+    move: (item: RowReference): SQL =>
+      sql`update ${table} set ${columnName(relation.position as SQLiteColumn)} = ${placeholder("position")} where ${pair(item)}`,
+    insert(item: RowReference): SQL {
+      const to = referenceSql(relation.model, item, sql`("$each".value ->> 0)`);
+      const values = [from(), to, ...(relation.position ? [sql`"$each".value ->> 1`] : [])];
+      return sql`insert into ${table} (${joinSql(linkColumns(relation).map(columnName))})
+        select ${joinSql(values)} from json_each(${placeholder("links")}) as "$each"`;
+    },
   };
-  function run(action: keyof typeof actions, item: RowReference, position?: number): void {
-    const query = memoize(model, `links ${action} ${relation.name} ${typeof owner} ${typeof item}`, () =>
-      actions[action](referenceSql(model, owner, "owner"), referenceSql(relation.model, item, "item")),
-    );
-    statements.push(statement(query, { owner, item, position }));
-    touched.push(item);
+  function run(action: keyof typeof actions, item: RowReference, values: Values = {}): void {
+    const name = `links ${action} ${relation.name} ${typeof owner} ${typeof item}`;
+    const query = memoize(model, name, () => actions[action](item));
+    statements.push(statement(query, { owner, item, ...values }));
   }
 
   const wanted = new Set(after);
-  for (const key of before.keys()) if (!wanted.has(key)) run("remove", key);
+  const touched = [...before.keys()].filter((key) => !wanted.has(key));
+  for (const key of touched) run("remove", key);
   const positions = positionsFor(after.map((item) => before.get(item)));
+  // New links that follow each other share a statement, since D1 and libSQL compile the triggers anew for each.
+  let links: [RowReference, number | undefined][] = [];
   for (const [index, item] of after.entries()) {
     const position = positions[index];
-    if (!before.has(item)) run("insert", item, position);
-    else if (relation.position && before.get(item) !== position) run("move", item, position);
+    if (!before.has(item)) {
+      touched.push(item);
+      links.push([item, position]);
+      const next = after[index + 1] as RowReference;
+      if (typeof next === typeof item && !before.has(next)) continue;
+      run("insert", item, { links });
+      links = [];
+    } else if (relation.position && before.get(item) !== position) {
+      touched.push(item);
+      run("move", item, { position });
+    }
   }
   if (statements.length > 0) {
     const count = (): SQL =>
-      sql`(select count(distinct ${relation.to}) from ${table} where ${relation.from} = ${referenceSql(model, owner, "owner")}) = ${placeholder("count")}`;
+      sql`(select count(distinct ${relation.to}) from ${table} where ${relation.from} = ${from()}) = ${placeholder("count")}`;
     const isComplete = memoize(model, `links count ${relation.name} ${typeof owner}`, count);
     statements.push(guard(isComplete, { owner, count: wanted.size }, () => listNotKept(relation.name)));
   }
