@@ -1,12 +1,12 @@
 export { type App, createApp } from "./engine/app.ts";
 export { partsOf as multipartParts } from "./engine/http/multipart.ts";
-export type { AppOptions } from "./engine/http/options.ts";
+export type { AppOptions, LogEntry } from "./engine/http/options.ts";
 export { languageTag } from "./engine/query/language.ts";
 export { anyone, authenticated, type Caller, type Rule, role } from "./engine/schema/access.ts";
 export { type Action, action } from "./engine/schema/action.ts";
 export { type Api, api, type Plugin } from "./engine/schema/api.ts";
 export type { Condition } from "./engine/schema/conditions.ts";
-export type { Context, Entry, HallwayEnv, LogEntry, Warning } from "./engine/schema/context.ts";
+export type { Context, Entry, HallwayEnv, Warning } from "./engine/schema/context.ts";
 export { customResource } from "./engine/schema/custom-resource.ts";
 export type {
   Database,

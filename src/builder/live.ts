@@ -1,8 +1,9 @@
 import { type Awaitable, andThen } from "../engine/http/and-then.ts";
 import { logFailure } from "../engine/http/middleware/request-log.ts";
-import type { HostedJob, Scheduler } from "../engine/schema/schedule.ts";
+import type { Scheduler } from "../engine/schema/schedule.ts";
 import { type Purge, purgeAfterChange } from "../engine/storage/sqlite/change-log/purge.ts";
 import { type App, type AppOptions, api, createApp, type Database, type LogEntry } from "../index.ts";
+import type { HostedJob } from "../plugins/jobs.ts";
 import { createScheduler } from "../plugins/scheduler.ts";
 import type { Definition } from "./definition/types.ts";
 import type { Host } from "./host.ts";
@@ -161,7 +162,7 @@ export function liveApp({ app: options, declare, readState, refresh }: LiveOptio
   async function loadJobs(): Promise<HostedJob[]> {
     // Jobs keep their state in Hallway's own database, so the host's is not asked at each poll.
     const { app } = current && (await current.database.isCurrent()) ? current : await catchUp();
-    return app.scheduler?.load() ?? [];
+    return ((await app.scheduler?.load()) ?? []) as HostedJob[];
   }
 
   /** Any generation will do, once it has made the engine's tables. */

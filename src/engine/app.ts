@@ -2,7 +2,6 @@ import type { Hono, MiddlewareHandler } from "hono";
 import { HonoBase } from "hono/hono-base";
 import { Cors } from "./http/cors.ts";
 import { answerOwnErrorsFirst, problemResponse } from "./http/errors.ts";
-import { scheduleJobs } from "./http/jobs.ts";
 import { MemoRouter } from "./http/memo-router.ts";
 import { authenticate, authorise } from "./http/middleware/auth.ts";
 import { checkRequest } from "./http/middleware/check-request.ts";
@@ -89,14 +88,16 @@ export function createApp(options: AppOptions): App {
   }
   app.onError(onError);
   app.notFound((c) => onError(new Problem("not-found", NO_ROUTE), c));
-  const scheduler = scheduleJobs(state, app, ready);
+
   const purgeIfChanged = options.edgeCache
     ? (purge: Purge) => ready().then(() => purgeAfterChange(state.database, purge))
     : undefined;
-  return Object.assign(app, {
+  const served: App = Object.assign(app, {
     ready,
-    scheduler,
     purgeIfChanged,
     onError: answerOwnErrorsFirst(app, onError),
   });
+  const schedule = options.apis.flatMap(({ use }) => use).find((plugin) => plugin.schedule)?.schedule;
+  served.scheduler = schedule?.createScheduler(served);
+  return served;
 }

@@ -1,8 +1,11 @@
-import type { HostedJob, Job, Schedule, Scheduler } from "../engine/schema/schedule.ts";
+import { type AppState, stateOf } from "../engine/http/request-context.ts";
+import type { Scheduler } from "../engine/schema/schedule.ts";
+import type { App, AppOptions } from "../index.ts";
+import { type HostedJob, type Job, type JobSchedule, listJobs } from "./jobs.ts";
 import { IS_WORKER } from "./runtime.ts";
 import { REST_MS, withLease } from "./scheduler-leases.ts";
 
-export type { Job, JobHost, Task } from "../engine/schema/schedule.ts";
+export type { Job, JobHost, Task } from "./jobs.ts";
 
 /** A local database answers a poll from memory until something is committed. Any other takes queries. */
 const POLL_MS = { local: 500, remote: 2000 };
@@ -13,6 +16,7 @@ const HEAD_START_MS = 250;
 /** A stop lets tasks end for a moment, so that a restart seldom repeats one. It then aborts them, and waits again. */
 const STOP_MS = { grace: 1000, aborted: 4000 };
 
+type LoadJobs = () => Promise<HostedJob[]>;
 type ReportFailure = (task: string, error: unknown) => void;
 
 interface Running {
@@ -31,7 +35,7 @@ async function waitFor(work: Promise<unknown>, milliseconds: number): Promise<vo
 
 /** The tasks that one timer, or one call of `run`, has begun. On Workers they end with its request. */
 class Runner {
-  readonly #load: Scheduler["load"];
+  readonly #load: LoadJobs;
   readonly #report: ReportFailure;
   readonly #running = new Map<string, Running>();
   /** The last failure of each task, so that one that lasts is logged once. */
@@ -40,7 +44,7 @@ class Runner {
   readonly #notBefore = new Map<string, number>();
   #isStopped = false;
 
-  constructor(load: Scheduler["load"], report: ReportFailure) {
+  constructor(load: LoadJobs, report: ReportFailure) {
     this.#load = load;
     this.#report = report;
   }
@@ -131,7 +135,10 @@ function startTimer(runner: Runner, milliseconds: number): () => Promise<unknown
   };
 }
 
-export const createScheduler: Schedule["createScheduler"] = (load, { database, log }) => {
+export function createScheduler(
+  load: LoadJobs,
+  { database, log }: Pick<AppOptions, "database" | "log">,
+): Scheduler {
   const report: ReportFailure = (path, error) =>
     log?.({ id: "job", method: "JOB", path, status: 500, milliseconds: 0, error });
   let stopTimer: (() => Promise<unknown>) | undefined;
@@ -158,11 +165,19 @@ export const createScheduler: Schedule["createScheduler"] = (load, { database, l
       await stop?.();
     },
   };
-};
+}
+
+function scheduleApp(app: App): Scheduler {
+  const state = stateOf.get(app) as AppState;
+  const jobs = listJobs(state, app);
+  const scheduler = createScheduler(() => app.ready().then(() => jobs), state.options);
+  if (state.options.timer !== false) scheduler.start();
+  return scheduler;
+}
 
 /**
  * A plugin's jobs, for the app's one scheduler.
  *
  * @example const reminders = (): Plugin => ({ schedule: schedule({ name: "reminders", tasks, run }) });
  */
-export const schedule = (...jobs: Job[]): Schedule => ({ jobs, createScheduler });
+export const schedule = (...jobs: Job[]): JobSchedule => ({ jobs, createScheduler: scheduleApp });

@@ -1,6 +1,5 @@
 import type { OpenApi } from "../formats/descriptions/document.ts";
 import type { Api } from "../schema/api.ts";
-import type { LogEntry } from "../schema/context.ts";
 import type { Database } from "../schema/database.ts";
 import type { FileStore } from "../schema/file-store.ts";
 
@@ -14,6 +13,18 @@ export interface CorsOptions {
   exposedHeaders?: readonly string[];
   /** For how many seconds a browser may reuse the answer to a preflight. */
   maxAge?: number;
+}
+
+/** One request, for a log. It holds no query string, header or body, so it cannot leak a secret. */
+export interface LogEntry {
+  /** Also in the reply, as `X-Request-Id`. */
+  id: string;
+  method: string;
+  path: string;
+  status: number;
+  milliseconds: number;
+  /** The cause of a 5xx, or what an `after` hook threw. */
+  error?: unknown;
 }
 
 export interface AppOptions {

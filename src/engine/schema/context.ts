@@ -20,18 +20,6 @@ export interface Warning {
   message: string;
 }
 
-/** One request, for a log. It holds no query string, header or body, so it cannot leak a secret. */
-export interface LogEntry {
-  /** Also in the reply, as `X-Request-Id`. */
-  id: string;
-  method: string;
-  path: string;
-  status: number;
-  milliseconds: number;
-  /** The cause of a 5xx, or what an `after` hook threw. */
-  error?: unknown;
-}
-
 export interface Changes {
   /** Undefined if there is no cache, and so nothing should be kept. */
   mark: string | undefined;

@@ -1,10 +1,10 @@
 import { sql } from "drizzle-orm";
 import type { RequestContext } from "../../engine/http/request-context.ts";
 import type { Context } from "../../engine/schema/context.ts";
-import type { Job } from "../../engine/schema/schedule.ts";
 import { emptyTrash } from "../../engine/storage/index.ts";
 import { unobserved } from "../../engine/storage/observed-database.ts";
 import { lookUp, statement } from "../../engine/storage/statement.ts";
+import type { Job } from "../jobs.ts";
 import { type Config, DAY_MS, expiredUpTo } from "./config.ts";
 import { changedRows, entries, keptFiles } from "./tables.ts";
 

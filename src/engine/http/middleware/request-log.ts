@@ -1,6 +1,6 @@
 import type { ApiVersion } from "../../formats/endpoint.ts";
-import type { LogEntry } from "../../schema/context.ts";
 import { andThen } from "../and-then.ts";
+import type { LogEntry } from "../options.ts";
 import { mountPath, requestPath } from "../origin.ts";
 import { type AppState, type Middleware, RequestContext } from "../request-context.ts";
 import type { Route } from "../router.ts";

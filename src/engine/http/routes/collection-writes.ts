@@ -148,24 +148,22 @@ function isDryRun({ url }: RequestContext): boolean {
 }
 
 export async function createRecords(context: RequestContext, model: Model): Promise<Reply> {
-  const rehearses = model.resource.dryRun && isDryRun(context);
+  const isDry = model.resource.dryRun && isDryRun(context);
   const scope = await parentScope(context, model, "create");
   const body = await readCreateBody(context, model);
   if (Array.isArray(body.value)) {
-    if (model.resource.lists === false || rehearses)
+    if (model.resource.lists === false || isDry)
       throw new Problem("bad-request", `The body must be one ${model.name}, not a list`);
     return writeList(context, model, "POST", scope, body);
   }
-  if (rehearses) {
-    const request = { model, parent: scope?.key, form: body.form };
+  const request = { model, parent: scope?.key, form: body.form };
+  if (isDry) {
     const { values, warnings } = await rehearseCreate(context, request, body.value);
     const report = { dry_run: true, ...values, ...(warnings.length > 0 && { warnings }) };
     return { body: JSON.stringify(report), type: JSON_TYPE, headers: { "cache-control": "no-store" } };
   }
   const result = await write(context, {
-    model,
-    parent: scope?.key,
-    form: body.form,
+    ...request,
     uploads: body.uploads,
     plan: async (planner) => [planner.plan({ model, path: [], current: undefined }, "POST", body.value)],
   });
