@@ -7,34 +7,52 @@ import { PASSWORD } from "../support/processes.ts";
 import { eventually, RUNTIMES, start } from "../support/suite.ts";
 
 const PREFIX = "/events/2027";
-const PHONE = { viewport: { width: 390, height: 700 }, timezoneId: "Europe/Berlin", locale: "en-GB" };
+const PHONE = {
+  viewport: { width: 390, height: 700 },
+  timezoneId: "Europe/Berlin",
+  locale: "en-GB",
+  serviceWorkers: "allow",
+};
 const MARKUP = `<i class=injected> $& "x"`;
 const [SATURDAY, SUNDAY] = ["2027-05-15", "2027-05-16"];
 
+/** A busy machine must not pass for a network that hangs, so the worker's timers ring only while it does hang. */
+const PATIENT = `{
+  const { setTimeout } = self;
+  const isHanging = () => fetch("/is-hanging").then((reply) => reply.json(), () => false);
+  self.setTimeout = (ring, delay) => setTimeout(async () => (await isHanging()) && ring(), delay);
+}`;
+
 /** The venue's network, which serves the app under a prefix and can be made to misbehave. */
 function startVenue() {
-  const venue = { target: "", state: "up", upgraded: false, log: [] };
+  const venue = { target: "", state: "up", log: [] };
   const proxy = Bun.serve({
     hostname: "127.0.0.1",
     port: 0,
     idleTimeout: 0,
     async fetch(request) {
-      if (venue.state === "hanging")
-        await eventually(() => expect(venue.state).not.toBe("hanging")).catch(() => {});
+      if (request.url.endsWith("/is-hanging")) return Response.json(venue.state === "hanging");
+      while (venue.state === "hanging") await Bun.sleep(20);
       if (venue.state !== "up") return new Response("Bad gateway", { status: 502 });
       const path = request.url.split(PREFIX)[1] ?? "/outside-the-prefix";
       const headers = new Headers(request.headers);
       for (const name of ["host", "accept-encoding"]) headers.delete(name);
-      const isNewWorker = venue.upgraded && path.includes("service-worker");
-      if (isNewWorker) for (const name of ["if-none-match", "if-modified-since"]) headers.delete(name);
+      const isWorker = path.includes("service-worker");
+      if (isWorker) for (const name of ["if-none-match", "if-modified-since"]) headers.delete(name);
       const reply = await fetch(venue.target + path, { method: request.method, headers, body: request.body });
       venue.log.push(`${reply.status} ${path}`);
-      const body = isNewWorker ? (await reply.text()).replace('build="', 'build="new') : await reply.blob();
+      // A cookie changes the worker's text, as an upgrade would, but for one browser only.
+      const version = `// ${headers.get("cookie")}`;
+      const body = isWorker ? PATIENT + (await reply.text()) + version : await reply.blob();
       const passed = [...reply.headers].filter(([name]) => !/^content-(encoding|length)$/.test(name));
       return new Response(reply.status === 304 ? null : body, { status: reply.status, headers: passed });
     },
   });
-  return Object.assign(venue, { root: proxy.url.origin + PREFIX, stop: () => proxy.stop(true) });
+  function stop() {
+    venue.state = "down";
+    return proxy.stop(true);
+  }
+  return Object.assign(venue, { root: proxy.url.origin + PREFIX, stop });
 }
 
 /** Talks 1 to 32 are on the hour from 09:00 to 16:00, in two rooms, on two days. */
@@ -77,12 +95,6 @@ for (const target of RUNTIMES) {
     const starred = (on = page) => titles(".talk:has([aria-pressed=true])", on);
     const notices = (on = page) => on.locator(".notice").allTextContents().then(String);
     const isSaved = () => page.getByText("Saved for offline use").waitFor();
-    /** Another language brings another worker, and a navigation during the handover can stall. */
-    const hasWorker = (query) =>
-      page.waitForFunction((query) => {
-        const { scriptURL, state } = navigator.serviceWorker.controller ?? {};
-        return state === "activated" && new URL(scriptURL).search === query;
-      }, query);
 
     beforeAll(async () => {
       venue = startVenue();
@@ -175,10 +187,8 @@ for (const target of RUNTIMES) {
         "",
         "Überschneidet sich mit Sun 14 Annex",
       ]);
-      await hasWorker("?lang=de");
 
       await visit("");
-      await hasWorker("");
       await admin.patch("/talk/28", { start_time: "17:00", end_time: "17:30", room: 1 });
       await admin.patch("/talk/29", { status: "cancelled" });
       await admin.delete("/talk/31");
@@ -213,7 +223,12 @@ for (const target of RUNTIMES) {
       await page.keyboard.press("Escape");
       expect(await page.locator(".local-time").isVisible()).toBe(false);
 
-      const laptop = await open(`${venue.root}/schedule#${SATURDAY}`, { timezoneId: "America/Los_Angeles" });
+      const laptop = await open("about:blank", {
+        timezoneId: "America/Los_Angeles",
+        serviceWorkers: "block",
+      });
+      await laptop.clock.setFixedTime(new Date("2027-05-01T12:00Z"));
+      await visit(`#${SATURDAY}`, laptop);
       await star("Sat 09 Hall", laptop);
       await laptop.goto(`${link}-999`);
       await laptop.getByText("Added 3 stars. 1 is not in the programme.").waitFor();
@@ -239,13 +254,36 @@ for (const target of RUNTIMES) {
       await laptop.context().close();
     });
 
-    test("an upgraded server replaces the worker and its copy, which holds only public pages", async () => {
-      venue.upgraded = true;
+    test("neither another language nor an upgrade replaces the worker under an open page", async () => {
+      const other = await open(`${venue.root}/schedule`, PHONE);
+      const readWorkers = () =>
+        other.evaluate(async () => {
+          const { active, installing, waiting } = await navigator.serviceWorker.ready;
+          return [active.scriptURL, installing?.state, waiting?.state];
+        });
+      const script = `${venue.root}/schedule/service-worker.js`;
+      await other.locator(".kept").waitFor();
+      await visit("/talk/1?lang=de", other);
+      await other.locator(".kept").waitFor();
+      expect(await readWorkers()).toEqual([script, undefined, undefined]);
+      venue.state = "down";
+      await visit("/talk/2?lang=de", other);
+      expect(await other.locator("html[data-saved]").getAttribute("lang")).toBe("de");
+
+      venue.state = "up";
+      await other.context().addCookies([{ name: "upgraded", value: "yes", url: script }]);
+      await eventually(async () => {
+        await other.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
+        expect(await readWorkers()).toEqual([script, undefined, "installed"]);
+      });
+      await other.reload();
+      expect(await readWorkers()).toEqual([script, undefined, "installed"]);
+      await other.context().close();
+    });
+
+    test("the copy is checked with an ETag, and holds only public pages", async () => {
       await visit("");
-      await page.evaluate(async () => (await navigator.serviceWorker.ready).update());
-      await eventually(async () =>
-        expect(await page.evaluate(() => caches.keys())).toEqual([expect.stringContaining(" new")]),
-      );
+      await isSaved();
       venue.log.length = 0;
       await page.reload();
       await isSaved();

@@ -13,7 +13,6 @@ import {
   page,
   pageTime,
   SCHEDULE,
-  withLanguage,
   words,
 } from "./page.ts";
 
@@ -50,7 +49,7 @@ async function askWorker(request: UpdateRequest): Promise<UpdateReply> {
 }
 
 async function check(urgent: boolean): Promise<void> {
-  const reply = await askWorker({ urgent });
+  const reply = await askWorker({ urgent, lang: page.dataset.lang });
   const isChecked = !reply.failed && (reply.checked ?? 0) >= confirmed;
   tag ??= reply.tag;
   if (isChecked) {
@@ -83,7 +82,7 @@ async function startWorker(): Promise<void> {
   // Without a network this can fail, and the worker that is already there carries on.
   const register = (): Promise<unknown> =>
     navigator.serviceWorker
-      .register(withLanguage(`${SCHEDULE}/service-worker.js`), { scope: SCHEDULE })
+      .register(`${SCHEDULE}/service-worker.js`, { scope: SCHEDULE })
       .catch(() => undefined);
   void register();
   addEventListener("online", () => register().then(() => check(true)));

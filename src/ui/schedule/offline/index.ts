@@ -69,10 +69,6 @@ export const offlineRoutes: Action[] = [
     cache: true,
     // By default it would serve only what is below `/schedule/`, and not the schedule itself.
     headers: { "service-worker-allowed": "../schedule" },
-    async handle() {
-      const { digest, scripts } = await import("../../built.ts");
-      // A browser installs a worker again when its text changes.
-      return `self.build="${digest.slice(0, 16)}";${scripts.serviceWorker}`;
-    },
+    handle: async () => (await import("../../built.ts")).scripts.serviceWorker,
   }),
 ];

@@ -1,11 +1,9 @@
 // The copy of the programme on this device.
 import type { Bundle, CopyStatus } from "./protocol.ts";
-import { ROOT, SCHEDULE, worker } from "./scope.ts";
+import { ROOT, SCHEDULE } from "./scope.ts";
 
-/** Several conferences may share a host, and each minds only its own caches. */
-const CACHE_PREFIX = `hallway ${SCHEDULE} `;
-/** The worker's query string holds the language that the reader chose, if any. */
-const CACHE = CACHE_PREFIX + worker.build + location.search;
+/** Several conferences may share a host, and each minds only its own cache. */
+const CACHE = `hallway ${SCHEDULE}`;
 const BUNDLE = `${SCHEDULE}/offline.json`;
 const STATUS = `${SCHEDULE}/offline-status`;
 const DOWNLOAD_TIMEOUT = 180_000;
@@ -36,9 +34,9 @@ async function download(url: string): Promise<Response | undefined> {
 }
 
 /** Nothing is stored until everything has arrived, so a connection that breaks leaves the old copy whole. */
-async function downloadAll(): Promise<void> {
+async function downloadAll(lang: string | undefined): Promise<void> {
   const checked = Date.now();
-  const newBundle = await download(BUNDLE + location.search);
+  const newBundle = await download(lang ? `${BUNDLE}?lang=${encodeURIComponent(lang)}` : BUNDLE);
   const bundle: Bundle = await (newBundle?.clone().json() ?? readBundle());
   const urls = bundle.files.map((path) => ROOT + path);
   const files = await Promise.all(urls.map(download));
@@ -46,19 +44,20 @@ async function downloadAll(): Promise<void> {
   await Promise.all(files.map((file, index) => file && cache.put(withoutQuery(urls[index] as string), file)));
   if (newBundle) await cache.put(BUNDLE, newBundle);
   const tag = (await readFile(BUNDLE))?.headers.get("etag") ?? "";
-  await cache.put(STATUS, Response.json({ checked, tag } satisfies CopyStatus));
+  await cache.put(STATUS, Response.json({ checked, tag, lang } satisfies CopyStatus));
 }
 
-let running: Promise<void> | undefined;
+let queue: Promise<unknown> = Promise.resolve();
 
-export function updateCopy(): Promise<void> {
-  running ??= downloadAll().finally(() => {
-    running = undefined;
-  });
-  return running;
-}
-
-export async function deleteOlderCopies(): Promise<void> {
-  const names = (await caches.keys()).filter((name) => name.startsWith(CACHE_PREFIX) && name !== CACHE);
-  await Promise.all(names.map((name) => caches.delete(name)));
+/** Downloads the programme, unless the copy is in that language and was checked at `since` or later. */
+export async function updateCopy(lang: string | undefined, since: number): Promise<void> {
+  async function isCurrent(): Promise<boolean> {
+    const status = await readStatus();
+    return !!status && status.lang === lang && status.checked >= since && status.checked <= Date.now();
+  }
+  if (await isCurrent()) return;
+  // A download that is under way may be in another language, or have begun before an edit.
+  const turn = queue.then(async () => ((await isCurrent()) ? undefined : downloadAll(lang)));
+  queue = turn.catch(() => undefined);
+  return turn;
 }

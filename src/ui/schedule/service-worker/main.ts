@@ -1,5 +1,5 @@
 // The service worker. It asks the network first, and answers from its copy of the programme when that fails.
-import { deleteOlderCopies, readFile, readStatus, updateCopy } from "./copy.ts";
+import { readFile, readStatus, updateCopy } from "./copy.ts";
 import { makePage } from "./pages.ts";
 import type { UpdateReply, UpdateRequest } from "./protocol.ts";
 import { type FetchEvent, ROOT, worker } from "./scope.ts";
@@ -54,24 +54,16 @@ async function answerFile({ request, clientId }: FetchEvent): Promise<Response> 
   return saved ?? networkFirst(request, () => readFile(request.url));
 }
 
-async function update({ urgent }: UpdateRequest): Promise<UpdateReply> {
-  const age = Date.now() - ((await readStatus())?.checked ?? 0);
-  let failed = false;
-  if (urgent || age > RECENT || age < 0) {
-    failed = await updateCopy().then(
-      () => false,
-      () => true,
-    );
-  }
+async function update({ urgent, lang }: UpdateRequest): Promise<UpdateReply> {
+  const failed = await updateCopy(lang, Date.now() - (urgent ? 0 : RECENT)).then(
+    () => false,
+    () => true,
+  );
   return { ...(await readStatus()), failed };
 }
 
-// A new worker takes over only once it has a whole copy of its own. If that fails, the old one carries on.
-worker.addEventListener("install", (event) => event.waitUntil(updateCopy().then(() => worker.skipWaiting())));
-worker.addEventListener("activate", (event) =>
-  event.waitUntil(deleteOlderCopies().then(() => worker.clients.claim())),
-);
-
+// There is no `skipWaiting`, so a new worker starts once the schedule's tabs are closed. Chromium loses a
+// navigation that the old worker is answering when it is replaced, and the tab then hangs.
 worker.addEventListener("fetch", (event) => {
   const { method, mode, url, headers } = event.request;
   if (method !== "GET" || !url.startsWith(ROOT) || headers.has("authorization")) return;

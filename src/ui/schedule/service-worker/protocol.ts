@@ -1,4 +1,5 @@
-// What the server, the service worker and the pages' script pass to each other.
+// What the server, the service worker and the pages' script pass to each other. After an upgrade, an older
+// worker serves the tabs that are open, so a change that it could not read needs a new address and a new cache.
 
 /** What the schedule's filters need to know about a talk. */
 export interface TalkSummary {
@@ -41,6 +42,8 @@ export const CONTENT_SLOT = "\ufdd1";
 export interface UpdateRequest {
   /** Otherwise a copy that was checked a few minutes ago will do. */
   urgent: boolean;
+  /** The language that the reader chose, if any. */
+  lang: string | undefined;
 }
 
 export interface CopyStatus {
@@ -48,6 +51,7 @@ export interface CopyStatus {
   checked: number;
   /** Changes whenever the programme does. */
   tag: string;
+  lang: string | undefined;
 }
 
 export interface UpdateReply extends Partial<CopyStatus> {

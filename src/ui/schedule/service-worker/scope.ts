@@ -12,18 +12,12 @@ export interface FetchEvent extends ExtendableEvent {
 }
 
 interface Events {
-  install: ExtendableEvent;
-  activate: ExtendableEvent;
   fetch: FetchEvent;
   message: ExtendableEvent & MessageEvent;
 }
 
 interface WorkerScope {
-  /** The server sets it before this script, and it differs between builds. */
-  build: string;
   registration: ServiceWorkerRegistration;
-  clients: { claim(): Promise<void> };
-  skipWaiting(): Promise<void>;
   addEventListener<Name extends keyof Events>(name: Name, listener: (event: Events[Name]) => void): void;
 }
 
