@@ -12,7 +12,7 @@ export async function sourceDigest(): Promise<string> {
   const paths = [
     "src/conference/room-order.ts",
     "src/conference/time.ts",
-    "src/ui/schedule/names.ts",
+    "src/ui/matching.ts",
     "src/ui/schedule/words/fill.ts",
     "src/ui/settings.ts",
     "src/ui/theme.ts",

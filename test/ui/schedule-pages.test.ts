@@ -153,6 +153,20 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
     expect((await read("/schedule?q=hidden")).text).not.toMatch(/Hidden|Secret/);
   });
 
+  test("a letter such as ł or ß is found by its plain spelling, and the other way round", async () => {
+    await admin.patch("/speaker/2", { name: "Łukasz Đorđević" });
+    await admin.patch("/room/1", { name: "Großer Saal" });
+    await admin.patch("/talk/2", { abstract: "From Tromso by the Straße" });
+    const cases = {
+      "q=lukasz+dordevic+locks": ["Locks"],
+      "q=lukasz&room=2": [],
+      "q=grosser": ["Locks"],
+      "q=Tromsø+strasse": ["Knots"],
+    };
+    for (const [query, titles] of Object.entries(cases))
+      expect(titlesIn(await read(`/schedule?${encodeURI(query)}`)), query).toEqual(titles);
+  });
+
   test("rooms are in their order, speakers in the alphabet's, and times have their zone", async () => {
     const { text } = await read("/schedule?day=2027-05-14");
     expect(findAll(text, /class="room [^>]*>(.*?)</g)).toEqual(["Crow&#39;s Nest", "K.1.105"]);
@@ -253,10 +267,12 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
       await page.locator(".languages summary").click();
       await page.getByRole("link", { name: "Deutsch" }).click();
       await page.getByRole("heading", { name: "Hafentage" }).waitFor();
+      await page.waitForLoadState();
       expect(await page.locator(".day article > a").allInnerTexts()).toEqual(["Schlösser"]);
       await expectAccessible(page);
       await page.getByRole("link", { name: "Vortragende" }).click();
       await page.getByRole("heading", { name: "Vortragende" }).waitFor();
+      await page.waitForLoadState();
       await expectAccessible(page);
       const looks = await page.evaluate(async () => {
         await document.querySelector(".logo").decode();
@@ -273,9 +289,10 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
         port: 0,
         fetch: () => new Response(body, { headers: { "content-type": "text/html" } }),
       });
-      const frame = (await open(site.url.href)).frameLocator("iframe");
+      const [, frame] = (await open(site.url.href)).frames();
       await frame.locator("html.framed").getByRole("link", { name: "Harbour Days" }).click();
       await frame.getByRole("link", { name: "Filler 39" }).waitFor();
+      await frame.waitForLoadState();
       expect(await shown(frame)).toBe(40);
     });
   });

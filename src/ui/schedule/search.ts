@@ -1,5 +1,5 @@
 import { loadProgramme, type Room, type Session } from "../../conference/programme.ts";
-import { isNamed } from "./names.ts";
+import { hasRespelledLetter, isNamed, matchWords } from "../matching.ts";
 import type { Site } from "./site.ts";
 import type { Track } from "./tracks.ts";
 
@@ -12,8 +12,19 @@ export interface Found {
   /** The rooms and tracks whose names match the search. */
   rooms: Room[];
   tracks: Track[];
-  /** Whether those added talks that the feeds would not give for the same query. */
+  /** Whether there are talks that the feeds would not give for the same query. */
   isWidened: boolean;
+}
+
+/** The API's search tells "Łukasz" from "Lukasz", which a reader's keyboard may not. */
+async function findRespelled(site: Site, search: string): Promise<Session[]> {
+  if (!search) return [];
+  const hasWords = matchWords(search);
+  const isRespelled = hasRespelledLetter(search);
+  return (await loadSessions(site, "")).filter(({ title, abstract, speakers }) => {
+    const text = [title, abstract, ...speakers.map(({ name }) => name)].join("\n");
+    return (isRespelled || hasRespelledLetter(text)) && hasWords(text);
+  });
 }
 
 /** The talks that the filters select. `q` also finds those in a room or a track that it names. */
@@ -24,9 +35,10 @@ export async function findSessions(site: Site, allRooms: Room[], allTracks: Trac
     [name, ...labels].some((text) => isNamed(text, search)),
   );
   const matches = await loadSessions(site, String(site.query));
-  if (rooms.length + tracks.length === 0) return { sessions: matches, rooms, tracks, isWidened: false };
+  const ids = new Set([...matches, ...(await findRespelled(site, search))].map(({ id }) => id));
+  if (rooms.length + tracks.length === 0 && ids.size === matches.length)
+    return { sessions: matches, rooms, tracks, isWidened: false };
   const otherFilters = new URLSearchParams([...site.query].filter(([name]) => name !== "q"));
-  const ids = new Set(matches.map(({ id }) => id));
   const sessions = (await loadSessions(site, String(otherFilters))).filter(
     ({ id, room, track }) =>
       ids.has(id) ||

@@ -1,18 +1,6 @@
 // The schedule's search and its plain filters, for when the server cannot be asked.
-import { isNamed } from "../names.ts";
+import { isNamed, matchWords } from "../../matching.ts";
 import type { Bundle, TalkSummary } from "./protocol.ts";
-
-const BASE_LETTERS: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", ı: "i", ς: "σ" };
-/** In a script with no spaces between its words, a word may start anywhere. */
-const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
-
-const fold = (text: string): string =>
-  text
-    .toLowerCase()
-    .normalize("NFD")
-    .replace(/[\u0300-\u036f]/g, "")
-    .replace(/[øłđħıς]/g, (letter) => BASE_LETTERS[letter] as string)
-    .normalize("NFC");
 
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', "#39": "'", nbsp: " " };
 
@@ -24,18 +12,11 @@ const readAbstract = (content: string): string =>
 
 type Test = (talk: TalkSummary, content: string) => boolean;
 
-/** As on the server, each word of the search must begin a word of the talk, whatever the case and accents. */
 function searchFor(search: string): Test {
-  const words = fold(search).match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(\+\+|#)?/gu) ?? [search.trim()];
-  const tests = words.map((word): ((text: string) => boolean) => {
-    if (UNSPACED.test(word) || !/^[\p{L}\p{N}\p{M}]+$/u.test(word)) return (text) => text.includes(word);
-    const pattern = new RegExp(`(^|[^\\p{L}\\p{N}\\p{M}])${word}`, "u");
-    return (text) => pattern.test(text);
-  });
-  return ({ text, hasAbstract, names }, content) => {
-    const folded = fold(hasAbstract ? `${text}\n${readAbstract(content)}` : text);
-    return tests.every((test) => test(folded)) || names.some((name) => isNamed(name, search));
-  };
+  const hasWords = matchWords(search);
+  return ({ text, hasAbstract, names }, content) =>
+    hasWords(hasAbstract ? `${text}\n${readAbstract(content)}` : text) ||
+    names.some((name) => isNamed(name, search));
 }
 
 export interface Selection {

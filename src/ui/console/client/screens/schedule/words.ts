@@ -1,3 +1,4 @@
+import { fold } from "../../../../matching.ts";
 import type { Clash } from "./clashes.ts";
 import type { Room } from "./programme.ts";
 import type { Slot, Talk } from "./slots.ts";
@@ -36,8 +37,6 @@ export const describeClashes = (clashes: Clash[]): string =>
     ...clashes.slice(0, 2).map(describeClash),
     ...(clashes.length > 2 ? [`${count(clashes.length - 2, "more clash", "more clashes")}.`] : []),
   ].join(" ");
-
-const fold = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 /** The talks whose title, speakers or track have every word, whatever the case and accents. */
 export function search(talks: Talk[], query: string): Talk[] {
