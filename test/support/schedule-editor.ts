@@ -44,7 +44,8 @@ export async function carryTalk(page, title, target, edge = "top") {
   await page.mouse.move(from.x + 10, from.y);
   if (target === "unscheduled") return page.locator(".tray").hover();
   const { x, y } = await scrollToSlot(page, target);
-  await page.mouse.move(x, y, { steps: 2 });
+  // One step, since a pointer that passed an edge would scroll the grid for as long as it was there.
+  await page.mouse.move(x, y);
 }
 
 /**

@@ -20,6 +20,7 @@ async function openBuilder(open, url) {
     async click(control) {
       builder.clicks++;
       await control.click();
+      await at.idle();
     },
     async type(input, text) {
       builder.clicks++;
@@ -46,6 +47,8 @@ async function openBuilder(open, url) {
     },
     async save() {
       await builder.click(at.button("Save"));
+      // The notice of an earlier save may still be there.
+      await page.getByRole("dialog").waitFor({ state: "hidden" });
       await at.sees("Saved, and live.");
     },
   };

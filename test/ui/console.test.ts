@@ -304,6 +304,7 @@ describe.skipIf(NO_BROWSER)(`the console${NEEDS_BROWSER}`, () => {
       expect((await guest.read("/talk/2")).abstract).toBe("By Bram");
       await bram.button("Log out").click();
       await bram.heading("Log in").waitFor();
+      await expectAccessible(bram.page);
     });
   });
 

@@ -27,7 +27,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
     const checkAccess = ({ page }) => target === RUNTIMES[0] && expectAccessible(page);
     const textOf = (at, label) => at.page.getByLabel(label, { exact: true }).innerText();
     async function openTab({ page }, hash = "") {
-      const tab = person(await page.context().newPage());
+      const tab = await person(await page.context().newPage());
       await tab.page.goto(`${server.url}/admin${hash}`);
       return tab;
     }
@@ -128,7 +128,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
       const link = await textOf(at, "Invitation link");
       expect(await at.page.locator(".traffic").textContent()).not.toContain(link.split("=")[1]);
 
-      const ada = person(await open(replaced));
+      const ada = await person(await open(replaced));
       await ada.sees("has been used or revoked");
       await ada.page.goto(link);
       await ada.heading("Welcome, Ada").waitFor();
@@ -158,7 +158,7 @@ describe.skipIf(NO_BROWSER)(`the first run${NEEDS_BROWSER}`, () => {
     test("tabs share a login, refresh it once between them, and log out together", async () => {
       const at = await logIn(open, server.url, "admin");
       const tabs = [at, await openTab(at, "#me"), await openTab(at, "#me")];
-      for (const tab of tabs) await tab.button("Log out").waitFor();
+      for (const tab of tabs) await tab.button("Log out").waitFor().then(tab.idle);
       const readSession = () =>
         at.page.evaluate((key) => JSON.parse(localStorage.getItem(key)), `hallway session ${server.url}`);
       const before = await readSession();

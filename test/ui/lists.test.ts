@@ -13,16 +13,23 @@ function organiser(server) {
     Object.assign(at, await logIn(open, server.url, "admin"));
     at.page.on("dialog", (dialog) => dialog.accept());
   });
-  afterEach(() => expect(at.page.faults).toEqual([]));
+  afterEach(async () => {
+    await at.idle();
+    expect(at.page.faults).toEqual([]);
+  });
   return Object.assign(at, {
     async visit(hash, title) {
+      await at.page.goto("about:blank");
       await at.page.goto(`${server.url}/admin${hash}`);
-      await at.page.reload();
       await at.heading(title).waitFor();
+      await at.idle();
     },
     tick: (name) => at.page.getByLabel(`Select ${name}`, { exact: true }).click(),
     shows: (names) =>
-      eventually(async () => expect(await at.page.locator("tbody a").allInnerTexts()).toEqual(names)),
+      eventually(async () => {
+        await at.idle();
+        expect(await at.page.locator("tbody a").allInnerTexts()).toEqual(names);
+      }),
   });
 }
 
@@ -182,9 +189,8 @@ describe.skipIf(NO_BROWSER)(`the console's lists and forms${NEEDS_BROWSER}`, () 
       await at.field("End time").fill("18:00");
       await at.field("Start time").fill("17:00");
       await at.button("Save").click();
-      await eventually(async () =>
-        expect(await admin.read("/talk/1")).toMatchObject({ start_time: "17:00", duration: 60 }),
-      );
+      await at.idle();
+      expect(await admin.read("/talk/1")).toMatchObject({ start_time: "17:00", duration: 60 });
     });
 
     test("a talk's plan is one sentence, which a save leaves alone", async () => {

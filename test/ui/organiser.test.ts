@@ -53,7 +53,7 @@ describe.skipIf(NO_BROWSER)(`an organiser${NEEDS_BROWSER}`, () => {
       await page.getByRole("checkbox", { name: "Surprise" }).check();
       await sees("New (1)");
       await button("Preview").click();
-      await page.frameLocator("iframe").getByText("Cy Specimen").waitFor();
+      await page.frameLocator("iframe:not([inert])").getByText("Cy Specimen").waitFor();
       await expectAccessible(page);
       await page.keyboard.press("Escape");
       await field("Name").fill("Spring tide");

@@ -62,7 +62,7 @@ suite("the pages of plans and releases", {}, ({ server, guest, admin }) => {
       await expectAccessible(page);
 
       await button("Preview").click();
-      const frame = page.frameLocator("iframe");
+      const frame = page.frameLocator("iframe:not([inert])");
       await frame.getByRole("link", { name: "Surprise" }).waitFor();
       await frame.getByRole("searchbox").fill("wanderer");
       await frame.getByRole("searchbox").press("Enter");
@@ -94,6 +94,7 @@ suite("the pages of plans and releases", {}, ({ server, guest, admin }) => {
 
       await page.goto(`${server.url}/schedule`);
       await go("What changed");
+      await page.waitForLoadState();
       expect((await page.locator("#release-2").innerText()).split(/\n+/).slice(2)).toEqual([
         MARKUP,
         ...[

@@ -119,7 +119,7 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
         await at.button("Undo").click();
         await savesDone(page);
       }
-      await eventually(async () => expect(await planOf("Party")).toBeNull());
+      expect(await planOf("Party")).toBeNull();
       expect(await planOf("Flash")).toEqual(slot("12:30", "12:35", "Annex"));
     });
 
@@ -144,10 +144,10 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
       await page.getByRole("dialog").getByLabel("Start").fill("16:07");
       if (runtime === "bun") await expectAccessible(page);
       await press("Enter");
-      await at.sees("Sat 15 May 16:07–16:42, Hall");
+      await at.sees("Saved in the plan: “Secret”, Sat 15 May 16:07–16:42, Hall");
       await page.locator("[data-talk]:focus").waitFor();
       await press("Space", "Shift+ArrowLeft", "Enter");
-      await at.sees("Fri 14 May 16:07–16:42, Hall");
+      await at.sees("Saved in the plan: “Secret”, Fri 14 May 16:07–16:42, Hall");
       expect(await planOf("Secret")).toEqual(slot("16:07", "16:42", "Hall"));
     });
 
@@ -167,14 +167,25 @@ describe.skipIf(NO_BROWSER)(`the schedule editor${NEEDS_BROWSER}`, () => {
 
       const from = await findHold(page, MARKUP);
       const before = await scrolled();
-      const swipe = [30, 60, 90].map((pixels) => ["touchMove", { x: from.x, y: from.y + 15 - pixels }]);
-      // These are sent together, since on a busy machine a wait between them would be a hold.
-      await Promise.all(
-        [["touchStart", { ...from, y: from.y + 15 }], ...swipe].map((step) => touch(...step)),
-      );
+      // On a busy machine a swipe is as slow as a hold, so the timer that the press sets is run by hand.
+      await page.evaluate(() => {
+        const { setTimeout } = window;
+        const keepTimer = (run) => void Object.assign(window, { endHold: run });
+        const replaceTimers = (timers) => () => Object.assign(window, { setTimeout: timers });
+        addEventListener("pointerdown", replaceTimers(keepTimer), { once: true, capture: true });
+        addEventListener("pointerdown", replaceTimers(setTimeout), { once: true });
+      });
+      await touch("touchStart", { ...from, y: from.y + 15 });
+      for (const pixels of [15, 45, 75]) await touch("touchMove", { ...from, y: from.y - pixels });
       await eventually(async () => expect(await scrolled()).toBeGreaterThan(before));
-      await Bun.sleep(150);
-      await touch("touchEnd");
+      await page.evaluate(() => {
+        endHold();
+        addEventListener("scrollend", () => Object.assign(window, { isAtRest: true }), true);
+      });
+      expect(await page.locator('[data-mark="held"]').count()).toBe(0);
+      // A finger that is lifted would send the grid gliding.
+      await touch("touchCancel");
+      await page.waitForFunction(() => window.isAtRest);
       expect(await planOf(MARKUP)).toEqual(slot("14:00", "14:30", "Hall"));
     });
 

@@ -28,7 +28,7 @@ suite("an empty schedule", {}, ({ server, guest }) => {
 
   test.each([
     ["/schedule", 25_000],
-    ["/admin", 90_000],
+    ["/admin", 80_000],
   ])("%s needs under %i bytes of script, gzipped", async (path, budget) => {
     const sources = [...(await guest.get(path, HTML)).text.matchAll(/<script(?: src="(.*?)")?/g)].map(
       ([, source]) => source,
@@ -145,7 +145,9 @@ suite("the schedule", {}, ({ server, guest, admin }) => {
       await frame.getByRole("radio", { name: "4" }).check();
       await frame.getByRole("button", { name: "Send rating" }).click();
       await frame.getByText("Thank you").waitFor();
-      expect(await frame.locator("img.face").evaluate((image) => image.naturalWidth)).toBe(1);
+      const photo = frame.locator("img.face");
+      await photo.scrollIntoViewIfNeeded();
+      expect(await photo.evaluate((image) => image.decode().then(() => image.naturalWidth))).toBe(1);
       expect(await admin.list("/talk/1/ratings")).toMatchObject([{ score: 4, comment: null }]);
     });
   });

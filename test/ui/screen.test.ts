@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { expectProblem } from "../support/client.ts";
-import { eventually, start, suite } from "../support/suite.ts";
+import { start, suite } from "../support/suite.ts";
 
 const MARKUP = "<i class=injected>Hall</i>";
 
@@ -49,15 +49,17 @@ suite("a room's screen", {}, ({ server, guest, admin, target }) => {
       ]);
       await expectAccessible(page);
       await admin.patch("/talk/1", { title: "Welcome" });
-      await page.getByText("Welcome").waitFor({ timeout: 10_000 });
+      await page.getByText("Welcome").waitFor();
 
       await page.route("**/changes", (route) => route.fulfill({ status: 502 }));
       await page.reload();
       await page.clock.fastForward("02:00:00");
-      await eventually(async () => expect((await shown(page))[0]).toBe("11:00Now Endless"));
+      await page.locator("li.is-now", { hasText: "Endless" }).waitFor();
+      expect((await shown(page))[0]).toBe("11:00Now Endless");
       await admin.patch("/talk/4", { title: "Polled" });
       await page.clock.fastForward("22:00:00");
-      await eventually(async () => expect(await shown(page)).toEqual(["09:00–10:00Now Polled"]));
+      await page.locator("li.is-now", { hasText: "Polled" }).waitFor();
+      expect(await shown(page)).toEqual(["09:00–10:00Now Polled"]);
 
       await page.route("**/screen/1", (route) => route.fulfill({ body: "<h1>Log in to the Wi-Fi</h1>" }));
       await page.clock.fastForward("01:00:00");

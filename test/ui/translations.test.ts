@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { browsing, expectAccessible, NEEDS_BROWSER, NO_BROWSER } from "../support/browser.ts";
 import { logIn } from "../support/console.ts";
-import { eventually, suite } from "../support/suite.ts";
+import { suite } from "../support/suite.ts";
 
 describe.skipIf(NO_BROWSER)(`the console's translations${NEEDS_BROWSER}`, () => {
   const open = browsing();
@@ -11,7 +11,7 @@ describe.skipIf(NO_BROWSER)(`the console's translations${NEEDS_BROWSER}`, () => 
       const talk = { title: "Moss", abstract: "It grows on the north side.", track: "Garden", translations };
       await admin.create("/v2/talk", talk);
       const stored = async () => (await admin.read("/talk/1")).translations;
-      const { page, go, link, field, button, sees } = await logIn(open, server.url, "admin");
+      const { page, go, link, field, button, sees, idle } = await logIn(open, server.url, "admin");
       await go("Talks");
       await link("Moss").click();
       expect(await field("Title in French").inputValue()).toBe("Mousse");
@@ -29,8 +29,8 @@ describe.skipIf(NO_BROWSER)(`the console's translations${NEEDS_BROWSER}`, () => 
       await expectAccessible(page);
       await button("Save").click();
       const de = { title: "Moos", abstract: "Es wächst im Norden." };
-      await eventually(async () => expect(await stored()).toEqual({ fr: { title: "Mousse" }, de }));
       await sees(/^Saved/);
+      expect(await stored()).toEqual({ fr: { title: "Mousse" }, de });
 
       await button("French").click();
       await button("Remove French").click();
@@ -42,7 +42,8 @@ describe.skipIf(NO_BROWSER)(`the console's translations${NEEDS_BROWSER}`, () => 
       await page.keyboard.press("Enter");
       await field("Title in Welsh").fill("Mwsogl");
       await button("Save").click();
-      await eventually(async () => expect(await stored()).toEqual({ de, cy: { title: "Mwsogl" } }));
+      await idle();
+      expect(await stored()).toEqual({ de, cy: { title: "Mwsogl" } });
       expect(page.faults).toEqual([]);
     });
   });

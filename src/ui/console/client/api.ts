@@ -52,6 +52,18 @@ interface Outgoing {
   isQuiet?: boolean;
 }
 
+let pending = 0;
+
+/** The pointer shows that the console is waiting for the server. */
+function showWaiting<T>(work: Promise<T>): Promise<T> {
+  const count = (step: number): boolean => {
+    pending += step;
+    return document.documentElement.classList.toggle("waiting", pending > 0);
+  };
+  count(1);
+  return work.finally(() => count(-1));
+}
+
 async function sendOnce(request: Outgoing, token?: string): Promise<Reply> {
   const { method, url, body, isQuiet } = request;
   // The URL can come from the address bar, and the token must never be sent to another host.
@@ -64,7 +76,7 @@ async function sendOnce(request: Outgoing, token?: string): Promise<Reply> {
     ...(token && { authorization: `Bearer ${token}` }),
     ...request.headers,
   });
-  const response = await fetch(url, {
+  const response = fetch(url, {
     method,
     headers,
     body: isJson ? JSON.stringify(body) : body,
@@ -72,7 +84,7 @@ async function sendOnce(request: Outgoing, token?: string): Promise<Reply> {
   }).catch(() => {
     throw new Error("The server cannot be reached. Check the connection, and try again");
   });
-  const reply = await parseReply(response);
+  const reply = await showWaiting(response.then(parseReply));
   if (!isQuiet)
     logRequest({ method, url, headers, body }, { ...reply, body: reply.blob ? undefined : reply.body });
   return reply;

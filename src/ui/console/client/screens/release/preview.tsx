@@ -27,6 +27,8 @@ function followLinks(page: Document, filter: (query: string) => void): void {
 export const Preview: FC<{ href: string; onClose(): void }> = ({ href, onClose }) => {
   const dialog = useRef<HTMLDialogElement>(null);
   const [query, setQuery] = useState("");
+  // Until the frame has loaded, its links would lead out of the preview.
+  const [loadedHtml, setLoadedHtml] = useState("");
   const { value: html, error } = useLoad(async () => {
     const url = new URL(href);
     for (const [name, value] of new URLSearchParams(query))
@@ -48,9 +50,11 @@ export const Preview: FC<{ href: string; onClose(): void }> = ({ href, onClose }
           <iframe
             title="Preview"
             srcdoc={html}
-            onLoad={(event: Event) =>
-              followLinks((event.target as HTMLIFrameElement).contentDocument as Document, setQuery)
-            }
+            inert={html !== loadedHtml}
+            onLoad={(event: Event) => {
+              followLinks((event.target as HTMLIFrameElement).contentDocument as Document, setQuery);
+              setLoadedHtml(html);
+            }}
           />
         )}
       </div>
