@@ -15,11 +15,13 @@ import {
 } from "../storage/entry.ts";
 import { collectionPath, customLinks, recordPath, recordUrl } from "./links.ts";
 
-// HAL is written as text from prepared fragments, which is much faster than building objects to
-// stringify. Every `write…` function gives zero or more JSON members, each with a leading comma.
+// HAL is written as text from prepared fragments, which is much faster than building objects to stringify.
+// A whole reply's pieces go into one list, which is joined once. Every member has a leading comma.
 
-/** Writes a record as HAL, followed by any `extra` members. */
-export type HalWriter = (entry: Entry, context: Context, extra?: Fields) => string;
+/** Adds a record as HAL to `out`, followed by any `extra` members. */
+type Writer = (out: string[], entry: Entry, context: Context, extra?: Fields) => void;
+
+type Only = readonly string[] | undefined;
 
 interface FieldPlan extends Pick<Field, "name" | "file"> {
   label: string;
@@ -30,8 +32,8 @@ interface RelationPlan {
   relation: ResolvedRelation;
   label: string;
   asNull: string;
-  /** Its label as the first of the embedded relations. */
-  firstLabel: string;
+  /** What opens it as the first of the embedded relations, and as a later one. */
+  opening: { first: string; later: string };
   isToOne: boolean;
   /** What comes before the part of its link that varies, and what comes after it. */
   link: [before: string, after: string];
@@ -40,12 +42,12 @@ interface RelationPlan {
   /** Whether it is written as a member when it is not embedded. */
   isMember: boolean;
   /** Made on first use, since relations can form a circle. */
-  writer?: HalWriter;
+  writer?: Writer;
   /** The to-one embed that was written last. Neighbours in a page often share theirs. */
   last?: { entries: Entry[]; json: string };
 }
 
-/** `+` would leave a tree of pieces, which is walked again for every record. `join` copies them into one. */
+/** `+` would leave a tree of pieces, which is slower to copy from. */
 const fragment = (...pieces: string[]): string => pieces.join("");
 
 const toLabel = (name: string): string => fragment(",", JSON.stringify(name), ":");
@@ -64,27 +66,43 @@ function isOffered(relation: ResolvedRelation, caller: Caller): boolean {
   );
 }
 
-function writeFields(fields: FieldPlan[], values: Fields): string {
-  let json = "";
+function writeFields(out: string[], fields: FieldPlan[], values: Fields): void {
   for (const { name, file, label, asNull } of fields) {
     const value = values[name];
-    if (value === null) json += asNull;
-    else if (typeof value === "boolean" || Number.isFinite(value)) json += label + value;
+    if (value === null) out.push(asNull);
+    else if (typeof value === "boolean" || Number.isFinite(value)) out.push(label, String(value));
     else if (value !== undefined)
-      json +=
-        label +
-        JSON.stringify(file ? { ...(value as StoredFile), key: undefined, sha256: undefined } : value);
+      out.push(
+        label,
+        JSON.stringify(file ? { ...(value as StoredFile), key: undefined, sha256: undefined } : value),
+      );
   }
-  return json;
 }
 
-function writeEmbedded(plan: RelationPlan, write: HalWriter, entries: Entry[], context: Context): string {
-  if (plan.last?.entries === entries) return plan.last.json;
-  let json = "";
-  for (const entry of entries) json += (json && ",") + write(entry, context);
-  if (!plan.isToOne) return `[${json}]`;
-  plan.last = { entries, json };
-  return json;
+function writeList(
+  out: string[],
+  write: Writer,
+  entries: Entry[],
+  context: Context,
+  extras?: Fields[],
+): void {
+  for (let index = 0; index < entries.length; index++) {
+    if (index > 0) out.push(",");
+    write(out, entries[index] as Entry, context, extras?.[index]);
+  }
+  out.push("]");
+}
+
+function toText(write: Writer, entry: Entry, context: Context, extra?: Fields): string {
+  const out: string[] = [];
+  write(out, entry, context, extra);
+  return out.join("");
+}
+
+function findEmbedded({ related }: Entry, { relation, isToOne }: RelationPlan): Entry[] | undefined {
+  const entries = related[relation.name];
+  // A plain object inherits names such as `constructor`, but no list.
+  return Array.isArray(entries) && (!isToOne || entries[0]) ? entries : undefined;
 }
 
 function writeObject(members: Fields): string {
@@ -93,12 +111,7 @@ function writeObject(members: Fields): string {
   return json;
 }
 
-function buildWriter(
-  model: Model,
-  base: string,
-  caller: Caller,
-  only: readonly string[] | undefined,
-): HalWriter {
+function buildWriter(model: Model, base: string, caller: Caller, only: Only): Writer {
   // Only the base needs escaping for JSON, since the segments that follow it are percent-encoded.
   const root = JSON.stringify(base).slice(1, -1);
   const prefix = model.parent || model.resource.singleton ? "" : `${root}${collectionPath(model)}/`;
@@ -122,13 +135,14 @@ function buildWriter(
   function planRelation(relation: ResolvedRelation): RelationPlan {
     const { name, kind } = relation;
     const isToOne = kind === "belongsTo";
+    const opening = fragment(toLabel(name), isToOne ? "" : "[");
     const isLookedUp = isToOne && needsLookup(relation);
     const isFlat = !relation.model.parent && !relation.model.resource.singleton;
     return {
       relation,
       label: toLabel(name),
       asNull: toNull(name),
-      firstLabel: fragment(',"_embedded":{', JSON.stringify(name), ":"),
+      opening: { first: fragment(',"_embedded":{', opening.slice(1)), later: opening },
       isToOne,
       link: isToOne
         ? [nextLink(name, isLookedUp && !isFlat ? root : `${root}${collectionPath(relation.model)}/`), ""]
@@ -141,48 +155,91 @@ function buildWriter(
     };
   }
 
-  function writeLinks(entry: Entry, values: Fields, context: Context): string {
-    const custom = model.resource.links ? writeObject(customLinks(model, entry, context)) : "";
-    // No URL names a row of a view, or one whose key is null.
-    if (model.keys.length === 0 || entry.key === null) return custom && `,"_links":{${custom.slice(1)}}`;
-    const self = prefix ? pathSegment(entry.key) : recordUrl(model, entry, root);
-    let json = selfLink + self;
-    for (const { name, rel } of files) if (values[name]) json += `${nextLink(rel, prefix)}${self}/${rel}`;
-    for (const { relation, link, isToOne, toPath } of relations) {
-      if (!isToOne) json += link[0] + self + link[1];
-      else if (toPath) {
-        const address = findAddress(entry, relation);
-        if (address) json += link[0] + toPath(address);
-      } else if ((values[relation.name] ?? null) !== null)
-        json += link[0] + pathSegment(values[relation.name]);
+  function writeEmbeds(out: string[], entry: Entry, context: Context): void {
+    const start = out.length;
+    for (const plan of relations) {
+      const entries = findEmbedded(entry, plan);
+      if (!entries) continue;
+      plan.writer ??= writerFor(plan.relation.model, base, caller);
+      out.push(out.length === start ? plan.opening.first : plan.opening.later);
+      if (!plan.isToOne) writeList(out, plan.writer, entries, context);
+      else {
+        if (plan.last?.entries !== entries)
+          plan.last = { entries, json: toText(plan.writer, entries[0] as Entry, context) };
+        out.push(plan.last.json);
+      }
     }
-    return custom ? `${json}"}${custom}}` : `${json}"}}`;
+    out.push("}");
   }
 
-  return (entry, context, extra) => {
+  /** The links come last, so this closes the record too. */
+  function writeLinks(out: string[], entry: Entry, values: Fields, context: Context): void {
+    const custom = model.resource.links ? writeObject(customLinks(model, entry, context)) : "";
+    // No URL names a row of a view, or one whose key is null.
+    if (model.keys.length === 0 || entry.key === null) {
+      out.push(custom ? `,"_links":{${custom.slice(1)}}}` : "}");
+      return;
+    }
+    const self = prefix ? pathSegment(entry.key) : recordUrl(model, entry, root);
+    out.push(selfLink, self);
+    for (const { name, rel } of files) if (values[name]) out.push(nextLink(rel, prefix), self, "/", rel);
+    for (const { relation, link, isToOne, toPath } of relations) {
+      if (!isToOne) out.push(link[0], self, link[1]);
+      else if (toPath) {
+        const address = findAddress(entry, relation);
+        if (address) out.push(link[0], toPath(address));
+      } else if ((values[relation.name] ?? null) !== null)
+        out.push(link[0], pathSegment(values[relation.name]));
+    }
+    out.push(custom ? `"}${custom}}}` : '"}}}');
+  }
+
+  return (out, entry, context, extra) => {
     const { written, rest } = only ? parsedParts(entry) : splitEntry(entry);
-    let json = writeFields(written ? unwritten : fields, rest);
-    let embedded = "";
+    const start = out.push("{", written);
+    writeFields(out, written ? unwritten : fields, rest);
+    let hasEmbeds = false;
     // A relation is a member or an embed, never both, so that an edit of either can be sent back.
     for (const plan of relations) {
-      const { relation, label, isToOne } = plan;
-      const entries = Object.hasOwn(entry.related, relation.name) ? entry.related[relation.name] : undefined;
-      const member = isToOne ? rest[relation.name] : null;
-      if (entries && (!isToOne || entries[0])) {
-        plan.writer ??= halWriter(relation.model, base, caller);
-        embedded += (embedded ? label : plan.firstLabel) + writeEmbedded(plan, plan.writer, entries, context);
-      } else if (plan.isMember && member !== undefined)
-        json += member === null ? plan.asNull : label + JSON.stringify(member);
+      const member = plan.isToOne ? rest[plan.relation.name] : null;
+      if (findEmbedded(entry, plan)) hasEmbeds = true;
+      else if (!plan.isMember || member === undefined) continue;
+      else if (member === null) out.push(plan.asNull);
+      else out.push(plan.label, JSON.stringify(member));
     }
-    if (extra) json += writeObject(extra);
-    if (embedded) json += `${embedded}}`;
-    json += writeLinks(entry, rest, context);
-    return `{${written}${written ? json : json.slice(1)}}`;
+    const more = extra && writeObject(extra);
+    if (more) out.push(more);
+    if (hasEmbeds) writeEmbeds(out, entry, context);
+    writeLinks(out, entry, rest, context);
+    if (!written) out[start] = (out[start] as string).replace(/^,/, "");
   };
 }
 
 /** `only` narrows a record's members, but never its key. */
-export const halWriter = (model: Model, base: string, caller: Caller, only?: readonly string[]): HalWriter =>
+const writerFor = (model: Model, base: string, caller: Caller, only?: Only): Writer =>
   memoizeForCaller(model, caller, only ? `hal ${base} ${JSON.stringify(only)}` : `hal ${base}`, () =>
     buildWriter(model, base, caller, only),
   );
+
+/** A record as HAL, followed by any `extra` members. */
+export const halRecord = (
+  context: Context,
+  model: Model,
+  entry: Entry,
+  only?: Only,
+  extra?: Fields,
+): string => toText(writerFor(model, context.base, context.caller, only), entry, context, extra);
+
+/** Some records as a JSON list between two texts, which saves copying the list again to enclose it. */
+export function halList(
+  context: Context,
+  model: Model,
+  { entries, only, revealed }: { entries: Entry[]; only: Only; revealed?: Fields[] | undefined },
+  before = "",
+  after = "",
+): string {
+  const out = [before, "["];
+  writeList(out, writerFor(model, context.base, context.caller, only), entries, context, revealed);
+  out.push(after);
+  return out.join("");
+}

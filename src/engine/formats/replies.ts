@@ -6,7 +6,7 @@ import { memoizeForCaller } from "../schema/memoize-for-caller.ts";
 import { type Model, soleKey } from "../schema/model.ts";
 import { collectionJson } from "./collection-json.ts";
 import type { Reply } from "./endpoint.ts";
-import { halWriter } from "./hal.ts";
+import { halList, halRecord } from "./hal.ts";
 import { createTemplate, recordTemplates } from "./hal-forms.ts";
 import { type HalLink, linkHeader, recordUrl } from "./links.ts";
 import { COLLECTION_JSON, HAL_FORMS } from "./media-types.ts";
@@ -54,29 +54,22 @@ function queryLinks(model: Model, caller: Caller, { url, creates }: Listing): Re
 }
 
 export async function collectionReply(context: Context, model: Model, listing: Listing): Promise<Reply> {
-  const { url, entries, revealed, counts, only, creates } = listing;
-  const { mediaType, base, caller } = context;
-  const write = halWriter(model, base, caller, only);
-  // `join` would copy every record, and the whole body is copied once more when it is sent.
-  let records = "";
-  for (const [index, entry] of entries.entries())
-    records += (index === 0 ? "" : ",") + write(entry, context, revealed?.[index]);
+  const { url, counts, creates } = listing;
+  const { mediaType, caller } = context;
   const links = { ...listing.links, ...queryLinks(model, caller, listing) };
   const form =
     creates && hasForms(mediaType) ? await createTemplate(context, model, url, creates.parent) : undefined;
   const headers = linkHeader(listing.links);
   if (mediaType === COLLECTION_JSON) {
-    const items = JSON.parse(`[${records}]`);
+    const items = JSON.parse(halList(context, model, listing));
     return { body: JSON.stringify(collectionJson(url, items, links, form)), headers };
   }
   const rest = JSON.stringify({
     ...counts,
     _templates: mediaType === HAL_FORMS ? { default: form } : undefined,
   }).slice(1);
-  return {
-    body: `{"_links":${JSON.stringify(links)},"_embedded":{${JSON.stringify(model.collectionKey)}:[${records}]},${rest}`,
-    headers,
-  };
+  const start = `{"_links":${JSON.stringify(links)},"_embedded":{${JSON.stringify(model.collectionKey)}:`;
+  return { body: halList(context, model, listing, start, `},${rest}`), headers };
 }
 
 /** `shown` is the entry in another language. A form keeps the original, since it is sent back. */
@@ -90,13 +83,13 @@ export async function recordReply(
     shown = entry,
   }: { only?: readonly string[] | undefined; more?: Fields; shown?: Entry | undefined },
 ): Promise<Reply> {
-  const { mediaType, base, caller } = context;
-  const write = halWriter(model, base, caller, only);
-  if (!hasForms(mediaType)) return { body: write(shown, context, more) };
+  const { mediaType, base } = context;
+  const write = (extra?: Fields): string => halRecord(context, model, shown, only, extra);
+  if (!hasForms(mediaType)) return { body: write(more) };
   const url = recordUrl(model, entry, base);
   const _templates = await recordTemplates(context, model, entry, url);
-  if (mediaType === HAL_FORMS) return { body: write(shown, context, { ...more, _templates }) };
+  if (mediaType === HAL_FORMS) return { body: write({ ...more, _templates }) };
   const collection = model.resource.singleton ? url : url.slice(0, url.lastIndexOf("/"));
-  const item = JSON.parse(write(shown, context, more));
+  const item = JSON.parse(write(more));
   return { body: JSON.stringify(collectionJson(collection, [item], {}, _templates.default)) };
 }

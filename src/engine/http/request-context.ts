@@ -1,6 +1,6 @@
 import type { Context as HonoContext, MiddlewareHandler } from "hono";
 import type { ApiVersion, Endpoint, Handler, Reply } from "../formats/endpoint.ts";
-import { halWriter } from "../formats/hal.ts";
+import { halRecord } from "../formats/hal.ts";
 import { parseLanguages } from "../query/language.ts";
 import { parseQuery } from "../query/parse.ts";
 import type { Query } from "../query/query.ts";
@@ -250,7 +250,7 @@ export class RequestContext implements Context {
   }
 
   hal(resource: string, entry: Entry<object>): Fields {
-    return JSON.parse(halWriter(this.model(resource), this.base, this.caller)(entry as Entry, this));
+    return JSON.parse(halRecord(this, this.model(resource), entry as Entry));
   }
 
   bytes(limit: number): Promise<Uint8Array<ArrayBuffer>> {
