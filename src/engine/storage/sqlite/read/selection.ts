@@ -7,7 +7,7 @@ import { type Model, type ResolvedRelation, soleKey } from "../../../schema/mode
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { findAddress } from "../../entry.ts";
 import { statement, type Values } from "../../statement.ts";
-import { keyPartText } from "../sql/keys.ts";
+import { keyTextOrNumber } from "../sql/keys.ts";
 import { aliased } from "../sql/result-columns.ts";
 import { joinColumn } from "./conditions.ts";
 import { viewFor } from "./view.ts";
@@ -38,7 +38,7 @@ function relatedSql(model: Model, relation: ResolvedRelation, caller: Caller, ta
       ? sql`${target.table} on ${joinValue} = ${relation.column}`
       : sql`${relation.from.table} on ${joinValue} = ${relation.from} cross join ${target.table} on ${soleKey(target).column} = ${relation.to}`;
   const rank = (relation.kind === "manyToMany" && relation.position) || target.keys[0]?.column || sql`0`;
-  return sql`select ${columns}, ${aliased(keyPartText(joinValue, soleKey(model)), "$owner")}, ${rank} as "$rank"
+  return sql`select ${columns}, ${aliased(keyTextOrNumber(model, joinValue), "$owner")}, ${rank} as "$rank"
     from ${owners} cross join ${joined} where ${readable} limit ${sql.placeholder("embedded")} + 0`;
 }
 
@@ -65,7 +65,8 @@ export function buildSelection(
   return {
     statements: (values) => queries.map((query) => statement(query, values)),
     entries(results, maxItems = LIMITS.embedded) {
-      const entries = (results[0] as Row[]).map(view.decode);
+      const found = results[0] as Row[];
+      const entries = found.map(view.decode);
       for (const [index, relation] of links.entries()) {
         const { decode } = viewFor(relation.model, caller);
         const rows = results[index + 1] as Row[];
@@ -76,10 +77,10 @@ export function buildSelection(
           continue;
         }
         const byOwner = Map.groupBy(rows, (row) => row.$owner);
-        for (const { key, related } of entries) {
-          const children = byOwner.get(key) ?? [];
+        entries.forEach(({ related }, at) => {
+          const children = byOwner.get(found[at]?.$key) ?? [];
           if (children.length <= maxItems) related[relation.name] = children.sort(byRank).map(decode);
-        }
+        });
       }
       return entries;
     },

@@ -7,7 +7,7 @@ import { type Field, type Model, type ResolvedRelation, soleKey } from "../../..
 import { asSql, readFilter, rowFilter } from "../../../schema/rules.ts";
 import { type Addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
 import { joinSql, quoteText } from "../../statement.ts";
-import { keyPartText, keyText } from "../sql/keys.ts";
+import { keyPartText, keyTextOrNumber } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
 import { buildDecoder, selectColumn } from "../sql/values.ts";
 
@@ -63,7 +63,7 @@ function addressSql(model: Model, foreignKey: SQLWrapper, depth = 0): SQL {
 }
 
 function buildView(model: Model, caller: Caller): View {
-  const selected: [string, SQL][] = [["$key", keyText(model)]];
+  const selected: [string, SQL][] = [["$key", keyTextOrNumber(model)]];
   // Aliases are numbered, since a member's own name could be any other alias, or `__proto__`.
   const select = (value: SQL): string => {
     const alias = `$${selected.length}`;
@@ -104,7 +104,7 @@ function buildView(model: Model, caller: Caller): View {
         if (!readableAlias || row[readableAlias])
           rest[name] = decode && value !== null ? decode(value) : value;
       }
-      const entry = new ReadEntry(row.$key as string, written, rest);
+      const entry = new ReadEntry((row.$key === null ? null : String(row.$key)) as string, written, rest);
       if (lookups.length === 0) return entry;
       const found: Addresses = dictionary();
       for (const { name, alias } of lookups) found[name] = JSON.parse(row[alias] as string);

@@ -59,6 +59,16 @@ export function keyText(model: Model): SQL {
   return joinSql(escaped, " || ',' || ");
 }
 
+/** Like `keyText`, but a whole number that JavaScript can hold stays a number, which is much cheaper to read. */
+export function keyTextOrNumber(model: Model, column?: SQLWrapper): SQL {
+  const [key, second] = model.keys;
+  if (!key || second) return keyText(model);
+  const value = column ?? key.column;
+  const text = keyPartText(value, key);
+  if (key.type !== "integer" || hasMixedTypes(key)) return text;
+  return sql`iif(${value} & 9007199254740991 = ${value}, ${value}, ${text})`;
+}
+
 /** Matches the rows whose keys are in the placeholder `keys`, as `bindKeys` gives it. */
 export function keyIn(model: Model): SQL {
   const parts = model.keys.map((key, index) => keyPartValue(sql.raw(`"$each".value ->> ${index}`), key));
