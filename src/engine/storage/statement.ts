@@ -31,6 +31,24 @@ export function compile(query: SQLWrapper): Query {
   return { sql: text, params };
 }
 
+/** Takes the values out of a template. Templates that differ in nothing else have the same `shape`. */
+export function separateValues(query: SQL): { shape: string; values: Values } {
+  const names = new Map<unknown, string>();
+  const shape = render(query, (value) => {
+    if (is(value, Placeholder)) return `\0${value.name}\0`;
+    if (!names.has(value)) names.set(value, `$value${names.size}`);
+    return `\0${names.get(value)}\0`;
+  });
+  return { shape, values: Object.fromEntries([...names].map(([value, name]) => [name, value])) };
+}
+
+/** The template of a shape, with a placeholder for each value. Repeats share one, as they do in `compile`. */
+export function fromShape(shape: string): SQL {
+  const parts = shape.split("\0");
+  const placeholders = new Map(parts.map((name) => [name, sql.placeholder(name)]));
+  return sql.join(parts.map((part, index) => (index % 2 ? placeholders.get(part) : sql.raw(part))));
+}
+
 export function toSqlValue(value: unknown): SqlValue {
   if (value === undefined || value === null) return null;
   if (typeof value === "string" || typeof value === "number") return value;

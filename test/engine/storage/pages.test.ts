@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { itemsOf } from "../../support/client.ts";
 import { openLibrary } from "./library.ts";
 
 const MORE_BOOKS =
@@ -46,4 +47,31 @@ test("the search index follows an update made in plain SQL", async () => {
 test.each(["01", "1.0", "1e0"])("the key %s is not another URL for the record 1", async (key) => {
   const { send } = await openLibrary();
   expect((await send("GET", `/book/${key}`)).status).toBe(404);
+});
+
+test("queries that differ only in their values each get their own rows, embeds and count", async () => {
+  const { send } = await openLibrary();
+  for (const [query, ids, tags] of [
+    ["id[gte]=1&id[lte]=2", [1, 2], [2, 0]],
+    ["id[gte]=2&id[lte]=3", [2, 3], [0, 0]],
+    ["id[gte]=1&id[lte]=1", [1], [2]],
+    ["id[gte]=3&id[lte]=3", [3], [0]],
+    ["id[gte]=1&id[lte]=2", [1, 2], [2, 0]],
+  ]) {
+    const page = await send("GET", `/book?${query}&zoom=tags`);
+    expect(page).toMatchObject({ ids, json: { total_items: ids.length } });
+    expect(itemsOf(page.json).map(({ _embedded }) => _embedded.tags.length)).toEqual(tags);
+  }
+});
+
+test("integer keys of any size and sign keep their own links and embeds", async () => {
+  const { send, run } = await openLibrary();
+  const keys = ["-9007199254740993", "-1", "0", "9007199254740991", "9007199254740992", "9007199254740993"];
+  for (const key of keys) {
+    await run(`insert into shelves values (${key}, 'Far', 1)`);
+    await run(`insert into books (title, shelf_id) values ('${key}', ${key})`);
+  }
+  const shelves = itemsOf((await send("GET", "/shelf?name=Far&zoom=books")).json);
+  expect(shelves.map(({ _links }) => _links.self.href.split("/").at(-1))).toEqual(keys);
+  expect(shelves.map(({ _embedded }) => _embedded.books.map(({ title }) => title).join())).toEqual(keys);
 });

@@ -10,7 +10,7 @@ import { rowFilter } from "../../../schema/rules.ts";
 import type { Dialect } from "../../dialect.ts";
 import { isKey, splitKey } from "../../keys.ts";
 import { checkEmbedded, formatCursor, memoKey, parseCursor } from "../../paging.ts";
-import { joinSql, rows, statement } from "../../statement.ts";
+import { fromShape, joinSql, rows, separateValues, statement } from "../../statement.ts";
 import { hiddenIndex } from "../derived/definitions.ts";
 import { databaseFor } from "../guard.ts";
 import { bindKey } from "../sql/keys.ts";
@@ -91,23 +91,33 @@ function countSql(model: Model, caller: Caller, where: SQL, isUnfiltered: boolea
 export const page: Dialect["page"] = async (model, context, query, scope) => {
   if (query.after !== undefined) return cursorPage(model, context, query, scope);
   const { caller } = context;
-  const { selected, count } = memoizeForCaller(model, caller, `page ${memoKey(query, scope)}`, () => {
+  const { selected, count, given } = memoizeForCaller(model, caller, `page ${memoKey(query, scope)}`, () => {
     const { where, terms } = buildPlan(model, caller, query, scope);
-    const tail = sql`where ${where} ${orderBy(terms)} ${LIMIT_AND_OFFSET}`;
+    const tail = separateValues(sql`where ${where} ${orderBy(terms)} ${LIMIT_AND_OFFSET}`);
     const isUnfiltered =
       !scope && query.where.length === 0 && !query.search && !query.since && !query.editable;
     return {
-      selected: buildSelection(model, caller, query.zoom, tail),
+      // Queries such as `id=7` and `id=8` share their statements, which are slow to compile.
+      selected: memoizeForCaller(model, caller, `rows ${JSON.stringify(query.zoom)} ${tail.shape}`, () =>
+        buildSelection(model, caller, query.zoom, fromShape(tail.shape)),
+      ),
+      given: tail.values,
       count: countSql(model, caller, where, isUnfiltered),
     };
   });
   const database = databaseFor(model, context);
   const owner = scope?.key;
   if (query.pageSize === Number.POSITIVE_INFINITY) {
-    const everything = selected.statements({ ...UNBOUNDED, owner, limit: -1, offset: 0 });
+    const everything = selected.statements({ ...given, ...UNBOUNDED, owner, limit: -1, offset: 0 });
     return { entries: selected.entries(await database.read(everything), Number.POSITIVE_INFINITY) };
   }
-  const values = { ...BOUNDED, owner, limit: query.pageSize, offset: (query.page - 1) * query.pageSize };
+  const values = {
+    ...given,
+    ...BOUNDED,
+    owner,
+    limit: query.pageSize,
+    offset: (query.page - 1) * query.pageSize,
+  };
   const results = await database.read([...selected.statements(values), statement(count, values)]);
   checkEmbedded(results, query.zoom);
   return { entries: selected.entries(results), total: results.at(-1)?.[0]?.total as number };
