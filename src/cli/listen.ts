@@ -1,5 +1,6 @@
 import type { Server } from "bun";
 import type { App } from "../index.ts";
+import { collectGarbageBetweenRequests } from "../platform/bun/garbage.ts";
 import { SettingError, type Settings } from "../settings.ts";
 
 /** How long a stop waits for the requests in flight. */
@@ -27,13 +28,17 @@ export async function listen(
   { PORT: port, HALLWAY_HOST: hostname }: Settings,
   onListening: (origin: string) => void,
 ): Promise<void> {
+  const collectGarbage = collectGarbageBetweenRequests();
   let server: Server<undefined>;
   try {
     // The body size is unlimited here because the engine enforces its own limits, with a problem response.
     server = Bun.serve({
       port,
       hostname,
-      fetch: app.fetch,
+      fetch(request, env) {
+        collectGarbage(env);
+        return app.fetch(request, env);
+      },
       idleTimeout: 30,
       maxRequestBodySize: Number.MAX_SAFE_INTEGER,
       development: false,

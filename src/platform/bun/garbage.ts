@@ -1,4 +1,4 @@
-import { edenGC } from "bun:jsc";
+import { edenGC, fullGC } from "bun:jsc";
 
 const CHECK_MS = 25;
 /** A process smaller than this is left to the runtime. */
@@ -28,4 +28,36 @@ export function collectGarbageDuring(work: Promise<unknown>): void {
     setTimeout(collect, CHECK_MS).unref();
   }
   work.then(finish, finish);
+}
+
+/** A server collects after this many requests, unless they took less than this long. */
+const REQUESTS = 64;
+const REST_MS = 40;
+/** A full collection waits until the objects that survived have grown by this factor. */
+const OLD_GROWTH = 1.25;
+/** That stops the server for a millisecond or two a megabyte, so a larger heap is left to the runtime, which does not. */
+const MAX_OBJECT_BYTES = 20e6;
+
+/** Leaves out what objects hold outside the heap. Until a full collection, that counts even the replies long sent. */
+const objectBytes = (heapBytes: number): number => heapBytes - process.memoryUsage().external;
+
+/**
+ * Does the same for a busy server. Call the result as each request arrives. It prefers a moment when no other
+ * is under way, because whatever those hold would survive, and then stay until a full collection.
+ */
+export function collectGarbageBetweenRequests(): (server: { pendingRequests: number }) => void {
+  let requests = 0;
+  let due = 0;
+  let inUse = 0;
+  return (server) => {
+    if (++requests < REQUESTS) return;
+    const overdue = performance.now() - due;
+    if (overdue < 0) requests -= REQUESTS / 4;
+    if (overdue < (server.pendingRequests > 1 ? REST_MS : 0)) return;
+    const size = objectBytes(edenGC());
+    const isLarge = size > MAX_OBJECT_BYTES;
+    inUse = size > inUse * OLD_GROWTH && !isLarge ? objectBytes(fullGC()) : Math.min(inUse, size);
+    requests = 0;
+    due = performance.now() + (isLarge ? 100 : 1) * REST_MS;
+  };
 }
