@@ -12,6 +12,7 @@ import { basic } from "./schemes/basic.ts";
 import { bearer } from "./schemes/bearer.ts";
 import { digest } from "./schemes/digest.ts";
 import { key } from "./schemes/key.ts";
+import { needingAuthorization } from "./schemes/needing-authorization.ts";
 import { setUp } from "./set-up.ts";
 
 export type { AccountOptions } from "./config.ts";
@@ -56,7 +57,9 @@ export function accounts(options: AccountOptions = {}): Plugin & { schemes: Sche
       ...tokenActions(config),
       authorizeAction(config),
     ],
-    schemes: Object.entries(SCHEMES).flatMap(([name, create]) => (enabled.has(name) ? create(config) : [])),
+    schemes: Object.entries(SCHEMES).flatMap(([name, create]) =>
+      enabled.has(name) ? needingAuthorization(create(config)) : [],
+    ),
     migrations: { auth: migrations },
     setup: (database) => setUp(drizzleOf(database), config),
     beforeGuestWrite: config.rateLimit === false ? undefined : (context) => limitGuestWrites(config, context),

@@ -13,6 +13,7 @@ import { logFailure, requestLog } from "./http/middleware/request-log.ts";
 import { cached, respond } from "./http/middleware/respond.ts";
 import { selectHandler, selectVersion } from "./http/middleware/select.ts";
 import { userMiddleware } from "./http/middleware/user-middleware.ts";
+import { repeatNotModified } from "./http/not-modified.ts";
 import type { AppOptions } from "./http/options.ts";
 import { ReplyCache } from "./http/reply-cache.ts";
 import { type AppState, type Middleware, stateOf } from "./http/request-context.ts";
@@ -61,6 +62,7 @@ export function createApp(options: AppOptions): App {
   // `Hono` only adds its default routers to this class, and would put them in every bundle.
   const app: Hono = new HonoBase({ router: new MemoRouter() });
   stateOf.set(app, state);
+  const noteRequest = repeatNotModified(app, state);
   const { fromReplica } = options.database;
   if (options.edgeCache) app.use(edgeCache(options, options.edgeCache));
   if (fromReplica) app.use(rememberWriters);
@@ -76,6 +78,7 @@ export function createApp(options: AppOptions): App {
       authorise,
       ...own,
       ...(fromReplica ? [readFromReplica(fromReplica)] : []),
+      noteRequest,
       cached(cache),
       respond,
     ];

@@ -11,6 +11,7 @@ import type { Caller, Scheme } from "../../index.ts";
 import { SCOPES } from "../config.ts";
 import { bearerChallenge, bearerToken, invalidToken } from "./bearer.ts";
 import { KeySet } from "./key-set.ts";
+import { needingAuthorization } from "./needing-authorization.ts";
 
 export interface IssuerOptions {
   /** What a token's `iss` must be. */
@@ -124,7 +125,7 @@ export function issuer({
     };
   }
 
-  return {
+  return needingAuthorization({
     name: "issuer",
     authenticate(context) {
       const token = bearerToken(context);
@@ -139,5 +140,5 @@ export function issuer({
       bearerFormat: "JWT",
       description: `A token from ${iss}`,
     }),
-  };
+  });
 }

@@ -18,6 +18,8 @@ export interface Scheme {
    * `unauthorized` problem when it has and they are wrong.
    */
   authenticate(context: Context): Caller | undefined | Promise<Caller | undefined>;
+  /** Promises that `authenticate` does nothing for a request with no `Authorization`, so it need not be asked. */
+  needsAuthorization?: boolean;
   /** `WWW-Authenticate` values for a 401, or for a 403 whose `error` is `insufficient_scope`. */
   challenge?(context: Context, problem: Problem): string[] | Promise<string[]>;
   /** An OpenAPI security scheme object. */

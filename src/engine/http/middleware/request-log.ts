@@ -8,7 +8,7 @@ import type { Route } from "../router.ts";
 let idPrefix: string | undefined;
 let requestCount = 0;
 
-function nextRequestId(): string {
+export function nextRequestId(): string {
   // Workers give no random values until a request is being served.
   idPrefix ??= crypto.randomUUID().slice(0, 9);
   return idPrefix + ++requestCount;
