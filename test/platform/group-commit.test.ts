@@ -22,3 +22,17 @@ test.each([
   expect(await countRows()).toBe(total);
   database.close();
 });
+
+test.each([
+  [1, ["note"]],
+  [3, ["before", "note", "note", "note", "after"]],
+])("a commit of %d writes runs what they ask for around a group: %j", async (total, expected) => {
+  const database = sqlite(":memory:");
+  const add = (text) => ({ sql: "insert into notes values (?1)", params: [text] });
+  await database.write([{ sql: "create table notes (text)", params: [] }]);
+  const aroundGroup = { before: add("before"), after: add("after") };
+  await Promise.all(Array.from({ length: total }, () => database.write([{ ...add("note"), aroundGroup }])));
+  const [rows] = await database.read([{ sql: "select text from notes order by rowid", params: [] }]);
+  expect(rows.map(({ text }) => text)).toEqual(expected);
+  database.close();
+});

@@ -3,6 +3,7 @@
 import { sql } from "drizzle-orm";
 import { NOW } from "../../engine/storage/sqlite/change-log/triggers.ts";
 import { retiredName } from "../../engine/storage/sqlite/derived/retired.ts";
+import { servedTable } from "../../engine/storage/sqlite/derived/search-queue.ts";
 import { namesIn, tokenize } from "../../engine/storage/sqlite/sql/tokens.ts";
 import { quoteName, rows, statement } from "../../engine/storage/statement.ts";
 import type { Database } from "../../index.ts";
@@ -19,12 +20,11 @@ interface DerivedObject {
   sql: string;
 }
 
-const SEARCH_PREFIX = "hallway_search_";
 const OBJECTS = `from sqlite_master where (type in ('trigger', 'index') and name glob 'hallway *')
-  or (name glob '${SEARCH_PREFIX}built_*' and sql like 'create virtual%')`;
+  or (name glob 'hallway_search_built_*' and sql like 'create virtual%') or name glob 'hallway_unindexed_built_*'`;
 
 function isStale({ moved, reshaped }: Batch, object: DerivedObject): boolean {
-  const table = object.type === "table" ? object.name.slice(SEARCH_PREFIX.length) : object.tbl_name;
+  const table = servedTable(object.tbl_name);
   const movedNames = [...moved].map((name) => name.toLowerCase());
   if (moved.has(table) || namesIn(tokenize(object.sql)).some((name) => movedNames.includes(name)))
     return true;

@@ -8,6 +8,8 @@ export type Row = Record<string, SqlValue>;
 export interface Statement {
   sql: string;
   params: SqlValue[];
+  /** A driver that commits several writes together may run these once around them all, which only saves time. */
+  aroundGroup?: { before: Statement; after: Statement } | undefined;
 }
 
 /**

@@ -16,7 +16,8 @@ export class Connection {
   constructor(path: string, isOurs: boolean) {
     this.db = new Sqlite(path, { readwrite: true, create: isOurs });
     this.db.run("pragma busy_timeout = 5000");
-    if (isOurs) this.db.run("pragma journal_mode = wal");
+    // A checkpoint takes three more syncs, and SQLite's default of 1,000 pages is only 20 busy commits.
+    if (isOurs) this.db.run("pragma journal_mode = wal; pragma wal_autocheckpoint = 4000");
     this.db.run(
       "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -8000; pragma temp_store = memory; pragma busy_timeout = 0",
     );

@@ -28,6 +28,9 @@ const FILE_CHECK_MS = 250;
 /** With this many writes waiting, a commit waits for no more. */
 const FULL_GROUP = 64;
 
+/** For fewer writes than this, a statement's `aroundGroup` costs as much as it saves. */
+const SMALL_GROUP = 3;
+
 /** How long a write runs before it lets the process answer other requests. */
 const STEP_MS = 15;
 
@@ -142,9 +145,15 @@ class SqliteFile implements ClosableDatabase {
     let pauseAt = performance.now() + STEP_MS;
     try {
       connection.run(BEGIN_WRITE);
+      const around = new Set<NonNullable<Statement["aroundGroup"]>>();
       for (const { statements } of jobs) {
         const rows: Row[][] = [];
         for (const statement of statements) {
+          const { aroundGroup } = statement;
+          if (aroundGroup && jobs.length >= SMALL_GROUP && !around.has(aroundGroup)) {
+            around.add(aroundGroup);
+            connection.run(aroundGroup.before);
+          }
           rows.push(connection.run(statement));
           if (!this.#commits || performance.now() < pauseAt) continue;
           this.#longWrite ??= Promise.withResolvers();
@@ -155,6 +164,7 @@ class SqliteFile implements ClosableDatabase {
         }
         results.push(rows);
       }
+      for (const { after } of around) connection.run(after);
       connection.run(COMMIT);
       return results;
     } finally {

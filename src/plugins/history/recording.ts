@@ -11,7 +11,7 @@ const ENTRY = "(select entry from hallway_history_open)";
 
 /** The entry itself is stored last, if anything changed, so that no other write uses up an id. */
 const OPEN = sql`insert into hallway_history_open (entry)
-  select coalesce(${placeholder("id")}, (select seq + 1 from sqlite_sequence where name = 'hallway_history'), 1)`;
+  values (coalesce(${placeholder("id")}, (select seq + 1 from sqlite_sequence where name = 'hallway_history'), 1))`;
 const IN_ENTRY = `from hallway_history_rows where entry = ${ENTRY}`;
 const CHANGED = `${IN_ENTRY} and "before" is not "after"`;
 /** Keeps the changed rows and their owners, or nothing if no record or list has changed. */

@@ -127,10 +127,14 @@ onEachDatabase("the change log", ({ database, run, query }) => {
 
   test("what an API stops declaring for a table goes, once no other API needs it", async () => {
     const indexes = async () =>
-      (await query("select 1 from sqlite_master where name = 'hallway_search_ponds'")).length;
+      (
+        await query(
+          "select 1 from sqlite_master where name in ('hallway_search_ponds', 'hallway_unindexed_ponds')",
+        )
+      ).length;
     for (const name of ["park", "other"]) await serve([pond({ search: ["name"] })], [], name);
     await serve([pond()]);
-    expect(await indexes()).toBe(1);
+    expect(await indexes()).toBe(2);
     await serve([pond()], [], "other");
     expect(await indexes()).toBe(0);
   });

@@ -17,6 +17,7 @@ import {
 import { type Catalogue, tablesUsedBy } from "../migrations/catalogue.ts";
 import { searchTableName } from "../read/search.ts";
 import { textInAllLanguages } from "../sql/translations.ts";
+import { queueName } from "./search-queue.ts";
 
 /** Triggers and indexes that do one job for one table, and are made and replaced together. */
 export interface Definition {
@@ -73,16 +74,31 @@ function searchIndex(model: Model, index: string, searched: string[], catalogue:
     return joinSql([sql`${sql.raw(row)}.${key}`, ...texts]);
   }
   const translations = model.translations ? [identifier(model.translations.column.name)] : [];
-  const add = sql`insert into ${fts} (rowid, ${columns}) values (${values("new")})`;
+  const add = (row: SQL): SQL => sql`insert into ${fts} (rowid, ${columns}) values (${row})`;
   const remove = sql`insert into ${fts} (${fts}, rowid, ${columns}) values ('delete', ${values("old")})`;
   const create = sql`create virtual table ${fts} using fts5(${columns}, content='', columnsize=0, tokenize='unicode61 remove_diacritics 2')`;
+  const queue = identifier(queueName(model));
+  const queued = joinSql(["$key", ...names].map((name) => sql`old.${identifier(name)}`));
+  const isQueueing = sql`exists (select 1 from ${queue})`;
+  const flush = sql`delete from ${queue}`;
   const triggers = [
-    { on: sql`after insert on ${table}`, body: [add] },
-    { on: sql`after update of ${joinSql([key, columns, ...translations])} on ${table}`, body: [remove, add] },
-    { on: sql`after delete on ${table}`, body: [remove] },
+    { on: sql`after insert on ${table} when not ${isQueueing}`, body: [add(values("new"))] },
+    {
+      on: sql`after insert on ${table} when ${isQueueing}`,
+      body: [sql`insert into ${queue} values (${values("new")})`],
+    },
+    { on: sql`after delete on ${queue} when old."$key" is not null`, body: [add(queued)] },
+    {
+      on: sql`after update of ${joinSql([key, columns, ...translations])} on ${table}`,
+      body: [flush, remove, add(values("new"))],
+    },
+    { on: sql`after delete on ${table}`, body: [flush, remove] },
   ];
   return {
-    ...define(`search ${getTableName(table)}`, table, triggers, [[index, inline(create)]]),
+    ...define(`search ${getTableName(table)}`, table, triggers, [
+      [index, inline(create)],
+      [queueName(model), inline(sql`create table ${queue} ("$key", ${columns})`)],
+    ]),
     fill: () => [
       // Each insert makes a segment, and merging them less often makes writes quicker.
       inline(sql`insert into ${fts} (${fts}, rank) values ('automerge', 16)`),

@@ -10,6 +10,7 @@ import { guard } from "../guard.ts";
 import type { Catalogue } from "../migrations/catalogue.ts";
 import { foldCase, namesIn, tokenize } from "../sql/tokens.ts";
 import { buildDefinitions, type Definition } from "./definitions.ts";
+import { servedTable } from "./search-queue.ts";
 
 export const ENGINE_TABLES = [
   "create table if not exists hallway_migrations (schema text not null, name text not null, primary key (schema, name))",
@@ -37,9 +38,8 @@ interface Installed {
 }
 
 const STATE_PREFIX = "derived ";
-const SEARCH_PREFIX = "hallway_search_";
 const OBJECTS = sql`select type, name, sql from sqlite_master where (type in ('trigger', 'index') and name glob 'hallway *')
-  or (name glob ${`${SEARCH_PREFIX}*`} and sql like 'create virtual%')`;
+  or (name glob 'hallway_search_*' and sql like 'create virtual%') or name glob 'hallway_unindexed_*'`;
 const STATE = sql`select json_group_object(name, value) as state from hallway_state where name glob 'derived*'`;
 
 const drop = ({ type, name }: DerivedObject): Statement => raw(`drop ${type} if exists ${quoteName(name)}`);
@@ -48,9 +48,7 @@ const drop = ({ type, name }: DerivedObject): Statement => raw(`drop ${type} if 
 export async function dropDerived(database: Database, tables: string[]): Promise<Statement[]> {
   if (tables.length === 0) return [];
   const usedBy = (object: DerivedObject): string[] =>
-    object.type === "table"
-      ? [foldCase(object.name.slice(SEARCH_PREFIX.length))]
-      : namesIn(tokenize(object.sql));
+    (object.type === "table" ? [foldCase(object.name)] : namesIn(tokenize(object.sql))).map(servedTable);
   const objects = await rows<DerivedObject>(database, OBJECTS);
   return objects.filter((object) => usedBy(object).some((name) => tables.includes(name))).map(drop);
 }

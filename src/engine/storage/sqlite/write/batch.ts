@@ -18,6 +18,7 @@ import { skippedByDatabase } from "../../changes.ts";
 import type { Change, StoredRecord } from "../../record-store.ts";
 import { type RowValues, stampValue, updateValues } from "../../row-values.ts";
 import { columnName, joinSql, statement, type Values } from "../../statement.ts";
+import { queueing } from "../derived/search-queue.ts";
 import { guard } from "../guard.ts";
 import { bindKey, bindKeys, keyIn, keyIs, keyText } from "../sql/keys.ts";
 import { memoize, type RowReference, referenceSql, setLinks, unlinkAll } from "./link-rows.ts";
@@ -144,12 +145,14 @@ export class Batch {
       this.statements.push(guard(memoize(model, "free", free), bound, () => new KeyClash()));
     }
     this.#rows.set(change, row);
-    this.inserts.set(change, this.statements.length);
+    const index = this.statements.length;
+    this.inserts.set(change, index);
     this.#insertOrUpdate(change, row, {}, (columns, values) => {
       const given =
         row.size > 0 ? sql`(${joinSql(columns)}) values (${joinSql(values)})` : sql`default values`;
       return sql`insert into ${table} ${given} returning ${keyText(model)} as "key"`;
     });
+    (this.statements[index] as Statement).aroundGroup = queueing(model);
     if (key !== undefined) this.keys.set(change, key);
     else if (!model.keys.some((field) => is(row.get(field), SQL))) {
       const count = this.inserted.get(table) ?? 0;
