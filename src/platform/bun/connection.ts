@@ -19,7 +19,7 @@ export class Connection {
     // A checkpoint takes three more syncs, and SQLite's default of 1,000 pages is only 20 busy commits.
     if (isOurs) this.db.run("pragma journal_mode = wal; pragma wal_autocheckpoint = 4000");
     this.db.run(
-      "pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -8000; pragma temp_store = memory; pragma busy_timeout = 0",
+      "pragma synchronous = full; pragma foreign_keys = on; pragma temp_store = memory; pragma busy_timeout = 0",
     );
   }
 
