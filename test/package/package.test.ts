@@ -201,9 +201,8 @@ describe.each([
       expect(lines.length).toBeWithin(20, 60);
       const { gzipped, sources } = await bundleWorker(cwd);
       expect(gzipped).toBeWithin(20_000, 150_000);
-      expect(
-        sources.filter((path) => /hallway\/(src|db)\/(conference|ui|cli)|swagger-ui/.test(path)),
-      ).toEqual([]);
+      const unused = /hallway\/(src|db)\/(conference|ui|cli|plugins)|swagger-ui|reg-exp-router|utils\/jwt/;
+      expect(sources.filter((path) => unused.test(path))).toEqual([]);
       await expectTutorial(
         await wranglerDev(scratch(), { ADMIN_PASSWORD: "a long password" }, [
           "--config",

@@ -27,12 +27,9 @@ export interface Handler
   allows(caller: Caller): boolean;
   /** The scope that a narrowed token needs, or null if it needs none. */
   scope: string | null;
-
   produces: readonly string[];
-
   /** Whether its reply is the same without the parameters that it does not take. */
   ignoresParameters?: boolean | undefined;
-
   /** What the cache's key needs from the request's headers. */
   variant?: ((headers: Headers) => string) | undefined;
 
@@ -44,7 +41,6 @@ export interface Handler
   /** The media types of a body that is taken as bytes. */
   consumes?: readonly string[] | undefined;
   gives?: "record" | "page" | "list" | "file" | "nothing" | GenericSchema | undefined;
-
   status?: number;
   conditional?: boolean;
 }

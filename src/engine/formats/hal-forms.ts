@@ -6,6 +6,7 @@ import { getMember } from "../schema/valibot.ts";
 import { toPlainEntry } from "../storage/entry.ts";
 import { matchesFilter, storeFor } from "../storage/index.ts";
 import type { StoredRecord } from "../storage/record-store.ts";
+import { readableKeys } from "../storage/rights.ts";
 import { toJsonSchema } from "./descriptions/json-schema.ts";
 import { type Endpoint, effectiveCaller, handlersOf } from "./endpoint.ts";
 import { fileProperty, recordForm, type Template, toProperties } from "./form-properties.ts";
@@ -54,11 +55,13 @@ function editTemplate(
 ): Template {
   // Lists that the reply does not embed still need their keys, to show what is selected.
   const related: Entry["related"] = Object.assign(Object.create(null), entry.related);
-  for (const [name, items] of Object.entries(stored.linked)) {
+  for (const name of Object.keys(stored.linked)) {
     const keyName = soleKey(model.relations.get(name)?.model as Model).name;
-    related[name] ??= items
-      .filter(({ readable }) => readable)
-      .map(({ key }) => ({ key, fields: { [keyName]: key }, related: {} }));
+    related[name] ??= readableKeys(stored, name).map((key) => ({
+      key,
+      fields: { [keyName]: key },
+      related: {},
+    }));
   }
   const isDenied = (name: string): boolean => stored.unwritable.has(name);
   const form = recordForm(base, model, "PATCH", isDenied, { ...toPlainEntry(entry), related });

@@ -37,11 +37,11 @@ export interface ChangePage {
   more: boolean;
 }
 
-/** A change to a child is listed as its parent's. */
+/** The models that `/changes` lists. A record that is `under` another counts as a part of that one. */
 export const listedModels = (models: Map<string, Model>): Model[] =>
   [...models.values()].filter((model) => isTracked(model) && !model.parent);
 
-/** The cursors of release 0.1.0 have no history. */
+/** A cursor is a position in the log and the name of the log's history. Those of release 0.1.0 lack the name. */
 export function parseCursor(
   text: string,
   fault = "after must be taken from a next link",

@@ -61,3 +61,14 @@ export const filterableFields = (model: Model, caller: Caller): QueryFields =>
 
 export const sortableFields = (model: Model, caller: Caller): QueryFields =>
   memoizeForCaller(model, caller, "sorts", () => collectFields(model, caller, "sorts"));
+
+/** What a filter or a sort names: the field, the model that has it, and the relation that leads there. */
+export function resolvePath(
+  model: Model,
+  path: Path,
+): { relation: ResolvedRelation | undefined; owner: Model; field: Field } {
+  const relation = path.relation === undefined ? undefined : model.relations.get(path.relation);
+  const owner = relation?.model ?? model;
+  const field = path.field === undefined ? soleKey(owner) : (owner.fields.get(path.field) as Field);
+  return { relation, owner, field };
+}

@@ -1,10 +1,4 @@
-import {
-  fieldForColumn,
-  type Model,
-  type ResolvedRelation,
-  relationsUsing,
-  soleKey,
-} from "../schema/model.ts";
+import { fieldForColumn, type HasMany, type Model, relationsUsing, soleKey } from "../schema/model.ts";
 import { countChildren, load } from "../storage/index.ts";
 import type { Change, StoredRecord } from "../storage/record-store.ts";
 import { isSameValue } from "../validation/same.ts";
@@ -12,8 +6,6 @@ import type { ChangeSet, PendingList } from "./change-set.ts";
 import { findKeyInBody, hasClientKey, valuesSentFor } from "./members.ts";
 import { planRecord } from "./plan-record.ts";
 import type { Item } from "./relations.ts";
-
-type HasMany = ResolvedRelation & { kind: "hasMany" };
 
 /** A new parent has no key yet, unless the client chose it. */
 const parentKeyValue = ({ model, current, write }: Change): unknown =>
@@ -111,6 +103,8 @@ async function planChildren(changeSet: ChangeSet, relation: HasMany, lists: Pend
   for (const list of lists) {
     const children = planList(changeSet, list, relation, stored);
     if (children.length > 0) list.parent.links.set(relation, children);
+    if (!list.parent.current)
+      for (const child of children) child.newParent = { parent: list.parent, pointer };
     const staying = children.filter(({ current, write }) => current && !(pointer.name in write.values));
     const omitted = (counts.get(list.parent) ?? 0) - staying.length;
     const kept = `${omitted} that the list omits ${omitted === 1 ? "was" : "were"} kept`;

@@ -1,8 +1,9 @@
 import { is, SQL } from "drizzle-orm";
 import type { Fields } from "../schema/context.ts";
 import { fieldForColumn, type ManyToMany, payloadColumns, type ResolvedRelation } from "../schema/model.ts";
-import { getMember, isObject } from "../schema/valibot.ts";
-import type { Change, StoredRecord } from "../storage/record-store.ts";
+import { isObject } from "../schema/valibot.ts";
+import type { Change } from "../storage/record-store.ts";
+import { readableKeys } from "../storage/rights.ts";
 import type { WriteMethod } from "../validation/input.ts";
 import { validateRecord } from "../validation/record.ts";
 import { isSameValue } from "../validation/same.ts";
@@ -12,11 +13,6 @@ import { type Item, readRelations } from "./relations.ts";
 import { setParent, setToOne, suppliedColumns } from "./to-one.ts";
 import { changedTranslations } from "./translations.ts";
 
-const readableKeys = (current: StoredRecord | undefined, { name }: ResolvedRelation): string[] =>
-  getMember(current?.linked, name)
-    ?.filter(({ readable }) => readable)
-    .map(({ key }) => key) ?? [];
-
 const hasKeyAndMembers = ({ key, body = {} }: Item): boolean =>
   key !== undefined && Object.keys(body).length > 1;
 
@@ -25,7 +21,7 @@ function relationsAfter({ model, current }: Change, given: Map<ResolvedRelation,
   const values: Fields = Object.create(null);
   for (const relation of model.resource.depends ? model.relations.values() : []) {
     const items = given.get(relation)?.map(({ key, body }) => key ?? body);
-    if (relation.kind !== "belongsTo") values[relation.name] = items ?? readableKeys(current, relation);
+    if (relation.kind !== "belongsTo") values[relation.name] = items ?? readableKeys(current, relation.name);
     else if (items) values[relation.name] = items[0];
     else values[relation.name] = current?.row[fieldForColumn(model, relation.column).name] ?? undefined;
   }
@@ -74,7 +70,7 @@ function checkLength({ validation }: ChangeSet, change: Change, relation: ManyTo
 /** Replaces a list of links. Those to records that the caller cannot read keep their places. */
 function setManyToMany(changeSet: ChangeSet, change: Change, relation: ManyToMany, items: Item[]): void {
   const { model, name } = relation;
-  const visible = readableKeys(change.current, relation);
+  const visible = readableKeys(change.current, relation.name);
   const wanted = new Map(items.map((item) => [item.key ?? item.body, item]));
   if (isSameValue([...wanted.keys()], visible)) return;
   changeSet.checkWritable(change, name);

@@ -93,7 +93,7 @@ function toResult(
 }
 
 /** Plans and checks a new record as `executeWrite` would. Gives the values that its writer would see, and stores nothing. */
-export async function rehearseCreate(
+export async function dryRunCreate(
   context: WriteContext,
   { model, parent, form = false }: Pick<WriteRequest, "model" | "parent" | "form">,
   body: unknown,

@@ -21,7 +21,6 @@ function without(resource: Resource, absent: Set<string>): Resource {
   const isPresent = (name: string): boolean => !absent.has(name);
   const present = <T>(members: Record<string, T> = {}): Record<string, T> => pickMembers(members, isPresent);
   const narrow = (schema: ObjectInput): ObjectInput => ({ ...schema, entries: present(schema.entries) });
-
   const pointers = [...absent].flatMap((name) => {
     const relation = getMember(relations, name);
     return relation?.kind === "belongsTo" ? relation.column : [];

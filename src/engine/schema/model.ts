@@ -226,6 +226,7 @@ export const givesWay = ({ api, name }: Model): boolean =>
   Object.values(api.places ?? {}).some((place) => place.name === name);
 
 export type ToOne = ResolvedRelation & { kind: "belongsTo" };
+export type HasMany = ResolvedRelation & { kind: "hasMany" };
 export type ManyToMany = ResolvedRelation & { kind: "manyToMany" };
 
 /** The to-one relations that are stored in a column. */

@@ -1,7 +1,7 @@
 import { Column, is, SQL, sql } from "drizzle-orm";
 import { type Caller, GUEST, type RowFilter, type Rule } from "./access.ts";
 import { memoizeForCaller } from "./memoize-for-caller.ts";
-import { type Field, type Model, type ResolvedRelation, soleKey } from "./model.ts";
+import { type Field, type Model, type ResolvedRelation, soleKey, type ToOne } from "./model.ts";
 
 export type Operation = keyof Model["resource"]["access"];
 
@@ -59,3 +59,12 @@ export const isPublic = (model: Model): boolean => rowFilter(model, "read", GUES
 
 export const isShownToGuests = (model: Model, field: Field): boolean =>
   !model.resource.hidden?.includes(field.name) && readFilter(field, GUEST) !== false;
+
+/** A to-one relation's column, or null where it points at what the caller may not read. */
+export function visibleForeignKey({ model, column }: ToOne, caller: Caller): SQL {
+  const readable = rowFilter(model, "read", caller);
+  if (readable === true) return sql`${column}`;
+  // Every dialect takes this spelling of false.
+  const keys = sql`select ${soleKey(model).column} from ${model.table} where (${readable || sql`1 = 0`})`;
+  return sql`case when ${column} in (${keys}) then ${column} end`;
+}

@@ -1,7 +1,7 @@
 import type { RowFilter } from "../schema/access.ts";
 import type { Context } from "../schema/context.ts";
 import type { Database } from "../schema/database.ts";
-import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
+import type { Field, HasMany, Model } from "../schema/model.ts";
 import type { Problem } from "../schema/problem.ts";
 import type { RecordStore } from "./record-store.ts";
 
@@ -14,8 +14,6 @@ export interface Match {
   key: string;
   value?: string;
 }
-
-export type HasMany = ResolvedRelation & { kind: "hasMany" };
 
 /**
  * What the engine asks of one kind of database server. Each method is a whole operation, so the SQL,

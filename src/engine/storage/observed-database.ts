@@ -53,7 +53,7 @@ export class ObservedDatabase implements Database {
 export const unobserved = (database: Database): Database =>
   database instanceof ObservedDatabase ? database.shared : database;
 
-/** Tells the request's plugins what its next batch will come to. */
+/** Notes what the request will reply if its next batch commits, for a plugin that keeps replies. */
 export function announce(database: Database, outcome: Outcome): void {
   if (database instanceof ObservedDatabase) Object.assign(database.outcome, outcome);
 }

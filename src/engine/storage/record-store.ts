@@ -1,7 +1,7 @@
 import type { Query } from "../query/query.ts";
 import type { Context, Entry, Fields } from "../schema/context.ts";
 import type { Statement } from "../schema/database.ts";
-import type { Model, ResolvedRelation } from "../schema/model.ts";
+import type { Field, Model, ResolvedRelation } from "../schema/model.ts";
 import type { Write } from "../schema/resource.ts";
 
 export interface Page {
@@ -43,6 +43,8 @@ export interface Change {
   current: StoredRecord | undefined;
   /** The new contents of to-many relations: the keys of existing records, and the changes of nested ones. */
   links: Map<ResolvedRelation, (string | Change)[]>;
+  /** For a child of a new record: that record, and the child's column that must point at it. */
+  newParent?: { parent: Change; pointer: Field };
   statements: Statement[];
   /** Whether to move `updated_at` even if nothing public changes. */
   forcesStamp: boolean;

@@ -1,8 +1,9 @@
 import type { Context } from "../schema/context.ts";
 import { memoizeByObject } from "../schema/memo.ts";
+import type { HasMany } from "../schema/model.ts";
 import { type Field, type Model, soleKey } from "../schema/model.ts";
 import type { Faults } from "../validation/faults.ts";
-import type { HasMany, Lookup, Match } from "./dialect.ts";
+import type { Lookup, Match } from "./dialect.ts";
 import { buildKey } from "./keys.ts";
 import type { Change, RecordReference } from "./record-store.ts";
 import { dialectFor } from "./stores.ts";

@@ -1,6 +1,7 @@
 import type { Caller, RowFilter } from "../schema/access.ts";
 import type { Model } from "../schema/model.ts";
 import { readFilter, rowFilter, writeFilter } from "../schema/rules.ts";
+import { getMember } from "../schema/valibot.ts";
 import type { StoredRecord } from "./record-store.ts";
 
 type Rights = Pick<StoredRecord, "may" | "unreadable" | "unwritable">;
@@ -28,3 +29,9 @@ export function planRights(
   }
   return { conditions, toRights };
 }
+
+/** The keys in a stored list that the caller may read. */
+export const readableKeys = (current: StoredRecord | undefined, name: string): string[] =>
+  getMember(current?.linked, name)
+    ?.filter(({ readable }) => readable)
+    .map(({ key }) => key) ?? [];

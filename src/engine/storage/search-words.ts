@@ -30,19 +30,19 @@ export const readableSearchedFields = (model: Model, caller: Caller): SearchedFi
   );
 
 /** Some searched fields of one table: the model's own, or that of a relation. */
-export interface Place {
+export interface SearchedTable {
   relation: ResolvedRelation | undefined;
   fields: Field[];
 }
 
-export const groupByTable = (searched: SearchedField[]): Place[] =>
+export const groupByTable = (searched: SearchedField[]): SearchedTable[] =>
   [...Map.groupBy(searched, ({ relation }) => relation)].map(([relation, group]) => ({
     relation,
     fields: group.map(({ field }) => field),
   }));
 
 /** What a word earns in each field. The last earns nothing, since a word that is in no other field must be there. */
-export function rankFields(searched: SearchedField[]): (Place & { points: number })[] {
+export function rankFields(searched: SearchedField[]): (SearchedTable & { points: number })[] {
   const ranked = searched.slice(0, RANKED_FIELDS).slice(0, -1);
   return ranked.map(({ relation, field }, rank) => ({
     relation,

@@ -142,6 +142,8 @@ export function joinBalanced(parts: SQLWrapper[], operator: string): SQL {
 /** A column's name without its table, as an insert or update needs it. */
 export const columnName = (column: { name: string }): SQL => sql`${sql.identifier(column.name)}`;
 
+export const aliased = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
+
 export const raw = (text: string): Statement => ({ sql: text, params: [] });
 
 /**

@@ -12,8 +12,8 @@ export const dialectFor = ({ resource }: Model, context: Context): Dialect =>
   findDialect(resource.database ?? context.database) ?? sqliteDialect;
 
 /**
- * Runs a read for which `note` can say what it depends on. While a reply is rendered for the cache, any
- * other use of `context.database`, even by this read after it has waited, makes it depend on everything.
+ * Runs a read, and has `note` add what it found to the dependencies of the reply that is being cached. Any use of
+ * `context.database` would make that reply depend on everything, so they are set aside until the read's first `await`.
  */
 function trackRead<T>(
   context: Context & { dependencies?: Dependencies | undefined },

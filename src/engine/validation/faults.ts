@@ -68,7 +68,7 @@ export const issuePath = (issue: Issue): string[] => issue.path?.map(({ key }) =
 
 let parsing: Faults | undefined;
 
-/** Stands for the body whose value is being parsed, so that a costly validator can keep one account for all of it. */
+/** An object that is the same throughout one body, so that a costly validator can give each body one time budget. */
 export const currentBody = (): object | undefined => parsing;
 
 /** Gathers `validation_messages`: objects all the way down, with lists keyed by index. */

@@ -1,7 +1,15 @@
 import * as v from "valibot";
 import type { Fields } from "../schema/context.ts";
 import { memoizeByObject } from "../schema/memo.ts";
-import { asNode, asSchema, getMember, isObject, pickMembers, type SchemaNode } from "../schema/valibot.ts";
+import {
+  asNode,
+  asSchema,
+  getMember,
+  isObject,
+  mapValues,
+  pickMembers,
+  type SchemaNode,
+} from "../schema/valibot.ts";
 
 type Run = v.GenericSchema["~run"];
 type Result = { typed: boolean; value: unknown; issues?: v.BaseIssue<unknown>[] };
@@ -78,11 +86,7 @@ function rebuild(node: SchemaNode): SchemaNode {
   const choices = ["union", "variant", "intersect"].includes(node.type) && (options as SchemaNode[]);
   const parts = {
     ...(wrapped && { wrapped: toPreserving(wrapped) }),
-    ...(entries && {
-      entries: Object.fromEntries(
-        Object.entries(entries).map(([name, entry]) => [name, toPreserving(entry)]),
-      ),
-    }),
+    ...(entries && { entries: mapValues(entries, toPreserving) }),
     ...(item && { item: toPreserving(item) }),
     ...(items && { items: items.map(toPreserving) }),
     ...(rest && { rest: toPreserving(rest) }),

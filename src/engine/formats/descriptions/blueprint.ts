@@ -44,7 +44,6 @@ function renderAction(document: OpenApi, operation: ListedOperation): string[] {
 /** API Blueprint, format 1A. */
 export function blueprint(document: OpenApi): string {
   const { info, servers, tags } = document;
-
   const groups = tags.flatMap(({ name, description }) => {
     const tagged = listOperations(document, name);
     const resources = [...Map.groupBy(tagged, ({ path }) => path)].flatMap(([path, methods]) => [

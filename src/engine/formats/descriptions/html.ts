@@ -61,7 +61,6 @@ ${renderTable(
 
 export function htmlDescription(document: OpenApi): Reply {
   const { info, servers, tags } = document;
-
   const services = tags.map(
     ({ name, description }) =>
       html`<h2 id="${name}">${name}</h2><p>${description}</p>${listOperations(document, name).map((operation) => renderOperation(document, operation))}`,

@@ -90,9 +90,7 @@ function buildHandler(
     allows: declared.access,
     scope: declared.scope === undefined ? defaultScope : declared.scope,
     produces,
-
     ignoresParameters: cache === "precise" && parameters !== "any",
-
     variant:
       vary &&
       ((sent) => JSON.stringify(Object.entries(vary).map(([name, reduce]) => reduce(sent.get(name))))),
@@ -100,9 +98,7 @@ function buildHandler(
     query: filters === undefined ? undefined : "filters",
     parameters: parameters === "any" ? {} : parameters,
     takes: declared.input,
-
     gives: declared.output,
-
     async run(context): Promise<Reply | Response> {
       if (parameters !== "any" && !filters) checkParameters(context, Object.keys(parameters));
       const warnings: Warning[] = [];

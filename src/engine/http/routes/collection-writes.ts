@@ -7,7 +7,7 @@ import { parseValue } from "../../query/values.ts";
 import { findKeyInBody, hasClientKey, parseKey } from "../../records/members.ts";
 import type { WritePlanner } from "../../records/planner.ts";
 import { MAX_ITEMS } from "../../records/relations.ts";
-import { rehearseCreate, type WriteResult } from "../../records/write.ts";
+import { dryRunCreate, type WriteResult } from "../../records/write.ts";
 import type { Fields } from "../../schema/context.ts";
 import { fieldForColumn, type Model } from "../../schema/model.ts";
 import { Problem } from "../../schema/problem.ts";
@@ -158,7 +158,7 @@ export async function createRecords(context: RequestContext, model: Model): Prom
   }
   const request = { model, parent: scope?.key, form: body.form };
   if (isDry) {
-    const { values, warnings } = await rehearseCreate(context, request, body.value);
+    const { values, warnings } = await dryRunCreate(context, request, body.value);
     const report = { dry_run: true, ...values, ...(warnings.length > 0 && { warnings }) };
     return { body: JSON.stringify(report), type: JSON_TYPE, headers: { "cache-control": "no-store" } };
   }

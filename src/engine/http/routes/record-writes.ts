@@ -11,6 +11,7 @@ import { Problem } from "../../schema/problem.ts";
 import { accessDenied, notFound } from "../../schema/refusals.ts";
 import { storeFor } from "../../storage/index.ts";
 import type { Change } from "../../storage/record-store.ts";
+import { readableKeys } from "../../storage/rights.ts";
 import { matchesTag } from "../conditions.ts";
 import type { RequestContext } from "../request-context.ts";
 import { type Body, readBody, readFileBody } from "./body.ts";
@@ -132,9 +133,7 @@ export async function setLink(
   const other = readKeyParameter(context, linkedParameterName(model, link));
   const result = await writeRecord(context, model, async (planner, target) => {
     if (!target.current?.may.update) return planner.begin(target, "update");
-    const keys = (target.current.linked[link.name] ?? [])
-      .filter(({ readable }) => readable)
-      .map(({ key }) => key);
+    const keys = readableKeys(target.current, link.name);
     const exists =
       keys.includes(other) || (linked && (await storeFor(link.model).find(link.model, context, other, [])));
     if (!exists) throw notFound(linked ? link.model.name : `linked ${link.model.name}`, other);

@@ -2,8 +2,7 @@ import { Column, is, Param, Placeholder, type Query, SQL, type SQLWrapper, sql }
 import type { RowFilter } from "../../schema/access.ts";
 import type { Row, Statement } from "../../schema/database.ts";
 import type { Field } from "../../schema/model.ts";
-import { aliased } from "../sqlite/sql/result-columns.ts";
-import { casing, joinSql, quoteText, type Values } from "../statement.ts";
+import { aliased, casing, joinSql, quoteText, type Values } from "../statement.ts";
 import type { ColumnForm, TypedColumn } from "./column-form.ts";
 import type { Flavour } from "./flavour.ts";
 

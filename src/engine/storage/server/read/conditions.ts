@@ -1,20 +1,16 @@
 import { type Column, type SQL, sql } from "drizzle-orm";
-import { badQuery } from "../../../query/names.ts";
+import { badQuery, resolvePath } from "../../../query/names.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
-import type { Comparison, Condition, FieldTest } from "../../../schema/conditions.ts";
-import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
-import { allOf, rowFilter } from "../../../schema/rules.ts";
+import type { Condition, FieldTest } from "../../../schema/conditions.ts";
+import { OPERATORS, OPPOSITES, type Predicate } from "../../../schema/conditions.ts";
+import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
+import { allOf, rowFilter, visibleForeignKey } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";
 import { type ColumnForm, isNumeral } from "../column-form.ts";
 import { asCondition } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { padList } from "../keys.ts";
-import { visibleForeignKey } from "./view.ts";
 
-const OPERATORS = { lt: "<", lte: "<=", gt: ">", gte: ">=" };
-const OPPOSITES: Partial<Record<Comparison, Comparison>> = { neq: "eq", notin: "in", isnull: "isnotnull" };
-
-type Predicate = Pick<FieldTest, "type" | "values">;
 type Value = Predicate["values"][number];
 
 /** What a column is compared with, or undefined for a value that has no place among the column's. */
@@ -109,9 +105,8 @@ export function hasRelated(
 }
 
 function testSql(flavour: Flavour, model: Model, caller: Caller, test: FieldTest): SQL {
-  const relation = test.relation === undefined ? undefined : model.relations.get(test.relation);
-  const owner = relation?.model ?? model;
-  const { column } = test.field === undefined ? soleKey(owner) : (owner.fields.get(test.field) as Field);
+  const { relation, field } = resolvePath(model, test);
+  const { column } = field;
   if (!relation) return compare(flavour, column, sql`${column}`, test);
   if (relation.kind === "belongsTo" && !test.field)
     return compare(flavour, relation.column, visibleForeignKey(relation, caller), test);

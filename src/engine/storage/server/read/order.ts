@@ -1,13 +1,13 @@
 import { type Column, type SQL, sql } from "drizzle-orm";
+import { resolvePath } from "../../../query/names.ts";
 import type { Caller } from "../../../schema/access.ts";
 import type { Order } from "../../../schema/conditions.ts";
-import { type Field, type Model, soleKey } from "../../../schema/model.ts";
-import { rowFilter } from "../../../schema/rules.ts";
+import { type Model, soleKey } from "../../../schema/model.ts";
+import { rowFilter, visibleForeignKey } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";
 import type { ColumnForm } from "../column-form.ts";
 import { asCondition } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
-import { visibleForeignKey } from "./view.ts";
 
 /** MySQL sorts by the first 1024 bytes of a long value, and a cursor has to compare what was sorted. */
 const SORTED_CHARACTERS = 250;
@@ -48,23 +48,23 @@ export function buildSortTerm(
   flavour: Flavour,
   model: Model,
   caller: Caller,
-  { relation: name, field, descending }: Order,
+  order: Order,
   index: number,
 ): SortTerm {
-  const relation = name === undefined ? undefined : model.relations.get(name);
-  if (relation?.kind !== "belongsTo") {
-    const own = model.fields.get(field as string) as Field;
-    const key = keyTerms(flavour, model)[model.keys.indexOf(own)];
-    return { ...(key ?? columnTerm(flavour, own.column)), descending };
-  }
-  const target = relation.model;
+  const { descending } = order;
+  const { relation, owner: target, field } = resolvePath(model, order);
+  const { column } = field;
+  if (relation?.kind !== "belongsTo")
+    return {
+      ...(keyTerms(flavour, model)[model.keys.indexOf(field)] ?? columnTerm(flavour, column)),
+      descending,
+    };
   const readable = rowFilter(target, "read", caller);
-  if (field === undefined) {
+  if (order.field === undefined) {
     const source = readable === true ? undefined : visibleForeignKey(relation, caller);
     return { ...columnTerm(flavour, relation.column, source), descending };
   }
   // The subquery gives the related table a scope of its own, since two sorts may join the same table.
-  const { column } = target.fields.get(field) as Field;
   const [alias, key, value] = [`$sort${index}`, "$key", "$value"].map(sql.identifier);
   const join = sql`left join (select ${soleKey(target).column} as ${key}, ${column} as ${value} from ${target.table}
     where ${asCondition(readable)}) as ${alias} on ${alias}.${key} = ${relation.column}`;

@@ -5,9 +5,9 @@ import {
   findVariants,
   fold,
   groupByTable,
-  type Place,
   rankFields,
   readableSearchedFields,
+  type SearchedTable,
   splitWords,
 } from "../../search-words.ts";
 import { joinSql } from "../../statement.ts";
@@ -38,7 +38,7 @@ export function searchSql(
   const patterns = splitWords(text).map(wordPattern);
   if (searched.length === 0) return { where: sql`false`, score: undefined };
 
-  function contains({ relation, fields }: Place, pattern: string): SQL {
+  function contains({ relation, fields }: SearchedTable, pattern: string): SQL {
     const texts = fields.map(({ column }) => {
       const shown = shownText(flavour, flavour.formOf(column), sql`${column}`);
       return flavour.name === "postgres" ? sql`${shown} collate "C"` : shown;

@@ -1,11 +1,11 @@
 import { type Column, type SQL, sql } from "drizzle-orm";
 import type { Caller } from "../../../schema/access.ts";
 import type { Entry, Fields } from "../../../schema/context.ts";
-import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
-import { readFilter, rowFilter } from "../../../schema/rules.ts";
+import { type Model, soleKey } from "../../../schema/model.ts";
+import { readFilter, visibleForeignKey } from "../../../schema/rules.ts";
 import { type Addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
 import { joinKey } from "../../keys.ts";
-import { asCondition, asFlag, type Texts } from "../compile.ts";
+import { asFlag, type Texts } from "../compile.ts";
 import type { Flavour } from "../flavour.ts";
 import { toKeyPart } from "../keys.ts";
 
@@ -13,16 +13,6 @@ import { toKeyPart } from "../keys.ts";
 export interface View {
   texts: SQL[];
   decode(texts: Texts): Entry;
-}
-
-type BelongsTo = ResolvedRelation & { kind: "belongsTo" };
-
-/** A to-one relation's column, or null where it points at what the caller may not read. */
-export function visibleForeignKey(relation: BelongsTo, caller: Caller): SQL {
-  const readable = rowFilter(relation.model, "read", caller);
-  if (readable === true) return sql`${relation.column}`;
-  const keys = sql`select ${soleKey(relation.model).column} from ${relation.model.table} where ${asCondition(readable)}`;
-  return sql`case when ${relation.column} in (${keys}) then ${relation.column} end`;
 }
 
 /** The keys in the URL of the record that a foreign key names: its own, its parent's, and so on upwards. */

@@ -1,12 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { type Caller, GUEST, type RowFilter } from "../../../schema/access.ts";
-import {
-  type Field,
-  fieldForColumn,
-  type ManyToMany,
-  type Model,
-  writableLists,
-} from "../../../schema/model.ts";
+import { type ManyToMany, type Model, writableLists } from "../../../schema/model.ts";
 import { Problem } from "../../../schema/problem.ts";
 import { accessDenied } from "../../../schema/refusals.ts";
 import { rowFilter } from "../../../schema/rules.ts";
@@ -29,8 +23,6 @@ export class Writer {
   readonly keys = new Map<Change, string | undefined>();
   /** The change whose row is being written, which is at fault if a statement fails. */
   current: Change | undefined;
-  /** For each child of a new record, its column that points at that record. */
-  readonly #parents = new Map<Change, { pointer: Field; parent: Change }>();
   readonly #session: Session;
   readonly #caller: Caller;
   readonly #encoding: Encoding;
@@ -52,13 +44,8 @@ export class Writer {
     else if (write.operation === "update") await this.#update(change, current);
     else await this.#delete(change, current);
     this.current = undefined;
-    for (const [relation, items] of change.links) {
+    for (const [relation, items] of change.links)
       if (relation.kind === "manyToMany") await this.#setList(change, relation, items);
-      else if (!current) {
-        const pointer = fieldForColumn(relation.model, relation.column);
-        for (const child of items as Change[]) this.#parents.set(child, { pointer, parent: change });
-      }
-    }
     await runHookStatements(this.#session, change);
   }
 
@@ -71,7 +58,7 @@ export class Writer {
 
   /** Points a child at its new parent. */
   #withParent(change: Change, row: RowValues): RowSql {
-    const { pointer, parent } = this.#parents.get(change) ?? {};
+    const { pointer, parent } = change.newParent ?? {};
     if (pointer && parent)
       row.set(pointer, keyValue(this.#session.flavour, parent.model, this.#keyOf(parent)));
     return new Map([...row].map(([field, value]) => [field, (value as SQL | null) ?? sql`null`]));

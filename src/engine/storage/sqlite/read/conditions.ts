@@ -1,23 +1,19 @@
 import { type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { resolvePath } from "../../../query/names.ts";
 import { parseNumber } from "../../../query/values.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes, toColumnValue } from "../../../schema/column-values.ts";
-import type { Comparison, Condition, FieldTest } from "../../../schema/conditions.ts";
+import type { Condition, FieldTest } from "../../../schema/conditions.ts";
+import { OPERATORS, OPPOSITES, type Predicate } from "../../../schema/conditions.ts";
 import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
-import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
+import { allOf, asSql, rowFilter, visibleForeignKey } from "../../../schema/rules.ts";
 import { joinSql } from "../../statement.ts";
 import { translatedText } from "../sql/translations.ts";
 import { isNumber } from "../sql/values.ts";
-import { visibleForeignKey } from "./view.ts";
-
-const OPERATORS = { eq: "=", neq: "!=", lt: "<", lte: "<=", gt: ">", gte: ">=" };
-const OPPOSITES: Partial<Record<Comparison, Comparison>> = { neq: "eq", notin: "in", isnull: "isnotnull" };
 
 /** Times with different offsets do not sort correctly as text, so they are compared as numbers. */
 export const comparableForm = (field: Field, value: SQLWrapper): SQL =>
   field.type === "instant" && field.column.dataType === "string" ? sql`julianday(${value})` : sql`${value}`;
-
-type Predicate = Pick<FieldTest, "type" | "values">;
 
 /** How a value is bound, and the SQL that makes an operand of what was bound. */
 interface Operands {
@@ -106,9 +102,7 @@ function compareField(owner: Model, field: Field, test: Predicate, languages: st
 }
 
 function testSql(model: Model, caller: Caller, test: FieldTest, languages: string[] | undefined): SQL {
-  const relation = test.relation === undefined ? undefined : model.relations.get(test.relation);
-  const owner = relation?.model ?? model;
-  const field = test.field === undefined ? soleKey(owner) : (owner.fields.get(test.field) as Field);
+  const { relation, owner, field } = resolvePath(model, test);
   if (!relation) return compareField(owner, field, test, languages);
   if (relation.kind === "belongsTo" && !test.field)
     return compare(field, visibleForeignKey(relation, caller), test);

@@ -1,10 +1,11 @@
 import { type Column, type SQL, sql } from "drizzle-orm";
+import { resolvePath } from "../../../query/names.ts";
 import type { Query } from "../../../query/query.ts";
 import type { Caller, RowFilter } from "../../../schema/access.ts";
 import { hasMixedTypes } from "../../../schema/column-values.ts";
 import type { Order } from "../../../schema/conditions.ts";
 import { type Field, findUpdatedAt, type Model, soleKey } from "../../../schema/model.ts";
-import { allOf, asSql, rowFilter } from "../../../schema/rules.ts";
+import { allOf, asSql, rowFilter, visibleForeignKey } from "../../../schema/rules.ts";
 import { findMaxLength } from "../../../schema/valibot.ts";
 import type { RelationScope } from "../../record-store.ts";
 import { joinSql } from "../../statement.ts";
@@ -14,7 +15,6 @@ import { translatedText } from "../sql/translations.ts";
 import { tagged, untagged } from "../sql/values.ts";
 import { comparableForm, compare, conditionSql } from "./conditions.ts";
 import { searchSql } from "./search.ts";
-import { visibleForeignKey } from "./view.ts";
 
 /** Long text is sorted by its start, because a cursor carries the sorted values and has to fit in a URL. */
 const SORTED_CHARACTERS = 300;
@@ -44,24 +44,13 @@ const toSortTerm = (field: Field, value: SQL, descending: boolean): SortTerm =>
     ? { value, descending }
     : { value, descending, toCursor: tagged(value), fromCursor: untagged };
 
-function buildSortTerm(
-  model: Model,
-  caller: Caller,
-  { relation: name, field, descending }: Order,
-  languages: string[] | undefined,
-): SortTerm {
-  const relation = name === undefined ? undefined : model.relations.get(name);
-  if (relation?.kind !== "belongsTo") {
-    const ownField = model.fields.get(field as string) as Field;
-    return toSortTerm(ownField, fieldValue(model, ownField, languages), descending);
-  }
-  const target = relation.model;
-  if (field === undefined)
-    return toSortTerm(soleKey(target), visibleForeignKey(relation, caller), descending);
-  const targetField = target.fields.get(field) as Field;
-  const value = sql`(select ${fieldValue(target, targetField, languages)} from ${target.table}
-    where ${soleKey(target).column} = ${relation.column} and ${asSql(rowFilter(target, "read", caller))})`;
-  return toSortTerm(targetField, value, descending);
+function buildSortTerm(model: Model, caller: Caller, order: Order, languages?: string[]): SortTerm {
+  const { relation, owner, field } = resolvePath(model, order);
+  const sortBy = (value: SQL): SortTerm => toSortTerm(field, value, order.descending);
+  if (relation?.kind !== "belongsTo") return sortBy(fieldValue(model, field, languages));
+  if (order.field === undefined) return sortBy(visibleForeignKey(relation, caller));
+  return sortBy(sql`(select ${fieldValue(owner, field, languages)} from ${owner.table}
+    where ${soleKey(owner).column} = ${relation.column} and ${asSql(rowFilter(owner, "read", caller))})`);
 }
 
 const keyTerms = (model: Model): SortTerm[] =>

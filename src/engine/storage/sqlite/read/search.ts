@@ -5,9 +5,9 @@ import {
   findVariants,
   fold,
   groupByTable,
-  type Place,
   rankFields,
   readableSearchedFields,
+  type SearchedTable,
   splitWords,
 } from "../../search-words.ts";
 import { joinBalanced, joinSql, quoteName } from "../../statement.ts";
@@ -80,7 +80,7 @@ function containsWord(owner: Model, fields: Field[], word: string): SQL {
  */
 export function searchSql(model: Model, caller: Caller, text: string): { where: SQL; score: SQL } {
   const searched = readableSearchedFields(model, caller);
-  const matchesWord = ({ relation, fields }: Place, word: string): SQL =>
+  const matchesWord = ({ relation, fields }: SearchedTable, word: string): SQL =>
     relation
       ? sql`${joinColumn(model, relation)} in (${selectJoinValues(relation, caller, containsWord(relation.model, fields, word))})`
       : containsWord(model, fields, word);

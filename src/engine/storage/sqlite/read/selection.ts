@@ -6,9 +6,8 @@ import type { Row, Statement } from "../../../schema/database.ts";
 import { type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { findAddress } from "../../entry.ts";
-import { statement, type Values } from "../../statement.ts";
+import { aliased, statement, type Values } from "../../statement.ts";
 import { keyTextOrNumber } from "../sql/keys.ts";
-import { aliased } from "../sql/result-columns.ts";
 import { joinColumn } from "./conditions.ts";
 import { viewFor } from "./view.ts";
 

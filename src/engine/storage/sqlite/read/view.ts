@@ -3,10 +3,10 @@ import type { Caller } from "../../../schema/access.ts";
 import type { Entry, Fields } from "../../../schema/context.ts";
 import type { Row, SqlValue } from "../../../schema/database.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
-import { type Field, type Model, type ResolvedRelation, soleKey } from "../../../schema/model.ts";
-import { asSql, readFilter, rowFilter } from "../../../schema/rules.ts";
+import { type Field, type Model, soleKey } from "../../../schema/model.ts";
+import { asSql, readFilter, visibleForeignKey } from "../../../schema/rules.ts";
 import { type Addresses, dictionary, isWrittenByDatabase, needsLookup, ReadEntry } from "../../entry.ts";
-import { joinSql, quoteText } from "../../statement.ts";
+import { inGroups, joinSql, quoteText } from "../../statement.ts";
 import { keyPartText, keyTextOrNumber } from "../sql/keys.ts";
 import { resultColumns } from "../sql/result-columns.ts";
 import { buildDecoder, selectColumn } from "../sql/values.ts";
@@ -15,16 +15,6 @@ import { buildDecoder, selectColumn } from "../sql/values.ts";
 export interface View {
   columns: SQL;
   decode(row: Row): Entry;
-}
-
-type BelongsTo = ResolvedRelation & { kind: "belongsTo" };
-
-/** A to-one relation's column, or null where it points at what the caller may not read. */
-export function visibleForeignKey(relation: BelongsTo, caller: Caller): SQL {
-  const readable = rowFilter(relation.model, "read", caller);
-  if (readable === true) return sql`${relation.column}`;
-  const keys = sql`select ${soleKey(relation.model).column} from ${relation.model.table} where ${asSql(readable)}`;
-  return sql`case when ${relation.column} in (${keys}) then ${relation.column} end`;
 }
 
 function jsonValue(field: Field): SQL {
@@ -42,8 +32,7 @@ const MEMBERS_PER_CALL = 16;
 /** The `json_object` calls that write some fields. */
 function jsonObjects(fields: Field[]): SQL[] {
   const pairs = fields.map((field) => sql`${sql.raw(quoteText(field.name))}, ${jsonValue(field)}`);
-  const groups = Map.groupBy(pairs, (_, index) => Math.floor(index / MEMBERS_PER_CALL));
-  return [...groups.values()].map((group) => sql`json_object(${joinSql(group)})`);
+  return inGroups(pairs, MEMBERS_PER_CALL).map((group) => sql`json_object(${joinSql(group)})`);
 }
 
 /**

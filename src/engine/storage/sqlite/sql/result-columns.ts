@@ -1,10 +1,8 @@
 import { type SQL, sql } from "drizzle-orm";
 import type { Row, SqlValue } from "../../../schema/database.ts";
 import type { Model } from "../../../schema/model.ts";
-import { joinBalanced, joinSql } from "../../statement.ts";
+import { aliased, joinBalanced, joinSql } from "../../statement.ts";
 import { tagged } from "./values.ts";
-
-export const aliased = (value: SQL, name: string): SQL => sql`${value} as ${sql.identifier(name)}`;
 
 /** A result has at most 100 columns on D1 and 2,000 elsewhere, as a table does. */
 const MAX_COLUMNS = { d1: 100, sqlite: 2000 };

@@ -4,14 +4,7 @@ import { type Caller, GUEST } from "../../../schema/access.ts";
 import type { Statement } from "../../../schema/database.ts";
 import { memoizeByObject } from "../../../schema/memo.ts";
 import { memoizeForCaller } from "../../../schema/memoize-for-caller.ts";
-import {
-  type Field,
-  fieldForColumn,
-  type ManyToMany,
-  type Model,
-  soleKey,
-  writableLists,
-} from "../../../schema/model.ts";
+import { type ManyToMany, type Model, soleKey, writableLists } from "../../../schema/model.ts";
 import { accessDenied } from "../../../schema/refusals.ts";
 import { asSql, rowFilter } from "../../../schema/rules.ts";
 import { skippedByDatabase } from "../../changes.ts";
@@ -44,8 +37,6 @@ export class Batch {
   readonly inserts = new Map<Change, number>();
   /** For each record whose key SQLite picks, how many such rows of its table came before it. */
   readonly #insertOrder = new Map<Change, number>();
-  /** For each child of a new record, its column that points at that record. */
-  readonly #parents = new Map<Change, { pointer: Field; parent: Change }>();
   readonly #caller: Caller;
   readonly #now: number;
   readonly #rows: NewRows;
@@ -75,13 +66,8 @@ export class Batch {
     if (!current) this.#create(change);
     else if (write.operation === "update") this.#update(change, current);
     else this.#delete(change, current);
-    for (const [relation, items] of change.links) {
+    for (const [relation, items] of change.links)
       if (relation.kind === "manyToMany") this.#setList(change, relation, items);
-      else if (!current) {
-        const pointer = fieldForColumn(relation.model, relation.column);
-        for (const child of items as Change[]) this.#parents.set(child, { pointer, parent: change });
-      }
-    }
     this.statements.push(...change.statements);
   }
 
@@ -93,7 +79,7 @@ export class Batch {
 
   /** Points a child at its new parent. */
   #withParent(change: Change, row: RowValues): RowValues {
-    const link = this.#parents.get(change);
+    const link = change.newParent;
     if (!link) return row;
     const { pointer, parent } = link;
     const { model } = parent;
@@ -111,7 +97,7 @@ export class Batch {
     build: (columns: SQL[], values: SQL[]) => SQL,
   ): void {
     const { model, write } = change;
-    const parent = this.#parents.get(change)?.parent;
+    const parent = change.newParent?.parent;
     const values: Values = { parent: parent && this.reference(parent), ...bound };
     let shape: string = write.operation;
     let hasExpressions = false;
