@@ -40,8 +40,7 @@ describe.skipIf(NO_BROWSER)(`the import screen${NEEDS_BROWSER}`, () => {
       await at.shows("Columns", "<img src=x>");
       expect(await at.page.locator("main").innerText()).not.toMatch(/--[a-z]/);
       await at.field("First day").fill("2026-05-07");
-      await at.field("Time zone").fill("Europe/Oslo");
-      await at.page.keyboard.press("Tab");
+      await at.field("Time zone").selectOption({ label: "Oslo (Europe)" });
       await at.shows("The first talks", "2026-05-07");
       await at.shows("Not imported", "Chairs");
       await at.field("Column E: Chairs").focus();

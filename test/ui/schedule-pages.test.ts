@@ -262,6 +262,29 @@ suite("the schedule's pages", {}, ({ server, guest, admin }) => {
       expect(printed).toBe(43);
     });
 
+    test("late in a long conference, today's link and the title of an all-day session are in view", async () => {
+      const days = ["2027-05-10", "2027-05-11", "2027-05-12", "2027-05-13"];
+      await admin.create("/v2/talk", [
+        ...days.map((day) => ({ title: "Warm-up", day, start_time: "10:00" })),
+        { title: "Help desk", day: "2027-05-15", start_time: "08:00", end_time: "18:00", room: 2 },
+      ]);
+      const page = await open("about:blank", { ...PHONE, serviceWorkers: "block" });
+      await page.clock.setFixedTime(new Date("2027-05-15T13:30:00-04:00"));
+      const isInView = (name) =>
+        page.getByRole("link", { name }).evaluate((link) => {
+          const { x, y, width, height } = link.getBoundingClientRect();
+          return document.elementFromPoint(x + width / 2, y + height / 2) === link;
+        });
+      await page.goto(`${server.url}/schedule`);
+      expect(await isInView("Sat 15 May")).toBe(true);
+      await page.setViewportSize({ width: 1100, height: 700 });
+      await page.locator(".day.shown .board").evaluate((board) => {
+        board.scrollIntoView({ block: "end" });
+        board.scrollTo(0, 600);
+      });
+      expect(await isInView("Help desk")).toBe(true);
+    });
+
     test("the switch keeps the filter, and a yellow conference passes axe", async () => {
       const page = await open(`${server.url}/schedule?track=Security`, PHONE);
       await page.locator(".languages summary").click();

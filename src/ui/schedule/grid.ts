@@ -13,6 +13,11 @@ const BASE = 20;
 /** `s` and `e` are the rows on which a cell starts and ends, and `c` and `d` are its columns. */
 type Lines = Partial<Record<"s" | "e" | "c" | "d", number>>;
 
+function classifyLength(length: number): string {
+  if (length <= 10 * MINUTE) return " brief";
+  return length >= 90 * MINUTE ? " lengthy" : "";
+}
+
 const toClasses = (lines: Lines): string =>
   Object.entries(lines)
     .map(([letter, line]) => {
@@ -90,7 +95,7 @@ export function buildGrid(sessions: Session[]): Grid | undefined {
       // A label reaches down to the next, so the labels cover the cards that scroll under them.
       const next = starts.find((time) => time > start) ?? (times.at(-1) as number);
       grid.places.set(session, {
-        cell: end - start <= 10 * MINUTE ? `${cell} brief` : cell,
+        cell: cell + classifyLength(end - start),
         label: toClasses({ s: rowOf(start), e: rowOf(next) }),
       });
     }

@@ -18,12 +18,22 @@ const remember = (place: Place): void =>
 const findDayOf = (id: string | undefined): Element | null | undefined =>
   document.getElementById(id ?? "")?.closest(".day");
 
+/** A phone has room for only a few of the days. */
+function centreDayLink(): void {
+  const link = find("nav.days [aria-current]");
+  const days = link?.parentElement;
+  if (!link || !days) return;
+  const [own, around] = [link.getBoundingClientRect(), days.getBoundingClientRect()];
+  days.scrollBy((own.left + own.right - around.left - around.right) / 2, 0);
+}
+
 function showDay(day: Element | null | undefined): void {
   if (!day) return;
   for (const section of findAll(".day")) section.classList.toggle("shown", section === day);
   // A list of results shows all of its days at once.
   for (const link of find(".paged") ? findAll<HTMLAnchorElement>("nav.days a") : [])
     link.ariaCurrent = link.hash === `#${day.id}` ? "true" : null;
+  centreDayLink();
   remember({ day: day.id });
 }
 

@@ -1,6 +1,7 @@
 /** @jsxImportSource hono/jsx/dom */
 import { type Child, type FC, useLayoutEffect, useRef, useState } from "hono/jsx/dom";
 import { Editor } from "../../components/editor.tsx";
+import { ZoneInput } from "../../components/zone-input.tsx";
 import type { Members } from "../../hal.ts";
 import { OPTIONS } from "./options.ts";
 
@@ -47,14 +48,17 @@ export const OptionFields: FC<{ onCommit(options: Members): void }> = ({ onCommi
     <div class="members">
       {Object.entries(OPTIONS)
         .filter(([, { rare = false }]) => rare === areRare)
-        .map(([name, { label, schema }]) => (
-          <Editor
-            label={label}
-            schema={schema}
-            value={options[name] ?? null}
-            onChange={(value) => setOption(name, value)}
-          />
-        ))}
+        .map(([name, { label, schema }]) => {
+          const Input = name === "timezone" ? ZoneInput : Editor;
+          return (
+            <Input
+              label={label}
+              schema={schema}
+              value={options[name] ?? null}
+              onChange={(value) => setOption(name, value)}
+            />
+          );
+        })}
     </div>
   );
   return (

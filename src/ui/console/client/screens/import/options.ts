@@ -7,7 +7,7 @@ export const OPTIONS: Record<string, { label: string; schema: Schema; rare?: boo
     label: "First day",
     schema: { type: "string", format: "date", description: "For a file that gives no dates" },
   },
-  timezone: { label: "Time zone", schema: { type: "string", description: "Such as Europe/Brussels" } },
+  timezone: { label: "Time zone", schema: { type: "string", description: "For a file that names none" } },
   date_order: {
     label: "Date order",
     schema: { enum: ["dmy", "mdy"], description: "03/04 is 3 April in dmy, and 4 March in mdy" },

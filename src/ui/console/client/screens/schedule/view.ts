@@ -24,7 +24,8 @@ export class View {
   constructor(editor: Editor) {
     this.editor = editor;
     const { days } = this;
-    const today = new Date().toLocaleDateString("sv");
+    const { dayChange, timezone } = editor.programme;
+    const today = new Date(Date.now() - dayChange * 60_000).toLocaleDateString("sv", { timeZone: timezone });
     this.day = [lastDay, today].find((day) => day && days.includes(day)) ?? days[0] ?? today;
     const hasBriefTalks = this.#all.some(({ span }) => span.length && span.length < 10);
     this.scale = SCALES[hasBriefTalks ? 2 : 1] as number;
@@ -102,8 +103,9 @@ export class View {
     return { room, minute: this.hours.from + (y - top) / this.scale };
   }
 
-  /** Scrolls to just before the day's first talk, or to the morning. */
+  /** Scrolls to the day's button, and to just before its first talk or to the morning. */
   scrollToStart(): void {
+    this.find(".days [aria-pressed=true]").scrollIntoView({ block: "nearest", inline: "center" });
     const spans = this.#all.map(({ span }) => span).filter(({ day }) => day === this.day);
     const first = spans.length > 0 ? Math.min(...spans.map(({ start }) => start)) : 9 * 60;
     this.find(".sheet").scrollTop = (first - this.hours.from) * this.scale - 48;
