@@ -30,6 +30,8 @@ export interface Column {
   readOnly?: boolean;
   unique: boolean;
   maxLength: number | undefined;
+  /** How a server compares its text. PostgreSQL's default is left out, since it gives way to any other. */
+  collation?: string | undefined;
   /** The allowed values. In an array or a `set`, they are those of each element. */
   choices: string[] | undefined;
   /** The column's comment. */

@@ -61,8 +61,9 @@ function guessTableNames(column: string): string[] {
 }
 
 /** Whether a column can be compared with a table's key. SQLite compares any two values, and a server does not. */
-function isComparable({ type, sqlType }: Column, { dialect, columns, keys }: Table): boolean {
+function isComparable({ type, sqlType, collation }: Column, { dialect, columns, keys }: Table): boolean {
   const key = columns.find(({ name }) => name === keys[0]);
+  if (collation && key?.collation && collation !== key.collation) return false;
   return dialect === "sqlite" || (type === "any" ? key?.sqlType === sqlType : key?.type === type);
 }
 

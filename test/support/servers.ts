@@ -10,23 +10,30 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { cachedFolder } from "./cache.ts";
 import { run } from "./processes.ts";
+
+/** The paths of servers to use in place of the installed ones. Each has its other programs beside it. */
+const { HALLWAY_MYSQLD, HALLWAY_POSTGRES } = process.env;
+
+/** Whether the `"mysql"` server is Oracle's MySQL, which Debian does not have. */
+export const IS_ORACLE = Boolean(HALLWAY_MYSQLD);
 
 const DEBIAN_POSTGRES = "/usr/lib/postgresql";
 const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES).sort().reverse() : [];
 const PATH = [...versions.map((v) => `${DEBIAN_POSTGRES}/${v}/bin`), process.env.PATH, "/usr/sbin"].join(":");
 const which = (program) => Bun.which(program, { PATH });
+const postgresProgram = (name) => (HALLWAY_POSTGRES ? join(dirname(HALLWAY_POSTGRES), name) : which(name));
 
 /** Empty where the server is installed, and otherwise the reason for a skipped test's name. */
-function needs(program, name) {
+function needs(path, name) {
   if (process.env.HALLWAY_SERVERS === "off") return " (skipped: HALLWAY_SERVERS is off)";
-  return which(program) ? "" : ` (skipped: ${name} is not installed)`;
+  return path ? "" : ` (skipped: ${name} is not installed)`;
 }
 
-export const NEEDS_POSTGRES = needs("initdb", "PostgreSQL");
-export const NEEDS_MYSQL = needs("mariadbd", "MariaDB");
+export const NEEDS_POSTGRES = needs(postgresProgram("initdb"), "PostgreSQL");
+export const NEEDS_MYSQL = needs(HALLWAY_MYSQLD || which("mariadbd"), "MariaDB");
 export const NEEDS_SERVER = { postgres: NEEDS_POSTGRES, mysql: NEEDS_MYSQL };
 
 /** The password of the account `app`. It has characters that a URL must escape. */
@@ -37,6 +44,28 @@ export function freePort() {
   return listener.port;
 }
 
+/** The start of each command that differs between MariaDB and MySQL. */
+const MYSQL_COMMANDS = IS_ORACLE
+  ? {
+      install: [HALLWAY_MYSQLD, "--no-defaults", "--initialize-insecure", "--innodb-redo-log-capacity=16M"],
+      serve: [
+        HALLWAY_MYSQLD,
+        "--no-defaults",
+        "--innodb-redo-log-capacity=16M",
+        "--mysqlx=0",
+        "--skip-log-bin",
+      ],
+      client: join(dirname(HALLWAY_MYSQLD), "mysql"),
+    }
+  : {
+      install: [
+        ...[which("mariadb-install-db"), "--no-defaults", "--skip-test-db", "--skip-name-resolve"],
+        ...["--auth-root-authentication-method=normal", "--innodb-log-file-size=16M", "--debug-no-sync"],
+      ],
+      serve: [which("mariadbd"), "--no-defaults", "--innodb-log-file-size=16M", "--debug-no-sync"],
+      client: which("mariadb"),
+    };
+
 // Each server runs in a zone, and with defaults, that would show any dependence on them.
 const SERVERS = {
   postgres: {
@@ -44,12 +73,12 @@ const SERVERS = {
     stopSignal: "QUIT",
     adminDatabase: "postgres",
     install: (data) => [
-      which("initdb"),
+      postgresProgram("initdb"),
       ...["-D", data, "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync", "--wal-segsize=1"],
       ...["--auth-local=trust", "--auth-host=scram-sha-256"],
     ],
     serve: (folder, port, tls) => [
-      which("postgres"),
+      postgresProgram("postgres"),
       ...["-D", `${folder}/data`, "-h", "127.0.0.1", "-p", port, "-k", folder],
       ...["--fsync=off", "--full_page_writes=off", "--shared_buffers=32MB", "--deadlock_timeout=100ms"],
       ...["--dynamic_shared_memory_type=mmap", "--TimeZone=Pacific/Chatham", "--DateStyle=German"],
@@ -63,7 +92,7 @@ const SERVERS = {
         : []),
     ],
     client: (folder, port, database) => [
-      which("psql"),
+      postgresProgram("psql"),
       ...["-h", folder, "-p", port, "-U", "postgres", "-d", database],
       ...["-XqAt", "-F", "\t", "-P", "null=NULL", "-v", "ON_ERROR_STOP=1"],
     ],
@@ -74,21 +103,17 @@ const SERVERS = {
     owner: "mysql",
     stopSignal: "KILL",
     adminDatabase: "mysql",
-    install: (data) => [
-      which("mariadb-install-db"),
-      ...["--no-defaults", `--datadir=${data}`, "--skip-test-db", "--skip-name-resolve"],
-      ...["--auth-root-authentication-method=normal", "--innodb-log-file-size=16M", "--debug-no-sync"],
-    ],
+    install: (data) => [...MYSQL_COMMANDS.install, `--datadir=${data}`],
     serve: (folder, port, tls) => [
-      which("mariadbd"),
-      ...["--no-defaults", `--datadir=${folder}/data`, `--socket=${folder}/socket`, `--tmpdir=${folder}`],
-      ...["--bind-address=127.0.0.1", `--port=${port}`, "--skip-name-resolve", "--debug-no-sync"],
-      ...["--innodb-flush-log-at-trx-commit=2", "--innodb-log-file-size=16M", "--innodb-doublewrite=0"],
+      ...MYSQL_COMMANDS.serve,
+      ...[`--datadir=${folder}/data`, `--socket=${folder}/socket`, `--tmpdir=${folder}`],
+      ...["--bind-address=127.0.0.1", `--port=${port}`, "--skip-name-resolve"],
+      ...["--innodb-flush-log-at-trx-commit=2", "--innodb-doublewrite=0"],
       ...["--default-time-zone=+12:45", "--sql-mode="],
       ...(tls ? [`--ssl-cert=${folder}/cert`, `--ssl-key=${folder}/key`, `--ssl-ca=${folder}/cert`] : []),
     ],
     client: (folder, _port, database) => [
-      which("mariadb"),
+      MYSQL_COMMANDS.client,
       ...["--no-defaults", "-S", `${folder}/socket`, "-u", "root", "--default-character-set=utf8mb4"],
       ...["--batch", "--raw", "--skip-column-names", database],
     ],

@@ -11,6 +11,7 @@ export interface ListedColumn
     | "generated"
     | "generatedSql"
     | "identity"
+    | "collation"
     | "choices"
     | "description"
   > {

@@ -2,6 +2,7 @@ import type { ServerDatabase } from "../../engine/storage/server/connection.ts";
 import type { Row, Statement } from "../../index.ts";
 import type { ForeignKey } from "../catalogue.ts";
 import type { ListedColumn, ListedTable } from "./listing.ts";
+import { readDefault, readExpression } from "./mysql-expressions.ts";
 import { grantsDelete, quoteName, readHiddenConstraints } from "./mysql-grants.ts";
 
 /** Selects columns as text under their lower-case names, which MySQL 8 would otherwise give in capitals. */
@@ -18,7 +19,7 @@ const CATALOGUE = [
     "information_schema.tables where table_schema = database() and table_type <> 'SEQUENCE' order by 1",
   ),
   select(
-    "table_name, column_name, column_type, is_nullable, column_default, extra, generation_expression, privileges, column_comment",
+    "table_name, column_name, column_type, is_nullable, column_default, extra, generation_expression, privileges, column_comment, collation_name",
     "information_schema.columns where table_schema = database() order by 1, ordinal_position",
   ),
   select(
@@ -36,13 +37,13 @@ const CATALOGUE = [
   ),
 ];
 
-/** Only MariaDB says in `check_constraints` which table a check is on. */
+/** Only MariaDB says in `check_constraints` which table a check is on. Only MySQL can switch a check off. */
 const checksQuery = (isMariaDb: boolean): Statement =>
   select(
     "table_name, constraint_name, check_clause",
     `information_schema.check_constraints
       ${isMariaDb ? "" : "join information_schema.table_constraints using (constraint_schema, constraint_name)"}
-      where constraint_schema = database() order by 1, 2`,
+      where constraint_schema = database() ${isMariaDb ? "" : "and enforced = 'YES'"} order by 1, 2`,
   );
 
 const SERVER = {
@@ -60,14 +61,18 @@ const parseChoices = (type: string): string[] | undefined =>
         ?.map((choice) => choice.slice(1, -1).replace(/''|\\./g, (escaped) => ESCAPES[escaped] ?? escaped))
     : undefined;
 
-/** MariaDB gives a default as SQL. MySQL gives a literal without its quotes, and marks an expression. */
-function readDefault({ column_default: value, extra }: Row, isMariaDb: boolean): string | undefined {
-  if (value === null || (isMariaDb && value === "NULL")) return undefined;
-  const isSql = isMariaDb || String(extra).includes("DEFAULT_GENERATED");
-  return isSql ? String(value) : `'${String(value).replace(/['\\]/g, "$&$&")}'`;
+/** One column's or check's row with its expressions as plain SQL, which is how MariaDB lists them. */
+function withPlainSql(row: Row): Row {
+  const { column_default: fallback, generation_expression: formula, check_clause: condition } = row;
+  return {
+    ...row,
+    ...(typeof fallback === "string" && { column_default: readDefault(row) }),
+    ...(formula && { generation_expression: readExpression(String(formula)) }),
+    ...(condition && { check_clause: readExpression(String(condition)) }),
+  };
 }
 
-function readColumn(row: Row, checks: Row[], isMariaDb: boolean): ListedColumn {
+function readColumn(row: Row, checks: Row[]): ListedColumn {
   const name = String(row.column_name);
   // MariaDB's JSON is a long text with this check. A comment in a type marks how it is stored.
   const isJson = checks.some(({ check_clause }) => check_clause === `json_valid(${quoteName(name)})`);
@@ -76,10 +81,11 @@ function readColumn(row: Row, checks: Row[], isMariaDb: boolean): ListedColumn {
     name,
     sqlType: isJson && type === "longtext" ? "json" : type,
     notNull: row.is_nullable === "NO",
-    defaultSql: readDefault(row, isMariaDb),
+    defaultSql: (row.column_default ?? "NULL") === "NULL" ? undefined : String(row.column_default),
     generated: /(VIRTUAL|STORED) GENERATED/.test(String(row.extra)),
     generatedSql: String(row.generation_expression ?? "") || undefined,
     identity: String(row.extra).includes("auto_increment") ? "by default" : undefined,
+    collation: String(row.collation_name ?? "") || undefined,
     choices: parseChoices(type),
     description: String(row.column_comment) || undefined,
     privileges: String(row.privileges).split(","),
@@ -112,12 +118,11 @@ function mayLackConstraints({ columns, references, rules, checks }: Details): bo
 }
 
 interface Server {
-  isMariaDb: boolean;
   databaseName: string;
   grants: Row[];
 }
 
-function readTable(table: Row, details: Details, { isMariaDb, databaseName, grants }: Server): ListedTable {
+function readTable(table: Row, details: Details, { databaseName, grants }: Server): ListedTable {
   const { columns, indexes, references, rules, checks } = details;
   const name = String(table.table_name);
   const isView = table.table_type === "VIEW";
@@ -128,7 +133,7 @@ function readTable(table: Row, details: Details, { isMariaDb, databaseName, gran
     // A view has no comment. The server puts "VIEW" there, or what is wrong with it.
     description: isView ? undefined : comment,
     fault: isView && columns.length === 0 ? comment : undefined,
-    columns: columns.map((column) => readColumn(column, checks, isMariaDb)),
+    columns: columns.map((column) => readColumn(column, checks)),
     foreignKeys: [...groupBy(references, "constraint_name")].map(([key, parts]) =>
       readForeignKey(key, parts, rules, databaseName),
     ),
@@ -150,9 +155,9 @@ function readTable(table: Row, details: Details, { isMariaDb, databaseName, gran
 export async function listMysqlTables(database: ServerDatabase): Promise<ListedTable[]> {
   const [[about] = [], grants = []] = await database.read([SERVER, GRANTS]);
   const isMariaDb = String(about?.version).includes("MariaDB");
-  const server = { isMariaDb, databaseName: String(about?.name), grants };
+  const server = { databaseName: String(about?.name), grants };
   const [tables = [], ...views] = await database.read([...CATALOGUE, checksQuery(isMariaDb)]);
-  const viewsByTable = views.map((rows) => groupBy(rows, "table_name"));
+  const viewsByTable = views.map((rows) => groupBy(isMariaDb ? rows : rows.map(withPlainSql), "table_name"));
   const listed: ListedTable[] = [];
   for (const table of tables) {
     const name = String(table.table_name);

@@ -6,10 +6,14 @@ const columnNames = (table: string, numbers: string): string => `array(
   select attname from unnest(${numbers}) with ordinality as listed(number, position)
   join pg_attribute on attrelid = ${table} and attnum = number order by position)`;
 
+/** Since PostgreSQL 18, `NOT NULL` can be added without a look at the rows that are there. */
+const IS_NEVER_NULL = `a.attnotnull and not exists (
+  select from pg_constraint where conrelid = a.attrelid and contype = 'n' and conkey[1] = a.attnum and not convalidated)`;
+
 /** Follows the type of the column `a` through domains and arrays, down to the type of its values. */
 const BASE_TYPE = `
   with recursive step(depth, type, modifier, is_array, not_null, default_sql, domains) as (
-    select 0, a.atttypid, a.atttypmod, false, a.attnotnull, pg_get_expr(d.adbin, d.adrelid), array[]::oid[]
+    select 0, a.atttypid, a.atttypmod, false, ${IS_NEVER_NULL}, pg_get_expr(d.adbin, d.adrelid), array[]::oid[]
     union all
     select depth + 1, coalesce(element.oid, t.typbasetype), greatest(modifier, t.typtypmod),
       is_array or element.oid is not null, not_null or (t.typnotnull and not is_array),
@@ -38,6 +42,7 @@ const COLUMNS = `
     case when a.attidentity = 'a' then 'always'
       when a.attidentity = 'd' or base.default_sql like 'nextval(%' then 'by default' end as identity,
     (select json_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = base.type) as choices,
+    (select collname from pg_collation where oid = a.attcollation and collname <> 'default') as "collation",
     col_description(c.oid, a.attnum) as description,
     array(select privilege from unnest(array['select', 'insert', 'update']) privilege
       where has_column_privilege(c.oid, a.attnum, privilege)) as privileges,
@@ -65,9 +70,11 @@ const UNIQUES = `
   from pg_index join pg_class on pg_class.oid = indexrelid
   where indrelid = c.oid and indisunique and indpred is null and indexprs is null order by relname`;
 
+/** Only PostgreSQL 18 and later have the column `conenforced`, so it is read by way of JSON. */
 const CHECKS = `
   select conname as name, pg_get_expr(conbin, conrelid) as condition
-  from pg_constraint where conrelid = c.oid and contype = 'c' order by conname`;
+  from pg_constraint k
+  where conrelid = c.oid and contype = 'c' and (to_jsonb(k) ->> 'conenforced') is distinct from 'false' order by conname`;
 
 const asList = (query: string): string => `(select coalesce(json_agg(item), '[]') from (${query}) item)`;
 

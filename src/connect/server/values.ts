@@ -30,10 +30,21 @@ const uuid = (): Schema =>
     check("notUuid", (value: string) => UUID.test(value), "Must be a UUID"),
   );
 
-const postgresText = (maxLength?: number): Schema =>
+const postgresText = (maxLength?: number): v.GenericSchema<string> =>
   v.pipe(
     text(maxLength),
     check("invalidType", (value: string) => !value.includes("\0"), "Must not have the character U+0000"),
+  );
+
+/** For the types that cut a longer text with no error. */
+const cutText = (maxBytes: number): Schema =>
+  v.pipe(
+    postgresText(),
+    check(
+      "stringLengthTooLong",
+      (value: string) => new TextEncoder().encode(value).length <= maxBytes,
+      `Must have at most ${maxBytes} bytes`,
+    ),
   );
 
 const NOT_FINITE = ["NaN", "Infinity", "-Infinity"];
@@ -49,6 +60,8 @@ const POSTGRES: Rules = [
   [/^real$/, () => float({ isSingle: true, words: NOT_FINITE })],
   [/^double precision$/, () => float({ isSingle: false, words: NOT_FINITE })],
   [/^(character varying|character|varchar|char)$/, ({ size }) => postgresText(size)],
+  [/^"char"$/, () => cutText(1)],
+  [/^name$/, () => cutText(63)],
   [/^bytea$/, () => binary()],
   [/^jsonb?$/, () => v.unknown()],
   [/^uuid$/, uuid],

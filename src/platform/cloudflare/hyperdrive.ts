@@ -18,6 +18,8 @@ export function hyperdrive(kind: ServerKind, address: ServerAddress, openClient:
   if (demandsTls || settings.channelBinding === "require") {
     throw new Error("A Worker cannot obey the TLS options of a database URL. Give it a Hyperdrive binding");
   }
+  // A binding's URL takes no options. In local development it leads to MySQL itself, whose login needs this one.
+  if (settings.host.endsWith(".hyperdrive.local")) settings.allowPublicKeyRetrieval = true;
   // Every read then runs in a transaction, which also keeps Hyperdrive from answering out of its cache.
   return serverDatabase({ ...settings, isBehindPooler: true }, openClient, noPool);
 }

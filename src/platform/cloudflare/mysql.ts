@@ -29,7 +29,7 @@ function readError(error: unknown): ServerErrorFields {
   return sqlState ? { sqlState, errno } : {};
 }
 
-const openClient: OpenClient = ({ host, port, user, password, database }) => {
+const openClient: OpenClient = ({ host, port, user, password, database, allowPublicKeyRetrieval }) => {
   let isClosed = false;
   let isAwaitingServer = true;
   const connection = createConnection({
@@ -38,6 +38,7 @@ const openClient: OpenClient = ({ host, port, user, password, database }) => {
     user,
     password,
     database,
+    allowPublicKeyRetrieval,
     // Workers forbid the generated code that mysql2 reads rows with.
     disableEval: true,
     supportBigNumbers: true,

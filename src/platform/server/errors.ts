@@ -8,7 +8,8 @@ export const BUSY = "The database is busy";
 /** The errors by which a server says that it cannot serve, as SQLSTATEs and as MySQL's numbers. */
 const OUTAGES: [outage: string, sqlState: RegExp, errnos: number[]][] = [
   [BUSY, /^53(200|300|400)/, [1040, 1041, 1203, 1226, 1461]],
-  [TOO_SLOW, /^(57014|55P03)/, [1205, 1317, 1969, 3024]],
+  [TOO_SLOW, /^(57014|55P03)/, [1205, 1317, 1969, 3024, 3699]],
+  ["The database has too little memory for these rows", /^HY001/, [1037, 1038]],
   ["Storage is full", /^53100/, [1021, 1114]],
   [OUT_OF_REACH, /^(080|57P)/, [1053, 1152, 1927, 4031]],
 ];

@@ -54,7 +54,10 @@ function mysqlScript({ statementTimeout, isBehindPooler }: ServerSettings): Sess
   ];
   // The timeout has two names. Only MariaDB runs the first comment, and only MySQL runs the second.
   const timeout = `/*M! , max_statement_time = ${seconds} */ /*!50708 , max_execution_time = ${statementTimeout} */`;
-  const configure = `set ${settings.join(", ")} ${timeout}`;
+  // MySQL sorts whole JSON values, and fails on one that outgrows the buffer. It allocates only what it uses.
+  const sortBuffer =
+    "/*!80012 , sort_buffer_size = cast(greatest(@@sort_buffer_size, 16777216) as unsigned) */";
+  const configure = `set ${settings.join(", ")} ${timeout} ${sortBuffer}`;
   const begin = (level: string, access = ""): string[] => [
     `set transaction isolation level ${level}`,
     `start transaction ${access}`,

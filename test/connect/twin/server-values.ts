@@ -1,5 +1,6 @@
 // Values of the servers' types. Each is written twice, as the JSON that the API documents and as SQL,
 // so that no code under test says what a value should be.
+import { IS_ORACLE } from "../../support/servers.ts";
 import { TEXTS } from "./random-schema.ts";
 
 const value = (json, sql) => ({ json, sql });
@@ -119,7 +120,12 @@ export const MYSQL_VALUES = {
     ...instants("2026-03-29T00:30:00.123456Z", "1970-01-01T00:00:01Z", "2038-01-19T03:14:07Z"),
     ZERO_DATE,
   ],
-  json: [...documents(mysqlText), SPACED_DOCUMENT, odd(null, "'null'")],
+  // MySQL refuses a fraction that is too long for a double.
+  json: [
+    ...documents(mysqlText).filter(({ json }) => !(IS_ORACLE && json.big)),
+    SPACED_DOCUMENT,
+    odd(null, "'null'"),
+  ],
   "enum('sad','it''s ok','2','1')": texts("sad", "it's ok", "1", "2"),
   "set('a','b c','1')": [value([], "''"), value(["a", "b c"], "'a,b c'"), value(["1"], "'1'")],
 };

@@ -4,7 +4,7 @@ import { introspectServer } from "../../../src/connect/server/introspect.ts";
 import { serverBuilders } from "../../../src/connect/server/source.ts";
 import { mysql } from "../../../src/platform/bun/mysql.ts";
 import { postgres } from "../../../src/platform/bun/postgres.ts";
-import { freshDatabase } from "../../support/servers.ts";
+import { freshDatabase, IS_ORACLE } from "../../support/servers.ts";
 import { quoted } from "./random-schema.ts";
 import { integerValue, MYSQL_VALUES, POSTGRES_VALUES } from "./server-values.ts";
 
@@ -15,7 +15,7 @@ const AUDIT = { name: "audit", columns: [{ name: "what", type: "text" }] };
 /** One connection to a new database, which `clear` empties. */
 async function connectTo(recipe) {
   const { url, name } = await freshDatabase(recipe.kind);
-  const client = new SQL(url, { max: 1 });
+  const client = new SQL(url, { max: 1, allowPublicKeyRetrieval: true });
   const run = (sql) => client.unsafe(sql).simple().values();
   async function clear() {
     for (const sql of recipe.clearSql(name)) await run(sql);
@@ -124,7 +124,7 @@ function dialectOf(recipe) {
     unusedKey: integerValue("-777"),
     defaults: {
       integer: "7",
-      text: "'none'",
+      text: "('none')",
       "varchar(40)": "'none'",
       boolean: "false",
       date: "'2024-02-29'",
@@ -167,13 +167,16 @@ export const POSTGRES = dialectOf({
   defaultRow: "default values",
 });
 
+/** Only MariaDB has a type for UUIDs. */
+const hasType = (type) => !IS_ORACLE || type !== "uuid";
+
 export const MYSQL = dialectOf({
   kind: "mysql",
   connect: mysql,
   quoted: (name) => `\`${name.replaceAll("`", "``")}\``,
-  allValues: MYSQL_VALUES,
+  allValues: Object.fromEntries(Object.entries(MYSQL_VALUES).filter(([type]) => hasType(type))),
   keyTypes: [
-    ...KEY_TYPES,
+    ...KEY_TYPES.filter(hasType),
     "bigint unsigned",
     "varbinary(8)",
     "timestamp(6)",
@@ -186,8 +189,8 @@ export const MYSQL = dialectOf({
     const exact = { float: `cast(${name} as double)`, uuid: `cast(${name} as char)` }[type] ?? name;
     return `convert(hex(cast(${exact} as binary)) using utf8mb4)`;
   },
-  // 1364 is a column that has no default and was given no value.
-  isRefusal: (error) => /^23/.test(error.sqlState) || error.errno === 1364,
+  // 1364 is a column that has no default and was given no value, and 3819 is a check that fails on MySQL.
+  isRefusal: (error) => /^23/.test(error.sqlState) || [1364, 3819].includes(error.errno),
   clearSql: (name) => [
     "set time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO'",
     `drop database ${name}`,

@@ -59,7 +59,7 @@ function sqliteShop() {
 async function serverShop(kind, key) {
   const { url } = await freshDatabase(kind, schemaSql(key));
   return withRows(url, () => {
-    const client = new SQL(url, { max: 1 });
+    const client = new SQL(url, { max: 1, allowPublicKeyRetrieval: true });
     return {
       run: async (sql) => [...(await client.unsafe(sql).simple().values())],
       close: () => client.close(),

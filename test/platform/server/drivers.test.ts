@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { mysql } from "hallway/mysql";
 import { postgres } from "hallway/postgres";
 import { scratch, wranglerDev } from "../../support/processes.ts";
-import { freePort, freshDatabase, NEEDS_MYSQL, NEEDS_POSTGRES } from "../../support/servers.ts";
+import { freePort, freshDatabase, IS_ORACLE, NEEDS_MYSQL, NEEDS_POSTGRES } from "../../support/servers.ts";
 import { call } from "./remote.ts";
 
 const NEEDS = NEEDS_POSTGRES || NEEDS_MYSQL;
@@ -132,7 +132,7 @@ describe.skipIf(NEEDS).each(RUNTIMES)(`the drivers on %s${NEEDS}`, (runtime) => 
       const error = await failure(send("read", [slow], `${servers[kind].url}?statement_timeout=300`));
       expect(error).toMatchObject({
         outage: "The database took too long to answer",
-        ...pick({ sqlState: "57014" }, { errno: 1969 }),
+        ...pick({ sqlState: "57014" }, { errno: IS_ORACLE ? 3024 : 1969 }),
       });
     });
 
@@ -148,7 +148,27 @@ describe.skipIf(NEEDS).each(RUNTIMES)(`the drivers on %s${NEEDS}`, (runtime) => 
       expect(`${JSON.stringify(error)} ${error.stack} ${error.cause}`).not.toContain("affe");
     });
 
-    test("a URL that demands TLS is never served without it", async () => {
+    // MySQL asks for the password itself at an account's first login, and for a digest of it afterwards.
+    test("a new account logs in, and logs in again", async () => {
+      const [user, password] = [`new_on_${runtime}`, "longer-than-the-twenty-bytes-of-a-nonce"];
+      await servers[kind].sql(
+        `create user ${user} ${pick("password", "identified by")} '${password}'; grant select on notes to ${user}`,
+      );
+      const url = servers[kind].url.replace(/\/\/.*@/, `//${user}:${password}@`);
+      const options = pick("", "?allowPublicKeyRetrieval=true");
+      for (const _ of ["first", "second"])
+        expect(await send("read", [find(-1)], url + options)).toEqual([[]]);
+    });
+
+    test.if(kind === "mysql")("a login needs no option after MySQL has forgotten its digests", async () => {
+      await servers.mysql.sql("flush privileges");
+      const url = runtime === "bun" ? servers.mysql.url : undefined;
+      expect(await send("read", [find(-1)], url)).toEqual([[]]);
+    });
+
+    // MySQL makes itself a certificate, so it always offers TLS.
+    const offersTls = kind === "mysql" && IS_ORACLE && runtime === "bun";
+    test.skipIf(offersTls)("a URL that demands TLS is never served without it", async () => {
       const error = await failure(send("check", [], `${servers[kind].url}?sslmode=require`));
       expect(error.message).toMatch(/TLS|SSL/);
     });

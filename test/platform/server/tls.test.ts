@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from "bun:test";
 import { mysql } from "hallway/mysql";
 import { postgres } from "hallway/postgres";
 import { run, scratch } from "../../support/processes.ts";
-import { NEEDS_SERVER, startServer } from "../../support/servers.ts";
+import { IS_ORACLE, NEEDS_SERVER, startServer } from "../../support/servers.ts";
 
 const folder = scratch();
 
@@ -16,7 +16,7 @@ async function makeCertificate(name) {
 
 const IS_ENCRYPTED = {
   postgres: "select count(*)::text as n from pg_stat_ssl where pid = pg_backend_pid() and ssl",
-  mysql: `select cast(count(*) as char) as n from information_schema.session_status
+  mysql: `select cast(count(*) as char) as n from ${IS_ORACLE ? "performance" : "information"}_schema.session_status
     where variable_name = 'ssl_cipher' and variable_value <> ''`,
 };
 

@@ -11,7 +11,7 @@ import { asText, buildForm } from "./forms.ts";
 const unicode = (text: SQL | string): SQL => sql`convert(${text} using utf8mb4)`;
 
 /** Text that the column's character set lacks, and values that are not of the column's type. */
-const BAD_VALUE = new Set([1267, 1270, 1271, 1292, 1300, 1366, 1525, 3854, 3988]);
+const BAD_VALUE = new Set([1267, 1270, 1271, 1292, 1300, 1366, 1525, 3037, 3548, 3616, 3617, 3854, 3988]);
 
 const IS_TABLE = "table_schema = coalesce(?, database()) and table_name = ?";
 
@@ -28,16 +28,16 @@ const aboutTable =
 
 const text = (value: string, alias: string): string => `cast(${value} as char) as \`${alias}\``;
 
-// MySQL marks a default that is an expression. MariaDB writes every default as one.
+// MySQL marks a default that is an expression, and garbles any text in it. MariaDB writes every default as one.
 const COLUMNS = `select ${text("column_name", "name")}, ${text("column_type", "type")},
-    ${text("if(extra like '%default_generated%' or version() like '%mariadb%', nullif(column_default, 'NULL'), null)", "expression")},
+    ${text("if(extra like '%default_generated%' and not instr(column_default, char(39)) or version() like '%mariadb%', nullif(column_default, 'NULL'), null)", "expression")},
     if(extra like '%auto_increment%', 'yes', null) as numbered, if(is_nullable = 'NO', 'yes', null) as required
   from information_schema.columns where ${IS_TABLE}`;
 
 // Both servers report a foreign key with no stated action as RESTRICT or NO ACTION, which mean the same.
-// The joins are natural because only MariaDB has a table's name among the columns of a check.
+// The joins are natural because only MariaDB has a table's name among the columns of a check. Only MySQL indexes expressions.
 const CONSTRAINTS = `select ${text("index_name", "name")}, if(index_name = 'PRIMARY', 'primary', 'other') as kind,
-    ${text("column_name", "column")}, null as expression, null as keeps
+    ${text("column_name", "column")}, coalesce(/*!80013 cast(expression as char), */ null) as expression, null as keeps
   from information_schema.statistics where ${IS_TABLE} and non_unique = 0
   union all
   select cast(constraint_name as char), 'foreign', cast(column_name as char), null, if(delete_rule like 'SET%', 'yes', null)
@@ -77,7 +77,7 @@ export const mysqlDialect = serverDialect({
   like: (text, pattern) =>
     sql`lower(${unicode(text)}) collate utf8mb4_bin like lower(${unicode(pattern)}) escape '!'`,
   matches: (text, pattern) => sql`${unicode(text)} collate utf8mb4_bin regexp ${pattern}`,
-  explain: (query) => sql`explain ${query}`,
+  explain: (query) => sql`explain format=traditional ${query}`,
   readEstimate: (steps) => Math.max(0, ...steps.map((step) => Number(step.rows ?? 0))),
   isBadValue: (error) => error instanceof ServerError && BAD_VALUE.has(error.errno ?? 0),
   classifyError,

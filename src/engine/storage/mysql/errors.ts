@@ -7,7 +7,7 @@ const NUMBERS: [Failure["kind"], number[]][] = [
   ["null", [1048, 1263, 1364, 1423]],
   ["check", [1369, 1526, 3819, 4025]],
   ["foreign key", [1216, 1217, 1451, 1452]],
-  ["value", [1264, 1265, 1292, 1300, 1365, 1366, 1367, 1406, 1411, 1416, 1690, 3140, 3854, 3988]],
+  ["value", [1264, 1265, 1292, 1300, 1365, 1366, 1367, 1406, 1411, 1416, 1690, 3140, 3548, 3643, 3854, 3988]],
   ["computed", [1906, 3105]],
   ["raised", [1643, 1644]],
   ["unsupported", [1288, 1348, 1393, 1394, 1395, 1442, 1471]],
@@ -20,7 +20,8 @@ const NUMBERS: [Failure["kind"], number[]][] = [
 ];
 
 /** MySQL names a column or constraint only in its message, after any value that it quotes. */
-const COLUMN = /^(?:.*for (?:generated )?column|Column|Field) (?:`.*`\.)?['`](.+?)['`](?: |\.?$)/s;
+const COLUMN =
+  /^(?:.*(?:for (?:generated )?|of the )column|Column|Field) (?:`.*`\.)?['`](.+?)['`](?: |\. |\.?$)/s;
 const CONSTRAINT = /^.*(?:for key|CONSTRAINT|Check constraint) ['`](.+?)['`](?: |$)/s;
 const CHILD_TABLE = /constraint fails \(`(.+?)`\.`(.+?)`, CONSTRAINT/;
 

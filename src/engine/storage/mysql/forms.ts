@@ -7,6 +7,7 @@ import {
   DECIMAL,
   floatCodec,
   integerCodec,
+  isNumeral,
   JSON_VALUE,
   parseSqlType,
   signedCodec,
@@ -33,6 +34,9 @@ const integer = (bits: bigint, isUnsigned: boolean): ColumnForm => ({
   fromText: castTo(isUnsigned && bits === 64n ? "decimal(65, 0)" : "signed"),
 });
 
+/** MySQL takes a parameter of a cast to `unsigned` for a signed number, which has one bit too few. */
+const toBits = (parameter: SQLWrapper): SQL => sql`cast(cast(${parameter} as decimal(65, 0)) as unsigned)`;
+
 /** The cast keeps the comparison exact. Its scale leaves room for every digit that the column has. */
 function decimal([precision = 10, scale = 0]: number[]): ColumnForm {
   const castScale = Math.max(scale, Math.min(30, 64 - (precision - scale)));
@@ -40,7 +44,7 @@ function decimal([precision = 10, scale = 0]: number[]): ColumnForm {
 }
 
 /** The fewest digits that name a single-precision number. The server itself writes six, which may name another. */
-function shortestFloat(text: string): number {
+function shortestFloat(text: string | number): number {
   const exact = Number(text);
   const candidates = [6, 7, 8, 9].map((digits) => Number(exact.toPrecision(digits)));
   return candidates.find((candidate) => Math.fround(candidate) === exact) ?? exact;
@@ -110,6 +114,19 @@ const BYTES: ColumnForm = {
   fromText: (parameter) => sql`unhex(${parameter})`,
 };
 
+/** Text such as `[1,0.5]`. It travels as its bytes, since the servers' own text has only six digits. */
+const VECTOR: ColumnForm = {
+  ...BYTES,
+  kind: "other",
+  isUnordered: true,
+  decode: (hex) => `[${[...new Float32Array(Uint8Array.fromHex(hex).buffer)].map(shortestFloat)}]`,
+  encode(member) {
+    const items = /^\[(.*)\]$/s.exec(String(member))?.[1]?.split(",") ?? [""];
+    const floats = Float32Array.from(items, (item) => (isNumeral(item.trim()) ? Number(item) : Number.NaN));
+    return floats.every(Number.isFinite) ? new Uint8Array(floats.buffer).toHex() : "not a vector";
+  },
+};
+
 const SET: ColumnForm = {
   ...STRING,
   kind: "json",
@@ -147,6 +164,7 @@ const TYPES: [names: string, form: ColumnForm][] = [
   ["json", { ...STRING, ...JSON_VALUE, isUnordered: true, sortsBy: "prefix" }],
   ["binary,varbinary,tinyblob", BYTES],
   ["blob,mediumblob,longblob", { ...BYTES, sortsBy: "prefix" }],
+  ["vector", VECTOR],
   ["geometry,point,linestring,polygon,geometrycollection,geomcollection", GEOMETRY],
   ["multipoint,multilinestring,multipolygon", GEOMETRY],
 ];
@@ -164,7 +182,7 @@ export function buildForm(column: TypedColumn): ColumnForm {
   const [size] = sizes;
   if (type === "tinyint" && size === 1) return FLAG;
   if (type === "bit")
-    return (size ?? 1) === 1 ? FLAG : { ...integer(BigInt(size ?? 1), true), fromText: castTo("unsigned") };
+    return (size ?? 1) === 1 ? FLAG : { ...integer(BigInt(size ?? 1), true), fromText: toBits };
   if (type === "decimal" || type === "numeric") return decimal(sizes);
   if (type === "varchar" && (size ?? 0) > MAX_INDEXED_LENGTH) return { ...STRING, sortsBy: "prefix" };
   const bits = INTEGER_BITS.get(type);

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { freshDatabase, NEEDS_SERVER } from "../../../support/servers.ts";
+import { freshDatabase, IS_ORACLE, NEEDS_SERVER } from "../../../support/servers.ts";
 import { columnOf, KINDS, serve, walk } from "./open.ts";
 
 // For each type: literals in ascending order, each with the JSON that it is shown as.
@@ -75,10 +75,10 @@ const TYPES = {
     "bit(1)": { 0: "false", 1: "true" },
     "bit(64)": { 5: "5", "18446744073709551615": '"18446744073709551615"' },
     year: { 1901: "1901", 2026: "2026" },
-    "varchar(20)": { "'é😀'": '"é😀"', "'[1]'": '"[1]"' },
+    "varchar(20)": { "'é😀'": '"é😀"', "'x[1]'": '"x[1]"' },
     "varchar(20) character set latin1": { "'a'": '"a"', "'é'": '"é"' },
     "varchar(20) collate utf8mb4_bin": { "'B'": '"B"', "'a'": '"a"' },
-    text: { "'a'": '"a"', "'b'": '"b"' },
+    text: { "'[1]'": '"[1]"', "'[2]'": '"[2]"' },
     date: { "'2026-00-00'": '"2026-00-00"', "'2026-03-29'": '"2026-03-29"' },
     "time(6)": {
       "'-838:00:00'": '"-838:00:00"',
@@ -99,7 +99,7 @@ const TYPES = {
     "varbinary(4)": { "x'00ff'": '"AP8="', "x'fb'": '"+w=="' },
     blob: { "x'00ff'": '"AP8="', "x'fb'": '"+w=="' },
     point: { "point(1, 2)": '"POINT(1 2)"', "st_geomfromtext('POINT(1 2)', 4326)": '"SRID=4326;POINT(1 2)"' },
-    inet6: { "'::1'": '"::1"' },
+    ...(!IS_ORACLE && { inet6: { "'::1'": '"::1"' } }),
   },
 };
 const PRELUDE = {

@@ -1,11 +1,14 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { COUNTED_ROWS } from "../../../../src/engine/storage/server/read/page.ts";
-import { freshDatabase, NEEDS_SERVER } from "../../../support/servers.ts";
+import { freshDatabase, IS_ORACLE, NEEDS_SERVER } from "../../../support/servers.ts";
 import { columnOf, KINDS, serve } from "./open.ts";
 
 const ROWS = COUNTED_ROWS + 10_000;
 const VALUES = "n, n % 70001, case when n % 3 > 0 then n % 50021 end";
 const INDEXES = "create index by_price on sales (price); create index by_tip on sales (tip);";
+const NUMBERS = IS_ORACLE
+  ? `select n from json_table(concat('[0', repeat(',0', ${ROWS - 1}), ']'), '$[*]' columns (n for ordinality)) as j`
+  : `select seq as n from seq_1_to_${ROWS}`;
 const SERVERS = {
   postgres: {
     fill: `insert into sales select ${VALUES} from generate_series(1, ${ROWS}) as n; ${INDEXES} analyze sales;`,
@@ -13,9 +16,9 @@ const SERVERS = {
     visited: (plan) => [...plan.matchAll(/(?:actual .*? rows=|Removed by Filter: )(\d+)/g)],
   },
   mysql: {
-    fill: `insert into sales select ${VALUES} from (select seq as n from seq_1_to_${ROWS}) as s; ${INDEXES} analyze table sales;`,
-    explain: "analyze format=json",
-    visited: (plan) => [...plan.matchAll(/r_rows\W+(\d+)/g)],
+    fill: `insert into sales select ${VALUES} from (${NUMBERS}) as s; ${INDEXES} analyze table sales;`,
+    explain: IS_ORACLE ? "explain analyze" : "analyze format=json",
+    visited: (plan) => [...plan.matchAll(/(?:r_rows\W+|actual .*? rows=)(\d+)/g)],
   },
 };
 

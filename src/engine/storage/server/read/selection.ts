@@ -1,4 +1,4 @@
-import { type SQL, sql } from "drizzle-orm";
+import { is, type SQL, StringChunk, sql } from "drizzle-orm";
 import { LIMITS } from "../../../query/query.ts";
 import type { Caller } from "../../../schema/access.ts";
 import type { Entry } from "../../../schema/context.ts";
@@ -45,8 +45,15 @@ export const fromClause = (model: Model, terms: SortTerm[]): SQL =>
 function subquery(name: string): { expose(value: SQL): SQL; select(tail: SQL): SQL } {
   const alias = sql.identifier(name);
   const values: SQL[] = [];
+  const places = new Map<unknown, number>();
   return {
-    expose: (value) => sql`${alias}.${sql.identifier(`$${values.push(value) - 1}`)}`,
+    expose(value) {
+      // A column is selected once, since MySQL 9 loses a view's `bit` column that is selected twice.
+      const parts = value.queryChunks.filter((chunk) => !is(chunk, StringChunk) || chunk.value.join(""));
+      const identity = parts.length === 1 ? parts[0] : value;
+      if (!places.has(identity)) places.set(identity, values.push(value) - 1);
+      return sql`${alias}.${sql.identifier(`$${places.get(identity)}`)}`;
+    },
     select: (tail) => sql`(select ${selectList(values)} ${tail}) as ${alias}`,
   };
 }

@@ -49,7 +49,7 @@ async function namedFields(session: Session, model: Model, failure: Failure): Pr
   return [...new Set(found)];
 }
 
-/** PostgreSQL does not say which value it could not use, so each one that was given is tried by itself. */
+/** A server may not say which value it could not use, so each one that was given is tried by itself. */
 async function refusedFields(
   session: Session,
   { model, write }: Change,
@@ -60,9 +60,12 @@ async function refusedFields(
     const field = model.columns.get(name);
     if (!field || value === null || value === undefined || is(value, SQL)) continue;
     const type = sql.raw(field.column.getSQLType().replace(/^(small|big)?serial$/, "$1int"));
-    const outcome = await session
-      .run(sql`select cast(${valueSql(session.flavour, field, value)} as ${type}) is null`)
-      .catch((failed: unknown) => failed);
+    const given = valueSql(session.flavour, field, value);
+    const trial =
+      session.flavour.name === "postgres"
+        ? sql`select cast(${given} as ${type}) is null`
+        : sql`select 1 from ${model.table} where ${field.column} = ${given} limit 0`;
+    const outcome = await session.run(trial).catch((failed: unknown) => failed);
     if (outcome instanceof ServerError && outcome.message === error.message) refused.push(field);
   }
   return refused;
@@ -99,7 +102,7 @@ export async function explainWriteError(
     if (!failure || !fault) break;
     const [first] = changes as [Change];
     const fields = await namedFields(session, model, failure);
-    const isUnnamed = fields.length === 0 && !failure.table && flavour.name === "postgres";
+    const isUnnamed = fields.length === 0 && !failure.table;
     if (isUnnamed && suspects.length === 1) fields.push(...(await refusedFields(session, first, error)));
     // A constraint is often named after its columns.
     const namesHidden = fields.some(({ name }) => model.resource.hidden?.includes(name));

@@ -1,5 +1,6 @@
+import { sql } from "drizzle-orm";
 import { parseBase64 } from "../../../query/values.ts";
-import { isRawJson } from "../../../schema/exact-json.ts";
+import { isRawJson, parseExactJson } from "../../../schema/exact-json.ts";
 import type { Field } from "../../../schema/model.ts";
 import { Faults } from "../../../validation/faults.ts";
 import { CONSTRAINT_FAULTS } from "../../changes.ts";
@@ -84,6 +85,22 @@ function itemTexts(value: unknown): string[] {
   return typeof value === "string" || typeof value === "number" ? [String(value)] : [];
 }
 
+const numbersIn = (value: unknown): unknown[] =>
+  typeof value === "number" || isRawJson(value)
+    ? [value]
+    : value instanceof Object
+      ? Object.values(value).flatMap(numbersIn)
+      : [];
+
+/** The numbers that MySQL's JSON would change. It keeps fractions as doubles, and version 8 misreads some of those. */
+async function findChangedNumbers(session: Session, document: unknown): Promise<unknown[]> {
+  const long = numbersIn(document).filter((number) => /[\d.]{16}|e/i.test(JSON.stringify(number)));
+  if (long.length === 0) return [];
+  const [row] = await session.run(sql`select cast(cast(${JSON.stringify(long)} as json) as char) as kept`);
+  const kept = parseExactJson(String(row?.kept)) as unknown[];
+  return long.filter((number, index) => JSON.stringify(number) !== JSON.stringify(kept[index]));
+}
+
 /** Refuses what a client sent and a column would keep only in part. A hook's own values are not checked. */
 export async function refuseRounding(session: Session, changes: Change[]): Promise<void> {
   const { flavour } = session;
@@ -109,6 +126,13 @@ export async function refuseRounding(session: Session, changes: Change[]): Promi
           findWrongLength(type, text);
         if (loss) faults.add(at, ...loss);
       }
+      const changed =
+        flavour.name === "mysql" && type === "json" && !faults.any
+          ? await findChangedNumbers(session, value)
+          : [];
+      if (changed.some(isRawJson))
+        faults.add(at, "notDigits", "Has a number with more digits than MySQL's JSON keeps. Send it as text");
+      else if (changed.length > 0) write.warn(name, `MySQL changed the last digit of a number in ${name}`);
       if (flavour.name === "mysql" && type.startsWith("char") && String(value).endsWith(" "))
         write.warn(name, `The spaces at the end of ${name} were dropped, since its column keeps none`);
       if (texts.some((text) => isRoundedAsSingle(type, text)))

@@ -22,10 +22,10 @@ export async function canHold(session: Session, field: Field, value: unknown): P
   if (is(member, SQL)) return true;
   if (!holds(encode(member))) return false;
   if (flavour.name !== "mysql" || kind !== "other") return true;
-  // MariaDB takes a malformed shape for null, with no warning.
-  const [row] = await session.run(
-    sql`select ${asFlag(sql`${valueSql(flavour, field, value)} is not null`)} as parsed`,
-  );
+  // MariaDB takes a malformed shape for null, with no warning, and MySQL's error names no column.
+  const [row] = await session
+    .run(sql`select ${asFlag(sql`${valueSql(flavour, field, value)} is not null`)} as parsed`)
+    .catch((error: unknown) => (flavour.isBadValue(error) ? [] : Promise.reject(error)));
   return Boolean(row?.parsed);
 }
 
