@@ -36,11 +36,11 @@ const KINDS: Record<string, Failure["kind"]> = {
 const OWN_CLASSES = /^(0.|2[0-9BDF]|3[489BF]|4[02]|5[45]|72|F0|HV|XX)/;
 
 export const classifyError: Flavour["classifyError"] = (error) => {
-  const { sqlState, message } = error;
+  const { sqlState, schema, table, column, constraint, message } = error;
   if (!sqlState) return undefined;
   const kind = KINDS[sqlState] ?? KINDS[sqlState.slice(0, 2)];
   // Only the message names a computed column.
   if (kind === "computed") return { kind, column: /"(.+?)"/.exec(message)?.[1] };
-  if (kind) return { ...error, kind };
+  if (kind) return { kind, schema, table, column, constraint };
   return OWN_CLASSES.test(sqlState) ? undefined : { kind: "raised" };
 };
