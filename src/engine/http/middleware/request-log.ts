@@ -11,7 +11,8 @@ let requestCount = 0;
 export function nextRequestId(): string {
   // Workers give no random values until a request is being served.
   idPrefix ??= crypto.randomUUID().slice(0, 9);
-  return idPrefix + ++requestCount;
+  // Not decimal, because the runtime keeps such conversions in a cache, which costs more than it saves here.
+  return idPrefix + (++requestCount).toString(36);
 }
 
 /** Gives the request its id and its `RequestContext`, and logs it once it has a response. */
