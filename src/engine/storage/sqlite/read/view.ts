@@ -26,8 +26,8 @@ function jsonValue(field: Field): SQL {
     : selectColumn(field);
 }
 
-/** D1 allows a function 32 arguments. */
-const MEMBERS_PER_CALL = 16;
+/** D1 allows a function 32 arguments, and the databases that Bun opens 127. A record is cheapest in one piece. */
+const MEMBERS_PER_CALL = "Bun" in globalThis ? 63 : 16;
 
 /** The `json_object` calls that write some fields. */
 function jsonObjects(fields: Field[]): SQL[] {
