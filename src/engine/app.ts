@@ -1,5 +1,4 @@
-import type { Hono, MiddlewareHandler } from "hono";
-import { HonoBase } from "hono/hono-base";
+import { Hono, type MiddlewareHandler } from "hono";
 import { Cors } from "./http/cors.ts";
 import { answerOwnErrorsFirst, problemResponse } from "./http/errors.ts";
 import { MemoRouter } from "./http/memo-router.ts";
@@ -59,8 +58,7 @@ export function createApp(options: AppOptions): App {
   const cache = options.cache === false ? undefined : new ReplyCache();
   const onError = problemResponse(state);
 
-  // `Hono` only adds its default routers to this class, and would put them in every bundle.
-  const app: Hono = new HonoBase({ router: new MemoRouter() });
+  const app = new Hono({ router: new MemoRouter() });
   stateOf.set(app, state);
   const noteRequest = repeatNotModified(app, state);
   const { fromReplica } = options.database;
