@@ -1,10 +1,9 @@
-import { createHmac } from "node:crypto";
 import { eq, lt } from "drizzle-orm";
-
+import { sign, verify } from "hono/jwt";
 import { grants } from "../../db/auth/schema.ts";
 import { type DrizzleDatabase, type Statement, statement } from "../index.ts";
 import { type Config, REALM, unixNow } from "./config.ts";
-import { isSameSecret, randomSecret } from "./secrets.ts";
+import { randomSecret } from "./secrets.ts";
 
 /** Seconds that each kind of token lasts. */
 export const LIFETIMES = { access: 3600, refresh: 30 * 24 * 3600, code: 120 };
@@ -24,41 +23,42 @@ export interface Claims {
 
 export type Grant = typeof grants.$inferSelect;
 
-const encodePart = (part: object): string => Buffer.from(JSON.stringify(part)).toString("base64url");
+/** Given the secret as text, `hono/jwt` would take one that contains PRIVATE or PUBLIC for a PEM key. */
+const hmacKey = ({ signingKey }: Config): Promise<CryptoKey> =>
+  crypto.subtle.importKey(
+    "raw",
+    new TextEncoder().encode(signingKey),
+    { name: "HMAC", hash: "SHA-256" },
+    false,
+    ["sign", "verify"],
+  );
 
-/** Only this server reads its tokens, so one HMAC does the work of a JWT library, which every app would bundle. */
-function withSignature({ signingKey }: Config, content: string): string {
-  if (!signingKey) throw new Error("The secret that signs tokens is empty");
-  return `${content}.${createHmac("sha256", signingKey).update(content).digest("base64url")}`;
-}
-
-export function signToken(config: Config, claims: Omit<Claims, "exp">): string {
+export async function signToken(config: Config, claims: Omit<Claims, "exp">): Promise<string> {
   const iat = unixNow();
-  const payload = {
-    iss: REALM,
-    aud: REALM,
-    jti: randomSecret(9),
-    iat,
-    exp: iat + LIFETIMES[claims.use],
-    ...claims,
-  };
-  return withSignature(config, `${encodePart({ alg: "HS256", typ: "JWT" })}.${encodePart(payload)}`);
+  return sign(
+    { iss: REALM, aud: REALM, jti: randomSecret(9), iat, exp: iat + LIFETIMES[claims.use], ...claims },
+    await hmacKey(config),
+    "HS256",
+  );
 }
 
 const NOT_OURS = "is not one of this server's";
 
+function describeFailure({ name }: Error): string {
+  if (name === "JwtTokenExpired") return "has expired";
+  return name.includes("Audience") ? "is for another audience" : NOT_OURS;
+}
+
 /** A token's claims, or a phrase that says what is wrong with it, such as "has expired". */
-export function verifyToken(config: Config, token: string): Claims | string {
-  const [header, payload = ""] = token.split(".");
-  // Nothing is parsed until the signature holds, so a token cannot choose its own algorithm.
-  if (!isSameSecret(token, withSignature(config, `${header}.${payload}`))) return NOT_OURS;
-  const claims: Claims & { iss: unknown; aud: unknown } = JSON.parse(
-    Buffer.from(payload, "base64url").toString(),
-  );
-  if (claims.exp <= unixNow()) return "has expired";
-  if (claims.iss !== REALM || typeof claims.sid !== "string" || typeof claims.exp !== "number")
-    return NOT_OURS;
-  return claims.aud === REALM ? claims : "is for another audience";
+export async function verifyToken(config: Config, token: string): Promise<Claims | string> {
+  try {
+    // `iat` is not checked, since the clock of the server that signed the token may be ahead of this one's.
+    const options = { alg: "HS256", iss: REALM, aud: REALM, iat: false } as const;
+    const claims = (await verify(token, await hmacKey(config), options)) as unknown as Claims;
+    return typeof claims.sid === "string" && typeof claims.exp === "number" ? claims : NOT_OURS;
+  } catch (error) {
+    return describeFailure(error as Error);
+  }
 }
 
 /** Starts a grant that lasts as long as its first token, and deletes the grants that have expired. */
@@ -86,18 +86,18 @@ export const revokeUserGrants = (db: DrizzleDatabase, userId: number): Statement
   statement(db.delete(grants).where(eq(grants.user_id, userId)));
 
 /** RFC 6749, 5.1. A client that acts for itself needs no refresh token. */
-export function tokenResponse(
+export async function tokenResponse(
   config: Config,
   { id, user_id, client_id, generation, scope: grantedScope }: Grant,
   scope = grantedScope,
-): object {
+): Promise<object> {
   const sub = user_id === null ? `client:${client_id}` : `user:${user_id}`;
   return {
-    access_token: signToken(config, { use: "access", sid: id, sub, scope }),
+    access_token: await signToken(config, { use: "access", sid: id, sub, scope }),
     token_type: "Bearer",
     expires_in: LIFETIMES.access,
     scope,
     refresh_token:
-      user_id === null ? undefined : signToken(config, { use: "refresh", sid: id, gen: generation }),
+      user_id === null ? undefined : await signToken(config, { use: "refresh", sid: id, gen: generation }),
   };
 }

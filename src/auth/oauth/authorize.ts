@@ -78,7 +78,7 @@ async function authorize(config: Config, context: Context, answer?: Parameters):
       passwordUnchanged(context.db, user),
     );
     return redirectWith({
-      code: signToken(config, {
+      code: await signToken(config, {
         use: "code",
         sid: id,
         gen: 0,

@@ -67,7 +67,7 @@ async function verifyGrantToken(
   use: Claims["use"],
   name: string,
 ): Promise<[Claims, Grant]> {
-  const claims = verifyToken(config, requireParameter(parameters, name));
+  const claims = await verifyToken(config, requireParameter(parameters, name));
   if (typeof claims === "string") throw oauthError("invalid_grant", `The ${name} ${claims}`);
   if (claims.use !== use) throw oauthError("invalid_grant", `The ${name} is a token of another kind`);
   const grant = await context.db.select().from(grants).where(eq(grants.id, claims.sid)).get();

@@ -83,7 +83,7 @@ export function tokenActions(config: Config): Action[] {
       async handle(context, parameters) {
         const client = await authenticateClient(context, parameters);
         if (!parameters.token) throw oauthError("invalid_request", "token is needed");
-        const claims = verifyToken(config, parameters.token);
+        const claims = await verifyToken(config, parameters.token);
         if (typeof claims === "string") return {};
         // Whoever holds a token may give it up, but one client may not end another's.
         const belongsToClient = client && eq(grants.client_id, client.client_id);

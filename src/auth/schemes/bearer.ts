@@ -49,7 +49,7 @@ export function bearer(config: Config): Scheme {
 
   async function identify(token: string, { database }: Context): Promise<Caller> {
     const cached = verified.get(token);
-    const claims = cached && cached.exp > unixNow() ? cached : verifyToken(config, token);
+    const claims = cached && cached.exp > unixNow() ? cached : await verifyToken(config, token);
     if (typeof claims === "string") throw invalidToken(`The token ${claims}`);
     if (claims.use !== "access") throw invalidToken(`This is a ${claims.use} token, not an access token`);
     if (verified.size >= MAX_CACHED_TOKENS) verified.clear();
