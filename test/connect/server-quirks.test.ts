@@ -80,7 +80,9 @@ describe.skipIf(NEEDS_MYSQL !== "")(`MySQL's own ways${NEEDS_MYSQL}`, () => {
   });
 });
 
-describe.if(IS_ORACLE && NEEDS_MYSQL === "")("what MariaDB lacks", () => {
+const NEEDS_ORACLE = NEEDS_MYSQL || (IS_ORACLE ? "" : " (skipped: HALLWAY_MYSQLD is not set)");
+
+describe.skipIf(NEEDS_ORACLE !== "")(`what MariaDB lacks${NEEDS_ORACLE}`, () => {
   const shop = served(
     "mysql",
     `create table stall (id int auto_increment primary key, spot point srid 4326, name varchar(9), unique ((lower(name))),
@@ -101,7 +103,9 @@ describe.if(IS_ORACLE && NEEDS_MYSQL === "")("what MariaDB lacks", () => {
   });
 
   test("from version 9, a vector keeps every digit", async () => {
-    if (Number.parseInt(await shop.sql("select version()"), 10) < 9) return;
+    const hasVectors = Number.parseInt(await shop.sql("select version()"), 10) >= 9;
+    expectStatus(await shop.admin.get("/taste"), hasVectors ? 200 : 404);
+    if (!hasVectors) return;
     const taste = await shop.admin.create("/taste", { profile: "[1, 0.1, 1.2345678]" });
     expect(taste.profile).toBe("[1,0.1,1.2345678]");
     expect(await shop.sql("select vector_to_string(profile) from taste")).toBe(
