@@ -75,6 +75,8 @@ export async function updateTimes(write: TalkWrite, context: Context): Promise<v
   const { values, input, previous } = write;
   const changes = WALL_FIELDS.some((name) => values[name] !== undefined && values[name] !== previous?.[name]);
   if (!changes) return;
-  const sent = { ...(input as Partial<Wall>), ...values };
+  const sent: Partial<Wall> = {};
+  for (const name of WALL_FIELDS)
+    sent[name] = (name in values ? values : (input as Wall))[name] as string | null;
   Object.assign(values, await settleTimes(previous ?? NO_WALL, sent, write, context));
 }

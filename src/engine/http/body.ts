@@ -26,9 +26,9 @@ function withDeadline<T>(reading: Promise<T>, deadline: number): Promise<T> {
   return new Promise((resolve, reject) => {
     const onTimeout = (): void => reject(new Problem("timeout", "The body arrived too slowly"));
     const timer = setTimeout(onTimeout, deadline - Date.now());
-    const onError = (cause: unknown): void =>
-      reject(new Problem("bad-request", "The body was cut short", { cause }));
-    reading.then(resolve, onError).finally(() => clearTimeout(timer));
+    const stop = (): void => clearTimeout(timer);
+    reading.then(stop, stop);
+    reading.then(resolve, (cause) => reject(new Problem("bad-request", "The body was cut short", { cause })));
   });
 }
 

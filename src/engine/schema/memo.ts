@@ -27,9 +27,8 @@ export function memoizeByObject<K extends object, T>(compute: (key: K) => T): (k
   const results = new WeakMap<K, T>();
   return (key) => {
     const known = results.get(key);
-    if (known !== undefined) return known;
-    if (!results.has(key)) results.set(key, compute(key));
-    return results.get(key) as T;
+    if (known !== undefined || results.has(key)) return known as T;
+    return results.set(key, compute(key)).get(key) as T;
   };
 }
 

@@ -43,9 +43,10 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 /** The schema inside any `optional`, `nullable` or `nullish`. */
 export const unwrap = (node: SchemaNode): SchemaNode => (node.wrapped ? unwrap(node.wrapped) : node);
 
+const OPTIONAL = new Set(["optional", "exact_optional", "nullable", "nullish", "undefinedable"]);
+
 /** Whether a member may be left out. To clients, absent, null and empty are all the same. */
-export const isOptional = (schema: GenericSchema | SchemaNode): boolean =>
-  ["optional", "exact_optional", "nullable", "nullish", "undefinedable"].includes(schema.type);
+export const isOptional = ({ type }: GenericSchema | SchemaNode): boolean => OPTIONAL.has(type);
 
 /** Every action in a schema's pipe, and in those that it wraps or extends. */
 export function pipeActions(node: SchemaNode): SchemaNode[] {

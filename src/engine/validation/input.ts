@@ -21,7 +21,7 @@ export interface Dependency {
 /** A resource's input schema for one method, taken apart so that each member is validated by itself. */
 export interface InputRules {
   entries: ObjectInput["entries"];
-  independent: [string, v.GenericSchema][];
+  independent: { name: string; schema: v.GenericSchema }[];
   dependencies: Dependency[];
   /** The checks that compare several members. */
   across: SchemaNode[];
@@ -42,7 +42,9 @@ export const inputRules = (model: Model, method: WriteMethod): InputRules =>
     const dependents = dependencies.flatMap(({ names }) => names);
     return {
       entries: input.entries,
-      independent: Object.entries(input.entries).filter(([name]) => !dependents.includes(name)),
+      independent: Object.entries(input.entries)
+        .filter(([name]) => !dependents.includes(name))
+        .map(([name, schema]) => ({ name, schema })),
       dependencies,
       across: pipeActions(asNode(input)).filter(({ kind }) => kind === "validation"),
       names: new Set([...Object.keys(input.entries), ...dependents]),

@@ -122,10 +122,10 @@ function parseMember(
   progress: Progress,
   name: string,
   schema: v.GenericSchema,
+  path: string[],
   isNewSchema: boolean,
 ): unknown {
   const { model, method, body, current, validation } = progress;
-  const path = [...progress.path, name];
   const stored = getMember(current?.row, name);
   const { verbatim } = progress.rules;
   if (!Object.hasOwn(body, name)) {
@@ -166,12 +166,12 @@ function validateMember(
   const path = [...progress.path, name];
   const verbatim = findVerbatim(node) ?? progress.rules.verbatim;
   const faultsBefore = faults.count;
-  const value = parseMember(progress, name, schema, isNewSchema);
+  const value = parseMember(progress, name, schema, path, isNewSchema);
   // A blank must not reset a kept field to its default, which could publish a draft, for example.
   const mustNotBeBlank = current && wasSent && field?.keep && field.column.notNull;
   if (mustNotBeBlank && (normalise(node, body[name], { path, form, verbatim }) ?? null) === null)
     faults.add(path, "isEmpty", "A value is required");
-  const isBlankObject = isOptional(schema) && !verbatim && unwrap(node).entries && isEmptyObject(value);
+  const isBlankObject = isEmptyObject(value) && isOptional(schema) && !verbatim && unwrap(node).entries;
   const hasValue = value !== undefined && value !== null && !isBlankObject;
   const goesToColumn = hasValue && field && faults.count === faultsBefore && !model.resource.handlers;
   const fault = goesToColumn && findColumnFault(field, value);
@@ -227,7 +227,7 @@ export function validateRecord(submission: Submission, validation: ValidationRes
   const invalid = new Set<string>();
   const progress = { ...submission, validation, rules, values, invalid };
   reportIgnored(progress);
-  for (const [name, schema] of rules.independent) validateMember(progress, name, schema);
+  for (const { name, schema } of rules.independent) validateMember(progress, name, schema);
   for (const dependency of rules.dependencies)
     if (!invalid.has(dependency.on)) validateDependents(progress, dependency);
   checkAcross(progress);

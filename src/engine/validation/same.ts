@@ -6,7 +6,8 @@ const asJson = (value: unknown): unknown =>
 
 /** Whether two values read the same in a reply. */
 export function isSameValue(first: unknown, second: unknown): boolean {
-  const [a, b] = [asJson(first), asJson(second)];
+  const a = asJson(first);
+  const b = asJson(second);
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
   const names = Object.keys(a);
   return (

@@ -67,10 +67,13 @@ export async function readFileBody(
 }
 
 /** Reads a POST. If the record needs a file, the body may be that file, with the other members in the query. */
-export async function readCreateBody(context: RequestContext, model: Model): Promise<Body> {
+export function readCreateBody(context: RequestContext, model: Model): Promise<Body> {
   const requiredFile = fileFields(model).find(({ file }) => file?.required);
-  const type = mediaTypeOf(context.request.headers.get("content-type"));
-  if (!requiredFile || !isRawFile(type)) return readBody(context, model);
+  if (!requiredFile || !isRawFile(mediaTypeOf(context.request.headers.get("content-type"))))
+    return readBody(context, model);
   const members = [...context.url.searchParams].filter(([name]) => name !== "filename");
-  return { ...(await readFileBody(context, model, requiredFile)), value: parseBrackets(members, "query") };
+  return readFileBody(context, model, requiredFile).then((body) => ({
+    ...body,
+    value: parseBrackets(members, "query"),
+  }));
 }
