@@ -102,6 +102,12 @@ describe("a definition", () => {
     [{ max: 2, default: "long" }, "default invalidDefault"],
     [{ type: "object", fields: [nested(0)], default: { b: 1 } }, "default invalidDefault"],
     [{ type: "choice", values: ["a"], default: "b" }, "default invalidDefault"],
+    [{ type: "integer", default: "" }, "default invalidDefault"],
+    [{ type: "object", fields: [nested(0)], default: { leaf: null } }, "default invalidDefault"],
+    [{ type: "choice", values: ["a", "b "] }, "values.1 unsuitable"],
+    [{ type: "choice", values: ["Gold"], filters: ["lower"] }, "values.0 unsuitable"],
+    [{ name: "Rank", search: true }, "name reserved"],
+    [{ name: "hallway_search_built_stand", search: true }, "name reserved"],
     [{ type: "choice" }, "values isEmpty"],
     [{ type: "choice", values: ["a", "a"] }, "values.1 duplicate"],
     [{ type: "choice", values: ["a", 1] }, "values.1 invalidType"],
@@ -122,6 +128,12 @@ describe("a definition", () => {
     expect(faultsOf(withFields({ name: "a", type: "text", ...field }))).toEqual([
       `services.0.fields.0.${fault}`,
     ]);
+  });
+
+  test("cannot give a search index the name of a part of another", () => {
+    const named = (name, search = true) => ({ name, fields: [{ name: "a", type: "text", search }] });
+    const services = [named("site-data"), named("site"), named("site_config"), named("site_idx", false)];
+    expect(faultsOf({ services })).toEqual(["services.0.name reserved", "services.2.name reserved"]);
   });
 
   test("has all its faults listed at once", () => {

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { parseInstant, parseTime } from "../../engine/query/times.ts";
-import type { FieldDefinition, FieldType, Filter } from "../definition/types.ts";
+import { memoizeByObject } from "../../engine/schema/memo.ts";
+import { type FieldDefinition, type FieldType, type Filter, hasDefault } from "../definition/types.ts";
 import * as parts from "./parts.ts";
 
 /** A schema or an action of Valibot. Which may follow which is decided by the field, so the compiler cannot check it. */
@@ -37,7 +38,7 @@ function objectSchema(field: FieldDefinition): v.GenericSchema {
     return [member.name, withPresence(member, [...valueSteps(member), ...description])];
   });
   // With no fields to say what it holds, it holds anything.
-  if (entries.length === 0) return v.record(v.string(), v.unknown(), field.message);
+  if (entries.length === 0) return v.record(v.string(), v.unknown(), field.message ?? "Must be an object");
   return v.object(Object.fromEntries(entries), field.message);
 }
 
@@ -104,7 +105,7 @@ function valueSteps(field: FieldDefinition, base?: v.GenericSchema): Step[] {
 }
 
 function withPresence(field: FieldDefinition, steps: Step[]): v.GenericSchema {
-  if ((field.default ?? null) !== null) return v.optional(pipe(steps), field.default);
+  if (hasDefault(field)) return v.optional(pipe(steps), field.default);
   return field.required ? pipe(steps) : v.optional(pipe(steps));
 }
 
@@ -114,3 +115,8 @@ function withPresence(field: FieldDefinition, steps: Step[]): v.GenericSchema {
  */
 export const fieldSchema = (field: FieldDefinition, base?: v.GenericSchema): v.GenericSchema =>
   withPresence(field, valueSteps(field, base));
+
+/** A field's default, as a write stores it. */
+export const storedDefault = memoizeByObject(
+  (field: FieldDefinition): unknown => v.safeParse(fieldSchema(field), undefined).output,
+);

@@ -4,8 +4,14 @@ import type { Relation } from "../../engine/schema/relations.ts";
 import type { FieldOptions, FileOptions, ResourceOptions } from "../../engine/schema/resource.ts";
 import { getMember } from "../../engine/schema/valibot.ts";
 import { type Resource, resource } from "../../index.ts";
-import { embeddedBy, type FieldDefinition, OPERATIONS, type ServiceDefinition } from "../definition/types.ts";
-import { fieldSchema } from "./field-schema.ts";
+import {
+  embeddedBy,
+  type FieldDefinition,
+  hasDefault,
+  OPERATIONS,
+  type ServiceDefinition,
+} from "../definition/types.ts";
+import { fieldSchema, storedDefault } from "./field-schema.ts";
 import { setDefaults } from "./parts.ts";
 import { toCreateRule, toRule } from "./rules.ts";
 
@@ -71,10 +77,9 @@ function withLimits(relation: Relation, field: FieldDefinition | undefined): Rel
 
 /** The defaults of the fields that some version does not take, and whose schemas therefore may not run. */
 const unsentDefaults = ({ fields }: ServiceDefinition): Record<string, unknown> =>
-  byField(fields, (field) => {
-    const isNeeded = (field.hidden || field.versions) && (field.default ?? null) !== null;
-    return isNeeded ? v.safeParse(fieldSchema(field), undefined).output : undefined;
-  });
+  byField(fields, (field) =>
+    (field.hidden || field.versions) && hasDefault(field) ? storedDefault(field) : undefined,
+  );
 
 function inputSchema(
   { fields }: ServiceDefinition,

@@ -5,7 +5,7 @@ import { fieldSchema } from "../declare/field-schema.ts";
 import { type Option, whyUnsuited } from "./options.ts";
 import { compilePattern } from "./pattern.ts";
 import type { Path, Review } from "./review.ts";
-import type { FieldDefinition } from "./types.ts";
+import { type FieldDefinition, hasDefault } from "./types.ts";
 
 const MOMENTS: Partial<Record<FieldDefinition["type"], string>> = {
   date: "a date, such as 2027-05-14",
@@ -62,9 +62,22 @@ function checkDefault(review: Review, field: FieldDefinition, path: Path): void 
   const schema = fieldSchema({ ...field, default: undefined, message: undefined });
   const validation = new ValidationResult("strict", "POST", false);
   validation.read(schema, field.default, []);
+  // A request's blanks are removed before its schema sees them, but a default reaches it as it is.
+  if (!validation.faults.any) validation.faults.parse(schema, field.default, []);
   if (!validation.faults.any) return;
   const reason = firstMessage(validation.faults.problem().members.validation_messages);
   review.add([...path, "default"], "invalidDefault", `The field itself would refuse this default: ${reason}`);
+}
+
+/** A request's text is trimmed and filtered before it is compared with the choices. */
+function checkChoices(review: Review, { values = [], filters = [] }: FieldDefinition, path: Path): void {
+  const asText = fieldSchema({ name: "", type: "text", filters: ["trim", ...filters] });
+  for (const [index, value] of values.entries()) {
+    const { output } = v.safeParse(asText, value);
+    if (output === value) continue;
+    const message = `Nobody could choose this, since it becomes ${JSON.stringify(output)} once it is trimmed and filtered`;
+    review.add([...path, "values", index], "unsuitable", message);
+  }
 }
 
 const firstMessage = (tree: unknown): string =>
@@ -90,9 +103,9 @@ export function checkField(review: Review, field: FieldDefinition, path: Path, i
     );
   if (type === "choice" && values.length === 0 && !review.hasFault([...path, "values"]))
     review.add([...path, "values"], "isEmpty", "A choice needs at least one value to choose from");
+  if (type === "choice") checkChoices(review, field, path);
   checkLimits(review, field, path);
-  const hasDefault = field.default !== undefined && field.default !== null;
-  if (hasDefault && !review.hasFault(path)) checkDefault(review, field, path);
+  if (hasDefault(field) && !review.hasFault(path)) checkDefault(review, field, path);
 }
 
 export function checkFields(review: Review, fields: FieldDefinition[], path: Path, isNested: boolean): void {

@@ -1,7 +1,8 @@
 // Names that would collide with one another, or with something that the server has.
 import { isReserved } from "../../engine/query/parameters.ts";
+import { tableName } from "../declare/layout.ts";
 import type { Path, Review } from "./review.ts";
-import type { ServiceDefinition, Surroundings } from "./types.ts";
+import type { FieldDefinition, ServiceDefinition, Surroundings } from "./types.ts";
 
 /** The links that HAL, or the entry point, gives a meaning. */
 const OWN_LINKS = ["self", "curies"];
@@ -25,6 +26,31 @@ export function checkMemberName(review: Review, name: string, isLink: boolean, p
   if (reason) review.add(path, "reserved", `${reason}. Choose another name`);
 }
 
+/** SQLite keeps a search index in tables that have its name and these endings. */
+const INDEX_PARTS = ["config", "content", "data", "docsize", "idx"];
+
+/** The names that SQLite would refuse once it builds the search indexes, which is after the definition is stored. */
+export function checkSearchNames(review: Review, services: ServiceDefinition[]): void {
+  const isSearched = ({ search, hidden }: FieldDefinition): boolean => search === true && !hidden;
+  const indexed = services.filter(({ table, fields }) => table === undefined && fields.some(isSearched));
+  for (const service of indexed) {
+    const path = ["services", services.indexOf(service)];
+    const table = tableName(service.name);
+    const rival = indexed.find(({ name }) =>
+      INDEX_PARTS.some((part) => tableName(`${name}_${part}`) === table),
+    );
+    if (rival) {
+      const message = `The search index of ${rival.name} uses this name. Choose another, or search only one of the two`;
+      review.add([...path, "name"], "reserved", message);
+    }
+    for (const [index, field] of service.fields.entries())
+      if (isSearched(field) && ["rank", `hallway_search_${table}`].includes(field.name.toLowerCase())) {
+        const message = `The search index has its own ${field.name.toLowerCase()}. Choose another name`;
+        review.add([...path, "fields", index, "name"], "reserved", message);
+      }
+  }
+}
+
 export function checkServiceNames(review: Review, services: ServiceDefinition[], host: Surroundings): void {
   const taken = new Set([...ENTRY_LINKS, ...host.reserved, ...host.targets]);
   for (const { name, table } of host.tables ?? [])
@@ -45,7 +71,7 @@ export function checkServiceNames(review: Review, services: ServiceDefinition[],
   distinct("name", ({ name }) => name, "Another service has this name");
   distinct(
     "name",
-    ({ name, table }) => (table ? undefined : name.replaceAll("-", "_")),
+    ({ name, table }) => (table || !name ? undefined : tableName(name)),
     "Another service's name differs only in - and _",
   );
   distinct(

@@ -4,6 +4,7 @@ import type { Path, Review } from "./review.ts";
 import {
   CONSUMES,
   type FieldDefinition,
+  hasDefault,
   PRODUCES,
   type RuleDefinition,
   type ServiceDefinition,
@@ -50,11 +51,8 @@ function checkOwnField(
   checkMemberName(review, name, type === "relation" || type === "file", [...path, "name"]);
   if (field.column !== undefined)
     review.add([...path, "column"], "unsuitable", "Only a connected table has columns to name");
-  if (field.search && name.toLowerCase() === "rank")
-    review.add([...path, "name"], "reserved", "The search index has its own rank. Choose another name");
   const isCreated = !admitsNobody(service.access?.create ?? []);
-  const lacksValue = field.default === undefined || field.default === null;
-  if (isCreated && required && lacksValue && (hidden || admitsNobody(write))) {
+  if (isCreated && required && !hasDefault(field) && (hidden || admitsNobody(write))) {
     const message =
       "Nobody can fill in this field, so no record could be made. Give it a default, or make it optional";
     review.add([...path, "required"], "unwritable", message);

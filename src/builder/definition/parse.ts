@@ -1,5 +1,5 @@
 import { formatByteLimit } from "../../engine/schema/format-byte-limit.ts";
-import { checkServiceNames } from "./check-names.ts";
+import { checkSearchNames, checkServiceNames } from "./check-names.ts";
 import { checkRelations } from "./check-relations.ts";
 import { checkService, RULE_WORDS } from "./check-service.ts";
 import { LIMITS } from "./limits.ts";
@@ -41,6 +41,7 @@ function checkMeaning(review: Review, definition: Definition, host: Surroundings
   for (const [index, version] of (definition.versions ?? []).entries())
     review.known(version, known.versions, ["versions", index], "version");
   checkServiceNames(review, services, host);
+  checkSearchNames(review, services);
   checkRelations(review, definition, host);
   for (const [index, service] of services.entries())
     checkService(review, service, ["services", index], known);

@@ -82,6 +82,8 @@ export interface FieldDefinition {
   column?: string;
 }
 
+export const hasDefault = (field: FieldDefinition | undefined): boolean => (field?.default ?? null) !== null;
+
 export interface ServiceDefinition {
   name: string;
   was?: string;

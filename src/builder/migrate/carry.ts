@@ -1,10 +1,9 @@
 // Carries one stored value from a field's old definition to its new one.
 import * as v from "valibot";
 import { memoizeByObject } from "../../engine/schema/memo.ts";
-import { asNode, getMember, isObject } from "../../engine/schema/valibot.ts";
-import { normalise } from "../../engine/validation/normalise.ts";
+import { getMember, isObject } from "../../engine/schema/valibot.ts";
 import { isSameValue } from "../../engine/validation/same.ts";
-import { fieldSchema } from "../declare/field-schema.ts";
+import { fieldSchema, storedDefault } from "../declare/field-schema.ts";
 import type { FieldDefinition, FieldType } from "../definition/types.ts";
 import { convert, parseStructure } from "./convert.ts";
 import type { Effects } from "./effects.ts";
@@ -48,12 +47,6 @@ const storedSchema = memoizeByObject((field: FieldDefinition): v.GenericSchema =
   const { filters: _, default: __, list, unique: ___, min, max, ...rest } = field;
   const limits = list ? {} : { ...(min !== undefined && { min }), ...(max !== undefined && { max }) };
   return fieldSchema({ ...rest, ...limits, required: true });
-});
-
-/** A field's default, as a write would store it. */
-export const storedDefault = memoizeByObject((field: FieldDefinition): unknown => {
-  const schema = fieldSchema(field);
-  return v.parse(schema, normalise(asNode(schema), field.default, { path: [], form: false }));
 });
 
 function carryMembers(pair: FieldPair, object: object, isDeclared: boolean, effects: Effects): object {
@@ -120,16 +113,18 @@ export function carry(pair: FieldPair, stored: unknown, effects: Effects): unkno
     return undefined;
   }
   if (before && !needsCarrying(pair)) return stored;
-  const isBlank = stored === undefined || stored === null || (before?.list && isEmpty(stored));
-  if (isBlank) {
+  const isAbsent = stored === undefined || stored === null;
+  const isEmptyList = before?.list && isEmpty(stored);
+  const [items, from] = isAbsent || isEmptyList ? [[], after.type] : itemsOf(before, after, stored);
+  if (items.length === 0) {
     if (takesDefault(pair)) return storedDefault(after);
-    if (becomesRequired(pair)) effects.add(pair, "missing");
-    return after.list ? (stored ?? undefined) : undefined;
+    // JSON or text that spelled an empty list was a value until now.
+    if (becomesRequired(pair) || (after.required && !isAbsent && !isEmptyList)) effects.add(pair, "missing");
+    return after.list && !isAbsent ? [] : undefined;
   }
-  const [items, from] = itemsOf(before, after, stored);
   const valid = items
     .map((item) => carryItem(pair, after, from, item, effects))
     .filter((item) => item !== undefined);
   const kept = fitList(pair, after, valid, effects);
-  return after.list && (kept.length > 0 || items.length === 0) ? kept : kept[0];
+  return after.list && kept.length > 0 ? kept : kept[0];
 }

@@ -6,6 +6,7 @@ import type { FieldType } from "../definition/types.ts";
 const NUMERAL = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 const BOOLEANS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
 const MIDNIGHT = /T00:00:00(\.0+)?Z$/;
+const PAST_MILLISECONDS = /\.\d{3}0*[1-9]/;
 
 /** The object or list that a text spells, unless parsing would drop some of it, such as a repeated member. */
 export function parseStructure(text: string): object | undefined {
@@ -32,6 +33,7 @@ const toText = (value: unknown): string => (typeof value === "string" ? value : 
 /** The result has the right kind of value, and has yet to pass the field's validators. */
 export function convert(value: unknown, from: FieldType, to: FieldType): unknown {
   if (from === to) return value;
+  if (value === null) return to === "json" ? value : undefined;
   const structure = typeof value === "string" && from === "text" ? parseStructure(value) : undefined;
   switch (to) {
     case "json":
@@ -44,6 +46,7 @@ export function convert(value: unknown, from: FieldType, to: FieldType): unknown
     case "boolean":
       return BOOLEANS.get(toText(value).toLowerCase());
     case "instant":
+      if (PAST_MILLISECONDS.test(toText(value))) return undefined;
       return from === "date" ? `${value}T00:00:00Z` : toText(value);
     case "date":
       return from === "instant" ? toText(value).replace(MIDNIGHT, "") : toText(value);

@@ -1,4 +1,9 @@
-import type { Definition, FieldDefinition, ServiceDefinition } from "../definition/types.ts";
+import {
+  type Definition,
+  type FieldDefinition,
+  hasDefault,
+  type ServiceDefinition,
+} from "../definition/types.ts";
 
 /** A service or field in both definitions. A new one has no `before`, and a removed one has no `after`. */
 export type Pair<T> = {
@@ -103,4 +108,4 @@ export const becomesRequired = (pair: FieldPair): boolean =>
 
 /** Whether stored records that lack a value are given the default. */
 export const takesDefault = (pair: FieldPair): boolean =>
-  (pair.after?.default ?? null) !== null && (!keepsData(pair) || becomesRequired(pair));
+  hasDefault(pair.after) && (!keepsData(pair) || becomesRequired(pair));

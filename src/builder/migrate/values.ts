@@ -2,9 +2,10 @@
 import { parseExactJson } from "../../engine/schema/exact-json.ts";
 import { quoteName, toSqlValue } from "../../engine/storage/statement.ts";
 import type { SqlValue, Statement } from "../../index.ts";
+import { storedDefault } from "../declare/field-schema.ts";
 import { storageOf } from "../declare/layout.ts";
 import type { FieldDefinition } from "../definition/types.ts";
-import { carry, needsCarrying, storedDefault } from "./carry.ts";
+import { carry, needsCarrying } from "./carry.ts";
 import type { FieldChange } from "./field-change.ts";
 import { keepsData, takesDefault } from "./pairs.ts";
 
@@ -64,14 +65,19 @@ export function planValues(change: FieldChange, after: FieldDefinition): () => S
   const column = quoteName(after.name);
   const fill = takesDefault(pair) ? encode(after, storedDefault(after)) : null;
   const updates = new Map<number, SqlValue>();
-  const seen = new Set<SqlValue>();
+  /** The row that keeps each value of a unique field. */
+  const holders = new Map<SqlValue, { id: number; isFilled: boolean }>();
   function visit(id: number, stored: SqlValue): void {
     let value = encode(after, carry(pair, decode(before, stored), effects));
     if (after.unique && value !== null) {
-      if (seen.has(value)) {
-        effects.add(pair, "duplicate");
-        value = null;
-      } else seen.add(value);
+      const [holder, isFilled] = [holders.get(value), stored === null];
+      if (holder) effects.add(pair, "duplicate");
+      // A default that was only just filled in gives way to a value that someone stored.
+      if (holder && (isFilled || !holder.isFilled)) value = null;
+      else {
+        if (holder) updates.set(holder.id, null);
+        holders.set(value, { id, isFilled });
+      }
     }
     if (value !== (stored ?? fill)) updates.set(id, value);
   }

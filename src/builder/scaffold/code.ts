@@ -16,9 +16,14 @@ const CLOSE = { "(": ")", "[": "]", "{": "}" };
 export const call = (name: Code, ...items: Code[]): Code => [name, { open: "(", items }];
 export const array = (items: Code[], tall = false): Code => ({ open: "[", items, tall });
 export const braces = (items: Code[], tall = false): Code => ({ open: "{", items, tall });
-/** A plain `__proto__` key would set the object's prototype. */
+
+const LITERAL = /^(true|false|null|[-\d].*)$/;
+
+/** A literal has no shorthand, and a plain `__proto__` key would set the object's prototype. */
 export const member = (name: string, value: Code): Code =>
-  value === name ? name : [name === "__proto__" ? '["__proto__"]' : propertyKey(name), ": ", value];
+  value === name && !LITERAL.test(name)
+    ? name
+    : [name === "__proto__" ? '["__proto__"]' : propertyKey(name), ": ", value];
 
 const isComment = (code: Code): boolean => typeof code === "string" && code.startsWith("//");
 

@@ -53,6 +53,11 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
       ["email", ["ada@example.org", "ada"], ["ada@example.org", null]],
       ["url", ["https://example.org/", "example"], ["https://example.org/", null]],
       ["time", ["9:30", "25:00"], ["09:30", null]],
+      [
+        "instant",
+        ["2027-05-14T09:30:00.1230Z", "2027-05-14T09:30:00.1234Z"],
+        ["2027-05-14T09:30:00.123Z", null],
+      ],
       ["json", ['{"a": [1]}', '{"a":1,"a":2}', "12"], [{ a: [1] }, '{"a":1,"a":2}', "12"]],
     ];
     const fields = cases.map(([type]) => text(type));
@@ -68,6 +73,7 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
       "note.email 1",
       "note.url 1",
       "note.time 1",
+      "note.instant 1",
     ]);
     expect(refused.statements).toEqual([]);
     const changes = await site.apply(
@@ -77,6 +83,25 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
     expect(changes).toContain("In note.integer, 3 values are cleared for not fitting the new type.");
     for (const [type, , expected] of cases)
       expect((await column(site, type)).slice(0, expected.length)).toEqual(expected);
+  });
+
+  test("takes neither null for a text, nor an empty list for a required one", async () => {
+    const json = (name) => ({ name, type: "json", required: true });
+    const site = await filled([json("a"), json("b"), text("c")], [{ a: [null, 1], b: [], c: "[]" }]);
+    const next = ["a", "b", "c"].map((name) => text(name, { list: true, required: true }));
+    expect((await plan(site, next)).losses.map(({ message }) => message)).toEqual([
+      "In note.a, 1 value cannot be converted to the new type.",
+      "In note.b, 1 record would lack a value that is required.",
+      "In note.c, 1 record would lack a value that is required.",
+    ]);
+  });
+
+  test("keeps a stored value rather than a default that would repeat it", async () => {
+    const site = await filled([text("a")], [{}, {}, { a: "z" }, { a: "z" }]);
+    const next = [text("a", { required: true, unique: true, default: "z" })];
+    expect(counts(await plan(site, next))).toEqual(["note.a 3"]);
+    await site.apply([service("note", next)], ["note.a"]);
+    expect(await column(site, "a")).toEqual([null, null, "z", null]);
   });
 
   test("turns JSON into an object, and counts the members that have no field", async () => {
