@@ -31,6 +31,7 @@ export class PinnedDatabase implements Database {
   /** The number of the latest write that may have committed. */
   written = 0;
   readonly fromReplica: Database["fromReplica"];
+  readonly maxArguments: Database["maxArguments"];
 
   readonly #database: Database;
   readonly #revision: Revision;
@@ -40,6 +41,7 @@ export class PinnedDatabase implements Database {
   constructor(database: Database, { revision, definition }: Stored) {
     this.#database = withGuards(database);
     this.fromReplica = database.fromReplica;
+    this.maxArguments = database.maxArguments;
     this.#revision = revision;
     this.#hasServices = definition.services.length > 0;
     this.#guard = guard(HAS_REVISION, { revision }, () => this.#outdated());

@@ -26,6 +26,8 @@ export interface Database {
   lookUp?(statement: Statement): Row[] | Promise<Row[]>;
   /** Runs all of the statements or none, and resolves once they are durable. */
   write(statements: readonly Statement[]): Promise<Row[][]>;
+  /** How many arguments a SQL function may take. Unless given, it is D1's 32. */
+  readonly maxArguments?: number | undefined;
   /** For a database that has read replicas: lets the reads that `work` makes go to one, which may be behind. */
   readonly fromReplica?: (<T>(work: () => T) => T) | undefined;
 }

@@ -38,6 +38,7 @@ const isBusy = (error: unknown): boolean =>
   String((error as { code?: string }).code).startsWith("SQLITE_BUSY");
 
 class SqliteFile implements ClosableDatabase {
+  readonly maxArguments = 127;
   readonly #path: string;
   readonly #options: SqliteOptions;
   #main: Connection;

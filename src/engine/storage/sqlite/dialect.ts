@@ -10,6 +10,7 @@ import { missingColumns, missingTables, readCatalogue } from "./migrations/catal
 import { migrate } from "./migrations/migrate.ts";
 import { countChildren, find, findMatches, matchesFilter } from "./read/find.ts";
 import { page } from "./read/page.ts";
+import { maxArguments } from "./read/view.ts";
 import { commit } from "./write/commit.ts";
 import { load } from "./write/load.ts";
 
@@ -38,6 +39,7 @@ export async function prepareDatabase(
 
   const versions = apiVersions.map(({ models }) => [...models.values()].filter(isInAppDatabase));
   const models = versions.flat();
+  for (const model of models) maxArguments.set(model, database.maxArguments);
   const catalogue = await readCatalogue(database, models);
   const fatal = new Set(models.filter(isWatched).flatMap((model) => missingTables(model, catalogue)));
   if (fatal.size > 0) throw new Error([...fatal].join("\n"));

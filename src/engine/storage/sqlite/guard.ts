@@ -56,6 +56,7 @@ export function withGuards(database: Database): Database {
   if (known) return known;
   if (findDialect(database)) return database;
   const wrapped: Database = {
+    maxArguments: database.maxArguments,
     read: (statements) => database.read(statements),
     write: (statements) =>
       database.write(statements).catch((error: unknown) => {

@@ -26,13 +26,14 @@ function jsonValue(field: Field): SQL {
     : selectColumn(field);
 }
 
-/** D1 allows a function 32 arguments, and the databases that Bun opens 127. A record is cheapest in one piece. */
-const MEMBERS_PER_CALL = "Bun" in globalThis ? 63 : 16;
+/** The `maxArguments` of each model's database, noted when that is prepared. */
+export const maxArguments = new WeakMap<Model, number | undefined>();
 
-/** The `json_object` calls that write some fields. */
-function jsonObjects(fields: Field[]): SQL[] {
+/** The `json_object` calls that write some fields. A record is cheapest in one piece. */
+function jsonObjects(model: Model, fields: Field[]): SQL[] {
+  const perCall = Math.floor((maxArguments.get(model) ?? 32) / 2);
   const pairs = fields.map((field) => sql`${sql.raw(quoteText(field.name))}, ${jsonValue(field)}`);
-  return inGroups(pairs, MEMBERS_PER_CALL).map((group) => sql`json_object(${joinSql(group)})`);
+  return inGroups(pairs, perCall).map((group) => sql`json_object(${joinSql(group)})`);
 }
 
 /**
@@ -61,7 +62,7 @@ function buildView(model: Model, caller: Caller): View {
   };
   const fields = [...model.fields.values()];
   const inJson = fields.filter((field) => isWrittenByDatabase(field, caller));
-  const jsonAliases = jsonObjects(inJson).map(select);
+  const jsonAliases = jsonObjects(model, inJson).map(select);
   const toOne = [...model.relations.values()].filter((relation) => relation.kind === "belongsTo");
   const lookups: { name: string; alias: string }[] = [];
   // Each of the other members has a result column of its own.
