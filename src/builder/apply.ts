@@ -5,6 +5,7 @@ import { parseDefinition } from "./definition/parse.ts";
 import type { Definition, Surroundings } from "./definition/types.ts";
 import { type Host, hostResources } from "./host.ts";
 import { planChange } from "./migrate/plan.ts";
+import { describeLostRoles } from "./migrate/roles.ts";
 import { OutdatedError, PinnedDatabase } from "./pinned-database.ts";
 import { type Revision, readStored, storeStatements, tagOf } from "./store.ts";
 import { checkTriggerSize } from "./trigger-size.ts";
@@ -61,13 +62,16 @@ async function attempt(target: Target, input: unknown, options: ApplyOptions): P
   if (ifMatch && !matchesState(ifMatch, tagOf(stored.revision)))
     throw new Problem("precondition-failed", "The definition has changed since you last read it");
   const { plan = planChange } = target.host;
-  const { definition } = await checkDefinition(target, input);
+  const { definition, hostResources } = await checkDefinition(target, input);
 
   const database = new PinnedDatabase(target.database, stored);
   const { changes, losses, statements } = await plan(database, stored.definition, definition, {
-    hostResources: hostResources(target.host),
+    hostResources,
     drop,
   });
+  const roles = [...target.host.roles, ...(definition.roles ?? [])];
+  const lostRoles = (stored.definition.roles ?? []).filter((role) => !roles.includes(role));
+  changes.push(...(await describeLostRoles(database, lostRoles)));
   if (losses.length > 0) {
     const names = [...new Set([...drop, ...losses.map(({ name }) => name)])].join(",");
     const reasons = losses.map(({ message }) => message.replace(/\.?$/, ".")).join(" ");

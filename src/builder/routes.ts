@@ -86,7 +86,7 @@ export const builderRoutes = (builder: Builder): Plugin => ({
         summary: "Describe a definition in JSON Schema",
         access: anyone,
         produces: ["application/json", "application/schema+json"],
-        handle: async () => (await import("./definition/parse.ts")).definitionJsonSchema(),
+        handle: async () => (await import("./definition/schema.ts")).definitionJsonSchema(),
       },
     }),
     action({

@@ -1,14 +1,11 @@
 import { describe, expect, test } from "bun:test";
 import Ajv from "ajv";
 import * as v from "valibot";
-import {
-  definitionJsonSchema,
-  LIMITS,
-  parseDefinition,
-  versionsOf,
-} from "../../src/builder/definition/parse.ts";
+import { LIMITS } from "../../src/builder/definition/limits.ts";
+import { parseDefinition } from "../../src/builder/definition/parse.ts";
 import { compilePattern } from "../../src/builder/definition/pattern.ts";
-import { Document } from "../../src/builder/definition/schema.ts";
+import { Document, definitionJsonSchema } from "../../src/builder/definition/schema.ts";
+import { versionsOf } from "../../src/builder/definition/versions.ts";
 
 const CONFERENCE = {
   roles: ["admin", "organiser"],
@@ -76,6 +73,7 @@ describe("a definition", () => {
     { name: "self", type: "boolean", search: false, filters: [], default: false },
     { name: "owner", type: "choice", values: ["a", "b"], list: true, max: 1, default: ["a"] },
     { type: "instant", min: "2027-01-01T01:00:00+02:00", max: "2027-01-01T00:00:00Z" },
+    { type: "file", types: ["*/*"] },
     { type: "time", min: "9:00", max: "17:00" },
     { type: "relation", to: "stand", inverse: "children" },
     { type: "text", required: true, hidden: true, default: "x" },
@@ -134,6 +132,13 @@ describe("a definition", () => {
     const named = (name, search = true) => ({ name, fields: [{ name: "a", type: "text", search }] });
     const services = [named("site-data"), named("site"), named("site_config"), named("site_idx", false)];
     expect(faultsOf({ services })).toEqual(["services.0.name reserved", "services.2.name reserved"]);
+  });
+
+  test("cannot require a file that no request could bring", () => {
+    const [stand] = withFields({ name: "plan", type: "file", required: true }).services;
+    const taking = (...consumes) => faultsOf({ services: [{ ...stand, consumes }] });
+    expect(taking("application/json")).toEqual(["services.0.fields.0.required unwritable"]);
+    expect(taking("application/json", "multipart/form-data")).toEqual([]);
   });
 
   test("has all its faults listed at once", () => {

@@ -76,6 +76,9 @@ builderSuite("the definition's routes", {}, ({ guest, admin, apply }) => {
     const editor = await guest.logIn(user.username, user.password);
     await editor.read("/note");
     expectProblem(await editor.get(DEFINITION), 403);
+    expect(await apply({ services: [] })).toContain(
+      "1 user, key or client keeps the role editor, which no longer grants anything.",
+    );
     await admin.delete(`/user/${id}`);
   });
 });

@@ -42,6 +42,7 @@ const EVERYTHING = {
         { name: "secret", type: "text", hidden: true },
         { name: "constructor", type: "json" },
         { name: "tags", type: "text", list: true, max: 2, default: [] },
+        { name: "labels", type: "json", default: { 1: 1, true: true } },
         {
           name: "places",
           type: "object",

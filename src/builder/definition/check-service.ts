@@ -5,6 +5,7 @@ import {
   CONSUMES,
   type FieldDefinition,
   hasDefault,
+  isRequired,
   PRODUCES,
   type RuleDefinition,
   type ServiceDefinition,
@@ -12,6 +13,7 @@ import {
 
 export const RULE_WORDS = ["anyone", "authenticated", "owner", "nobody"];
 
+const MULTIPART = "multipart/form-data";
 const MEDIA_TYPES = { consumes: CONSUMES, produces: PRODUCES };
 
 /** What a service may name. */
@@ -40,7 +42,7 @@ function checkOwnField(
   path: Path,
   known: Known,
 ): void {
-  const { name, type, required, hidden, write = field.read ?? "anyone", versions } = field;
+  const { name, type, hidden, write = field.read ?? "anyone", versions } = field;
   checkRule(review, field.read, [...path, "read"], known);
   checkRule(review, field.write, [...path, "write"], known);
   checkVersions(review, versions, path, known.versions);
@@ -51,10 +53,14 @@ function checkOwnField(
   checkMemberName(review, name, type === "relation" || type === "file", [...path, "name"]);
   if (field.column !== undefined)
     review.add([...path, "column"], "unsuitable", "Only a connected table has columns to name");
-  const isCreated = !admitsNobody(service.access?.create ?? []);
-  if (isCreated && required && !hasDefault(field) && (hidden || admitsNobody(write))) {
+  const isNeeded = isRequired(field) && !admitsNobody(service.access?.create ?? []);
+  if (isNeeded && !hasDefault(field) && (hidden || admitsNobody(write))) {
     const message =
       "Nobody can fill in this field, so no record could be made. Give it a default, or make it optional";
+    review.add([...path, "required"], "unwritable", message);
+  }
+  if (isNeeded && type === "file" && service.consumes?.includes(MULTIPART) === false) {
+    const message = `A new record's file comes as ${MULTIPART}. Add that to consumes, or make the file optional`;
     review.add([...path, "required"], "unwritable", message);
   }
 }

@@ -8,10 +8,6 @@ import { findTooDeep, readShape } from "./shape.ts";
 import type { Definition, Surroundings } from "./types.ts";
 import { versionsOf } from "./versions.ts";
 
-export { LIMITS } from "./limits.ts";
-export { definitionJsonSchema } from "./schema.ts";
-export { versionsOf } from "./versions.ts";
-
 /** Room for the deepest objects, and for a default within them. */
 const MAX_DEPTH = 24;
 

@@ -54,7 +54,7 @@ const fieldName = v.pipe(
 const outsideName = filled(200);
 
 const mediaTypes = filledList(
-  v.pipe(text(100), v.regex(/^[\w.+-]+\/([\w.+-]+|\*)$/, "Give a media type, such as image/png")),
+  v.pipe(text(100), v.regex(/^([\w.+-]+\/([\w.+-]+|\*)|\*\/\*)$/, "Give a media type, such as image/png")),
   50,
   "media types",
 );

@@ -84,6 +84,10 @@ export interface FieldDefinition {
 
 export const hasDefault = (field: FieldDefinition | undefined): boolean => (field?.default ?? null) !== null;
 
+/** A list of links cannot be absent, so one that needs some is required. */
+export const isRequired = (field: FieldDefinition | undefined): boolean =>
+  field?.required === true || (field?.type === "relation" && Number(field.min ?? 0) > 0);
+
 export interface ServiceDefinition {
   name: string;
   was?: string;

@@ -2,7 +2,6 @@
 import * as v from "valibot";
 import { memoizeByObject } from "../../engine/schema/memo.ts";
 import { getMember, isObject } from "../../engine/schema/valibot.ts";
-import { isSameValue } from "../../engine/validation/same.ts";
 import { fieldSchema, storedDefault } from "../declare/field-schema.ts";
 import type { FieldDefinition, FieldType } from "../definition/types.ts";
 import { convert, parseStructure } from "./convert.ts";
@@ -96,12 +95,14 @@ function itemsOf(
   return [isList ? value : [value], type];
 }
 
+const becomesShort = ({ before }: FieldPair, { list, min }: FieldDefinition, length: number): boolean =>
+  list === true && length < Number(min ?? 0) && !(before?.list && before.min === min);
+
 function fitList(pair: FieldPair, after: FieldDefinition, items: unknown[], effects: Effects): unknown[] {
-  const { list, min, max } = after;
+  const { list, max } = after;
   const kept = items.slice(0, list ? Number(max ?? items.length) : 1);
   effects.add(pair, "surplus", items.length - kept.length);
-  const wasShort = pair.before?.list && isSameValue(pair.before.min, min);
-  if (list && kept.length > 0 && kept.length < Number(min ?? 0) && !wasShort) effects.add(pair, "short");
+  if (kept.length > 0 && becomesShort(pair, after, kept.length)) effects.add(pair, "short");
   return kept;
 }
 
@@ -120,7 +121,9 @@ export function carry(pair: FieldPair, stored: unknown, effects: Effects): unkno
     if (takesDefault(pair)) return storedDefault(after);
     // JSON or text that spelled an empty list was a value until now.
     if (becomesRequired(pair) || (after.required && !isAbsent && !isEmptyList)) effects.add(pair, "missing");
-    return after.list && !isAbsent ? [] : undefined;
+    if (!after.list || isAbsent) return undefined;
+    if (!after.required && becomesShort(pair, after, 0)) effects.add(pair, "short");
+    return [];
   }
   const valid = items
     .map((item) => carryItem(pair, after, from, item, effects))

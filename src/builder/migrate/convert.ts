@@ -41,6 +41,7 @@ export function convert(value: unknown, from: FieldType, to: FieldType): unknown
     case "object":
       return [structure, value].find(isObject);
     case "integer":
+      return [toNumber(value)].find(Number.isSafeInteger);
     case "number":
       return toNumber(value);
     case "boolean":

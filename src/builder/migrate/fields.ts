@@ -7,7 +7,7 @@ import { forgetTable } from "./derived.ts";
 import type { FieldChange } from "./field-change.ts";
 import { planFiles, trashFiles } from "./files.ts";
 import { firstLink, planLinks } from "./links.ts";
-import { changesType, keepsData, takesDefault } from "./pairs.ts";
+import { becomesRequired, changesType, keepsData, takesDefault } from "./pairs.ts";
 import { columnDefinition, createIndex, createJoinTable } from "./tables.ts";
 import { planValues } from "./values.ts";
 
@@ -75,7 +75,7 @@ function move(change: FieldChange, old: Place, next: Place): string[] {
 function check(change: FieldChange, after: FieldDefinition): () => (string | Statement)[] {
   const { pair, oldTable, survey } = change;
   const before = keepsData(pair) ? pair.before : undefined;
-  if (!before && after.required && !takesDefault(pair))
+  if (!before && becomesRequired(pair) && !takesDefault(pair))
     survey.count(pair, "missing", `select count(*) from ${oldTable}`);
   if (after.type !== "relation" && after.type !== "file") return planValues(change, after);
   const statements = before ? (after.type === "file" ? planFiles : planLinks)(change, before, after) : [];

@@ -2,6 +2,7 @@ import {
   type Definition,
   type FieldDefinition,
   hasDefault,
+  isRequired,
   type ServiceDefinition,
 } from "../definition/types.ts";
 
@@ -103,8 +104,12 @@ export function keepsData({ before, after, keepsTarget }: FieldPair): boolean {
   return (before.type === "file") === (after.type === "file");
 }
 
+/** Records that were made in a version without the field have no value, even if it was required. */
+const gainsVersions = ({ before, after }: FieldPair): boolean =>
+  before?.versions !== undefined && !after?.versions?.every((version) => before.versions?.includes(version));
+
 export const becomesRequired = (pair: FieldPair): boolean =>
-  pair.after?.required === true && !(keepsData(pair) && pair.before?.required);
+  isRequired(pair.after) && (!keepsData(pair) || !isRequired(pair.before) || gainsVersions(pair));
 
 /** Whether stored records that lack a value are given the default. */
 export const takesDefault = (pair: FieldPair): boolean =>

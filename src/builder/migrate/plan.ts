@@ -16,8 +16,6 @@ import { pairServices, type ServicePair } from "./pairs.ts";
 import { Survey } from "./survey.ts";
 import { createTable } from "./tables.ts";
 
-export type { Loss };
-
 export interface Plan {
   /** Everything that differs, in sentences. */
   changes: string[];

@@ -63,7 +63,8 @@ export function planValues(change: FieldChange, after: FieldDefinition): () => S
   const { pair, oldTable, table, survey, effects } = change;
   const before = keepsData(pair) ? pair.before : undefined;
   const column = quoteName(after.name);
-  const fill = takesDefault(pair) ? encode(after, storedDefault(after)) : null;
+  // One statement for all the empty rows would break a unique index, so there the scan fills at most one.
+  const fill = takesDefault(pair) && !after.unique ? encode(after, storedDefault(after)) : null;
   const updates = new Map<number, SqlValue>();
   /** The row that keeps each value of a unique field. */
   const holders = new Map<SqlValue, { id: number; isFilled: boolean }>();
@@ -81,7 +82,7 @@ export function planValues(change: FieldChange, after: FieldDefinition): () => S
     }
     if (value !== (stored ?? fill)) updates.set(id, value);
   }
-  if (before ? needsCarrying(pair) : after.unique && fill !== null)
+  if (before ? needsCarrying(pair) : after.unique && takesDefault(pair))
     survey.scan({ table: oldTable, value: before ? quoteName(before.name) : "null", visit });
   return () => [
     ...(fill === null

@@ -48,7 +48,7 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
 
   test("converts what it can without loss, and clears only the rest", async () => {
     const cases = [
-      ["integer", ["12", "007", "9007199254740993", "1.5"], [12, null, null, null]],
+      ["integer", ["12", "007", "9007199254740993", "1.5", "1e18"], [12, null, null, null, null]],
       ["boolean", ["TRUE", "0", "maybe"], [true, false, null]],
       ["email", ["ada@example.org", "ada"], ["ada@example.org", null]],
       ["url", ["https://example.org/", "example"], ["https://example.org/", null]],
@@ -61,14 +61,14 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
       ["json", ['{"a": [1]}', '{"a":1,"a":2}', "12"], [{ a: [1] }, '{"a":1,"a":2}', "12"]],
     ];
     const fields = cases.map(([type]) => text(type));
-    const records = [0, 1, 2, 3].map((row) =>
+    const records = [0, 1, 2, 3, 4].map((row) =>
       Object.fromEntries(cases.map(([type, given]) => [type, given[row]])),
     );
     const site = await filled(fields, records);
     const next = cases.map(([type]) => ({ name: type, type }));
     const refused = await plan(site, next);
     expect(counts(refused)).toEqual([
-      "note.integer 3",
+      "note.integer 4",
       "note.boolean 1",
       "note.email 1",
       "note.url 1",
@@ -80,7 +80,7 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
       [service("note", next)],
       refused.losses.map(({ name }) => name),
     );
-    expect(changes).toContain("In note.integer, 3 values are cleared for not fitting the new type.");
+    expect(changes).toContain("In note.integer, 4 values are cleared for not fitting the new type.");
     for (const [type, , expected] of cases)
       expect((await column(site, type)).slice(0, expected.length)).toEqual(expected);
   });
@@ -97,11 +97,30 @@ onEachDatabase("planning a change", ({ database, run, query }) => {
   });
 
   test("keeps a stored value rather than a default that would repeat it", async () => {
-    const site = await filled([text("a")], [{}, {}, { a: "z" }, { a: "z" }]);
-    const next = [text("a", { required: true, unique: true, default: "z" })];
-    expect(counts(await plan(site, next))).toEqual(["note.a 3"]);
-    await site.apply([service("note", next)], ["note.a"]);
+    const site = await filled([text("a"), text("b", { unique: true })], [{}, {}, { a: "z" }, { a: "z" }]);
+    const next = ["a", "b", "c"].map((name) => text(name, { required: true, unique: true, default: "z" }));
+    expect(counts(await plan(site, next))).toEqual(["note.a 3", "note.b 3", "note.c 3"]);
+    await site.apply([service("note", next)], ["note.a", "note.b", "note.c"]);
     expect(await column(site, "a")).toEqual([null, null, "z", null]);
+    for (const name of ["b", "c"]) expect(await column(site, name)).toEqual(["z", null, null, null]);
+  });
+
+  test("counts the records that lack a required field when another version gains it", async () => {
+    const site = await filled([text("a", { required: true, versions: [1] })], [{ a: "x" }]);
+    // This is how a record is stored when it is made in another version.
+    await run("update built_note set a = null");
+    const requiredIn = async (versions) =>
+      counts(await plan(site, [text("a", { required: true, versions })]));
+    expect(await requiredIn([1])).toEqual([]);
+    expect(await requiredIn([1, 2])).toEqual(["note.a 1"]);
+    expect(await requiredIn(undefined)).toEqual(["note.a 1"]);
+  });
+
+  test("counts the empty lists that a minimum would refuse", async () => {
+    const links = (name, more = {}) => ({ name, type: "relation", to: "note", list: true, ...more });
+    const site = await filled([text("a", { list: true }), links("b")], [{ a: [] }, {}]);
+    const next = [text("a", { list: true, min: 1 }), links("b", { min: 1 }), links("c", { min: 1 })];
+    expect(counts(await plan(site, next)).sort()).toEqual(["note.a 1", "note.b 2", "note.c 2"]);
   });
 
   test("turns JSON into an object, and counts the members that have no field", async () => {
