@@ -1,4 +1,4 @@
-import { edenGC, fullGC } from "bun:jsc";
+import { edenGC, heapSize } from "bun:jsc";
 
 const CHECK_MS = 25;
 /** A process smaller than this is left to the runtime. */
@@ -32,7 +32,7 @@ export function collectGarbageDuring(work: Promise<unknown>): void {
 
 /** A server collects after this many requests, unless they took less than this long. */
 const REQUESTS = 64;
-const REST_MS = 40;
+const REST_MS = 30;
 /** A full collection waits until the objects that survived have grown by this factor. */
 const OLD_GROWTH = 1.25;
 /** That stops the server for a millisecond or two a megabyte, so a larger heap is left to the runtime, which does not. */
@@ -52,11 +52,16 @@ export function collectGarbageBetweenRequests(): (server: { pendingRequests: num
   return (server) => {
     if (++requests < REQUESTS) return;
     const overdue = performance.now() - due;
+    // Reading the clock for every request would show in the quickest replies.
     if (overdue < 0) requests -= REQUESTS / 4;
     if (overdue < (server.pendingRequests > 1 ? REST_MS : 0)) return;
     const size = objectBytes(edenGC());
     const isLarge = size > MAX_OBJECT_BYTES;
-    inUse = size > inUse * OLD_GROWTH && !isLarge ? objectBytes(fullGC()) : Math.min(inUse, size);
+    if (size > inUse * OLD_GROWTH && !isLarge) {
+      // Unlike `fullGC`, this also hands the freed memory back, which a busy server otherwise keeps.
+      Bun.gc(true);
+      inUse = objectBytes(heapSize());
+    } else inUse = Math.min(inUse, size);
     requests = 0;
     due = performance.now() + (isLarge ? 100 : 1) * REST_MS;
   };
