@@ -19,10 +19,16 @@ export function translatedText(model: Model, field: Field, languages: string[] |
   return sql`coalesce(${joinSql(texts)}, ${field.column})`;
 }
 
+/** The keys and values of some JSON without its escapes, which would run into the next word, as `\n` does. */
+function unescaped(json: SQLWrapper): SQL {
+  const words = sql`iif(typeof("$each".key) = 'text', "$each".key || ' ', '') || coalesce("$each".atom, '')`;
+  return sql`iif(instr(${json}, '\\') and json_valid(${json}), (select group_concat(${words}, char(10)) from json_tree(${json}) as "$each"), ${json})`;
+}
+
 /** A field's text in every language, which is what a search looks in. `refer` names a field's column. */
 export function textInAllLanguages(model: Model, field: Field, refer: (field: Field) => SQLWrapper): SQL {
   const translations = translationsOf(model, field);
-  if (!translations) return sql`${refer(field)}`;
+  if (!translations) return field.column.dataType === "json" ? unescaped(refer(field)) : sql`${refer(field)}`;
   const [original, json] = [refer(field), refer(translations)];
   const texts = sql`select group_concat("$each".atom, char(10)) from json_tree(${json}) as "$each" where "$each".key = ${sql.raw(quoteText(field.name))}`;
   return sql`iif(json_valid(${json}), coalesce(${original}, '') || char(10) || coalesce((${texts}), ''), ${original})`;
