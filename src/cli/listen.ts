@@ -1,7 +1,6 @@
 import type { Server } from "bun";
 import type { App } from "../index.ts";
 import { collectGarbageBetweenRequests } from "../platform/bun/garbage.ts";
-import { writesInStep } from "../platform/bun/in-step.ts";
 import { SettingError, type Settings } from "../settings.ts";
 
 /** How long a stop waits for the requests in flight. */
@@ -30,7 +29,6 @@ export async function listen(
   onListening: (origin: string) => void,
 ): Promise<void> {
   const collectGarbage = collectGarbageBetweenRequests();
-  const answer = writesInStep<Server<undefined>>(app.fetch);
   let server: Server<undefined>;
   try {
     // The body size is unlimited here because the engine enforces its own limits, with a problem response.
@@ -39,7 +37,7 @@ export async function listen(
       hostname,
       fetch(request, env) {
         collectGarbage(env);
-        return answer(request, env);
+        return app.fetch(request, env);
       },
       idleTimeout: 30,
       maxRequestBodySize: Number.MAX_SAFE_INTEGER,
