@@ -7,9 +7,12 @@ import { json, report } from "./report.ts";
 import { EXECUTABLE, installBknd, launch, RUN, type Server } from "./servers.ts";
 
 /** What the benchmark uses of the tests' own servers. Tests are not type-checked, so the path is not a literal. */
+interface TestServer {
+  database(setup: string): Promise<{ url: string }>;
+}
 interface TestServers {
   NEEDS_POSTGRES: string;
-  freshDatabase(kind: "postgres", setup: string): Promise<{ url: string }>;
+  startServer(kind: "postgres"): Promise<TestServer>;
   stopServers(): Promise<void>;
 }
 const TEST_SERVERS = `${import.meta.dir}/../../test/support/servers.ts`;
@@ -48,8 +51,8 @@ const serve = (url: string): Promise<Server> =>
   );
 
 /** Copies Chinook to a new database, and repeats its tracks until there are `size` of them. */
-async function copyChinook(servers: TestServers, chinook: Database, size = 0): Promise<string> {
-  const { url } = await servers.freshDatabase("postgres", SCHEMA);
+async function copyChinook(cluster: TestServer, chinook: Database, size = 0): Promise<string> {
+  const { url } = await cluster.database(SCHEMA);
   await using sql = new SQL(url, { max: 1 });
   for (const [table, query] of Object.entries(COPIES))
     await sql`insert into ${sql(table)} ${sql(chinook.query(query).all() as Record<string, unknown>[])}`;
@@ -71,8 +74,8 @@ function checkTracks(chinook: Database, tracks: Track[], after: number): void {
   );
 }
 
-async function againstPeers(servers: TestServers, chinook: Database): Promise<void> {
-  const env = { DATABASE: await copyChinook(servers, chinook) };
+async function againstPeers(cluster: TestServer, chinook: Database): Promise<void> {
+  const env = { DATABASE: await copyChinook(cluster, chinook) };
   await installBknd("bknd-postgres.js");
   const hallway = await serve(env.DATABASE);
   const bknd = await launch([process.execPath, "bknd-postgres.js"], env, BKND_PAGE);
@@ -90,11 +93,11 @@ async function againstPeers(servers: TestServers, chinook: Database): Promise<vo
   await Promise.all([hallway, bknd, byHand].map((server) => server.stop()));
 }
 
-async function atScale(servers: TestServers, chinook: Database): Promise<void> {
+async function atScale(cluster: TestServer, chinook: Database): Promise<void> {
   const started: Server[] = [];
   const cursorPages: { url: string }[] = [];
   for (const size of [1_000_000, 100_000]) {
-    const server = await serve(await copyChinook(servers, chinook, size));
+    const server = await serve(await copyChinook(cluster, chinook, size));
     const url = `${server.url}${PAGE}&after=${size * 0.9}`;
     checkTracks(chinook, (await json(url))._embedded.tracks, size * 0.9);
     started.push(server);
@@ -124,8 +127,9 @@ export async function postgres(): Promise<void> {
   if (servers.NEEDS_POSTGRES) return console.log("| PostgreSQL | skipped: it is not installed | | | |");
   using chinook = new Database(`${samples}/databases/chinook.sqlite`, { readonly: true });
   try {
-    await againstPeers(servers, chinook);
-    await atScale(servers, chinook);
+    const cluster = await servers.startServer("postgres");
+    await againstPeers(cluster, chinook);
+    await atScale(cluster, chinook);
   } finally {
     await servers.stopServers();
   }
