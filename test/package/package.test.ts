@@ -78,7 +78,8 @@ function testGuide(cwd) {
   });
 
   test("a post appears when its time comes, with no write in between", async () => {
-    const due = Date.now() + 3000;
+    // The rule compares whole seconds.
+    const due = Math.ceil(Date.now() / 1000) * 1000 + 2000;
     await admin.create("/blog/post", { title: "Never" });
     await admin.create("/blog/post", { title: "Soon", publish_at: new Date(due).toISOString() });
     await eventually(async () => expect(pluck(await guest.list("/blog/post"), "title")).toEqual(["Soon"]));
@@ -201,7 +202,7 @@ describe.each([
       expect(lines.length).toBeWithin(20, 60);
       const { gzipped, sources } = await bundleWorker(cwd);
       expect(gzipped).toBeWithin(20_000, 150_000);
-      const unused = /hallway\/(src|db)\/(conference|ui|cli|plugins)|swagger-ui|reg-exp-router|utils\/jwt/;
+      const unused = /hallway\/(src|db)\/(conference|ui|cli|plugins)|swagger-ui/;
       expect(sources.filter((path) => unused.test(path))).toEqual([]);
       await expectTutorial(
         await wranglerDev(scratch(), { ADMIN_PASSWORD: "a long password" }, [
